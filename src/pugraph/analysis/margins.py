@@ -1,0 +1,122 @@
+"""How far each weight can move, one edge at a time, before consensus fails."""
+
+import math
+from collections.abc import Iterable
+from concurrent.futures import Executor
+from dataclasses import dataclass
+
+import numpy as np
+
+from pugraph.analysis.verdict import require_consensus
+from pugraph.arrays import Ints
+from pugraph.display import Displayable
+from pugraph.errors import InputError, UnresolvedError
+from pugraph.graph import Edge, Graph, Node
+from pugraph.limits import TOLERANCE
+from pugraph.numerics.structure import unit
+from pugraph.numerics.sweep import Limit, Progress, Sweep, limits_from
+
+
+@dataclass(frozen=True, slots=True)
+class Margin(Displayable):
+    """Consensus holds for weights between ``weight - margin_down`` and ``weight + margin_up``.
+
+    `source` listens to `target`. An unbounded margin is ``inf``, and one that rounding error
+    hides is ``nan``; the frequency of either is None. Rarely a margin is known while its
+    frequency is not, which is then ``nan``.
+    """
+
+    source: Node
+    target: Node
+    weight: float
+    margin_down: float
+    frequency_down: float | None
+    margin_up: float
+    frequency_up: float | None
+    error: float
+    """The estimated relative error of the less accurate margin."""
+
+    @property
+    def resolved(self) -> bool:
+        return not (math.isnan(self.margin_down) or math.isnan(self.margin_up))
+
+    @property
+    def least(self) -> float:
+        """The smaller margin, or ``nan`` if either is unknown."""
+        return min(self.margin_down, self.margin_up) if self.resolved else math.nan
+
+
+class Margins(Displayable, tuple[Margin, ...]):
+    """A tuple of margins, in the order in which they were asked for."""
+
+    __slots__ = ()
+
+    def by_fragility(self) -> "Margins":
+        """Smallest margin first, and unknown ones last. Ties keep their order."""
+        return Margins(
+            sorted(self, key=lambda m: float(f"{m.least:.9e}") if m.resolved else math.inf)
+        )
+
+    @property
+    def weakest(self) -> Margin:
+        """The edge with the smallest margin. Raises if any margin is unknown."""
+        if not self or not all(margin.resolved for margin in self):
+            raise UnresolvedError("the weakest margin is unknown: not every margin is resolved")
+        return self.by_fragility()[0]
+
+
+def edge_positions(graph: Graph, edges: Iterable[Edge] | None, links: bool = False) -> Ints:
+    """The positions of `edges`. None means all edges, or one edge of every two-way link."""
+    if edges is None:
+        every = np.arange(graph.weights.size)
+        return every[graph.reverse_index > every] if links else every
+    positions = []
+    for edge in edges:
+        if isinstance(edge, str) or not hasattr(edge, "__len__") or len(edge) != 2:
+            raise InputError(f"edges must be a list of (source, target) pairs; found {edge!r}")
+        positions.append(graph.edge_index(*edge))
+        if links:
+            graph.edge_index(*edge[::-1])
+    return np.array(positions, np.int64)
+
+
+def margins(
+    graph: Graph,
+    edges: Iterable[Edge] | None = None,
+    *,
+    both_directions: bool = False,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> Margins:
+    """The margins of `edges` (default: all), each a ``(source, target)`` where source listens.
+
+    With `both_directions`, an edge and its reverse move by the same amount. `executor` shares
+    the work, and ``progress(done, total)`` is called as it advances.
+    """
+    positions = edge_positions(graph, edges, both_directions)
+    require_consensus(graph)
+    sweep = Sweep(graph, both_directions, executor, progress)
+    down, up = limits_from(sweep.crossings(positions), positions.size, sweep.signed)
+    rows = zip(
+        positions.tolist(),
+        _reported(down, unit(graph)),
+        _reported(up, unit(graph)),
+        np.maximum(down.error, up.error).tolist(),
+        strict=True,
+    )
+    return Margins(
+        Margin(*graph.edge_at(k), float(graph.weights[k]), *lower, *upper, error)
+        for k, lower, upper, error in rows
+    )
+
+
+def margin(graph: Graph, source: Node, target: Node, *, both_directions: bool = False) -> Margin:
+    """The margins of the edge on which `source` listens to `target`."""
+    return margins(graph, [(source, target)], both_directions=both_directions)[0]
+
+
+def _reported(limit: Limit, scale: float) -> list[tuple[float, float | None]]:
+    with np.errstate(over="ignore"):
+        sizes = np.where(limit.error <= TOLERANCE, limit.margin * scale, np.nan).tolist()
+        frequencies = (limit.frequency * scale).tolist()
+    return [(m, w if math.isfinite(m) else None) for m, w in zip(sizes, frequencies, strict=True)]

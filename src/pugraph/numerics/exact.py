@@ -1,0 +1,43 @@
+"""Decide in exact arithmetic whether the eigenvalue 0 is repeated.
+
+Floats are fractions with a power of two below, so they can be reduced modulo a prime. A
+determinant that vanishes modulo three primes near 2**31 is taken to be zero.
+"""
+
+import numpy as np
+
+from pugraph.arrays import Ints
+from pugraph.numerics.structure import Groups
+
+PRIMES = (2_147_483_629, 2_147_483_587, 2_147_483_579)
+
+
+def has_extra_zero(parts: Groups, label: int) -> bool:
+    """Whether the group's block has an eigenvalue 0 besides the one that a closed group has."""
+    members = parts.members(label)
+    edges = parts.wiring.where(parts.labels[parts.wiring.sources] == label)
+    rows, columns = np.searchsorted(members, [edges.sources, edges.targets])
+    inside = parts.labels[edges.targets] == label
+    fractions = [weight.as_integer_ratio() for weight in edges.weights.tolist()]
+    for prime in PRIMES:
+        residues = np.array([top * pow(bottom, -1, prime) % prime for top, bottom in fractions])
+        matrix = np.zeros((members.size,) * 2, np.int64)
+        np.add.at(matrix, (rows, rows), residues)
+        matrix[rows[inside], columns[inside]] = -residues[inside]
+        if parts.closed[label]:
+            matrix = matrix[:-1, :-1] - matrix[-1, :-1]  # states relative to the last node's
+        if not _singular(matrix % prime, prime):
+            return False
+    return True
+
+
+def _singular(matrix: Ints, prime: int) -> bool:
+    for k in range(len(matrix)):
+        rows = k + np.flatnonzero(matrix[k:, k])
+        if not rows.size:
+            return True
+        matrix[[k, rows[0]]] = matrix[[rows[0], k]]
+        pivot = matrix[k, k:] * pow(int(matrix[k, k]), -1, prime) % prime
+        rest = rows[1:]
+        matrix[rest, k:] = (matrix[rest, k:] - matrix[rest, k, None] * pivot) % prime
+    return False

@@ -1,0 +1,123 @@
+"""Three ways to evaluate ``G(s) = (e_i - e_j)' (sI + L)^-1 e_i`` for many edges at once.
+
+A response maps points ``s`` to values and noise, with one row for each edge. The real and
+imaginary parts of the noise estimate the errors of the real and imaginary parts of the value.
+Responses hold plain arrays, so they can be sent to other processes.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from pugraph.arrays import EPS, Array, Floats, Ints
+from pugraph.numerics import elimination
+from pugraph.numerics.block import Block
+from pugraph.numerics.structure import jittered
+from pugraph.numerics.tree import NEAR_ZERO, Tree, inner_masses, outer_masses
+
+Response = Callable[[Array], tuple[Array, Array]]
+
+
+def _with_noise(values: Array, shaken: Array) -> tuple[Array, Array]:
+    """`values`, and their distance from the same computation on jittered weights."""
+    values = values.astype(np.result_type(values, 1j), copy=False)
+    noise = np.ascontiguousarray(shaken - values)
+    parts = noise.view(noise.real.dtype)
+    np.abs(parts, out=parts)
+    return values, noise
+
+
+class TreeResponse:
+    """The mass recurrence: linear time for all edges of a tree together."""
+
+    def __init__(self, tree: Tree, i: Ints, j: Ints) -> None:
+        self.trees = tree, tree.jittered()
+        self.child = np.maximum(tree.place[i], tree.place[j])
+        self.rising = (tree.place[i] == self.child)[:, None]
+
+    def __call__(self, s: Array) -> tuple[Array, Array]:
+        points = (s, s) if s.any() else (s.real + NEAR_ZERO, s.real + 2 * NEAR_ZERO)
+        return _with_noise(*map(self._evaluate, self.trees, points))
+
+    def _evaluate(self, tree: Tree, s: Array) -> Array:
+        inner = inner_masses(tree, s)
+        inner, outer = inner[self.child], outer_masses(tree, s, inner)[self.child]
+        up, down = tree.up[self.child, None], tree.down[self.child, None]
+        own, other = np.where(self.rising, inner, outer), np.where(self.rising, outer, inner)
+        weight, back = np.where(self.rising, up, down), np.where(self.rising, down, up)
+        values: Array = 1 / (weight + own * (s + back / other))
+        return values
+
+
+@dataclass(frozen=True)
+class ModalResponse:
+    """Partial fractions over a block's eigenvalues: one factorisation serves all its edges."""
+
+    poles: Array
+    residues: Array
+    outputs: Floats
+    inputs: Floats
+    rounding: Floats
+    backward: float
+
+    @classmethod
+    def of(cls, block: Block, i: Ints, j: Ints) -> "ModalResponse":
+        modes, (right, left) = block.modes, block.node_modes
+        outputs, inputs = block.differences(right, i, j), left[i]
+        # A small difference of two large entries is no better known than the entries.
+        spread = abs(right[i]) + abs(outputs - right[i])
+        condition = np.linalg.norm(modes.left, axis=1)
+        return cls(
+            modes.values,
+            outputs * inputs,
+            abs(outputs * condition) ** 2,
+            abs(inputs) ** 2,
+            8 * EPS * spread * abs(inputs),
+            modes.backward,
+        )
+
+    def __call__(self, s: Array) -> tuple[Array, Array]:
+        fractions = 1 / (s + self.poles[:, None] + 0j)
+        squares = abs(fractions) ** 2
+        noise = self.backward * np.sqrt((self.outputs @ squares) * (self.inputs @ squares))
+        noise += self.rounding @ abs(fractions)
+        # The error is itself real on the real axis, so its imaginary part vanishes with s.
+        imaginary = np.minimum(1, 2 * abs(s.imag) / abs(self.poles).min())
+        return self.residues @ fractions, noise * (1 + 1j * imaginary)
+
+
+class EliminationResponse:
+    """Subtraction-free elimination at each ``s``: slow, but unmoved by bad scaling."""
+
+    def __init__(self, block: Block, i: Ints, j: Ints) -> None:
+        self.edges, self.ground, self.closed = block.edges, block.ground, block.closed
+        self.i, self.j = i, j
+
+    def __call__(self, s: Array) -> tuple[Array, Array]:
+        shaken = self.edges.reweighted(jittered(self.edges.weights)).dense()
+        return _with_noise(
+            self._evaluate(self.edges.dense(), self.ground, s[:, None]),
+            self._evaluate(shaken, jittered(self.ground, seed=1), s[:, None]),
+        )
+
+    def _evaluate(self, weights: Floats, ground: Floats, s: Array) -> Array:
+        # In a closed group the factor s is taken out of the load, which cancels the pole at 0.
+        load = np.ones_like(s + ground) if self.closed else s + ground
+        wanted = np.bincount(self.i, minlength=ground.size) > 0
+        times = elimination.passage(weights, load, s if self.closed else np.ones(1), wanted)
+        returns = load + np.einsum("ik,ski->si", weights, times)
+        values: Array = np.where(self.j < 0, 1, times[:, self.j, self.i]) / returns[:, self.i]
+        return values.T
+
+
+@dataclass(frozen=True)
+class LinkResponse:
+    """Both directions of each link moved together: the sum of the two edges' responses."""
+
+    both: Response
+    """Rows for the links' first edges, and then for their reverses."""
+
+    def __call__(self, s: Array) -> tuple[Array, Array]:
+        values, noise = (np.add(*np.split(rows, 2)) for rows in self.both(s))
+        return values, noise

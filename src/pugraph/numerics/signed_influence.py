@@ -1,0 +1,61 @@
+"""Two dense solvers of ``p'L = 0, sum(p) = 1`` that accept negative weights.
+
+Each returns ``p`` and an estimate of the absolute error of each entry.
+"""
+
+import numpy as np
+from scipy import linalg, sparse
+
+from pugraph.arrays import EPS, Floats
+from pugraph.errors import UnresolvedError
+from pugraph.limits import require_dense
+from pugraph.numerics.structure import Wiring
+
+SINGULAR = "the influence is not determined: the eigenvalue 0 is repeated, or nearly so"
+
+
+def by_linear_solve(edges: Wiring) -> tuple[Floats, Floats]:
+    """Replace one balance equation by the sum, refine, and bound the error as Skeel does."""
+    require_dense(edges.size, "influence with negative weights on a graph that is not a tree")
+    laplacian = edges.laplacian()
+    sizes = abs(edges.dense()) + np.diag(edges.row_sums(abs(edges.weights)))
+    shares = np.ones(edges.size)
+    for _ in range(2):  # the second pass drops the equation with the largest flows
+        dropped = int(np.argmax(abs(shares) @ sizes))
+        system, bounds, right = laplacian.copy(), sizes.copy(), np.zeros(edges.size)
+        system[:, dropped] = bounds[:, dropped] = right[dropped] = 1
+        try:
+            inverse = np.linalg.inv(system)
+        except np.linalg.LinAlgError:
+            raise UnresolvedError(SINGULAR) from None
+        shares = inverse[dropped]
+    for _ in range(3):
+        shares = shares + (right - shares @ system) @ inverse
+    residual = abs(right - shares @ system) + 4 * EPS * abs(shares) @ bounds
+    return shares, residual @ abs(inverse)
+
+
+def by_projection(edges: Wiring) -> tuple[Floats, Floats]:
+    """The projection method of Sinha, Mukherjee and Kumar.
+
+    The eigenvector of ``P_U P_V`` for eigenvalue 1 is the direction of ``V = W Eo'`` at angle
+    zero to ``U``, the null space of the incidence matrix ``E``. It is found from the sines of
+    the principal angles, which are accurate where their cosines, near 1, are not.
+    """
+    require_dense(edges.size, "the projection method")
+    count = edges.weights.size
+    shape, columns = (edges.size, count), np.arange(count)
+    listens = sparse.csr_array((np.ones(count), (edges.sources, columns)), shape)
+    incidence = (listens - sparse.csr_array((np.ones(count), (edges.targets, columns)), shape))[1:]
+    lengths = np.sqrt(edges.row_sums(edges.weights**2))
+    if not lengths.all():
+        raise UnresolvedError("the weights are too unequal for the projection method")
+    basis_v = sparse.diags_array(edges.weights / lengths[edges.sources]) @ listens.T
+    gram = linalg.cholesky((incidence @ incidence.T).toarray(), lower=True)
+    outside_u = linalg.solve_triangular(gram, (incidence @ basis_v).toarray(), lower=True)
+    _, sines, directions = linalg.svd(outside_u)
+    shares = directions[-1] / lengths
+    with np.errstate(all="ignore"):
+        errors = 8 * EPS * np.sqrt(edges.size) / (sines[-1] * lengths * abs(shares.sum()))
+        shares /= shares.sum()
+        return shares, errors + abs(shares) * errors.sum()

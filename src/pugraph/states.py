@@ -1,0 +1,39 @@
+"""One number for each node, given by name or in the graph's node order."""
+
+from collections.abc import Iterable, Mapping
+from itertools import islice
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pugraph.arrays import Floats, frozen
+from pugraph.errors import InputError
+from pugraph.graph import Graph, Node, real_array
+
+States = Mapping[Any, float] | ArrayLike
+
+
+def some_names(nodes: Iterable[Node], count: int, most: int = 6) -> str:
+    """The first few of `count` nodes, for a message."""
+    text = ", ".join(repr(node) for node in islice(nodes, most))
+    return text if count <= most else f"{text} and {count - most:,} more"
+
+
+def state_vector(graph: Graph, states: States, what: str = "states") -> Floats:
+    """`states` as a read-only array in the order of ``graph.nodes``."""
+    if hasattr(states, "items"):  # a mapping, or a labelled series
+        by_node = dict(states.items())
+        for node in by_node:
+            graph.index(node)
+        missing = [node for node in graph.nodes if node not in by_node]
+        if missing:
+            raise InputError(f"the {what} are missing node {some_names(missing, len(missing))}")
+        states = [by_node[node] for node in graph.nodes]
+    vector = real_array(states, what)
+    if vector.shape != (len(graph),):
+        raise InputError(f"expected {len(graph)} {what}, one for each node")
+    if not np.isfinite(vector).all():
+        node = graph.nodes[int(np.argmin(np.isfinite(vector)))]
+        raise InputError(f"the {what} must be finite, and that of node {node!r} is not")
+    return frozen(vector)
