@@ -12,6 +12,9 @@ from pugraph.analysis.speed import Spectrum, max_delay, max_step, rate, spectrum
 from pugraph.analysis.summary import Analysis, analyze
 from pugraph.analysis.transfer import Crossover, TransferFunction, transfer_function
 from pugraph.analysis.verdict import Verdict, verdict
+from pugraph.design.flows import design_influence
+from pugraph.design.result import Design
+from pugraph.design.value import design_value
 from pugraph.errors import (
     DesignError,
     DesignNotFoundError,
@@ -25,10 +28,16 @@ from pugraph.errors import (
 )
 from pugraph.families import cycle_graph, path_graph, star_graph
 from pugraph.graph import Graph
+from pugraph.io.options import ReadOptions
+from pugraph.io.read import read_graph, read_states, read_trajectory
+from pugraph.io.write import write_graph, write_states, write_trajectory
+from pugraph.present.report import write_report
+from pugraph.simulation import Trajectory, simulate
 
 __all__ = [
     "Analysis",
     "Crossover",
+    "Design",
     "DesignError",
     "DesignNotFoundError",
     "EdgeEffect",
@@ -42,13 +51,17 @@ __all__ = [
     "Margins",
     "NoConsensusError",
     "PugraphError",
+    "ReadOptions",
     "Spectrum",
+    "Trajectory",
     "TransferFunction",
     "UnresolvedError",
     "Verdict",
     "analyze",
     "consensus_value",
     "cycle_graph",
+    "design_influence",
+    "design_value",
     "edge_effect",
     "influence",
     "margin",
@@ -57,8 +70,16 @@ __all__ = [
     "max_step",
     "path_graph",
     "rate",
+    "read_graph",
+    "read_states",
+    "read_trajectory",
+    "simulate",
     "spectrum",
     "star_graph",
     "transfer_function",
     "verdict",
+    "write_graph",
+    "write_report",
+    "write_states",
+    "write_trajectory",
 ]

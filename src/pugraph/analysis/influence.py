@@ -9,7 +9,7 @@ from typing import Literal, get_args
 import numpy as np
 
 from pugraph.analysis.verdict import require_consensus
-from pugraph.arrays import EPS, Array, Floats, Ints, frozen
+from pugraph.arrays import EPS, Array, Flags, Floats, Ints, frozen
 from pugraph.display import Displayable
 from pugraph.errors import InputError, UnresolvedError
 from pugraph.graph import Graph, Node
@@ -53,6 +53,11 @@ class Influence(Displayable, Mapping[Node, float]):
         first = zip(self.nodes[:8], self.shares, strict=False)
         text = ", ".join(f"{node!r}: {share:.6g}" for node, share in first)
         return f"Influence({{{text}{', ...' if len(self) > 8 else ''}}})"
+
+    @property
+    def underflowed(self) -> Flags:
+        """The shares that are too small for a float to hold all their digits. See `log10`."""
+        return np.asarray((self.signs != 0) & (abs(self.shares) < np.finfo(float).tiny))
 
     def weigh(self, states: Floats) -> tuple[float, float]:
         """The consensus value of `states`, and its estimated error."""

@@ -6,8 +6,6 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, TypeVar
 
-import numpy as np
-
 from pugraph.analysis import speed
 from pugraph.analysis.influence import Influence, Method, influence
 from pugraph.analysis.margins import Margins, edge_positions, margins
@@ -75,9 +73,9 @@ class Analysis(Displayable):
                     f"{rough.sum():,} small influences are known only to within "
                     f"{found.errors[rough].max():.1e}; any below its own error is given as 0"
                 )
-            if lost := np.count_nonzero((found.shares == 0) & (found.signs != 0)):
+            if lost := found.underflowed.sum():
                 self._note(
-                    f"{lost:,} influences underflow to 0; their logarithms are exact to rounding "
+                    f"{lost:,} influences are too small for a float, but their logarithms are kept "
                     "(log10_influence in JSON)"
                 )
         return found

@@ -24,17 +24,14 @@ def symmetric_extremes(edges: Wiring, ground: Floats, closed: bool) -> tuple[Flo
     place = np.argsort(reverse_cuthill_mckee(roots, symmetric_mode=True))
     narrow = edges.size * abs(place[edges.sources] - place[edges.targets]).max() <= BAND
     try:
-        values, vectors = zip(
+        ends = (
             _end(matrix, 1 + closed, -1e-10 * top, narrow),
             _end(matrix, 1, top * (1 + 1e-10), narrow),
-            strict=True,
         )
     except ArpackError:
         raise UnresolvedError("the sparse eigenvalue iteration did not settle") from None
-    residuals = np.linalg.norm(
-        matrix @ np.transpose(vectors) - np.transpose(vectors) * values, axis=0
-    )
-    return np.array(values), residuals + 4 * EPS * top
+    residuals = [np.linalg.norm(matrix @ vector - value * vector) for value, vector in ends]
+    return np.array([value for value, _ in ends]), np.array(residuals) + 4 * EPS * top
 
 
 def _end(matrix: Sparse, count: int, beyond: float, narrow: bool) -> tuple[float, Floats]:

@@ -24,7 +24,7 @@ def of_groups(graph: Graph, labels: Ints, job: str, extremes_suffice: bool = Fal
     edges = parts.wiring
     lone = np.isin(parts.labels, labels[(parts.sizes[labels] == 1) & ~parts.closed[labels]])
     degrees, sizes = edges.row_sums(edges.weights)[lone], edges.row_sums(abs(edges.weights))[lone]
-    found = [(degrees + 0j, 4 * EPS * sizes, parts.labels[lone])]
+    found: list[Eigenvalues] = [(degrees + 0j, 4 * EPS * sizes, parts.labels[lone])]
     for label in sorted(labels[parts.sizes[labels] > 1], key=lambda k: -parts.sizes[k]):
         pair = None
         if extremes_suffice and parts.sizes[label] > limits.DENSE_NODES:

@@ -1,0 +1,5 @@
+"""``python -m pugraph``."""
+
+from pugraph.cli import main
+
+main()

@@ -1,0 +1,94 @@
+"""Positive weights with a given influence.
+
+``p'L = 0`` says that the flows ``p_i w_ij`` balance at every node. So any balanced flow, divided
+by the wanted shares, gives weights with that influence.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+
+from pugraph.analysis.influence import influence
+from pugraph.analysis.speed import rate
+from pugraph.analysis.verdict import verdict
+from pugraph.arrays import Floats
+from pugraph.design.result import Design, review
+from pugraph.errors import (
+    DesignNotFoundError,
+    ImpossibleDesignError,
+    InputError,
+    LimitError,
+    UnresolvedError,
+)
+from pugraph.graph import Graph
+from pugraph.numerics.structure import potential_groups
+from pugraph.states import States, some_names, state_vector
+
+
+def weights_for(graph: Graph, shares: Floats) -> Iterator[Floats]:
+    """Several such weightings of a strongly connected graph, each with a mean of 1."""
+    here, there = shares[graph.sources], shares[graph.targets]
+    if graph.is_pseudo_undirected:
+        degrees = np.bincount(graph.sources)
+        flows = [
+            np.sqrt(here) * np.sqrt(there),
+            np.minimum(here, there),
+            np.minimum(here / degrees[graph.sources], there / degrees[graph.targets]),
+        ]
+    else:
+        flows = []
+        for weights in (np.ones(here.size), 1 / np.bincount(graph.sources)[graph.sources]):
+            with suppress(LimitError, UnresolvedError):
+                flows.append(influence(graph.with_weights(weights)).shares[graph.sources] * weights)
+    for flow in flows:
+        with np.errstate(all="ignore"):
+            weights = flow / here
+            weights /= weights.mean()
+        if (weights > 1e-290).all():
+            yield weights
+
+
+def total_weight(graph: Graph) -> float:
+    """The overall scale that a design keeps."""
+    return float(abs(graph.weights).sum()) or float(graph.weights.size)
+
+
+def rate_or_zero(graph: Graph) -> float:
+    """The rate for ranking designs: one that cannot be computed comes last."""
+    try:
+        return rate(graph)
+    except (LimitError, UnresolvedError):
+        return 0.0
+
+
+def design_influence(graph: Graph, shares: States) -> Design:
+    """Positive weights on the same edges, with the same total, whose influence is `shares`.
+
+    `shares` must be positive, and are scaled to sum to 1. Every node must reach every other, as
+    in any connected pseudo-undirected graph.
+    """
+    wanted = state_vector(graph, shares, "shares")
+    if wanted.min() <= 0:
+        raise InputError(
+            f"shares must be positive, and that of {graph.nodes[wanted.argmin()]!r} is not"
+        )
+    wanted = wanted / wanted.max()
+    wanted = wanted / wanted.sum()
+    parts = potential_groups(graph)
+    if parts.closed.size > 1:
+        reason = verdict(graph.with_weights(np.ones(graph.weights.size))).reason
+        unheard = [graph.nodes[k] for k in np.flatnonzero(parts.labels != parts.root)]
+        raise ImpossibleDesignError(
+            reason
+            or f"no weights give influence to {some_names(unheard, len(unheard))}: "
+            "the leading group does not listen to them, even through others"
+        )
+    mean = total_weight(graph) / graph.weights.size
+    designs = [graph.with_weights(mean * weights) for weights in weights_for(graph, wanted)]
+    for designed in sorted(designs, key=rate_or_zero, reverse=True):
+        design = review(graph, designed, None)
+        found = design.analysis.influence
+        if found is not None and np.allclose(found.shares, wanted, rtol=1e-9, atol=0):
+            return design
+    raise DesignNotFoundError("these shares need weights beyond the range of floating point")

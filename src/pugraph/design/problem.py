@@ -1,0 +1,97 @@
+"""A request for a consensus value, and how the value responds to the weights."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.linalg import lapack
+
+from pugraph.analysis.influence import influence
+from pugraph.analysis.verdict import verdict
+from pugraph.arrays import EPS, Flags, Floats
+from pugraph.errors import LimitError, NoConsensusError, UnresolvedError
+from pugraph.graph import Graph
+from pugraph.numerics.structure import Groups, Wiring, find_groups
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Weights, bounds and the least margin are in units of about the input's mean weight."""
+
+    graph: Graph
+    states: Floats
+    target: float
+    lower: Floats
+    upper: Floats
+    """Bounds on each weight. They are equal for an edge that may not change."""
+    total: float
+    min_margin: float
+
+    @cached_property
+    def free(self) -> Flags:
+        return self.lower < self.upper
+
+    @cached_property
+    def usable(self) -> Flags:
+        """The edges that can carry weight."""
+        return (self.lower != 0) | (self.upper != 0)
+
+    @cached_property
+    def parts(self) -> Groups:
+        return find_groups(self.wiring(self.graph.weights).where(self.usable))
+
+    @cached_property
+    def heard(self) -> Flags:
+        """The nodes that can have influence."""
+        return np.asarray(self.parts.labels == self.parts.root)
+
+    @cached_property
+    def hull(self) -> tuple[float, float]:
+        return float(self.states[self.heard].min()), float(self.states[self.heard].max())
+
+    @cached_property
+    def tolerance(self) -> float:
+        low, high = self.hull
+        return 1e-9 * max(high - self.target, self.target - low) + 8 * EPS * abs(self.target)
+
+    def wiring(self, weights: Floats) -> Wiring:
+        return Wiring(len(self.graph), self.graph.sources, self.graph.targets, weights)
+
+    def clip(self, weights: Floats) -> Floats:
+        return np.clip(weights, self.lower, self.upper)
+
+    def rescaled(self, weights: Floats) -> Floats:
+        """`weights` as near the input's total as the bounds allow. The value does not change."""
+        live = weights != 0
+        ends = np.sort([self.lower[live] / weights[live], self.upper[live] / weights[live]], axis=0)
+        factor = np.clip(self.total / abs(weights).sum(), ends[0].max(), ends[1].min())
+        return self.clip(weights * factor)
+
+    def converges(self, weights: Floats) -> bool:
+        return verdict(self.graph.with_weights(weights)).converges
+
+    def miss(self, weights: Floats) -> float:
+        """The value less the target, without a check for consensus; ``nan`` if there is none."""
+        try:
+            shares = influence(self.graph.with_weights(weights), check=False)
+            return shares.weigh(self.states)[0] - self.target
+        except (NoConsensusError, UnresolvedError, LimitError):
+            return math.nan
+
+    def linearised(self, weights: Floats) -> tuple[float, Floats, Floats]:
+        """A quick `miss`, its derivative by each weight, and each edge's ``G(0)``.
+
+        These come from one dense inverse, and only steer the search: `miss` has the last word.
+        """
+        size, i, j = len(self.graph), self.graph.sources, self.graph.targets
+        # Adding a constant moves the eigenvalue 0 to 1, and changes no difference between nodes.
+        factors, pivots, _ = lapack.dgetrf(self.wiring(weights).laplacian() + 1 / size)
+        inverse = lapack.dgetri(factors, pivots)[0]
+        offsets = self.states - self.target
+        shares, pull = inverse.mean(axis=0), inverse @ offsets
+        return (
+            float(shares @ offsets),
+            shares[i] * (pull[j] - pull[i]),
+            inverse[i, i] - inverse[j, i],
+        )

@@ -1,0 +1,177 @@
+"""Local search over the sizes of the weights. Signs and zeros stay as they are."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+import scipy
+from scipy.linalg import expm, expm_frechet, helmert
+
+from pugraph import limits
+from pugraph.analysis.margins import Margin, margins
+from pugraph.arrays import Flags, Floats
+from pugraph.design.problem import Problem
+
+FLOOR = 0.01
+"""No weight is shrunk below this share of the mean for the sake of speed alone."""
+LOCAL_NODES = 500
+"""Larger graphs keep their starting design: a step of the search costs n cubed."""
+_HORIZONS = (3, 6, 12, 24, 24)
+_BARRED = 1e6
+
+
+def _box(problem: Problem, weights: Floats, floor: float) -> tuple[Flags, Floats, Floats]:
+    """The weights that can move, and bounds on the logarithms of their sizes."""
+    moving = problem.free & (weights != 0)
+    now = weights[moving]
+    near, far = np.sort(np.sign(now) * [problem.lower[moving], problem.upper[moving]], axis=0)
+    least = np.maximum(near, np.minimum(floor, abs(now)))
+    return moving, np.log(least), np.log(np.minimum(far, np.maximum(abs(now), 1 / floor**2)))
+
+
+def _with_sizes(problem: Problem, weights: Floats, moving: Flags, logs: Floats) -> Floats:
+    changed = weights.copy()
+    changed[moving] = np.sign(weights[moving]) * np.exp(logs)
+    return problem.clip(changed)
+
+
+def approach(problem: Problem, weights: Floats, floor: float = 1e-9) -> Floats:
+    """Newton's method towards the target, as far as the bounds and consensus allow."""
+    miss = problem.miss(weights)
+    if len(problem.graph) > limits.DENSE_NODES:
+        return weights
+    moving, least, most = _box(problem, weights, floor)
+    with np.errstate(all="ignore"):
+        for _ in range(80 if len(problem.graph) <= LOCAL_NODES else 12):
+            if not abs(miss) > 1e-4 * problem.tolerance:
+                break
+            logs = np.log(abs(weights[moving]))
+            pull = -np.sign(miss) * (problem.linearised(weights)[1] * weights)[moving]
+            pull[np.where(pull > 0, logs >= most - 1e-12, logs <= least + 1e-12)] = 0
+            step = pull * abs(miss) / (pull @ pull)
+            if not (step.size and np.isfinite(step).all()):
+                break
+            step /= max(1, abs(step).max())
+            for length in 0.25 ** np.arange(1 if abs(miss) < problem.tolerance else 6):
+                trial = _with_sizes(
+                    problem, weights, moving, np.clip(logs + length * step, least, most)
+                )
+                trial_miss = problem.miss(trial)
+                if abs(trial_miss) < abs(miss) and problem.converges(trial):
+                    weights, miss = trial, trial_miss
+                    break
+            else:
+                break
+    return weights
+
+
+def improve(problem: Problem, weights: Floats) -> Iterator[Floats]:
+    """Ever faster weights near the target, by an augmented Lagrangian method.
+
+    The rate has corners where eigenvalues meet. The search instead shrinks the disagreement that
+    is left after a few time constants, which is smooth, and lengthens that horizon by stages.
+    """
+    size = len(problem.graph)
+    moving, least, most = _box(problem, weights / 10, FLOOR)
+    if size > LOCAL_NODES or not moving.any():
+        return
+    cost = _Cost(problem, weights, moving)
+    logs = np.log(abs(weights[moving]))
+    evaluations = int(np.clip(2e8 / size**3, 10, 60 if problem.min_margin else 120))
+    for horizon in _HORIZONS[: 3 if size > 200 else None]:
+        with np.errstate(all="ignore"):
+            cost.look_ahead(weights, horizon)
+            options = {"maxfun": evaluations, "maxiter": evaluations}
+            bounds = np.c_[np.minimum(least, most), most]
+            logs = scipy.optimize.minimize(
+                cost, logs, jac=True, method="L-BFGS-B", bounds=bounds, options=options
+            ).x
+            weights = _with_sizes(problem, weights, moving, logs)
+            cost.tighten(weights)
+        yield weights
+
+
+class _Cost:
+    """Slowness for each unit of weight, plus penalties on the value, the scale and the margins."""
+
+    def __init__(self, problem: Problem, weights: Floats, moving: Flags) -> None:
+        self.problem, self.signs, self.moving = problem, weights, moving
+        self.basis = helmert(len(problem.graph))
+        low, high = problem.hull
+        gap = min(abs(problem.target - low), abs(problem.target - high))
+        self.spread = max(gap, 0.02 * (high - low)) or 1.0
+        self.multiplier, self.stiffness = 0.0, 10.0
+        self.rate = self.time = self.horizon = 1.0
+
+    def _reduced(self, weights: Floats) -> Floats:
+        return np.asarray(self.basis @ self.problem.wiring(weights).laplacian() @ self.basis.T)
+
+    def look_ahead(self, weights: Floats, horizon: float) -> None:
+        matrix = self._reduced(weights * self.problem.total / abs(weights).sum())
+        self.rate = float(np.linalg.eigvals(matrix).real.min())
+        self.time, self.horizon = horizon / max(abs(self.rate), 1e-12), horizon
+
+    def tighten(self, weights: Floats) -> None:
+        self.multiplier += self.stiffness * np.nan_to_num(self.problem.miss(weights)) / self.spread
+        self.stiffness *= 3
+
+    def __call__(self, logs: Floats) -> tuple[float, Floats]:
+        problem = self.problem
+        weights = _with_sizes(problem, self.signs, self.moving, logs)
+        ratio, parts = abs(weights).sum() / problem.total, abs(weights) / abs(weights).sum()
+        cost, slope = self._slowness(weights / ratio)
+        slope -= slope.sum() * parts
+        if problem.min_margin and math.isfinite(cost):
+            whole = problem.free.all()  # then growing all weights must not pass for a gain
+            shortfall, push = _margin_shortfall(problem, weights / ratio if whole else weights)
+            cost += 3 * self.stiffness * shortfall
+            slope += 3 * self.stiffness * (push - whole * push.sum() * parts)
+        miss, by_weight, _ = problem.linearised(weights)
+        miss /= self.spread
+        cost += (self.multiplier + self.stiffness * miss / 2) * miss + 20 * math.log(ratio) ** 2
+        slope += (self.multiplier + self.stiffness * miss) * by_weight * weights / self.spread
+        slope += 40 * math.log(ratio) * parts
+        if not (cost < _BARRED and np.isfinite(slope).all()):
+            return _BARRED, np.zeros(logs.size)
+        return cost, slope[self.moving]
+
+    def _slowness(self, weights: Floats) -> tuple[float, Floats]:
+        """About ``-rate / self.rate``, and its derivatives by the logarithms of the weights."""
+        exponent = -self.time * (self._reduced(weights) - self.rate * np.eye(len(self.basis)))
+        left = expm(exponent)
+        size = np.linalg.norm(left)
+        if not 0 < size < 1e150:
+            return math.inf, np.zeros(weights.size)
+        by_exponent = expm_frechet(exponent.T, left / size**2, compute_expm=False)
+        by_entry = self.basis.T @ by_exponent @ self.basis * (-self.time / self.horizon)
+        i, j = self.problem.graph.sources, self.problem.graph.targets
+        return math.log(size) / self.horizon, (by_entry[i, i] - by_entry[i, j]) * weights
+
+
+def _margin_shortfall(problem: Problem, weights: Floats) -> tuple[float, Floats]:
+    """Squared relative shortfalls of the weakest margins, and their derivatives as above."""
+    total, slope = 0.0, np.zeros(weights.size)
+    graph = problem.graph.with_weights(weights)
+    if not problem.converges(weights):
+        return math.inf, slope
+    for found in margins(graph).by_fragility()[:16]:
+        shortfall = math.log(1.02 * problem.min_margin / found.least)
+        if shortfall > 0:
+            total += shortfall**2
+            slope -= 2 * shortfall * _margin_slope(problem, weights, found) * weights
+    return total, slope
+
+
+def _margin_slope(problem: Problem, weights: Floats, found: Margin) -> Floats:
+    """Derivatives of the log of the smaller margin, following its crossover as that moves."""
+    graph, size = problem.graph, len(problem.graph)
+    down = found.margin_down <= found.margin_up
+    frequency = np.nan_to_num((found.frequency_down if down else found.frequency_up) or 0.0)
+    matrix = problem.wiring(weights).laplacian() + 1 / size + 1j * frequency * np.eye(size)
+    resolvent = np.linalg.inv(matrix)
+    i, j = graph.index(found.source), graph.index(found.target)
+    left, right = resolvent[i] - resolvent[j], resolvent[:, i]
+    by_weight = -left[graph.sources] * (right[graph.sources] - right[graph.targets])
+    by_frequency = -1j * left @ right
+    drift = by_frequency.real / by_frequency.imag if frequency else 0
+    return np.asarray(-(by_weight.real - drift * by_weight.imag) / left[i].real)

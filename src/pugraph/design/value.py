@@ -1,0 +1,136 @@
+"""Find weights that reach a wanted consensus value."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+from pugraph.analysis.margins import edge_positions, margins
+from pugraph.arrays import Floats
+from pugraph.design.flows import rate_or_zero, total_weight
+from pugraph.design.obstacles import check_possible
+from pugraph.design.problem import Problem
+from pugraph.design.refine import LOCAL_NODES, approach, improve
+from pugraph.design.result import Design, review
+from pugraph.design.starts import tiers
+from pugraph.errors import DesignNotFoundError, InputError, UnresolvedError
+from pugraph.graph import Edge, Graph
+from pugraph.states import States, state_vector
+
+
+def design_value(
+    graph: Graph,
+    states: States,
+    value: float,
+    *,
+    edges: Iterable[Edge] | None = None,
+    min_weight: float | None = None,
+    max_weight: float | None = None,
+    min_margin: float | None = None,
+) -> Design:
+    """Weights on the same edges with which `states` converge to `value`.
+
+    The design has as few negative weights as the search can manage, then as high a rate, at the
+    input's total absolute weight. Only `edges` (default: all) change, and they stay between
+    `min_weight` and `max_weight`. Every edge keeps both margins at `min_margin` or more.
+
+    Raises `ImpossibleDesignError` with a proof, or `DesignNotFoundError` without one.
+    """
+    vector = state_vector(graph, states)
+    low = -math.inf if min_weight is None else min_weight
+    high = math.inf if max_weight is None else max_weight
+    if not math.isfinite(value):
+        raise InputError("the wanted value must be finite")
+    if not (low <= high and low < math.inf and high > -math.inf):
+        raise InputError("the least weight must be a number no greater than the greatest")
+    if not 0 <= (min_margin or 0) < math.inf:
+        raise InputError("the least margin must be finite, and not negative")
+    free = edge_positions(graph, edges)
+    total = total_weight(graph)
+    unit = 2.0 ** round(math.log2(total / graph.weights.size)) if total else 1.0
+    scaled = graph.with_weights(graph.weights / unit)
+    lower, upper = scaled.weights.copy(), scaled.weights.copy()
+    lower[free], upper[free] = low / unit, high / unit
+    problem = Problem(scaled, vector, value, lower, upper, total / unit, (min_margin or 0) / unit)
+    check_possible(problem)
+
+    for starts in tiers(problem):
+        found = _search(problem, starts)
+        if found:
+            designed = graph.with_weights(_choose(problem, found, unit) * unit)
+            design = review(graph, designed, vector)
+            reached = design.consensus_value
+            if reached is not None and abs(reached - value) <= problem.tolerance:
+                return design
+    raise DesignNotFoundError(
+        "the search found no converging weights with this value, though some may exist. "
+        "Try a nearer value, wider bounds, or more edges that may change"
+    )
+
+
+@dataclass(frozen=True)
+class _Candidate:
+    """Weights that converge to the target."""
+
+    weights: Floats
+    speed: float
+    """The rate at the input's total weight, less a toll for straying from that total."""
+    margin: float
+
+
+def _candidate(problem: Problem, weights: Floats) -> _Candidate | None:
+    if not weights.any():
+        return None
+    weights = problem.rescaled(weights)
+    if not (abs(problem.miss(weights)) <= problem.tolerance and problem.converges(weights)):
+        return None
+    graph, margin = problem.graph.with_weights(weights), math.inf
+    if problem.min_margin:
+        try:
+            margin = margins(graph).weakest.least
+        except UnresolvedError:
+            margin = 0.0
+    ratio = float(abs(weights).sum()) / problem.total
+    return _Candidate(weights, rate_or_zero(graph) / ratio / max(ratio, 1 / ratio) ** 2, margin)
+
+
+def _search(problem: Problem, starts: list[Floats]) -> list[_Candidate]:
+    """Bring each start to the target, then speed up the best."""
+    found: list[_Candidate] = []
+
+    def consider(weights: Floats) -> None:
+        if candidate := _candidate(problem, approach(problem, weights)):
+            found.append(candidate)
+
+    starts = list({start.tobytes(): start for start in starts}.values())
+    size = len(problem.graph)
+    enough = math.inf if size <= 100 else 3 if size <= LOCAL_NODES else 1
+    for start in starts:
+        if len(found) < enough:
+            consider(start)
+    best = [c.weights for c in sorted(found, key=lambda c: -c.speed)] or starts
+    for start in best[: 2 if size <= 100 else 1]:
+        for weights in improve(replace(problem, min_margin=0.0), start):
+            consider(weights)
+    fastest = max(found, key=lambda c: c.speed, default=None)
+    if fastest and fastest.margin < problem.min_margin:
+        for weights in improve(problem, max(found, key=lambda c: c.margin).weights):
+            consider(weights)
+    return found
+
+
+def _choose(problem: Problem, found: list[_Candidate], unit: float) -> Floats:
+    """The fastest candidate with the least margin; failing that, the safest one scaled up."""
+    safe = [candidate for candidate in found if candidate.margin >= problem.min_margin]
+    if safe:
+        return max(safe, key=lambda candidate: candidate.speed).weights
+    found = sorted(found, key=lambda candidate: -candidate.margin)
+    for candidate in found:
+        if candidate.margin:
+            grown = candidate.weights * (problem.min_margin / candidate.margin * (1 + 1e-6))
+            if (problem.clip(grown) == grown).all():
+                return grown
+    best = f"{found[0].margin * unit:.6g}" if found[0].margin else "lost in rounding error"
+    raise DesignNotFoundError(
+        f"the search reached the value, but the best weakest margin it found was {best}; "
+        "a design with a larger one may exist"
+    )

@@ -1,0 +1,97 @@
+"""Draw what concerns one edge: its Nyquist curve, its effect on the value, and its margin."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from pugraph.analysis.margins import margins
+from pugraph.analysis.sensitivity import edge_effect
+from pugraph.analysis.transfer import transfer_function
+from pugraph.families import path_graph
+from pugraph.graph import Graph, Node
+from pugraph.plot.style import BLUE, GREY, INK, LITERAL, PALE, RED, axes, edge_label, legend
+from pugraph.states import States, state_vector
+
+
+def nyquist(graph: Graph, source: Node, target: Node, *, ax: Axes | None = None) -> Axes:
+    """``G(jw)`` with its phase crossovers, for the edge on which `source` listens to `target`."""
+    function = transfer_function(graph, source, target)
+    crossovers = [c for c in function.crossovers() if c.certain]
+    curve = np.r_[function(1j * function.frequencies()), 0]
+    ax = axes(ax)
+    ax.axhline(0, color=INK, linewidth=0.8)
+    entries: list[tuple[Any, str]] = [
+        (ax.plot(curve.real, curve.imag, color=BLUE)[0], "G(jw), w > 0"),
+        (ax.plot(curve.real, -curve.imag, color=GREY, linestyle=":", linewidth=1)[0], "w < 0"),
+    ]
+    responses = [c.response for c in crossovers]
+    entries.append((ax.scatter(responses, [0] * len(responses), 22, INK, zorder=3), "crossovers"))
+    for sign, marker, name in ((1, "o", "down"), (-1, "s", "up")):
+        first = max(crossovers, key=lambda c: sign * c.response, default=None)
+        if first is not None and sign * first.response > 0:
+            ring = ax.scatter(
+                first.response, 0, 130, "none", marker=marker, edgecolors=RED, zorder=4
+            )
+            text = f"margin {name} {abs(first.weight_change):.4g}\nat w = {first.frequency:.4g}"
+            entries.append((ring, text))
+    legend(ax, entries)
+    ax.set_title(edge_label(source, target), **LITERAL)
+    ax.set(xlabel="Re G", ylabel="Im G")
+    return ax
+
+
+def value_against_weight(
+    graph: Graph, states: States, source: Node, target: Node, *, ax: Axes | None = None
+) -> Axes:
+    """The consensus value as the weight with which `source` listens to `target` moves."""
+    vector = state_vector(graph, states)
+    effect = edge_effect(graph, vector, source, target)
+    margin = effect.margin
+    reach = 2 * max(margin.least, abs(margin.weight))
+    low, high = margin.weight - margin.margin_down, margin.weight + min(margin.margin_up, reach)
+    weights = low + (high - low) * (1 - np.cos(np.linspace(0, np.pi, 400)[1:-1])) / 2
+    values = effect.value_at(weights)
+    ax = axes(ax)
+    entries: list[tuple[Any, str]] = [
+        (ax.plot(weights, values, color=BLUE)[0], "consensus value"),
+        (ax.scatter(margin.weight, effect.value, color=INK, zorder=3), "present weight"),
+        (ax.axhspan(vector.min(), vector.max(), color=PALE, zorder=0), "range of the states"),
+        (ax.axvline(low, color=RED, linestyle="--"), "consensus fails"),
+    ]
+    if margin.margin_up <= reach:
+        ax.axvline(high, color=RED, linestyle="--")
+    # The curve may run off to infinity at a margin, so the view stays near the states.
+    least, most = min(vector.min(), effect.value), max(vector.max(), effect.value)
+    span = (most - least) or 1
+    bottom = max(min(values.min(), least), least - 2 * span)
+    top = min(max(values.max(), most), most + 2 * span)
+    ax.set_ylim(bottom - 0.05 * span, top + 0.05 * span)
+    ax.set_xlabel(f"weight of {edge_label(source, target)}", **LITERAL)
+    ax.set_ylabel("consensus value")
+    legend(ax, entries)
+    return ax
+
+
+def path_margins(
+    lengths: Iterable[int] = range(2, 31),
+    *,
+    forward: float = 1.0,
+    backward: float = 1.0,
+    ax: Axes | None = None,
+) -> Axes:
+    """The margin down of a path's first, middle and last forward edge, against its length."""
+    sizes = list(lengths)
+    table = []
+    for n in sizes:
+        edges = [(k, k + 1) for k in (1, n // 2, n - 1)]
+        table.append([m.margin_down for m in margins(path_graph(n, forward, backward), edges)])
+    ax = axes(ax)
+    kinds = zip(np.transpose(table), "osD", (BLUE, GREY, RED), strict=True)
+    lines = [ax.plot(sizes, row, marker=mark, markersize=4, color=c)[0] for row, mark, c in kinds]
+    legend(ax, list(zip(lines, ("leading edge", "central edge", "trailing edge"), strict=True)))
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.set(xlabel="nodes on the path", ylabel="margin down")
+    return ax

@@ -1,0 +1,103 @@
+"""Draw what concerns all nodes: influence, trajectories and the spectrum."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PatchCollection
+from matplotlib.patches import Circle, Patch
+
+from pugraph.analysis.influence import Influence
+from pugraph.analysis.influence import influence as influence_of
+from pugraph.analysis.speed import spectrum as spectrum_of
+from pugraph.analysis.summary import analyze
+from pugraph.graph import Graph
+from pugraph.plot.style import BLUE, GREY, INK, LITERAL, PALE, RED, axes, label, legend
+from pugraph.simulation import Trajectory
+
+BARS, NAMED_LINES, MOST_LINES = 35, 10, 1_000
+
+
+def influence(shares: Influence | Graph, *, ax: Axes | None = None) -> Axes:
+    """A bar for each node of a small graph; for a large one, the sizes by rank on a log scale."""
+    shares = influence_of(shares) if isinstance(shares, Graph) else shares
+    ax = axes(ax)
+    if len(shares) <= BARS:
+        order = np.argsort(shares.shares, kind="stable")
+        values = shares.shares[order]
+        ax.barh(range(order.size), values, color=[RED if v < 0 else BLUE for v in values])
+        ax.set_yticks(range(order.size), [label(shares.nodes[k]) for k in order], **LITERAL)
+        ax.tick_params(axis="y", labelsize=10 if order.size <= 20 else 8)
+        ax.axvline(0, color=INK, linewidth=0.8)
+        ax.set(xlabel="share of influence", ylim=(-0.7, order.size - 0.3))
+        return ax
+    order = np.argsort(-shares.log10, kind="stable")
+    entries = []
+    for sign, colour, name in ((1, BLUE, "positive"), (-1, RED, "negative")):
+        ranks = np.flatnonzero(shares.signs[order] == sign)
+        if ranks.size:
+            sizes = shares.log10[order[ranks]].round(6)
+            entries.append((ax.scatter(ranks + 1, sizes, 10, colour, rasterized=True), name))
+    legend(ax, entries)
+    ax.ticklabel_format(useOffset=False)
+    ax.set(xlabel="nodes, most influential first", ylabel="log10 |share|")
+    return ax
+
+
+def trajectories(
+    trajectory: Trajectory, graph: Graph | None = None, *, ax: Axes | None = None
+) -> Axes:
+    """The states over time, on their initial range. With `graph`, also the predicted value."""
+    ax = axes(ax)
+    times, states = trajectory.times, trajectory.states
+    entries: list[tuple[Any, str]]
+    if len(trajectory.nodes) <= NAMED_LINES:
+        entries = list(zip(ax.plot(times, states), map(label, trajectory.nodes), strict=True))
+    else:
+        count = min(MOST_LINES, len(trajectory.nodes))
+        ranks = np.linspace(0, len(trajectory.nodes) - 1, count).round().astype(int)
+        curves = [np.c_[times, states[:, k]] for k in np.argsort(states[0])[ranks]]
+        lines = LineCollection(curves, colors=BLUE, linewidths=0.7, alpha=0.45, rasterized=True)
+        ax.add_collection(lines)
+        entries = [(lines, f"{count:,} of {len(trajectory.nodes):,} nodes")]
+    span = ax.axhspan(states[0].min(), states[0].max(), color=PALE, zorder=0)
+    entries.append((span, "initial range"))
+    if graph is not None:
+        value = analyze(graph, states[0]).consensus_value
+        if value is not None:
+            line = ax.axhline(value, color=INK, linestyle="--", linewidth=1)
+            entries.append((line, f"predicted: {value:.4g}"))
+    legend(ax, entries)
+    ax.autoscale_view()
+    ax.set(xlabel="time", ylabel="state", xlim=(0, times[-1]))
+    return ax
+
+
+def spectrum(graph: Graph, *, ax: Axes | None = None) -> Axes:
+    """The eigenvalues of ``L`` inside its Gershgorin discs. Growing modes are red."""
+    found = spectrum_of(graph)
+    ax = axes(ax)
+    adjacency = graph.adjacency()
+    discs = np.unique(np.c_[adjacency.sum(axis=1), abs(adjacency).sum(axis=1)], axis=0)
+    circles = [Circle((centre, 0), radius) for centre, radius in discs]
+    many = len(circles) > 50
+    ax.add_collection(PatchCollection(circles, facecolor=PALE, edgecolor="none", rasterized=many))
+    outline = 0.1 if many else 0.5
+    ax.add_collection(
+        PatchCollection(circles, facecolor="none", edgecolor=GREY, alpha=outline, rasterized=many)
+    )
+    ax.axvline(0, color=INK, linewidth=0.8)
+    entries: list[tuple[Any, str]] = [(Patch(facecolor=PALE, edgecolor=GREY), "Gershgorin discs")]
+    growing = found.values.real < -found.errors
+    blurred = ~growing & (found.errors > 1e-3 * abs(found.values).max())
+    kinds = ~growing & ~blurred, growing, blurred
+    names = "eigenvalues", "growing", "place uncertain"
+    for chosen, colour, name in zip(kinds, (BLUE, RED, GREY), names, strict=True):
+        if chosen.any():
+            values = found.values[chosen]
+            size = 28 if len(graph) <= 50 else 8
+            entries.append((ax.scatter(values.real, values.imag, size, colour, zorder=3), name))
+    legend(ax, entries)
+    ax.set_aspect("equal", adjustable="datalim")
+    ax.set(xlabel="real part", ylabel="imaginary part")
+    return ax

@@ -1,0 +1,40 @@
+"""Colours, axes and labels that all drawings share."""
+
+from typing import Any
+
+from matplotlib.axes import Axes
+
+from pugraph.present.blocks import printable
+
+BLUE, RED, GREY, PALE, INK = "#2a6fb0", "#c5342b", "#6b7580", "#e6ebf0", "#1d2329"
+LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
+"""Text properties under which a name is drawn as typed."""
+
+
+def axes(ax: Axes | None) -> Axes:
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.subplots(layout="constrained")[1]
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def label(node: object, most: int = 24) -> str:
+    text = printable(node)
+    return text if len(text) <= most else text[: most - 1] + "\N{HORIZONTAL ELLIPSIS}"
+
+
+def edge_label(source: object, target: object) -> str:
+    return f"{label(source)} \N{RIGHTWARDS ARROW} {label(target)}"
+
+
+def legend(ax: Axes, entries: list[tuple[Any, str]]) -> None:
+    """A legend beside the axes, where it hides nothing."""
+    handles = [handle for handle, _ in entries]
+    # Names are put in afterwards, as Matplotlib may drop a label that starts with _.
+    box = ax.legend(
+        handles, ["-"] * len(entries), loc="upper left", bbox_to_anchor=(1, 1), frameon=False
+    )
+    for text, (_, name) in zip(box.get_texts(), entries, strict=True):
+        text.set(text=name, **LITERAL)

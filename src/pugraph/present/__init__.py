@@ -1,0 +1,1 @@
+"""Results as plain data, terminal text and HTML. Nothing here computes."""

@@ -1,0 +1,17 @@
+"""Results as HTML fragments for a notebook."""
+
+from pugraph.analysis.summary import Analysis, analyze
+from pugraph.present.blocks import Line, describe
+from pugraph.present.html import render
+
+ROWS = 12
+AT_A_GLANCE = 500
+"""Nodes up to which displaying an analysis also computes all its margins."""
+
+
+def to_html(result: object) -> str:
+    extra = []
+    if isinstance(result, Analysis) and result.edges is None and len(result.graph) > AT_A_GLANCE:
+        result = analyze(result.graph, result.states, edges=(), method=result.method)
+        extra.append(Line("Read .margins to compute and show the edge margins.", "note"))
+    return render("notebook.html", blocks=[*describe(result, ROWS), *extra])

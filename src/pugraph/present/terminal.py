@@ -1,0 +1,38 @@
+"""Blocks laid out for a terminal. Text goes through `Text`, so a name is never read as markup."""
+
+from collections.abc import Iterable
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from pugraph.present.blocks import Block, Facts, Line, printable
+
+_STYLES = {"plain": "", "good": "bold green", "bad": "bold red", "note": "yellow"}
+
+
+def show(blocks: Iterable[Block]) -> None:
+    console = Console(highlight=False)
+    if not console.is_terminal:
+        console.width = 10_000  # a file or a pipe should get each row on one line
+    for block in blocks:
+        if isinstance(block, Line):
+            console.print(Text(printable(block.text), _STYLES[block.tone]), soft_wrap=True)
+            continue
+        console.print()
+        if isinstance(block, Facts):
+            for label, text in block.pairs:
+                console.print(Text.assemble((f"{label:<16}", "bold"), text), soft_wrap=True)
+            continue
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 0, 0, 1))
+        for k, column in enumerate(block.columns):
+            is_name = k < block.names
+            table.add_column(
+                column, justify="left" if is_name else "right", overflow="fold", no_wrap=not is_name
+            )
+        for row in block.rows:
+            table.add_row(*map(Text, row))
+        console.print(Text(block.title, "bold"), table)
+        if hidden := block.total - len(block.rows):
+            console.print(Text(f"... and {hidden:,} more (--top 0 shows all)", "dim"))
