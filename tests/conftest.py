@@ -1,0 +1,33 @@
+import sys
+from types import SimpleNamespace
+
+import pytest
+
+from pugraph.cli import main
+
+
+@pytest.fixture
+def write(tmp_path, monkeypatch):
+    """Work in an empty folder, and write text or bytes to a file there."""
+    monkeypatch.chdir(tmp_path)
+
+    def write(name, content):
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return name
+
+    return write
+
+
+@pytest.fixture
+def cli(write, monkeypatch, capsys):
+    """Run the command line in a folder that holds the examples."""
+
+    def run(*words):
+        monkeypatch.setattr(sys, "argv", ["pugraph", *" ".join(words).split()])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        out, err = capsys.readouterr()
+        return SimpleNamespace(status=stop.value.code, out=out, err=err)
+
+    run("examples")
+    return run
