@@ -131,6 +131,28 @@ def test_states(write, text):
     assert pg.read_states(write("s.csv", text), GRAPH) == {"007": 1.5, "NA": -2, "Zoë": 0}
 
 
+def test_accents_stored_in_two_ways(write):
+    apart = "Zoe\N{COMBINING DIAERESIS}"
+    assert pg.read_states(write("s.csv", f"007,1\nNA,2\n{apart},3\n"), GRAPH)["Zoë"] == 3
+    assert pg.read_graph(write("m.csv", MATRIX.replace("\nZoë", f"\n{apart}"))) == GRAPH
+    with pytest.warns(pg.InputWarning, match="2 nodes are spelled 'Zoë'"):
+        assert len(pg.read_graph(write("e.csv", CLEAN.replace("\nZoë", f"\n{apart}")))) == 4
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "time,007,NA\n0,1,2\n0.5,1.25,3\n",
+        "Run 1\n\nTime;007;NA;\n0;1;2;\n0,5;1,25;3;\n",
+        "007\ttime\tNA\n1\t0\t2\n1.25\t0.5\t3\n",
+        "007,NA,time\n1,2,0\n1.25,3,0.5\n",
+    ],
+)
+def test_a_trajectory_saved_again(write, text):
+    found = pg.read_trajectory(write("t.csv", text))
+    assert (found.times.tolist(), found.final) == ([0, 0.5], {"007": 1.25, "NA": 3})
+
+
 def test_a_workbook(write):
     book = openpyxl.Workbook()
     book.active.append(["Read me first"])

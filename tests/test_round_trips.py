@@ -103,6 +103,11 @@ SAMPLES = {
     "blanks": b"# source target weight\na b 1\nb a {'weight': 2}\n\"c d\" a 3\n",
     "semicolons": "Title\nfrom;to;weight\na;b;1,5\nb;a;2\n".encode("utf-16"),
     "states": b"node,value\n1,0.5\n2,3\n",
+    "trajectory": b"time,a,b\n0,1,2\n0.5,1.25,1.75\n",
+}
+READERS = {
+    "states": lambda name: pg.read_states(name, pg.path_graph(2)),
+    "trajectory": pg.read_trajectory,
 }
 
 
@@ -114,7 +119,7 @@ def test_a_damaged_file_gives_a_result_or_an_input_error(write, kind):
     for _ in range(int(os.environ.get("PUGRAPH_DAMAGE_TRIALS", 250))):
         write(name, damaged(original, rng))
         try:
-            pg.read_states(name, pg.path_graph(2)) if kind == "states" else pg.read_graph(name)
+            READERS.get(kind, pg.read_graph)(name)
         except pg.InputError as error:
             assert str(error).startswith(name)
             refused += 1

@@ -20,7 +20,8 @@ _ATTRIBUTES = re.compile(r"(?<=\s)\{('.*)?\}\s*$")
 _BLANKS = re.compile(r'("[^"]*")|[ \t]+(#\s.*)?')
 
 
-def delimited_table(source: Source, schema: Schema) -> Table:
+def delimited_table(source: Source, schema: Schema, likely: str | None = None) -> Table:
+    """`likely` is the delimiter to take if neither the options nor the file name one."""
     text = source.text()
     delimiter = source.options.separator
     if directive := _DIRECTIVE.match(text):  # Excel's first line "sep=;"
@@ -28,7 +29,7 @@ def delimited_table(source: Source, schema: Schema) -> Table:
     data = text.encode("utf-8", "surrogatepass")
     comments = source.options.comments is not False
     if delimiter is None:
-        delimiter = _detect(data, comments, schema, source)
+        delimiter = likely or _detect(data, comments, schema, source)
     return Table(_rows(data, delimiter, comments), delimiter)
 
 

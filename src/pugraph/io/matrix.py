@@ -5,6 +5,7 @@ from array import array
 import numpy as np
 
 from pugraph.errors import InputError
+from pugraph.io.names import respeller
 from pugraph.io.numbers import is_number, parse_numbers
 from pugraph.io.records import Records
 from pugraph.io.rows import HEAD, Comment, Row, Table, width
@@ -69,6 +70,7 @@ def read_matrix(source: Source, table: Table) -> Records:
     index = {label: k for k, label in enumerate(labels)}
     if len(index) < len(labels) or "" in index:
         raise InputError("a column label of the matrix is empty or repeated", line=start)
+    respell = respeller(index)
     seen: dict[str, int] = {}
     ends, lines, entries = array("q"), array("q"), []
     for row in table.after(start):
@@ -76,6 +78,7 @@ def read_matrix(source: Source, table: Table) -> Records:
         if isinstance(row[1], Comment):
             continue
         label, cells = _split(row, table, found is not None, len(seen), len(labels))
+        label = respell(label)
         if label not in index:
             raise InputError(f"the matrix has a row {shown(label)}, but no such column", line=line)
         if seen.setdefault(label, line) != line:

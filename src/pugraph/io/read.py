@@ -1,11 +1,9 @@
-"""Read a network, states or a trajectory from a file of any supported kind."""
+"""Read a network or its states from a file of any supported kind."""
 
 import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Literal, get_args
-
-import numpy as np
 
 from pugraph.errors import EdgeError, InputError
 from pugraph.graph import Graph, Node
@@ -15,14 +13,13 @@ from pugraph.io.graphml import read_graphml
 from pugraph.io.layout import EDGES, STATES, Schema, find_header
 from pugraph.io.market import read_market
 from pugraph.io.matrix import looks_like_matrix, read_matrix
+from pugraph.io.names import respeller, warn_of_lookalikes
 from pugraph.io.node_link import read_node_link
-from pugraph.io.numbers import parse_numbers
 from pugraph.io.options import ReadOptions
 from pugraph.io.records import Records, read_records
 from pugraph.io.rows import Table
 from pugraph.io.sheets import is_workbook, sheet_table
 from pugraph.io.source import PathLike, Source, naming, shown
-from pugraph.simulation import Trajectory
 from pugraph.states import some_names
 
 Format = Literal["edges", "matrix", "graphml", "gml", "mtx", "json"]
@@ -62,6 +59,7 @@ def read_graph(
         except EdgeError as error:
             twin = "" if error.twin is None else f", first given on line {found.lines[error.twin]}"
             raise InputError(error.cause + twin, line=found.lines[error.position]) from None
+        warn_of_lookalikes(source, found.names)
         one_way = graph.weights.size and (graph.reverse_index < 0).all()
         if one_way and undirected is None and not found.direction_stated:
             source.warn(
@@ -101,10 +99,11 @@ def read_states(
         source = Source(path, options or ReadOptions())
         found = read_records(source, _table(source, STATES), STATES, nodes)
         values: dict[Node, float] = {}
+        respell = respeller(nodes)
         for k, value, line in zip(
             found.ends[:, 0].tolist(), found.numbers.tolist(), found.lines, strict=True
         ):
-            name = found.names[k]
+            name = respell(found.names[k])
             if name not in nodes:
                 raise InputError(f"unknown node {shown(name)}: it is not in the network", line=line)
             if nodes[name] in values:
@@ -114,22 +113,3 @@ def read_states(
             cause = f"the table ends here, and is missing node {some_names(missing, len(missing))}"
             raise InputError(cause, line=found.lines[-1])
     return {node: values[node] for node in graph.nodes}
-
-
-def read_trajectory(path: PathLike) -> Trajectory:
-    """Read a table as `write_trajectory` writes it: ``time``, then a column for each node."""
-    with naming(path):
-        source = Source(
-            path, ReadOptions(delimiter="tab" if Path(path).suffix.lower() == ".tsv" else ",")
-        )
-        table = _table(source, STATES)
-        start, headings = table.data[0]
-        if headings[0].casefold() != "time" or len(table.data) < 2:
-            raise InputError("expected a header that starts with 'time', and rows", line=start)
-        rows = []
-        for line, cells in table.after(start):
-            if len(cells) != len(headings):
-                raise InputError(f"expected {len(headings)} cells, not {len(cells)}", line=line)
-            rows.append(parse_numbers(cells, [line] * len(cells), "value", ",", source.options))
-    values = np.array(rows)
-    return Trajectory(tuple(map(str, headings[1:])), values[:, 0], values[:, 1:])
