@@ -1,0 +1,1 @@
+"""pugraph beside its peers, measured in one run: ``python -m benchmarks [SECTION]...``."""

@@ -1,0 +1,49 @@
+"""Clocks, peak memory, and how figures are written."""
+
+import re
+import resource
+import statistics
+import sys
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from typing import Any, TypeVar
+
+_T = TypeVar("_T")
+Row = tuple[str, ...]
+
+
+def seconds(job: Callable[[], object], budget: float = 2.0) -> float:
+    """The median of at least three runs, and as many as fit in `budget`, after one to warm up."""
+    job()
+    runs: list[float] = []
+    while len(runs) < 3 or sum(runs) < budget:
+        start = time.perf_counter()
+        job()
+        runs.append(time.perf_counter() - start)
+    return statistics.median(runs)
+
+
+def peak_bytes() -> int:
+    """The most memory that this process has held."""
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak if sys.platform == "darwin" else peak * 1024
+
+
+def apart(job: Callable[..., _T], *arguments: Any) -> _T:
+    """Run `job` in a new process. One from a fork server does not inherit our peak memory."""
+    with ProcessPoolExecutor(1, get_context("forkserver")) as pool:
+        return pool.submit(job, *arguments).result()
+
+
+def figure(value: float) -> str:
+    return f"{value:,.0f}" if value >= 100 else f"{value:.2g}" if value < 10 else f"{value:.0f}"
+
+
+def duration(value: float) -> str:
+    return f"{figure(value)} s" if value >= 1 else f"{figure(value * 1e3)} ms"
+
+
+def difference(value: float) -> str:
+    return re.sub(r"e\+?(-?)0?", r"e\1", f"{value:.0e}") if value else "0"
