@@ -149,6 +149,15 @@ def test_edge(cli):
     assert "Sensitivity" in cli("edge", OPINIONS, "Ben Ana").out
 
 
+def test_a_value_need_not_wait_for_a_spectrum(cli, monkeypatch):
+    words = "analyze sensors.csv --states sensors-states.csv --no-margins --json"
+    whole = strict(cli(words).out)
+    monkeypatch.delattr("pugraph.analysis.speed.deciding")
+    quick = strict(cli(words, "--no-speeds").out)
+    assert whole["rate"] > 0
+    assert quick == whole | dict.fromkeys(("rate", "max_delay", "max_step"))
+
+
 def test_design_then_analyze(cli):
     run = cli("design", OPINIONS, "--value -1 --out new.csv --json")
     designed = strict(run.out)

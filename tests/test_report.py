@@ -9,6 +9,7 @@ from oracles import random_graph
 from selenium import webdriver
 
 import pugraph as pg
+from pugraph.present.horizon import telling_run
 
 QUIET = (
     "disable-gpu disable-quic no-first-run disable-background-networking disable-component-update"
@@ -66,6 +67,11 @@ def test_without_consensus_the_reason_comes_first(browser, tmp_path, weight):
     assert page["first"] == "No consensus."
     assert pg.verdict(graph).reason in page["text"]
     assert page["pictures"] == [True] * 3
+
+
+def test_the_run_lasts_until_a_one_sided_path_settles():
+    result = pg.analyze(pg.path_graph(60, 1, 2), range(60))
+    assert abs(telling_run(result, result.states).states[-1] - result.consensus_value).max() < 0.6
 
 
 def test_names_stay_text(browser, tmp_path):

@@ -74,7 +74,7 @@ def test_names_stay_text_in_plots():
     names = [r"$\nosuch{$", "_hidden"]
     graph = pg.Graph.from_edges([names], undirected=True)
     assert legend(drawn(plot.trajectories, pg.simulate(graph, [0, 1], 1)))[:2] == names
-    assert [t.get_text() for t in drawn(plot.influence, graph).get_yticklabels()] == names
+    assert [t.get_text() for t in drawn(plot.influence, graph).get_yticklabels()] == names[::-1]
     assert names[0] in [text.get_text() for text in drawn(plot.network, graph).texts]
     assert names[0] in drawn(plot.nyquist, graph, *names).get_title()
     assert names[0] in drawn(plot.value_against_weight, graph, [0, 1], *names).get_xlabel()

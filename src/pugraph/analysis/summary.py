@@ -32,6 +32,7 @@ class Analysis(Displayable):
     both_directions: bool = False
     executor: Executor | None = None
     progress: Progress | None = None
+    speeds: bool = True
     _notes: dict[str, None] = field(default_factory=dict, init=False)
 
     @property
@@ -99,17 +100,20 @@ class Analysis(Displayable):
         value, error = self._value
         return not bool(self.states.min() - error <= value <= self.states.max() + error)
 
+    def _speed(self, compute: Callable[[Graph], float]) -> float | None:
+        return self._attempt(compute) if self.speeds else None
+
     @cached_property
     def rate(self) -> float | None:
-        return self._attempt(speed.rate)
+        return self._speed(speed.rate)
 
     @cached_property
     def max_delay(self) -> float | None:
-        return self._attempt(speed.max_delay)
+        return self._speed(speed.max_delay)
 
     @cached_property
     def max_step(self) -> float | None:
-        return self._attempt(speed.max_step)
+        return self._speed(speed.max_step)
 
     @cached_property
     def margins(self) -> Margins:
@@ -146,14 +150,16 @@ def analyze(
     both_directions: bool = False,
     executor: Executor | None = None,
     progress: Progress | None = None,
+    speeds: bool = True,
 ) -> Analysis:
     """Check the arguments and return at once. Each answer is computed when it is first read.
 
     `edges` are the ``(source, target)`` pairs whose margins are wanted (default: all), where
-    source listens to target. The other options are those of `influence` and `margins`.
+    source listens to target. ``speeds=False`` leaves out the rate and the limits on delay and step,
+    which need eigenvalues. The other options are those of `influence` and `margins`.
     """
     vector = None if states is None else state_vector(graph, states)
     chosen = None if edges is None else tuple(edges)
     if chosen is not None:
         edge_positions(graph, chosen, both_directions)
-    return Analysis(graph, vector, chosen, method, both_directions, executor, progress)
+    return Analysis(graph, vector, chosen, method, both_directions, executor, progress, speeds)

@@ -70,6 +70,9 @@ def analyze(
         list[str] | None, pair_option("Margins of this edge only; may be repeated.")
     ] = None,
     no_margins: NoMargins = False,
+    no_speeds: Annotated[
+        bool, Option("--no-speeds", help="Leave out the rate and the delay and step limits.")
+    ] = False,
     both_directions: Annotated[
         bool, Option("--both-directions", help="Move both directions of each link together.")
     ] = False,
@@ -93,6 +96,7 @@ def analyze(
             both_directions=both_directions,
             executor=executor,
             progress=progress,
+            speeds=not no_speeds,
         )
         data, blocks = (result.to_dict(), []) if json else ({}, describe(result, top or None))
     print_json(data) if json else show(blocks)

@@ -23,7 +23,7 @@ def influence(shares: Influence | Graph, *, ax: Axes | None = None) -> Axes:
     shares = influence_of(shares) if isinstance(shares, Graph) else shares
     ax = axes(ax)
     if len(shares) <= BARS:
-        order = np.argsort(shares.shares, kind="stable")
+        order = np.argsort(-shares.shares.round(12), kind="stable")[::-1]
         values = shares.shares[order]
         ax.barh(range(order.size), values, color=[RED if v < 0 else BLUE for v in values])
         ax.set_yticks(range(order.size), [label(shares.nodes[k]) for k in order], **LITERAL)
@@ -59,7 +59,8 @@ def trajectories(
         curves = [np.c_[times, states[:, k]] for k in np.argsort(states[0])[ranks]]
         lines = LineCollection(curves, colors=BLUE, linewidths=0.7, alpha=0.45, rasterized=True)
         ax.add_collection(lines)
-        entries = [(lines, f"{count:,} of {len(trajectory.nodes):,} nodes")]
+        some = f"{count:,} of " if count < len(trajectory.nodes) else ""
+        entries = [(lines, f"{some}{len(trajectory.nodes):,} nodes")]
     span = ax.axhspan(states[0].min(), states[0].max(), color=PALE, zorder=0)
     entries.append((span, "initial range"))
     if graph is not None:

@@ -171,10 +171,11 @@ def headline_facts(result: Analysis, *more: tuple[str, str]) -> list[Block]:
             ends = f"{number(result.states.min())} to {number(result.states.max())}"
             text += f", {place} the range of the states ({ends})"
         pairs.append(("Value", text))
-    pairs.append(("Rate", number(result.rate)))
-    pairs.append(("Largest delay", number(result.max_delay)))
-    pairs.append(("Largest step", number(result.max_step)))
-    return [Facts([*pairs, *more])]
+    if result.speeds:
+        pairs.append(("Rate", number(result.rate)))
+        pairs.append(("Largest delay", number(result.max_delay)))
+        pairs.append(("Largest step", number(result.max_step)))
+    return [Facts([*pairs, *more])] if pairs or more else []
 
 
 def note_lines(notes: Sequence[str]) -> list[Block]:

@@ -1,6 +1,8 @@
 """Results as HTML fragments for a notebook."""
 
-from pugraph.analysis.summary import Analysis, analyze
+from dataclasses import replace
+
+from pugraph.analysis.summary import Analysis
 from pugraph.present.blocks import Line, describe
 from pugraph.present.html import render
 
@@ -12,6 +14,6 @@ AT_A_GLANCE = 500
 def to_html(result: object) -> str:
     extra = []
     if isinstance(result, Analysis) and result.edges is None and len(result.graph) > AT_A_GLANCE:
-        result = analyze(result.graph, result.states, edges=(), method=result.method)
+        result = replace(result, edges=())
         extra.append(Line("Read .margins to compute and show the edge margins.", "note"))
     return render("notebook.html", blocks=[*describe(result, ROWS), *extra])

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from pugraph.analysis.margins import Margins
-from pugraph.analysis.speed import spectrum
 from pugraph.analysis.summary import Analysis
 from pugraph.errors import LimitError, PugraphError
 from pugraph.io.output import atomic
@@ -23,7 +22,7 @@ from pugraph.present.blocks import (
     printable,
     size_of,
 )
-from pugraph.simulation import simulate
+from pugraph.present.horizon import telling_run
 
 ROWS = 5_000
 SIMULATED_NODES = 4_000
@@ -83,7 +82,7 @@ def _sections(result: Analysis, margins: Margins) -> Iterator[_Section]:
         yield _section(
             "Trajectories",
             "Each line is one node's state over time.",
-            lambda ax: plot.trajectories(simulate(graph, states, _horizon(result)), graph, ax=ax),
+            lambda ax: plot.trajectories(telling_run(result, states), graph, ax=ax),
         )
     if margins:
         edge = margins[0].source, margins[0].target
@@ -112,17 +111,6 @@ def _sections(result: Analysis, margins: Margins) -> Iterator[_Section]:
         "Consensus needs one eigenvalue of L at 0, and all others to the right of it.",
         lambda ax: plot.spectrum(graph, ax=ax),
     )
-
-
-def _horizon(result: Analysis) -> float:
-    """Long enough to see the states settle, or to see them fail to."""
-    if result.rate:
-        return 6 / result.rate
-    found = spectrum(result.graph)
-    speeds = found.values.real[abs(found.values.real) > found.errors]
-    if not speeds.size:
-        return 20 / (float(abs(result.graph.weights).max(initial=0)) or 1)
-    return float(3 / -speeds.min() if speeds.min() < 0 else 6 / speeds.min())
 
 
 def _section(
