@@ -164,3 +164,11 @@ def test_the_effect_of_one_edge(family, signed):
             assert (
                 found == approx(end, rel=1e-5) if np.isfinite(found) else end * np.sign(found) > 1e4
             )
+
+
+@pytest.mark.parametrize(("value", "negative"), [(0.7, 0), (1.5, 1)])
+def test_the_rate_stays_high_on_a_long_path(value, negative):
+    states = np.random.default_rng(0).random(600)
+    design = pg.design_value(pg.path_graph(600), states, value)
+    assert (design.negative_edges, design.rate > 1) == (negative, True)
+    assert pg.simulate(design.graph, states, 1000).states[-1] == approx(value)

@@ -43,7 +43,7 @@ def run(app: typer.Typer) -> None:
         except MemoryError:
             tell(
                 "error: out of memory. The verdict, influence and value need the least "
-                "(analyze --no-margins), and an edge table in CSV is the leanest input"
+                "(analyze --no-margins --no-speeds), and an edge table in CSV is the leanest input"
             )
             sys.exit(BAD_INPUT)
 

@@ -12,6 +12,7 @@ import scipy
 
 from pugraph.arrays import Floats
 from pugraph.design.flows import weights_for
+from pugraph.design.funnel import funnels
 from pugraph.design.obstacles import positive_may_suffice
 from pugraph.design.problem import Problem
 from pugraph.design.refine import FLOOR, LOCAL_NODES, approach
@@ -27,14 +28,16 @@ def tiers(problem: Problem) -> Iterator[list[Floats]]:
     if positive_may_suffice(problem):
         low, high = problem.hull
         if low < problem.target < high or low == high or problem.upper.min() < 0:
-            yield [*map(problem.clip, _balanced(problem)), *plain]
+            yield [*funnels(problem, False), *map(problem.clip, _balanced(problem)), *plain]
         yield list(_led(problem, plain[0]))
     may_repel = problem.free & (problem.lower < 0) & problem.heard[problem.graph.sources]
     if not may_repel.any():
         return
     require_dense(len(problem.graph), "a design with negative weights")
+    if len(problem.graph) > LOCAL_NODES:  # the starts below each cost a dense inverse
+        yield list(funnels(problem, True))
     changes = [weights for base in plain for weights in _one_change(problem, base, 4)]
-    yield [*_repelled(problem, plain[0]), *changes]
+    yield [*funnels(problem, True), *_repelled(problem, plain[0]), *changes]
     pushed = approach(problem, plain[0], FLOOR)
     yield list(_one_change(problem, pushed, 4))
     for _ in range(MOST_NEGATIVE):

@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
+from threadpoolctl import threadpool_limits
+
 from pugraph.analysis.margins import edge_positions, margins
 from pugraph.arrays import Floats
 from pugraph.design.flows import rate_or_zero, total_weight
@@ -54,7 +56,9 @@ def design_value(
     check_possible(problem)
 
     for starts in tiers(problem):
-        found = _search(problem, starts)
+        # NumPy and SciPy each bring a pool of threads, and on small matrices the two contend.
+        with threadpool_limits(1 if len(graph) <= LOCAL_NODES else None):
+            found = _search(problem, starts)
         if found:
             designed = graph.with_weights(_choose(problem, found, unit) * unit)
             design = review(graph, designed, vector)
@@ -103,7 +107,7 @@ def _search(problem: Problem, starts: list[Floats]) -> list[_Candidate]:
 
     starts = list({start.tobytes(): start for start in starts}.values())
     size = len(problem.graph)
-    enough = math.inf if size <= 100 else 3 if size <= LOCAL_NODES else 1
+    enough = math.inf if size <= 100 else 3 if size <= LOCAL_NODES else 2
     for start in starts:
         if len(found) < enough:
             consider(start)
