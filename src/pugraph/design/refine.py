@@ -72,7 +72,8 @@ def improve(problem: Problem, weights: Floats) -> Iterator[Floats]:
     is left after a few time constants, which is smooth, and lengthens that horizon by stages.
     """
     size = len(problem.graph)
-    moving, least, most = _box(problem, weights / 10, FLOOR)
+    faint = abs(weights) < FLOOR / 4  # the target needs these small, so they get some room
+    moving, least, most = _box(problem, np.where(faint, weights / 10, weights), FLOOR)
     if size > LOCAL_NODES or not moving.any():
         return
     cost = _Cost(problem, weights, moving)
