@@ -91,14 +91,29 @@ def network(
             size=9,
             **written,
         )
-    for node, (x, y) in zip(graph.nodes, at, strict=True) if small else ():
-        offset: dict[str, Any] = {"xytext": (0, 11), "textcoords": "offset points"}
-        ax.annotate(label(node, 16), (x, y), color=BLUE, weight="bold", **offset, **written)
+    for k, node in enumerate(graph.nodes if small else ()):
+        touching = (graph.sources == k) | (graph.targets == k)
+        beside = written | _free_side(controls[touching] - at[k])
+        ax.annotate(label(node, 16), at[k], color=BLUE, weight="bold", **beside)
     ax.update_datalim(arcs.reshape(-1, 2))
     ax.margins(0.08)
     ax.set_aspect("equal", adjustable="datalim")
     ax.set_axis_off()
     return ax
+
+
+def _free_side(arcs: Floats) -> dict[str, Any]:
+    """Where a name hides the fewest arrowheads, given the directions in which arcs leave."""
+    sides = np.array([(0, 1), (0, -1), (1, 0), (-1, 0)])
+    angles = np.arctan2(arcs[:, 1], arcs[:, 0])
+    crowding = (sides @ [np.cos(angles), np.sin(angles)]).max(axis=1, initial=0.5)
+    x, y = sides[np.argmin(crowding)].tolist()
+    return {
+        "xytext": (10 * x, 10 * y),
+        "textcoords": "offset points",
+        "ha": ("center", "left", "right")[x],
+        "va": ("center", "bottom", "top")[y],
+    }
 
 
 def _layout(graph: Graph) -> Floats:

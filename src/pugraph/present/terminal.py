@@ -16,11 +16,12 @@ def show(blocks: Iterable[Block]) -> None:
     console = Console(highlight=False)
     if not console.is_terminal:
         console.width = 10_000  # a file or a pipe should get each row on one line
-    for block in blocks:
+    for at, block in enumerate(blocks):
         if isinstance(block, Line):
             console.print(Text(printable(block.text), _STYLES[block.tone]), soft_wrap=True)
             continue
-        console.print()
+        if at:
+            console.print()
         if isinstance(block, Facts):
             for label, text in block.pairs:
                 console.print(Text.assemble((f"{label:<16}", "bold"), text), soft_wrap=True)
