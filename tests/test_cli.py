@@ -158,6 +158,16 @@ def test_a_value_need_not_wait_for_a_spectrum(cli, monkeypatch):
     assert quick == whole | dict.fromkeys(("rate", "max_delay", "max_step"))
 
 
+@pytest.mark.parametrize("flags", [[], ["--json"]])
+def test_a_closed_pipe_is_not_taken_for_no_consensus(cli, flags):
+    reader, writer = os.pipe()
+    os.close(reader)
+    words = [sys.executable, "-m", "pugraph", "analyze", "opinions.csv", *flags]
+    run = subprocess.run(words, stdout=writer, stderr=subprocess.PIPE)
+    os.close(writer)
+    assert (run.returncode, run.stderr) == (0, b"")
+
+
 def test_design_then_analyze(cli):
     run = cli("design", OPINIONS, "--value -1 --out new.csv --json")
     designed = strict(run.out)

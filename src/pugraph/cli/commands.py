@@ -14,12 +14,11 @@ from typer import Argument, Option
 import pugraph as pg
 from pugraph.cli.inputs import Reader, with_reader
 from pugraph.cli.pairs import PairedCommand, pair_option, pairs_in
-from pugraph.cli.session import NO_RESULT, print_json, tell, working
+from pugraph.cli.session import NO_RESULT, print_json, show, tell, working
 from pugraph.io.output import atomic, check_destination
 from pugraph.io.source import naming
 from pugraph.present.blocks import describe
 from pugraph.present.data import edge_data
-from pugraph.present.terminal import show
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
@@ -55,8 +54,9 @@ def _about(
 ) -> None:
     """Consensus on networks with asymmetric and negative weights, for dx/dt = -Lx.
 
-    In an edge table, each source listens to its target. Exit status: 0 done; 1 no consensus or no
-    design; 2 bad input.
+    In an edge table, each source listens to its target.
+
+    Exit status: 0 done; 1 no consensus or no design; 2 bad input.
     """
 
 

@@ -1,7 +1,8 @@
-"""What surrounds every command: errors and exit status, warnings, progress and JSON output."""
+"""What surrounds every command: errors and exit status, warnings, progress and output."""
 
 import io
 import json
+import os
 import sys
 import warnings
 from collections.abc import Iterator
@@ -14,7 +15,8 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 
 from pugraph.errors import InputWarning, NoConsensusError, PugraphError
 from pugraph.numerics import sweep
-from pugraph.present.blocks import printable
+from pugraph.present import terminal
+from pugraph.present.blocks import Block, printable
 
 NO_RESULT, BAD_INPUT = 1, 2
 
@@ -23,9 +25,25 @@ def tell(message: object) -> None:
     print(printable(message), file=sys.stderr)
 
 
+@contextmanager
+def _output() -> Iterator[None]:
+    """Let a reader such as head stop early. Rich and Typer would exit with 1: no consensus."""
+    try:
+        yield
+        sys.stdout.flush()
+    except (BrokenPipeError, SystemExit):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
 def print_json(data: dict[str, Any]) -> None:
-    json.dump(data, sys.stdout, indent=2, allow_nan=False)
-    print()
+    with _output():
+        json.dump(data, sys.stdout, indent=2, allow_nan=False)
+        print()
+
+
+def show(blocks: list[Block]) -> None:
+    with _output():
+        terminal.show(blocks)
 
 
 def run(app: typer.Typer) -> None:
@@ -51,9 +69,10 @@ def run(app: typer.Typer) -> None:
 @contextmanager
 def working(description: str) -> Iterator[sweep.Progress]:
     """Show a bar while the block runs, if standard error is a terminal."""
+    if not sys.stderr.isatty():
+        yield lambda done, total: None
+        return
     columns = TextColumn(description), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
-    console = Console(stderr=True)
-    hidden = not sys.stderr.isatty()
-    with Progress(*columns, console=console, transient=True, disable=hidden) as bar:
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task(description, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)
