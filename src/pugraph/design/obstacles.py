@@ -4,8 +4,6 @@ import math
 from contextlib import suppress
 
 import numpy as np
-import scipy
-from scipy import sparse
 
 from pugraph.analysis.sensitivity import edge_effect
 from pugraph.analysis.verdict import verdict
@@ -35,7 +33,7 @@ def check_possible(problem: Problem) -> None:
     if steering.size <= 1:
         _check_single_edge(problem, steering.tolist())
     if problem.lower.min() >= 0 and not positive_may_suffice(problem):
-        low, high = positive_range(problem)
+        low, high = problem.positive_range
         raise ImpossibleDesignError(
             f"the options allow no negative weight, and only values from {low:.6g} to {high:.6g}"
         )
@@ -83,42 +81,5 @@ def positive_may_suffice(problem: Problem) -> bool:
     if not low <= problem.target <= high:
         return False
     slack = 1e-5 * (high - low)
-    low, high = positive_range(problem)
+    low, high = problem.positive_range
     return low - slack <= problem.target <= high + slack
-
-
-def positive_range(problem: Problem) -> tuple[float, float]:
-    """Bounds on the values that weights from zero up can give.
-
-    In the shares ``p`` and the flows ``p_i w_ij`` this is a linear programme.
-    """
-    (low, high), lower, upper = problem.hull, np.maximum(problem.lower, 0), problem.upper
-    if low == high or not (lower.any() or np.isfinite(upper).any()) or lower.size > 50_000:
-        return low, high
-    graph, size, count = problem.graph, len(problem.graph), lower.size
-    own, other = (
-        sparse.csr_array((np.ones(count), (np.arange(count), ends)), (count, size))
-        for ends in (graph.sources, graph.targets)
-    )
-    flows, capped = sparse.eye_array(count, format="csr"), np.isfinite(upper)
-    inequalities = sparse.vstack(
-        [
-            sparse.hstack([sparse.diags_array(lower) @ own, -flows]),
-            sparse.hstack([-sparse.diags_array(upper[capped]) @ own[capped], flows[capped]]),
-        ]
-    )
-    equalities = sparse.block_array([[None, (own - other).T], [np.ones((1, size)), None]])
-    cost = np.r_[np.where(problem.heard, (problem.states - low) / (high - low), 0), np.zeros(count)]
-    box = [(0, int(heard)) for heard in problem.heard] + [(0, None)] * count
-    ends = []
-    for sign, fallback in ((1, low), (-1, high)):
-        found = scipy.optimize.linprog(
-            sign * cost,
-            inequalities,
-            np.zeros(inequalities.shape[0]),
-            equalities,
-            np.r_[np.zeros(size), 1],
-            box,
-        )
-        ends.append(low + sign * found.fun * (high - low) if found.success else fallback)
-    return ends[0], ends[1]

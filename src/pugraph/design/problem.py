@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import scipy
+from scipy import sparse
 from scipy.linalg import lapack
 
 from pugraph.analysis.influence import influence
@@ -54,6 +56,43 @@ class Problem:
     def tolerance(self) -> float:
         low, high = self.hull
         return 1e-9 * max(high - self.target, self.target - low) + 8 * EPS * abs(self.target)
+
+    @cached_property
+    def positive_range(self) -> tuple[float, float]:
+        """Bounds on the values that weights from zero up can give.
+
+        In the shares ``p`` and the flows ``p_i w_ij`` this is a linear programme.
+        """
+        (low, high), lower, upper = self.hull, np.maximum(self.lower, 0), self.upper
+        if low == high or not (lower.any() or np.isfinite(upper).any()) or lower.size > 50_000:
+            return low, high
+        graph, size, count = self.graph, len(self.graph), lower.size
+        own, other = (
+            sparse.csr_array((np.ones(count), (np.arange(count), ends)), (count, size))
+            for ends in (graph.sources, graph.targets)
+        )
+        flows, capped = sparse.eye_array(count, format="csr"), np.isfinite(upper)
+        inequalities = sparse.vstack(
+            [
+                sparse.hstack([sparse.diags_array(lower) @ own, -flows]),
+                sparse.hstack([-sparse.diags_array(upper[capped]) @ own[capped], flows[capped]]),
+            ]
+        )
+        equalities = sparse.block_array([[None, (own - other).T], [np.ones((1, size)), None]])
+        cost = np.r_[np.where(self.heard, (self.states - low) / (high - low), 0), np.zeros(count)]
+        box = [(0, int(heard)) for heard in self.heard] + [(0, None)] * count
+        ends = []
+        for sign, fallback in ((1, low), (-1, high)):
+            found = scipy.optimize.linprog(
+                sign * cost,
+                inequalities,
+                np.zeros(inequalities.shape[0]),
+                equalities,
+                np.r_[np.zeros(size), 1],
+                box,
+            )
+            ends.append(low + sign * found.fun * (high - low) if found.success else fallback)
+        return ends[0], ends[1]
 
     def wiring(self, weights: Floats) -> Wiring:
         return Wiring(len(self.graph), self.graph.sources, self.graph.targets, weights)

@@ -9,6 +9,7 @@ from scipy.linalg import expm, expm_frechet, helmert
 
 from pugraph import limits
 from pugraph.analysis.margins import Margin, margins
+from pugraph.analysis.verdict import verdict
 from pugraph.arrays import Flags, Floats
 from pugraph.design.problem import Problem
 
@@ -37,9 +38,9 @@ def _with_sizes(problem: Problem, weights: Floats, moving: Flags, logs: Floats) 
 
 def approach(problem: Problem, weights: Floats, floor: float = 1e-9) -> Floats:
     """Newton's method towards the target, as far as the bounds and consensus allow."""
-    miss = problem.miss(weights)
     if len(problem.graph) > limits.DENSE_NODES:
         return weights
+    miss = problem.miss(weights)
     moving, least, most = _box(problem, weights, floor)
     with np.errstate(all="ignore"):
         for _ in range(80 if len(problem.graph) <= LOCAL_NODES else 12):
@@ -153,7 +154,7 @@ def _margin_shortfall(problem: Problem, weights: Floats) -> tuple[float, Floats]
     """Squared relative shortfalls of the weakest margins, and their derivatives as above."""
     total, slope = 0.0, np.zeros(weights.size)
     graph = problem.graph.with_weights(weights)
-    if not problem.converges(weights):
+    if not verdict(graph):
         return math.inf, slope
     for found in margins(graph).by_fragility()[:16]:
         shortfall = math.log(1.02 * problem.min_margin / found.least)

@@ -34,10 +34,11 @@ def tiers(problem: Problem) -> Iterator[list[Floats]]:
     if not may_repel.any():
         return
     require_dense(len(problem.graph), "a design with negative weights")
+    funnel = list(funnels(problem, True))
     if len(problem.graph) > LOCAL_NODES:  # the starts below each cost a dense inverse
-        yield list(funnels(problem, True))
+        yield funnel
     changes = [weights for base in plain for weights in _one_change(problem, base, 4)]
-    yield [*funnels(problem, True), *_repelled(problem, plain[0]), *changes]
+    yield [*funnel, *_repelled(problem, plain[0]), *changes]
     pushed = approach(problem, plain[0], FLOOR)
     yield list(_one_change(problem, pushed, 4))
     for _ in range(MOST_NEGATIVE):

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from threadpoolctl import threadpool_limits
 
 from pugraph.analysis.margins import edge_positions, margins
+from pugraph.analysis.verdict import verdict
 from pugraph.arrays import Floats
 from pugraph.design.flows import rate_or_zero, total_weight
 from pugraph.design.obstacles import check_possible
@@ -85,9 +86,9 @@ def _candidate(problem: Problem, weights: Floats) -> _Candidate | None:
     if not weights.any():
         return None
     weights = problem.rescaled(weights)
-    if not (abs(problem.miss(weights)) <= problem.tolerance and problem.converges(weights)):
-        return None
     graph, margin = problem.graph.with_weights(weights), math.inf
+    if not (abs(problem.miss(weights)) <= problem.tolerance and verdict(graph)):
+        return None
     if problem.min_margin:
         try:
             margin = margins(graph).weakest.least
