@@ -12,7 +12,7 @@ from pugraph.errors import InputError
 from pugraph.io.layout import Schema, find_header
 from pugraph.io.numbers import is_number
 from pugraph.io.options import DELIMITERS
-from pugraph.io.rows import HEAD, Comment, Row, Table, unguard, width
+from pugraph.io.rows import HEAD, Comment, Row, Table, quoted, unguard, width
 from pugraph.io.source import Source
 
 _DIRECTIVE = re.compile(r'"?sep=([^"\r\n])"?[,;]*(?=[\r\n])', re.IGNORECASE)
@@ -61,7 +61,7 @@ def _rows(data: bytes, delimiter: str, comments: bool) -> Iterator[Row]:
                 yield from skipped
                 skipped.clear()
             if '"' in record or "'" in record:  # blanks inside quotes are part of the name
-                cells = [unguard(c if _quoted(c) in record else c.strip()) for c in cells]
+                cells = [unguard(c if quoted(c) in record else c.strip()) for c in cells]
             else:
                 cells = [cell.strip() for cell in cells]
             if any(cells):
@@ -71,10 +71,6 @@ def _rows(data: bytes, delimiter: str, comments: bool) -> Iterator[Row]:
             f"a quote is misplaced or a cell is too long ({error})", line=start
         ) from None
     yield from skipped
-
-
-def _quoted(cell: str) -> str:
-    return '"' + cell.replace('"', '""') + '"'
 
 
 def _single_spaced(line: str) -> str:

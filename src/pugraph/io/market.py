@@ -9,7 +9,7 @@ from pugraph import limits
 from pugraph.errors import InputError, LimitError
 from pugraph.io.numbers import parse_number
 from pugraph.io.records import Records
-from pugraph.io.source import Source, foreign_reader, shown
+from pugraph.io.source import LINE_END, Source, foreign_reader, shown
 
 _BANNER = re.compile(
     r"%%matrixmarket matrix (coordinate|array) (real|double|integer|pattern) "
@@ -22,7 +22,7 @@ def read_market(source: Source) -> Records:
     """SciPy reads 1,5 as 1 and names no line for most faults, so each line is checked first."""
     from scipy.io import mmread
 
-    numbered = enumerate(re.split(r"\r\n?|\n", source.text()), 1)
+    numbered = enumerate(LINE_END.split(source.text()), 1)
     rows = ((line, cells) for line, text in numbered if (cells := text.split()))
     line, cells = next(rows, (1, []))
     banner = _BANNER.fullmatch(" ".join(cells).lower())

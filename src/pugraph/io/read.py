@@ -60,8 +60,8 @@ def read_graph(
             twin = "" if error.twin is None else f", first given on line {found.lines[error.twin]}"
             raise InputError(error.cause + twin, line=found.lines[error.position]) from None
         warn_of_lookalikes(source, found.names)
-        one_way = graph.weights.size and (graph.reverse_index < 0).all()
-        if one_way and undirected is None and not found.direction_stated:
+        unstated = undirected is None and not found.direction_stated
+        if unstated and graph.weights.size and (graph.reverse_index < 0).all():
             source.warn(
                 "no edge has a reverse, so this looks like an undirected list. It was read as "
                 "directed; pass --undirected if it is not, or --directed to silence this"

@@ -26,6 +26,10 @@ def unguard(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and _FORMULA.match(cell, 1) else cell
 
 
+def quoted(cell: str) -> str:
+    return '"' + cell.replace('"', '""') + '"'
+
+
 def width(cells: list[str]) -> int:
     """The number of cells up to the last that is not empty."""
     count = len(cells)

@@ -23,7 +23,7 @@ _UNREADABLE = {
     b"\x1f\x8b": "the file is compressed: unpack it first",
     b"\xd0\xcf\x11\xe0": "this is an old or password-protected Excel file: save it as plain xlsx",
 }
-_LINE_END = re.compile(r"\r\n?|\n")
+LINE_END = re.compile(r"\r\n?|\n")
 
 
 class Source:
@@ -112,7 +112,7 @@ def _marked_encoding(data: bytes) -> str | None:
 
 
 def line_at(text: str, offset: int) -> int:
-    return 1 + len(_LINE_END.findall(text, 0, offset))
+    return 1 + len(LINE_END.findall(text, 0, offset))
 
 
 @contextmanager

@@ -12,7 +12,7 @@ import numpy as np
 from pugraph.errors import InputError, LimitError
 from pugraph.graph import Graph
 from pugraph.io.output import atomic
-from pugraph.io.rows import guard
+from pugraph.io.rows import guard, quoted
 from pugraph.io.sheets import LAST_ROW
 from pugraph.io.source import PathLike, naming, shown
 from pugraph.simulation import Trajectory
@@ -74,7 +74,7 @@ def _cell(value: str | float) -> str:
         return repr(value)
     # Quoting more than the csv module would keeps blanks, # and other delimiters in the name.
     text = guard(_checked(value))
-    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+    return quoted(text) if _NEEDS_QUOTES.search(text) else text
 
 
 def _write_table(rows: _Rows, suffix: str, file: BinaryIO) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 
 from pugraph.analysis.margins import Margins
 from pugraph.analysis.summary import Analysis
-from pugraph.errors import LimitError, PugraphError
+from pugraph.errors import LimitError, PugraphError, UnresolvedError
 from pugraph.io.output import atomic
 from pugraph.io.source import PathLike
 from pugraph.present.blocks import (
@@ -47,8 +47,10 @@ def write_report(result: Analysis, path: PathLike, *, title: str = "Network") ->
         margins = Margins()
         notes.append(str(error))
     headline, *summary = describe(result.verdict, None)
-    known = margins and all(margin.resolved for margin in margins)
-    weakest = [("Weakest margin", margin_on_edge(margins[0]))] if known else []
+    try:
+        weakest = [("Weakest margin", margin_on_edge(margins.weakest))]
+    except UnresolvedError:
+        weakest = []
     summary.append(Line(f"{printable(title)}: {size_of(result.graph)}"))
     summary += headline_facts(result, *weakest)
     sections = list(_sections(result, margins))
