@@ -28,10 +28,11 @@ from pugraph.errors import (
 )
 from pugraph.families import cycle_graph, path_graph, star_graph
 from pugraph.graph import Graph
+from pugraph.io.formats.states import read_state_columns, read_states
+from pugraph.io.formats.trajectory import read_trajectory
 from pugraph.io.options import ReadOptions
-from pugraph.io.read import read_graph, read_states
-from pugraph.io.trajectory import read_trajectory
-from pugraph.io.write import write_graph, write_states, write_trajectory
+from pugraph.io.read import read_graph
+from pugraph.io.writing.write import write_graph, write_states, write_trajectory
 from pugraph.present.report import write_report
 from pugraph.simulation import Trajectory, simulate
 
@@ -72,6 +73,7 @@ __all__ = [
     "path_graph",
     "rate",
     "read_graph",
+    "read_state_columns",
     "read_states",
     "read_trajectory",
     "simulate",

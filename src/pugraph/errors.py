@@ -34,6 +34,18 @@ class EdgeError(InputError):
         self.twin = twin
 
 
+class Question(InputError):
+    """The file can be read in two ways, and a flag must settle it.
+
+    `guess` holds the likeliest reading options. The reader goes on with them only to find what
+    else must be asked, so that one refusal names every flag.
+    """
+
+    def __init__(self, cause: str, line: int | None = None, **guess: object) -> None:
+        super().__init__(cause, line=line)
+        self.guess = guess
+
+
 class LimitError(InputError):
     """The request is past a stated limit. The message says what still works."""
 
@@ -59,4 +71,4 @@ class DesignNotFoundError(DesignError):
 
 
 class InputWarning(UserWarning):
-    """A file was read, but perhaps not as its author meant."""
+    """A file or object was read, but perhaps not as its author meant."""

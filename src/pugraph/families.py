@@ -6,9 +6,9 @@ Each weight argument is one number for all links, or a list with one number for 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pugraph.arrays import Ints
+from pugraph.arrays import Ints, real_array
 from pugraph.errors import InputError
-from pugraph.graph import Graph, real_array
+from pugraph.graph import Graph
 
 
 def path_graph(n: int, forward: ArrayLike = 1.0, backward: ArrayLike = 1.0) -> Graph:

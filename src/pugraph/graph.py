@@ -7,288 +7,398 @@ Laplacian is ``D - A`` with signed out-degrees, so its rows sum to zero. If your
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
-from functools import cached_property, wraps
-from typing import Any, TypeVar, cast
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain
+from typing import Any, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
-from pugraph.arrays import Floats, Ints, Sparse, frozen
+from pugraph.arrays import Floats, Ints, Sparse, frozen, real_array
 from pugraph.display import Displayable
+from pugraph.edges import objects
+from pugraph.edges.merging import Duplicates, EdgeList, merged
 from pugraph.errors import EdgeError, InputError
+from pugraph.memo import Memo, remembered
+from pugraph.nodes import Edge, Node, Numbered
 
-Node = Hashable
-Edge = tuple[Node, Node]
-_T = TypeVar("_T")
-
-
-def real_array(values: Any, what: str) -> Floats:
-    """A float copy of `values`, or an input error that calls them `what`."""
-    try:
-        if np.iscomplexobj(values):
-            raise TypeError("found a complex number")
-        return np.array(values, dtype=np.float64)
-    except (TypeError, ValueError, OverflowError) as error:
-        raise InputError(f"{what} must be real numbers: {error}") from None
+__all__ = ["Edge", "Graph", "GraphLike", "Node", "as_graph"]
 
 
 class Graph(Displayable):
     """A weighted digraph in which each source listens to its target. Weights may be negative.
 
     Edge ``k`` runs from ``nodes[sources[k]]`` to ``nodes[targets[k]]``. An edge of weight zero
-    carries nothing, but has margins and can be given a weight by a design. Two graphs are equal
-    when they have the same nodes and weighted edges, in any order.
+    carries nothing, but has margins and can be given a weight by a design. A loop is no edge: it
+    becomes the node's entry in `self_weights`, which cancels in ``L``. Two graphs are equal when
+    they have the same nodes, weighted edges and self-weights, in any order.
+
+    Args:
+        nodes: Hashable values, each once.
+        sources: For each edge, the position in `nodes` of the listener.
+        targets: For each edge, the position of the node that it listens to.
+        weights: A finite number for each edge.
+
+    Example:
+        >>> graph = pg.Graph("ab", [0, 1, 1], [1, 0, 1], [2, -0.5, 3])
+        >>> list(graph.edges()), graph.self_weights.tolist()
+        ([('a', 'b', 2.0), ('b', 'a', -0.5)], [0.0, 3.0])
     """
 
     nodes: tuple[Node, ...]
+    """For a file that only numbers over a million nodes, a sequence that acts like the tuple."""
     sources: Ints
     targets: Ints
     weights: Floats
+    self_weights: Floats
+    memo: Memo
+    """All work done on this graph: its indexes, groups, factorisations, verdict and influence."""
 
     def __init__(
         self, nodes: Iterable[Node], sources: ArrayLike, targets: ArrayLike, weights: ArrayLike
     ) -> None:
-        self._fill(tuple(nodes), _positions(sources), _positions(targets), weights)
-        self._check_nodes()
-        self._check_edges()
-        self._check_weights()
-
-    def _fill(self, nodes: tuple[Node, ...], sources: Ints, targets: Ints, weights: Any) -> None:
-        vars(self).update(
-            nodes=nodes,
-            sources=frozen(sources),
-            targets=frozen(targets),
-            weights=frozen(real_array(weights, "weights")),
-        )
-
-    def _check_nodes(self) -> None:
-        if len(set(self.nodes)) < len(self.nodes):
-            twice = next(node for k, node in enumerate(self.nodes) if self._index[node] != k)
-            raise InputError(f"node {twice!r} is listed twice")
-        if self.sources.ndim != 1 or self.sources.shape != self.targets.shape:
+        names = nodes if isinstance(nodes, Numbered) else tuple(nodes)
+        ends = _positions(sources, len(names)), _positions(targets, len(names))
+        if ends[0].ndim != 1 or ends[0].shape != ends[1].shape:
             raise InputError("sources and targets must be flat lists of one length")
-        for ends in (self.sources, self.targets):
-            if ends.size and not 0 <= ends.min() <= ends.max() < len(self.nodes):
-                raise InputError("sources and targets must be positions in the list of nodes")
+        self._adopt(EdgeList(names, *ends, real_array(weights, "weights")))
 
-    def _check_edges(self) -> None:
-        loops = np.flatnonzero(self.sources == self.targets)
-        if loops.size:
-            raise EdgeError(
-                f"self-loop {self._label(loops[0])}: a node cannot listen to itself", int(loops[0])
-            )
-        keys = self.sources * len(self.nodes) + self.targets
-        if not (keys[1:] > keys[:-1]).all():
-            order = np.argsort(keys, kind="stable")
-            repeats = order[1:][np.diff(keys[order]) == 0]
-            if repeats.size:
-                again = int(repeats.min())
-                first = int(np.argmax(keys == keys[again]))
-                raise EdgeError(f"duplicate edge {self._label(again)}", again, first)
-        if len(self.nodes) < 2:
+    def _adopt(self, edges: EdgeList) -> Graph:
+        """Check `edges`, and keep their arrays without copying them."""
+        nodes = edges.nodes
+        if not isinstance(nodes, Numbered) and len(set(nodes)) < len(nodes):
+            last = {node: k for k, node in enumerate(nodes)}
+            twice = next(node for k, node in enumerate(nodes) if last[node] != k)
+            raise InputError(f"node {twice!r} is listed twice")
+        edges.refuse_repeats()
+        if len(nodes) < 2:
             raise InputError("a graph needs at least two nodes")
+        _check_weights(edges)
+        own, loops = np.zeros(len(nodes)), edges.sources == edges.targets
+        if loops.any():
+            own[edges.sources[loops]] = edges.weights[loops]
+            edges = edges.where(~loops)
+        return self._fill(edges, own)
 
-    def _check_weights(self) -> None:
-        if self.weights.shape != self.sources.shape:
-            raise InputError(f"expected {self.sources.size} weights, one for each edge")
-        if not np.isfinite(self.weights).all():
-            bad = int(np.argmin(np.isfinite(self.weights)))
-            raise EdgeError(f"the weight of {self._label(bad)} is not finite", bad)
+    def _fill(self, edges: EdgeList, own: Floats) -> Graph:
+        vars(self).update(
+            nodes=edges.nodes if isinstance(edges.nodes, Numbered) else tuple(edges.nodes),
+            sources=frozen(edges.sources),
+            targets=frozen(edges.targets),
+            weights=frozen(edges.weights),
+            self_weights=frozen(own),
+            memo=Memo(),
+        )
+        return self
 
-    def _label(self, position: int) -> str:
-        source, target = self.edge_at(position)
-        return f"{source!r} -> {target!r}"
+    @classmethod
+    def from_edge_list(cls, edges: EdgeList) -> Graph:
+        """For readers: a graph that takes over the arrays of `edges`."""
+        return object.__new__(cls)._adopt(edges)
 
     @classmethod
     def from_edges(
-        cls, edges: Iterable[Sequence[Any]], *, nodes: Iterable[Node] = (), undirected: bool = False
+        cls,
+        edges: Iterable[Sequence[Any]] | Any,
+        *,
+        nodes: Iterable[Node] = (),
+        undirected: bool = False,
+        duplicates: Duplicates | None = None,
     ) -> Graph:
-        """Build from ``(source, target)`` or ``(source, target, weight)``: source listens.
+        """Build from edges on which the source listens.
 
-        `nodes` fixes the order of the nodes it lists, and may add isolated ones. With
-        `undirected`, each edge also gets its reverse.
+        Args:
+            edges: Rows ``(source, target[, weight])``, mappings with those keys, a DataFrame with
+                those columns, or ``{(source, target): weight}``. A missing weight is 1.
+            nodes: Fixes the order of the nodes that it lists, and may add isolated ones.
+            undirected: Whether each edge also gets its reverse.
+            duplicates: How repeated edges merge: sum, mean, first or last. Else they are an error.
+
+        Returns:
+            The graph.
+
+        Example:
+            >>> pg.Graph.from_edges([("a", "b", 1), ("a", "b", 2)], duplicates="sum").weights
+            array([3.])
         """
-        index = {node: k for k, node in enumerate(dict.fromkeys(nodes))}
-        sources, targets, weights = [], [], []
-        for edge in edges:
-            if isinstance(edge, str) or not hasattr(edge, "__len__") or len(edge) not in (2, 3):
-                raise InputError(f"an edge is (source, target[, weight]), not {edge!r}")
-            sources.append(index.setdefault(edge[0], len(index)))
-            targets.append(index.setdefault(edge[1], len(index)))
-            weights.append(edge[2] if len(edge) == 3 else 1.0)
-        graph = cls(index, sources, targets, weights)
-        return graph.mirrored() if undirected else graph
+        found = objects.listed_edges(edges, nodes)
+        return cls.from_edge_list(merged(found, undirected, duplicates)[0])
 
     @classmethod
     def from_adjacency(cls, matrix: Any, *, nodes: Iterable[Node] | None = None) -> Graph:
-        """Build from a dense or sparse matrix: the row listens to the column; 0 is no edge."""
-        if not sparse.issparse(matrix):
-            matrix = real_array(matrix, "matrix entries")
-        if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
-            raise InputError(f"an adjacency matrix must be square, not {matrix.shape}")
-        names = tuple(range(matrix.shape[0]) if nodes is None else nodes)
-        if len(names) != matrix.shape[0]:
-            raise InputError(f"{len(names)} node names for a matrix of {matrix.shape[0]} rows")
-        if sparse.issparse(matrix):
-            return cls(names, *sparse.find(matrix))
-        present = matrix != 0
-        return cls(names, *np.divmod(np.flatnonzero(present), len(names)), matrix[present])
+        """Build from a matrix in which the row listens to the column.
+
+        Args:
+            matrix: Dense, sparse, masked or a DataFrame. An entry that is 0 or masked is no edge.
+            nodes: The names. By default they are a DataFrame's labels, or else 0 to n - 1.
+
+        Returns:
+            The graph, with the diagonal as its self-weights.
+
+        Example:
+            >>> list(pg.Graph.from_adjacency([[0, 2], [0, 0]], nodes="ab").edges())
+            [('a', 'b', 2.0)]
+        """
+        return cls.from_edge_list(objects.matrix_edges(matrix, nodes))
 
     @classmethod
-    def from_networkx(cls, graph: Any, *, weight: str | None = "weight") -> Graph:
-        """Build from NetworkX: ``u -> v`` means that u listens to v. A missing weight is 1."""
-        edges = graph.edges() if weight is None else graph.edges(data=weight, default=1.0)
-        return cls.from_edges(edges, nodes=graph.nodes, undirected=not graph.is_directed())
+    def from_networkx(
+        cls, graph: Any, *, weight: objects.Weight = "weight", duplicates: Duplicates | None = None
+    ) -> Graph:
+        """Build from NetworkX, where ``u -> v`` means that u listens to v.
+
+        Args:
+            graph: Any kind of NetworkX graph. An undirected edge becomes two.
+            weight: The attribute that holds the weights, a function of ``(u, v, attributes)``,
+                or None for weights of 1. An edge without the attribute has weight 1.
+            duplicates: How a multigraph's parallel edges merge, as in `from_edges`.
+
+        Returns:
+            The graph.
+
+        Example:
+            >>> import networkx
+            >>> pg.Graph.from_networkx(networkx.path_graph(2), weight=lambda u, v, _: 3).weights
+            array([3., 3.])
+        """
+        found = objects.networkx_edges(graph, weight)
+        return cls.from_edge_list(merged(found, not graph.is_directed(), duplicates)[0])
 
     def to_networkx(self) -> Any:
-        """A NetworkX ``DiGraph`` in which ``u -> v`` means that u listens to v."""
+        """A NetworkX ``DiGraph`` in which ``u -> v`` means that u listens to v, with the loops."""
         import networkx
 
         graph = networkx.DiGraph()
         graph.add_nodes_from(self.nodes)
-        graph.add_weighted_edges_from(self.edges())
+        graph.add_weighted_edges_from(self.edges(loops=True))
         return graph
 
-    def adjacency(self) -> Sparse:
-        """The sparse matrix ``A``, in which the row listens to the column."""
-        shape = (len(self.nodes),) * 2
-        return sparse.csr_array((self.weights, (self.sources, self.targets)), shape=shape)
+    def edge_list(self, loops: bool = False) -> EdgeList:
+        """The edges as arrays; with `loops`, followed by the self-weights that are not 0."""
+        own = np.flatnonzero(self.self_weights) if loops else self.sources[:0]
+        if not own.size:
+            return EdgeList(self.nodes, self.sources, self.targets, self.weights)
+        weights = np.r_[self.weights, self.self_weights[own]]
+        return EdgeList(self.nodes, np.r_[self.sources, own], np.r_[self.targets, own], weights)
+
+    def adjacency(self, loops: bool = True) -> Sparse:
+        """The sparse matrix ``A``: the row listens to the column. `loops` keeps the diagonal."""
+        edges = self.edge_list(loops)
+        return sparse.csr_array((edges.weights, (edges.sources, edges.targets)), (len(self),) * 2)
 
     def laplacian(self) -> Sparse:
         """The sparse matrix ``L = D - A``, with signed out-degrees in ``D``."""
-        adjacency = self.adjacency()
+        adjacency = self.adjacency(loops=False)
         return sparse.csr_array(sparse.diags_array(adjacency.sum(axis=1)) - adjacency)
 
-    def edges(self) -> Iterator[tuple[Node, Node, float]]:
-        """Every ``(source, target, weight)``, in the order given."""
-        columns = self.sources.tolist(), self.targets.tolist(), self.weights.tolist()
-        return ((self.nodes[i], self.nodes[j], w) for i, j, w in zip(*columns, strict=True))
+    def edges(self, loops: bool = False) -> Iterator[tuple[Node, Node, float]]:
+        """Every ``(source, target, weight)`` in the order given; with `loops`, then those."""
+        edges, nodes = self.edge_list(loops), self.nodes
+        columns = edges.sources, edges.targets, edges.weights
+        batches = (
+            zip(*(column[start : start + 65536].tolist() for column in columns), strict=True)
+            for start in range(0, edges.weights.size, 65536)
+        )
+        return ((nodes[i], nodes[j], w) for i, j, w in chain.from_iterable(batches))
 
     def edge_at(self, position: int) -> Edge:
         """The ``(source, target)`` of the edge at `position`."""
         return self.nodes[self.sources[position]], self.nodes[self.targets[position]]
 
-    @cached_property
-    def names(self) -> tuple[str, ...]:
+    @property
+    @remembered
+    def names(self) -> Sequence[str]:
         """The nodes as text, as they appear in files."""
+        if isinstance(self.nodes, Numbered):
+            return self.nodes
         names = tuple(map(str, self.nodes))
         if len(set(names)) < len(names):
             raise InputError("two different nodes have the same name when written as text")
         return names
 
-    @cached_property
-    def _index(self) -> dict[Node, int]:
+    @remembered
+    def _node_table(self) -> dict[Node, int]:
         return {node: k for k, node in enumerate(self.nodes)}
 
-    @cached_property
+    @remembered
     def _edge_table(self) -> Sparse:
-        numbers = np.arange(1, self.weights.size + 1)
+        """One more than each edge's position, so that 0 is no edge."""
+        numbers = np.arange(
+            1, self.weights.size + 1, dtype=np.min_scalar_type(-self.weights.size - 1)
+        )
         return sparse.csr_array((numbers, (self.sources, self.targets)), (len(self.nodes),) * 2)
 
     def index(self, node: Node) -> int:
         """The position of `node` in `nodes`."""
-        if node not in self._index:
-            raise InputError(f"unknown node {node!r}: it is not in the graph")
-        return self._index[node]
+        try:
+            return self._node_table()[node]
+        except (KeyError, TypeError):
+            raise InputError(f"unknown node {node!r}: it is not in the graph") from None
 
     def edge_index(self, source: Node, target: Node) -> int:
         """The position of the edge on which `source` listens to `target`."""
-        i, j = self.index(source), self.index(target)
-        if not self._edge_table[i, j]:
-            hint = f", but {target!r} listens to {source!r}" if self._edge_table[j, i] else ""
+        i, j, table = self.index(source), self.index(target), self._edge_table()
+        if i == j:
+            raise InputError(f"there is no edge from {source!r} to itself: a self-weight cancels")
+        if not table[i, j]:
+            hint = f", but {target!r} listens to {source!r}" if table[j, i] else ""
             raise InputError(f"there is no edge on which {source!r} listens to {target!r}{hint}")
-        return int(self._edge_table[i, j]) - 1
+        return int(table[i, j]) - 1
 
     def weight(self, source: Node, target: Node) -> float:
-        """How strongly `source` listens to `target`."""
+        """How strongly `source` listens to `target`, or to itself."""
+        if self.index(source) == self.index(target):
+            return float(self.self_weights[self.index(source)])
         return float(self.weights[self.edge_index(source, target)])
 
-    @cached_property
+    @property
+    @remembered
     def reverse_index(self) -> Ints:
         """For each edge, the position of its reverse, or -1 where there is none."""
         if not self.weights.size:
             return self.sources
-        return frozen(np.asarray(self._edge_table[self.targets, self.sources], np.int64) - 1)
+        return frozen(np.asarray(self._edge_table()[self.targets, self.sources], np.int64) - 1)
 
     @property
     def is_pseudo_undirected(self) -> bool:
         """Whether every edge has a reverse edge, of whatever weight."""
-        return bool((self.reverse_index >= 0).all())
+        heard, hearing = (np.bincount(e, minlength=len(self)) for e in (self.sources, self.targets))
+        return bool((heard == hearing).all() and (self.reverse_index >= 0).all())
 
     def with_weights(self, weights: ArrayLike | Mapping[Any, float]) -> Graph:
-        """A copy with one new weight for each edge, or with ``{(source, target): weight}``."""
-        if isinstance(weights, Mapping):
-            changed = self.weights.copy()
-            positions = [self.edge_index(*edge) for edge in weights]
-            changed[positions] = real_array(list(weights.values()), "weights")
-            weights = changed
-        copy = object.__new__(Graph)
-        copy._fill(self.nodes, self.sources, self.targets, weights)
-        copy._check_weights()
-        return copy
+        """A copy with other weights, which remembers none of this graph's work.
+
+        Args:
+            weights: One for each edge, or ``{(source, target): weight}`` for some. A Series
+                that is indexed by such pairs counts as a mapping.
+
+        Returns:
+            The copy.
+
+        Example:
+            >>> pg.path_graph(2).with_weights({(2, 1): -0.5}).weights
+            array([ 1. , -0.5])
+        """
+        own = self.self_weights
+        given: Any = weights
+        if isinstance(weights, Mapping) or (
+            hasattr(given, "iloc") and all(isinstance(label, tuple) for label in given.index)
+        ):
+            changes = objects.by_label(weights, "weights")
+            weights, own = self.weights.copy(), own.copy()
+            for edge, value in zip(
+                changes, real_array([*changes.values()], "weights"), strict=True
+            ):
+                if not (isinstance(edge, tuple | str) and len(edge) == 2):
+                    raise InputError(f"a weight's key is (source, target), not {edge!r}")
+                if edge[0] == edge[1] and np.isfinite(value):
+                    own[self.index(edge[0])] = value
+                else:
+                    weights[self.edge_index(edge[0], edge[1])] = value
+        edges = EdgeList(self.nodes, self.sources, self.targets, real_array(weights, "weights"))
+        _check_weights(edges)
+        return _unchecked(edges, own)
 
     def reversed(self) -> Graph:
         """A copy with every arrow turned round."""
-        return Graph(self.nodes, self.targets, self.sources, self.weights)
+        turned = EdgeList(self.nodes, self.targets, self.sources, self.weights)
+        return _unchecked(turned, self.self_weights)
 
     def mirrored(self) -> Graph:
         """A copy in which every edge has a reverse edge of the same weight."""
-        reverse = self.reverse_index
-        lone = reverse < 0
-        clashes = np.flatnonzero(~lone & (self.weights != self.weights[reverse]))
-        if clashes.size:
-            first = int(clashes[0])
-            cause = f"the undirected link {self._label(first)} is given two different weights"
-            raise EdgeError(cause, int(reverse[first]), first)
-        return Graph(
-            self.nodes,
-            np.r_[self.sources, self.targets[lone]],
-            np.r_[self.targets, self.sources[lone]],
-            np.r_[self.weights, self.weights[lone]],
-        )
+        return _unchecked(merged(self.edge_list(), True, None)[0], self.self_weights)
+
+    def without_zeros(self) -> Graph:
+        """A copy without the edges of weight 0. All nodes stay."""
+        return _unchecked(self.edge_list().where(self.weights != 0), self.self_weights)
+
+    def largest_group(self) -> Graph:
+        """The largest group in which all reach each other by edges that carry weight.
+
+        Of equally large groups, it is the one with the earliest node.
+        """
+        _, labels = connected_components(self.adjacency(False) != 0, connection="strong")
+        inside = labels == labels[np.argmax(np.bincount(labels)[labels])]
+        if inside.sum() < 2:
+            raise InputError("no two nodes reach each other, so there is no largest group")
+        place = np.cumsum(inside) - 1
+        kept = self.edge_list().where(inside[self.sources] & inside[self.targets])
+        nodes = [self.nodes[k] for k in np.flatnonzero(inside).tolist()]
+        edges = EdgeList(nodes, place[kept.sources], place[kept.targets], kept.weights)
+        return _unchecked(edges, self.self_weights[inside])
+
+    def normalized(self) -> Graph:
+        """A copy in which each node's absolute weights, its own included, sum to 1 or to 0."""
+        largest = abs(self.self_weights)  # dividing by it first keeps the sums from overflowing
+        np.maximum.at(largest, self.sources, abs(self.weights))
+        largest = np.ldexp(0.5, np.frexp(largest)[1])
+        weights, own = self.weights / largest[self.sources], self.self_weights / largest
+        sums = np.bincount(self.sources, abs(weights), len(self)) + abs(own)
+        sums[sums == 0] = 1
+        edges = EdgeList(self.nodes, self.sources, self.targets, weights / sums[self.sources])
+        return _unchecked(edges, own / sums)
 
     def __len__(self) -> int:
         return len(self.nodes)
 
+    def _contents(self) -> tuple[frozenset[Node], frozenset[tuple[Node, Node, float]]]:
+        return frozenset(self.nodes), frozenset(self.edges(loops=True))
+
     def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Graph):
-            return NotImplemented
-        return set(self.nodes) == set(other.nodes) and set(self.edges()) == set(other.edges())
+        return self._contents() == other._contents() if isinstance(other, Graph) else NotImplemented
 
     def __hash__(self) -> int:
-        return hash((frozenset(self.nodes), frozenset(self.edges())))
+        return hash(self._contents())
 
-    def __setattr__(self, name: str, value: object) -> None:
+    def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError("a Graph is immutable; with_weights makes a changed copy")
 
-    def __delattr__(self, name: str) -> None:
+    def __delattr__(self, name: str) -> NoReturn:
         raise AttributeError("a Graph is immutable")
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Graph, (self.nodes, self.sources, self.targets, self.weights)
+        edges = self.edge_list(loops=True)
+        return Graph, (self.nodes, edges.sources, edges.targets, edges.weights)
 
     def __repr__(self) -> str:
         return f"<Graph: {len(self)} nodes, {self.weights.size} edges; source listens to target>"
 
 
-def _positions(values: ArrayLike) -> Ints:
+GraphLike = Graph | Any
+"""A `Graph`, a NetworkX graph, or a square matrix."""
+
+
+def as_graph(value: GraphLike) -> Graph:
+    """`value` itself if it is a `Graph`, and else the graph that it describes."""
+    if isinstance(value, Graph):
+        return value
+    if objects.is_networkx(value):
+        return Graph.from_networkx(value)
+    if hasattr(value, "shape") or isinstance(value, list | tuple):
+        return Graph.from_adjacency(value)
+    hint = ": read_graph reads a file" if isinstance(value, str) or hasattr(value, "stem") else ""
+    kind = type(value).__name__
+    raise InputError(f"expected a Graph, a NetworkX graph or a square matrix, not {kind}{hint}")
+
+
+def _unchecked(edges: EdgeList, own: Floats) -> Graph:
+    return object.__new__(Graph)._fill(edges, own)
+
+
+def _check_weights(edges: EdgeList) -> None:
+    if edges.weights.shape != edges.sources.shape:
+        raise InputError(f"expected {edges.sources.size} weights, one for each edge")
+    if not np.isfinite(edges.weights).all():
+        bad = int(np.argmin(np.isfinite(edges.weights)))
+        raise EdgeError(f"the weight of {edges.label(bad)} is not finite", bad)
+
+
+def _positions(values: ArrayLike, size: int) -> Ints:
     array = np.asarray(values)
-    if array.size and array.dtype.kind not in "iu":
+    if np.ma.is_masked(values) or (array.size and array.dtype.kind not in "iu"):
         raise InputError("sources and targets must be whole numbers: positions in the node list")
+    if array.size and not 0 <= array.min() <= array.max() < size:
+        raise InputError("sources and targets must be positions in the list of nodes")
     return array.astype(np.int64)
-
-
-def per_graph(function: Callable[[Graph], _T]) -> Callable[[Graph], _T]:
-    """Compute `function` at most once for each graph, and keep the result on the graph."""
-    key = f"{function.__module__}.{function.__name__}"
-
-    @wraps(function)
-    def remembered(graph: Graph) -> _T:
-        store = vars(graph)
-        if key not in store:
-            store[key] = function(graph)
-        return cast(_T, store[key])
-
-    return remembered

@@ -13,7 +13,7 @@ from pugraph import limits
 from pugraph.arrays import EPS, Floats, Sparse, frozen
 from pugraph.display import Displayable
 from pugraph.errors import InputError, LimitError
-from pugraph.graph import Graph, Node
+from pugraph.graph import GraphLike, Node, as_graph
 from pugraph.states import States, state_vector
 
 SMALL = 100
@@ -36,7 +36,7 @@ class Trajectory(Displayable):
 
 
 def simulate(
-    graph: Graph,
+    graph: GraphLike,
     states: States,
     until: float,
     *,
@@ -50,6 +50,7 @@ def simulate(
     ``x <- x - step * L x`` at up to `samples` of the steps; a last, shorter step lands on `until`.
     With `delay`, it is ``dx/dt = -L x(t - delay)``, where the states were constant before time 0.
     """
+    graph = as_graph(graph)
     start = state_vector(graph, states)
     for name, value in (("end time", until), ("step", step), ("delay", delay or None)):
         if value is not None and not 0 < value < math.inf:

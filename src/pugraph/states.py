@@ -1,29 +1,24 @@
 """One number for each node, given by name or in the graph's node order."""
 
-from collections.abc import Iterable, Mapping
-from itertools import islice
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pugraph.arrays import Floats, frozen
+from pugraph.arrays import Floats, frozen, real_array
+from pugraph.edges.objects import by_label
 from pugraph.errors import InputError
-from pugraph.graph import Graph, Node, real_array
+from pugraph.graph import Graph
+from pugraph.nodes import some_names
 
 States = Mapping[Any, float] | ArrayLike
-
-
-def some_names(nodes: Iterable[Node], count: int, most: int = 6) -> str:
-    """The first few of `count` nodes, for a message."""
-    text = ", ".join(repr(node) for node in islice(nodes, most))
-    return text if count <= most else f"{text} and {count - most:,} more"
 
 
 def state_vector(graph: Graph, states: States, what: str = "states") -> Floats:
     """`states` as a read-only array in the order of ``graph.nodes``."""
     if hasattr(states, "items"):  # a mapping, or a labelled series
-        by_node = dict(states.items())
+        by_node = by_label(states, what)
         for node in by_node:
             graph.index(node)
         missing = [node for node in graph.nodes if node not in by_node]

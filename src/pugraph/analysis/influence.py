@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from pugraph.analysis.verdict import require_consensus
 from pugraph.arrays import EPS, Array, Flags, Floats, Ints, frozen
 from pugraph.display import Displayable
 from pugraph.errors import InputError, UnresolvedError
-from pugraph.graph import Graph, Node
+from pugraph.graph import GraphLike, Node, as_graph
 from pugraph.limits import TOLERANCE
 from pugraph.numerics.positive_influence import solve_positive
 from pugraph.numerics.signed_influence import SINGULAR, by_linear_solve, by_projection
@@ -46,6 +46,9 @@ class Influence(Displayable, Mapping[Node, float]):
     def __iter__(self) -> Iterator[Node]:
         return iter(self.nodes)
 
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        return np.array(self.shares, dtype, copy=copy)
+
     def __len__(self) -> int:
         return len(self.nodes)
 
@@ -75,7 +78,7 @@ class Influence(Displayable, Mapping[Node, float]):
         return (value if self.signs.min() < 0 else min(max(value, low), high)), error
 
 
-def influence(graph: Graph, method: Method = "auto", *, check: bool = True) -> Influence:
+def influence(graph: GraphLike, method: Method = "auto", *, check: bool = True) -> Influence:
     """Solve ``p'L = 0`` with ``sum(p) = 1``.
 
     ``tree`` is the recurrence along the links of a tree. ``general`` is subtraction-free
@@ -86,6 +89,7 @@ def influence(graph: Graph, method: Method = "auto", *, check: bool = True) -> I
     With negative weights, checking for consensus needs eigenvalues. ``check=False`` skips that,
     and returns the weights of the conserved quantity whether or not the states converge.
     """
+    graph = as_graph(graph)
     if method not in get_args(Method):
         raise InputError(f"unknown method {method!r}: choose from {', '.join(get_args(Method))}")
     parts = groups(graph)
@@ -105,8 +109,9 @@ def influence(graph: Graph, method: Method = "auto", *, check: bool = True) -> I
     return Influence(graph.nodes, shares, log10, signs, errors, used)
 
 
-def consensus_value(graph: Graph, states: States, *, check: bool = True) -> float:
+def consensus_value(graph: GraphLike, states: States, *, check: bool = True) -> float:
     """The value on which the nodes agree. `states` is a mapping, or a list in node order."""
+    graph = as_graph(graph)
     vector = state_vector(graph, states)
     return influence(graph, check=check).weigh(vector)[0]
 

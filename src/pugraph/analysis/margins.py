@@ -11,7 +11,7 @@ from pugraph.analysis.verdict import require_consensus
 from pugraph.arrays import Ints
 from pugraph.display import Displayable
 from pugraph.errors import InputError, UnresolvedError
-from pugraph.graph import Edge, Graph, Node
+from pugraph.graph import Edge, Graph, GraphLike, Node, as_graph
 from pugraph.limits import TOLERANCE
 from pugraph.numerics.structure import unit
 from pugraph.numerics.sweep import Limit, Progress, Sweep, limits_from
@@ -81,7 +81,7 @@ def edge_positions(graph: Graph, edges: Iterable[Edge] | None, links: bool = Fal
 
 
 def margins(
-    graph: Graph,
+    graph: GraphLike,
     edges: Iterable[Edge] | None = None,
     *,
     both_directions: bool = False,
@@ -93,6 +93,7 @@ def margins(
     With `both_directions`, an edge and its reverse move by the same amount. `executor` shares
     the work, and ``progress(done, total)`` is called as it advances.
     """
+    graph = as_graph(graph)
     positions = edge_positions(graph, edges, both_directions)
     require_consensus(graph)
     sweep = Sweep(graph, both_directions, executor, progress)
@@ -110,8 +111,11 @@ def margins(
     )
 
 
-def margin(graph: Graph, source: Node, target: Node, *, both_directions: bool = False) -> Margin:
+def margin(
+    graph: GraphLike, source: Node, target: Node, *, both_directions: bool = False
+) -> Margin:
     """The margins of the edge on which `source` listens to `target`."""
+    graph = as_graph(graph)
     return margins(graph, [(source, target)], both_directions=both_directions)[0]
 
 

@@ -16,7 +16,7 @@ from pugraph.analysis.margins import Margin, margin
 from pugraph.analysis.transfer import transfer_function
 from pugraph.display import Displayable
 from pugraph.errors import UnresolvedError
-from pugraph.graph import Graph, Node
+from pugraph.graph import GraphLike, Node, as_graph
 from pugraph.states import States, state_vector
 
 
@@ -56,8 +56,9 @@ class EdgeEffect(Displayable):
         return self.value + self.sensitivity / denominator
 
 
-def edge_effect(graph: Graph, states: States, source: Node, target: Node) -> EdgeEffect:
+def edge_effect(graph: GraphLike, states: States, source: Node, target: Node) -> EdgeEffect:
     """The value's sensitivity and range for the edge on which `source` listens to `target`."""
+    graph = as_graph(graph)
     vector = state_vector(graph, states)
     limits = margin(graph, source, target)
     static = float(transfer_function(graph, source, target)(0).real)

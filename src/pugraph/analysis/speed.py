@@ -9,7 +9,7 @@ from pugraph.analysis.verdict import require_consensus
 from pugraph.arrays import Array, Floats, frozen
 from pugraph.display import Displayable
 from pugraph.errors import UnresolvedError
-from pugraph.graph import Graph
+from pugraph.graph import Graph, GraphLike, as_graph
 from pugraph.limits import TOLERANCE
 from pugraph.numerics.spectrum import deciding, everything
 from pugraph.numerics.structure import groups, unit
@@ -23,8 +23,9 @@ class Spectrum(Displayable):
     errors: Floats
 
 
-def spectrum(graph: Graph) -> Spectrum:
+def spectrum(graph: GraphLike) -> Spectrum:
     """The eigenvalues of the Laplacian, whether or not the graph reaches consensus."""
+    graph = as_graph(graph)
     values, errors, _ = everything(graph)
     zeros = np.zeros(len(graph) - values.size)
     values, errors = np.r_[zeros, values] * unit(graph), np.r_[zeros, errors] * unit(graph)
@@ -32,23 +33,26 @@ def spectrum(graph: Graph) -> Spectrum:
     return Spectrum(frozen(values[order]), frozen(errors[order]))
 
 
-def rate(graph: Graph) -> float:
+def rate(graph: GraphLike) -> float:
     """The least real part of a non-zero eigenvalue: disagreement fades as ``exp(-rate * t)``."""
+    graph = as_graph(graph)
     require_consensus(graph)
     values, errors = deciding(graph)
     return _least("the rate", values.real - errors, values.real + errors, unit(graph))
 
 
-def max_delay(graph: Graph) -> float:
+def max_delay(graph: GraphLike) -> float:
     """``dx/dt = -L x(t - delay)`` converges for every delay below this."""
+    graph = as_graph(graph)
     angles, sizes = _angles_and_sizes(graph)
     with np.errstate(all="ignore"):
         low, high = angles / sizes
     return _least("the largest delay", low, high, 1 / unit(graph))
 
 
-def max_step(graph: Graph) -> float:
+def max_step(graph: GraphLike) -> float:
     """``x <- x - step * L x`` converges for every step below this."""
+    graph = as_graph(graph)
     angles, sizes = _angles_and_sizes(graph)
     with np.errstate(all="ignore"):
         low, high = 2 * np.sin(angles) / sizes

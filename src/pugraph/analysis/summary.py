@@ -13,7 +13,7 @@ from pugraph.analysis.verdict import Verdict, verdict
 from pugraph.arrays import Floats
 from pugraph.display import Displayable
 from pugraph.errors import LimitError, UnresolvedError
-from pugraph.graph import Edge, Graph
+from pugraph.graph import Edge, Graph, GraphLike, as_graph
 from pugraph.limits import TOLERANCE
 from pugraph.numerics.sweep import Progress
 from pugraph.states import States, state_vector
@@ -142,7 +142,7 @@ class Analysis(Displayable):
 
 
 def analyze(
-    graph: Graph,
+    graph: GraphLike,
     states: States | None = None,
     *,
     edges: Iterable[Edge] | None = None,
@@ -158,6 +158,7 @@ def analyze(
     source listens to target. ``speeds=False`` leaves out the rate and the limits on delay and step,
     which need eigenvalues. The other options are those of `influence` and `margins`.
     """
+    graph = as_graph(graph)
     vector = None if states is None else state_vector(graph, states)
     chosen = None if edges is None else tuple(edges)
     if chosen is not None:

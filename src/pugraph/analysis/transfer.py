@@ -18,7 +18,7 @@ from pugraph.analysis.verdict import require_consensus
 from pugraph.arrays import Array, Floats, Ints
 from pugraph.display import Displayable
 from pugraph.errors import UnresolvedError
-from pugraph.graph import Graph, Node
+from pugraph.graph import Graph, GraphLike, Node, as_graph
 from pugraph.numerics.chebyshev import ORDER, POINTS
 from pugraph.numerics.routes import AIM, ModalRoute, Route, TreeRoute, listener_block, routes
 from pugraph.numerics.structure import unit
@@ -136,8 +136,9 @@ class TransferFunction(Displayable):
 
 
 def transfer_function(
-    graph: Graph, source: Node, target: Node, *, both_directions: bool = False
+    graph: GraphLike, source: Node, target: Node, *, both_directions: bool = False
 ) -> TransferFunction:
     """``G(s)`` of the edge on which `source` listens to `target`, or of both directions at once."""
+    graph = as_graph(graph)
     edge_positions(graph, [(source, target)], both_directions)
     return TransferFunction(graph, source, target, both_directions)

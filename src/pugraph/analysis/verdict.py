@@ -8,11 +8,12 @@ import numpy as np
 from pugraph.arrays import Ints
 from pugraph.display import Displayable
 from pugraph.errors import NoConsensusError
-from pugraph.graph import Graph, Node, per_graph
+from pugraph.graph import Graph, GraphLike, Node, as_graph
+from pugraph.memo import remembered
+from pugraph.nodes import some_names
 from pugraph.numerics import spectrum
 from pugraph.numerics.exact import has_extra_zero
 from pugraph.numerics.structure import groups, unit
-from pugraph.states import some_names
 
 Kind = Literal[
     "consensus",
@@ -41,9 +42,13 @@ class Verdict(Displayable):
         return self.converges
 
 
-@per_graph
-def verdict(graph: Graph) -> Verdict:
+def verdict(graph: GraphLike) -> Verdict:
     """Decide from the structure alone where weights are positive, and else from eigenvalues."""
+    return _verdict(as_graph(graph))
+
+
+@remembered
+def _verdict(graph: Graph) -> Verdict:
     parts = groups(graph)
     if parts.closed.sum() > 1:
         return _separate(graph)

@@ -12,15 +12,18 @@ import typer
 from typer import Argument, Option
 
 import pugraph as pg
+from pugraph.cli.help import Command, Group
 from pugraph.cli.inputs import Reader, with_reader
 from pugraph.cli.pairs import PairedCommand, pair_option, pairs_in
 from pugraph.cli.session import NO_RESULT, print_json, show, tell, working
-from pugraph.io.output import atomic, check_destination
-from pugraph.io.source import naming
+from pugraph.io.text.messages import naming
+from pugraph.io.writing.output import atomic, check_destination
 from pugraph.present.blocks import describe
 from pugraph.present.data import edge_data
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app = typer.Typer(
+    cls=Group, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
+)
 
 
 class Method(StrEnum):
@@ -104,7 +107,7 @@ def analyze(
         raise typer.Exit(NO_RESULT)
 
 
-@app.command("edge")
+@app.command("edge", cls=Command)
 @with_reader
 def one_edge(
     read: Reader,
@@ -175,7 +178,7 @@ def design(
     tell(f"Wrote {out}, in which each source listens to its target.")
 
 
-@app.command()
+@app.command(cls=Command)
 @with_reader
 def simulate(
     read: Reader,
@@ -197,7 +200,7 @@ def simulate(
     tell(f"Wrote {out}: {trajectory.times.size:,} rows, up to time {until:g}.")
 
 
-@app.command()
+@app.command(cls=Command)
 @with_reader
 def report(
     read: Reader, edges: Edges, out: Out, states: States = None, no_margins: NoMargins = False
@@ -212,7 +215,7 @@ def report(
     tell(f"Wrote {out}.")
 
 
-@app.command()
+@app.command(cls=Command)
 def examples(folder: Annotated[Path, Argument(help="Where to put them.")] = Path()) -> None:
     """Copy the example networks and their states into a folder."""
     shipped = resources.files("pugraph").joinpath("examples").iterdir()

@@ -10,9 +10,11 @@ from typing import Annotated, Any, get_args
 
 import typer
 
+from pugraph.edges.merging import Duplicates
 from pugraph.graph import Graph, Node
+from pugraph.io.formats.states import read_state_columns, read_states
 from pugraph.io.options import ReadOptions
-from pugraph.io.read import Arrows, Format, read_graph, read_states
+from pugraph.io.read import FORMATS, Arrows, read_graph
 
 _TABLE_FLAGS: dict[str, tuple[type, str]] = {
     "columns": (str, "Columns to use, by name or number from 1, such as who,whom,trust."),
@@ -22,11 +24,17 @@ _TABLE_FLAGS: dict[str, tuple[type, str]] = {
     "encoding": (str, "The text encoding, such as cp1250."),
     "comments": (bool, "Whether lines that start with # or % are comments."),
     "sheet": (str, "The sheet of an xlsx workbook."),
+    "member": (str, "The file to read in a zip or tar archive that holds several."),
 }
-
-
-def _choices(name: str, literal: Any) -> Any:
-    return StrEnum(name, list(get_args(literal)))
+_NETWORK_FLAGS = {
+    "layer": "The relation to read in a file that holds several.",
+    "names": "The node attribute that holds the names, or id.",
+}
+_SWITCHES = {
+    "drop_zeros": "Edges of weight 0 are absent ties.",
+    "largest": "Keep the largest strongly connected group.",
+    "normalize": "Divide each node's weights by the sum of their absolute values.",
+}
 
 
 @dataclass(frozen=True)
@@ -35,19 +43,26 @@ class Reader:
 
     flags: dict[str, Any]
 
-    def _options(self, prefix: str) -> ReadOptions:
-        given = {name: self.flags[prefix + name] for name in _TABLE_FLAGS}
+    def _options(self, prefix: str, *more: str) -> ReadOptions:
+        given = {name: self.flags[prefix + name] for name in (*_TABLE_FLAGS, *more)}
         return ReadOptions(**given, flag_prefix="--" + prefix.replace("_", "-"))
 
     def graph(self, path: Path) -> Graph:
-        how = {name: self.flags[name] for name in ("format", "undirected", "arrows")}
-        return read_graph(path, self._options(""), **how)
+        how = {
+            n: self.flags[n] for n in ("format", "undirected", "arrows", "duplicates", *_SWITCHES)
+        }
+        return read_graph(path, self._options("", *_NETWORK_FLAGS), **how)
 
     def states(self, path: Path, graph: Graph) -> dict[Node, float]:
-        return read_states(path, graph, self._options("states_"))
+        options = self._options("states_")
+        return read_states(path, graph, options, ignore_others=self.flags["largest"])
 
     def optional_states(self, path: Path | None, graph: Graph) -> dict[Node, float] | None:
         return None if path is None else self.states(path, graph)
+
+    def state_columns(self, path: Path, graph: Graph) -> dict[str, dict[Node, float]]:
+        options = self._options("states_")
+        return read_state_columns(path, graph, options, ignore_others=self.flags["largest"])
 
 
 def _flag(
@@ -61,7 +76,7 @@ def _flag(
         hidden=of_states,
         rich_help_panel="Reading the network (for the states: --states-columns and so on)",
     )
-    kind = kind if default else kind | None
+    kind = kind | None if default is None else kind
     return inspect.Parameter(
         name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=Annotated[kind, option]
     )
@@ -70,10 +85,14 @@ def _flag(
 def _shared_flags() -> list[inspect.Parameter]:
     arrows = "listens: source listens to target. influences: source influences target."
     both = "Whether each edge in the file stands for both directions."
+    repeats = "How repeated edges merge: sum, mean, first or last."
     flags = [
-        _flag("arrows", _choices("Arrows", Arrows), arrows, default="listens"),
+        _flag("arrows", StrEnum("Arrows", list(get_args(Arrows))), arrows, default="listens"),
         _flag("undirected", bool, both, "--undirected/--directed"),
-        _flag("format", _choices("Format", Format), "edges, matrix, graphml, gml, mtx or json."),
+        _flag("duplicates", StrEnum("Duplicates", list(get_args(Duplicates))), repeats),
+        *(_flag(n, bool, text, "--" + n.replace("_", "-"), False) for n, text in _SWITCHES.items()),
+        *(_flag(name, str, text) for name, text in _NETWORK_FLAGS.items()),
+        _flag("format", StrEnum("Format", list(FORMATS)), f"One of {', '.join(FORMATS)}."),
     ]
     for prefix in ("", "states_"):
         dashed = "--" + prefix.replace("_", "-")

@@ -4,15 +4,15 @@ from pathlib import Path
 from typing import Any
 
 import typer
-from typer.core import TyperCommand
 
+from pugraph.cli.help import Command
 from pugraph.graph import Graph
-from pugraph.io.source import naming
+from pugraph.io.text.messages import naming
 
 _JOINT = "\0"  # no argument can hold it
 
 
-class PairedCommand(TyperCommand):
+class PairedCommand(Command):
     """Joins the two words after each ``--edge`` into one, before Typer parses them."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:

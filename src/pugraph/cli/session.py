@@ -2,11 +2,12 @@
 
 import io
 import json
+import logging
 import os
 import sys
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import typer
@@ -22,7 +23,18 @@ NO_RESULT, BAD_INPUT = 1, 2
 
 
 def tell(message: object) -> None:
-    print(printable(message), file=sys.stderr)
+    with suppress(OSError):  # with nowhere to say it, the exit status must do
+        print(printable(message), file=sys.stderr, flush=True)
+
+
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        tell(f"note: {record.getMessage()}")
+
+
+def _discard_output() -> None:
+    """Keep Python from trying the same write again as it exits."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 @contextmanager
@@ -32,7 +44,7 @@ def _output() -> Iterator[None]:
         yield
         sys.stdout.flush()
     except (BrokenPipeError, SystemExit):
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _discard_output()
 
 
 def print_json(data: dict[str, Any]) -> None:
@@ -53,8 +65,20 @@ def run(app: typer.Typer) -> None:
     with warnings.catch_warnings():
         warnings.simplefilter("always", InputWarning)
         warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
+        log, notes = logging.getLogger("pugraph"), _Notes()
+        log.setLevel(logging.INFO)
+        log.addHandler(notes)
         try:
-            app(prog_name="pugraph")
+            try:
+                app(prog_name="pugraph")
+            finally:
+                log.removeHandler(notes)
+                with _output():
+                    pass  # a full disk may show only when the last lines are flushed
+        except OSError as error:
+            _discard_output()
+            tell(f"error: cannot write the results: {error.strerror or error}")
+            sys.exit(BAD_INPUT)
         except PugraphError as error:
             tell(f"error: {error}")
             sys.exit(NO_RESULT if isinstance(error, NoConsensusError) else BAD_INPUT)

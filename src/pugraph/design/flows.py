@@ -21,9 +21,10 @@ from pugraph.errors import (
     LimitError,
     UnresolvedError,
 )
-from pugraph.graph import Graph
+from pugraph.graph import Graph, GraphLike, as_graph
+from pugraph.nodes import some_names
 from pugraph.numerics.structure import potential_groups
-from pugraph.states import States, some_names, state_vector
+from pugraph.states import States, state_vector
 
 
 def weights_for(graph: Graph, shares: Floats) -> Iterator[Floats]:
@@ -62,12 +63,13 @@ def rate_or_zero(graph: Graph) -> float:
         return 0.0
 
 
-def design_influence(graph: Graph, shares: States) -> Design:
+def design_influence(graph: GraphLike, shares: States) -> Design:
     """Positive weights on the same edges, with the same total, whose influence is `shares`.
 
     `shares` must be positive, and are scaled to sum to 1. Every node must reach every other, as
     in any connected pseudo-undirected graph.
     """
+    graph = as_graph(graph)
     wanted = state_vector(graph, shares, "shares")
     if wanted.min() <= 0:
         raise InputError(

@@ -16,12 +16,12 @@ from pugraph.design.refine import LOCAL_NODES, approach, improve
 from pugraph.design.result import Design, review
 from pugraph.design.starts import tiers
 from pugraph.errors import DesignNotFoundError, InputError, UnresolvedError
-from pugraph.graph import Edge, Graph
+from pugraph.graph import Edge, GraphLike, as_graph
 from pugraph.states import States, state_vector
 
 
 def design_value(
-    graph: Graph,
+    graph: GraphLike,
     states: States,
     value: float,
     *,
@@ -38,6 +38,7 @@ def design_value(
 
     Raises `ImpossibleDesignError` with a proof, or `DesignNotFoundError` without one.
     """
+    graph = as_graph(graph)
     vector = state_vector(graph, states)
     low = -math.inf if min_weight is None else min_weight
     high = math.inf if max_weight is None else max_weight

@@ -11,7 +11,13 @@ DECIMALS = {"point": ".", "comma": ","}
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    """How to read a file. None means: work it out from the file, or refuse if it is ambiguous."""
+    """How to read a file. None means: work it out from the file, or refuse if it is ambiguous.
+
+    Example:
+        >>> _ = pathlib.Path("ties.csv").write_text("who;whom;trust\\na;b;1,5\\nb;a;2\\n")
+        >>> pg.read_graph("ties.csv", pg.ReadOptions(columns="who,whom,trust")).weights
+        array([1.5, 2. ])
+    """
 
     encoding: str | None = None
     delimiter: str | None = None
@@ -19,11 +25,18 @@ class ReadOptions:
     decimal: str | None = None
     """point or comma."""
     columns: str | None = None
-    """The columns to use, by name or by number from 1, such as ``"who,whom,trust"``."""
+    """The columns to use, by name or by number from 1, such as ``"who,whom,trust"``.
+    A fourth holds the signs of the weights."""
     header: bool | None = None
     comments: bool | None = None
     """Whether lines that start with # or % are comments."""
     sheet: str | None = None
+    member: str | None = None
+    """The file to read in an archive that holds several."""
+    layer: str | None = None
+    """The relation to read in a file that holds several."""
+    names: str | None = None
+    """The node attribute that holds the names, or ``"id"``."""
     flag_prefix: str = "--"
     """How messages spell the flags for these options."""
 

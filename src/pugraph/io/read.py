@@ -1,35 +1,72 @@
-"""Read a network or its states from a file of any supported kind."""
+"""Read a network from a file of any supported kind. A new format gets a row in `FORMATS`."""
 
 import re
 from collections.abc import Callable
-from pathlib import Path
+from dataclasses import dataclass
 from typing import Literal, get_args
 
-from pugraph.errors import EdgeError, InputError
-from pugraph.graph import Graph, Node
-from pugraph.io.delimited import delimited_table
-from pugraph.io.gml import read_gml
-from pugraph.io.graphml import read_graphml
-from pugraph.io.layout import EDGES, STATES, Schema, find_header
-from pugraph.io.market import read_market
-from pugraph.io.matrix import looks_like_matrix, read_matrix
-from pugraph.io.names import respeller, warn_of_lookalikes
-from pugraph.io.node_link import read_node_link
+from pugraph.edges.merging import Duplicates
+from pugraph.errors import InputError
+from pugraph.graph import Graph
+from pugraph.io.asking import read_with
+from pugraph.io.formats import (
+    adjacency_list,
+    edge_dicts,
+    gexf,
+    gml,
+    graphml,
+    konect,
+    market,
+    matlab,
+    node_link,
+    numpy_arrays,
+    pajek,
+    ucinet,
+)
+from pugraph.io.formats.edge_table import read_edge_table
+from pugraph.io.formats.matrix import read_matrix
+from pugraph.io.meaning.assemble import Shaping, assemble
+from pugraph.io.meaning.records import Records
 from pugraph.io.options import ReadOptions
-from pugraph.io.records import Records, read_records
-from pugraph.io.rows import Table
-from pugraph.io.sheets import is_workbook, sheet_table
-from pugraph.io.source import PathLike, Source, naming, shown
-from pugraph.states import some_names
+from pugraph.io.tables.any_table import table_of
+from pugraph.io.tables.layout import EDGES, find_header
+from pugraph.io.tables.square import find_frame
+from pugraph.io.text.messages import PathLike
+from pugraph.io.text.source import Source
 
-Format = Literal["edges", "matrix", "graphml", "gml", "mtx", "json"]
 Arrows = Literal["listens", "influences"]
 
-_DOCUMENTS: dict[str, tuple[str, Callable[[Source], Records]]] = {
-    "graphml": (r"\s*<(\?xml|!--|!DOCTYPE|graphml)", read_graphml),
-    "gml": (r'(\s*(#.*|Creator\s+".*|Version\s.*)\n)*\s*graph\s*\[', read_gml),
-    "mtx": (r"\s*(?i:%%MatrixMarket)", read_market),
-    "json": (r'\s*\{\s*"', read_node_link),
+
+@dataclass(frozen=True)
+class Format:
+    read: Callable[[Source], Records]
+    mark: str | None = None
+    """A pattern that the start of the text matches. The first format that matches is taken."""
+    suffixes: tuple[str, ...] = ()
+    """Endings that choose this format when the content does not."""
+
+
+def _edge_list(source: Source) -> Records:
+    if source.archive is None and re.match(edge_dicts.MARK, source.start()):
+        return edge_dicts.read_edge_dicts(source)
+    return read_edge_table(source, table_of(source, EDGES))
+
+
+FORMATS = {
+    "edges": Format(_edge_list),
+    "matrix": Format(lambda source: read_matrix(source, table_of(source, EDGES))),
+    "gexf": Format(gexf.read_gexf, gexf.MARK, ("gexf",)),
+    "graphml": Format(graphml.read_graphml, graphml.MARK, ("graphml",)),
+    "gml": Format(gml.read_gml, gml.MARK, ("gml",)),
+    "mtx": Format(market.read_market, market.MARK, ("mtx",)),
+    "json": Format(node_link.read_node_link, node_link.MARK, ("json",)),
+    "pajek": Format(pajek.read_pajek, pajek.MARK),
+    "dl": Format(ucinet.read_ucinet, ucinet.MARK),
+    "konect": Format(konect.read_konect, konect.MARK),
+    "adjlist": Format(adjacency_list.read_adjacency_list, adjacency_list.MARK, ("adjlist",)),
+    "npy": Format(numpy_arrays.read_npy),
+    "npz": Format(numpy_arrays.read_npz),
+    "mat": Format(matlab.read_matlab),
 }
 
 
@@ -37,79 +74,69 @@ def read_graph(
     path: PathLike,
     options: ReadOptions | None = None,
     *,
-    format: Format | None = None,
+    format: str | None = None,
     undirected: bool | None = None,
     arrows: Arrows = "listens",
+    duplicates: Duplicates | None = None,
+    drop_zeros: bool = False,
+    largest: bool = False,
+    normalize: bool = False,
 ) -> Graph:
-    """Read a network. Node names are text, and each source listens to its target.
+    """Read a network. What was merged or dropped goes to the logger ``pugraph``, as INFO.
 
-    ``arrows="influences"`` is for files that mean the opposite. ``undirected=True`` gives each
-    edge a reverse of the same weight; False says that one-way edges are meant, which silences the
-    warning for a file in which no edge has a reverse.
+    Args:
+        path: A file in any supported format, packed or not.
+        options: How to read a file that is ambiguous.
+        format: A key of `FORMATS`. By default the content decides.
+        undirected: True gives each edge a reverse of the same weight. False says that one-way
+            edges are meant, which silences the warning for a file in which none has a reverse.
+        arrows: ``"influences"`` is for files in which the target listens to the source.
+        duplicates: How repeated edges merge: sum, mean, first or last. Else they are an error.
+        drop_zeros: Whether edges of weight 0 are absent ties.
+        largest: Whether to keep the largest strongly connected group alone.
+        normalize: Whether to divide each node's weights by the sum of their absolute values.
+
+    Returns:
+        The graph. Node names are text, and each source listens to its target.
+
+    Example:
+        >>> _ = pathlib.Path("ties.txt").write_text("a b 1\\na b 2\\nb a 5\\nc a 1\\n")
+        >>> list(pg.read_graph("ties.txt", duplicates="sum", largest=True).edges())
+        [('a', 'b', 3.0), ('b', 'a', 5.0)]
     """
-    if format not in (None, *get_args(Format)) or arrows not in get_args(Arrows):
-        raise InputError(f"format is one of {get_args(Format)}, and arrows of {get_args(Arrows)}")
-    with naming(path):
-        source = Source(path, options or ReadOptions())
-        found = _network(source, format)
-        try:
-            graph = Graph(found.names, found.ends[:, 0], found.ends[:, 1], found.numbers)
-            if undirected or found.undirected:
-                graph = graph.mirrored()
-        except EdgeError as error:
-            twin = "" if error.twin is None else f", first given on line {found.lines[error.twin]}"
-            raise InputError(error.cause + twin, line=found.lines[error.position]) from None
-        warn_of_lookalikes(source, found.names)
-        unstated = undirected is None and not found.direction_stated
-        if unstated and graph.weights.size and (graph.reverse_index < 0).all():
-            source.warn(
-                "no edge has a reverse, so this looks like an undirected list. It was read as "
-                "directed; pass --undirected if it is not, or --directed to silence this"
-            )
-    return graph.reversed() if arrows == "influences" else graph
+    if format not in (None, *FORMATS) or arrows not in get_args(Arrows):
+        raise InputError(f"format is one of {tuple(FORMATS)}, and arrows of {get_args(Arrows)}")
+    how = Shaping(undirected, arrows == "influences", duplicates, drop_zeros, largest, normalize)
+
+    def read(source: Source) -> Graph:
+        name = format or source.format or _detect(source)
+        return assemble(source, _table(source) if name is None else FORMATS[name].read(source), how)
+
+    return read_with(read, path, options)
 
 
-def _network(source: Source, format: str | None) -> Records:
-    if format is None and not is_workbook(source):
-        start = source.text()[:2000].replace("\r", "\n")
-        format = next(
-            (name for name, (mark, _) in _DOCUMENTS.items() if re.match(mark, start)), None
-        )
-        suffix = Path(source.path).suffix.lower()[1:]
-        format = format or (suffix if suffix in _DOCUMENTS else None)
-    if format in _DOCUMENTS:
-        return _DOCUMENTS[format][1](source)
-    table, options = _table(source, EDGES), source.options
-    if format is None and not options.columns and options.header is not False:
+def _detect(source: Source) -> str | None:
+    """The format that the content shows, or else the ending; None for some kind of table."""
+    if source.archive is not None:
+        return "npz" if source.archive == "npz" else None
+    if source.data.startswith(numpy_arrays.MAGIC):
+        return "npy"
+    if matlab.is_matlab(source.data):
+        return "mat"
+    start = source.start()
+    for name, kind in FORMATS.items():
+        if kind.mark is not None and re.match(kind.mark, start):
+            return name
+    if start.startswith("source,target,weight\n"):  # as we write it, whatever the ending
+        return None
+    by_suffix = (name for name, kind in FORMATS.items() if source.suffix in kind.suffixes)
+    return next(by_suffix, "edges" if re.match(edge_dicts.MARK, start) else None)
+
+
+def _table(source: Source) -> Records:
+    table, options = table_of(source, EDGES), source.options
+    if not options.columns and options.header is not False:
         headed = find_header(table.head, EDGES, options, table.delimiter)
-        format = "matrix" if not headed and looks_like_matrix(table) else "edges"
-    return read_matrix(source, table) if format == "matrix" else read_records(source, table, EDGES)
-
-
-def _table(source: Source, schema: Schema) -> Table:
-    return (sheet_table if is_workbook(source) else delimited_table)(source, schema)
-
-
-def read_states(
-    path: PathLike, graph: Graph, options: ReadOptions | None = None
-) -> dict[Node, float]:
-    """Read a table ``node,value`` that has exactly one row for each node of `graph`."""
-    nodes = dict(zip(graph.names, graph.nodes, strict=True))
-    with naming(path):
-        source = Source(path, options or ReadOptions())
-        found = read_records(source, _table(source, STATES), STATES, nodes)
-        values: dict[Node, float] = {}
-        respell = respeller(nodes)
-        for k, value, line in zip(
-            found.ends[:, 0].tolist(), found.numbers.tolist(), found.lines, strict=True
-        ):
-            name = respell(found.names[k])
-            if name not in nodes:
-                raise InputError(f"unknown node {shown(name)}: it is not in the network", line=line)
-            if nodes[name] in values:
-                raise InputError(f"node {shown(name)} repeats line {found.lines[k]}", line=line)
-            values[nodes[name]] = value
-        if missing := [name for name, node in nodes.items() if node not in values]:
-            cause = f"the table ends here, and is missing node {some_names(missing, len(missing))}"
-            raise InputError(cause, line=found.lines[-1])
-    return {node: values[node] for node in graph.nodes}
+        if not headed and (frame := find_frame(source, table)):
+            return read_matrix(source, table, frame)
+    return read_edge_table(source, table)

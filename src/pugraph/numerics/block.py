@@ -9,8 +9,9 @@ from functools import cached_property
 import numpy as np
 
 from pugraph.arrays import Array, Floats, Ints
-from pugraph.graph import Graph, per_graph
+from pugraph.graph import Graph
 from pugraph.limits import require_dense
+from pugraph.memo import remembered
 from pugraph.numerics import elimination
 from pugraph.numerics.eigen import Modes, balancing, decompose
 from pugraph.numerics.structure import Groups, Wiring
@@ -136,7 +137,7 @@ def _without(direction: Floats, rows: Array) -> Array:
     return result
 
 
-@per_graph
+@remembered
 def _blocks(graph: Graph) -> dict[tuple[bytes, bool], Block]:
     return {}
 

@@ -4,7 +4,8 @@ import numpy as np
 
 from pugraph import limits
 from pugraph.arrays import EPS, Array, Floats, Ints
-from pugraph.graph import Graph, per_graph
+from pugraph.graph import Graph
+from pugraph.memo import remembered
 from pugraph.numerics.block import block_of
 from pugraph.numerics.sparse_spectrum import symmetric_extremes
 from pugraph.numerics.structure import groups
@@ -38,7 +39,7 @@ def of_groups(graph: Graph, labels: Ints, job: str, extremes_suffice: bool = Fal
     return values, errors, owners
 
 
-@per_graph
+@remembered
 def everything(graph: Graph) -> Eigenvalues:
     """All eigenvalues but the 0 of each closed group."""
     parts = groups(graph)
@@ -63,7 +64,7 @@ def doubtful(graph: Graph) -> Eigenvalues:
     return of_groups(graph, signed, "the verdict with negative weights")
 
 
-@per_graph
+@remembered
 def deciding(graph: Graph) -> tuple[Array, Floats]:
     """Enough eigenvalues of a converging graph to fix its rate, delay limit and step limit."""
     parts = groups(graph)

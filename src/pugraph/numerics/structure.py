@@ -10,7 +10,8 @@ from scipy.sparse.csgraph import connected_components
 
 from pugraph.arrays import EPS, Array, Flags, Floats, Ints, Sparse
 from pugraph.errors import LimitError
-from pugraph.graph import Graph, per_graph
+from pugraph.graph import Graph
+from pugraph.memo import remembered
 
 
 @dataclass(frozen=True)
@@ -110,14 +111,14 @@ def find_groups(edges: Wiring) -> Groups:
     return Groups(edges, labels.astype(np.int64), closed)
 
 
-@per_graph
+@remembered
 def unit(graph: Graph) -> float:
     """The power of two at or just below the largest weight. Dividing by it is exact."""
     largest = max(graph.weights.max(initial=0), -graph.weights.min(initial=0))
     return math.ldexp(0.5, math.frexp(largest)[1]) if largest else 1.0
 
 
-@per_graph
+@remembered
 def wiring(graph: Graph) -> Wiring:
     """All edges of the graph, in multiples of its `unit`."""
     weights = graph.weights / unit(graph)
@@ -126,14 +127,14 @@ def wiring(graph: Graph) -> Wiring:
     return Wiring(len(graph), graph.sources, graph.targets, weights)
 
 
-@per_graph
+@remembered
 def groups(graph: Graph) -> Groups:
     """The groups formed by edges that carry weight."""
     edges = wiring(graph)
     return find_groups(edges if edges.weights.all() else edges.where(edges.weights != 0))
 
 
-@per_graph
+@remembered
 def potential_groups(graph: Graph) -> Groups:
     """The groups formed by all edges, those of weight zero too."""
     return groups(graph) if graph.weights.all() else find_groups(wiring(graph))

@@ -14,7 +14,8 @@ import numpy as np
 from scipy.sparse.csgraph import breadth_first_order
 
 from pugraph.arrays import Array, Floats, Ints
-from pugraph.graph import Graph, per_graph
+from pugraph.graph import Graph
+from pugraph.memo import remembered
 from pugraph.numerics.structure import Wiring, jittered, wiring
 
 NEAR_ZERO = np.finfo(np.longdouble).tiny * np.longdouble(1e30)
@@ -77,7 +78,7 @@ def as_tree(edges: Wiring) -> Tree | None:
     return tree if tree is not None and tree.whole else None
 
 
-@per_graph
+@remembered
 def graph_tree(graph: Graph) -> Tree | None:
     return as_tree(wiring(graph))
 

@@ -11,13 +11,14 @@ from pugraph.analysis.margins import margins
 from pugraph.analysis.sensitivity import edge_effect
 from pugraph.analysis.transfer import transfer_function
 from pugraph.families import path_graph
-from pugraph.graph import Graph, Node
+from pugraph.graph import GraphLike, Node, as_graph
 from pugraph.plot.style import BLUE, GREY, INK, LITERAL, PALE, RED, axes, edge_label, legend
 from pugraph.states import States, state_vector
 
 
-def nyquist(graph: Graph, source: Node, target: Node, *, ax: Axes | None = None) -> Axes:
+def nyquist(graph: GraphLike, source: Node, target: Node, *, ax: Axes | None = None) -> Axes:
     """``G(jw)`` with its phase crossovers, for the edge on which `source` listens to `target`."""
+    graph = as_graph(graph)
     function = transfer_function(graph, source, target)
     crossovers = [c for c in function.crossovers() if c.certain]
     curve = np.r_[function(1j * function.frequencies()), 0]
@@ -44,9 +45,10 @@ def nyquist(graph: Graph, source: Node, target: Node, *, ax: Axes | None = None)
 
 
 def value_against_weight(
-    graph: Graph, states: States, source: Node, target: Node, *, ax: Axes | None = None
+    graph: GraphLike, states: States, source: Node, target: Node, *, ax: Axes | None = None
 ) -> Axes:
     """The consensus value as the weight with which `source` listens to `target` moves."""
+    graph = as_graph(graph)
     vector = state_vector(graph, states)
     effect = edge_effect(graph, vector, source, target)
     margin = effect.margin

@@ -11,16 +11,16 @@ from pugraph.analysis.influence import Influence
 from pugraph.analysis.influence import influence as influence_of
 from pugraph.analysis.speed import spectrum as spectrum_of
 from pugraph.analysis.summary import analyze
-from pugraph.graph import Graph
+from pugraph.graph import GraphLike, as_graph
 from pugraph.plot.style import BLUE, GREY, INK, LITERAL, PALE, RED, axes, label, legend
 from pugraph.simulation import Trajectory
 
 BARS, NAMED_LINES, MOST_LINES = 35, 10, 1_000
 
 
-def influence(shares: Influence | Graph, *, ax: Axes | None = None) -> Axes:
+def influence(shares: Influence | GraphLike, *, ax: Axes | None = None) -> Axes:
     """A bar for each node of a small graph; for a large one, the sizes by rank on a log scale."""
-    shares = influence_of(shares) if isinstance(shares, Graph) else shares
+    shares = shares if isinstance(shares, Influence) else influence_of(shares)
     ax = axes(ax)
     if len(shares) <= BARS:
         order = np.argsort(-shares.shares.round(12), kind="stable")[::-1]
@@ -45,7 +45,7 @@ def influence(shares: Influence | Graph, *, ax: Axes | None = None) -> Axes:
 
 
 def trajectories(
-    trajectory: Trajectory, graph: Graph | None = None, *, ax: Axes | None = None
+    trajectory: Trajectory, graph: GraphLike | None = None, *, ax: Axes | None = None
 ) -> Axes:
     """The states over time, on their initial range. With `graph`, also the predicted value."""
     ax = axes(ax)
@@ -74,8 +74,9 @@ def trajectories(
     return ax
 
 
-def spectrum(graph: Graph, *, ax: Axes | None = None) -> Axes:
+def spectrum(graph: GraphLike, *, ax: Axes | None = None) -> Axes:
     """The eigenvalues of ``L`` inside its Gershgorin discs. Growing modes are red."""
+    graph = as_graph(graph)
     found = spectrum_of(graph)
     ax = axes(ax)
     adjacency = graph.adjacency()

@@ -12,7 +12,7 @@ from matplotlib.patches import FancyArrowPatch
 
 from pugraph.arrays import Floats
 from pugraph.errors import LimitError
-from pugraph.graph import Graph
+from pugraph.graph import Graph, GraphLike, as_graph
 from pugraph.plot.style import BLUE, GREY, INK, LITERAL, RED, axes, label
 
 MOST_NODES, MOST_EDGES = 2_000, 50_000
@@ -21,12 +21,16 @@ BEND = 0.18
 
 
 def network(
-    graph: Graph, *, positions: Mapping[Any, Sequence[float]] | None = None, ax: Axes | None = None
+    graph: GraphLike,
+    *,
+    positions: Mapping[Any, Sequence[float]] | None = None,
+    ax: Axes | None = None,
 ) -> Axes:
     """Each direction of a link as an arc from listener to speaker; negative ones red and dashed.
 
     Width shows the size of a weight. Small graphs also get the numbers and the names.
     """
+    graph = as_graph(graph)
     if len(graph) > MOST_NODES or graph.weights.size > MOST_EDGES:
         raise LimitError(f"a drawing is limited to {MOST_NODES:,} nodes and {MOST_EDGES:,} edges")
     ax = axes(ax)

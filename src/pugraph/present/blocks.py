@@ -178,6 +178,21 @@ def headline_facts(result: Analysis, *more: tuple[str, str]) -> list[Block]:
     return [Facts([*pairs, *more])] if pairs or more else []
 
 
+def equal_influence(result: Analysis) -> bool:
+    shares = result.influence
+    return shares is not None and bool(np.ptp(shares.shares) * len(shares) < 1e-9)
+
+
+def influence_blocks(result: Analysis, top: int | None) -> list[Block]:
+    """The table of shares, or one line if they are all the same."""
+    if not equal_influence(result):
+        return [] if result.influence is None else describe(result.influence, top)
+    graph, reverse = result.graph, result.graph.reverse_index
+    symmetric = (reverse >= 0).all() and (graph.weights == graph.weights[reverse]).all()
+    why = "the network is undirected" if symmetric else "each is heard as much as it listens"
+    return [Line(f"Every node has the same influence, 1/{len(graph):,}, because {why}.")]
+
+
 def note_lines(notes: Sequence[str]) -> list[Block]:
     return [Line(f"Note: {note}.", "note") for note in notes]
 
@@ -187,7 +202,7 @@ def _(result: Analysis, top: int | None) -> list[Block]:
     margins = describe(result.margins, top if result.edges is None else None)
     if margins and result.both_directions:
         margins.append(Line("Both directions of each link move together."))
-    shares = [] if result.influence is None else describe(result.influence, top)
+    shares = influence_blocks(result, top)
     opening = [*describe(result.verdict, top), Line(size_of(result.graph)), *headline_facts(result)]
     return [*opening, *shares, *margins, *note_lines(result.notes)]
 

@@ -10,8 +10,8 @@ from typing import Any
 from pugraph.analysis.margins import Margins
 from pugraph.analysis.summary import Analysis
 from pugraph.errors import LimitError, PugraphError, UnresolvedError
-from pugraph.io.output import atomic
-from pugraph.io.source import PathLike
+from pugraph.io.text.messages import PathLike
+from pugraph.io.writing.output import atomic
 from pugraph.present.blocks import (
     Block,
     Line,

@@ -1,0 +1,89 @@
+"""The one rule for what may be an edge's weight or sign, whatever the edge came from."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+
+WEIGHT_HEADINGS = ("weight", "weights", "edgeweight", "w")
+SIGN_HEADINGS = ("sign", "polarity")
+MISSING = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "?", "."})
+SAMPLE = 1000
+"""Distinct values after which the nature of a column is clear."""
+
+_SIGNS = dict.fromkeys(("+", "pos", "positive", "plus"), 1.0) | dict.fromkeys(
+    ("-", "\u2212", "\u2013", "neg", "negative", "minus"), -1.0
+)
+_UNITS = re.compile(r"([+\-\u2212]?)([01])([.,]0*)?")
+_AMOUNT = re.compile(
+    r"[(\[]?[+\-\u2212\u2013]?[$\u20ac\u00a3]?(\d{1,3}([ ,.'\xa0]\d{3})+|\d*)[.,]?\d+\.?"
+    r"([eE][+-]?\d+)?(/\d+)?\s?[%\u20ac]?[)\]]?|[+-]?(?i:inf|infinity)|\+\++|--+"
+)
+_IDENTIFIER = re.compile(
+    r"(?i:(.*[\s_.:-])?(id|key)|(edge|link|row|su|uu|e)id|index|unnamed: \d+)|.*[a-z]I[dD]"
+)
+_ALWAYS_TIME = re.compile(r"(?i:(.*[\s_.-])?(date|datetime|timestamp|timeset|unixts|unixtime))")
+_MAYBE_TIME = re.compile(r"(?i:.*(time|date|created|updated).*|start|end|ts|t|when)")
+_DATE = re.compile(r"\d{4}-\d\d-\d\d([T ].*)?|\d\d?[/.]\d\d?[/.]\d{4}( .*)?")
+
+
+def folded(heading: str) -> str:
+    """A heading without its case, blanks and underscores."""
+    return re.sub(r"[\s_]", "", heading).casefold()
+
+
+def text_sign(value: str) -> float | None:
+    """1 or -1 for a sign given as text, such as + or negative."""
+    return _SIGNS.get(value.strip().casefold())
+
+
+def sign_of(value: str) -> float | None:
+    """1, -1 or 0 for a sign given as text or as one of those numbers."""
+    if unit := _UNITS.fullmatch(value.strip()):
+        return float(unit[2]) * (1 if unit[1] in ("", "+") else -1)
+    return text_sign(value)
+
+
+def is_moment(value: str) -> bool:
+    """Whether this is a date, or Unix time in seconds or milliseconds from 1989 to 2039."""
+    if re.fullmatch(r"[0-9]{9,13}(\.[0-9]*)?", value):
+        return 6e8 < float(value) < 2.2e9 or 6e11 < float(value) < 2.2e12
+    return bool(_DATE.fullmatch(value))
+
+
+def tally(values: Iterable[str]) -> Counter[str]:
+    """How often each value that is not missing occurs, up to `SAMPLE` distinct ones."""
+    counts: Counter[str] = Counter()
+    for value in values:
+        counts[value] += 1
+        if len(counts) > SAMPLE:
+            break
+    return Counter({v: n for v, n in counts.items() if v.strip().casefold() not in MISSING})
+
+
+def is_bookkeeping(heading: str) -> bool:
+    """Whether the heading alone shows an id or a date."""
+    return bool(_IDENTIFIER.fullmatch(heading.strip()) or _ALWAYS_TIME.fullmatch(heading.strip()))
+
+
+def may_be_weight(heading: str, counts: Counter[str]) -> bool:
+    """Whether a column of numbers, percentages or signs could weigh the edges.
+
+    A word that repeats, such as "unknown", counts once, so that a sparse column is noticed while
+    a column of remarks with a stray number is not.
+    """
+    if is_bookkeeping(heading) or (_MAYBE_TIME.fullmatch(heading) and all(map(is_moment, counts))):
+        return False
+    amounts = [v for v in counts if _AMOUNT.fullmatch(v.strip()) or text_sign(v)]
+    return sum(counts[v] for v in amounts) >= max(1, len(counts) - len(amounts))
+
+
+def may_be_sign(heading: str, counts: Counter[str]) -> bool:
+    """Whether a column beside the weights could make some of them negative."""
+    if folded(heading) in SIGN_HEADINGS:
+        return any(sign_of(value) != 1 for value in counts)
+    signs = {value: sign_of(value) for value in counts}
+    words = sum(sign is None for sign in signs.values())
+    # One other word, such as "neutral", may stand among signs. A lone dash marks an empty cell.
+    negative = -1 in signs.values() and {v for v, s in signs.items() if s is not None} != {"-"}
+    numbers = any(sign is None and _AMOUNT.fullmatch(v) for v, sign in signs.items())
+    return negative and words <= 1 and not numbers and not is_bookkeeping(heading)

@@ -1,0 +1,69 @@
+"""Matrix Market files. The row listens to the column; nodes are named 1..n."""
+
+import re
+from array import array
+
+import numpy as np
+
+from pugraph.errors import InputError
+from pugraph.io.meaning.records import Records, require_nodes
+from pugraph.io.text.messages import shown
+from pugraph.io.text.numbers import Cells, parse_numbers
+from pugraph.io.text.source import Source
+from pugraph.nodes import numbered
+
+MARK = r"\s*(?i:%%?MatrixMarket)"
+_BANNER = re.compile(
+    r"%%?matrixmarket matrix (coordinate|array) (real|double|(?:unsigned-)?integer|pattern) "
+    r"(general|symmetric|skew-symmetric)"
+)
+_COUNT = re.compile("[0-9]{1,18}")
+
+
+def read_market(source: Source) -> Records:
+    """SciPy reads 1,5 as 1 and names no line for most faults, so the lines are read here."""
+    rows = ((line, cells) for line, text in source.lines() if (cells := text.split()))
+    line, cells = next(rows, (1, []))
+    banner = _BANNER.fullmatch(" ".join(cells).lower())
+    if banner is None or banner.group(1, 2) == ("array", "pattern"):
+        raise InputError("expected the banner of a real Matrix Market matrix", line=line)
+    listed, valued = banner[1] == "coordinate", banner[2] != "pattern"
+    rows = (row for row in rows if not row[1][0].startswith("%"))
+    size_line, cells = next(rows, (line, []))
+    if len(cells) != 2 + listed or not all(map(_COUNT.fullmatch, cells)) or cells[0] != cells[1]:
+        raise InputError("expected the size of a square matrix", line=size_line)
+    size = int(cells[0])
+    require_nodes(size, size_line)
+
+    skew, general = banner[3] == "skew-symmetric", banner[3] == "general"
+    expected = (
+        int(cells[2]) if listed else size**2 if general else size * (size + 1 - 2 * skew) // 2
+    )
+    places, lines, entries = array("i"), array("i"), Cells()
+    for line, cells in rows:
+        place = [int(cell) - 1 if _COUNT.fullmatch(cell) else -1 for cell in cells[: 2 * listed]]
+        if len(cells) != 2 * listed + valued or not all(0 <= k < size for k in place):
+            raise InputError(f"{shown(' '.join(cells))} is no entry of this matrix", line=line)
+        places.extend(place)
+        entries.append(cells[-1] if valued else "1")
+        lines.append(line)
+    if len(lines) != expected:
+        raise InputError(
+            f"{expected:,} entries are announced, but {len(lines):,} follow", line=size_line
+        )
+    weights = parse_numbers(entries, lines, "weight", None, source.options)
+    del entries
+    at = np.frombuffer(lines, np.intc)
+    if listed:
+        ends = np.frombuffer(places, np.intc).reshape(-1, 2).astype(np.int64)
+    else:  # column by column; of a symmetric matrix, only the lower triangle
+        kept = np.flatnonzero(weights)
+        heights = np.full(size, size) if general else size - skew - np.arange(size)
+        column = np.searchsorted(np.cumsum(heights), kept, side="right")
+        ends = np.c_[kept - np.cumsum(heights)[column] + size, column]
+        weights, at = weights[kept], at[kept]
+    if not general:
+        off = ends[:, 0] != ends[:, 1]
+        ends, at = np.r_[ends, ends[off, ::-1]], np.r_[at, at[off]]
+        weights = np.r_[weights, weights[off] * (-1 if skew else 1)]
+    return Records(numbered(size), ends, weights, at)

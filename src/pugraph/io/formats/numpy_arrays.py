@@ -1,0 +1,79 @@
+"""NumPy's npy and npz, and SciPy's sparse npz. Pickled objects are never loaded."""
+
+import io
+import math
+import zipfile
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from pugraph.errors import InputError
+from pugraph.io.meaning.attributes import note_layer
+from pugraph.io.meaning.records import Records, choose_layer, matrix_records, require_nodes
+from pugraph.io.text.messages import foreign_reader
+from pugraph.io.text.source import Source
+from pugraph.io.text.unpack import require_size
+
+MAGIC = b"\x93NUMPY"
+
+
+def read_npy(source: Source) -> Records:
+    with foreign_reader("npy"):
+        array = _load(source.data)
+    return one_matrix(source, {"the array": array})
+
+
+def read_npz(source: Source) -> Records:
+    with foreign_reader("npz"), zipfile.ZipFile(io.BytesIO(source.data)) as archive:
+        require_size(sum(part.file_size for part in archive.infolist()))
+        arrays = {
+            name.removesuffix(".npy"): _load(archive.read(name)) for name in archive.namelist()
+        }
+        if {"format", "shape", "data"} <= arrays.keys():
+            require_nodes(int(arrays["shape"].max()))
+            arrays = {"the array": checked(sparse.load_npz(io.BytesIO(source.data)))}
+    return one_matrix(source, arrays)
+
+
+def _load(data: bytes) -> Any:
+    """Check what the header announces before NumPy sets memory aside for it."""
+    stream, headers = io.BytesIO(data), np.lib.format
+    early = headers.read_magic(stream) == (1, 0)
+    shape, _, kind = (headers.read_array_header_1_0 if early else headers.read_array_header_2_0)(
+        stream
+    )
+    if kind.hasobject:
+        raise InputError("the array holds pickled objects, which are never loaded: save numbers")
+    if math.prod(shape) * kind.itemsize > len(data):
+        raise InputError(f"the file is too short for an array of shape {shape}")
+    return np.load(io.BytesIO(data), allow_pickle=False)
+
+
+def checked(matrix: Any) -> Any:
+    """A sparse matrix from a file, whose indices SciPy would otherwise trust."""
+    if hasattr(matrix, "check_format"):
+        matrix.check_format(full_check=True)
+    return matrix
+
+
+def one_matrix(source: Source, arrays: Mapping[str, Any]) -> Records:
+    """The one square matrix among `arrays`, or the one that ``--layer`` names."""
+    squares: dict[str, Any] = {}
+    for name, array in arrays.items():
+        shape = list(array.shape) if array.dtype.kind in "biufc" else []
+        if len(shape) == 2 and shape[0] == shape[1] > 1:
+            squares[name] = array
+        elif len(shape) == 3 and shape[1] > 1 and (shape[0] == shape[1]) != (shape[1] == shape[2]):
+            stack = array if shape[1] == shape[2] else np.moveaxis(array, 2, 0)
+            prefix = f"{name} " if len(arrays) > 1 else ""
+            squares |= {f"{prefix}{k + 1}": matrix for k, matrix in enumerate(stack)}
+    if not squares:
+        shapes = ", ".join(f"{name} has shape {a.shape}" for name, a in list(arrays.items())[:6])
+        raise InputError(f"expected a square matrix of numbers, but {shapes or 'found nothing'}")
+    names = list(squares)
+    chosen = names[choose_layer(names, source.options)]
+    note_layer(source, chosen, names)
+    return replace(matrix_records(squares[chosen]), relations=[chosen])

@@ -1,0 +1,75 @@
+"""Trajectory tables: a column ``time``, and one for each node."""
+
+import re
+from array import array
+
+import numpy as np
+
+from pugraph.arrays import frozen
+from pugraph.errors import InputError
+from pugraph.io.asking import read_with
+from pugraph.io.options import ReadOptions
+from pugraph.io.tables.delimited import delimited_table
+from pugraph.io.tables.layout import STATES
+from pugraph.io.tables.rows import Comment, Table, width
+from pugraph.io.tables.sheets import sheet_table
+from pugraph.io.text.messages import PathLike
+from pugraph.io.text.numbers import Cells, parse_numbers
+from pugraph.io.text.source import Source
+from pugraph.simulation import Trajectory
+
+_AFTER_TIME = re.compile(r'(?:^|[\r\n,;\t]) *"?time"? *([,;\t])', re.IGNORECASE)
+
+
+def read_trajectory(path: PathLike, options: ReadOptions | None = None) -> Trajectory:
+    """Read what `write_trajectory` wrote, also after a spreadsheet has saved it again.
+
+    Args:
+        path: A table with the column ``time``, and one for each node.
+        options: How to read a file that is ambiguous.
+
+    Returns:
+        The trajectory, with node names as text.
+
+    Example:
+        >>> _ = pathlib.Path("run.csv").write_text("time,a,b\\n0,0,2\\n9,1,1\\n")
+        >>> pg.read_trajectory("run.csv").final
+        {'a': 1.0, 'b': 1.0}
+    """
+    return read_with(_read, path, options)
+
+
+def _read(source: Source) -> Trajectory:
+    table = _table(source)
+    start, headings, clock = _header(table)
+    cells, lines = Cells(), array("i")
+    for line, row in table.after(start):
+        if isinstance(row, Comment):
+            continue
+        if width(row) > len(headings) or len(row) < len(headings):
+            raise InputError(f"expected {len(headings)} cells, not {width(row)}", line=line)
+        for cell in row[: len(headings)]:
+            cells.append(cell)
+        lines.extend([line] * len(headings))
+    if not lines:
+        raise InputError("the table has a header but no rows", line=start)
+    numbers = parse_numbers(cells, lines, "value", table.delimiter, source.options)
+    values = numbers.reshape(-1, len(headings))
+    nodes = tuple(str(name) for k, name in enumerate(headings) if k != clock)
+    return Trajectory(nodes, frozen(values[:, clock].copy()), frozen(np.delete(values, clock, 1)))
+
+
+def _table(source: Source) -> Table:
+    if source.archive == "xlsx":
+        return sheet_table(source, STATES)
+    found = _AFTER_TIME.search(source.start(2**22))
+    return delimited_table(source, STATES, found[1] if found else None)
+
+
+def _header(table: Table) -> tuple[int, list[str], int]:
+    """Its line and headings, and the column of the times. A node may be called time too."""
+    for line, cells in table.data:
+        folded = [cell.casefold() for cell in cells]
+        if "time" in folded and width(cells) > 1:
+            return line, cells[: width(cells)], folded.index("time")
+    raise InputError("expected a header with the column 'time'", line=table.data[0][0])

@@ -1,0 +1,1 @@
+"""What the edges of any format mean: weight, sign, direction, relation and repeats."""

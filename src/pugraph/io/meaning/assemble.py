@@ -1,0 +1,123 @@
+"""From the records of any format to a graph: directions, repeats and the changes asked for."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pugraph.arrays import Flags
+from pugraph.edges.merging import Duplicates, EdgeList, merged
+from pugraph.errors import EdgeError, InputError, Question
+from pugraph.graph import Graph
+from pugraph.io.meaning.records import Records
+from pugraph.io.text.names import warn_of_lookalikes
+from pugraph.io.text.source import Source
+from pugraph.nodes import Numbered, counted, some_names
+
+FEW_EDGES = 20
+"""Up to here, a file that says "directed" and has no reverse edge is no surprise."""
+
+
+@dataclass(frozen=True)
+class Shaping:
+    """The arguments of `read_graph` that do not depend on the format."""
+
+    undirected: bool | None
+    turn: bool
+    duplicates: Duplicates | None
+    drop_zeros: bool
+    largest: bool
+    normalize: bool
+
+
+def assemble(source: Source, found: Records, how: Shaping) -> Graph:
+    if source.options.layer is not None and not found.relations:
+        raise InputError(
+            f"the file holds one relation, so leave out {source.options.flag('layer')}"
+        )
+    if not isinstance(found.names, Numbered):
+        warn_of_lookalikes(source, found.names)
+    if how.undirected is None and not np.any(found.two_way):
+        _warn_if_one_way(source, found)
+    if not found.ordered:
+        found = found.where(np.argsort(found.lines, kind="stable"))
+    zeros = 0
+    if how.drop_zeros:
+        zeros, found = int((found.numbers == 0).sum()), found.where(found.numbers != 0)
+    graph = _merge(source, found, how)
+    if how.drop_zeros:
+        zeros, graph = zeros + int((graph.weights == 0).sum()), graph.without_zeros()
+        source.note(f"dropped {counted(zeros, 'edge')} of weight 0")
+    if how.turn:
+        graph = graph.reversed()
+    if how.largest:
+        whole, graph = graph, graph.largest_group()
+        source.note(
+            f"kept the largest strongly connected group: {len(graph):,} of {len(whole):,} nodes, "
+            f"and {graph.weights.size:,} of {whole.weights.size:,} edges"
+        )
+    if how.normalize:
+        graph = graph.normalized()
+        source.note("divided each node's weights by the sum of their absolute values")
+    return graph
+
+
+def _edges(found: Records) -> EdgeList:
+    sources, targets = np.ascontiguousarray(found.ends.T)
+    return EdgeList(found.names, sources, targets, found.numbers)
+
+
+def _warn_if_one_way(source: Source, found: Records) -> None:
+    count = int((found.ends[:, 0] != found.ends[:, 1]).sum())
+    edges = EdgeList(found.names, found.ends[:, 0], found.ends[:, 1], found.numbers)
+    if count > (0 if found.two_way is None else FEW_EDGES) and not edges.has_reverse():
+        said = "" if found.two_way is None else ", as the file says"
+        source.warn(
+            "no edge has a reverse, so this looks like an undirected list. It was read as "
+            f"directed{said}; pass --undirected if it is not, or --directed to silence this"
+        )
+
+
+def _merge(source: Source, found: Records, how: Shaping) -> Graph:
+    edges = _edges(found)
+    two_way: Flags | bool = how.undirected or (False if found.two_way is None else found.two_way)
+    # Some files say "undirected", but give each direction a weight of its own.
+    doubted = not how.undirected and bool(np.all(two_way)) and _differs_by_direction(edges)
+    directed = "--directed if each direction has its own weight"
+    if doubted and how.undirected is False:
+        two_way = doubted = False
+        source.note("read as directed, though the file says that it is undirected")
+    try:
+        single, repeats = merged(edges, two_way, how.duplicates)
+        graph = Graph.from_edge_list(single)
+    except EdgeError as error:
+        if error.twin is None:
+            line = (
+                found.line(error.position)
+                if how.duplicates is None and not np.any(two_way)
+                else None
+            )
+            raise InputError(error.cause, line=line) from None
+        twin = f", first given on line {found.line(error.twin)}" if found.line(error.twin) else ""
+        advice = "pass --duplicates sum, mean, first or last"
+        if len(found.relations) > 1:
+            names = some_names(found.relations, len(found.relations))
+            advice += f", or {source.options.flag('layer')} with one of {names}"
+        if doubted:
+            advice += f". The file says that it is undirected: pass {directed}"
+        raise Question(f"{error.cause}{twin}: {advice}", found.line(error.position)) from None
+    if how.duplicates is not None:
+        source.note(f"merged {counted(repeats, 'repeated edge')}, by taking the {how.duplicates}")
+    if doubted:
+        source.warn(
+            "the file says that it is undirected, but lists some links both ways with different "
+            f"weights. Those were merged; pass {directed}"
+        )
+    return graph
+
+
+def _differs_by_direction(edges: EdgeList) -> bool:
+    if not edges.has_reverse():
+        return False
+    single = merged(edges, False, "sum")[0]
+    reverse = single.reverse_index()
+    return bool(((reverse >= 0) & (single.weights != single.weights[reverse])).any())

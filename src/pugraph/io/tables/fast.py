@@ -1,0 +1,163 @@
+"""Large clean edge tables, parsed by PyArrow.
+
+This route has no messages of its own. At the first thing that the careful route might read
+differently or refuse, it gives up, and that route reads the file.
+"""
+
+import os
+import re
+from typing import Any
+
+import numpy as np
+
+from pugraph.arrays import Floats, Ints
+from pugraph.edges import weights as rule
+from pugraph.io.meaning.attributes import DIRECTION_HEADINGS, LAYER_HEADINGS
+from pugraph.io.meaning.records import Records
+from pugraph.io.tables.entries import other_columns
+from pugraph.io.tables.layout import Layout
+from pugraph.io.tables.rows import Table, width
+from pugraph.io.text.messages import LINE_END
+from pugraph.io.text.source import Source
+
+SMALL = 2**20
+"""Bytes below which loading PyArrow takes longer than the careful route."""
+_BLOCK = 2**24
+_ODD_NAME = r"^$|^[\pZ\pC#%']|[\pZ\pC]$|\pC"
+_PLAIN_NUMBER = b"0123456789+-.eE"
+
+
+def clean_records(source: Source, table: Table, layout: Layout) -> Records | None:
+    """The records of a table with one plain row on each line, or None."""
+    data, delimiter = source.utf8, table.delimiter
+    rows = [(line, cells) for line, cells in table.data if line > layout.header[0]]
+    if len(data) < SMALL or not rows or not delimiter.isascii() or layout.sign is not None:
+        return None
+    if layout.number is not None and (delimiter == ";" or source.options.decimal_mark == ","):
+        return None
+    first, cells = rows[0]
+    if len(cells) <= max(*layout.names, layout.number or 0) or width(cells) != len(cells):
+        return None
+    if layout.width not in (None, len(cells)) or not _others_are_idle(source, table, layout):
+        return None
+    if width(layout.header[1]) not in (0, len(cells)) and layout.headings[-1:] == ("",):
+        return None
+    if any(layout.header[0] < line < first and cells[0][1:2].strip() for line, cells in table.head):
+        return None  # a comment that may be a name
+    start, end = _offset(data, first), len(data)
+    while data[end - 1] in b"\r\n":
+        end -= 1
+    if delimiter == " " and data.find(b"\t", start) >= 0:
+        delimiter = "\t"
+        if data.find(b" ", start) >= 0:
+            return None
+    if data.find(b'"', start) >= 0 or data.find(b"#", start) >= 0 or data.find(b"%", start) >= 0:
+        return None
+    # PyArrow's default allocator reserves a gigabyte of addresses, which a memory cap counts.
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
+    import pyarrow
+
+    try:
+        found = _parse(pyarrow.py_buffer(data)[start:end], delimiter, len(cells), layout)
+    except pyarrow.ArrowInvalid:
+        return None
+    if found is None:
+        return None
+    names, ends, weights = found
+    return Records(names, ends, weights, np.arange(first, first + len(ends), dtype=np.intc))
+
+
+def _others_are_idle(source: Source, table: Table, layout: Layout) -> bool:
+    """Whether the first rows already show that no other column bears on the edges."""
+    rows = [cells for line, cells in table.data if line > layout.header[0]]
+    for k in other_columns(table, layout):
+        heading = layout.headings[k]
+        if rule.folded(heading) in (*DIRECTION_HEADINGS, *LAYER_HEADINGS, *rule.SIGN_HEADINGS):
+            return False
+        values = {cells[k] for cells in rows if k < len(cells)}
+        timed = layout.number is not None and all(map(rule.is_moment, values))
+        if not (source.options.columns or rule.is_bookkeeping(heading) or timed):
+            return False
+    return True
+
+
+def _offset(data: bytes, line: int) -> int:
+    ends = re.finditer(LINE_END.pattern.encode(), data)
+    return max((end.end() for _, end in zip(range(line - 1), ends, strict=False)), default=0)
+
+
+def _parse(
+    buffer: Any, delimiter: str, count: int, layout: Layout
+) -> tuple[list[str], Ints, Floats] | None:
+    import pyarrow
+    from pyarrow import compute, csv
+
+    keys = list(map(str, range(count)))
+    wanted = (
+        keys
+        if delimiter == " "
+        else [keys[k] for k in (*layout.names, layout.number) if k is not None]
+    )
+    batches = csv.open_csv(
+        pyarrow.BufferReader(buffer),
+        csv.ReadOptions(column_names=keys, block_size=_BLOCK, use_threads=False),
+        csv.ParseOptions(delimiter=delimiter, quote_char=False, ignore_empty_lines=False),
+        csv.ConvertOptions(
+            column_types=dict.fromkeys(wanted, pyarrow.string()),
+            include_columns=wanted,
+            check_utf8=False,
+        ),
+    )
+    mentions, weights = [], []
+    for batch in batches:
+        if delimiter == " " and any(
+            compute.min(compute.binary_length(c)).as_py() == 0 for c in batch.columns
+        ):
+            return None  # two blanks in a row
+        # Sources and targets in turn, so that nodes are numbered as they are first mentioned.
+        both = pyarrow.concat_arrays([batch[keys[k]] for k in layout.names])
+        turns = np.arange(2 * len(batch), dtype=np.int32).reshape(2, -1).T.ravel()
+        mentions.append(both.take(_arrow(turns)))
+        numbers = (
+            np.ones(len(batch)) if layout.number is None else _numbers(batch[keys[layout.number]])
+        )
+        if numbers is None:
+            return None
+        weights.append(numbers)
+    coded = pyarrow.chunked_array(mentions).dictionary_encode()
+    del mentions
+    names = coded.chunks[-1].dictionary
+    listed = names.to_pylist()
+    if compute.any(compute.match_substring_regex(names, _ODD_NAME)).as_py():
+        return None
+    if layout.number is None and layout.headings and layout.headings[layout.names[0]] in listed:
+        return None  # the header may be repeated
+    codes = [_numpy(chunk.indices, np.int32) for chunk in coded.chunks]
+    ends = np.empty((2, sum(map(len, weights))), np.int64)
+    for side in (0, 1):
+        np.concatenate([some[side::2] for some in codes], out=ends[side])
+    return listed, ends.T, np.concatenate(weights)
+
+
+def _numbers(cells: Any) -> Floats | None:
+    import pyarrow
+
+    offsets = np.frombuffer(cells.buffers()[1], np.int32, len(cells) + 1, 4 * cells.offset)
+    if cells.buffers()[2][offsets[0] : offsets[-1]].to_pybytes().translate(None, _PLAIN_NUMBER):
+        return None
+    values: Floats = _numpy(cells.cast(pyarrow.float64()), np.float64)
+    zeros = cells.take(_arrow(np.flatnonzero(values == 0))).unique().to_pylist()
+    underflowed = any(re.match("[^eE]*[1-9]", text) for text in zeros)
+    return values if np.isfinite(values).all() and not underflowed else None
+
+
+def _arrow(values: Any) -> Any:
+    """Like ``pyarrow.array``, which would load pandas if that is installed."""
+    import pyarrow
+
+    kind = pyarrow.from_numpy_dtype(values.dtype)
+    return pyarrow.Array.from_buffers(kind, values.size, [None, pyarrow.py_buffer(values)])
+
+
+def _numpy(values: Any, kind: type) -> Any:
+    return np.frombuffer(values.buffers()[1], kind, values.offset + len(values))[values.offset :]

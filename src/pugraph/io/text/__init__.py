@@ -1,0 +1,1 @@
+"""From a file to text: unpacking, encodings, XML, and single names and numbers."""

@@ -1,0 +1,144 @@
+"""The one place where a file becomes bytes, and bytes become text."""
+
+import codecs
+import io
+import logging
+import os
+import re
+from collections.abc import Iterator
+from functools import cached_property
+
+from pugraph import limits
+from pugraph.errors import InputError
+from pugraph.io.options import ReadOptions
+from pugraph.io.text.messages import PathLike
+from pugraph.io.text.unpack import read_limited, require_size, unpacked, zip_kind
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_CHUNK = 2**22
+
+
+class Source:
+    """A file's unpacked bytes, the options for reading them, and what to tell the user."""
+
+    def __init__(self, path: PathLike, options: ReadOptions) -> None:
+        self.path, self.options = path, options
+        self.format: str | None = None
+        """The format to assume, in place of the one that the content shows."""
+        self.remarks: list[tuple[int, str]] = []
+        """Warnings and notes with their logging levels, to give once the reading has succeeded."""
+        try:
+            with open(path, "rb") as file:
+                require_size(os.fstat(file.fileno()).st_size)
+                data = read_limited(file)
+        except OSError as error:
+            raise InputError(f"cannot read the file: {error.strerror}") from None
+        self.data, name = unpacked(data, os.fspath(path), options)
+        self.suffix = os.path.splitext(name)[1][1:].lower()
+        if self.data.startswith(b"\xd0\xcf\x11\xe0"):
+            raise InputError(
+                "this is an old or password-protected Excel file: save it as plain xlsx"
+            )
+
+    @cached_property
+    def archive(self) -> str | None:
+        """xlsx or npz, if the file is one."""
+        return zip_kind(self.data)
+
+    def warn(self, cause: str, line: int | None = None) -> None:
+        """The file may not have been read as its author meant."""
+        self.remarks.append((logging.WARNING, str(InputError(cause, self.path, line))))
+
+    def note(self, text: str) -> None:
+        """What was done to the network on request."""
+        self.remarks.append((logging.INFO, text))
+
+    @cached_property
+    def utf8(self) -> bytes:
+        """The text in UTF-8. Most files are that already, and are not copied."""
+        data = self._recoded().removesuffix(b"\x1a")
+        while data.startswith(codecs.BOM_UTF8):
+            data = data[3:]
+        if b"\0" in data:
+            raise InputError(
+                f"this is not text: it holds a NUL byte. If it is text, name its encoding "
+                f"with {self.options.flag('encoding')}",
+                line=_line_after(data[: data.index(b"\0")]),
+            )
+        self.data = data
+        return data
+
+    def start(self, size: int = 16_384) -> str:
+        """The opening text with plain line ends, from which the format is told."""
+        return re.sub(r"\r\n?", "\n", self.utf8[:size].decode("utf-8", "ignore"))
+
+    def lines(self) -> Iterator[tuple[int, str]]:
+        """Each line with its number, without holding them all."""
+        return enumerate(io.TextIOWrapper(io.BytesIO(self.utf8), "utf-8", "surrogatepass"), 1)
+
+    def document(self) -> str:
+        """The whole text with plain line ends, for the formats that nest."""
+        require_size(len(self.data), limits.DOCUMENT_BYTES)
+        return re.sub(r"\r\n?", "\n", self.utf8.decode("utf-8", "surrogatepass"))
+
+    def _recoded(self) -> bytes:
+        flag = self.options.flag("encoding")
+        known = self.options.encoding or _marked_encoding(self.data)
+        if not known and self.data.isascii():
+            return self.data
+        recoded, line = _to_utf8(self.data, known or "utf-8")
+        if recoded is not None:
+            return recoded
+        # Valid UTF-8 beside invalid bytes is damage, or a mixture; it is not a code page.
+        if not known and self.data.decode("utf-8", "ignore").isascii():
+            recoded = _to_utf8(self.data, "cp1252")[0]
+            if recoded is not None:
+                self.warn(
+                    f"not UTF-8, so read as Windows-1252; if names look wrong, use {flag}", line
+                )
+                return recoded
+        cause = f"the bytes are not valid {known or 'UTF-8'}: name the file's encoding with {flag}"
+        raise InputError(cause, line=line)
+
+
+def _to_utf8(data: bytes, encoding: str) -> tuple[bytes | None, int]:
+    """The recoded bytes, or None and the line of the first that are invalid."""
+    pieces: list[bytes] = []
+    try:
+        same = codecs.lookup(encoding).name == "utf-8"
+        "".encode(encoding)  # refuses codecs that are not text encodings
+        decoder = codecs.getincrementaldecoder(encoding)()
+        for start in range(0, len(data), _CHUNK):
+            text = decoder.decode(data[start : start + _CHUNK], start + _CHUNK >= len(data))
+            pieces += [] if same else [text.encode("utf-8", "surrogatepass")]
+    except UnicodeDecodeError as error:
+        end = min(start + _CHUNK, len(data)) - len(error.object) + error.start
+        before = data[:end] if same else data[:end].decode(encoding, "replace").encode()
+        return None, _line_after(before)
+    except (UnicodeError, LookupError):
+        return None, 1
+    return (data if same else b"".join(pieces)), 0
+
+
+def _line_after(before: bytes) -> int:
+    return 1 + before.count(b"\n") + before.count(b"\r") - before.count(b"\r\n")
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    """The encoding that a byte-order mark, an XML declaration or a pattern of zeros shows."""
+    for mark, name in _MARKS.items():
+        if data.startswith(mark):
+            return name
+    start = data[:2000]
+    if declared := re.match(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)""", start):
+        return declared[1].decode()
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 8 and min(even, odd) < max(even, odd) / 4:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None

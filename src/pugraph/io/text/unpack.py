@@ -1,0 +1,94 @@
+"""The content of a file in gzip, bzip2, xz, zip or tar. Limits hold for the unpacked size."""
+
+import bz2
+import gzip
+import io
+import lzma
+import re
+import tarfile
+import zipfile
+from collections.abc import Callable
+from pathlib import PurePosixPath
+from typing import IO, Any
+
+from pugraph import limits
+from pugraph.errors import InputError, LimitError, Question
+from pugraph.io.options import ReadOptions
+from pugraph.io.text.messages import foreign_reader
+from pugraph.nodes import some_names
+
+ZIP = b"PK\x03\x04"
+_STREAMS: dict[str, tuple[bytes, Callable[[Any], Any]]] = {
+    "gzip": (rb"\x1f\x8b", gzip.open),
+    "bzip2": (rb"BZh[1-9](1AY&SY|\x17rE8P\x90)", bz2.open),
+    "xz": (rb"\xfd7zXZ\0", lzma.open),
+}
+_ASIDE = re.compile(r"(?i)(readme|licen[cs]e|meta\.|ent\.|\.).*|.*\.(md|pdf|html?|png|jpe?g)")
+_LAYERS = 3
+"""Wrappings that are taken off: a .tar.gz in a zip has three."""
+
+
+def require_size(size: int, limit: int = limits.FILE_BYTES) -> None:
+    if size > limit:
+        raise LimitError(
+            f"the content is larger than {limit // 2**20} MiB, the limit for this format. "
+            f"An edge table in CSV may have {limits.FILE_BYTES // 2**20} MiB, and in Python "
+            "a Graph can be built from arrays of any size"
+        )
+
+
+def read_limited(stream: IO[bytes]) -> bytes:
+    """All of a stream that may not tell its size."""
+    content = io.BytesIO()
+    while chunk := stream.read(2**20):
+        content.write(chunk)
+        require_size(content.tell())
+    return content.getvalue()
+
+
+def zip_kind(data: bytes) -> str | None:
+    """xlsx or npz, for the formats that are zip archives themselves."""
+    if not data.startswith(ZIP):
+        return None
+    with foreign_reader("zip or xlsx"), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        names = archive.namelist()
+    if "[Content_Types].xml" in names or any(name.startswith("xl/") for name in names):
+        return "xlsx"
+    return "npz" if names and all(name.endswith(".npy") for name in names) else None
+
+
+def unpacked(data: bytes, name: str, options: ReadOptions) -> tuple[bytes, str]:
+    """The content, and the name that it would have as a file of its own."""
+    for _ in range(_LAYERS + 1):
+        kind = next((k for k, (mark, _) in _STREAMS.items() if re.match(mark, data)), None)
+        if kind is not None:
+            with foreign_reader(kind), _STREAMS[kind][1](io.BytesIO(data)) as stream:
+                data, name = read_limited(stream), re.sub(r"(?i)\.(gz|bz2|xz)$", "", name)
+        elif data.startswith(ZIP) and zip_kind(data) is None:
+            with foreign_reader("zip"), zipfile.ZipFile(io.BytesIO(data)) as archive:
+                name = _member([n for n in archive.namelist() if not n.endswith("/")], options)
+                with archive.open(name) as stream:
+                    data = read_limited(stream)
+        elif data[257:263] in (b"ustar\0", b"ustar ") and b"\0" in data[:257]:
+            with foreign_reader("tar"), tarfile.open(fileobj=io.BytesIO(data), mode="r:") as bundle:
+                name = _member([entry.name for entry in bundle if entry.isfile()], options)
+                data = read_limited(bundle.extractfile(name) or io.BytesIO())
+        else:
+            return data, name
+    raise InputError("the file is packed too many times over: unpack it first")
+
+
+def _member(names: list[str], options: ReadOptions) -> str:
+    """The one file of an archive that is not a description of the others."""
+    if options.member is not None:
+        found = [n for n in names if options.member in (n, PurePosixPath(n).name)]
+    else:
+        found = [n for n in names if not _ASIDE.fullmatch(PurePosixPath(n).name)]
+        stems = {n.rpartition(".")[0] for n in found if not n.endswith(".txt")}
+        found = [n for n in found if not (n.endswith(".txt") and n[:-4] in stems)]
+    if len(found) == 1:
+        return found[0]
+    if not names:
+        raise InputError("the archive is empty")
+    listed = some_names(found or names, len(found or names), 12)
+    raise Question(f"choose one of the files {listed} with {options.flag('member')}")
