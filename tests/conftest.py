@@ -1,7 +1,11 @@
+import os
 import sys
 from types import SimpleNamespace
 
 import pytest
+
+# The tests run in several processes, whose matrix libraries would fight over the cores.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 from pugraph.cli import main
 

@@ -5,9 +5,11 @@ rows sum to zero. If your arrows mean "influences", use ``Graph.reversed``. The 
 ``__all__`` here and in `pugraph.plot`.
 """
 
+from pugraph import present as present  # registers notebook display and to_dict
 from pugraph.analysis.influence import Influence, consensus_value, influence
 from pugraph.analysis.margins import Margin, Margins, margin, margins
 from pugraph.analysis.sensitivity import EdgeEffect, edge_effect
+from pugraph.analysis.simulation import Trajectory, simulate
 from pugraph.analysis.speed import Spectrum, max_delay, max_step, rate, spectrum
 from pugraph.analysis.summary import Analysis, analyze
 from pugraph.analysis.transfer import Crossover, TransferFunction, transfer_function
@@ -33,8 +35,7 @@ from pugraph.io.formats.trajectory import read_trajectory
 from pugraph.io.options import ReadOptions
 from pugraph.io.read import read_graph
 from pugraph.io.writing.write import write_graph, write_states, write_trajectory
-from pugraph.present.report import write_report
-from pugraph.simulation import Trajectory, simulate
+from pugraph.report.page import write_report
 
 __all__ = [
     "Analysis",

@@ -21,7 +21,7 @@ from pytest import approx
 
 import pugraph as pg
 from pugraph import limits
-from pugraph.numerics import positive_influence
+from pugraph.numerics.influence import positive as positive_influence
 
 
 def close(expected, rel):

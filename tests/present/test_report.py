@@ -9,7 +9,7 @@ from oracles import random_graph
 from selenium import webdriver
 
 import pugraph as pg
-from pugraph.present.horizon import telling_run
+from pugraph.report.horizon import telling_run
 
 QUIET = (
     "disable-gpu disable-quic no-first-run disable-background-networking disable-component-update"

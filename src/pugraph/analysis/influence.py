@@ -8,16 +8,18 @@ from typing import Any, Literal, get_args
 
 import numpy as np
 
+from pugraph.analysis.system import system_of
 from pugraph.analysis.verdict import require_consensus
 from pugraph.arrays import EPS, Array, Flags, Floats, Ints, frozen
 from pugraph.display import Displayable
 from pugraph.errors import InputError, UnresolvedError
-from pugraph.graph import GraphLike, Node, as_graph
+from pugraph.graph import Graph, GraphLike, Node, as_graph
 from pugraph.limits import TOLERANCE
-from pugraph.numerics.positive_influence import solve_positive
-from pugraph.numerics.signed_influence import SINGULAR, by_linear_solve, by_projection
-from pugraph.numerics.structure import Wiring, groups
-from pugraph.numerics.tree import as_tree, balance_products
+from pugraph.memo import remembered
+from pugraph.numerics.core.tree import as_tree, balance_products
+from pugraph.numerics.core.wiring import Wiring
+from pugraph.numerics.influence.positive import solve_positive
+from pugraph.numerics.influence.signed import SINGULAR, by_linear_solve, by_projection
 from pugraph.states import States, state_vector
 
 Method = Literal["auto", "tree", "projection", "general"]
@@ -92,9 +94,18 @@ def influence(graph: GraphLike, method: Method = "auto", *, check: bool = True) 
     graph = as_graph(graph)
     if method not in get_args(Method):
         raise InputError(f"unknown method {method!r}: choose from {', '.join(get_args(Method))}")
-    parts = groups(graph)
-    if check or parts.closed.sum() > 1:
+    if check or system_of(graph).groups.closed.sum() > 1:
         require_consensus(graph)
+    return _automatic(graph) if method == "auto" else _by_method(graph, method)
+
+
+@remembered
+def _automatic(graph: Graph) -> Influence:
+    return _by_method(graph, "auto")
+
+
+def _by_method(graph: Graph, method: Method) -> Influence:
+    parts = system_of(graph).groups
     members, (edges, _) = parts.members(parts.root), parts.inside(parts.root)
     with np.errstate(all="ignore"):
         used, solution = _solve(edges, method)

@@ -7,14 +7,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pugraph.analysis.system import system_of
 from pugraph.analysis.verdict import require_consensus
 from pugraph.arrays import Ints
 from pugraph.display import Displayable
 from pugraph.errors import InputError, UnresolvedError
 from pugraph.graph import Edge, Graph, GraphLike, Node, as_graph
 from pugraph.limits import TOLERANCE
-from pugraph.numerics.structure import unit
-from pugraph.numerics.sweep import Limit, Progress, Sweep, limits_from
+from pugraph.numerics.core.system import Progress
+from pugraph.numerics.margins.sweep import Limit, Sweep, limits_from
 
 
 @dataclass(frozen=True, slots=True)
@@ -96,12 +97,12 @@ def margins(
     graph = as_graph(graph)
     positions = edge_positions(graph, edges, both_directions)
     require_consensus(graph)
-    sweep = Sweep(graph, both_directions, executor, progress)
+    sweep = Sweep(system_of(graph), both_directions, executor, progress)
     down, up = limits_from(sweep.crossings(positions), positions.size, sweep.signed)
     rows = zip(
         positions.tolist(),
-        _reported(down, unit(graph)),
-        _reported(up, unit(graph)),
+        _reported(down, system_of(graph).unit),
+        _reported(up, system_of(graph).unit),
         np.maximum(down.error, up.error).tolist(),
         strict=True,
     )

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pugraph.analysis.system import system_of
 from pugraph.analysis.verdict import require_consensus
 from pugraph.arrays import Array, Floats, frozen
 from pugraph.display import Displayable
 from pugraph.errors import UnresolvedError
 from pugraph.graph import Graph, GraphLike, as_graph
 from pugraph.limits import TOLERANCE
-from pugraph.numerics.spectrum import deciding, everything
-from pugraph.numerics.structure import groups, unit
+from pugraph.numerics.spectrum.gather import deciding, everything
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,9 +26,12 @@ class Spectrum(Displayable):
 def spectrum(graph: GraphLike) -> Spectrum:
     """The eigenvalues of the Laplacian, whether or not the graph reaches consensus."""
     graph = as_graph(graph)
-    values, errors, _ = everything(graph)
+    values, errors, _ = everything(system_of(graph))
     zeros = np.zeros(len(graph) - values.size)
-    values, errors = np.r_[zeros, values] * unit(graph), np.r_[zeros, errors] * unit(graph)
+    values, errors = (
+        np.r_[zeros, values] * system_of(graph).unit,
+        np.r_[zeros, errors] * system_of(graph).unit,
+    )
     order = np.argsort(values, kind="stable")
     return Spectrum(frozen(values[order]), frozen(errors[order]))
 
@@ -37,8 +40,8 @@ def rate(graph: GraphLike) -> float:
     """The least real part of a non-zero eigenvalue: disagreement fades as ``exp(-rate * t)``."""
     graph = as_graph(graph)
     require_consensus(graph)
-    values, errors = deciding(graph)
-    return _least("the rate", values.real - errors, values.real + errors, unit(graph))
+    values, errors = deciding(system_of(graph))
+    return _least("the rate", values.real - errors, values.real + errors, system_of(graph).unit)
 
 
 def max_delay(graph: GraphLike) -> float:
@@ -47,7 +50,7 @@ def max_delay(graph: GraphLike) -> float:
     angles, sizes = _angles_and_sizes(graph)
     with np.errstate(all="ignore"):
         low, high = angles / sizes
-    return _least("the largest delay", low, high, 1 / unit(graph))
+    return _least("the largest delay", low, high, 1 / system_of(graph).unit)
 
 
 def max_step(graph: GraphLike) -> float:
@@ -56,19 +59,19 @@ def max_step(graph: GraphLike) -> float:
     angles, sizes = _angles_and_sizes(graph)
     with np.errstate(all="ignore"):
         low, high = 2 * np.sin(angles) / sizes
-    return _least("the largest step", low, high, 1 / unit(graph))
+    return _least("the largest step", low, high, 1 / system_of(graph).unit)
 
 
 def _angles_and_sizes(graph: Graph) -> tuple[Floats, Floats]:
     """Bounds on each eigenvalue's angle from the imaginary axis and its size, worst case first."""
     require_consensus(graph)
-    values, errors = deciding(graph)
+    values, errors = deciding(system_of(graph))
     angle, size = np.pi / 2 - abs(np.angle(values)), abs(values)
     with np.errstate(all="ignore"):
         doubt = np.where(errors < size, np.arcsin(errors / size), np.pi)
     # Positive weights keep every eigenvalue pi/n off the axis (Dmitriev and Dynkin), so one too
     # small to resolve still limits nothing.
-    least = 0 if groups(graph).wiring.signed else np.pi / len(graph)
+    least = 0 if system_of(graph).groups.wiring.signed else np.pi / len(graph)
     angles = np.clip([angle - doubt, angle + doubt], least, np.pi / 2)
     return angles, np.array([size + errors, np.maximum(size - errors, 0)])
 

@@ -11,11 +11,11 @@ from pugraph.analysis.influence import Influence, Method, influence
 from pugraph.analysis.margins import Margins, edge_positions, margins
 from pugraph.analysis.verdict import Verdict, verdict
 from pugraph.arrays import Floats
-from pugraph.display import Displayable
+from pugraph.display import Displayable, plain_data
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.graph import Edge, Graph, GraphLike, as_graph
 from pugraph.limits import TOLERANCE
-from pugraph.numerics.sweep import Progress
+from pugraph.numerics.core.system import Progress
 from pugraph.states import States, state_vector
 
 _T = TypeVar("_T")
@@ -133,9 +133,7 @@ class Analysis(Displayable):
 
     def to_dict(self) -> dict[str, Any]:
         """Every answer as plain data, as ``pugraph analyze --json`` prints it."""
-        from pugraph.present.data import analysis_data
-
-        return analysis_data(self)
+        return plain_data(self)
 
     def __repr__(self) -> str:
         return f"<Analysis of {len(self.graph)} nodes: {self.verdict.kind}>"

@@ -14,15 +14,22 @@ from numpy.typing import ArrayLike
 
 from pugraph import limits
 from pugraph.analysis.margins import edge_positions
+from pugraph.analysis.system import system_of
 from pugraph.analysis.verdict import require_consensus
 from pugraph.arrays import Array, Floats, Ints
 from pugraph.display import Displayable
 from pugraph.errors import UnresolvedError
 from pugraph.graph import Graph, GraphLike, Node, as_graph
-from pugraph.numerics.chebyshev import ORDER, POINTS
-from pugraph.numerics.routes import AIM, ModalRoute, Route, TreeRoute, listener_block, routes
-from pugraph.numerics.structure import unit
-from pugraph.numerics.sweep import NEGLIGIBLE, Sweep
+from pugraph.numerics.margins.chebyshev import ORDER, POINTS
+from pugraph.numerics.margins.routes import (
+    AIM,
+    ModalRoute,
+    Route,
+    TreeRoute,
+    listener_block,
+    routes,
+)
+from pugraph.numerics.margins.sweep import NEGLIGIBLE, Sweep
 
 
 @dataclass(frozen=True)
@@ -58,15 +65,20 @@ class TransferFunction(Displayable):
         return edge_positions(self.graph, [(self.source, self.target)], self.both_directions)
 
     def _routes(self) -> Iterator[Route]:
-        ways = next(routes(self.graph, self._edge))[1]
+        ways = next(routes(system_of(self.graph), self._edge))[1]
         yield from ways
         # The recurrence meets zero pivots at some real s where G itself is finite.
         if isinstance(ways[0], TreeRoute) and len(self.graph) <= limits.DENSE_NODES:
-            yield ModalRoute(self.graph, listener_block(self.graph, self._edge[0]))
+            yield ModalRoute(
+                system_of(self.graph), listener_block(system_of(self.graph), self._edge[0])
+            )
 
     def __call__(self, s: ArrayLike) -> Any:
         """The value at each `s`, or ``nan`` at a pole and wherever rounding error hides it."""
-        scale, sweep = unit(self.graph), Sweep(self.graph, self.both_directions)
+        scale, sweep = (
+            system_of(self.graph).unit,
+            Sweep(system_of(self.graph), self.both_directions),
+        )
         points = np.asarray(s, complex).ravel() / scale
         values, errors = np.full(points.size, np.nan + 0j), np.full(points.size, np.inf)
         with np.errstate(all="ignore"):
@@ -91,18 +103,19 @@ class TransferFunction(Displayable):
             if route.panels is not None:
                 low, high = route.panels.astype(float).T[:, :, None]
                 inside = (low + (high - low) * (POINTS + 1) / 2).ravel()
-                return np.unique(np.r_[0, inside, high[-1] * 1.5 ** np.arange(12)]) * unit(
-                    self.graph
+                return (
+                    np.unique(np.r_[0, inside, high[-1] * 1.5 ** np.arange(12)])
+                    * system_of(self.graph).unit
                 )
         raise UnresolvedError("the poles of this transfer function cannot be resolved")
 
     def crossovers(self) -> tuple[Crossover, ...]:
         """Every phase crossover, by rising frequency. The graph must reach consensus."""
         require_consensus(self.graph)
-        found = Sweep(self.graph, self.both_directions, tidy=True).crossings(self._edge)
+        found = Sweep(system_of(self.graph), self.both_directions, tidy=True).crossings(self._edge)
         if not np.isfinite(found.error).all():
             raise UnresolvedError("rounding error hides the crossovers of this edge")
-        scale, sizes = unit(self.graph), abs(found.value)
+        scale, sizes = system_of(self.graph).unit, abs(found.value)
         frequencies = np.where(found.located | ~found.certain, found.frequency * scale, np.nan)
         responses = np.where(sizes > found.error, found.value / scale, 0)
         certain = found.certain & (found.error <= np.maximum(limits.TOLERANCE * sizes, NEGLIGIBLE))
@@ -112,13 +125,18 @@ class TransferFunction(Displayable):
     def state_space(self) -> tuple[Floats, Floats, Floats, Floats]:
         """Matrices ``A, B, C, D`` with ``G(s) = C (sI - A)^-1 B + D``, without the pole at 0."""
         edge = self._edge
-        block = listener_block(self.graph, edge[0])
+        block = listener_block(system_of(self.graph), edge[0])
         i, j = block.locate(self.graph.sources[edge]), block.locate(self.graph.targets[edge])
         inputs = (
             block.differences(block.basis, i, j, -1) if self.both_directions else block.basis[i]
         )
         outputs: Array = block.differences(block.basis, i, j)
-        return -block.matrix * unit(self.graph), inputs.T.copy(), outputs, np.zeros((1, 1))
+        return (
+            -block.matrix * system_of(self.graph).unit,
+            inputs.T.copy(),
+            outputs,
+            np.zeros((1, 1)),
+        )
 
     def to_scipy(self) -> Any:
         """A ``scipy.signal.StateSpace``."""

@@ -5,15 +5,15 @@ from typing import Literal
 
 import numpy as np
 
+from pugraph.analysis.system import system_of
 from pugraph.arrays import Ints
 from pugraph.display import Displayable
 from pugraph.errors import NoConsensusError
 from pugraph.graph import Graph, GraphLike, Node, as_graph
 from pugraph.memo import remembered
 from pugraph.nodes import some_names
-from pugraph.numerics import spectrum
-from pugraph.numerics.exact import has_extra_zero
-from pugraph.numerics.structure import groups, unit
+from pugraph.numerics.exact.singular import has_extra_zero
+from pugraph.numerics.spectrum import gather
 
 Kind = Literal[
     "consensus",
@@ -49,19 +49,19 @@ def verdict(graph: GraphLike) -> Verdict:
 
 @remembered
 def _verdict(graph: Graph) -> Verdict:
-    parts = groups(graph)
+    parts = system_of(graph).groups
     if parts.closed.sum() > 1:
         return _separate(graph)
     if not parts.wiring.signed:
         return Verdict("consensus")
-    values, errors, owners = spectrum.doubtful(graph)
+    values, errors, owners = gather.doubtful(system_of(graph))
     if (values.real > errors).all():
         return Verdict("consensus")
 
     growing = values.real < -errors
     if growing.any():
         worst = int(np.argmin(np.where(growing, values.real, 0)))
-        value, advice = values[worst] * unit(graph), _advice(graph, owners[[worst]])
+        value, advice = values[worst] * system_of(graph).unit, _advice(graph, owners[[worst]])
         sharp = errors[worst] < 1e-4 * abs(values[worst].real)
         speed = f" at rate {-value.real:.3g}" if sharp else ""
         if abs(values[worst].imag) <= errors[worst]:
@@ -92,7 +92,7 @@ def require_consensus(graph: Graph) -> None:
 
 
 def _separate(graph: Graph) -> Verdict:
-    parts = groups(graph)
+    parts = system_of(graph).groups
     members = sorted(parts.members(k).tolist() for k in np.flatnonzero(parts.closed).tolist())
     closed = tuple(tuple(graph.nodes[k] for k in group) for group in members)
     listed = "; ".join(f"{{{some_names(group, len(group))}}}" for group in closed[:6])
@@ -107,7 +107,7 @@ def _separate(graph: Graph) -> Verdict:
 def _advice(graph: Graph, labels: Ints) -> str:
     """Name the negative weights of the groups that fail, most negative first."""
     edges = np.flatnonzero(
-        (graph.weights < 0) & np.isin(groups(graph).labels[graph.sources], labels)
+        (graph.weights < 0) & np.isin(system_of(graph).groups.labels[graph.sources], labels)
     )
     if not edges.size:
         return "Strengthen the weakest links."

@@ -15,7 +15,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
 from pugraph.errors import InputWarning, NoConsensusError, PugraphError
-from pugraph.numerics import sweep
+from pugraph.numerics.core.system import Progress as Report
 from pugraph.present import terminal
 from pugraph.present.blocks import Block, printable
 
@@ -91,7 +91,7 @@ def run(app: typer.Typer) -> None:
 
 
 @contextmanager
-def working(description: str) -> Iterator[sweep.Progress]:
+def working(description: str) -> Iterator[Report]:
     """Show a bar while the block runs, if standard error is a terminal."""
     if not sys.stderr.isatty():
         yield lambda done, total: None

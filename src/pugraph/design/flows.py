@@ -11,6 +11,7 @@ import numpy as np
 
 from pugraph.analysis.influence import influence
 from pugraph.analysis.speed import rate
+from pugraph.analysis.system import system_of
 from pugraph.analysis.verdict import verdict
 from pugraph.arrays import Floats
 from pugraph.design.result import Design, review
@@ -23,7 +24,6 @@ from pugraph.errors import (
 )
 from pugraph.graph import Graph, GraphLike, as_graph
 from pugraph.nodes import some_names
-from pugraph.numerics.structure import potential_groups
 from pugraph.states import States, state_vector
 
 
@@ -77,7 +77,7 @@ def design_influence(graph: GraphLike, shares: States) -> Design:
         )
     wanted = wanted / wanted.max()
     wanted = wanted / wanted.sum()
-    parts = potential_groups(graph)
+    parts = system_of(graph).potential_groups
     if parts.closed.size > 1:
         reason = verdict(graph.with_weights(np.ones(graph.weights.size))).reason
         unheard = [graph.nodes[k] for k in np.flatnonzero(parts.labels != parts.root)]

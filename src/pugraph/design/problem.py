@@ -14,7 +14,8 @@ from pugraph.analysis.verdict import verdict
 from pugraph.arrays import EPS, Flags, Floats
 from pugraph.errors import LimitError, NoConsensusError, UnresolvedError
 from pugraph.graph import Graph
-from pugraph.numerics.structure import Groups, Wiring, find_groups
+from pugraph.numerics.core.groups import Groups, find_groups
+from pugraph.numerics.core.wiring import Wiring
 
 
 @dataclass(frozen=True)

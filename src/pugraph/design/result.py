@@ -6,7 +6,7 @@ from typing import Any
 from pugraph.analysis.margins import Margin
 from pugraph.analysis.summary import Analysis, analyze
 from pugraph.arrays import Floats
-from pugraph.display import Displayable
+from pugraph.display import Displayable, plain_data
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.graph import Graph
 
@@ -34,9 +34,7 @@ class Design(Displayable):
 
     def to_dict(self) -> dict[str, Any]:
         """The design as plain data, as ``pugraph design --json`` prints it."""
-        from pugraph.present.data import design_data
-
-        return design_data(self)
+        return plain_data(self)
 
 
 def review(original: Graph, designed: Graph, states: Floats | None) -> Design:

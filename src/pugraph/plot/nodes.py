@@ -9,11 +9,11 @@ from matplotlib.patches import Circle, Patch
 
 from pugraph.analysis.influence import Influence
 from pugraph.analysis.influence import influence as influence_of
+from pugraph.analysis.simulation import Trajectory
 from pugraph.analysis.speed import spectrum as spectrum_of
 from pugraph.analysis.summary import analyze
 from pugraph.graph import GraphLike, as_graph
 from pugraph.plot.style import BLUE, GREY, INK, LITERAL, PALE, RED, axes, label, legend
-from pugraph.simulation import Trajectory
 
 BARS, NAMED_LINES, MOST_LINES = 35, 10, 1_000
 

@@ -13,6 +13,7 @@ import numpy as np
 from pugraph.analysis.influence import Influence
 from pugraph.analysis.margins import Margin, Margins
 from pugraph.analysis.sensitivity import EdgeEffect
+from pugraph.analysis.simulation import Trajectory
 from pugraph.analysis.speed import Spectrum
 from pugraph.analysis.summary import Analysis
 from pugraph.analysis.transfer import TransferFunction
@@ -20,7 +21,6 @@ from pugraph.analysis.verdict import Verdict
 from pugraph.design.result import Design
 from pugraph.errors import PugraphError
 from pugraph.graph import Graph
-from pugraph.simulation import Trajectory
 
 CONVENTION = "Each source listens to its target."
 _T = TypeVar("_T")

@@ -8,6 +8,7 @@ from pugraph.analysis.sensitivity import EdgeEffect
 from pugraph.analysis.summary import Analysis
 from pugraph.analysis.transfer import Crossover
 from pugraph.design.result import Design
+from pugraph.display import plain_data
 
 
 def _number(value: float | None) -> float | str | None:
@@ -23,6 +24,7 @@ def margin_data(margin: Margin) -> dict[str, Any]:
     return names | {key: _number(getattr(margin, key)) for key in numbers}
 
 
+@plain_data.register
 def analysis_data(result: Analysis) -> dict[str, Any]:
     edges = [margin_data(margin) for margin in result.margins]  # first, as it may refuse
     shares, names = result.influence, result.graph.names
@@ -44,6 +46,7 @@ def analysis_data(result: Analysis) -> dict[str, Any]:
     return data | {"edges": edges, "notes": list(result.notes)}
 
 
+@plain_data.register
 def design_data(design: Design) -> dict[str, Any]:
     return {
         "found": True,

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from pugraph.analysis.summary import Analysis
+from pugraph.display import Displayable, notebook_html
 from pugraph.present.blocks import Line, describe
 from pugraph.present.html import render
 
@@ -11,7 +12,8 @@ AT_A_GLANCE = 500
 """Nodes up to which displaying an analysis also computes all its margins."""
 
 
-def to_html(result: object) -> str:
+@notebook_html.register
+def to_html(result: Displayable) -> str:
     extra = []
     if isinstance(result, Analysis) and result.edges is None and len(result.graph) > AT_A_GLANCE:
         result = replace(result, edges=())

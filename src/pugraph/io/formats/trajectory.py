@@ -5,6 +5,7 @@ from array import array
 
 import numpy as np
 
+from pugraph.analysis.simulation import Trajectory
 from pugraph.arrays import frozen
 from pugraph.errors import InputError
 from pugraph.io.asking import read_with
@@ -16,7 +17,6 @@ from pugraph.io.tables.sheets import sheet_table
 from pugraph.io.text.messages import PathLike
 from pugraph.io.text.numbers import Cells, parse_numbers
 from pugraph.io.text.source import Source
-from pugraph.simulation import Trajectory
 
 _AFTER_TIME = re.compile(r'(?:^|[\r\n,;\t]) *"?time"? *([,;\t])', re.IGNORECASE)
 

@@ -12,6 +12,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
+from pugraph.analysis.simulation import Trajectory
 from pugraph.errors import InputError, LimitError
 from pugraph.graph import Graph, GraphLike, as_graph
 from pugraph.io.tables.rows import guard, quoted
@@ -19,7 +20,6 @@ from pugraph.io.tables.sheets import LAST_ROW
 from pugraph.io.text.messages import PathLike, naming, shown
 from pugraph.io.writing.output import atomic
 from pugraph.nodes import some_names
-from pugraph.simulation import Trajectory
 
 _Rows = Iterable[Sequence[str | float]]
 _NEEDS_QUOTES = re.compile(r'[\s",;|]|^[#%]')

@@ -7,8 +7,8 @@ from scipy.linalg import eigvalsh_tridiagonal
 from scipy.sparse.csgraph import breadth_first_order
 
 from pugraph.arrays import EPS, Array, Floats, Ints
-from pugraph.numerics.structure import Wiring
-from pugraph.numerics.tree import Tree, inner_masses, rate_floor
+from pugraph.numerics.core.tree import Tree, inner_masses, rate_floor
+from pugraph.numerics.core.wiring import Wiring
 
 SMALLEST = 1e-290
 """Eigenvalues below this are too near the underflow threshold to be computed."""

@@ -11,10 +11,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from pugraph.arrays import EPS, Array, Floats, Ints
-from pugraph.numerics import elimination
-from pugraph.numerics.block import Block
-from pugraph.numerics.structure import jittered
-from pugraph.numerics.tree import NEAR_ZERO, Tree, inner_masses, outer_masses
+from pugraph.numerics.core import elimination
+from pugraph.numerics.core.block import Block
+from pugraph.numerics.core.tree import NEAR_ZERO, Tree, inner_masses, outer_masses
+from pugraph.numerics.core.wiring import jittered
 
 Response = Callable[[Array], tuple[Array, Array]]
 

@@ -7,8 +7,8 @@ from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh, splu
 
 from pugraph.arrays import EPS, Floats, Sparse
 from pugraph.errors import UnresolvedError
-from pugraph.numerics.positive_influence import by_detailed_balance
-from pugraph.numerics.structure import Wiring
+from pugraph.numerics.core.wiring import Wiring
+from pugraph.numerics.influence.positive import by_detailed_balance
 
 BAND = 200_000_000
 """Entries in the band up to which a factorisation is sure to be affordable."""

@@ -10,8 +10,8 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 
 from pugraph.arrays import EPS, Array, Flags, Floats, Ints
-from pugraph.numerics import chebyshev
-from pugraph.numerics.responses import Response
+from pugraph.numerics.margins import chebyshev
+from pugraph.numerics.margins.responses import Response
 
 CLEARANCE = 2.3
 """Half-lengths from a panel's centre to the nearest pole. Coefficients then fall 4.4-fold."""

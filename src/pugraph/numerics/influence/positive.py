@@ -11,9 +11,9 @@ from scipy import sparse
 from pugraph import limits
 from pugraph.arrays import EPS, Array, Flags, Floats, Ints, Sparse
 from pugraph.errors import LimitError, UnresolvedError
-from pugraph.numerics import elimination
-from pugraph.numerics.structure import Wiring
-from pugraph.numerics.tree import balance_products, spanning_tree
+from pugraph.numerics.core import elimination
+from pugraph.numerics.core.tree import balance_products, spanning_tree
+from pugraph.numerics.core.wiring import Wiring
 
 Solution = tuple[Floats, Ints, float]
 SMALL = 200

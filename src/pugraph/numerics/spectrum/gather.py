@@ -4,24 +4,25 @@ import numpy as np
 
 from pugraph import limits
 from pugraph.arrays import EPS, Array, Floats, Ints
-from pugraph.graph import Graph
 from pugraph.memo import remembered
-from pugraph.numerics.block import block_of
-from pugraph.numerics.sparse_spectrum import symmetric_extremes
-from pugraph.numerics.structure import groups
-from pugraph.numerics.tree import as_tree
-from pugraph.numerics.tree_spectrum import extreme_eigenvalues, polish
+from pugraph.numerics.core.block import block_of
+from pugraph.numerics.core.system import System
+from pugraph.numerics.core.tree import as_tree
+from pugraph.numerics.spectrum.symmetric import symmetric_extremes
+from pugraph.numerics.spectrum.tree import extreme_eigenvalues, polish
 
 Eigenvalues = tuple[Array, Floats, Ints]
 """Values, their errors, and the label of the group that each belongs to."""
 
 
-def of_groups(graph: Graph, labels: Ints, job: str, extremes_suffice: bool = False) -> Eigenvalues:
+def of_groups(
+    system: System, labels: Ints, job: str, extremes_suffice: bool = False
+) -> Eigenvalues:
     """The eigenvalues of the given groups, less the 0 of each closed one.
 
     With `extremes_suffice`, those that cannot set the rate or a limit may be left out.
     """
-    parts = groups(graph)
+    parts = system.groups
     edges = parts.wiring
     lone = np.isin(parts.labels, labels[(parts.sizes[labels] == 1) & ~parts.closed[labels]])
     degrees, sizes = edges.row_sums(edges.weights)[lone], edges.row_sums(abs(edges.weights))[lone]
@@ -31,7 +32,7 @@ def of_groups(graph: Graph, labels: Ints, job: str, extremes_suffice: bool = Fal
         if extremes_suffice and parts.sizes[label] > limits.DENSE_NODES:
             pair = symmetric_extremes(*parts.inside(label), bool(parts.closed[label]))
         if pair is None:
-            block = block_of(graph, parts, label, job)
+            block = block_of(system, parts, label, job)
             pair = block.deciding_eigenvalues() if extremes_suffice else block.eigenvalues
         values, errors = pair
         found.append((values, errors, np.full(values.size, label)))
@@ -40,38 +41,38 @@ def of_groups(graph: Graph, labels: Ints, job: str, extremes_suffice: bool = Fal
 
 
 @remembered
-def everything(graph: Graph) -> Eigenvalues:
+def everything(system: System) -> Eigenvalues:
     """All eigenvalues but the 0 of each closed group."""
-    parts = groups(graph)
-    values, errors, owners = of_groups(graph, np.arange(parts.closed.size), "the spectrum")
+    parts = system.groups
+    values, errors, owners = of_groups(system, np.arange(parts.closed.size), "the spectrum")
     tree = as_tree(parts.wiring)
     if tree is not None and tree.signed and parts.closed.sum() == 1:
         values, errors = polish(tree, values, errors)
     return values, errors, owners
 
 
-def _is_small_signed_tree(graph: Graph) -> bool:
-    edges = groups(graph).wiring
+def _is_small_signed_tree(system: System) -> bool:
+    edges = system.groups.wiring
     return edges.size <= limits.DENSE_NODES and edges.signed and as_tree(edges) is not None
 
 
-def doubtful(graph: Graph) -> Eigenvalues:
+def doubtful(system: System) -> Eigenvalues:
     """The eigenvalues that structure alone does not prove stable: those near negative weights."""
-    if _is_small_signed_tree(graph):
-        return everything(graph)
-    parts = groups(graph)
+    if _is_small_signed_tree(system):
+        return everything(system)
+    parts = system.groups
     signed = np.unique(parts.labels[parts.wiring.sources[parts.wiring.weights < 0]])
-    return of_groups(graph, signed, "the verdict with negative weights")
+    return of_groups(system, signed, "the verdict with negative weights")
 
 
 @remembered
-def deciding(graph: Graph) -> tuple[Array, Floats]:
+def deciding(system: System) -> tuple[Array, Floats]:
     """Enough eigenvalues of a converging graph to fix its rate, delay limit and step limit."""
-    parts = groups(graph)
-    if _is_small_signed_tree(graph):
-        return everything(graph)[:2]
+    parts = system.groups
+    if _is_small_signed_tree(system):
+        return everything(system)[:2]
     tree = as_tree(parts.wiring)
     if tree is not None and not tree.signed:
         values = np.array(extreme_eigenvalues(tree, parts.wiring))
-        return values, values * (1e-13 + len(graph) * EPS) + 1e-290
-    return of_groups(graph, np.arange(parts.closed.size), "the spectrum", True)[:2]
+        return values, values * (1e-13 + system.size * EPS) + 1e-290
+    return of_groups(system, np.arange(parts.closed.size), "the spectrum", True)[:2]

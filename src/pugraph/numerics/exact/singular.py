@@ -7,7 +7,7 @@ determinant that vanishes modulo three primes near 2**31 is taken to be zero.
 import numpy as np
 
 from pugraph.arrays import Ints
-from pugraph.numerics.structure import Groups
+from pugraph.numerics.core.groups import Groups
 
 PRIMES = (2_147_483_629, 2_147_483_587, 2_147_483_579)
 

@@ -10,19 +10,18 @@ import numpy as np
 from pugraph import limits
 from pugraph.arrays import Array, Ints
 from pugraph.errors import LimitError
-from pugraph.graph import Graph
-from pugraph.numerics import spectrum
-from pugraph.numerics.block import Block, block_of
-from pugraph.numerics.chebyshev import ORDER
-from pugraph.numerics.crossings import cut_panels
-from pugraph.numerics.responses import (
+from pugraph.numerics.core.block import Block, block_of
+from pugraph.numerics.core.system import System
+from pugraph.numerics.core.tree import NEAR_ZERO, Tree, rate_floor
+from pugraph.numerics.margins.chebyshev import ORDER
+from pugraph.numerics.margins.crossings import cut_panels
+from pugraph.numerics.margins.responses import (
     EliminationResponse,
     ModalResponse,
     Response,
     TreeResponse,
 )
-from pugraph.numerics.structure import potential_groups, wiring
-from pugraph.numerics.tree import NEAR_ZERO, Tree, graph_tree, rate_floor
+from pugraph.numerics.spectrum import gather
 
 AIM = 1e-8
 """The relative accuracy sought for a margin."""
@@ -51,16 +50,16 @@ class Route(Protocol):
 
 @dataclass(frozen=True)
 class TreeRoute:
-    graph: Graph
+    system: System
     tree: Tree
     aim = AIM
 
     @cached_property
     def panels(self) -> Array | None:
-        edges = wiring(self.graph)
+        edges = self.system.wiring
         norm = 2 * float(edges.row_sums(abs(edges.weights)).max())
         if self.tree.signed:
-            return _panels_around(*spectrum.deciding(self.graph), norm)
+            return _panels_around(*gather.deciding(self.system), norm)
         # All poles are real, so panels that clear the least of them clear them all.
         floor = rate_floor(self.tree)
         if not floor > np.sqrt(NEAR_ZERO):
@@ -68,20 +67,22 @@ class TreeRoute:
         return cut_panels(np.array([floor], float if floor > 1e-130 else np.longdouble), norm)
 
     def response(self, edges: Ints) -> Response:
-        return TreeResponse(self.tree, self.graph.sources[edges], self.graph.targets[edges])
+        return TreeResponse(
+            self.tree, self.system.wiring.sources[edges], self.system.wiring.targets[edges]
+        )
 
     def batch(self, count: int) -> tuple[int, int]:
-        return count, max(1, CELLS // (2 * len(self.graph) * ORDER))
+        return count, max(1, CELLS // (2 * self.system.size * ORDER))
 
 
 @dataclass(frozen=True)
 class _BlockRoute:
-    graph: Graph
+    system: System
     block: Block
 
     def ends(self, edges: Ints) -> tuple[Ints, Ints]:
         locate = self.block.locate
-        return locate(self.graph.sources[edges]), locate(self.graph.targets[edges])
+        return locate(self.system.wiring.sources[edges]), locate(self.system.wiring.targets[edges])
 
 
 class ModalRoute(_BlockRoute):
@@ -130,35 +131,37 @@ def _panels_around(values: Array, errors: Array, norm: float) -> Array | None:
     return cut_panels(values, norm) if (values.real > errors).all() else None
 
 
-def check_size(graph: Graph, edges: Ints) -> None:
+def check_size(system: System, edges: Ints) -> None:
     """Refuse at once if the responses of `edges` are past a limit."""
-    if graph_tree(graph) is None:
-        parts = potential_groups(graph)
-        largest = parts.sizes[parts.labels[graph.sources[edges]]].max(initial=0)
+    if system.tree is None:
+        parts = system.potential_groups
+        largest = parts.sizes[parts.labels[system.wiring.sources[edges]]].max(initial=0)
         limits.require_dense(int(largest), "an edge margin on a graph that is not a tree")
-    elif len(graph) > limits.TREE_MARGIN_NODES and edges.size:
+    elif system.size > limits.TREE_MARGIN_NODES and edges.size:
         raise LimitError(
             f"edge margins are limited to trees of {limits.TREE_MARGIN_NODES:,} nodes, and this "
-            f"one has {len(graph):,}. The rest of the analysis still works (analyze --no-margins)"
+            f"one has {system.size:,}. The rest of the analysis still works (analyze --no-margins)"
         )
 
 
-def listener_block(graph: Graph, edge: int) -> Block:
-    parts = potential_groups(graph)
-    return block_of(graph, parts, int(parts.labels[graph.sources[edge]]), "a transfer function")
+def listener_block(system: System, edge: int) -> Block:
+    parts = system.potential_groups
+    return block_of(
+        system, parts, int(parts.labels[system.wiring.sources[edge]]), "a transfer function"
+    )
 
 
-def routes(graph: Graph, edges: Ints) -> Iterator[tuple[Ints, list[Route]]]:
+def routes(system: System, edges: Ints) -> Iterator[tuple[Ints, list[Route]]]:
     """Split `edges` into sets that share routes. Yields positions in `edges`, and the routes."""
-    check_size(graph, edges)
+    check_size(system, edges)
     if not edges.size:
         return
-    tree = graph_tree(graph)
+    tree = system.tree
     if tree is not None:
-        yield np.arange(edges.size), [TreeRoute(graph, tree)]
+        yield np.arange(edges.size), [TreeRoute(system, tree)]
         return
-    labels = potential_groups(graph).labels[graph.sources[edges]]
+    labels = system.potential_groups.labels[system.wiring.sources[edges]]
     order = np.argsort(labels, kind="stable")
     for rows in np.split(order, np.flatnonzero(np.diff(labels[order])) + 1):
-        block = listener_block(graph, edges[rows[0]])
-        yield rows, [ModalRoute(graph, block), EliminationRoute(graph, block)]
+        block = listener_block(system, edges[rows[0]])
+        yield rows, [ModalRoute(system, block), EliminationRoute(system, block)]

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from pugraph.analysis.simulation import Trajectory, simulate
 from pugraph.analysis.speed import spectrum
 from pugraph.analysis.summary import Analysis
 from pugraph.arrays import Floats
-from pugraph.simulation import Trajectory, simulate
 
 
 def telling_run(result: Analysis, states: Floats) -> Trajectory:

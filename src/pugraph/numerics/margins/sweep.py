@@ -5,7 +5,7 @@ without an executor.
 """
 
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import Executor, Future
 from dataclasses import dataclass
 from itertools import product, starmap
@@ -13,14 +13,11 @@ from itertools import product, starmap
 import numpy as np
 
 from pugraph.arrays import EPS, Array, Floats, Ints
-from pugraph.graph import Graph
-from pugraph.numerics.crossings import Crossings, consolidate, join, scan
-from pugraph.numerics.responses import LinkResponse, Response
-from pugraph.numerics.routes import AIM, Route, check_size, routes
-from pugraph.numerics.structure import Wiring, potential_groups, wiring
-
-Progress = Callable[[int, int], None]
-"""Called with the work done and the work in all, counted in edges. The total can grow."""
+from pugraph.numerics.core.system import Progress, System
+from pugraph.numerics.core.wiring import Wiring
+from pugraph.numerics.margins.crossings import Crossings, consolidate, join, scan
+from pugraph.numerics.margins.responses import LinkResponse, Response
+from pugraph.numerics.margins.routes import AIM, Route, check_size, routes
 
 NEGLIGIBLE = 1e-12
 """A response that is zero to within this, on unit weights, limits no margin."""
@@ -67,7 +64,7 @@ class Sweep:
 
     def __init__(
         self,
-        graph: Graph,
+        system: System,
         links: bool = False,
         executor: Executor | None = None,
         progress: Progress | None = None,
@@ -75,25 +72,25 @@ class Sweep:
     ) -> None:
         """With `tidy`, each crossing is listed once and in order, which margins do not need."""
         self.tidy = tidy
-        self.graph, self.links, self.executor, self.progress = graph, links, executor, progress
-        self.signed = wiring(graph).signed
+        self.system, self.links, self.executor, self.progress = system, links, executor, progress
+        self.signed = system.wiring.signed
         self._done, self._total = 0.0, 0
 
     def response(self, route: Route, edges: Ints) -> Response:
         if self.links:
-            return LinkResponse(route.response(np.r_[edges, self.graph.reverse_index[edges]]))
+            return LinkResponse(route.response(np.r_[edges, self.system.reverse[edges]]))
         return route.response(edges)
 
     def crossings(self, edges: Ints) -> Crossings:
         """The crossings of `edges`, with rows that count along `edges`."""
-        check_size(self.graph, edges)
+        check_size(self.system, edges)
         self._done, self._total = 0.0, edges.size
-        groups, listeners = potential_groups(self.graph), self.graph.sources[edges]
+        groups, listeners = self.system.potential_groups, self.system.wiring.sources[edges]
         alone = groups.sizes[groups.labels[listeners]] == 1
         parts = [_first_order(groups.wiring, listeners[alone]).renumbered(np.flatnonzero(alone))]
         self._advance(int(alone.sum()))
         others = np.flatnonzero(~alone)
-        for rows, ways in routes(self.graph, edges[others]):
+        for rows, ways in routes(self.system, edges[others]):
             parts.append(self._escalate(ways, edges[others[rows]]).renumbered(others[rows]))
         return join(parts)
 

@@ -22,7 +22,8 @@ from pugraph.present.blocks import (
     printable,
     size_of,
 )
-from pugraph.present.horizon import telling_run
+from pugraph.present.html import render
+from pugraph.report.horizon import telling_run
 
 ROWS = 5_000
 SIMULATED_NODES = 4_000
@@ -38,8 +39,6 @@ class _Section:
 
 def write_report(result: Analysis, path: PathLike, *, title: str = "Network") -> None:
     """Write the page. A part that cannot be computed is replaced by the reason."""
-    from pugraph.present.html import render
-
     notes = []
     try:
         margins = result.margins.by_fragility()

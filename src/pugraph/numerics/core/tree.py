@@ -14,9 +14,7 @@ import numpy as np
 from scipy.sparse.csgraph import breadth_first_order
 
 from pugraph.arrays import Array, Floats, Ints
-from pugraph.graph import Graph
-from pugraph.memo import remembered
-from pugraph.numerics.structure import Wiring, jittered, wiring
+from pugraph.numerics.core.wiring import Wiring, jittered
 
 NEAR_ZERO = np.finfo(np.longdouble).tiny * np.longdouble(1e30)
 """Stands in for ``s = 0``, where one-way links and long slopes make a mass infinite."""
@@ -76,11 +74,6 @@ def as_tree(edges: Wiring) -> Tree | None:
     """The tree that the links form, if they form one. Links may be one-way."""
     tree = spanning_tree(edges) if edges.weights.size <= 2 * (edges.size - 1) else None
     return tree if tree is not None and tree.whole else None
-
-
-@remembered
-def graph_tree(graph: Graph) -> Tree | None:
-    return as_tree(wiring(graph))
 
 
 def balance_products(tree: Tree) -> tuple[Floats, Ints]:

@@ -9,7 +9,7 @@ from scipy import linalg, sparse
 from pugraph.arrays import EPS, Floats
 from pugraph.errors import UnresolvedError
 from pugraph.limits import require_dense
-from pugraph.numerics.structure import Wiring
+from pugraph.numerics.core.wiring import Wiring
 
 SINGULAR = "the influence is not determined: the eigenvalue 0 is repeated, or nearly so"
 

@@ -9,12 +9,13 @@ from functools import cached_property
 import numpy as np
 
 from pugraph.arrays import Array, Floats, Ints
-from pugraph.graph import Graph
 from pugraph.limits import require_dense
 from pugraph.memo import remembered
-from pugraph.numerics import elimination
-from pugraph.numerics.eigen import Modes, balancing, decompose
-from pugraph.numerics.structure import Groups, Wiring
+from pugraph.numerics.core import elimination
+from pugraph.numerics.core.eigen import Modes, balancing, decompose
+from pugraph.numerics.core.groups import Groups
+from pugraph.numerics.core.system import System
+from pugraph.numerics.core.wiring import Wiring
 
 
 class Block:
@@ -138,15 +139,15 @@ def _without(direction: Floats, rows: Array) -> Array:
 
 
 @remembered
-def _blocks(graph: Graph) -> dict[tuple[bytes, bool], Block]:
+def _blocks(system: System) -> dict[tuple[bytes, bool], Block]:
     return {}
 
 
-def block_of(graph: Graph, parts: Groups, label: int, job: str) -> Block:
+def block_of(system: System, parts: Groups, label: int, job: str) -> Block:
     """The block of one group, shared by all who ask. `job` names the need in a refusal."""
     members, closed = parts.members(label), bool(parts.closed[label])
     require_dense(members.size, job)
-    key, known = (members.tobytes(), closed), _blocks(graph)
+    key, known = (members.tobytes(), closed), _blocks(system)
     if key not in known:
         known[key] = Block(members, *parts.inside(label), closed)
     return known[key]

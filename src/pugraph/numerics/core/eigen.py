@@ -6,8 +6,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from pugraph.arrays import EPS, Array, Floats
-from pugraph.numerics.structure import Wiring
-from pugraph.numerics.tree import balance_products, spanning_tree
+from pugraph.numerics.core.tree import balance_products, spanning_tree
+from pugraph.numerics.core.wiring import Wiring
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""What every question needs: wiring, groups, trees, dense blocks and linear solves."""

@@ -1,0 +1,70 @@
+"""What follows from who listens to whom: the strongly connected groups."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+
+from pugraph.arrays import Flags, Floats, Ints
+from pugraph.numerics.core.wiring import Wiring
+
+
+@dataclass(frozen=True)
+class Groups:
+    """The strongly connected groups of `wiring`. A closed group listens to no one outside."""
+
+    wiring: Wiring
+    labels: Ints
+    closed: Flags
+
+    @cached_property
+    def sizes(self) -> Ints:
+        return np.bincount(self.labels)
+
+    @cached_property
+    def _nodes(self) -> tuple[Ints, Ints]:
+        return _buckets(self.labels, self.closed.size)
+
+    @cached_property
+    def _edges(self) -> tuple[Ints, Ints]:
+        return _buckets(self.labels[self.wiring.sources], self.closed.size)
+
+    @property
+    def root(self) -> int:
+        """The first closed group: the only one in a graph that can reach consensus."""
+        return int(np.argmax(self.closed))
+
+    def members(self, label: int) -> Ints:
+        if self.closed.size == 1:
+            return np.arange(self.labels.size)
+        order, starts = self._nodes
+        return order[starts[label] : starts[label + 1]]
+
+    def inside(self, label: int) -> tuple[Wiring, Floats]:
+        """The group's own edges, and each member's total weight on the outside."""
+        if self.closed.size == 1:
+            return self.wiring, np.zeros(self.labels.size)
+        order, starts = self._edges
+        own = self.wiring.where(order[starts[label] : starts[label + 1]])
+        members = self.members(label)
+        sources, targets = np.searchsorted(members, [own.sources, own.targets])
+        local = Wiring(members.size, sources, targets, own.weights)
+        stays = self.labels[own.targets] == label
+        return local.where(stays), local.row_sums(np.where(stays, 0, own.weights))
+
+
+def _buckets(labels: Ints, count: int) -> tuple[Ints, Ints]:
+    starts = np.r_[0, np.cumsum(np.bincount(labels, minlength=count))]
+    return np.argsort(labels, kind="stable"), starts
+
+
+def find_groups(edges: Wiring) -> Groups:
+    count, labels = 1, np.zeros(edges.size, np.int64)
+    if edges.weights.size < edges.size * (edges.size - 1):
+        count, labels = connected_components(edges.pattern(), connection="strong")
+    closed = np.ones(count, bool)
+    if count > 1:
+        listeners = labels[edges.sources]
+        closed[listeners[listeners != labels[edges.targets]]] = False
+    return Groups(edges, labels.astype(np.int64), closed)

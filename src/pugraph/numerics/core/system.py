@@ -1,0 +1,66 @@
+"""One network as the numerics see it, and the place where their work on it is kept."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from pugraph.arrays import Floats, Ints
+from pugraph.errors import LimitError
+from pugraph.memo import Memo, remembered
+from pugraph.numerics.core.groups import Groups, find_groups
+from pugraph.numerics.core.tree import Tree, as_tree
+from pugraph.numerics.core.wiring import Wiring
+
+Progress = Callable[[int, int], None]
+"""Called with the work done and the work in all. The total can grow."""
+
+SMALLEST_WEIGHT = 1e-300
+"""Relative to the largest. Doubles start to lose digits at 2e-308."""
+
+
+class System:
+    """Edges in multiples of `unit`: the power of two at or just below the largest weight.
+
+    Dividing by it is exact. Rates and margins scale with it, and shares do not.
+    """
+
+    def __init__(self, edges: Wiring) -> None:
+        largest = max(edges.weights.max(initial=0), -edges.weights.min(initial=0))
+        self.unit = math.ldexp(0.5, math.frexp(largest)[1]) if largest else 1.0
+        weights: Floats = edges.weights if self.unit == 1 else edges.weights / self.unit
+        if (
+            weights.min(initial=1) < SMALLEST_WEIGHT
+            and edges.weights[abs(weights) < SMALLEST_WEIGHT].any()
+        ):
+            raise LimitError("the largest weight is over 1e300 times the smallest; round that to 0")
+        self.wiring = edges.reweighted(weights)
+        self.size = edges.size
+        self.memo = Memo()
+
+    @property
+    @remembered
+    def groups(self) -> Groups:
+        """The groups formed by edges that carry weight."""
+        edges = self.wiring
+        return find_groups(edges if edges.weights.all() else edges.where(edges.weights != 0))
+
+    @property
+    @remembered
+    def potential_groups(self) -> Groups:
+        """The groups formed by all edges, those of weight zero too."""
+        return self.groups if self.wiring.weights.all() else find_groups(self.wiring)
+
+    @property
+    @remembered
+    def tree(self) -> Tree | None:
+        """The tree that all links form, if they form one."""
+        return as_tree(self.wiring)
+
+    @property
+    @remembered
+    def reverse(self) -> Ints:
+        """For each edge, the position of its reverse, or -1."""
+        edges = self.wiring
+        numbers = edges.reweighted(np.arange(1.0, edges.weights.size + 1)).sparse()
+        return np.asarray(numbers[edges.targets, edges.sources], np.int64) - 1

@@ -1,0 +1,1 @@
+"""Phase crossovers of each edge's ``G(s)``, and the margins that follow from them."""

@@ -1,0 +1,1 @@
+"""Eigenvalues of ``L``, and what they say of stability and speed."""
