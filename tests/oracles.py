@@ -136,3 +136,13 @@ def precise_margin(response, frequency):
     root = a - first * (b - a) / (second - first)
     assert abs(root / a - 1) < 1e-6
     return float(1 / response(1j * root).real)
+
+
+def social_graph(n, signed=False, seed=0):
+    """Hubs and triangles, with a weight from 0.5 to 2 each way; if signed, 2% of them are -0.1."""
+    graph, rng = (
+        pg.Graph.from_networkx(nx.powerlaw_cluster_graph(n, 4, 0.3, seed)),
+        np.random.default_rng(seed),
+    )
+    weights = rng.uniform(0.5, 2, graph.weights.size)
+    return graph.with_weights(np.where(rng.random(weights.size) < 0.02 * signed, -0.1, weights))

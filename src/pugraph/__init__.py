@@ -6,15 +6,26 @@ rows sum to zero. If your arrows mean "influences", use ``Graph.reversed``. The 
 """
 
 from pugraph import present as present  # registers notebook display and to_dict
+from pugraph.analysis.growth import Camps, Culprit, Culprits, balance, camps, culprits
 from pugraph.analysis.influence import Influence, consensus_value, influence
 from pugraph.analysis.margins import Margin, Margins, margin, margins
-from pugraph.analysis.sensitivity import EdgeEffect, edge_effect
+from pugraph.analysis.outcome import Outcome, outcome, outcomes
+from pugraph.analysis.proof import Proof, prove
+from pugraph.analysis.robust import (
+    JointMargin,
+    Robustness,
+    joint_margin,
+    negative_scale,
+    robustness,
+)
+from pugraph.analysis.sensitivity import EdgeEffect, Sensitivities, edge_effect, sensitivities
 from pugraph.analysis.simulation import Trajectory, simulate
 from pugraph.analysis.speed import Spectrum, max_delay, max_step, rate, spectrum
 from pugraph.analysis.summary import Analysis, analyze
 from pugraph.analysis.transfer import Crossover, TransferFunction, transfer_function
 from pugraph.analysis.verdict import Verdict, verdict
 from pugraph.design.flows import design_influence
+from pugraph.design.repair import repair
 from pugraph.design.result import Design
 from pugraph.design.value import design_value
 from pugraph.errors import (
@@ -25,6 +36,7 @@ from pugraph.errors import (
     InputWarning,
     LimitError,
     NoConsensusError,
+    NoLimitError,
     PugraphError,
     UnresolvedError,
 )
@@ -39,7 +51,10 @@ from pugraph.report.page import write_report
 
 __all__ = [
     "Analysis",
+    "Camps",
     "Crossover",
+    "Culprit",
+    "Culprits",
     "Design",
     "DesignError",
     "DesignNotFoundError",
@@ -49,34 +64,51 @@ __all__ = [
     "Influence",
     "InputError",
     "InputWarning",
+    "JointMargin",
     "LimitError",
     "Margin",
     "Margins",
     "NoConsensusError",
+    "NoLimitError",
+    "Outcome",
+    "Proof",
     "PugraphError",
     "ReadOptions",
+    "Robustness",
+    "Sensitivities",
     "Spectrum",
     "Trajectory",
     "TransferFunction",
     "UnresolvedError",
     "Verdict",
     "analyze",
+    "balance",
+    "camps",
     "consensus_value",
+    "culprits",
     "cycle_graph",
     "design_influence",
     "design_value",
     "edge_effect",
     "influence",
+    "joint_margin",
     "margin",
     "margins",
     "max_delay",
     "max_step",
+    "negative_scale",
+    "outcome",
+    "outcomes",
     "path_graph",
+    "prove",
     "rate",
     "read_graph",
     "read_state_columns",
     "read_states",
     "read_trajectory",
+    "repair",
+    "robustness",
+    "sensitivities",
     "simulate",
     "spectrum",
     "star_graph",

@@ -54,6 +54,10 @@ class NoConsensusError(PugraphError):
     """The quantity exists only for a graph that reaches consensus, and this one does not."""
 
 
+class NoLimitError(NoConsensusError):
+    """The quantity exists only if the states settle, and they do not."""
+
+
 class UnresolvedError(PugraphError):
     """Rounding error could be as large as the digits that would be reported."""
 

@@ -57,7 +57,8 @@ def test_no_consensus_exits_1(cli, write):
     assert cli("report e.csv --out r.html").status == 0
 
 
-def test_an_unknown_margin_is_not_spelled_like_an_unbounded_one(cli):
+def test_an_unknown_margin_is_not_spelled_like_an_unbounded_one(cli, monkeypatch):
+    monkeypatch.setattr(limits, "EXACT_NODES", 0)
     pg.write_graph(pg.cycle_graph(4).with_weights({(1, 2): 1 - 8 / 3 + 1e-11}), "brink.csv")
     data = strict(cli("analyze brink.csv --json").out)
     assert "unknown" in [edge["margin_down"] for edge in data["edges"]]
@@ -151,7 +152,7 @@ def test_edge(cli):
 def test_a_value_need_not_wait_for_a_spectrum(cli, monkeypatch):
     words = "analyze sensors.csv --states sensors-states.csv --no-margins --json"
     whole = strict(cli(words).out)
-    monkeypatch.delattr("pugraph.analysis.speed.deciding")
+    monkeypatch.delattr("pugraph.analysis.speed.speeds")
     quick = strict(cli(words, "--no-speeds").out)
     assert whole["rate"] > 0
     assert quick == whole | dict.fromkeys(("rate", "max_delay", "max_step"))
@@ -211,10 +212,13 @@ def test_an_output_never_replaces_an_input(cli, command):
 def test_past_the_dense_limit_the_rest_still_works(cli):
     pg.write_graph(pg.cycle_graph(limits.DENSE_NODES + 1, 1, 2), "big.csv")
     run = cli("analyze big.csv")
+    assert (run.status, "--all-margins" in run.out, "a safe bound" in run.out) == (0, True, True)
+    run = cli("analyze big.csv --all-margins")
     assert (run.status, "--no-margins" in run.err) == (2, True)
     data = strict(cli("analyze big.csv --no-margins --json").out)
     assert data["influence"]["7"] == approx(1 / 4001)
     assert (data["rate"], "limit" in data["notes"][0]) == (None, True)
+    assert (data["max_step"], data["safe_step"]) == (None, approx(1 / 3))
 
 
 def test_workers_give_the_same_answer(cli):

@@ -21,7 +21,7 @@ from pytest import approx
 
 import pugraph as pg
 from pugraph import limits
-from pugraph.numerics.influence import positive as positive_influence
+from pugraph.numerics.core import reduction
 
 
 def close(expected, rel):
@@ -122,7 +122,8 @@ def test_iteration_takes_over_when_elimination_fills_in(monkeypatch):
     graph = weighted(nx.random_regular_graph(8, 600, seed=1), np.random.default_rng(1))
     expected = pg.influence(graph, "projection").shares
     monkeypatch.setattr(limits, "DENSE_NODES", 250)
-    monkeypatch.setattr(positive_influence, "FILL", 1000)
+    monkeypatch.setattr(reduction, "FILL", 1000)
+    monkeypatch.setattr("pugraph.numerics.influence.positive.is_small_world", lambda _: False)
     assert pg.influence(graph).shares == close(expected, 1e-10)
 
 
@@ -198,7 +199,7 @@ def test_scaling_and_relabelling_change_nothing_else(family, signed):
     assert numbers(pg.Graph.from_edges(shuffled)) == expected
 
 
-def test_what_cannot_be_resolved_is_withheld():
+def test_what_cannot_be_resolved_is_withheld(monkeypatch):
     half = np.arange(399) < 200
     wells = pg.path_graph(400, np.where(half, 1, 100), np.where(half, 100, 1))
     result = pg.analyze(wells)
@@ -209,6 +210,7 @@ def test_what_cannot_be_resolved_is_withheld():
     with pytest.raises(pg.UnresolvedError, match="projection"):
         pg.influence(wells, "projection")
 
+    monkeypatch.setattr(limits, "EXACT_NODES", 0)  # as for a graph too large for exact arithmetic
     brink = pg.cycle_graph(4).with_weights({(1, 2): 1 - 8 / 3 + 1e-11})
     result = pg.analyze(brink)
     assert result.converges

@@ -4,25 +4,21 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal, get_args
+from typing import Any, get_args
 
 import numpy as np
 
 from pugraph.analysis.system import system_of
 from pugraph.analysis.verdict import require_consensus
-from pugraph.arrays import EPS, Array, Flags, Floats, Ints, frozen
+from pugraph.arrays import EPS, Array, Flags, Floats, frozen
 from pugraph.display import Displayable
 from pugraph.errors import InputError, UnresolvedError
 from pugraph.graph import Graph, GraphLike, Node, as_graph
 from pugraph.limits import TOLERANCE
 from pugraph.memo import remembered
-from pugraph.numerics.core.tree import as_tree, balance_products
-from pugraph.numerics.core.wiring import Wiring
-from pugraph.numerics.influence.positive import solve_positive
-from pugraph.numerics.influence.signed import SINGULAR, by_linear_solve, by_projection
+from pugraph.numerics.influence.shares import Method as Method
+from pugraph.numerics.influence.shares import Shares, group_shares
 from pugraph.states import States, state_vector
-
-Method = Literal["auto", "tree", "projection", "general"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -83,20 +79,32 @@ class Influence(Displayable, Mapping[Node, float]):
 def influence(graph: GraphLike, method: Method = "auto", *, check: bool = True) -> Influence:
     """Solve ``p'L = 0`` with ``sum(p) = 1``.
 
-    ``tree`` is the recurrence along the links of a tree. ``general`` is subtraction-free
-    elimination for positive weights, and a refined linear solve for signed ones. ``projection``
-    is the method of Sinha, Mukherjee and Kumar, accurate only beside the largest share. ``auto``
-    takes ``tree`` where it applies, and else ``general``.
+    Args:
+        graph: The network.
+        method: ``tree`` is the recurrence along the links of a tree. ``general`` is elimination or
+            iteration, with exact arithmetic for small signed graphs that need it. ``projection`` is
+            the method of Sinha, Mukherjee and Kumar, accurate only beside the largest share.
+            ``auto`` takes ``tree`` where it applies, and else ``general``.
+        check: Whether to require consensus, which with negative weights may need eigenvalues.
+            Without it, these are the weights of the conserved quantity.
 
-    With negative weights, checking for consensus needs eigenvalues. ``check=False`` skips that,
-    and returns the weights of the conserved quantity whether or not the states converge.
+    Returns:
+        Each node's share in the consensus value.
+
+    Example:
+        >>> pg.influence(pg.path_graph(2, forward=1, backward=3))
+        Influence({1: 0.75, 2: 0.25})
     """
     graph = as_graph(graph)
-    if method not in get_args(Method):
-        raise InputError(f"unknown method {method!r}: choose from {', '.join(get_args(Method))}")
+    check_method(method)
     if check or system_of(graph).groups.closed.sum() > 1:
         require_consensus(graph)
     return _automatic(graph) if method == "auto" else _by_method(graph, method)
+
+
+def check_method(method: str) -> None:
+    if method not in get_args(Method):
+        raise InputError(f"unknown method {method!r}: choose from {', '.join(get_args(Method))}")
 
 
 @remembered
@@ -105,57 +113,38 @@ def _automatic(graph: Graph) -> Influence:
 
 
 def _by_method(graph: Graph, method: Method) -> Influence:
+    system = system_of(graph)
+    return on_all_nodes(graph, group_shares(system, system.groups.root, method))
+
+
+def on_all_nodes(graph: Graph, found: Shares) -> Influence:
+    """The shares of the closed group, and 0 for every follower."""
     parts = system_of(graph).groups
-    members, (edges, _) = parts.members(parts.root), parts.inside(parts.root)
-    with np.errstate(all="ignore"):
-        used, solution = _solve(edges, method)
-    if not solution[3].max() <= TOLERANCE * abs(solution[0]).max():
-        raise UnresolvedError(
-            f"the {used} method cannot resolve the influence: this graph is too ill-conditioned"
-        )
-    arrays = np.zeros((4, len(graph)))
-    arrays[1] = -np.inf
-    arrays[:, members] = solution
-    shares, log10, signs, errors = frozen(arrays)
-    return Influence(graph.nodes, shares, log10, signs, errors, used)
+    arrays = [found.values, found.log10, found.signs, found.errors]
+    if found.values.size < len(graph):
+        whole = np.zeros((4, len(graph)))
+        whole[1] = -np.inf
+        whole[:, parts.members(parts.root)] = arrays
+        arrays = list(whole)
+    shares, log10, signs, errors = map(frozen, arrays)
+    return Influence(graph.nodes, shares, log10, signs, errors, found.method)
 
 
 def consensus_value(graph: GraphLike, states: States, *, check: bool = True) -> float:
-    """The value on which the nodes agree. `states` is a mapping, or a list in node order."""
+    """The value on which the nodes agree: ``p'x(0)``.
+
+    Args:
+        graph: The network.
+        states: A mapping from node to starting state, or a list in the order of the nodes.
+        check: As for `influence`.
+
+    Returns:
+        The value. With negative weights it may lie outside the range of the states.
+
+    Example:
+        >>> pg.consensus_value(pg.path_graph(2, forward=1, backward=3), {1: 0, 2: 8})
+        2.0
+    """
     graph = as_graph(graph)
     vector = state_vector(graph, states)
     return influence(graph, check=check).weigh(vector)[0]
-
-
-def _solve(edges: Wiring, method: Method) -> tuple[Method, list[Floats]]:
-    """The method used, and the shares with their logarithms, signs and errors."""
-    if edges.size == 1:
-        return "tree" if method == "auto" else method, _plain(np.ones(1), np.zeros(1))
-    tree = as_tree(edges) if method in ("auto", "tree") else None
-    if tree is not None:
-        return "tree", _normalised(*balance_products(tree), (len(tree.level_starts) + 4) * EPS)
-    if method == "tree":
-        raise InputError("the tree method needs a graph whose links form a tree")
-    if method == "projection":
-        return method, _plain(*by_projection(edges))
-    if edges.signed:
-        return "general", _plain(*by_linear_solve(edges))
-    return "general", _normalised(*solve_positive(edges))
-
-
-def _plain(shares: Floats, errors: Floats) -> list[Floats]:
-    shares = np.where(abs(shares) > errors, shares, 0.0)
-    return [shares, np.log10(abs(shares)), np.sign(shares), errors]
-
-
-def _normalised(mantissa: Floats, exponent: Ints, relative: float) -> list[Array]:
-    exponent = exponent - exponent.max()
-    scaled = np.ldexp(mantissa, exponent)
-    total = math.fsum(scaled) if mantissa.min() < 0 else float(scaled.sum())
-    if total == 0:
-        raise UnresolvedError(SINGULAR)
-    mantissa = mantissa / total
-    shares = np.ldexp(mantissa, exponent)
-    cancellation = abs(shares).sum()
-    log10 = np.log10(abs(mantissa)) + exponent * math.log10(2)
-    return [shares, log10, np.sign(mantissa), abs(shares) * relative * (1 + cancellation)]

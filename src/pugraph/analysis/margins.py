@@ -15,7 +15,8 @@ from pugraph.errors import InputError, UnresolvedError
 from pugraph.graph import Edge, Graph, GraphLike, Node, as_graph
 from pugraph.limits import TOLERANCE
 from pugraph.numerics.core.system import Progress
-from pugraph.numerics.margins.sweep import Limit, Sweep, limits_from
+from pugraph.numerics.margins.failures import Limit
+from pugraph.numerics.margins.sweep import Sweep
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,6 +37,9 @@ class Margin(Displayable):
     frequency_up: float | None
     error: float
     """The estimated relative error of the less accurate margin."""
+    bounds_down: tuple[float, float] | None = None
+    bounds_up: tuple[float, float] | None = None
+    """From `prove`: low and high ends that hold the true margin, or None if it is unbounded."""
 
     @property
     def resolved(self) -> bool:
@@ -89,33 +93,60 @@ def margins(
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Margins:
-    """The margins of `edges` (default: all), each a ``(source, target)`` where source listens.
+    """How far each weight can fall and rise, one at a time, before consensus fails.
 
-    With `both_directions`, an edge and its reverse move by the same amount. `executor` shares
-    the work, and ``progress(done, total)`` is called as it advances.
+    Args:
+        graph: A network that reaches consensus.
+        edges: Pairs ``(source, target)``, where source listens. By default, all.
+        both_directions: Whether an edge and its reverse move by the same amount.
+        executor: Shares the work, such as a process pool or a Dask client's.
+        progress: Called as ``progress(done, total)``.
+
+    Returns:
+        A `Margin` for each edge, in the order asked for.
+
+    Example:
+        >>> [round(found.margin_down, 6) for found in pg.margins(pg.path_graph(3))]
+        [1.5, 3.0, 3.0, 1.5]
     """
     graph = as_graph(graph)
     positions = edge_positions(graph, edges, both_directions)
     require_consensus(graph)
     sweep = Sweep(system_of(graph), both_directions, executor, progress)
-    down, up = limits_from(sweep.crossings(positions), positions.size, sweep.signed)
+    down, up = sweep.limits(positions)
+    unit, nodes = system_of(graph).unit, graph.nodes
     rows = zip(
-        positions.tolist(),
-        _reported(down, system_of(graph).unit),
-        _reported(up, system_of(graph).unit),
+        *(column[positions].tolist() for column in (graph.sources, graph.targets, graph.weights)),
+        _reported(down, unit),
+        _reported(up, unit),
         np.maximum(down.error, up.error).tolist(),
         strict=True,
     )
     return Margins(
-        Margin(*graph.edge_at(k), float(graph.weights[k]), *lower, *upper, error)
-        for k, lower, upper, error in rows
+        Margin(nodes[i], nodes[j], weight, lower[0], lower[1], upper[0], upper[1], error)
+        for i, j, weight, lower, upper, error in rows
     )
 
 
 def margin(
     graph: GraphLike, source: Node, target: Node, *, both_directions: bool = False
 ) -> Margin:
-    """The margins of the edge on which `source` listens to `target`."""
+    """The margins of one edge.
+
+    Args:
+        graph: A network that reaches consensus.
+        source: The node that listens.
+        target: The node that it listens to.
+        both_directions: Whether the reverse edge moves by the same amount.
+
+    Returns:
+        How far the weight can fall and rise, and the frequency at which consensus then fails.
+
+    Example:
+        >>> found = pg.margin(pg.path_graph(4), 3, 4)
+        >>> round(found.margin_down, 6), round(found.frequency_down, 4), found.margin_up
+        (3.241694, 0.5243, inf)
+    """
     graph = as_graph(graph)
     return margins(graph, [(source, target)], both_directions=both_directions)[0]
 

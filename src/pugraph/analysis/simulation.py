@@ -1,25 +1,21 @@
-"""Trajectories of ``dx/dt = -Lx``: in continuous time, in discrete steps, or with a delay."""
+"""Trajectories of a model: in continuous time, in discrete steps, or with a delay."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from scipy.linalg import expm
-from scipy.sparse.linalg import expm_multiply
 
 from pugraph import limits
-from pugraph.arrays import EPS, Floats, Sparse, frozen
+from pugraph.arrays import Floats, frozen
 from pugraph.display import Displayable
 from pugraph.errors import InputError, LimitError
 from pugraph.graph import GraphLike, Node, as_graph
+from pugraph.models import DEFAULT, dynamics_of
+from pugraph.models.base import Susceptibility
+from pugraph.numerics.flow.continuous import flow, generator
+from pugraph.numerics.flow.steps import delayed, stepped
 from pugraph.states import States, state_vector
-
-SMALL = 100
-"""Up to this many nodes, dense products beat sparse ones."""
-MOST_WORK = 3e11
-"""Products with one matrix entry that a simulation may take: several minutes."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,12 +39,27 @@ def simulate(
     samples: int = 201,
     step: float | None = None,
     delay: float | None = None,
+    model: str = DEFAULT,
+    susceptibility: Susceptibility = None,
 ) -> Trajectory:
-    """Follow `states` from time 0 to `until`, whether or not they converge.
+    """Follow `states` from time 0 to `until`, whether or not they settle.
 
-    By default the result is the exact flow at `samples` evenly spaced times. With `step`, it is
-    ``x <- x - step * L x`` at up to `samples` of the steps; a last, shorter step lands on `until`.
-    With `delay`, it is ``dx/dt = -L x(t - delay)``, where the states were constant before time 0.
+    Args:
+        graph: The network.
+        states: The starting states.
+        until: The last time. For a model in discrete time, the number of steps.
+        samples: How many evenly spaced times to keep, at most.
+        step: Take steps ``x <- x - step * L x``. A last, shorter one lands on `until`.
+        delay: Follow ``dx/dt = -L x(t - delay)``, where the states were constant before time 0.
+        model: As for `outcome`.
+        susceptibility: As for `outcome`.
+
+    Returns:
+        The times, and the states at each.
+
+    Example:
+        >>> pg.simulate(pg.path_graph(2), [0, 4], 1, step=0.25).states[:, 0]
+        array([0.   , 1.   , 1.5  , 1.75 , 1.875])
     """
     graph = as_graph(graph)
     start = state_vector(graph, states)
@@ -63,95 +74,42 @@ def simulate(
         most = limits.TRAJECTORY_CELLS // len(graph)
         raise LimitError(f"the trajectory would be too large: up to {most:,} samples still work")
 
-    laplacian, times = graph.laplacian(), np.linspace(0, until, samples)
-    # A common offset does not move, and leaving it out keeps it from swamping the differences.
-    offset = min(max(float(start.min()), 0.0), float(start.max()))
-    if step is not None:
-        times, rows = _stepped(laplacian, start - offset, until, step, samples)
-    elif delay:
-        rows = _delayed(laplacian, start - offset, times, delay)
-    else:
-        rows = _continuous(laplacian, start - offset, until, samples)
-    result = np.empty((times.size, start.size))
-    result[0] = start
+    dynamics, times = dynamics_of(graph, model, susceptibility), np.linspace(0, until, samples)
+    edges, ground, drive = dynamics.edges, dynamics.ground, np.zeros(1)
+    if dynamics.discrete:
+        if step is not None or delay or until != int(until):
+            raise InputError(
+                f"the {model} model takes whole steps: give a whole end time, and no step or delay"
+            )
+        step, drive = 1.0, drive if dynamics.anchor is None else dynamics.anchor * start
+    # Where rows sum to 0 a common offset does not move. Left in, it would swamp the differences.
+    offset = 0.0 if ground.any() else min(max(float(start.min()), 0.0), float(start.max()))
     with np.errstate(all="ignore"):
-        for k, row in enumerate(rows, 1):
-            result[k] = row + offset
-            if not np.isfinite(result[k]).all():
-                raise LimitError(f"the states overflow before time {times[k]:g}: end sooner")
+        if step is not None:
+            times, rows = stepped(
+                generator(edges, ground), start - offset, until, step, samples, drive
+            )
+            result = _gathered(rows, times.size, start)
+        elif delay:
+            result = _gathered(
+                delayed(generator(edges, ground), start - offset, times, delay), samples, start
+            )
+        else:
+            result = flow(edges, ground, start - offset, until, samples)
+        result += offset
+    result[0] = start
+    if not (finite := np.isfinite(result).all(axis=1)).all():
+        raise LimitError(
+            f"the states overflow before time {times[np.argmin(finite)]:g}: end sooner"
+        )
     return Trajectory(graph.nodes, frozen(times), frozen(result))
 
 
-def _check_work(steps: float, laplacian: Sparse, advice: str) -> None:
-    if steps > limits.SIMULATION_STEPS or steps * laplacian.nnz > MOST_WORK:
-        raise LimitError(f"the simulation would take about {steps:.2g} steps: {advice}")
-
-
-def _quick(laplacian: Sparse) -> Any:
-    return laplacian.toarray() if laplacian.shape[0] <= SMALL else laplacian
-
-
-def _continuous(laplacian: Sparse, x: Floats, until: float, samples: int) -> Iterator[Floats]:
-    gap = until / (samples - 1)
-    norm = float(abs(laplacian).sum(axis=1).max())
-    if not math.isfinite(norm * until):
-        raise LimitError("the end time is too large for these weights: end sooner")
-    halvings = math.ceil(math.log2(max(norm * gap, 1)))
-    products = 4 * norm * until + 30 * samples
-    advance: Callable[[Floats], Floats]
-    # A dense product does some fifty times more arithmetic a second than a sparse one.
-    dense_work = (halvings + 10) * x.size**3 / 50
-    if x.size <= limits.DENSE_NODES and dense_work < products * (laplacian.nnz + 5000):
-        advance = _propagator(laplacian.toarray() * math.ldexp(gap, -halvings), halvings).dot
-    else:
-        _check_work(products, laplacian, "end sooner, or ask analyze for the final value")
-        generator = -gap * laplacian
-
-        def advance(x: Floats) -> Floats:
-            return np.asarray(expm_multiply(generator, x))
-
-    for _ in range(samples - 1):
-        x = advance(x)
-        yield x
-
-
-def _propagator(short: Floats, doublings: int) -> Floats:
-    """``expm(-short * 2**doublings)``. Restoring the row sums keeps long runs from drifting."""
-    matrix: Floats = expm(-short)
-    for _ in range(doublings):
-        matrix = matrix @ matrix
-        matrix[np.diag_indices_from(matrix)] += 1 - matrix.sum(axis=1)
-    return matrix
-
-
-def _stepped(
-    laplacian: Sparse, start: Floats, until: float, step: float, samples: int
-) -> tuple[Floats, Iterator[Floats]]:
-    _check_work(until / step, laplacian, "take longer steps, or end sooner")
-    count = max(1, math.ceil(until / step * (1 - 1e-12)))
-    kept = np.unique(np.linspace(0, count, samples).round().astype(int))
-    matrix = _quick(laplacian)
-
-    def rows() -> Iterator[Floats]:
-        x, wanted = start, set(kept.tolist())
-        for k in range(1, count + 1):
-            x = x - (step if k < count else until - (count - 1) * step) * (matrix @ x)
-            if k in wanted:
-                yield x
-
-    return np.r_[kept[:-1] * step, until], rows()
-
-
-def _delayed(laplacian: Sparse, start: Floats, times: Floats, delay: float) -> Iterator[Floats]:
-    """The method of steps, exact to rounding: on each interval the solution is a polynomial."""
-    _check_work(times[-1] / delay, laplacian, "take a longer delay, or end sooner")
-    matrix = -delay * _quick(laplacian)
-    coefficients, interval = start[:, None], -1
-    for time in times[1:] / delay:
-        while interval + 1 < time and np.isfinite(coefficients).all():
-            integral = (matrix @ coefficients) / np.arange(1, coefficients.shape[1] + 1)
-            coefficients = np.column_stack([coefficients.sum(axis=1), integral])
-            if abs(coefficients[:, -1]).max() <= EPS**1.5 * abs(coefficients).max():
-                coefficients = coefficients[:, :-1]
-            interval += 1
-        yield coefficients @ (time - interval) ** np.arange(coefficients.shape[1])
+def _gathered(rows: Iterator[Floats], count: int, start: Floats) -> Floats:
+    """The rows after the first, up to one that overflows."""
+    result = np.full((count, start.size), np.inf)
+    for k, row in enumerate(rows, 1):
+        result[k] = row
+        if not np.isfinite(row).all():
+            break
+    return result

@@ -12,7 +12,8 @@ from pugraph.display import Displayable
 from pugraph.errors import UnresolvedError
 from pugraph.graph import Graph, GraphLike, as_graph
 from pugraph.limits import TOLERANCE
-from pugraph.numerics.spectrum.gather import deciding, everything
+from pugraph.numerics.spectrum import speeds
+from pugraph.numerics.spectrum.gather import everything
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,63 +25,93 @@ class Spectrum(Displayable):
 
 
 def spectrum(graph: GraphLike) -> Spectrum:
-    """The eigenvalues of the Laplacian, whether or not the graph reaches consensus."""
-    graph = as_graph(graph)
-    values, errors, _ = everything(system_of(graph))
-    zeros = np.zeros(len(graph) - values.size)
-    values, errors = (
-        np.r_[zeros, values] * system_of(graph).unit,
-        np.r_[zeros, errors] * system_of(graph).unit,
-    )
+    """The eigenvalues of the Laplacian, whether or not the graph reaches consensus.
+
+    Args:
+        graph: A network with at most 4,000 nodes in each strongly connected group.
+
+    Returns:
+        One eigenvalue for each node.
+
+    Example:
+        >>> pg.spectrum(pg.path_graph(3)).values.real.round(9)
+        array([0., 1., 3.])
+    """
+    system = system_of(as_graph(graph))
+    values, errors, _ = everything(system)
+    zeros = np.zeros(system.size - values.size)
+    values, errors = np.r_[zeros, values] * system.unit, np.r_[zeros, errors] * system.unit
     order = np.argsort(values, kind="stable")
     return Spectrum(frozen(values[order]), frozen(errors[order]))
 
 
 def rate(graph: GraphLike) -> float:
-    """The least real part of a non-zero eigenvalue: disagreement fades as ``exp(-rate * t)``."""
+    """The least real part of a non-zero eigenvalue.
+
+    Args:
+        graph: A network that reaches consensus.
+
+    Returns:
+        The rate: in the end, disagreement fades as ``exp(-rate * t)``.
+
+    Example:
+        >>> round(pg.rate(pg.path_graph(2, forward=1, backward=3)), 9)
+        4.0
+    """
     graph = as_graph(graph)
     require_consensus(graph)
-    values, errors = deciding(system_of(graph))
-    return _least("the rate", values.real - errors, values.real + errors, system_of(graph).unit)
+    return resolved("the rate", speeds.rate(system_of(graph)), system_of(graph).unit)
 
 
-def max_delay(graph: GraphLike) -> float:
-    """``dx/dt = -L x(t - delay)`` converges for every delay below this."""
-    graph = as_graph(graph)
-    angles, sizes = _angles_and_sizes(graph)
-    with np.errstate(all="ignore"):
-        low, high = angles / sizes
-    return _least("the largest delay", low, high, 1 / system_of(graph).unit)
+def max_delay(graph: GraphLike, *, or_less: bool = False) -> float:
+    """``dx/dt = -L x(t - delay)`` converges for every delay below this.
+
+    Args:
+        graph: A network that reaches consensus.
+        or_less: Whether a safe bound will do where the limit itself cannot be found.
+
+    Returns:
+        The largest delay.
+
+    Example:
+        >>> round(pg.max_delay(pg.path_graph(2)), 6)  # pi / 4
+        0.785398
+    """
+    return _limit(as_graph(graph), "the largest delay", speeds.delay, or_less)
 
 
-def max_step(graph: GraphLike) -> float:
-    """``x <- x - step * L x`` converges for every step below this."""
-    graph = as_graph(graph)
-    angles, sizes = _angles_and_sizes(graph)
-    with np.errstate(all="ignore"):
-        low, high = 2 * np.sin(angles) / sizes
-    return _least("the largest step", low, high, 1 / system_of(graph).unit)
+def max_step(graph: GraphLike, *, or_less: bool = False) -> float:
+    """``x <- x - step * L x`` converges for every step below this.
+
+    Args:
+        graph: A network that reaches consensus.
+        or_less: Whether a safe bound will do where the limit itself cannot be found.
+
+    Returns:
+        The largest step.
+
+    Example:
+        >>> round(pg.max_step(pg.path_graph(2)), 9)
+        1.0
+    """
+    return _limit(as_graph(graph), "the largest step", speeds.step, or_less)
 
 
-def _angles_and_sizes(graph: Graph) -> tuple[Floats, Floats]:
-    """Bounds on each eigenvalue's angle from the imaginary axis and its size, worst case first."""
+def _limit(graph: Graph, name: str, formula: speeds.Formula, or_less: bool) -> float:
     require_consensus(graph)
-    values, errors = deciding(system_of(graph))
-    angle, size = np.pi / 2 - abs(np.angle(values)), abs(values)
-    with np.errstate(all="ignore"):
-        doubt = np.where(errors < size, np.arcsin(errors / size), np.pi)
-    # Positive weights keep every eigenvalue pi/n off the axis (Dmitriev and Dynkin), so one too
-    # small to resolve still limits nothing.
-    least = 0 if system_of(graph).groups.wiring.signed else np.pi / len(graph)
-    angles = np.clip([angle - doubt, angle + doubt], least, np.pi / 2)
-    return angles, np.array([size + errors, np.maximum(size - errors, 0)])
+    system = system_of(graph)
+    found = speeds.limit(system, formula)
+    if found.low > 0 and not found.within(TOLERANCE):
+        if or_less:
+            return found.low / system.unit
+        raise UnresolvedError(f"{name} was not found, but a safe bound on it was")
+    return resolved(name, found, 1 / system.unit)
 
 
-def _least(name: str, lows: Floats, highs: Floats, scale: float) -> float:
-    """The least of some quantities that are each known to lie in an interval."""
-    low, high = max(float(lows.min()), 0.0), float(highs.min())
-    value = (low + high) / 2 * scale
-    if high - low <= 2 * TOLERANCE * low and 0 < value < math.inf:
-        return value
-    known = f": it is below {1.1 * high * scale:.2g}" if 0 < high * scale < math.inf else ""
+def resolved(name: str, found: speeds.Interval, scale: float) -> float:
+    """The middle of `found` in the graph's own units, if that is narrow enough to show."""
+    if found.within(TOLERANCE) and 0 < found.middle * scale < math.inf:
+        return found.middle * scale
+    high = found.high * scale
+    known = f": it is below {1.1 * high:.2g}" if 0 < high < math.inf else ""
     raise UnresolvedError(f"{name} cannot be resolved in floating point{known}")

@@ -3,19 +3,25 @@
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, TypeVar
 
 from pugraph.analysis import speed
-from pugraph.analysis.influence import Influence, Method, influence
+from pugraph.analysis.growth import Camps, Culprits, balance, camps, culprits
+from pugraph.analysis.influence import Influence, Method, check_method, influence
 from pugraph.analysis.margins import Margins, edge_positions, margins
+from pugraph.analysis.proof import Proof
+from pugraph.analysis.proof import prove as find_proof
+from pugraph.analysis.sensitivity import Sensitivities, sensitivities
+from pugraph.analysis.system import system_of
 from pugraph.analysis.verdict import Verdict, verdict
 from pugraph.arrays import Floats
 from pugraph.display import Displayable, plain_data
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.graph import Edge, Graph, GraphLike, as_graph
-from pugraph.limits import TOLERANCE
+from pugraph.limits import DENSE_NODES, TOLERANCE, TREE_MARGIN_NODES
 from pugraph.numerics.core.system import Progress
+from pugraph.numerics.margins.choice import large_groups
 from pugraph.states import States, state_vector
 
 _T = TypeVar("_T")
@@ -33,11 +39,46 @@ class Analysis(Displayable):
     executor: Executor | None = None
     progress: Progress | None = None
     speeds: bool = True
+    prove: bool = False
+    margins_up_to: int | None = DENSE_NODES
+    sensitivity: bool | None = None
     _notes: dict[str, None] = field(default_factory=dict, init=False)
+
+    @cached_property
+    def proof(self) -> Proof | None:
+        """If one was asked for. All other answers then come from it."""
+        if not self.prove:
+            return None
+        options: dict[str, Any] = {
+            "both_directions": self.both_directions,
+            "progress": self.progress,
+        }
+        found = find_proof(self.graph, self.states, edges=self.edges, **options)
+        if not found.proved:
+            self._note("some numbers lie outside the range of doubles, so their bounds are wide")
+        return found
 
     @property
     def verdict(self) -> Verdict:
-        return verdict(self.graph)
+        return verdict(self.graph) if self.proof is None else self.proof.verdict
+
+    @property
+    def growth_rate(self) -> float | None:
+        return self.verdict.growth_rate
+
+    @property
+    def culprits(self) -> Culprits:
+        return culprits(self.graph) if self.verdict.grows else Culprits()
+
+    @property
+    def camps(self) -> Camps | None:
+        """The two sides of the fastest-growing mode."""
+        return camps(self.graph) if self.verdict.grows else None
+
+    @cached_property
+    def balance(self) -> Camps | None:
+        """The two camps, if the network is structurally balanced."""
+        return balance(self.graph)
 
     @property
     def converges(self) -> bool:
@@ -50,7 +91,7 @@ class Analysis(Displayable):
     @property
     def notes(self) -> tuple[str, ...]:
         """Why answers read so far were withheld, and what to know about those that were not."""
-        return tuple(self._notes)
+        return (*self.verdict.notes, *self._notes)
 
     def _note(self, text: str) -> None:
         self._notes[text] = None
@@ -66,7 +107,8 @@ class Analysis(Displayable):
 
     @cached_property
     def influence(self) -> Influence | None:
-        found = self._attempt(lambda graph: influence(graph, self.method))
+        proof = self.proof
+        found = proof.influence if proof else self._attempt(lambda g: influence(g, self.method))
         if found is not None:
             rough = found.errors > TOLERANCE * abs(found.shares)
             if rough.any():
@@ -90,35 +132,81 @@ class Analysis(Displayable):
 
     @property
     def consensus_value(self) -> float | None:
+        if self.proof is not None:
+            return self.proof.number("consensus_value")
         return None if self._value is None else self._value[0]
 
     @property
     def outside_hull(self) -> bool | None:
         """Whether the value lies outside the range of the states by more than rounding error."""
+        if self.proof is not None:
+            return self.proof.outside_hull
         if self._value is None or self.states is None:
             return None
         value, error = self._value
         return not bool(self.states.min() - error <= value <= self.states.max() + error)
 
-    def _speed(self, compute: Callable[[Graph], float]) -> float | None:
-        return self._attempt(compute) if self.speeds else None
+    def _speed(self, name: str, compute: Callable[[Graph], float]) -> float | None:
+        if not self.speeds:
+            return None
+        return self._attempt(compute) if self.proof is None else self.proof.number(name)
 
     @cached_property
     def rate(self) -> float | None:
-        return self._speed(speed.rate)
+        return self._speed("rate", speed.rate)
 
     @cached_property
     def max_delay(self) -> float | None:
-        return self._speed(speed.max_delay)
+        return self._speed("max_delay", speed.max_delay)
 
     @cached_property
     def max_step(self) -> float | None:
-        return self._speed(speed.max_step)
+        return self._speed("max_step", speed.max_step)
+
+    @cached_property
+    def safe_delay(self) -> float | None:
+        """`max_delay`, or where that is not known, a bound below it."""
+        return self.max_delay or self._speed("max_delay", partial(speed.max_delay, or_less=True))
+
+    @cached_property
+    def safe_step(self) -> float | None:
+        """`max_step`, or where that is not known, a bound below it."""
+        return self.max_step or self._speed("max_step", partial(speed.max_step, or_less=True))
+
+    @cached_property
+    def sensitivities(self) -> Sensitivities | None:
+        states = self.states
+        return None if states is None else self._attempt(lambda graph: sensitivities(graph, states))
+
+    @property
+    def shows_sensitivity(self) -> bool:
+        """Unless told, displays and `to_dict` give it along with the margins of all edges."""
+        if self.sensitivity is not None:
+            return self.sensitivity
+        return self.edges is None and not self.prove and self.converges and not self.is_large
+
+    @property
+    def is_large(self) -> bool:
+        """Whether the margins of all edges are past `margins_up_to`."""
+        system, most = system_of(self.graph), self.margins_up_to
+        if most is None:
+            return False
+        if system.tree is not None and not system.tree.signed:
+            return len(self.graph) > most * TREE_MARGIN_NODES // DENSE_NODES
+        return bool(system.potential_groups.sizes.max() > most)
 
     @cached_property
     def margins(self) -> Margins:
-        """Empty without consensus. Raises `LimitError` for a graph that is too large."""
+        """Empty without consensus, and on a large graph unless edges were chosen."""
+        if self.proof is not None:
+            return self.proof.margins
         if not self.converges or self.edges == ():
+            return Margins()
+        if self.edges is None and self.is_large:
+            self._note(
+                "margins are left out on so large a graph. Ask for some with --edge SOURCE TARGET, "
+                "or for all with --all-margins and --workers N"
+            )
             return Margins()
         found = margins(
             self.graph,
@@ -129,6 +217,13 @@ class Analysis(Displayable):
         )
         if hidden := sum(not margin.resolved for margin in found):
             self._note(f"rounding error hides a margin of {hidden:,} edges: it is given as unknown")
+        system = system_of(self.graph)
+        positions = edge_positions(self.graph, self.edges, self.both_directions)
+        if system.tree is None and large_groups(system, positions):
+            self._note(
+                "margins in a large group come from a reduced model, and each was confirmed by a "
+                "full solve. That no narrow resonance gives an earlier crossover is not proved"
+            )
         return found
 
     def to_dict(self) -> dict[str, Any]:
@@ -149,16 +244,39 @@ def analyze(
     executor: Executor | None = None,
     progress: Progress | None = None,
     speeds: bool = True,
+    prove: bool = False,
+    margins_up_to: int | None = DENSE_NODES,
+    sensitivity: bool | None = None,
 ) -> Analysis:
     """Check the arguments and return at once. Each answer is computed when it is first read.
 
-    `edges` are the ``(source, target)`` pairs whose margins are wanted (default: all), where
-    source listens to target. ``speeds=False`` leaves out the rate and the limits on delay and step,
-    which need eigenvalues. The other options are those of `influence` and `margins`.
+    Args:
+        graph: The network.
+        states: The starting states, if the value is wanted.
+        edges: The pairs ``(source, target)`` whose margins are wanted. By default, all.
+        method: As for `influence`.
+        both_directions: As for `margins`.
+        executor: As for `margins`.
+        progress: As for `margins`.
+        speeds: Whether to give the rate and the limits on delay and step, which need eigenvalues.
+        prove: Whether the answers come from `prove`.
+        margins_up_to: Without `edges`, margins are left out if a strongly connected group has more
+            nodes than this, or a positive tree fifty times as many. None is no limit.
+        sensitivity: Whether displays and `to_dict` include the value's sensitivity to each weight.
+
+    Returns:
+        All answers. One that does not exist, or cannot be vouched for, is None.
+
+    Example:
+        >>> result = pg.analyze(pg.path_graph(2, 1, -0.5), [0, 1])
+        >>> result.converges, result.consensus_value, result.outside_hull
+        (True, 2.0, True)
     """
     graph = as_graph(graph)
     vector = None if states is None else state_vector(graph, states)
+    check_method(method)
     chosen = None if edges is None else tuple(edges)
     if chosen is not None:
         edge_positions(graph, chosen, both_directions)
-    return Analysis(graph, vector, chosen, method, both_directions, executor, progress, speeds)
+    options = method, both_directions, executor, progress, speeds, prove, margins_up_to
+    return Analysis(graph, vector, chosen, *options, sensitivity)

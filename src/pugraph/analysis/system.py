@@ -2,11 +2,11 @@
 
 from pugraph.graph import Graph
 from pugraph.memo import remembered
+from pugraph.models.base import wiring_of
 from pugraph.numerics.core.system import System
-from pugraph.numerics.core.wiring import Wiring
 
 
 @remembered
 def system_of(graph: Graph) -> System:
     """The graph's system. It lives in the graph's memo, and keeps the numerics' work in its own."""
-    return System(Wiring(len(graph), graph.sources, graph.targets, graph.weights))
+    return System(wiring_of(graph))

@@ -7,6 +7,7 @@ literature's edge transfer function is ``M(s) = -G(s)``.
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -20,16 +21,11 @@ from pugraph.arrays import Array, Floats, Ints
 from pugraph.display import Displayable
 from pugraph.errors import UnresolvedError
 from pugraph.graph import Graph, GraphLike, Node, as_graph
-from pugraph.numerics.margins.chebyshev import ORDER, POINTS
-from pugraph.numerics.margins.routes import (
-    AIM,
-    ModalRoute,
-    Route,
-    TreeRoute,
-    listener_block,
-    routes,
-)
-from pugraph.numerics.margins.sweep import NEGLIGIBLE, Sweep
+from pugraph.numerics.margins.chebyshev import POINTS
+from pugraph.numerics.margins.choice import check_size, group_routes, listener_block, tree_route
+from pugraph.numerics.margins.failures import AIM, NEGLIGIBLE
+from pugraph.numerics.margins.routes import ModalRoute, Route, batches
+from pugraph.numerics.margins.sweep import Sweep
 
 
 @dataclass(frozen=True)
@@ -65,31 +61,35 @@ class TransferFunction(Displayable):
         return edge_positions(self.graph, [(self.source, self.target)], self.both_directions)
 
     def _routes(self) -> Iterator[Route]:
-        ways = next(routes(system_of(self.graph), self._edge))[1]
-        yield from ways
-        # The recurrence meets zero pivots at some real s where G itself is finite.
-        if isinstance(ways[0], TreeRoute) and len(self.graph) <= limits.DENSE_NODES:
-            yield ModalRoute(
-                system_of(self.graph), listener_block(system_of(self.graph), self._edge[0])
-            )
+        system, links = system_of(self.graph), self.both_directions
+        check_size(system, self._edge)
+        if (tree := tree_route(system, links)) is not None:
+            yield tree
+            # The recurrence meets zero pivots at some real s where G itself is finite.
+            if len(self.graph) <= limits.DENSE_NODES:
+                yield ModalRoute(system, links, partial(listener_block, system, self._edge[0]))
+        yield from next(group_routes(system, self._edge, links))[1]
 
     def __call__(self, s: ArrayLike) -> Any:
         """The value at each `s`, or ``nan`` at a pole and wherever rounding error hides it."""
-        scale, sweep = (
-            system_of(self.graph).unit,
-            Sweep(system_of(self.graph), self.both_directions),
-        )
+        scale = system_of(self.graph).unit
         points = np.asarray(s, complex).ravel() / scale
         values, errors = np.full(points.size, np.nan + 0j), np.full(points.size, np.inf)
         with np.errstate(all="ignore"):
             for route in self._routes():
-                response, size = sweep.response(route, self._edge), route.batch(1)[1] * ORDER
+                if route.exact and not route.takes(1):
+                    continue
+                response = route.response(self._edge)
                 others = np.flatnonzero((errors > AIM) & (points != 0))
                 zeros = np.flatnonzero((errors > AIM) & (points == 0))
-                for some in filter(len, [zeros, *np.split(others, range(size, others.size, size))]):
+                for some in filter(len, [zeros, *batches(others, route.points)]):
                     value, noise = (rows[0] for rows in response(points[some]))
-                    error = abs(noise) / np.maximum(abs(value), NEGLIGIBLE / limits.TOLERANCE)
-                    better = error < errors[some]
+                    error = abs(noise) / np.maximum(abs(value), np.finfo(float).tiny)
+                    # What is 0 to within a negligible amount is given, if no route does better.
+                    error[abs(noise) < NEGLIGIBLE] = np.minimum(error, limits.TOLERANCE)[
+                        abs(noise) < NEGLIGIBLE
+                    ]
+                    better = error <= errors[some]
                     values[some[better]], errors[some[better]] = value[better], error[better]
                 if (errors <= AIM).all():
                     break
@@ -109,8 +109,11 @@ class TransferFunction(Displayable):
                 )
         raise UnresolvedError("the poles of this transfer function cannot be resolved")
 
-    def crossovers(self) -> tuple[Crossover, ...]:
-        """Every phase crossover, by rising frequency. The graph must reach consensus."""
+    def crossovers(self, *, doubtful: bool = False) -> tuple[Crossover, ...]:
+        """Every phase crossover, by rising frequency. The graph must reach consensus.
+
+        With `doubtful`, also the places where a graph too large for exact arithmetic may have one.
+        """
         require_consensus(self.graph)
         found = Sweep(system_of(self.graph), self.both_directions, tidy=True).crossings(self._edge)
         if not np.isfinite(found.error).all():
@@ -120,7 +123,11 @@ class TransferFunction(Displayable):
         responses = np.where(sizes > found.error, found.value / scale, 0)
         certain = found.certain & (found.error <= np.maximum(limits.TOLERANCE * sizes, NEGLIGIBLE))
         columns = frequencies.astype(float).tolist(), responses.tolist(), certain.tolist()
-        return tuple(map(Crossover, *columns))
+        return tuple(
+            Crossover(*row)
+            for row, sure in zip(zip(*columns, strict=True), found.certain, strict=True)
+            if sure or doubtful
+        )
 
     def state_space(self) -> tuple[Floats, Floats, Floats, Floats]:
         """Matrices ``A, B, C, D`` with ``G(s) = C (sI - A)^-1 B + D``, without the pole at 0."""
@@ -156,7 +163,21 @@ class TransferFunction(Displayable):
 def transfer_function(
     graph: GraphLike, source: Node, target: Node, *, both_directions: bool = False
 ) -> TransferFunction:
-    """``G(s)`` of the edge on which `source` listens to `target`, or of both directions at once."""
+    """One edge's ``G(s)``.
+
+    Args:
+        graph: The network.
+        source: The node that listens.
+        target: The node that it listens to.
+        both_directions: Whether the reverse edge moves by the same amount.
+
+    Returns:
+        A function of ``s`` that also lists its crossovers, and converts to other libraries.
+
+    Example:
+        >>> round(float(pg.transfer_function(pg.path_graph(2), 1, 2)(3).real), 9)  # 1 / (s + 2)
+        0.2
+    """
     graph = as_graph(graph)
     edge_positions(graph, [(source, target)], both_directions)
     return TransferFunction(graph, source, target, both_directions)

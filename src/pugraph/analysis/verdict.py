@@ -1,28 +1,40 @@
 """Does the graph reach consensus from every start, and if not, why not?"""
 
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Literal
 
 import numpy as np
 
+from pugraph.analysis.growth import culprits
 from pugraph.analysis.system import system_of
 from pugraph.arrays import Ints
 from pugraph.display import Displayable
-from pugraph.errors import NoConsensusError
-from pugraph.graph import Graph, GraphLike, Node, as_graph
+from pugraph.errors import LimitError, NoConsensusError
+from pugraph.graph import Graph, GraphLike, as_graph
+from pugraph.limits import TOLERANCE
 from pugraph.memo import remembered
-from pugraph.nodes import some_names
-from pugraph.numerics.exact.singular import has_extra_zero
-from pugraph.numerics.spectrum import gather
+from pugraph.nodes import LISTED, Node, some_names
+from pugraph.numerics.spectrum.stability import Stability, stability
 
 Kind = Literal[
     "consensus",
     "separate_groups",
     "repeated_zero",
+    "sustained_oscillation",
     "growing_mode",
     "growing_oscillation",
     "too_close",
 ]
+NAMED_GROUPS = 6
+UNPROVED = (
+    "stability is not proved: iteration found no unstable eigenvalue, but could have missed one, "
+    "and the certificate for large signed groups does not apply"
+)
+DECIMALS = (
+    "the weights are on the boundary to within rounding. This verdict is exact for them as binary "
+    "doubles; for the decimals that they print as, it would differ"
+)
 
 
 @dataclass(frozen=True)
@@ -31,8 +43,14 @@ class Verdict(Displayable):
 
     kind: Kind
     reason: str | None = None
-    groups: tuple[tuple[Node, ...], ...] = ()
+    groups: Sequence[tuple[Node, ...]] = ()
     """For ``separate_groups``: each group that listens to no one outside itself."""
+    growth_rate: float | None = None
+    """How fast the worst disagreement grows, also beside separate groups; None if none does, or
+    if a note says why it is not known."""
+    grows: bool = False
+    notes: tuple[str, ...] = ()
+    """What was not shown."""
 
     @property
     def converges(self) -> bool:
@@ -43,79 +61,146 @@ class Verdict(Displayable):
 
 
 def verdict(graph: GraphLike) -> Verdict:
-    """Decide from the structure alone where weights are positive, and else from eigenvalues."""
+    """Decide from the structure alone where weights are positive, and else from eigenvalues.
+
+    Args:
+        graph: The network.
+
+    Returns:
+        The kind of outcome, and the reason if it is not consensus.
+
+    Example:
+        >>> found = pg.verdict(pg.path_graph(2, forward=1, backward=-3))
+        >>> found.converges, found.kind, round(found.growth_rate, 9)
+        (False, 'growing_mode', 2.0)
+    """
     return _verdict(as_graph(graph))
+
+
+def converges(graph: Graph) -> bool:
+    """The verdict's truth alone, which spares a search the work of explaining each failure."""
+    system = system_of(graph)
+    return bool(system.groups.closed.sum() == 1) and stability(system).kind == "stable"
+
+
+def require_consensus(graph: Graph) -> None:
+    if not converges(graph):
+        raise NoConsensusError(f"no consensus: {verdict(graph).reason}")
 
 
 @remembered
 def _verdict(graph: Graph) -> Verdict:
-    parts = system_of(graph).groups
-    if parts.closed.sum() > 1:
-        return _separate(graph)
-    if not parts.wiring.signed:
-        return Verdict("consensus")
-    values, errors, owners = gather.doubtful(system_of(graph))
-    if (values.real > errors).all():
-        return Verdict("consensus")
-
-    growing = values.real < -errors
-    if growing.any():
-        worst = int(np.argmin(np.where(growing, values.real, 0)))
-        value, advice = values[worst] * system_of(graph).unit, _advice(graph, owners[[worst]])
-        sharp = errors[worst] < 1e-4 * abs(values[worst].real)
-        speed = f" at rate {-value.real:.3g}" if sharp else ""
-        if abs(values[worst].imag) <= errors[worst]:
-            return Verdict(
-                "growing_mode", f"a growing mode: the states drift apart{speed}. {advice}"
-            )
-        swing = f", with angular frequency {abs(value.imag):.3g}" if sharp else ""
-        reason = f"a growing oscillation: the states swing ever wider{speed}{swing}. {advice}"
-        return Verdict("growing_oscillation", reason)
-
-    suspects = np.unique(owners[values.real <= errors])
-    advice = _advice(graph, suspects)
-    near_zero = np.unique(owners[abs(values) <= errors])
-    if any(has_extra_zero(parts, label) for label in near_zero):
-        reason = "a repeated zero eigenvalue: the weights cancel, so some disagreement never fades"
-        return Verdict("repeated_zero", f"{reason}. {advice}")
-    reason = (
-        "too close to the stability boundary to tell: an eigenvalue's real part is within "
-        "rounding error of zero"
-    )
-    return Verdict("too_close", f"{reason}. {advice}")
+    system = system_of(graph)
+    if system.groups.closed.sum() == 1:
+        return explained(graph, stability(system))
+    try:
+        return explained(graph, stability(system))
+    except LimitError as error:
+        note = f"whether the states also grow is not known, as {error}"
+        return replace(explained(graph, Stability("stable")), notes=(note,))
 
 
-def require_consensus(graph: Graph) -> None:
-    found = verdict(graph)
-    if not found:
-        raise NoConsensusError(f"no consensus: {found.reason}")
+def explained(graph: Graph, found: Stability) -> Verdict:
+    """The verdict that follows from the graph's groups and their stability."""
+    system = system_of(graph)
+    notes = remarks(found)
+    rate = None
+    if found.growth is not None and found.growth.within(TOLERANCE):
+        rate = found.growth.middle * system.unit
+    elif found.growth is not None:
+        low, high = found.growth.low * system.unit, found.growth.high * system.unit
+        notes.append(f"the growth rate is known only to lie from {low:.6g} to {high:.6g}")
+    reason, groups = None if found.kind == "stable" else fault(graph, found), ()
+    kind: Kind = "consensus" if found.kind == "stable" else found.kind
+    if system.groups.closed.sum() > 1:
+        groups, separate = _separate(graph)
+        kind, reason = "separate_groups", separate + (f" There is also {reason}" if reason else "")
+    return Verdict(kind, reason, groups, rate, found.growth is not None, tuple(notes))
 
 
-def _separate(graph: Graph) -> Verdict:
-    parts = system_of(graph).groups
-    members = sorted(parts.members(k).tolist() for k in np.flatnonzero(parts.closed).tolist())
-    closed = tuple(tuple(graph.nodes[k] for k in group) for group in members)
-    listed = "; ".join(f"{{{some_names(group, len(group))}}}" for group in closed[:6])
-    more = f"; and {len(closed) - 6:,} more" if len(closed) > 6 else ""
-    reason = (
-        f"{len(closed):,} separate groups listen to no one outside themselves: {listed}{more}. "
+def remarks(found: Stability) -> list[str]:
+    return [UNPROVED] * found.unproved + [DECIMALS] * found.decimals_differ
+
+
+def fault(graph: Graph, found: Stability) -> str:
+    """What is wrong with groups that are not stable, and which weights to raise."""
+    unit, growth = system_of(graph).unit, found.growth
+    speed = f" at rate {growth.middle * unit:.3g}" if growth and growth.within(1e-4) else ""
+    swing = f", with angular frequency {found.frequency * unit:.3g}" if found.frequency else ""
+    texts = {
+        "growing_mode": f"a growing mode: the states drift apart{speed}",
+        "growing_oscillation": f"a growing oscillation: the states swing ever wider{speed}{swing}",
+        "sustained_oscillation": f"a sustained oscillation: the states swing for ever{swing}",
+        "repeated_zero": (
+            "a repeated zero eigenvalue: the weights cancel, so some disagreement never fades"
+        ),
+        "too_close": (
+            "too close to the stability boundary to tell: an eigenvalue's real part is within "
+            "rounding error of zero"
+        ),
+    }
+    return f"{texts[found.kind]}. {_advice(graph, found)}"
+
+
+class _ClosedGroups(Sequence[tuple[Node, ...]]):
+    """The closed groups by their first nodes. Each is named when it is read."""
+
+    def __init__(self, graph: Graph) -> None:
+        self.nodes, self.parts = graph.nodes, system_of(graph).groups
+        labels = self.parts.labels
+        firsts = np.empty(self.parts.closed.size, np.min_scalar_type(labels.size))
+        firsts[labels[::-1]] = np.arange(labels.size - 1, -1, -1, dtype=firsts.dtype)
+        self.firsts: Ints = np.sort(firsts[self.parts.closed])
+
+    def __len__(self) -> int:
+        return self.firsts.size
+
+    def __getitem__(self, at: Any) -> Any:
+        if isinstance(at, slice):
+            return tuple(self[k] for k in range(*at.indices(len(self))))
+        label = self.parts.labels[self.firsts[at]]
+        if self.parts.sizes[label] == 1:
+            return (self.nodes[self.firsts[at]],)
+        if len(self) > LISTED:  # sorting all nodes by group would take more memory than all else
+            return tuple(self.nodes[k] for k in np.flatnonzero(self.parts.labels == label).tolist())
+        return tuple(self.nodes[k] for k in self.parts.members(label).tolist())
+
+    def __iter__(self) -> Iterator[tuple[Node, ...]]:
+        return map(self.__getitem__, range(len(self)))
+
+
+def _separate(graph: Graph) -> tuple[Any, str]:
+    lazy = _ClosedGroups(graph)
+    groups = lazy if len(lazy) > LISTED else tuple(lazy)
+    if len(groups) <= NAMED_GROUPS:
+        listed = "; ".join(f"{{{some_names(group, len(group))}}}" for group in groups)
+    else:
+        sizes = lazy.parts.sizes[lazy.parts.labels[lazy.firsts]]
+        largest, lone = groups[int(np.argmax(sizes))], int((sizes == 1).sum())
+        if lone == len(groups):
+            listed = f"each is a single node, such as {some_names((g[0] for g in groups), 3, 3)}"
+        else:
+            listed = f"the largest is {{{some_names(largest, len(largest), 3)}}}"
+            listed += f", and {lone:,} are single nodes" * (lone > 1)
+    return groups, (
+        f"{len(groups):,} separate groups listen to no one outside themselves: {listed}. "
         "Add edges so that all groups but one listen to another."
     )
-    return Verdict("separate_groups", reason, closed)
 
 
-def _advice(graph: Graph, labels: Ints) -> str:
-    """Name the negative weights of the groups that fail, most negative first."""
-    edges = np.flatnonzero(
-        (graph.weights < 0) & np.isin(system_of(graph).groups.labels[graph.sources], labels)
-    )
-    if not edges.size:
+def _advice(graph: Graph, found: Stability) -> str:
+    """Name negative weights: those most to blame for growth, or else the most negative."""
+    if found.growth is not None:
+        edges = [(c.source, c.target, c.weight) for c in culprits(graph)]
+    else:
+        labels = system_of(graph).groups.labels[graph.sources]
+        at = np.flatnonzero((graph.weights < 0) & np.isin(labels, found.suspects))
+        at = at[np.argsort(graph.weights[at], kind="stable")]
+        edges = [(*graph.edge_at(k), graph.weights[k]) for k in at.tolist()]
+    if not edges:
         return "Strengthen the weakest links."
-    edges = edges[np.argsort(graph.weights[edges], kind="stable")]
-    named = ", ".join(
-        "{!r} -> {!r} ({:g})".format(*graph.edge_at(k), graph.weights[k]) for k in edges[:3]
-    )
-    if edges.size == 1:
+    named = ", ".join("{!r} -> {!r} ({:g})".format(*edge) for edge in edges[:3])
+    if len(edges) == 1:
         return f"Raise the negative weight {named}."
-    more = f" and {edges.size - 3:,} more" if edges.size > 3 else ""
+    more = f" and {len(edges) - 3:,} more" if len(edges) > 3 else ""
     return f"Raise some of the negative weights: {named}{more}."

@@ -10,6 +10,7 @@ from typing import Annotated, Any, get_args
 
 import typer
 
+from pugraph.cli.session import working
 from pugraph.edges.merging import Duplicates
 from pugraph.graph import Graph, Node
 from pugraph.io.formats.states import read_state_columns, read_states
@@ -51,7 +52,8 @@ class Reader:
         how = {
             n: self.flags[n] for n in ("format", "undirected", "arrows", "duplicates", *_SWITCHES)
         }
-        return read_graph(path, self._options("", *_NETWORK_FLAGS), **how)
+        with working("Reading"):
+            return read_graph(path, self._options("", *_NETWORK_FLAGS), **how)
 
     def states(self, path: Path, graph: Graph) -> dict[Node, float]:
         options = self._options("states_")

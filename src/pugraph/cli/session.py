@@ -4,10 +4,12 @@ import io
 import json
 import logging
 import os
+import signal
 import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from itertools import islice
 from typing import Any
 
 import typer
@@ -49,13 +51,23 @@ def _output() -> Iterator[None]:
 
 def print_json(data: dict[str, Any]) -> None:
     with _output():
-        json.dump(data, sys.stdout, indent=2, allow_nan=False)
+        pieces = json.JSONEncoder(indent=2, allow_nan=False).iterencode(data)
+        while text := "".join(islice(pieces, 100_000)):
+            sys.stdout.write(text)
         print()
 
 
 def show(blocks: list[Block]) -> None:
     with _output():
         terminal.show(blocks)
+
+
+def end_on_interrupt() -> Any:
+    """Let Ctrl-C end the process at once. Python's own handler would wait for LAPACK to return."""
+    before = signal.getsignal(signal.SIGINT)
+    if before is signal.default_int_handler:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+    return before
 
 
 def run(app: typer.Typer) -> None:
@@ -68,11 +80,13 @@ def run(app: typer.Typer) -> None:
         log, notes = logging.getLogger("pugraph"), _Notes()
         log.setLevel(logging.INFO)
         log.addHandler(notes)
+        interrupt = end_on_interrupt()
         try:
             try:
                 app(prog_name="pugraph")
             finally:
                 log.removeHandler(notes)
+                signal.signal(signal.SIGINT, interrupt)
                 with _output():
                     pass  # a full disk may show only when the last lines are flushed
         except OSError as error:
@@ -98,5 +112,6 @@ def working(description: str) -> Iterator[Report]:
         return
     columns = TextColumn(description), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
     with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        bar.console.show_cursor()  # Ctrl-C leaves no time to bring it back
         task = bar.add_task(description, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)

@@ -64,10 +64,18 @@ def rate_or_zero(graph: Graph) -> float:
 
 
 def design_influence(graph: GraphLike, shares: States) -> Design:
-    """Positive weights on the same edges, with the same total, whose influence is `shares`.
+    """Positive weights on the same edges, with the same total, that have a wanted influence.
 
-    `shares` must be positive, and are scaled to sum to 1. Every node must reach every other, as
-    in any connected pseudo-undirected graph.
+    Args:
+        graph: A network in which every node reaches every other.
+        shares: A positive number for each node. They are scaled to sum to 1.
+
+    Returns:
+        The design, analysed afresh.
+
+    Example:
+        >>> pg.design_influence(pg.path_graph(2), [3, 1]).graph.weights.round(9)
+        array([0.5, 1.5])
     """
     graph = as_graph(graph)
     wanted = state_vector(graph, shares, "shares")

@@ -10,7 +10,7 @@ from scipy import sparse
 from scipy.linalg import lapack
 
 from pugraph.analysis.influence import influence
-from pugraph.analysis.verdict import verdict
+from pugraph.analysis.verdict import converges
 from pugraph.arrays import EPS, Flags, Floats
 from pugraph.errors import LimitError, NoConsensusError, UnresolvedError
 from pugraph.graph import Graph
@@ -48,6 +48,11 @@ class Problem:
     def heard(self) -> Flags:
         """The nodes that can have influence."""
         return np.asarray(self.parts.labels == self.parts.root)
+
+    @cached_property
+    def steering(self) -> list[int]:
+        """The edges that may change, and can bear on the value."""
+        return list(np.flatnonzero(self.free & self.heard[self.graph.sources]).tolist())
 
     @cached_property
     def hull(self) -> tuple[float, float]:
@@ -92,8 +97,23 @@ class Problem:
                 np.r_[np.zeros(size), 1],
                 box,
             )
-            ends.append(low + sign * found.fun * (high - low) if found.success else fallback)
+            if found.success:
+                least = self._certified(sign * cost[:size], found.eqlin.marginals[:size])
+                fallback = sign * max(sign * fallback, sign * low + least * (high - low))
+            ends.append(fallback)
         return ends[0], ends[1]
+
+    def _certified(self, states: Floats, pull: Floats) -> float:
+        """A lower bound on the value that does not trust the solver that proposed `pull`.
+
+        For any ``z``, ``p'L z = 0`` makes the value ``sum p_i (x_i + sum_j w_ij (z_j - z_i))``.
+        With ``p >= 0`` that is at least the least bracket, each weight taken at its worse bound.
+        """
+        graph, pull = self.graph, pull.round(9)  # a solver's noise must not part two equal z
+        gaps = pull[graph.targets] - pull[graph.sources]
+        terms = np.where(gaps < 0, self.upper, np.maximum(self.lower, 0)) * gaps
+        terms -= 1e-12 * abs(terms)
+        return float((states + np.bincount(graph.sources, terms, len(graph)))[self.heard].min())
 
     def wiring(self, weights: Floats) -> Wiring:
         return Wiring(len(self.graph), self.graph.sources, self.graph.targets, weights)
@@ -109,7 +129,7 @@ class Problem:
         return self.clip(weights * factor)
 
     def converges(self, weights: Floats) -> bool:
-        return verdict(self.graph.with_weights(weights)).converges
+        return converges(self.graph.with_weights(weights))
 
     def miss(self, weights: Floats) -> float:
         """The value less the target, without a check for consensus; ``nan`` if there is none."""

@@ -9,7 +9,7 @@ from scipy.linalg import expm, expm_frechet, helmert
 
 from pugraph import limits
 from pugraph.analysis.margins import Margin, margins
-from pugraph.analysis.verdict import verdict
+from pugraph.analysis.verdict import converges
 from pugraph.arrays import Flags, Floats
 from pugraph.design.problem import Problem
 
@@ -154,18 +154,22 @@ def _margin_shortfall(problem: Problem, weights: Floats) -> tuple[float, Floats]
     """Squared relative shortfalls of the weakest margins, and their derivatives as above."""
     total, slope = 0.0, np.zeros(weights.size)
     graph = problem.graph.with_weights(weights)
-    if not verdict(graph):
+    if not converges(graph):
         return math.inf, slope
     for found in margins(graph).by_fragility()[:16]:
         shortfall = math.log(1.02 * problem.min_margin / found.least)
         if shortfall > 0:
             total += shortfall**2
-            slope -= 2 * shortfall * _margin_slope(problem, weights, found) * weights
+            slope -= 2 * shortfall * margin_slope(problem, weights, found) * weights
     return total, slope
 
 
-def _margin_slope(problem: Problem, weights: Floats, found: Margin) -> Floats:
-    """Derivatives of the log of the smaller margin, following its crossover as that moves."""
+def margin_slope(problem: Problem, weights: Floats, found: Margin) -> Floats:
+    """Derivatives of the log of the smaller margin, following its crossover as that moves.
+
+    The margin is ``1 / |G(jw)|``. A weight changes ``G`` directly, and through the ``w`` that keeps
+    ``Im G = 0``.
+    """
     graph, size = problem.graph, len(problem.graph)
     down = found.margin_down <= found.margin_up
     frequency = np.nan_to_num((found.frequency_down if down else found.frequency_up) or 0.0)

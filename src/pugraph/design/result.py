@@ -1,14 +1,27 @@
 """A finished design, and the fresh analysis that stands behind it."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from pugraph.analysis.margins import Margin
 from pugraph.analysis.summary import Analysis, analyze
 from pugraph.arrays import Floats
 from pugraph.display import Displayable, plain_data
-from pugraph.errors import LimitError, UnresolvedError
-from pugraph.graph import Graph
+from pugraph.errors import DesignNotFoundError, LimitError, UnresolvedError
+from pugraph.graph import Graph, Node
+from pugraph.limits import DENSE_NODES
+
+QUICK_NODES = 1_000
+"""A sparse design reports its weakest margin up to this size, past which that would take longer."""
+
+
+class WeightChange(NamedTuple):
+    source: Node
+    target: Node
+    before: float
+    after: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +32,7 @@ class Design(Displayable):
     rate: float | None
     weakest: Margin | None
     notes: tuple[str, ...]
+    original: Graph | None = None
 
     @property
     def graph(self) -> Graph:
@@ -32,17 +46,63 @@ class Design(Displayable):
     def negative_edges(self) -> int:
         return int((self.graph.weights < 0).sum())
 
+    def _relative(self) -> Floats:
+        """Each edge's change over its old size; an edge that had weight 0 counts by the mean
+        size."""
+        before = (self.original or self.graph).weights
+        sizes = np.where(before != 0, abs(before), abs(before).mean() or 1)
+        return abs(self.graph.weights - before) / sizes
+
+    @property
+    def rms_change(self) -> float:
+        """The root mean square of the relative changes, over all edges."""
+        return float(np.sqrt(np.mean(self._relative() ** 2)))
+
+    @property
+    def largest_change(self) -> float:
+        return float(self._relative().max())
+
+    @property
+    def changes(self) -> tuple[WeightChange, ...]:
+        """The edges whose weights moved, the largest relative change first."""
+        before, after, relative = (
+            (self.original or self.graph).weights,
+            self.graph.weights,
+            self._relative(),
+        )
+        order = np.argsort(-relative, kind="stable")[: np.count_nonzero(relative)].tolist()
+        return tuple(
+            WeightChange(*self.graph.edge_at(k), float(before[k]), float(after[k])) for k in order
+        )
+
     def to_dict(self) -> dict[str, Any]:
         """The design as plain data, as ``pugraph design --json`` prints it."""
         return plain_data(self)
 
 
-def review(original: Graph, designed: Graph, states: Floats | None) -> Design:
-    analysis, notes, weakest = analyze(designed, states), [], None
-    try:
-        weakest = analysis.margins.weakest
-    except (LimitError, UnresolvedError) as error:
-        notes.append(str(error))
+def review(
+    original: Graph, designed: Graph, states: Floats | None, margins_up_to: int = DENSE_NODES
+) -> Design:
+    """Every design passes here, and none without consensus gets past."""
+    analysis, notes, weakest = analyze(designed, states, margins_up_to=margins_up_to), [], None
+    if not analysis.converges:
+        raise DesignNotFoundError(
+            f"the weights that were found fail the verdict: {analysis.reason}"
+        )
+    if analysis.is_large:
+        notes.append("the weakest margin is left out on so large a graph")
+    else:
+        try:
+            weakest = analysis.margins.weakest
+        except (LimitError, UnresolvedError) as error:
+            notes.append(str(error))
+    rate = analysis.rate
+    return Design(analysis, rate, weakest, (*notes, *analysis.notes), original)
+
+
+def with_search_notes(design: Design, original: Graph) -> Design:
+    """Say where a design departs from the total and the edges that it meant to keep."""
+    designed, notes = design.graph, []
     before, after = (float(abs(graph.weights).sum()) for graph in (original, designed))
     if before and abs(after / before - 1) > 0.01:
         notes.append(
@@ -50,5 +110,4 @@ def review(original: Graph, designed: Graph, states: Floats | None) -> Design:
         )
     if silenced := int(((designed.weights == 0) & (original.weights != 0)).sum()):
         notes.append(f"weights set to 0, so that a node with the wanted value leads: {silenced}")
-    rate = analysis.rate
-    return Design(analysis, rate, weakest, (*notes, *analysis.notes))
+    return replace(design, notes=(*notes, *design.notes))

@@ -16,6 +16,7 @@ from pugraph.design.funnel import funnels
 from pugraph.design.obstacles import positive_may_suffice
 from pugraph.design.problem import Problem
 from pugraph.design.refine import FLOOR, LOCAL_NODES, approach
+from pugraph.design.single import only_weights
 from pugraph.graph import Graph
 from pugraph.limits import require_dense
 
@@ -25,6 +26,8 @@ MOST_NEGATIVE = 12
 def tiers(problem: Problem) -> Iterator[list[Floats]]:
     given = abs(problem.graph.weights)
     plain = [problem.clip(np.ones(given.size)), problem.clip(np.where(given > 0, given, 1.0))]
+    if (only := only_weights(problem)) is not None:
+        yield [only]
     if positive_may_suffice(problem):
         low, high = problem.hull
         if low < problem.target < high or low == high or problem.upper.min() < 0:

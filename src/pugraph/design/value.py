@@ -1,22 +1,24 @@
 """Find weights that reach a wanted consensus value."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 from threadpoolctl import threadpool_limits
 
 from pugraph.analysis.margins import edge_positions, margins
-from pugraph.analysis.verdict import verdict
+from pugraph.analysis.verdict import converges
 from pugraph.arrays import Floats
+from pugraph.design import least
 from pugraph.design.flows import rate_or_zero, total_weight
-from pugraph.design.obstacles import check_possible
+from pugraph.design.obstacles import check_possible, check_structure
 from pugraph.design.problem import Problem
 from pugraph.design.refine import LOCAL_NODES, approach, improve
-from pugraph.design.result import Design, review
+from pugraph.design.result import QUICK_NODES, Design, review, with_search_notes
 from pugraph.design.starts import tiers
 from pugraph.errors import DesignNotFoundError, InputError, UnresolvedError
 from pugraph.graph import Edge, GraphLike, as_graph
+from pugraph.limits import DENSE_NODES, require_dense
 from pugraph.states import States, state_vector
 
 
@@ -29,14 +31,31 @@ def design_value(
     min_weight: float | None = None,
     max_weight: float | None = None,
     min_margin: float | None = None,
+    least_change: bool = False,
 ) -> Design:
     """Weights on the same edges with which `states` converge to `value`.
 
-    The design has as few negative weights as the search can manage, then as high a rate, at the
-    input's total absolute weight. Only `edges` (default: all) change, and they stay between
-    `min_weight` and `max_weight`. Every edge keeps both margins at `min_margin` or more.
+    By default the design has as few negative weights as the search can manage, and then as high a
+    rate, at the input's total absolute weight.
 
-    Raises `ImpossibleDesignError` with a proof, or `DesignNotFoundError` without one.
+    Args:
+        graph: The network.
+        states: The starting states.
+        value: The wanted consensus value.
+        edges: The edges that may change. By default, all.
+        min_weight: The least weight of an edge that may change.
+        max_weight: Its greatest weight.
+        min_margin: The least that both margins of every edge may be.
+        least_change: Seek the least relative change of the weights instead, in root mean square.
+
+    Returns:
+        The design, analysed afresh. Without one, `ImpossibleDesignError` is raised if there is a
+        proof, and else `DesignNotFoundError`.
+
+    Example:
+        >>> design = pg.design_value(pg.path_graph(3), [0, 1, 2], 1.1, least_change=True)
+        >>> round(design.consensus_value, 9), round(design.rms_change, 2)
+        (1.1, 0.08)
     """
     graph = as_graph(graph)
     vector = state_vector(graph, states)
@@ -55,22 +74,41 @@ def design_value(
     lower, upper = scaled.weights.copy(), scaled.weights.copy()
     lower[free], upper[free] = low / unit, high / unit
     problem = Problem(scaled, vector, value, lower, upper, total / unit, (min_margin or 0) / unit)
-    check_possible(problem)
+    if least_change and len(graph) > LOCAL_NODES:  # there the linear programme would take longest
+        check_structure(problem)
+    else:
+        check_possible(problem)
 
-    for starts in tiers(problem):
-        # NumPy and SciPy each bring a pool of threads, and on small matrices the two contend.
-        with threadpool_limits(1 if len(graph) <= LOCAL_NODES else None):
-            found = _search(problem, starts)
-        if found:
-            designed = graph.with_weights(_choose(problem, found, unit) * unit)
-            design = review(graph, designed, vector)
-            reached = design.consensus_value
-            if reached is not None and abs(reached - value) <= problem.tolerance:
-                return design
+    for weights in _nearest(problem, unit) if least_change else _fastest(problem, unit):
+        most = QUICK_NODES if least_change and not min_margin else DENSE_NODES
+        design = review(graph, graph.with_weights(weights * unit), vector, most)
+        reached = design.consensus_value
+        if reached is not None and abs(reached - value) <= problem.tolerance:
+            return design if least_change else with_search_notes(design, graph)
     raise DesignNotFoundError(
         "the search found no converging weights with this value, though some may exist. "
         "Try a nearer value, wider bounds, or more edges that may change"
     )
+
+
+def _fastest(problem: Problem, unit: float) -> Iterator[Floats]:
+    for starts in tiers(problem):
+        # NumPy and SciPy each bring a pool of threads, and on small matrices the two contend.
+        with threadpool_limits(1 if len(problem.graph) <= LOCAL_NODES else None):
+            found = _search(problem, starts)
+        if found:
+            yield _choose(problem, found, unit)
+
+
+def _nearest(problem: Problem, unit: float) -> Iterator[Floats]:
+    """From the input's own weights; if that leads nowhere, back towards them from any design."""
+    if problem.min_margin:
+        require_dense(len(problem.graph), "a design with a least margin")
+    if (weights := least.least_change(problem, problem.clip(problem.graph.weights))) is not None:
+        yield weights
+    for start in _fastest(problem, unit) if len(problem.graph) <= LOCAL_NODES else ():
+        nearer = least.least_change(problem, start)
+        yield start if nearer is None else nearer
 
 
 @dataclass(frozen=True)
@@ -88,7 +126,7 @@ def _candidate(problem: Problem, weights: Floats) -> _Candidate | None:
         return None
     weights = problem.rescaled(weights)
     graph, margin = problem.graph.with_weights(weights), math.inf
-    if not (abs(problem.miss(weights)) <= problem.tolerance and verdict(graph)):
+    if not (abs(problem.miss(weights)) <= problem.tolerance and converges(graph)):
         return None
     if problem.min_margin:
         try:

@@ -1,15 +1,19 @@
 """Matplotlib drawings. Each function takes an optional `ax`, draws on it and returns it."""
 
 from pugraph.plot.edge import nyquist, path_margins, value_against_weight
-from pugraph.plot.nodes import influence, spectrum, trajectories
+from pugraph.plot.nodes import influence, spectrum, start_against_limit, trajectories
+from pugraph.plot.rankings import culprits, sensitivities
 from pugraph.plot.topology import network
 
 __all__ = [
+    "culprits",
     "influence",
     "network",
     "nyquist",
     "path_margins",
+    "sensitivities",
     "spectrum",
+    "start_against_limit",
     "trajectories",
     "value_against_weight",
 ]

@@ -10,6 +10,7 @@ from matplotlib.ticker import MaxNLocator
 from pugraph.analysis.margins import margins
 from pugraph.analysis.sensitivity import edge_effect
 from pugraph.analysis.transfer import transfer_function
+from pugraph.errors import UnresolvedError
 from pugraph.families import path_graph
 from pugraph.graph import GraphLike, Node, as_graph
 from pugraph.plot.style import BLUE, GREY, INK, LITERAL, PALE, RED, axes, edge_label, legend
@@ -17,7 +18,21 @@ from pugraph.states import States, state_vector
 
 
 def nyquist(graph: GraphLike, source: Node, target: Node, *, ax: Axes | None = None) -> Axes:
-    """``G(jw)`` with its phase crossovers, for the edge on which `source` listens to `target`."""
+    """``G(jw)`` with its phase crossovers, for one edge.
+
+    Args:
+        graph: The network.
+        source: The node that listens.
+        target: The node that it listens to.
+        ax: Where to draw.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> plot.nyquist(pg.path_graph(4), 3, 4).get_xlabel()
+        'Re G'
+    """
     graph = as_graph(graph)
     function = transfer_function(graph, source, target)
     crossovers = [c for c in function.crossovers() if c.certain]
@@ -47,11 +62,28 @@ def nyquist(graph: GraphLike, source: Node, target: Node, *, ax: Axes | None = N
 def value_against_weight(
     graph: GraphLike, states: States, source: Node, target: Node, *, ax: Axes | None = None
 ) -> Axes:
-    """The consensus value as the weight with which `source` listens to `target` moves."""
+    """The consensus value as one weight moves between its margins.
+
+    Args:
+        graph: The network.
+        states: The starting states.
+        source: The node that listens.
+        target: The node that it listens to.
+        ax: Where to draw.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> plot.value_against_weight(pg.path_graph(2), [0, 1], 1, 2).get_ylabel()
+        'consensus value'
+    """
     graph = as_graph(graph)
     vector = state_vector(graph, states)
     effect = edge_effect(graph, vector, source, target)
     margin = effect.margin
+    if np.isnan(effect.sensitivity):
+        raise UnresolvedError("rounding error hides what this edge does to the value")
     reach = 2 * max(margin.least, abs(margin.weight))
     low, high = margin.weight - margin.margin_down, margin.weight + min(margin.margin_up, reach)
     weights = low + (high - low) * (1 - np.cos(np.linspace(0, np.pi, 400)[1:-1])) / 2
@@ -84,7 +116,21 @@ def path_margins(
     backward: float = 1.0,
     ax: Axes | None = None,
 ) -> Axes:
-    """The margin down of a path's first, middle and last forward edge, against its length."""
+    """The margin down of a path's first, middle and last forward edge, against its length.
+
+    Args:
+        lengths: The numbers of nodes.
+        forward: As for `path_graph`.
+        backward: As for `path_graph`.
+        ax: Where to draw.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> len(plot.path_margins([3, 4, 5]).lines)
+        3
+    """
     sizes = list(lengths)
     table = []
     for n in sizes:

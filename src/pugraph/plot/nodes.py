@@ -9,17 +9,32 @@ from matplotlib.patches import Circle, Patch
 
 from pugraph.analysis.influence import Influence
 from pugraph.analysis.influence import influence as influence_of
+from pugraph.analysis.outcome import Outcome
 from pugraph.analysis.simulation import Trajectory
 from pugraph.analysis.speed import spectrum as spectrum_of
 from pugraph.analysis.summary import analyze
+from pugraph.errors import NoLimitError
 from pugraph.graph import GraphLike, as_graph
+from pugraph.plot.layout import name_points
 from pugraph.plot.style import BLUE, GREY, INK, LITERAL, PALE, RED, axes, label, legend
 
 BARS, NAMED_LINES, MOST_LINES = 35, 10, 1_000
 
 
 def influence(shares: Influence | GraphLike, *, ax: Axes | None = None) -> Axes:
-    """A bar for each node of a small graph; for a large one, the sizes by rank on a log scale."""
+    """A bar for each node of a small graph; for a large one, the sizes by rank on a log scale.
+
+    Args:
+        shares: An influence, or a network that reaches consensus.
+        ax: Where to draw.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> plot.influence(pg.path_graph(3, 1, 2)).get_xlabel()
+        'share of influence'
+    """
     shares = shares if isinstance(shares, Influence) else influence_of(shares)
     ax = axes(ax)
     if len(shares) <= BARS:
@@ -41,13 +56,66 @@ def influence(shares: Influence | GraphLike, *, ax: Axes | None = None) -> Axes:
     legend(ax, entries)
     ax.ticklabel_format(useOffset=False)
     ax.set(xlabel="nodes, most influential first", ylabel="log10 |share|")
+    first = order[:6][shares.signs[order[:6]] != 0].tolist()
+    name_points(
+        ax, ((shares.nodes[k], np.array([r + 1, shares.log10[k]])) for r, k in enumerate(first))
+    )
+    return ax
+
+
+def start_against_limit(found: Outcome, *, ax: Axes | None = None) -> Axes:
+    """Each node's limit against its starting state, with names for those that move most.
+
+    Args:
+        found: An outcome with states, of a model that settles.
+        ax: Where to draw.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> found = pg.outcome(pg.path_graph(3), [0, 1, 5], model="friedkin-johnsen")
+        >>> plot.start_against_limit(found).get_ylabel()
+        'limit'
+    """
+    states, limits = found.states, found.limits
+    if states is None or limits is None:
+        raise NoLimitError(f"there are no limits to draw: {found.reason or 'give states'}")
+    ax, many = axes(ax), states.size > 200
+    ends = states.min(), states.max()
+    entries: list[tuple[Any, str]] = [
+        (
+            ax.scatter(
+                states, limits, 8 if many else 28, BLUE, alpha=0.5 if many else 1, rasterized=many
+            ),
+            "nodes",
+        ),
+        (ax.plot(ends, ends, color=GREY, linestyle="--", linewidth=1, zorder=0)[0], "unmoved"),
+    ]
+    legend(ax, entries)
+    ax.set(xlabel="starting state", ylabel="limit")
+    moved = np.argsort(-np.nan_to_num(abs(limits - states)), kind="stable")[:NAMED_LINES].tolist()
+    name_points(ax, ((found.graph.nodes[k], np.array([states[k], limits[k]])) for k in moved))
     return ax
 
 
 def trajectories(
     trajectory: Trajectory, graph: GraphLike | None = None, *, ax: Axes | None = None
 ) -> Axes:
-    """The states over time, on their initial range. With `graph`, also the predicted value."""
+    """The states over time, on their initial range.
+
+    Args:
+        trajectory: As `simulate` gives it.
+        graph: The network, if the consensus value is to be marked.
+        ax: Where to draw.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> plot.trajectories(pg.simulate(pg.path_graph(2), [0, 1], 3)).get_xlabel()
+        'time'
+    """
     ax = axes(ax)
     times, states = trajectory.times, trajectory.states
     entries: list[tuple[Any, str]]
@@ -75,7 +143,19 @@ def trajectories(
 
 
 def spectrum(graph: GraphLike, *, ax: Axes | None = None) -> Axes:
-    """The eigenvalues of ``L`` inside its Gershgorin discs. Growing modes are red."""
+    """The eigenvalues of ``L`` inside its Gershgorin discs. Growing modes are red.
+
+    Args:
+        graph: The network.
+        ax: Where to draw.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> plot.spectrum(pg.cycle_graph(5, 1, 0)).get_xlabel()
+        'real part'
+    """
     graph = as_graph(graph)
     found = spectrum_of(graph)
     ax = axes(ax)

@@ -7,6 +7,8 @@ from matplotlib.axes import Axes
 from pugraph.present.blocks import printable
 
 BLUE, RED, GREY, PALE, INK = "#2a6fb0", "#c5342b", "#6b7580", "#e6ebf0", "#1d2329"
+CAMPS = BLUE, "#e08a1e", "#2f9e6e", "#8f5bb5", "#8a6142", "#d062a0"
+"""For classes of nodes. Red is kept for negative weights."""
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 """Text properties under which a name is drawn as typed."""
 

@@ -1,22 +1,24 @@
 """Draw the network itself."""
 
-import math
 from collections.abc import Mapping, Sequence
+from itertools import cycle
 from typing import Any
 
-import networkx
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch
 
 from pugraph.arrays import Floats
 from pugraph.errors import LimitError
-from pugraph.graph import Graph, GraphLike, as_graph
-from pugraph.plot.style import BLUE, GREY, INK, LITERAL, RED, axes, label
+from pugraph.graph import Graph, GraphLike, Node, as_graph
+from pugraph.plot.layout import layout, name_points
+from pugraph.plot.style import BLUE, CAMPS, GREY, INK, LITERAL, RED, axes, label, legend
 
 MOST_NODES, MOST_EDGES = 2_000, 50_000
-LABELLED_NODES, LABELLED_EDGES, ARROWS = 40, 40, 200
+LABELLED_NODES, LABELLED_EDGES, ARROWS, FEW = 40, 40, 80, 10
+NAMES = 16
 BEND = 0.18
 
 
@@ -24,20 +26,35 @@ def network(
     graph: GraphLike,
     *,
     positions: Mapping[Any, Sequence[float]] | None = None,
+    colours: Mapping[Any, str] | Mapping[Any, float] | None = None,
+    names: Sequence[Node] | None = None,
     ax: Axes | None = None,
 ) -> Axes:
     """Each direction of a link as an arc from listener to speaker; negative ones red and dashed.
 
-    Width shows the size of a weight. Small graphs also get the numbers and the names.
+    Width shows the size of a weight. Small graphs also get the numbers and all names.
+
+    Args:
+        graph: The network.
+        positions: A point for each node. By default they are laid out.
+        colours: For each node a class, such as its camp, or a number, such as its limit.
+        names: The nodes to name in a large graph, most important first. By default, the most heard.
+        ax: Where to draw.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> ax = plot.network(pg.path_graph(3), colours={1: "left", 2: "left", 3: "right"})
+        >>> [text.get_text() for text in ax.get_legend().get_texts()]
+        ['left', 'right']
     """
     graph = as_graph(graph)
     if len(graph) > MOST_NODES or graph.weights.size > MOST_EDGES:
         raise LimitError(f"a drawing is limited to {MOST_NODES:,} nodes and {MOST_EDGES:,} edges")
     ax = axes(ax)
     at = (
-        _layout(graph)
-        if positions is None
-        else np.array([positions[n] for n in graph.nodes], float)
+        layout(graph) if positions is None else np.array([positions[n] for n in graph.nodes], float)
     )
     starts, ends, weights = at[graph.sources], at[graph.targets], graph.weights
     controls = (starts + ends) / 2 + BEND * (ends - starts) @ [[0, -1], [1, 0]]
@@ -48,7 +65,7 @@ def network(
     arrowed = (
         np.full(weights.size, True)
         if weights.size <= ARROWS
-        else negative & (negative.sum() <= ARROWS)
+        else negative & (negative.sum() <= FEW)
     )
     for k in np.flatnonzero(arrowed).tolist():
         arrow = FancyArrowPatch(
@@ -72,10 +89,15 @@ def network(
         (negative & ~arrowed, RED, "--"),
     ):
         lines = LineCollection(list(arcs[chosen]), colors=colour, linestyles=dashes, zorder=1)
-        lines.set(linewidth=widths[chosen] / 2, alpha=0.5, rasterized=bool(chosen.any()))
+        faint = float(np.clip(12 / np.sqrt(1 + chosen.sum()), 0.12, 0.55))
+        lines.set(linewidth=widths[chosen] / 2, alpha=faint, rasterized=bool(chosen.any()))
         ax.add_collection(lines)
 
-    ax.scatter(at[:, 0], at[:, 1], s=(1.7 * radius) ** 2, color=BLUE, zorder=2)
+    heard = np.bincount(graph.targets, abs(weights), len(graph))
+    sizes = (1.7 * radius) ** 2 * (
+        np.ones(len(graph)) if small else 1.5 + 9 * heard / (heard.max() or 1)
+    )
+    _dots(ax, graph, at, sizes, colours or {})
     backing = {
         "boxstyle": "round,pad=0.2",
         "facecolor": "white",
@@ -98,12 +120,43 @@ def network(
     for k, node in enumerate(graph.nodes if small else ()):
         touching = (graph.sources == k) | (graph.targets == k)
         beside = written | _free_side(controls[touching] - at[k])
-        ax.annotate(label(node, 16), at[k], color=BLUE, weight="bold", **beside)
+        ax.annotate(label(node, 16), at[k], color=INK if colours else BLUE, weight="bold", **beside)
     ax.update_datalim(arcs.reshape(-1, 2))
     ax.margins(0.08)
     ax.set_aspect("equal", adjustable="datalim")
     ax.set_axis_off()
+    if not small:
+        chosen = (
+            np.argsort(-heard, kind="stable")[:NAMES]
+            if names is None
+            else np.array(list(map(graph.index, names)), int)
+        )
+        name_points(ax, ((graph.nodes[k], at[k]) for k in chosen.tolist()))
     return ax
+
+
+def _dots(ax: Axes, graph: Graph, at: Floats, sizes: Floats, colours: Mapping[Any, Any]) -> None:
+    values = [colours.get(node) for node in graph.nodes]
+    style: dict[str, Any] = {"zorder": 3, "edgecolors": "white", "linewidths": 0.4}
+    if not colours:
+        ax.scatter(at[:, 0], at[:, 1], sizes, BLUE, **style)
+    elif isinstance(next(iter(colours.values())), str):
+        entries = []
+        for name, colour in [
+            *zip(dict.fromkeys(colours.values()), cycle(CAMPS)),
+            (None, "#b9c0c7"),
+        ]:
+            own = np.array([value == name for value in values])
+            if own.any():
+                ax.scatter(at[own, 0], at[own, 1], sizes[own], colour, **style)
+                dot = Line2D([], [], color=colour, marker="o", linestyle="")
+                entries.append((dot, label(name or "others", 30)))
+        legend(ax, entries)
+    else:
+        dots = ax.scatter(
+            at[:, 0], at[:, 1], sizes, np.array(values, float), cmap="viridis", **style
+        )
+        ax.figure.colorbar(dots, ax=ax, shrink=0.6)
 
 
 def _free_side(arcs: Floats) -> dict[str, Any]:
@@ -118,25 +171,3 @@ def _free_side(arcs: Floats) -> dict[str, Any]:
         "ha": ("center", "left", "right")[x],
         "va": ("center", "bottom", "top")[y],
     }
-
-
-def _layout(graph: Graph) -> Floats:
-    size = len(graph)
-    shape = networkx.empty_graph(size)
-    shape.add_edges_from(zip(graph.sources.tolist(), graph.targets.tolist(), strict=True))
-    connected = networkx.is_connected(shape)
-    tips = [node for node, degree in shape.degree if degree == 1]
-    if connected and len(tips) == 2 and shape.number_of_edges() == size - 1:
-        # A long path is folded into rows.
-        across = size if size <= 7 else math.ceil(1.2 * math.sqrt(size))
-        row, column = np.divmod(
-            np.argsort(list(networkx.dfs_preorder_nodes(shape, tips[0]))), across
-        )
-        return np.c_[np.where(row % 2, across - 1 - column, column), -row].astype(float)
-    if connected and size <= 600:
-        found = networkx.kamada_kawai_layout(shape)
-    else:
-        found = networkx.spring_layout(shape, seed=0, k=2 / math.sqrt(size))
-    at = np.array([found[k] for k in range(size)])
-    at -= at.mean(axis=0)
-    return np.asarray(at @ np.linalg.svd(at, full_matrices=False)[2].T)  # the long side across

@@ -1,14 +1,23 @@
 """Results as plain data that is strict JSON."""
 
 import math
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+from pugraph.analysis.growth import Camps
+from pugraph.analysis.influence import Influence
 from pugraph.analysis.margins import Margin
-from pugraph.analysis.sensitivity import EdgeEffect
+from pugraph.analysis.outcome import Change, Outcome
+from pugraph.analysis.proof import Proof
+from pugraph.analysis.robust import Robustness
+from pugraph.analysis.sensitivity import EdgeEffect, Sensitivities
 from pugraph.analysis.summary import Analysis
 from pugraph.analysis.transfer import Crossover
+from pugraph.arrays import Floats
 from pugraph.design.result import Design
 from pugraph.display import plain_data
+from pugraph.graph import Graph, Node
+from pugraph.nodes import LISTED
 
 
 def _number(value: float | None) -> float | str | None:
@@ -21,29 +30,136 @@ def _number(value: float | None) -> float | str | None:
 def margin_data(margin: Margin) -> dict[str, Any]:
     numbers = ("weight", "margin_down", "frequency_down", "margin_up", "frequency_up")
     names = {"source": str(margin.source), "target": str(margin.target)}
-    return names | {key: _number(getattr(margin, key)) for key in numbers}
+    data = names | {key: _number(getattr(margin, key)) for key in numbers}
+    if margin.bounds_down is None:
+        return data
+    return data | {
+        "bounds_down": _bounds(margin.bounds_down),
+        "bounds_up": _bounds(margin.bounds_up),
+    }
+
+
+def _bounds(bounds: tuple[float, float] | None) -> list[float | str | None] | None:
+    return None if bounds is None else list(map(_number, bounds))
+
+
+def _by_node(graph: Graph, values: Floats | None) -> dict[str, Any] | None:
+    if values is None:
+        return None
+    listed = values.tolist() if math.isfinite(values.sum()) else map(_number, values.tolist())
+    return dict(zip(graph.names, listed, strict=True))
+
+
+def _shares(graph: Graph, shares: Influence | None) -> dict[str, Any] | None:
+    return None if shares is None else _by_node(graph, shares.shares)
+
+
+def _edge_rows(rows: Sequence[Any]) -> list[dict[str, Any]]:
+    """Named tuples that start with a source and a target."""
+    return [
+        dict(zip(row._fields, [*map(str, row[:2]), *map(_number, row[2:])], strict=True))
+        for row in rows
+    ]
+
+
+def _camps(camps: Camps | None) -> list[list[str]] | None:
+    return None if camps is None else [list(map(str, side)) for side in (camps.first, camps.second)]
+
+
+def _sensitivity(found: Sensitivities | None) -> list[dict[str, Any]] | None:
+    if found is None:
+        return None
+    graph, order = found.graph, found.ranking
+    columns = graph.sources, graph.targets, graph.weights, found.slopes
+    return [
+        {"source": graph.names[i], "target": graph.names[j], "weight": w, "sensitivity": _number(s)}
+        for i, j, w, s in zip(*(column[order].tolist() for column in columns), strict=True)
+    ]
+
+
+def _proof(proof: Proof) -> dict[str, Any]:
+    shares = {str(node): _bounds(bounds) for node, bounds in proof.influence_bounds.items()}
+    bounds = {name: _bounds(ends) for name, ends in proof.bounds.items()}
+    return {"proved": proof.proved, "bounds": bounds | ({"influence": shares} if shares else {})}
 
 
 @plain_data.register
 def analysis_data(result: Analysis) -> dict[str, Any]:
     edges = [margin_data(margin) for margin in result.margins]  # first, as it may refuse
-    shares, names = result.influence, result.graph.names
+    shares, graph, groups = result.influence, result.graph, result.verdict.groups
+    lost = [] if shares is None else shares.underflowed.nonzero()[0].tolist()
     data: dict[str, Any] = {
         "converges": result.converges,
         "verdict": result.verdict.kind,
         "reason": result.reason,
-        "groups": [list(map(str, group)) for group in result.verdict.groups],
-        "influence": None,
-        "log10_influence": {},
+        "groups": [
+            list(map(str, group)) for group in (groups[:1000] if len(groups) > LISTED else groups)
+        ],
+        "group_count": len(groups),
+        "growth_rate": result.growth_rate,
+        "culprits": _edge_rows(result.culprits),
+        "camps": _camps(result.camps),
+        "balanced": (not (graph.weights < 0).any() and not (graph.self_weights < 0).any())
+        or result.balance is not None,
+        "influence": _shares(graph, shares),
+        "log10_influence": {graph.names[k]: float(shares.log10[k]) for k in lost if shares},
     }
-    if shares is not None:
-        data["influence"] = dict(zip(names, shares.shares.tolist(), strict=True))
-        data["log10_influence"] = {
-            names[k]: float(shares.log10[k]) for k in shares.underflowed.nonzero()[0].tolist()
-        }
     for key in ("consensus_value", "outside_hull", "rate", "max_delay", "max_step"):
         data[key] = getattr(result, key)
-    return data | {"edges": edges, "notes": list(result.notes)}
+    for key, limit in (("safe_delay", result.max_delay), ("safe_step", result.max_step)):
+        data[key] = getattr(result, key) if limit is None else None
+    data["edges"] = edges
+    data["sensitivity"] = _sensitivity(result.sensitivities) if result.shows_sensitivity else None
+    data |= {} if result.proof is None else _proof(result.proof)
+    return data | {"notes": list(result.notes)}
+
+
+def _change(change: Change | None) -> dict[str, Any] | None:
+    return (
+        None if change is None else {"start": _number(change.start), "limit": _number(change.limit)}
+    )
+
+
+def _limits(found: Outcome) -> dict[str, Any]:
+    return {
+        "final": _by_node(found.graph, found.limits),
+        "polarisation": _change(found.polarisation),
+        "disagreement": _change(found.disagreement),
+    }
+
+
+def outcomes_data(found: Mapping[str, Outcome], nodes: Sequence[Node] = ()) -> dict[str, Any]:
+    """The first start's answers, and if there are several, each one's under ``outcomes``."""
+    first = next(iter(found.values()))
+    data = {
+        "settles": first.settles,
+        "model": first.model,
+        "reason": first.reason,
+        **_limits(first),
+    }
+    data |= {"influence": _shares(first.graph, first.influence), "rate": first.rate}
+    if len(found) > 1:
+        data["outcomes"] = {name: _limits(one) for name, one in found.items()}
+    if nodes:
+        origins = {str(n): _shares(first.graph, first.origins(n)) for n in nodes if first.settles}
+        data["origins"] = origins or None
+    return data | {"notes": list(first.notes)}
+
+
+@plain_data.register
+def outcome_data(found: Outcome) -> dict[str, Any]:
+    return outcomes_data({"": found})
+
+
+@plain_data.register
+def robustness_data(found: Robustness) -> dict[str, Any]:
+    return {
+        "converges": found.verdict.converges,
+        "negative_scale": _number(found.negative_scale),
+        "safe": None if found.joint is None else _number(found.joint.safe),
+        "fails": None if found.joint is None else _number(found.joint.fails),
+        "notes": list(found.notes),
+    }
 
 
 @plain_data.register
@@ -55,6 +171,9 @@ def design_data(design: Design) -> dict[str, Any]:
         "weakest_margin": None if design.weakest is None else design.weakest.least,
         "weakest_edge": None if design.weakest is None else margin_data(design.weakest),
         "negative_edges": design.negative_edges,
+        "rms_change": design.rms_change,
+        "largest_change": design.largest_change,
+        "changes": _edge_rows(design.changes),
         "notes": list(design.notes),
     }
 
@@ -72,6 +191,7 @@ def edge_data(
             }
             for crossover in crossovers
         ],
-        "sensitivity": None if effect is None else effect.sensitivity,
+        "sensitivity": None if effect is None else _number(effect.sensitivity),
+        "sensitivity_error": None if effect is None else _number(effect.sensitivity_error),
         "value_range": None if effect is None else list(map(_number, effect.value_range)),
     }

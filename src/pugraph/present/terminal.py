@@ -1,6 +1,7 @@
 """Blocks laid out for a terminal. Text goes through `Text`, so a name is never read as markup."""
 
 from collections.abc import Iterable
+from itertools import pairwise
 
 from rich import box
 from rich.console import Console
@@ -16,11 +17,15 @@ def show(blocks: Iterable[Block]) -> None:
     console = Console(highlight=False)
     if not console.is_terminal:
         console.width = 10_000  # a file or a pipe should get each row on one line
-    for at, block in enumerate(blocks):
+    for before, block in pairwise([None, *blocks]):
+        assert block is not None
         if isinstance(block, Line):
+            if block.spaced:
+                console.print()
             console.print(Text(printable(block.text), _STYLES[block.tone]), soft_wrap=True)
             continue
-        if at:
+        introduced = isinstance(before, Line) and before.spaced and isinstance(block, Facts)
+        if before is not None and not introduced:
             console.print()
         if isinstance(block, Facts):
             for label, text in block.pairs:

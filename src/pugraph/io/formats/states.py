@@ -46,7 +46,13 @@ def read_states(
 def read_state_columns(
     path: PathLike, graph: Graph, options: ReadOptions | None = None, *, ignore_others: bool = False
 ) -> dict[str, dict[Node, float]]:
-    """Read a table with a column of nodes and one or more of values. Arguments as `read_states`.
+    """Read a table with a column of nodes and one or more of values.
+
+    Args:
+        path: The table.
+        graph: As for `read_states`.
+        options: As for `read_states`.
+        ignore_others: As for `read_states`.
 
     Returns:
         For each column of numbers, by its heading, each node's value.

@@ -35,7 +35,7 @@ def _removed_on_termination(draft: Path) -> Iterator[None]:
         signal.signal(number, signal.SIG_DFL)
         signal.raise_signal(number)
 
-    endings = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    endings = [getattr(signal, n) for n in ("SIGTERM", "SIGHUP", "SIGINT") if hasattr(signal, n)]
     in_charge = threading.current_thread() is threading.main_thread()
     taken = [n for n in endings if in_charge and signal.getsignal(n) == signal.SIG_DFL]
     for number in taken:

@@ -12,14 +12,24 @@ from pugraph.arrays import Array, Floats, Ints
 from pugraph.limits import require_dense
 from pugraph.memo import remembered
 from pugraph.numerics.core import elimination
-from pugraph.numerics.core.eigen import Modes, balancing, decompose
-from pugraph.numerics.core.groups import Groups
+from pugraph.numerics.core.eigen import Modes, balancing, decompose, real_times
+from pugraph.numerics.core.groups import Groups, locate
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.wiring import Wiring
 
+BLURRED = 1e-7
+"""An eigenvalue with a larger relative error would use up the 1e-6 that a result may have."""
+SLOW = 1e-4
+"""Only eigenvalues below this share of the norm gain digits from being found as ``1 / l``."""
+
 
 class Block:
-    """A group's Laplacian, balanced, and rid of the eigenvalue 0 if the group is closed."""
+    """A group's block ``B`` of ``L``, balanced, and rid of the eigenvalue 0 if it is closed.
+
+    Balancing is the similarity ``S B S^-1`` with ``S = diag(exp(scaling))``. In a closed group
+    ``S 1`` is then the vector of the eigenvalue 0, and the reduced system is the balanced one in an
+    orthonormal basis of the space orthogonal to it.
+    """
 
     def __init__(self, members: Ints, edges: Wiring, ground: Floats, closed: bool) -> None:
         self.members = members
@@ -29,6 +39,7 @@ class Block:
         self.closed = closed
         self.signed = edges.signed or bool((ground < 0).any())
         self.norm = float((2 * edges.row_sums(abs(edges.weights)) + abs(ground)).max())
+        """A bound on the absolute row sums of ``B``, and so on every eigenvalue."""
 
     @cached_property
     def scaling(self) -> Floats:
@@ -43,64 +54,72 @@ class Block:
         """Row k is node k in the reduced system's states."""
         return self.reduce(np.eye(self.edges.size)).T
 
+    def reduced(self, weights: Floats, ground: Floats) -> Floats:
+        """The reduced system for other weights on the same edges. It is linear in them."""
+        edges, x = self.edges.reweighted(weights).where(weights != 0), self.scaling
+        scaled = edges.reweighted(edges.weights * np.exp(x[edges.sources] - x[edges.targets]))
+        balanced = np.diag(edges.degrees() + ground) - scaled.dense()
+        return self.reduce(self.reduce(balanced).T).T
+
     @cached_property
     def matrix(self) -> Floats:
         """The reduced system: its eigenvalues are the block's, less the 0 of a closed group."""
-        edges, x = self.edges.where(self.edges.weights != 0), self.scaling
-        scaled = edges.reweighted(edges.weights * np.exp(x[edges.sources] - x[edges.targets]))
-        balanced = np.diag(edges.row_sums(edges.weights) + self.ground) - scaled.dense()
-        return self.reduce(self.reduce(balanced).T).T
+        return self.reduced(self.edges.weights, self.ground)
 
     @cached_property
     def modes(self) -> Modes:
         return decompose(self.matrix, max(self.norm, np.abs(self.matrix).max()))
 
-    @cached_property
-    def node_modes(self) -> tuple[Array, Array]:
-        """The right and left eigenvectors, with a row for each balanced node."""
+    def on_nodes(self, right: Array, left: Array) -> tuple[Array, Array]:
+        """Columns `right` and rows `left` of the reduced system, with a row for each node."""
         with np.errstate(all="ignore"):
-            return self.basis @ self.modes.right, self.basis @ self.modes.left.T
+            return real_times(self.basis, right), real_times(self.basis, left.T)
 
     def locate(self, nodes: Ints) -> Ints:
-        """Positions of `nodes` among the members, and -1 for those outside."""
-        at = np.minimum(np.searchsorted(self.members, nodes), self.members.size - 1)
-        return np.where(self.members[at] == nodes, at, -1)
+        return locate(self.members, nodes)
 
     def differences(self, rows: Array, i: Ints, j: Ints, power: int = 1) -> Array:
         """``(e_i - e_j)' rows`` for balanced `rows`, leaving out each j that is -1.
 
-        Outputs of the system are balanced with `power` 1, and inputs with -1.
+        Outputs of the system are balanced with `power` 1, and inputs with -1. The factor
+        ``exp(+-x_i)`` is left out of both, as it cancels in ``G``.
         """
         with np.errstate(all="ignore"):
-            ratio = np.where(j < 0, 0, np.exp(power * (self.scaling[i] - self.scaling[j])))
-            result: Array = rows[i] - ratio[:, None] * rows[j]
+            result: Array = rows[i] - self.ratios(i, j, power)[:, None] * rows[j]
         return result
 
+    def ratios(self, i: Ints, j: Ints, power: int = 1) -> Floats:
+        return np.where(j < 0, 0, np.exp(power * (self.scaling[i] - self.scaling[j])))
+
     @cached_property
-    def slow_inverse(self) -> Floats | None:
-        """For positive weights, a matrix with eigenvalues ``1 / l``, accurate for small ``l``."""
-        weights, size = self.edges.dense(), self.edges.size
+    def accurate_inverse(self) -> Floats | None:
+        """For positive weights, a matrix with the eigenvalues ``1 / l``, found without subtraction.
+
+        Its largest eigenvalues are accurate, and they give the least ``l``. For an open group it is
+        ``B^-1``. For a closed one, let ``m_ij`` be the mean time from i to j of the random walk
+        with rates ``w``. Then ``L m = 1 1' - diag(1 / p)``, where by Kac's formula
+        ``1 / p_j = 1 + sum_k w_jk m_kj``. So ``L (-m diag(p)) = I - 1 p'``: away from the vector of
+        ones, ``-m diag(p)`` is the inverse of ``L``. None if it is too near overflow to be used.
+        """
+        weights, ones = self.edges.dense(), np.ones(self.edges.size)
         with np.errstate(all="ignore"):
             if self.closed:
-                times = elimination.passage(
-                    weights, np.ones(size), np.zeros(1), np.ones(size, bool)
-                )
-                # Kac's formula gives the influence from the return times.
-                spread = -times / (1 + (weights * times.T).sum(axis=1))
-                inverse = _without(np.ones(size), _without(np.ones(size), spread).T).T
+                times = elimination.passage(weights, ones, np.zeros(1), ones > 0)
+                on_differences = -times / (1 + (weights * times.T).sum(axis=1))
+                inverse = _without(ones, _without(ones, on_differences).T).T
             else:
                 inverse = elimination.inverse(weights, self.ground)
         return inverse if abs(inverse).max() < 1e280 else None
 
     @cached_property
-    def _slow_modes(self) -> tuple[Array, Floats] | None:
-        """Eigenvalues of `slow_inverse`, largest first, if the block needs and has them."""
+    def _time_constants(self) -> tuple[Array, Floats] | None:
+        """``1 / l`` with errors, longest first, for those ``l`` that are too small for `modes`."""
         sizes = abs(self.modes.values)
-        blurred = (sizes < 1e7 * self.modes.errors) & (sizes < 1e-4 * self.norm)
-        if self.signed or not blurred.any() or self.slow_inverse is None:
+        blurred = (BLURRED * sizes < self.modes.errors) & (sizes < SLOW * self.norm)
+        if self.signed or not blurred.any() or self.accurate_inverse is None:
             return None
-        size = float(abs(self.slow_inverse).sum(axis=1).max())
-        slow = decompose(self.slow_inverse / size, 1.0)
+        size = float(abs(self.accurate_inverse).sum(axis=1).max())
+        slow = decompose(self.accurate_inverse / size, 1.0)
         order = np.argsort(-abs(slow.values))[: blurred.sum()]
         return slow.values[order] * size, slow.errors[order] * size
 
@@ -108,22 +127,27 @@ class Block:
     def eigenvalues(self) -> tuple[Array, Floats]:
         """The reduced system's eigenvalues and their errors, with the least ones sharpened."""
         values, errors = self.modes.values.astype(complex), self.modes.errors.copy()
-        if self._slow_modes is not None:
-            times, doubts = self._slow_modes
-            sharp = doubts < 1e-7 * abs(times)
+        if self._time_constants is not None:
+            times, doubts = self._time_constants
+            sharp = doubts < BLURRED * abs(times)
             least = np.argsort(abs(values))[: sharp.sum()]
             values[least] = 1 / times[sharp]
             errors[least] = abs(values[least]) * (doubts[sharp] / abs(times[sharp]))
         return values, errors
 
-    def deciding_eigenvalues(self) -> tuple[Array, Floats]:
-        """`eigenvalues`, less those too small to resolve but too large to set the rate."""
+    def eigenvalues_for_speed(self) -> tuple[Array, Floats]:
+        """`eigenvalues`, less any that are lost in rounding but provably do not set the rate.
+
+        An eigenvalue can be too small for `modes` and too large for `accurate_inverse`. If all
+        such have ``|1 / l| <= t``, then ``Re l >= sin(pi / (n + 1)) / t``, since positive weights
+        keep every eigenvalue that angle off the imaginary axis (Dmitriev and Dynkin). They are
+        left out if that floor lies above the least real part that is known.
+        """
         values, errors = self.eigenvalues
         lost = values.real <= errors
-        if self._slow_modes is not None and lost.any() and not lost.all():
-            times, doubts = self._slow_modes
-            longest = (abs(times) + doubts)[doubts >= 1e-7 * abs(times)].max(initial=0)
-            # Positive weights keep every eigenvalue pi/n off the axis (Dmitriev and Dynkin).
+        if self._time_constants is not None and lost.any() and not lost.all():
+            times, doubts = self._time_constants
+            longest = (abs(times) + doubts)[doubts >= BLURRED * abs(times)].max(initial=0)
             floor = np.sin(np.pi / (self.edges.size + 1)) / longest if longest else 0
             if floor > values[~lost].real.min():
                 return values[~lost], errors[~lost]
@@ -131,7 +155,11 @@ class Block:
 
 
 def _without(direction: Floats, rows: Array) -> Array:
-    """The columns of `rows` in an orthonormal basis of the space orthogonal to `direction`."""
+    """The columns of `rows` in an orthonormal basis of the space orthogonal to `direction`.
+
+    The reflection ``I - v v' / v_0`` with ``v = direction / |direction| + e_0`` sends the positive
+    `direction` onto the first axis, which is then dropped.
+    """
     mirror = direction / np.linalg.norm(direction)
     mirror[0] += 1
     result: Array = (rows - np.outer(mirror, mirror @ rows) / mirror[0])[1:]

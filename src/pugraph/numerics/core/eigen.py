@@ -3,11 +3,20 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg import schur
 from scipy.spatial import KDTree
 
 from pugraph.arrays import EPS, Array, Floats
 from pugraph.numerics.core.tree import balance_products, spanning_tree
 from pugraph.numerics.core.wiring import Wiring
+
+BACKWARD = 8 * EPS
+"""LAPACK's results are exact for a matrix within a few roundings of ours, relative to its norm."""
+SYMMETRIC = 1e-11
+"""A skew part below this, relative, is what balancing left of a symmetric matrix. It is dropped,
+and added to the errors, where it stays well under the 1e-8 that margins aim for."""
+WELL_SEPARATED = 1e-8
+"""About the root of a rounding: first-order errors beyond it mark a nearly repeated eigenvalue."""
 
 
 @dataclass(frozen=True)
@@ -19,30 +28,48 @@ class Modes:
     right: Array
     left: Array
     backward: float
+    schur: tuple[Floats, Floats] | None = None
+    """``T`` and ``Q`` of the real Schur form ``Q T Q'``; None for a symmetric matrix."""
 
 
 def decompose(matrix: Floats, size: float) -> Modes:
-    """Eigenvalues and vectors of a matrix whose entries are known to rounding on `size`."""
-    backward = 8 * EPS * size
+    """Eigenvalues and vectors of a matrix whose entries are known to rounding on `size`.
+
+    With right vectors of length 1, a change ``E`` moves an eigenvalue by at most ``|left| |E|``,
+    to first order.
+    """
+    backward = BACKWARD * size
     skew = float(abs(matrix - matrix.T).sum(axis=1).max())
-    if skew < 1e-11 * size:
+    if skew < SYMMETRIC * size:
         values, vectors = np.linalg.eigh((matrix + matrix.T) / 2)
         backward += skew
         return Modes(values, np.full(values.size, backward), vectors, vectors.T, backward)
-    spectrum, right = np.linalg.eig(matrix)
+    triangle, turn = schur(matrix, check_finite=False)
+    spectrum, right = np.linalg.eig(triangle)
+    right = real_times(turn, right)
     with np.errstate(all="ignore"):
         try:
             left = np.linalg.inv(right)
         except np.linalg.LinAlgError:
             left = np.full_like(right, np.nan)
         errors = backward * np.linalg.norm(left, axis=1)
-    if not errors.max() < 1e-8 * size:
+    if not errors.max() < WELL_SEPARATED * size:
         errors = np.fmin(errors, _scatter(matrix, spectrum, backward))
-    return Modes(spectrum, errors, right, left, backward)
+    return Modes(spectrum, errors, right, left, backward, (triangle, turn))
+
+
+def real_times(real: Floats, other: Array) -> Array:
+    """``real @ other``, at half the work that NumPy spends if `other` is complex."""
+    if not np.iscomplexobj(other):
+        return real @ other
+    return (real @ np.ascontiguousarray(other).view(np.float64)).view(np.complex128)
 
 
 def _scatter(matrix: Floats, values: Array, backward: float) -> Floats:
-    """How far eigenvalues move under noise. Condition numbers overstate it for repeated ones."""
+    """How far eigenvalues move under noise. Condition numbers overstate it for repeated ones.
+
+    Each entry gets noise of the whole backward error, and the factor 4 allows for a lucky draw.
+    """
     noise = np.random.default_rng(0).standard_normal(matrix.shape) * backward
     moved = np.linalg.eigvals(matrix + noise)
     before, after = np.c_[values.real, values.imag], np.c_[moved.real, moved.imag]
@@ -58,13 +85,19 @@ def balancing(edges: Wiring) -> Floats:
     This is the diagonal similarity closest to a normal matrix. It makes a positive tree
     symmetric, where LAPACK's own balancing stops early. Any ``x`` keeps the eigenvalues, so the
     search may stop short without harm.
+
+    The sum of the squares ``t_ij`` is convex in ``x``. Its gradient is twice each node's outgoing
+    less its incoming ``t``, and its Hessian four times the Laplacian of ``t + t'``.
     """
-    edges = edges.where(edges.weights != 0)
+    if not edges.weights.all():
+        # Without its edges of weight 0 the group may fall apart, and x would run off to infinity.
+        faintest = abs(edges.weights[edges.weights != 0]).min(initial=1)
+        edges = edges.reweighted(np.where(edges.weights == 0, faintest, edges.weights))
     i, j, logs = edges.sources, edges.targets, np.log(abs(edges.weights))
 
     def squares(x: Floats) -> Floats:
         with np.errstate(over="ignore"):
-            return np.exp(2 * np.minimum(logs + x[i] - x[j], 300))
+            return np.exp(2 * np.minimum(logs + x[i] - x[j], 300))  # exp(600) still fits
 
     x = np.zeros(edges.size)
     tree = spanning_tree(edges)
@@ -79,8 +112,9 @@ def balancing(edges: Wiring) -> Floats:
         slope = both.sum(axis=1) - both.sum(axis=0)
         both = both + both.T
         degrees = both.sum(axis=1)
-        if (abs(slope) <= 1e-4 * degrees).all():
+        if (abs(slope) <= 1e-4 * degrees).all():  # a closer balance gains no digit
             break
+        # The Hessian is singular along a common shift of x, so its diagonal is raised a little.
         step = np.linalg.solve(np.diag(degrees * (1 + 1e-12) + 1e-300) - both, slope / 2)
         step -= step.mean()
         length = next(

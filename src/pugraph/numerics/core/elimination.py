@@ -12,7 +12,13 @@ from pugraph.arrays import Array, Flags, Floats
 
 
 def inverse(weights: Array, leak: Array) -> Array:
-    """``(L + diag(leak))^-1`` for the Laplacian ``L`` of `weights`."""
+    """``(L + diag(leak))^-1`` for the Laplacian ``L`` of `weights`.
+
+    With the nodes in halves a and b, ``F`` is the inverse for a alone, whose weights on b count as
+    leak. Eliminating a leaves b the weights ``W_bb + W_ba F W_ab`` and the leak
+    ``leak_b + W_ba F leak_a``, with the inverse ``S``. The whole inverse is then
+    ``[[F + F W_ab S W_ba F, F W_ab S], [S W_ba F, S]]``.
+    """
     size = weights.shape[-1]
     if size == 1:
         return 1 / leak[..., None]
@@ -35,7 +41,8 @@ def passage(weights: Array, load: Array, factor: Array, wanted: Flags) -> Array:
     """Column i solves ``(L + diag(factor * load)) u = load`` with ``u_i`` held at 0.
 
     With load 1 and factor 0 these are the mean times to reach i. Columns that are not `wanted`
-    may be left at zero.
+    may be left at zero. For the columns in half b, half a is eliminated as in `inverse`, which adds
+    ``W_ba F load_a`` to the load of b; afterwards ``u_a = F load_a + F W_ab u_b``.
     """
     size = weights.shape[-1]
     times = np.zeros((*load.shape, size), load.dtype)
@@ -59,6 +66,7 @@ def stationary(weights: Array) -> tuple[Array, Array]:
     """A positive solution of ``p'L = 0``, and the least flow out of any pivot.
 
     The weights must be strongly connected. Underflow is harmless while that flow is far above it.
+    Half b is solved with the weights that `inverse` leaves it, and then ``p_a' = p_b' W_ba F``.
     """
     size = len(weights)
     if size == 1:
@@ -87,10 +95,11 @@ def stationary_by_lu(weights: Floats) -> Floats | None:
         return None
     multipliers = factors.T[:-1]
     sums = multipliers.sum(axis=1, where=~np.tri(size - 1, size, dtype=bool)) + multipliers[:, -1]
-    if not abs(sums + 1).sum() < 1e-11:
+    if not abs(sums + 1).sum() < 1e-11:  # the pivots' relative errors add up to that of a share
         return None
     factors[-1, -1] = 1.0
     last = np.zeros(size)
     last[-1] = 1.0
     shares: Floats = dtrtrs(factors, last)[0]
+    # A flow near underflow may have lost digits that no pivot shows.
     return shares if (shares * factors.diagonal()).min() > 1e-250 * shares.max() else None

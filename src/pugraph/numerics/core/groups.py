@@ -41,17 +41,27 @@ class Groups:
         order, starts = self._nodes
         return order[starts[label] : starts[label + 1]]
 
+    def edges_of(self, label: int) -> Ints:
+        """Positions in `wiring` of the edges on which the group's members listen."""
+        order, starts = self._edges
+        return order[starts[label] : starts[label + 1]]
+
     def inside(self, label: int) -> tuple[Wiring, Floats]:
         """The group's own edges, and each member's total weight on the outside."""
         if self.closed.size == 1:
             return self.wiring, np.zeros(self.labels.size)
-        order, starts = self._edges
-        own = self.wiring.where(order[starts[label] : starts[label + 1]])
+        own = self.wiring.where(self.edges_of(label))
         members = self.members(label)
         sources, targets = np.searchsorted(members, [own.sources, own.targets])
         local = Wiring(members.size, sources, targets, own.weights)
         stays = self.labels[own.targets] == label
-        return local.where(stays), local.row_sums(np.where(stays, 0, own.weights))
+        return local.where(stays), local.where(~stays).degrees()
+
+
+def locate(members: Ints, nodes: Ints) -> Ints:
+    """Positions of `nodes` among the sorted `members`, and -1 for those outside."""
+    at = np.minimum(np.searchsorted(members, nodes), members.size - 1)
+    return np.where(members[at] == nodes, at, -1)
 
 
 def _buckets(labels: Ints, count: int) -> tuple[Ints, Ints]:
@@ -61,8 +71,8 @@ def _buckets(labels: Ints, count: int) -> tuple[Ints, Ints]:
 
 def find_groups(edges: Wiring) -> Groups:
     count, labels = 1, np.zeros(edges.size, np.int64)
-    if edges.weights.size < edges.size * (edges.size - 1):
-        count, labels = connected_components(edges.pattern(), connection="strong")
+    if edges.weights.size < edges.size * (edges.size - 1):  # else all listen to all
+        count, labels = connected_components(edges.matrix, connection="strong")
     closed = np.ones(count, bool)
     if count > 1:
         listeners = labels[edges.sources]

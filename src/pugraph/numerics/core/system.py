@@ -62,5 +62,5 @@ class System:
     def reverse(self) -> Ints:
         """For each edge, the position of its reverse, or -1."""
         edges = self.wiring
-        numbers = edges.reweighted(np.arange(1.0, edges.weights.size + 1)).sparse()
+        numbers = edges.reweighted(np.arange(1.0, edges.weights.size + 1)).matrix
         return np.asarray(numbers[edges.targets, edges.sources], np.int64) - 1

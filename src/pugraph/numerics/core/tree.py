@@ -17,7 +17,8 @@ from pugraph.arrays import Array, Floats, Ints
 from pugraph.numerics.core.wiring import Wiring, jittered
 
 NEAR_ZERO = np.finfo(np.longdouble).tiny * np.longdouble(1e30)
-"""Stands in for ``s = 0``, where one-way links and long slopes make a mass infinite."""
+"""Stands in for ``s = 0``, where one-way links and long slopes make a mass infinite. The
+factor 1e30 leaves room to multiply it by weights without underflow."""
 
 
 @dataclass(frozen=True)
@@ -108,7 +109,11 @@ def inner_masses(tree: Tree, s: Array) -> Array:
 
 
 def outer_masses(tree: Tree, s: Array, inner: Array) -> Array:
-    """For each node but the root, the mass of all that lies beyond the link to its parent."""
+    """For each node but the root, the mass of all that lies beyond the link to its parent.
+
+    That is the parent's mass without this branch: 1, plus the loads ``down / (s + up / m)`` of the
+    siblings, plus the load ``up / (s + down / outer)`` of the parent's own link.
+    """
     up, down = tree.up[:, None], tree.down[:, None]
     mass = np.ones_like(inner)
     firsts = tree.first_children
@@ -127,7 +132,11 @@ def outer_masses(tree: Tree, s: Array, inner: Array) -> Array:
 
 
 def rate_floor(tree: Tree) -> np.longdouble:
-    """One over the sum of ``1 / eigenvalue``: for positive weights, at most the rate."""
+    """One over the sum of ``1 / eigenvalue``: for positive weights, at most the rate.
+
+    That sum is the trace of the inverse of ``L`` on differences. On a tree it splits into a term
+    ``1 / (up / inner + down / outer)`` for each link, with the masses at ``s = 0``.
+    """
     s = np.array([NEAR_ZERO])
     with np.errstate(all="ignore"):
         inner = inner_masses(tree, s)

@@ -1,11 +1,13 @@
 """Weighted edges among numbered nodes: the matrix ``A`` as three arrays."""
 
+import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
-from pugraph.arrays import EPS, Array, Floats, Ints, Sparse
+from pugraph.arrays import EPS, Array, Flags, Floats, Ints, Sparse
 
 
 @dataclass(frozen=True)
@@ -17,11 +19,15 @@ class Wiring:
     targets: Ints
     weights: Floats
 
-    def sparse(self) -> Sparse:
-        return sparse.csr_array((self.weights, (self.sources, self.targets)), (self.size,) * 2)
+    @cached_property
+    def matrix(self) -> Sparse:
+        """``A`` in rows, to read and not to change. An edge of weight 0 is a stored entry."""
+        short = np.int32 if max(self.size, self.weights.size) < 2**31 else np.int64
+        ends = self.sources.astype(short), self.targets.astype(short)
+        return sparse.csr_array((self.weights, ends), (self.size,) * 2)
 
     def pattern(self) -> Sparse:
-        return self.reweighted(np.ones(self.weights.size)).sparse()
+        return self.reweighted(np.ones(self.weights.size)).matrix
 
     def dense(self) -> Floats:
         matrix = np.zeros(self.size**2)
@@ -29,7 +35,18 @@ class Wiring:
         return matrix.reshape(self.size, self.size)
 
     def laplacian(self) -> Floats:
-        return np.diag(self.row_sums(self.weights)) - self.dense()
+        return np.diag(self.degrees()) - self.dense()
+
+    def degrees(self) -> Floats:
+        """``d_i = sum_j w_ij``. A sum that loses three digits or more is redone without error."""
+        sums = self.row_sums(self.weights)
+        if self.signed:
+            cancelled = abs(sums) < 1e-3 * self.row_sums(abs(self.weights))
+            own = self.where(cancelled[self.sources])
+            order = np.argsort(own.sources, kind="stable")
+            rows, starts = np.unique(own.sources[order], return_index=True)
+            sums[rows] = [math.fsum(row) for row in np.split(own.weights[order], starts)[1:]]
+        return sums
 
     def row_sums(self, per_edge: Array) -> Floats:
         return np.bincount(self.sources, per_edge, self.size).astype(np.float64, copy=False)
@@ -40,7 +57,14 @@ class Wiring:
     def where(self, keep: Array) -> "Wiring":
         return Wiring(self.size, self.sources[keep], self.targets[keep], self.weights[keep])
 
-    @property
+    def grounded(self, inside: Flags) -> tuple["Wiring", Floats]:
+        """The edges among the nodes `inside`, renumbered, and each one's weight on the others."""
+        place, own = np.cumsum(inside) - 1, self.where(inside[self.sources])
+        stays = inside[own.targets]
+        local = Wiring(int(inside.sum()), place[own.sources], place[own.targets], own.weights)
+        return local.where(stays), local.where(~stays).degrees()
+
+    @cached_property
     def signed(self) -> bool:
         return bool((self.weights < 0).any())
 

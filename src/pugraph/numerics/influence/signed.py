@@ -1,4 +1,4 @@
-"""Two dense solvers of ``p'L = 0, sum(p) = 1`` that accept negative weights.
+"""Solvers of ``p'L = 0, sum(p) = 1`` that accept negative weights.
 
 Each returns ``p`` and an estimate of the absolute error of each entry.
 """
@@ -9,14 +9,17 @@ from scipy import linalg, sparse
 from pugraph.arrays import EPS, Floats
 from pugraph.errors import UnresolvedError
 from pugraph.limits import require_dense
+from pugraph.numerics.core.solver import Solver
 from pugraph.numerics.core.wiring import Wiring
 
 SINGULAR = "the influence is not determined: the eigenvalue 0 is repeated, or nearly so"
 
 
 def by_linear_solve(edges: Wiring) -> tuple[Floats, Floats]:
-    """Replace one balance equation by the sum, refine, and bound the error as Skeel does."""
-    require_dense(edges.size, "influence with negative weights on a graph that is not a tree")
+    """Replace one balance equation by the sum, refine, and bound the error as Skeel does.
+
+    With ``M`` that matrix, the error is at most ``(|residual| + rounding |p|' |M|) |M^-1|``.
+    """
     laplacian = edges.laplacian()
     sizes = abs(edges.dense()) + np.diag(edges.row_sums(abs(edges.weights)))
     shares = np.ones(edges.size)
@@ -33,6 +36,17 @@ def by_linear_solve(edges: Wiring) -> tuple[Floats, Floats]:
         shares = shares + (right - shares @ system) @ inverse
     residual = abs(right - shares @ system) + 4 * EPS * abs(shares) @ bounds
     return shares, residual @ abs(inverse)
+
+
+def by_sparse_solve(edges: Wiring) -> tuple[Floats, Floats]:
+    """Hold the share of the most heard node k at 1: the others solve ``p' B = (row k of A)``."""
+    held = int(np.argmax(np.bincount(edges.targets, edges.weights, edges.size)))
+    others = np.arange(edges.size) != held
+    row = edges.matrix[[held]].toarray()[0]
+    found, errors = Solver(*edges.grounded(others)).solve(row[others], transposed=True)
+    shares, errors = np.insert(found, held, 1.0), np.insert(errors, held, 0.0)
+    total = shares.sum()
+    return shares / total, (errors + abs(shares) * errors.sum() / abs(total)) / abs(total)
 
 
 def by_projection(edges: Wiring) -> tuple[Floats, Floats]:
@@ -56,6 +70,7 @@ def by_projection(edges: Wiring) -> tuple[Floats, Floats]:
     _, sines, directions = linalg.svd(outside_u)
     shares = directions[-1] / lengths
     with np.errstate(all="ignore"):
+        # A singular vector turns by the matrix's error over the gap to the next singular value.
         errors = 8 * EPS * np.sqrt(edges.size) / (sines[-1] * lengths * abs(shares.sum()))
         shares /= shares.sum()
         return shares, errors + abs(shares) * errors.sum()

@@ -12,6 +12,7 @@ from numpy.polynomial import chebyshev
 from pugraph.arrays import Flags, Floats, Ints
 
 ORDER = 24
+"""Coefficients fall 4.4-fold on a panel, and 4.4**-24 is a rounding."""
 POINTS = chebyshev.chebpts1(ORDER)
 FIT = np.linalg.inv(chebyshev.chebvander(POINTS, ORDER - 1)).T
 """``samples @ FIT`` are the coefficients of the series through samples at `POINTS`."""
@@ -43,7 +44,7 @@ def derivative(coefficients: Floats) -> Floats:
 
 
 def _least(coefficients: Floats) -> Floats:
-    """A lower bound on each series' absolute value, if positive."""
+    """A lower bound on each series' absolute value, if positive: ``|c_0| - sum |c_k|``."""
     sizes = abs(coefficients)
     least: Floats = 2 * sizes[:, 0] - sizes.sum(axis=1)
     return least
@@ -59,6 +60,7 @@ def find_roots(coefficients: Floats, noise: Floats) -> Roots:
         series, centre, pieces = series[possible], centre[possible], pieces[possible]
         slope = _least(derivative(pieces))
         monotone = slope > _STEEP * noise[series]
+        # A piece of 1e-12 is a few thousand doubles wide, and halving it would only add rounding.
         flat = ~monotone & ((abs(pieces[:, 1:]).sum(axis=1) <= noise[series]) | (radius < 1e-12))
         kind = np.where(monotone, slope, 0)
         settled = monotone | flat
@@ -96,5 +98,6 @@ def _solve(pieces: Floats, left: Floats, right: Floats) -> Floats:
         )
         inside = (low[live] <= here - step) & (here - step <= high[live])
         x[live] = np.where(inside, here - step, (low[live] + high[live]) / 2)
+        # Newton's method squares the error, so a step of 1e-9 leaves only rounding.
         live = live[abs(x[live] - here) > np.where(inside, 1e-9, 1e-15)]
     return x

@@ -16,6 +16,9 @@ from pugraph.numerics.margins.responses import Response
 CLEARANCE = 2.3
 """Half-lengths from a panel's centre to the nearest pole. Coefficients then fall 4.4-fold."""
 MOST_SPLITS = 6
+"""Halvings of a panel whose series has not converged. After them its tail counts as error."""
+LOCATED = 1e-5
+"""The relative width up to which a frequency is given. Tables show four digits."""
 
 
 @dataclass(frozen=True)
@@ -36,13 +39,16 @@ class Crossings:
     @property
     def located(self) -> Flags:
         """Whether the frequency is known to the digits that are shown."""
-        return self.width <= 1e-3 * self.frequency
+        return self.width <= LOCATED * self.frequency
 
     def where(self, keep: Array) -> "Crossings":
         return Crossings(*(getattr(self, field.name)[keep] for field in fields(self)))
 
     def renumbered(self, rows: Ints) -> "Crossings":
-        return replace(self, row=rows[self.row])
+        return self.with_rows(rows[self.row])
+
+    def with_rows(self, row: Ints) -> "Crossings":
+        return replace(self, row=row)
 
 
 def join(parts: list[Crossings]) -> Crossings:
@@ -55,6 +61,10 @@ def cut_panels(poles: Array, norm: float) -> Array:
     """Rows ``(from, to)`` that cover all crossovers of a system with row sums up to `norm`.
 
     Above ``sqrt(3) * norm`` the term ``1/s`` outweighs the rest of the imaginary part.
+
+    A panel from ``a`` with half-length ``h`` clears a pole at distance ``r`` from ``ja`` if
+    ``|pole - j(a + h)| >= c h``. With ``t`` the cosine of the angle between the axis and the pole,
+    that quadratic gives ``h = r (sqrt(t^2 + c^2 - 1) - t) / (c^2 - 1)``.
     """
     along, across = abs(poles.imag), poles.real
     ends = [across.dtype.type(0)]
@@ -86,6 +96,12 @@ def scan(response: Response, panels: Array, splits: int = 0) -> Crossings:
     for start in range(0, len(halves), len(panels)):
         parts.append(scan(response, halves[start : start + len(panels)], splits + 1))
     return join(parts)
+
+
+def unknown(count: int) -> Crossings:
+    """Crossings that say nothing about `count` rows."""
+    zeros, endless = np.zeros(count), np.full(count, np.inf)
+    return Crossings(np.arange(count), zeros, endless, zeros, endless, np.zeros(count, bool))
 
 
 def consolidate(response: Response, found: Crossings) -> Crossings:
@@ -126,6 +142,7 @@ class _Series:
         self.coefficients = np.ascontiguousarray(samples, dtype=float) @ chebyshev.FIT
         sizes, rounding = abs(self.coefficients), noise.max(axis=2).astype(float)
         total, tail = sizes.sum(axis=2), sizes[..., -3:].sum(axis=2)
+        # A tail above the noise is unresolved detail, unless it is too small to reach 1e-8.
         self.rough = tail > 4 * rounding + 2e-11 * np.maximum(total, scale)
         self.noise = rounding + 4 * tail + 16 * EPS * total
         self.failed = ~np.isfinite(self.noise)
@@ -143,6 +160,7 @@ def _locate(imag: _Series, real: _Series, smooth: Flags, centre: Array, half: Ar
     series = real.coefficients[row, panel]
     slope = chebyshev.derivative(series)
     bend = abs(chebyshev.derivative(slope)).sum(axis=1)
+    # How far the real part can move within the root's radius, to second order.
     drift = (abs(chebyshev.evaluate(slope, roots.at)) + bend * roots.radius / 2) * roots.radius
     return Crossings(
         row,

@@ -1,4 +1,4 @@
-"""Three ways to evaluate ``G(s) = (e_i - e_j)' (sI + L)^-1 e_i`` for many edges at once.
+"""Ways to evaluate ``G(s) = (e_i - e_j)' (sI + L)^-1 e_i`` for many edges at once.
 
 A response maps points ``s`` to values and noise, with one row for each edge. The real and
 imaginary parts of the noise estimate the errors of the real and imaginary parts of the value.
@@ -10,11 +10,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pugraph.arrays import EPS, Array, Floats, Ints
+from pugraph.arrays import Array, Floats, Ints
 from pugraph.numerics.core import elimination
 from pugraph.numerics.core.block import Block
+from pugraph.numerics.core.eigen import BACKWARD
 from pugraph.numerics.core.tree import NEAR_ZERO, Tree, inner_masses, outer_masses
 from pugraph.numerics.core.wiring import jittered
+from pugraph.numerics.margins.clusters import Fractions
 
 Response = Callable[[Array], tuple[Array, Array]]
 
@@ -29,7 +31,11 @@ def _with_noise(values: Array, shaken: Array) -> tuple[Array, Array]:
 
 
 class TreeResponse:
-    """The mass recurrence: linear time for all edges of a tree together."""
+    """The mass recurrence: linear time for all edges of a tree together.
+
+    With the link cut, i heads a branch of mass ``m_i`` and j one of mass ``m_j``. Then
+    ``G(s) = 1 / (w_ij + m_i (s + w_ji / m_j))``.
+    """
 
     def __init__(self, tree: Tree, i: Ints, j: Ints) -> None:
         self.trees = tree, tree.jittered()
@@ -52,9 +58,16 @@ class TreeResponse:
 
 @dataclass(frozen=True)
 class ModalResponse:
-    """Partial fractions over a block's eigenvalues: one factorisation serves all its edges."""
+    """Partial fractions of a block: one factorisation serves all its edges.
+
+    ``G(s) = sum_k c_k b_k / (s + l_k)`` with ``c = (e_i - e_j)' right`` and ``b = left e_i``.
+    The factors are exact for a matrix ``B + E``, which moves ``G`` by ``y' E x`` for the states
+    ``x = (sI + B)^-1 e_i`` and ``y' = (e_i - e_j)' (sI + B)^-1``. The noise is ``|E| |x| |y|``,
+    with the lengths added up mode by mode, and the rounding of each term.
+    """
 
     poles: Array
+    orders: Ints
     residues: Array
     outputs: Floats
     inputs: Floats
@@ -62,33 +75,62 @@ class ModalResponse:
     backward: float
 
     @classmethod
-    def of(cls, block: Block, i: Ints, j: Ints) -> "ModalResponse":
-        modes, (right, left) = block.modes, block.node_modes
+    def of(
+        cls, block: Block, terms: Fractions, on_nodes: tuple[Array, Array], i: Ints, j: Ints
+    ) -> "ModalResponse":
+        right, left = on_nodes
         outputs, inputs = block.differences(right, i, j), left[i]
         # A small difference of two large entries is no better known than the entries.
         spread = abs(right[i]) + abs(outputs - right[i])
-        condition = np.linalg.norm(modes.left, axis=1)
-        return cls(
-            modes.values,
-            outputs * inputs,
-            abs(outputs * condition) ** 2,
-            abs(inputs) ** 2,
-            8 * EPS * spread * abs(inputs),
-            modes.backward,
+        condition = np.linalg.norm(terms.left, axis=1)
+        sizes = abs(inputs)
+        columns = [(outputs * inputs, abs(outputs * condition) ** 2, sizes**2, spread * sizes)]
+        poles, orders = [terms.poles], [np.ones(terms.poles.size, np.int64)]
+        if terms.clusters:
+            # A cluster's terms of one order share their pole, so each order needs one column.
+            alone = np.ones(terms.poles.size, bool)
+            for own, powers in terms.clusters:
+                alone[own] = False
+                c, b, wide = outputs[:, own], inputs[:, own], spread[:, own]
+                for order, power in enumerate([np.eye(own.size), *powers], 1):
+                    x, y = b @ power.T, c @ power * condition[own]
+                    parts = c * x, abs(y) ** 2, abs(x) ** 2, wide * (abs(b) @ abs(power.T))
+                    residue, *others = (part.sum(axis=1, keepdims=True) for part in parts)
+                    columns.append((residue, others[0], others[1], others[2]))
+                    poles.append(terms.poles[own[:1]])
+                    orders.append(np.array([order]))
+            first = [part[:, alone] for part in columns[0]]
+            columns[0], poles[0] = (first[0], first[1], first[2], first[3]), poles[0][alone]
+            orders[0] = orders[0][alone]
+        residues, seen, driven, rounding = (
+            map(np.hstack, zip(*columns, strict=True)) if terms.clusters else columns[0]
         )
+        joined = np.concatenate(poles), np.concatenate(orders)
+        return cls(*joined, residues, seen, driven, BACKWARD * rounding, terms.backward)
 
     def __call__(self, s: Array) -> tuple[Array, Array]:
         fractions = 1 / (s + self.poles[:, None] + 0j)
-        squares = abs(fractions) ** 2
+        higher = self.orders > 1
+        if higher.any():  # the powers of N were divided by Re m
+            near = fractions[higher] * self.poles[higher, None].real
+            fractions[higher] *= near ** (self.orders[higher, None] - 1)
+        sizes = abs(fractions)
+        squares = sizes**2
         noise = self.backward * np.sqrt((self.outputs @ squares) * (self.inputs @ squares))
-        noise += self.rounding @ abs(fractions)
+        noise += self.rounding @ sizes
+        if higher.any():  # the series were cut for points no nearer to the pole than the axis is
+            noise[:, (abs(near) > 1 + 1e-9).any(axis=0)] = np.inf
         # The error is itself real on the real axis, so its imaginary part vanishes with s.
-        imaginary = np.minimum(1, 2 * abs(s.imag) / abs(self.poles).min())
+        imaginary = np.minimum(1, 2 * self.orders.max() * abs(s.imag) / abs(self.poles).min())
         return self.residues @ fractions, noise * (1 + 1j * imaginary)
 
 
 class EliminationResponse:
-    """Subtraction-free elimination at each ``s``: slow, but unmoved by bad scaling."""
+    """Subtraction-free elimination at each ``s``: slow, but unmoved by bad scaling.
+
+    Let ``u`` solve ``(sI + B) u = load`` with ``u_i`` held at 0, where the load is ``s + ground``.
+    Then ``G(s) = u_j / (load_i + sum_k w_ik u_k)``, with ``u_j = 1`` for a j outside the group.
+    """
 
     def __init__(self, block: Block, i: Ints, j: Ints) -> None:
         self.edges, self.ground, self.closed = block.edges, block.ground, block.closed

@@ -1,167 +1,239 @@
-"""Choose how to evaluate the responses of a set of edges: cheap ways first, then robust ones."""
+"""The ways to find the crossings of a set of edges. `choice.py` puts them in order of cost."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Protocol
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
 
 from pugraph import limits
 from pugraph.arrays import Array, Ints
-from pugraph.errors import LimitError
-from pugraph.numerics.core.block import Block, block_of
+from pugraph.numerics.core.block import Block
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.tree import NEAR_ZERO, Tree, rate_floor
 from pugraph.numerics.margins.chebyshev import ORDER
-from pugraph.numerics.margins.crossings import cut_panels
+from pugraph.numerics.margins.check import DirectSolver
+from pugraph.numerics.margins.clusters import Fractions, clustered_fractions, simple_fractions
+from pugraph.numerics.margins.crossings import Crossings, cut_panels, scan
+from pugraph.numerics.margins.failures import AIM
 from pugraph.numerics.margins.responses import (
     EliminationResponse,
+    LinkResponse,
     ModalResponse,
     Response,
     TreeResponse,
 )
 from pugraph.numerics.spectrum import gather
 
-AIM = 1e-8
-"""The relative accuracy sought for a margin."""
 CELLS = 1_000_000
-"""Complex numbers in one working array."""
+"""Complex numbers in one working array: 16 MB."""
 ELIMINATION_WORK = 2e10
 """Nodes cubed times panels: a few minutes."""
 
 
-class Route(Protocol):
-    """One way to evaluate edges, which are given by their positions in the graph."""
+@dataclass(frozen=True)
+class Piece:
+    """Work on the edges at `rows`, which is `share` of all that they need. It can be pickled."""
+
+    rows: Ints
+    share: float
+    job: Callable[[], Crossings]
+
+
+class Route(ABC):
+    """Edges are given by their positions in the system. With `links`, their reverses move too."""
+
+    aim = AIM
+    """The error on an earlier route past which this one is worth its cost."""
+    local = False
+    """Whether the pieces must run in this process."""
+    exact = False
+
+    def __init__(self, system: System, links: bool) -> None:
+        self.system, self.links = system, links
+
+    @abstractmethod
+    def takes(self, count: int) -> bool:
+        """Whether this route can search `count` edges of a converging graph."""
+
+    @abstractmethod
+    def pieces(self, edges: Ints) -> Iterator[Piece]: ...
+
+    @abstractmethod
+    def response(self, edges: Ints) -> Response: ...
 
     @property
     def panels(self) -> Array | None:
-        """Panels for a converging graph, or None if this route cannot search it."""
+        """Stretches of frequency that resolve every feature of the responses, if known."""
+        return None
 
     @property
-    def aim(self) -> float:
-        """The error on an earlier route past which this one is worth its cost."""
+    def points(self) -> int:
+        """How many points a response may be given at once."""
+        return 32 * ORDER
 
-    def response(self, edges: Ints) -> Response: ...
+    def checked(self, found: Crossings, edges: Ints, chosen: Ints) -> Crossings:
+        """`found`, with the `chosen` crossings' errors raised to what a second method shows."""
+        return found
 
-    def batch(self, count: int) -> tuple[int, int]:
-        """How many of `count` edges, and how many panels, to take in one piece of work."""
+
+class PanelRoute(Route):
+    """Scans panels, in pieces of at most `edge_batch` edges."""
+
+    edge_batch: int | None = None
+
+    @abstractmethod
+    def single(self, sources: Ints, targets: Ints) -> Response: ...
+
+    def takes(self, count: int) -> bool:
+        return self.panels is not None
+
+    def response(self, edges: Ints) -> Response:
+        i, j = self.system.wiring.sources[edges], self.system.wiring.targets[edges]
+        return (
+            LinkResponse(self.single(np.r_[i, j], np.r_[j, i])) if self.links else self.single(i, j)
+        )
+
+    def pieces(self, edges: Ints) -> Iterator[Piece]:
+        panels = self.panels
+        assert panels is not None
+        for rows in batches(np.arange(edges.size), self.edge_batch or edges.size):
+            response = self.response(edges[rows])
+            for some in batches(panels, max(1, self.points // ORDER)):
+                yield Piece(rows, len(some) / len(panels), partial(scan, response, some))
 
 
-@dataclass(frozen=True)
-class TreeRoute:
-    system: System
-    tree: Tree
-    aim = AIM
+class TreeRoute(PanelRoute):
+    def __init__(self, system: System, links: bool, tree: Tree) -> None:
+        super().__init__(system, links)
+        self.tree = tree
 
     @cached_property
     def panels(self) -> Array | None:
         edges = self.system.wiring
         norm = 2 * float(edges.row_sums(abs(edges.weights)).max())
         if self.tree.signed:
-            return _panels_around(*gather.deciding(self.system), norm)
-        # All poles are real, so panels that clear the least of them clear them all.
+            return _panels_around(*gather.slowest(self.system)[:2], norm)
+        # All poles are real, so panels that clear the least of them clear them all. Its square
+        # must not underflow, which in doubles happens near 1e-150.
         floor = rate_floor(self.tree)
         if not floor > np.sqrt(NEAR_ZERO):
             return None
         return cut_panels(np.array([floor], float if floor > 1e-130 else np.longdouble), norm)
 
-    def response(self, edges: Ints) -> Response:
-        return TreeResponse(
-            self.tree, self.system.wiring.sources[edges], self.system.wiring.targets[edges]
-        )
+    def single(self, sources: Ints, targets: Ints) -> Response:
+        return TreeResponse(self.tree, sources, targets)
 
-    def batch(self, count: int) -> tuple[int, int]:
-        return count, max(1, CELLS // (2 * self.system.size * ORDER))
-
-
-@dataclass(frozen=True)
-class _BlockRoute:
-    system: System
-    block: Block
-
-    def ends(self, edges: Ints) -> tuple[Ints, Ints]:
-        locate = self.block.locate
-        return locate(self.system.wiring.sources[edges]), locate(self.system.wiring.targets[edges])
+    @property
+    def points(self) -> int:
+        return max(ORDER, CELLS // (2 * self.system.size))
 
 
-class ModalRoute(_BlockRoute):
-    aim = AIM
+class BlockRoute(PanelRoute):
+    def __init__(self, system: System, links: bool, block: Callable[[], Block]) -> None:
+        super().__init__(system, links)
+        self._block = block
+
+    @cached_property
+    def block(self) -> Block:
+        return self._block()
+
+
+class ModalRoute(BlockRoute):
+    """Partial fractions, with one term for each eigenvector."""
+
+    edge_batch = 512
+
+    @cached_property
+    def terms(self) -> Fractions | None:
+        # Past this condition number, the terms cancel in all the digits that a margin may have.
+        modes = self.block.modes
+        with np.errstate(all="ignore"):
+            usable = modes.backward * np.linalg.norm(modes.left, axis=1).max() < limits.TOLERANCE
+        return simple_fractions(modes) if usable else None
+
+    @cached_property
+    def _on_nodes(self) -> tuple[Array, Array]:
+        assert self.terms is not None
+        return self.block.on_nodes(self.terms.right, self.terms.left)
+
+    @cached_property
+    def _solver(self) -> DirectSolver:
+        return DirectSolver(self.block)
 
     @cached_property
     def panels(self) -> Array | None:
-        return _panels_around(self.block.modes.values, self.block.modes.errors, self.block.norm)
+        modes = self.block.modes
+        stable = (modes.values.real > modes.errors).all()
+        return cut_panels(modes.values, self.block.norm) if stable and self.terms else None
 
-    def response(self, edges: Ints) -> Response:
+    def single(self, sources: Ints, targets: Ints) -> Response:
+        if self.terms is None:
+            return lambda s: (np.full((sources.size, s.size), np.nan + 0j),) * 2
+        ends = self.block.locate(sources), self.block.locate(targets)
         with np.errstate(all="ignore"):
-            return ModalResponse.of(self.block, *self.ends(edges))
+            return ModalResponse.of(self.block, self.terms, self._on_nodes, *ends)
 
-    def batch(self, count: int) -> tuple[int, int]:
-        return 512, 32
+    def checked(self, found: Crossings, edges: Ints, chosen: Ints) -> Crossings:
+        at, wiring = edges[found.row[chosen]], self.system.wiring
+        i, j = self.block.locate(wiring.sources[at]), self.block.locate(wiring.targets[at])
+        frequencies = found.frequency[chosen]
+        with np.errstate(all="ignore"):
+            direct = self._solver.values(i, j, frequencies)
+            if self.links:
+                direct += self._solver.values(j, i, frequencies)
+        error = found.error.copy()
+        gap = np.nan_to_num(abs(direct - found.value[chosen]), nan=np.inf)
+        error[chosen] = np.maximum(error[chosen], gap)
+        return replace(found, error=error)
 
 
-class EliminationRoute(_BlockRoute):
-    @property
-    def aim(self) -> float:
-        return AIM if self.block.edges.size <= 250 else limits.TOLERANCE
+class ClusterRoute(ModalRoute):
+    """Partial fractions in which repeated and defective eigenvalues stay together."""
+
+    @cached_property
+    def terms(self) -> Fractions | None:
+        with np.errstate(all="ignore"):
+            return clustered_fractions(self.block.modes)
+
+
+class EliminationRoute(BlockRoute):
+    """One subtraction-free elimination for each frequency."""
+
+    def __init__(self, system: System, links: bool, block: Callable[[], Block], size: int) -> None:
+        super().__init__(system, links, block)
+        # Above 250 nodes it takes many seconds, so it is run only for margins that would be lost.
+        self.aim = AIM if size <= 250 else limits.TOLERANCE
 
     @cached_property
     def panels(self) -> Array | None:
         block = self.block
-        if block.edges.size**3 * 8 > ELIMINATION_WORK:
+        if block.edges.size**3 * 8 > ELIMINATION_WORK:  # no search has fewer than 8 panels
             return None
         values, errors = block.eigenvalues
         known = values.real > errors
         poles = values[known]
-        if not known.all():
-            if block.signed or block.slow_inverse is None:
+        if not known.all():  # none of the lost ones is smaller than 1 over the inverse's norm
+            if block.signed or block.accurate_inverse is None:
                 return None
-            poles = np.r_[poles, 1 / abs(block.slow_inverse).sum(axis=1).max()]
+            poles = np.r_[poles, 1 / abs(block.accurate_inverse).sum(axis=1).max()]
         panels = cut_panels(poles, block.norm)
         return panels if block.edges.size**3 * len(panels) <= ELIMINATION_WORK else None
 
-    def response(self, edges: Ints) -> Response:
-        return EliminationResponse(self.block, *self.ends(edges))
+    def single(self, sources: Ints, targets: Ints) -> Response:
+        return EliminationResponse(
+            self.block, self.block.locate(sources), self.block.locate(targets)
+        )
 
-    def batch(self, count: int) -> tuple[int, int]:
-        return count, max(1, CELLS // (self.block.edges.size**2 * ORDER))
+    @property
+    def points(self) -> int:
+        return max(ORDER, CELLS // self.block.edges.size**2)
 
 
 def _panels_around(values: Array, errors: Array, norm: float) -> Array | None:
     return cut_panels(values, norm) if (values.real > errors).all() else None
 
 
-def check_size(system: System, edges: Ints) -> None:
-    """Refuse at once if the responses of `edges` are past a limit."""
-    if system.tree is None:
-        parts = system.potential_groups
-        largest = parts.sizes[parts.labels[system.wiring.sources[edges]]].max(initial=0)
-        limits.require_dense(int(largest), "an edge margin on a graph that is not a tree")
-    elif system.size > limits.TREE_MARGIN_NODES and edges.size:
-        raise LimitError(
-            f"edge margins are limited to trees of {limits.TREE_MARGIN_NODES:,} nodes, and this "
-            f"one has {system.size:,}. The rest of the analysis still works (analyze --no-margins)"
-        )
-
-
-def listener_block(system: System, edge: int) -> Block:
-    parts = system.potential_groups
-    return block_of(
-        system, parts, int(parts.labels[system.wiring.sources[edge]]), "a transfer function"
-    )
-
-
-def routes(system: System, edges: Ints) -> Iterator[tuple[Ints, list[Route]]]:
-    """Split `edges` into sets that share routes. Yields positions in `edges`, and the routes."""
-    check_size(system, edges)
-    if not edges.size:
-        return
-    tree = system.tree
-    if tree is not None:
-        yield np.arange(edges.size), [TreeRoute(system, tree)]
-        return
-    labels = system.potential_groups.labels[system.wiring.sources[edges]]
-    order = np.argsort(labels, kind="stable")
-    for rows in np.split(order, np.flatnonzero(np.diff(labels[order])) + 1):
-        block = listener_block(system, edges[rows[0]])
-        yield rows, [ModalRoute(system, block), EliminationRoute(system, block)]
+def batches(items: Array, size: int) -> list[Array]:
+    return [items[start : start + size] for start in range(0, len(items), size)]

@@ -1,4 +1,4 @@
-"""Search many edges for their crossings, and reduce those to margins.
+"""Search many edges for their crossings, each on the cheapest route that settles it.
 
 The work is cut into pieces by edges and by frequency panels. The pieces are the same with and
 without an executor.
@@ -7,56 +7,18 @@ without an executor.
 from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import Executor, Future
-from dataclasses import dataclass
-from itertools import product, starmap
 
 import numpy as np
 
-from pugraph.arrays import EPS, Array, Floats, Ints
+from pugraph.arrays import EPS, Flags, Floats, Ints
 from pugraph.numerics.core.system import Progress, System
-from pugraph.numerics.core.wiring import Wiring
-from pugraph.numerics.margins.crossings import Crossings, consolidate, join, scan
-from pugraph.numerics.margins.responses import LinkResponse, Response
-from pugraph.numerics.margins.routes import AIM, Route, check_size, routes
+from pugraph.numerics.margins.choice import check_size, group_routes, tree_route
+from pugraph.numerics.margins.crossings import Crossings, consolidate, join, unknown
+from pugraph.numerics.margins.failures import AIM, UNPROVED, Limit, limits_from
+from pugraph.numerics.margins.routes import Piece, Route
 
-NEGLIGIBLE = 1e-12
-"""A response that is zero to within this, on unit weights, limits no margin."""
 IN_FLIGHT = 64
-
-
-@dataclass(frozen=True)
-class Limit:
-    """For each edge, the margin in one direction, its frequency and its relative error."""
-
-    margin: Floats
-    frequency: Floats
-    error: Floats
-
-
-def limits_from(found: Crossings, count: int, signed: bool) -> tuple[Limit, Limit]:
-    """The margins down and up that follow from the crossings of `count` edges."""
-    down = _first_failure(found, found.value, count)
-    # Lowering a weight far enough makes the trace negative, so some crossing must be there.
-    down.error[np.isinf(down.margin)] = np.inf
-    if signed:
-        return down, _first_failure(found, -found.value, count)
-    # Raising a weight of a positive graph leaves it positive, and so converging.
-    return down, Limit(np.full(count, np.inf), np.full(count, np.nan), np.zeros(count))
-
-
-def _first_failure(found: Crossings, value: Floats, count: int) -> Limit:
-    sure = found.certain & (value > found.error)
-    best, least, most = np.zeros((3, count))
-    np.maximum.at(best, found.row[sure], value[sure])
-    np.maximum.at(least, found.row[sure], (value - found.error)[sure])
-    np.maximum.at(most, found.row, value + found.error)
-    frequency = np.full(count, np.nan)
-    ties = sure & found.located & (value >= best[found.row] * (1 - 1e-12))
-    np.fmin.at(frequency, found.row[ties], found.frequency[ties].astype(float))
-    with np.errstate(all="ignore"):
-        error = np.where(best > 0, np.maximum(most - best, best - least) / best, np.inf)
-        error[(best == 0) & (most < NEGLIGIBLE)] = 0
-        return Limit(1 / best, frequency, error)
+"""Pieces handed to an executor ahead of their results: enough to feed a small cluster."""
 
 
 class Sweep:
@@ -70,76 +32,100 @@ class Sweep:
         progress: Progress | None = None,
         tidy: bool = False,
     ) -> None:
-        """With `tidy`, each crossing is listed once and in order, which margins do not need."""
+        """With `tidy`, every crossing matters and is listed once, which margins do not need."""
         self.tidy = tidy
         self.system, self.links, self.executor, self.progress = system, links, executor, progress
-        self.signed = system.wiring.signed
         self._done, self._total = 0.0, 0
 
-    def response(self, route: Route, edges: Ints) -> Response:
-        if self.links:
-            return LinkResponse(route.response(np.r_[edges, self.system.reverse[edges]]))
-        return route.response(edges)
+    def limits(self, edges: Ints) -> tuple[Limit, Limit]:
+        """The margins down and up of `edges`."""
+        return limits_from(self.crossings(edges), self._signed(edges))
 
     def crossings(self, edges: Ints) -> Crossings:
         """The crossings of `edges`, with rows that count along `edges`."""
-        check_size(self.system, edges)
+        system = self.system
+        check_size(system, edges)
         self._done, self._total = 0.0, edges.size
-        groups, listeners = self.system.potential_groups, self.system.wiring.sources[edges]
+        groups, listeners = system.potential_groups, system.wiring.sources[edges]
         alone = groups.sizes[groups.labels[listeners]] == 1
-        parts = [_first_order(groups.wiring, listeners[alone]).renumbered(np.flatnonzero(alone))]
+        parts = [_first_order(system, listeners[alone]).renumbered(np.flatnonzero(alone))]
         self._advance(int(alone.sum()))
-        others = np.flatnonzero(~alone)
-        for rows, ways in routes(self.system, edges[others]):
-            parts.append(self._escalate(ways, edges[others[rows]]).renumbered(others[rows]))
+        rest = np.flatnonzero(~alone)
+        errors, tried = np.full(rest.size, np.inf), np.zeros(rest.size, bool)
+        found = unknown(rest.size)
+        if (route := tree_route(system, self.links)) is not None:
+            found = self._escalate([route], edges[rest], found, errors, tried)
+        pending = np.flatnonzero(errors > AIM)
+        parts.append(found.where(errors[found.row] <= AIM).renumbered(rest))
+        for rows, ways in group_routes(system, edges[rest[pending]], self.links):
+            rows = pending[rows]
+            own = found.where(np.isin(found.row, rows))
+            own = own.with_rows(np.searchsorted(rows, own.row))
+            seen = tried[rows]
+            own = self._escalate(ways, edges[rest[rows]], own, errors[rows], seen)
+            parts.append(own.renumbered(rest[rows]))
+            self._advance(int((~seen).sum()))
         return join(parts)
 
-    def _consolidated(self, route: Route, edges: Ints, found: Crossings, rows: Ints) -> Crossings:
-        """`found` for `edges`, with the crossings of each of `rows` merged and sorted."""
-        merged = (
-            consolidate(self.response(route, edges[[row]]), found.where(found.row == row))
-            for row in rows
-        )
-        return join([found.where(~np.isin(found.row, rows)), *merged])
+    def _signed(self, edges: Ints) -> Flags:
+        """Whether each edge's own group listens with a negative weight."""
+        wiring, labels = self.system.wiring, self.system.potential_groups.labels
+        if not wiring.signed:
+            return np.zeros(edges.size, bool)
+        return np.isin(labels[wiring.sources[edges]], labels[wiring.sources[wiring.weights < 0]])
 
-    def _errors(self, found: Crossings, count: int) -> Floats:
-        down, up = limits_from(found, count, self.signed)
-        return np.maximum(down.error, up.error)
-
-    def _escalate(self, ways: list[Route], edges: Ints) -> Crossings:
-        kept, errors = _unknown(edges.size), np.full(edges.size, np.inf)
-        counted = False
+    def _escalate(
+        self, ways: list[Route], edges: Ints, kept: Crossings, errors: Floats, tried: Flags
+    ) -> Crossings:
+        """Improve `kept` route by route. `errors` and `tried` are updated for each edge."""
         for route in ways:
-            pending = np.flatnonzero(errors > route.aim)
-            if not pending.size or route.panels is None:
+            # Only exact arithmetic can improve on what is marked as unproved.
+            pending = np.flatnonzero((errors > route.aim) & (route.exact | (errors != UNPROVED)))
+            if not pending.size or not route.takes(pending.size):
                 continue
-            self._total += pending.size * counted
-            counted = True
-            found = join(list(self._search(route, route.panels, edges[pending])))
-            error = self._errors(found, pending.size)
-            doubtful = np.intersect1d(found.row[~found.certain], np.flatnonzero(error > AIM))
-            if self.tidy or doubtful.size:
-                rows = np.arange(pending.size) if self.tidy else doubtful
-                found = self._consolidated(route, edges[pending], found, rows)
-                error = self._errors(found, pending.size)
+            self._total += int(tried[pending].sum())
+            tried[pending] = True
+            found, error = self._search(route, edges[pending])
             better = error <= errors[pending]
             errors[pending[better]] = error[better]
             replaced = np.isin(kept.row, pending[better])
             kept = join([kept.where(~replaced), found.where(better[found.row]).renumbered(pending)])
-        if not counted:
-            self._advance(edges.size)
         return kept
 
-    def _search(self, route: Route, panels: Array, edges: Ints) -> Iterator[Crossings]:
-        edge_batch, panel_batch = route.batch(edges.size)
-        row_sets = _batches(np.arange(edges.size), edge_batch)
-        panel_sets = _batches(panels, panel_batch)
-        responses = (self.response(route, edges[rows]) for rows in row_sets)
-        pieces = ((response, some) for response in responses for some in panel_sets)
-        results = starmap(scan, pieces) if self.executor is None else _shared(self.executor, pieces)
-        for (rows, some), found in zip(product(row_sets, panel_sets), results, strict=True):
-            self._advance(rows.size * len(some) / len(panels))
-            yield found.renumbered(rows)
+    def _search(self, route: Route, edges: Ints) -> tuple[Crossings, Floats]:
+        """One route's crossings, checked, and each edge's relative error."""
+        found, signed = join(list(self._run(route, edges))), self._signed(edges)
+        down, up = limits_from(found, signed)
+        loose = np.flatnonzero(np.maximum(down.error, up.error) > AIM)
+        rows = (
+            np.arange(edges.size) if self.tidy else np.intersect1d(found.row[~found.certain], loose)
+        )
+        if rows.size and not route.exact:
+            merged = (
+                consolidate(route.response(edges[[row]]), found.where(found.row == row))
+                for row in rows
+            )
+            found = join([found.where(~np.isin(found.row, rows)), *merged])
+            down, up = limits_from(found, signed)
+        deciding = np.arange(found.row.size) if self.tidy else np.r_[down.crossing, up.crossing]
+        checked = route.checked(found, edges, deciding[deciding >= 0])
+        if checked is not found:
+            found, (down, up) = checked, limits_from(checked, signed)
+        errors, vague = np.maximum(down.error, up.error), down.vague | up.vague
+        if self.tidy:
+            rough = (found.error > AIM * abs(found.value)) | (found.width > AIM * found.frequency)
+            vague[found.row[rough | ~found.certain]] = True
+        return found, np.where(vague, np.maximum(errors, UNPROVED), errors)
+
+    def _run(self, route: Route, edges: Ints) -> Iterator[Crossings]:
+        pieces = route.pieces(edges)
+        if self.executor is None or route.local:
+            results: Iterator[tuple[Piece, Crossings]] = ((p, p.job()) for p in pieces)
+        else:
+            results = _shared(self.executor, pieces)
+        for piece, found in results:
+            self._advance(piece.rows.size * piece.share)
+            yield found.renumbered(piece.rows)
 
     def _advance(self, amount: float) -> None:
         self._done += amount
@@ -147,34 +133,28 @@ class Sweep:
             self.progress(round(self._done), self._total)
 
 
-def _shared(executor: Executor, pieces: Iterator[tuple[Response, Array]]) -> Iterator[Crossings]:
+def _shared(executor: Executor, pieces: Iterator[Piece]) -> Iterator[tuple[Piece, Crossings]]:
     """Like ``executor.map``, which would build every piece before the first is done."""
-    waiting: deque[Future[Crossings]] = deque()
+    waiting: deque[tuple[Piece, Future[Crossings]]] = deque()
     try:
         for piece in pieces:
-            waiting.append(executor.submit(scan, *piece))
+            waiting.append((piece, executor.submit(piece.job)))
             if len(waiting) > IN_FLIGHT:
-                yield waiting.popleft().result()
+                piece, future = waiting.popleft()
+                yield piece, future.result()
         while waiting:
-            yield waiting.popleft().result()
+            piece, future = waiting.popleft()
+            yield piece, future.result()
     finally:
-        for future in waiting:
+        for _, future in waiting:
             future.cancel()
 
 
-def _batches(items: Array, size: int) -> list[Array]:
-    return [items[start : start + size] for start in range(0, len(items), size)]
-
-
-def _first_order(edges: Wiring, listeners: Ints) -> Crossings:
+def _first_order(system: System, listeners: Ints) -> Crossings:
     """A listener on no cycle has ``G(s) = 1 / (s + degree)``, which is real at 0 alone."""
-    value = 1 / edges.row_sums(edges.weights)[listeners]
-    error = 4 * EPS * value * (value * edges.row_sums(abs(edges.weights))[listeners])
+    if not listeners.size:
+        return unknown(0)
+    value = 1 / system.wiring.degrees()[listeners]
+    error = 4e3 * EPS * abs(value)  # a degree loses at most three digits
     zeros = np.zeros(value.size)
     return Crossings(np.arange(value.size), zeros, zeros, value, error, np.ones(value.size, bool))
-
-
-def _unknown(count: int) -> Crossings:
-    """Crossings that say nothing about `count` edges."""
-    zeros, endless = np.zeros(count), np.full(count, np.inf)
-    return Crossings(np.arange(count), zeros, endless, zeros, endless, np.zeros(count, bool))

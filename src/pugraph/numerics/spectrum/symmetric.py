@@ -18,18 +18,20 @@ def symmetric_extremes(edges: Wiring, ground: Floats, closed: bool) -> tuple[Flo
     """The least and greatest non-zero eigenvalue with their errors, or None if not symmetric."""
     if edges.signed or (ground < 0).any() or by_detailed_balance(edges) is None:
         return None
-    roots = edges.sparse().sqrt()
+    # Detailed balance makes diag(p)^(1/2) B diag(p)^(-1/2) symmetric, with entries sqrt(w_ij w_ji).
+    roots = edges.matrix.sqrt()
     matrix = sparse.diags_array(edges.row_sums(edges.weights) + ground) - roots.multiply(roots.T)
     top = float(abs(matrix).sum(axis=1).max())
     place = np.argsort(reverse_cuthill_mckee(roots, symmetric_mode=True))
     narrow = edges.size * abs(place[edges.sources] - place[edges.targets]).max() <= BAND
-    try:
+    try:  # shifts 1e-10 outside the spectrum keep the matrix definite, by more than its rounding
         ends = (
             _end(matrix, 1 + closed, -1e-10 * top, narrow),
             _end(matrix, 1, top * (1 + 1e-10), narrow),
         )
     except ArpackError:
         raise UnresolvedError("the sparse eigenvalue iteration did not settle") from None
+    # A symmetric matrix has an eigenvalue within the residual of each estimate.
     residuals = [np.linalg.norm(matrix @ vector - value * vector) for value, vector in ends]
     return np.array([value for value, _ in ends]), np.array(residuals) + 4 * EPS * top
 

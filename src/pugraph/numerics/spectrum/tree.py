@@ -23,6 +23,7 @@ def extreme_eigenvalues(tree: Tree, edges: Wiring) -> tuple[float, float]:
     if degrees.max() <= 2:
         least, greatest = _path_extremes(edges, int(np.argmin(degrees[tree.place])))
     else:
+        # The greatest lies from the largest degree to twice that (Gershgorin).
         top = float(edges.row_sums(edges.weights).max())
         least = _bisect(tree, 1, SMALLEST / 2, 2.1 * top)
         greatest = _bisect(tree, edges.size - 1, 0.9 * top, 2.1 * top)
@@ -53,7 +54,11 @@ def _pivots(tree: Tree, s: Array) -> Array:
 
 
 def _bisect(tree: Tree, rank: int, low: float, high: float) -> float:
-    """Eigenvalue number `rank`, from 0: a shift has as many negative pivots as lie below it."""
+    """Eigenvalue number `rank`, from 0: a shift has as many negative pivots as lie below it.
+
+    A pass costs a Python step for each level, about as much as 200 nodes, so a deep tree tries more
+    shifts in each. The interval ends at 1e-13, which is the rounding of some hundred pivots.
+    """
     trials = int(np.clip(200 * len(tree.level_starts) // tree.parent.size, 3, 63))
     while high > low * (1 + 1e-13):
         ends = np.r_[low, low * (high / low) ** (np.arange(1, trials + 1) / (trials + 1)), high]
@@ -69,11 +74,13 @@ def polish(tree: Tree, values: Array, errors: Floats) -> tuple[Array, Floats]:
     The method is Weierstrass's simultaneous iteration on the determinant, which the pivots give
     with small relative changes to the weights. The input is kept if that does no better.
     """
+    # Those with fewer than nine digits, and so far below the largest weight that pivots do better.
     small = np.flatnonzero((abs(values) < 1e9 * errors) & (abs(values) < 1e-4))
     if not small.size:
         return values, errors
     small = small[np.argsort(abs(values[small]))]
     better = values.astype(complex)
+    # One without a single digit starts afresh, off the real axis, at the size that _moduli gives.
     lost = small[abs(values[small]) < 10 * errors[small]]
     with np.errstate(all="ignore"):
         better[lost] = _moduli(tree, lost.size) * np.exp(0.3j * (1 + np.arange(lost.size) % 3))
@@ -95,6 +102,7 @@ def _moduli(tree: Tree, count: int) -> Floats:
     """Rough sizes of the least eigenvalues: the slope of log |det| counts those below ``|s|``."""
     if not count:
         return np.empty(0)
+    # Negative weights can cancel, so the search starts far below the floor of absolute weights.
     floor = float(rate_floor(replace(tree, up=abs(tree.up), down=abs(tree.down))))
     logs = np.arange(np.log(max(floor * 1e-20, SMALLEST)), 0.0)
     height = np.log(abs(_pivots(tree, np.exp(logs + 2j)))).sum(axis=0)

@@ -1,0 +1,207 @@
+"""Where the states end under each model, with or without consensus, and whose states decide it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pugraph.analysis.influence import Influence
+from pugraph.analysis.settling import Settling
+from pugraph.arrays import EPS, Floats, frozen
+from pugraph.display import Displayable, plain_data
+from pugraph.errors import LimitError, NoLimitError, UnresolvedError
+from pugraph.graph import Graph, GraphLike, Node, as_graph
+from pugraph.limits import TOLERANCE
+from pugraph.models import DEFAULT
+from pugraph.models.base import Susceptibility
+from pugraph.states import States, state_vector
+
+
+class Change(NamedTuple):
+    start: float
+    limit: float | None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Outcome(Displayable):
+    """Made by `outcome`. Each answer is computed when it is first read, and is None without a
+    limit.
+
+    A single number that cannot be vouched for is ``nan``, and `notes` then say so.
+    """
+
+    settling: Settling
+    states: Floats | None = None
+
+    @property
+    def graph(self) -> Graph:
+        return self.settling.graph
+
+    @property
+    def model(self) -> str:
+        return self.settling.model
+
+    @property
+    def settles(self) -> bool:
+        """Whether every start has a limit."""
+        return self.reason is None
+
+    @property
+    def reason(self) -> str | None:
+        return self.settling.reason
+
+    @property
+    def ending(self) -> str:
+        """The shape of the limit in a sentence, for a model that settles."""
+        return self.settling.ending
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return tuple(self.settling.notes)
+
+    @property
+    def rate(self) -> float | None:
+        """In continuous time, the distance from the limit fades as ``exp(-rate * t)`` in the
+        end."""
+        return self.settling.rate
+
+    def with_states(self, states: States) -> "Outcome":
+        """The outcome of another start, which shares this one's factorisation and influence."""
+        return replace(self, states=state_vector(self.graph, states))
+
+    @cached_property
+    def _limits(self) -> tuple[Floats, Floats] | None:
+        if self.states is None or not self.settles:
+            return None
+        try:
+            values, errors = self.settling.projector.limits(self.states)
+        except (UnresolvedError, LimitError) as error:
+            self.settling.note(str(error))
+            return None
+        values = self.settling.vouched(values, errors, abs(self.states).max(), "limits")
+        return frozen(values), frozen(errors)
+
+    @property
+    def limits(self) -> Floats | None:
+        """Each node's limit, in the order of the graph's nodes."""
+        return None if self._limits is None else self._limits[0]
+
+    @property
+    def errors(self) -> Floats | None:
+        """The estimated absolute errors of `limits`."""
+        return None if self._limits is None else self._limits[1]
+
+    @cached_property
+    def final(self) -> dict[Node, float] | None:
+        """Each node's limit, by node."""
+        limits = self.limits
+        return None if limits is None else dict(zip(self.graph.nodes, limits.tolist(), strict=True))
+
+    @property
+    def influence(self) -> Influence | None:
+        """The weight of each node's starting state in the mean of all limits."""
+        return self.settling.influence
+
+    def origins(self, node: Node) -> Influence:
+        """The weight of each node's starting state in the limit of `node`."""
+        mix = np.zeros(len(self.graph))
+        mix[self.graph.index(node)] = 1
+        if not self.settles:
+            raise NoLimitError(f"the states do not settle: {self.reason}")
+        return self.settling.origins(mix)
+
+    def _measure(self, first: Any, second: Any, weights: Floats | float) -> Change | None:
+        """``sum weights (first(x) - second(x))^2``, at the start and at the limit."""
+        if self.states is None:
+            return None
+        start = float((weights * (first(self.states) - second(self.states)) ** 2).sum())
+        if self._limits is None:
+            return Change(start, None)
+        limits, errors = self._limits
+        gaps = abs(first(limits) - second(limits))
+        doubts = first(errors) + second(errors) + 4 * EPS * abs(limits).max()
+        if (gaps <= doubts).all():
+            return Change(start, 0.0)
+        total, error = (weights * gaps**2).sum(), (weights * doubts * (2 * gaps + doubts)).sum()
+        return Change(
+            start, float(total) if error <= TOLERANCE * max(total, 1e-6 * start) else np.nan
+        )
+
+    @cached_property
+    def polarisation(self) -> Change | None:
+        """``sum_i (x_i - mean)^2``."""
+        return self._measure(np.asarray, np.mean, 1.0)
+
+    @cached_property
+    def disagreement(self) -> Change | None:
+        """Half of ``sum |w_ij| (x_i - x_j)^2`` over the edges, so that a link counts once."""
+        graph = self.graph
+        return self._measure(
+            lambda x: x[graph.sources], lambda x: x[graph.targets], abs(graph.weights) / 2
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """Every answer as plain data, as ``pugraph outcome --json`` prints it."""
+        return plain_data(self)
+
+    def __repr__(self) -> str:
+        ending = "settles" if self.settles else "does not settle"
+        return f"<Outcome of {len(self.graph)} nodes: the {self.model} model {ending}>"
+
+
+def outcome(
+    graph: GraphLike,
+    states: States | None = None,
+    *,
+    model: str = DEFAULT,
+    susceptibility: Susceptibility = None,
+) -> Outcome:
+    """Find where the states end, with any number of leaders and closed groups.
+
+    Args:
+        graph: The network.
+        states: The starting states. Influence needs none.
+        model: ``repelling``, ``opposing``, ``degroot`` or ``friedkin-johnsen``.
+        susceptibility: For Friedkin-Johnsen: a number from 0 to 1, one for each node, ``"self"``
+            or ``"degree"``, which is the default.
+
+    Returns:
+        Whether the states settle, where, and by whose influence.
+
+    Example:
+        >>> follower = pg.Graph.from_edges([("a", "b", 1), ("a", "c", 3)])
+        >>> pg.outcome(follower, {"a": 0, "b": 2, "c": 6}).final
+        {'a': 5.0, 'b': 2.0, 'c': 6.0}
+    """
+    graph = as_graph(graph)
+    vector = None if states is None else state_vector(graph, states)
+    return Outcome(Settling(graph, model, susceptibility), vector)
+
+
+def outcomes(
+    graph: GraphLike,
+    columns: Mapping[Any, States],
+    *,
+    model: str = DEFAULT,
+    susceptibility: Susceptibility = None,
+) -> dict[Any, Outcome]:
+    """One outcome for each of several starts, from one factorisation.
+
+    Args:
+        graph: The network.
+        columns: Starting states by name, such as a DataFrame or what `read_state_columns` gives.
+        model: As for `outcome`.
+        susceptibility: As for `outcome`.
+
+    Returns:
+        The outcomes, by the same names.
+
+    Example:
+        >>> found = pg.outcomes(pg.path_graph(2), {"tax": [0, 1], "trade": [4, 2]})
+        >>> found["tax"].final[1], found["trade"].final[1]
+        (0.5, 3.0)
+    """
+    first = outcome(graph, model=model, susceptibility=susceptibility)
+    return {name: first.with_states(states) for name, states in columns.items()}

@@ -1,0 +1,188 @@
+"""Answers from exact and ball arithmetic alone, with bounds that are sure to hold them.
+
+A weight or state counts as the binary double that it is: 0.1 is 3602879701896397 / 2**55.
+"""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import reduce
+from typing import Any
+
+import numpy as np
+from flint import acb, arb, ctx
+
+from pugraph import limits
+from pugraph.analysis.influence import Influence, on_all_nodes
+from pugraph.analysis.margins import Margin, Margins, edge_positions
+from pugraph.analysis.system import system_of
+from pugraph.analysis.verdict import Verdict, explained
+from pugraph.arrays import EPS, Floats, Ints
+from pugraph.display import Displayable
+from pugraph.errors import LimitError
+from pugraph.graph import Edge, Graph, GraphLike, Node, as_graph
+from pugraph.numerics.core.system import Progress, System
+from pugraph.numerics.exact.block import BITS, Ball, edge_seconds, enclosure, exact_block, rational
+from pugraph.numerics.exact.crossovers import first_failure
+from pugraph.numerics.exact.eigenvalues import exact_spectrum
+from pugraph.numerics.exact.value import exact_shares
+from pugraph.numerics.influence.shares import from_fractions
+from pugraph.numerics.margins.exact_route import exact_response
+from pugraph.numerics.spectrum.stability import exact_stability
+from pugraph.states import States, state_vector
+
+Bounds = tuple[float, float]
+WIDTH = 1e-12
+"""Bounds are at most this far apart, relative. Only a number beyond the range of doubles is not."""
+
+
+@dataclass(frozen=True, eq=False)
+class Proof(Displayable):
+    """An exact verdict, and bounds ``(low, high)`` that hold each true number."""
+
+    verdict: Verdict
+    bounds: Mapping[str, Bounds] = field(default_factory=dict)
+    """For those of consensus_value, rate, max_delay, max_step and growth_rate that exist."""
+    influence: Influence | None = None
+    influence_bounds: Mapping[Node, Bounds] = field(default_factory=dict)
+    outside_hull: bool | None = None
+    margins: Margins = field(default_factory=Margins)
+    """Each with its `bounds_down` and `bounds_up`."""
+
+    @property
+    def proved(self) -> bool:
+        """Whether all bounds are within 1e-12 of each other, relative."""
+        edges = (b for m in self.margins for b in (m.bounds_down, m.bounds_up) if b is not None)
+        every = (*self.bounds.values(), *self.influence_bounds.values(), *edges)
+        narrow = all(high - low <= WIDTH * abs(low) < math.inf for low, high in every)
+        return narrow and self.verdict.kind != "too_close"
+
+    def number(self, name: str) -> float | None:
+        """The middle of the bounds on `name`, if there are narrow ones."""
+        low, high = self.bounds.get(name, (math.nan, math.nan))
+        return low + (high - low) / 2 if high - low <= WIDTH * abs(low) < math.inf else None
+
+
+def prove(
+    graph: GraphLike,
+    states: States | None = None,
+    *,
+    edges: Iterable[Edge] | None = None,
+    both_directions: bool = False,
+    progress: Progress | None = None,
+) -> Proof:
+    """Prove the verdict, influence, value, speeds and margins. Refuses at once if that is too
+    large.
+
+    Args:
+        graph: A network with at most 200 nodes in each strongly connected group.
+        states: The starting states, if the value is wanted.
+        edges: The edges whose margins are wanted. By default, all.
+        both_directions: Whether an edge and its reverse move by the same amount.
+        progress: Called as ``progress(done, total)``.
+
+    Returns:
+        The proof.
+
+    Example:
+        >>> proof = pg.prove(pg.path_graph(3), [0, 0, 1])
+        >>> proof.proved, proof.bounds["consensus_value"]
+        (True, (0.33333333333333326, 0.3333333333333334))
+    """
+    graph = as_graph(graph)
+    vector = None if states is None else state_vector(graph, states)
+    system, positions = system_of(graph), edge_positions(graph, edges, both_directions)
+    _check_size(system, positions[:0])
+    report = progress or (lambda done, total: None)
+    parts, unit = system.groups, arb(rational(Fraction(system.unit)))
+    if parts.closed.sum() == 1 and not parts.wiring.signed:
+        _check_size(system, positions)
+    report(0, positions.size + 1)
+    with ctx.workprec(2 * BITS):
+        spectra = [exact_spectrum(exact_block(system, parts, k)) for k in range(parts.closed.size)]
+        values = [value * unit for spectrum in spectra for value in spectrum.values]
+        found = explained(graph, exact_stability(system))
+        if not found:
+            report(1, 1)
+            growth = (
+                {"growth_rate": enclosure(-_least(v.real for v in values))} if found.grows else {}
+            )
+            return Proof(found, growth)
+        _check_size(system, positions)
+        proof = _with_influence(Proof(found, _speed_bounds(values)), graph, vector)
+        margins: dict[int, Margin] = {}
+        for k in positions[np.argsort(graph.sources[positions], kind="stable")].tolist():
+            report(len(margins) + 1, positions.size + 1)
+            margins[k] = _margin(graph, k, both_directions, unit)
+        report(positions.size + 1, positions.size + 1)
+    return replace(proof, margins=Margins(margins[k] for k in positions.tolist()))
+
+
+def _check_size(system: System, positions: Ints) -> None:
+    parts = system.potential_groups if positions.size else system.groups
+    if parts.sizes.max() > limits.EXACT_NODES or system.size > limits.PROOF_NODES:
+        raise LimitError(
+            f"a proof is limited to {limits.EXACT_NODES} nodes in one strongly connected group, "
+            f"and {limits.PROOF_NODES:,} in all; here they are {parts.sizes.max():,} and "
+            f"{system.size:,}. The analysis without a proof still works"
+        )
+    edges = np.bincount(parts.labels[system.wiring.sources[positions]], minlength=parts.sizes.size)
+    seconds = sum((5 + count) * edge_seconds(parts, k) for k, count in enumerate(edges.tolist()))
+    if seconds > limits.PROOF_SECONDS:
+        raise LimitError(
+            f"this proof would take about {seconds / 60:,.0f} minutes, and the limit is "
+            f"{limits.PROOF_SECONDS // 60}. Fewer margins (--edge, --no-margins) take less"
+        )
+
+
+def _least(balls: Iterable[Ball]) -> Ball:
+    return reduce(arb.min, balls)
+
+
+def _speed_bounds(values: list[Any]) -> dict[str, Bounds]:
+    angles = (acb(abs(v.imag), v.real).arg() / abs(v) for v in values)  # pi/2 - |arg l|, over |l|
+    return {
+        "rate": enclosure(_least(v.real for v in values)),
+        "max_delay": enclosure(_least(angles)),
+        "max_step": enclosure(_least(2 * v.real / abs(v) ** 2 for v in values)),
+    }
+
+
+def _with_influence(proof: Proof, graph: Graph, states: Floats | None) -> Proof:
+    system = system_of(graph)
+    members = system.groups.members(system.groups.root).tolist()
+    shares = exact_shares(exact_block(system, system.groups, system.groups.root)) or []
+    bounds = dict.fromkeys(graph.nodes, (0.0, 0.0))
+    bounds |= {graph.nodes[k]: enclosure(arb(p)) for k, p in zip(members, shares, strict=True)}
+    influence = on_all_nodes(graph, from_fractions(shares))
+    proof = replace(proof, influence=influence, influence_bounds=bounds)
+    if states is None:
+        return proof
+    value = sum(p * rational(float(states[k])) for k, p in zip(members, shares, strict=True))
+    inside = rational(float(states.min())) <= value <= rational(float(states.max()))
+    return replace(
+        proof,
+        bounds={"consensus_value": enclosure(arb(value)), **proof.bounds},
+        outside_hull=not inside,
+    )
+
+
+def _margin(graph: Graph, position: int, link: bool, unit: Ball) -> Margin:
+    crossovers = exact_response(system_of(graph), position, link).crossovers()
+    numbers: list[Any] = []
+    bounds: list[Bounds | None] = []
+    for side in (1, -1):
+        failure = first_failure(crossovers, side)
+        size = None if failure is None else unit / abs(failure.response)
+        bounds.append(None if size is None else enclosure(size))
+        if failure is None or size is None:
+            numbers += [math.inf, None]
+        else:
+            numbers += [
+                float(size) if 0 < float(size) < math.inf else math.nan,
+                float(failure.frequency * unit),
+            ]
+    (source, target), weight = graph.edge_at(position), float(graph.weights[position])
+    down, at_down, up, at_up = numbers
+    return Margin(source, target, weight, down, at_down, up, at_up, EPS, bounds[0], bounds[1])

@@ -1,0 +1,131 @@
+"""One model on one graph: whether it settles, and all that does not depend on the start."""
+
+from functools import cached_property
+
+import numpy as np
+
+from pugraph.analysis.influence import Influence
+from pugraph.analysis.speed import resolved
+from pugraph.analysis.system import system_of
+from pugraph.analysis.verdict import fault, remarks
+from pugraph.arrays import Floats, frozen
+from pugraph.errors import LimitError, UnresolvedError
+from pugraph.graph import Graph
+from pugraph.limits import TOLERANCE
+from pugraph.models import dynamics_of
+from pugraph.models.base import Susceptibility
+from pugraph.nodes import counted
+from pugraph.numerics.limit.cancelling import ExactProjector
+from pugraph.numerics.limit.projector import GroupProjector, Projector
+from pugraph.numerics.limit.structure import Structure
+from pugraph.numerics.spectrum import speeds
+from pugraph.numerics.spectrum.stability import stability
+
+
+class Settling:
+    def __init__(self, graph: Graph, model: str, susceptibility: Susceptibility) -> None:
+        self.graph, self.model, self.susceptibility = graph, model, susceptibility
+        self.dynamics = dynamics_of(graph, model, susceptibility)
+        self.structure = Structure(
+            self.dynamics, None if self.dynamics.absolute else system_of(graph)
+        )
+        self.notes: dict[str, None] = {}
+
+    def note(self, text: str) -> None:
+        self.notes[text] = None
+
+    @property
+    def _cancels(self) -> bool:
+        return (
+            not self.dynamics.absolute and stability(self.structure.system).kind == "repeated_zero"
+        )
+
+    @cached_property
+    def _exact(self) -> ExactProjector:
+        return ExactProjector(self.structure.system)
+
+    @cached_property
+    def projector(self) -> Projector:
+        return self._exact if self._cancels else GroupProjector(self.structure)
+
+    @cached_property
+    def reason(self) -> str | None:
+        """Why some start has no limit, or None. With absolute degrees nothing can grow."""
+        if self.dynamics.absolute:
+            if (cycle := self.structure.period()) is None:
+                return None
+            return (
+                f"a period: the closed group of {self.graph.nodes[cycle[0]]!r} repeats itself "
+                f"every {cycle[1]} steps. A positive self-weight for any of its nodes ends that."
+            )
+        found = stability(self.structure.system)
+        self.notes |= dict.fromkeys(remarks(found))
+        if not self._cancels:
+            return None if found.kind == "stable" else fault(self.graph, found)
+        if self._exact.drifts:
+            return "steady growth: the weights cancel, so some states drift on without end."
+        return "a sustained oscillation: the states swing for ever." if self._exact.swings else None
+
+    @property
+    def ending(self) -> str:
+        structure, anchor = self.structure, self.dynamics.anchor
+        if self._cancels:
+            return "The weights cancel, so some disagreement stays."
+        kept, held = structure.sides != 0, anchor is not None and anchor.any()
+        if not kept.any():
+            if held:
+                return "Each node ends between its own start and what it hears."
+            return "All states fade to 0, as no closed group is structurally balanced."
+        labels = structure.parts.labels
+        count = np.unique(labels[kept]).size
+        split = np.intersect1d(labels[structure.sides > 0], labels[structure.sides < 0]).size
+        if count == 1 and not (held or structure.fading.size):
+            if split:
+                return "The leading group splits into two camps with opposite values."
+            if not (self.dynamics.absolute and self.dynamics.edges.signed):
+                return "All nodes reach consensus."
+        parts = [
+            f"{counted(count, 'closed group')} settle{'s' * (count == 1)} without outside influence"
+        ]
+        parts += [f"{split:,} of them in two camps"] * bool(split)
+        parts += [f"{structure.fading.size:,} more fade to 0"] * bool(structure.fading.size)
+        return ", ".join(parts) + (", and the other nodes follow." if not kept.all() else ".")
+
+    @cached_property
+    def rate(self) -> float | None:
+        if self.reason or self.dynamics.discrete or self._cancels:
+            return None
+        system = self.structure.as_laplacian() if self.dynamics.absolute else self.structure.system
+        if not system.wiring.weights.any():
+            return None
+        try:
+            return resolved("the rate", speeds.rate(system), system.unit)
+        except (UnresolvedError, LimitError) as error:
+            self.note(str(error))
+            return None
+
+    def vouched(self, values: Floats, errors: Floats, size: float, what: str) -> Floats:
+        """`values`, with ``nan`` where the error shows beside `size`, and 0 where it hides the
+        sign."""
+        known = errors <= TOLERANCE * np.maximum(abs(values), size)
+        if not known.all():
+            self.note(f"{(~known).sum():,} {what} cannot be resolved, and are given as unknown")
+        return np.where(known, np.where(abs(values) > errors, values, 0.0), np.nan)
+
+    def origins(self, mix: Floats) -> Influence:
+        shares, errors = self.projector.origins(mix)
+        sure = abs(shares)[errors < abs(shares)].max(initial=1 / shares.size)
+        shares = frozen(self.vouched(shares, errors, sure, "influences"))
+        with np.errstate(divide="ignore"):
+            log10, signs = frozen(np.log10(abs(shares))), frozen(np.sign(shares))
+        return Influence(self.graph.nodes, shares, log10, signs, frozen(errors), "general")
+
+    @cached_property
+    def influence(self) -> Influence | None:
+        try:
+            return (
+                None if self.reason else self.origins(np.full(len(self.graph), 1 / len(self.graph)))
+            )
+        except (UnresolvedError, LimitError) as error:
+            self.note(str(error))
+            return None

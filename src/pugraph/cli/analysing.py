@@ -1,0 +1,134 @@
+"""The commands that ask about consensus: analyze, edge and robust."""
+
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import nullcontext
+from multiprocessing import get_context
+from pathlib import Path
+from typing import Annotated, Any, cast
+
+import typer
+from typer import Argument, Option
+
+import pugraph as pg
+from pugraph.cli.flags import Edges, Json, NoMargins, States, Top
+from pugraph.cli.inputs import Reader, with_reader
+from pugraph.cli.pairs import pair_option, pairs_in
+from pugraph.cli.session import NO_RESULT, end_on_interrupt, print_json, show, tell, working
+from pugraph.io.text.messages import naming
+from pugraph.io.writing.output import check_destination
+from pugraph.limits import DENSE_NODES, ITERATION_NODES
+from pugraph.present.blocks import describe
+from pugraph.present.data import edge_data
+
+
+@with_reader
+def analyze(
+    read: Reader,
+    edges: Edges,
+    states: States = None,
+    edge: Annotated[
+        list[str] | None, pair_option("Margins of this edge only; may be repeated.")
+    ] = None,
+    no_margins: NoMargins = False,
+    all_margins: Annotated[
+        bool, Option("--all-margins", help="Margins of all edges, however large the graph.")
+    ] = False,
+    sensitivity: Annotated[
+        bool, Option("--sensitivity", help="The value's sensitivity to each weight, at any size.")
+    ] = False,
+    prove: Annotated[
+        bool, Option("--prove", help="Prove the verdict and the numbers in exact arithmetic.")
+    ] = False,
+    no_speeds: Annotated[
+        bool, Option("--no-speeds", help="Leave out the rate and the delay and step limits.")
+    ] = False,
+    both_directions: Annotated[
+        bool, Option("--both-directions", help="Move both directions of each link together.")
+    ] = False,
+    method: Annotated[
+        str, Option(metavar="NAME", help="For the influence: auto, tree, projection, general.")
+    ] = "auto",
+    workers: Annotated[int, Option(min=1, max=61, metavar="N", help="Processes for margins.")] = 1,
+    top: Top = 20,
+    json: Json = False,
+) -> None:
+    """Say whether the network reaches consensus, on what, by whose influence, and how robustly."""
+    graph = read.graph(edges)
+    values = read.optional_states(states, graph)
+    if sensitivity and values is None:
+        raise pg.InputError("--sensitivity needs --states")
+    # A table shows 20 margins, so it does not wait as long for them all as a script would.
+    most = (
+        None if all_margins else DENSE_NODES if json or not top or workers > 1 else ITERATION_NODES
+    )
+    pool = (
+        ProcessPoolExecutor(workers, get_context("spawn"), end_on_interrupt)
+        if workers > 1
+        else nullcontext()
+    )
+    with pool as executor, working("Analysing") as progress:
+        result = pg.analyze(
+            graph,
+            values,
+            edges=() if no_margins else pairs_in(graph, edge, edges),
+            method=cast(Any, method),
+            both_directions=both_directions,
+            executor=executor,
+            progress=progress,
+            speeds=not no_speeds,
+            prove=prove,
+            margins_up_to=most,
+            sensitivity=sensitivity or None,
+        )
+        data, blocks = (result.to_dict(), []) if json else ({}, describe(result, top or None))
+    print_json(data) if json else show(blocks)
+    if not result.converges:
+        raise typer.Exit(NO_RESULT)
+
+
+@with_reader
+def one_edge(
+    read: Reader,
+    edges: Edges,
+    source: Annotated[str, Argument(help="The node that listens.")],
+    target: Annotated[str, Argument(help="The node that it listens to.")],
+    states: States = None,
+    json: Json = False,
+) -> None:
+    """Show one edge's margins and crossovers, and what its weight can do to the value."""
+    graph = read.graph(edges)
+    values = read.optional_states(states, graph)
+    with naming(edges):
+        graph.edge_index(source, target)
+    with working("Analysing"):
+        effect = None if values is None else pg.edge_effect(graph, values, source, target)
+        margin = pg.margin(graph, source, target) if effect is None else effect.margin
+        function = pg.transfer_function(graph, source, target)
+        crossovers, table = (function.crossovers(), []) if json else ((), describe(function, None))
+    if json:
+        print_json(edge_data(margin, crossovers, effect))
+    else:
+        show([*describe(effect or margin, None), *table])
+
+
+@with_reader
+def robust(
+    read: Reader,
+    edges: Edges,
+    edge: Annotated[list[str] | None, pair_option("Move this edge only; may be repeated.")] = None,
+    out: Annotated[Path | None, Option(metavar="FILE", help="Write weights that fail.")] = None,
+    json: Json = False,
+) -> None:
+    """Say how far the negative weights, or all weights at once, can move."""
+    if out is not None:
+        check_destination(out, [edges])
+    graph = read.graph(edges)
+    with working("Searching") as progress:
+        found = pg.robustness(graph, pairs_in(graph, edge, edges), progress=progress)
+    failing = None if found.joint is None else found.joint.failing
+    if out is not None and failing is not None:
+        pg.write_graph(failing, out)
+    print_json(found.to_dict()) if json else show(describe(found, None))
+    if out is not None:
+        written = f"Wrote {out}, whose weights reach no consensus."
+        tell(f"{out} was not written, as there is no joint margin." if failing is None else written)

@@ -1,0 +1,106 @@
+"""The commands that change weights: design and repair."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer import Option
+
+import pugraph as pg
+from pugraph.cli.flags import (
+    Edges,
+    Json,
+    Out,
+    States,
+    Top,
+)
+from pugraph.cli.inputs import Reader, with_reader
+from pugraph.cli.pairs import pair_option, pairs_in
+from pugraph.cli.session import NO_RESULT, print_json, show, tell, working
+from pugraph.io.text.messages import naming
+from pugraph.io.writing.output import check_destination
+from pugraph.present.blocks import describe
+
+
+@with_reader
+def design(
+    read: Reader,
+    edges: Edges,
+    out: Out,
+    states: States = None,
+    value: Annotated[float | None, Option(metavar="V", help="The wanted consensus value.")] = None,
+    influence: Annotated[
+        Path | None, Option(metavar="FILE", help="Instead: a table node,value of wanted shares.")
+    ] = None,
+    edge: Annotated[
+        list[str] | None, pair_option("Change this edge only; may be repeated.")
+    ] = None,
+    min_weight: Annotated[float | None, Option(help="Least weight of a changed edge.")] = None,
+    max_weight: Annotated[float | None, Option(help="Greatest weight of a changed edge.")] = None,
+    min_margin: Annotated[float | None, Option(help="Least margin of every edge.")] = None,
+    least_change: Annotated[
+        bool, Option("--least-change", help="Change the weights as little as possible.")
+    ] = False,
+    top: Top = 20,
+    json: Json = False,
+) -> None:
+    """Find weights on the same edges that give a wanted consensus value, or influence."""
+    limits: dict[str, Any] = {
+        "min_weight": min_weight,
+        "max_weight": max_weight,
+        "min_margin": min_margin,
+    }
+    check_destination(out, [edges, states, influence])
+    graph = read.graph(edges)
+    with _search(json):
+        if influence is None and states is not None and value is not None:
+            free, start = pairs_in(graph, edge, edges), read.states(states, graph)
+            found = pg.design_value(
+                graph, start, value, edges=free, least_change=least_change, **limits
+            )
+        elif (
+            influence and not (edge or least_change) and {states, value, *limits.values()} == {None}
+        ):
+            with naming(influence):
+                found = pg.design_influence(graph, read.states(influence, graph))
+        else:
+            raise pg.InputError("give --states and --value, or --influence with no other goal")
+    _deliver(found, out, top, json)
+
+
+@with_reader
+def repair(
+    read: Reader,
+    edges: Edges,
+    out: Out,
+    rate: Annotated[float | None, Option(metavar="R", help="The least rate of consensus.")] = None,
+    top: Top = 20,
+    json: Json = False,
+) -> None:
+    """Find a small change of weights that gives consensus, by a local search."""
+    check_destination(out, [edges])
+    graph = read.graph(edges)
+    with _search(json):
+        found = pg.repair(graph, rate)
+    _deliver(found, out, top, json)
+
+
+@contextmanager
+def _search(json: bool) -> Iterator[None]:
+    try:
+        with working("Searching"):
+            yield
+    except pg.DesignError as error:
+        impossible = isinstance(error, pg.ImpossibleDesignError)
+        tell(f"{'impossible' if impossible else 'none found'}: {error}")
+        if json:
+            print_json({"found": False, "impossible": impossible, "reason": str(error)})
+        raise typer.Exit(NO_RESULT) from None
+
+
+def _deliver(found: pg.Design, out: Path, top: int, json: bool) -> None:
+    pg.write_graph(found.graph, out)
+    print_json(found.to_dict()) if json else show(describe(found, top or None))
+    tell(f"Wrote {out}, in which each source listens to its target.")

@@ -1,0 +1,37 @@
+"""The arguments and flags that several commands have in common."""
+
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from pugraph.cli.inputs import Reader
+from pugraph.graph import Graph
+from pugraph.models import all_models
+
+Edges = Annotated[
+    Path, Argument(metavar="EDGES", help="A table source,target,weight: source listens to target.")
+]
+States = Annotated[Path | None, Option(metavar="FILE", help="A table node,value.")]
+Out = Annotated[Path, Option(metavar="FILE", help="The file to write.")]
+Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
+Top = Annotated[int, Option(min=0, metavar="N", help="Rows to show in each table; 0 for all.")]
+NoMargins = Annotated[bool, Option("--no-margins", help="Leave out the edge margins.")]
+Model = Annotated[str, Option(metavar="NAME", help=f"One of {', '.join(all_models())}.")]
+Susceptibility = Annotated[
+    str | None,
+    Option(
+        metavar="S",
+        help="For friedkin-johnsen: a number, a table node,value, self, or degree (the default).",
+    ),
+]
+
+
+def model_options(read: Reader, graph: Graph, model: str, given: str | None) -> dict[str, Any]:
+    """The library's arguments for --model and --susceptibility."""
+    if given is None or given in ("self", "degree"):
+        return {"model": model, "susceptibility": given}
+    with suppress(ValueError):
+        return {"model": model, "susceptibility": float(given)}
+    return {"model": model, "susceptibility": read.states(Path(given), graph)}

@@ -1,0 +1,109 @@
+"""The commands that take a model: outcome, simulate and report."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Option
+
+import pugraph as pg
+from pugraph.cli.flags import (
+    Edges,
+    Json,
+    Model,
+    NoMargins,
+    Out,
+    States,
+    Susceptibility,
+    Top,
+    model_options,
+)
+from pugraph.cli.inputs import Reader, with_reader
+from pugraph.cli.session import NO_RESULT, print_json, show, tell, working
+from pugraph.io.text.messages import naming
+from pugraph.io.writing.output import check_destination
+from pugraph.models import DEFAULT
+from pugraph.present.data import outcomes_data
+from pugraph.present.outcomes import describe_outcomes
+
+
+@with_reader
+def outcome(
+    read: Reader,
+    edges: Edges,
+    states: Annotated[
+        Path | None, Option(metavar="FILE", help="A table of nodes, and one or more of values.")
+    ] = None,
+    model: Model = DEFAULT,
+    susceptibility: Susceptibility = None,
+    node: Annotated[
+        list[str] | None,
+        Option(
+            metavar="NAME", help="Show whose states make up this node's limit; may be repeated."
+        ),
+    ] = None,
+    top: Top = 20,
+    json: Json = False,
+) -> None:
+    """Say where the states end, with or without consensus, and by whose influence."""
+    graph, nodes = read.graph(edges), node or []
+    with naming(edges):
+        for name in nodes:
+            graph.index(name)
+    columns = {} if states is None else read.state_columns(states, graph)
+    with working("Solving"):
+        first = pg.outcome(graph, **model_options(read, graph, model, susceptibility))
+        found = {name: first.with_states(x) for name, x in columns.items()} or {"": first}
+        data = outcomes_data(found, nodes) if json else {}
+        blocks = [] if json else describe_outcomes(found, top or None, nodes)
+    print_json(data) if json else show(blocks)
+    if not first.settles:
+        raise typer.Exit(NO_RESULT)
+
+
+@with_reader
+def simulate(
+    read: Reader,
+    edges: Edges,
+    states: Annotated[Path, Option(metavar="FILE", help="A table node,value.")],
+    until: Annotated[float, Option(metavar="T", help="The time of the last row.")],
+    out: Out,
+    samples: Annotated[int, Option(metavar="N", help="Rows in the trajectory.")] = 201,
+    step: Annotated[float | None, Option(help="Take discrete steps of this size.")] = None,
+    delay: Annotated[float | None, Option(help="Delay all information by this time.")] = None,
+    model: Model = DEFAULT,
+    susceptibility: Susceptibility = None,
+) -> None:
+    """Write the states over time as a table: time, then a column for each node."""
+    check_destination(out, [edges, states, susceptibility])
+    graph = read.graph(edges)
+    values = read.states(states, graph)
+    options = model_options(read, graph, model, susceptibility)
+    with working("Simulating"):
+        trajectory = pg.simulate(
+            graph, values, until, samples=samples, step=step, delay=delay, **options
+        )
+        pg.write_trajectory(trajectory, out)
+    tell(f"Wrote {out}: {trajectory.times.size:,} rows, up to time {until:g}.")
+
+
+@with_reader
+def report(
+    read: Reader,
+    edges: Edges,
+    out: Out,
+    states: States = None,
+    no_margins: NoMargins = False,
+    model: Model = DEFAULT,
+    susceptibility: Susceptibility = None,
+) -> None:
+    """Write one HTML page, with the verdict and plots, that opens offline."""
+    check_destination(out, [edges, states, susceptibility])
+    graph = read.graph(edges)
+    values = read.optional_states(states, graph)
+    with working("Writing the report") as progress:
+        result = pg.analyze(graph, values, edges=() if no_margins else None, progress=progress)
+        pg.write_report(
+            result, out, title=edges.name, **model_options(read, graph, model, susceptibility)
+        )
+    tell(f"Wrote {out}.")

@@ -1,0 +1,156 @@
+"""Reach a value with the least sum of squared relative changes, by sequential quadratic steps.
+
+With ``w = w0 + delta |w0|``, each step solves: least ``|delta|`` within the bounds, such that the
+value and the weakest margins meet their goals to first order. The first step from ``w0`` is the
+first-order optimum. A step costs one influence and one more solve, so it stays sparse.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import brentq, minimize
+
+from pugraph.analysis.influence import influence
+from pugraph.analysis.margins import margins
+from pugraph.analysis.system import system_of
+from pugraph.analysis.verdict import converges
+from pugraph.arrays import Floats
+from pugraph.design.problem import Problem
+from pugraph.design.refine import FLOOR, margin_slope
+from pugraph.errors import LimitError, UnresolvedError
+from pugraph.numerics.influence.sensitivity import value_slopes
+
+MOST_STEPS = 150
+WATCHED = 40
+"""The weakest margins whose slopes a step takes into account."""
+
+
+@dataclass(frozen=True)
+class _Point:
+    """Goals ``values[0] = 0`` (the miss) and ``values[1:] >= 0`` (log of margin over the least)."""
+
+    delta: Floats
+    values: Floats
+    slopes: Floats
+
+    @property
+    def faults(self) -> Floats:
+        return np.r_[abs(self.values[0]), np.maximum(-self.values[1:], 0).max(initial=0)]
+
+
+def least_change(problem: Problem, start: Floats) -> Floats | None:
+    """Weights near the input's that meet the request, from a `start` with consensus.
+
+    Signs are kept if that suffices, with no weight shrunk below 1% of its size.
+    """
+    given = problem.graph.weights
+    sizes = np.where(given != 0, abs(given), abs(start))  # an edge of weight 0 keeps to its start
+    sizes[sizes == 0] = 1e-300
+    low, high = (problem.lower - given) / sizes, (problem.upper - given) / sizes
+    point = _evaluate(problem, sizes, (start - given) / sizes)
+    for keep_signs in (True, False) if point is not None else ():
+        assert point is not None
+        bounds = low, high
+        if keep_signs:
+            floor = np.where(given > 0, np.minimum(FLOOR - 1, point.delta), -np.inf)
+            ceiling = np.where(given < 0, np.maximum(1 - FLOOR, point.delta), np.inf)
+            bounds = np.maximum(low, floor), np.minimum(high, ceiling)
+        point = _descend(problem, sizes, point, bounds)
+        if point.faults[0] <= problem.tolerance and point.faults[1] < 5e-4:
+            return problem.clip(given + point.delta * sizes)
+    return None
+
+
+def _evaluate(problem: Problem, sizes: Floats, delta: Floats) -> _Point | None:
+    weights = problem.clip(problem.graph.weights + delta * sizes)
+    graph = problem.graph.with_weights(weights)
+    try:
+        if not converges(graph):
+            return None
+        shares, system = influence(graph), system_of(graph)
+        values = [shares.weigh(problem.states)[0] - problem.target]
+        slopes = [
+            value_slopes(system, problem.states, shares.shares, shares.errors, False)[0]
+            / system.unit
+        ]
+        for found in margins(graph).by_fragility()[:WATCHED] if problem.min_margin else ():
+            if found.least < 2 * problem.min_margin:  # the goal is a thousandth above the least
+                values.append(math.log(found.least / problem.min_margin) - 1e-3)
+                slopes.append(margin_slope(problem, weights, found))
+    except (LimitError, UnresolvedError):
+        return None
+    point = _Point(delta, np.array(values), np.array(slopes) * sizes)
+    return point if np.isfinite(point.slopes).all() else None
+
+
+def _descend(
+    problem: Problem, sizes: Floats, point: _Point, bounds: tuple[Floats, Floats]
+) -> _Point:
+    """Steps inside a trust region, judged by ``|delta|^2 / 2`` plus the faults at twice their
+    prices."""
+    reach = 0.5
+    for _ in range(MOST_STEPS):
+        room = reach * np.maximum(1, abs(point.delta))
+        box = np.maximum(bounds[0], point.delta - room), np.minimum(bounds[1], point.delta + room)
+        delta, prices = _linear_optimum(point, *box)
+        step = float(np.linalg.norm(delta - point.delta))
+        met = point.faults[0] <= problem.tolerance / 10 and point.faults[1] < 1e-4
+        if (met and step <= 1e-3 * np.linalg.norm(point.delta)) or reach < 1e-12 or not step:
+            break
+        trial = _evaluate(problem, sizes, delta)
+        if trial is not None and _merit(trial, prices) <= _merit(point, prices):
+            point, reach = trial, min(0.5, 1.5 * reach)
+        else:
+            reach = min(reach, float((abs(delta - point.delta) / room).max()) * reach) / 3
+    for _ in range(6):  # Newton's method on the value alone removes what miss is left
+        if not problem.tolerance / 10 < point.faults[0]:
+            break
+        still = _Point(0 * point.delta, point.values[:1], point.slopes[:1])
+        move = _linear_optimum(still, bounds[0] - point.delta, bounds[1] - point.delta)[0]
+        trial = _evaluate(problem, sizes, point.delta + move) if abs(move).max() < 0.1 else None
+        if trial is None or trial.faults[0] >= point.faults[0]:
+            break
+        point = trial
+    return point
+
+
+def _merit(point: _Point, prices: Floats) -> float:
+    return float(point.delta @ point.delta / 2 + 2 * prices @ point.faults)
+
+
+def _linear_optimum(point: _Point, low: Floats, high: Floats) -> tuple[Floats, Floats]:
+    """``delta = clip(slopes' multipliers)``, with the multipliers that maximise the dual.
+
+    Also the prices of a miss and of a short margin. A multiplier is capped where the box is too
+    small for its goal, which then gets as near as it can.
+    """
+    lengths = np.linalg.norm(point.slopes, axis=1) + 1e-300
+    rows = point.slopes / lengths[:, None]
+    goals, most = (
+        rows @ point.delta - point.values / lengths,
+        1e3 * (1 + np.linalg.norm(point.delta)),
+    )
+
+    def negated_dual(multipliers: Floats) -> tuple[float, Floats]:
+        delta = np.clip(multipliers @ rows, low, high)
+        gaps = rows @ delta - goals
+        return float(multipliers @ gaps - delta @ delta / 2), gaps
+
+    found = np.zeros(goals.size)
+    if goals.size > 1:
+        limits = [(-most, most)] + [(0, most)] * (goals.size - 1)
+        found = minimize(
+            negated_dual, found, jac=True, method="L-BFGS-B", bounds=limits, tol=1e-14
+        ).x
+
+    def gap(first: float) -> float:
+        return float(negated_dual(np.r_[first, found[1:]])[1][0])
+
+    found[0] = (
+        brentq(gap, -most, most, xtol=1e-17)
+        if gap(-most) < 0 < gap(most)
+        else -most * np.sign(gap(0))
+    )
+    prices = abs(found) / lengths
+    return np.clip(found @ rows, low, high), np.r_[prices[0], prices[1:].sum()]

@@ -1,0 +1,193 @@
+"""A small change of weights that gives consensus at a wanted rate. It is a local search."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+from scipy.linalg import eig, helmert
+from scipy.optimize import minimize
+from threadpoolctl import threadpool_limits
+
+from pugraph.analysis.growth import is_undirected
+from pugraph.analysis.system import system_of
+from pugraph.analysis.verdict import converges, verdict
+from pugraph.arrays import Floats
+from pugraph.design.flows import rate_or_zero
+from pugraph.design.result import QUICK_NODES, Design, review
+from pugraph.errors import DesignNotFoundError, ImpossibleDesignError, InputError
+from pugraph.graph import Graph, GraphLike, as_graph
+from pugraph.models.base import wiring_of
+from pugraph.numerics.spectrum import gather
+from pugraph.numerics.spectrum.leftmost import leftmost_mode
+
+TUNED_NODES = 300
+"""Up to here the first repair is refined, at the cost of some hundred dense eigenvalue problems."""
+SPARSITY = 0.1
+"""The price of ``sum |delta|`` beside ``sum delta^2 / 2``. An edge that helps less is left
+alone."""
+
+
+def repair(graph: GraphLike, rate: float | None = None) -> Design:
+    """Change the weights a little, relative to their sizes, so that consensus is reached.
+
+    Args:
+        graph: The network. If it is undirected, it stays so.
+        rate: The least rate. By default, a tenth of what it would be with all weights positive.
+
+    Returns:
+        The design, whose `changes` list the edges that moved. A smaller change may exist.
+
+    Example:
+        >>> mended = pg.repair(pg.path_graph(3, [4, -1], [4, -1]), rate=0.1)
+        >>> mended.rate >= 0.1, [change[:2] for change in mended.changes]
+        (True, [(2, 3), (3, 2)])
+    """
+    graph = as_graph(graph)
+    if rate is not None and not 0 < rate < math.inf:
+        raise InputError("the wanted rate must be positive and finite")
+    system = system_of(graph)
+    if system.potential_groups.closed.sum() > 1:
+        reason = verdict(graph.with_weights(np.ones(graph.weights.size))).reason
+        raise ImpossibleDesignError(f"{reason} Or repair the largest group alone (--largest).")
+    sizes = abs(graph.weights)
+    if system.groups.closed.sum() > 1:  # only then do edges of weight 0 get any
+        sizes = np.where(sizes > 0, sizes, sizes.mean() or 1.0)
+    wanted = rate or rate_or_zero(graph.with_weights(sizes)) / 10
+    if not wanted:
+        raise DesignNotFoundError(
+            "the rate of this graph cannot be computed, so no repair is checked"
+        )
+
+    def works(weights: Floats) -> bool:
+        trial = graph.with_weights(weights)
+        return _may_reach(trial, wanted) and converges(trial) and rate_or_zero(trial) >= wanted
+
+    with threadpool_limits(1 if len(graph) <= TUNED_NODES else None):
+        found = (
+            [graph.weights] if works(graph.weights) else list(_repairs(graph, sizes, wanted, works))
+        )
+    if not found:
+        raise DesignNotFoundError(
+            "the search found no weights with this rate, though some may exist"
+        )
+    best = min(found, key=lambda w: np.linalg.norm((w - graph.weights) / np.where(sizes, sizes, 1)))
+    design = review(graph, graph.with_weights(best), None, QUICK_NODES)
+    note = f"the wanted rate was {wanted:.6g}. The search is local, so a smaller change may exist"
+    return replace(design, notes=(note, *design.notes))
+
+
+def _may_reach(graph: Graph, wanted: float) -> bool:
+    """A quick no for a large group, which spares it a dense verdict."""
+    system = system_of(graph)
+    largest = int(np.argmax(system.groups.sizes))
+    if not gather.iterates(system, largest):
+        return True
+    mode = leftmost_mode(system, largest)
+    return mode is not None and mode.value.real * system.unit >= wanted
+
+
+def _repairs(
+    graph: Graph, sizes: Floats, wanted: float, works: Callable[[Floats], bool]
+) -> Iterator[Floats]:
+    first = _node_by_node(graph, sizes, wanted, works)
+    if first is not None:
+        yield first
+    if len(graph) <= TUNED_NODES:
+        change = _tuned(graph, sizes, wanted)
+        stretched = (
+            graph.weights + change * (1 + extra) for extra in (0, 0.003, 0.01, 0.03, 0.1, 0.3)
+        )
+        if (second := next(filter(works, stretched), None)) is not None:
+            yield second
+
+
+def _node_by_node(
+    graph: Graph, sizes: Floats, wanted: float, works: Callable[[Floats], bool]
+) -> Floats | None:
+    """Raise the negative weights of just those nodes that have too much of them.
+
+    At strength ``u`` a node's negative weights may add up to ``1 - u`` of its positive ones, less
+    ``u`` times twice the rate. Past ``u = 1`` none is left, and they grow positive. Only if the
+    positive network is itself too slow do all weights grow. Bisection finds a weak ``u`` that
+    works.
+    """
+    edges, raised = wiring_of(graph), (graph.weights <= 0) & (sizes > 0)
+    plus, minus = edges.row_sums(sizes * ~raised), edges.row_sums(sizes * raised)
+    reverse = graph.reverse_index if is_undirected(graph) else None
+
+    def at(strength: float) -> Floats:
+        kept = (1 - min(strength, 1)) * plus - 2 * wanted * strength
+        factors = np.minimum(1, kept / np.where(minus, minus, 1))[graph.sources]
+        factors = np.maximum(factors - max(strength - 1, 0), -1 if strength > 1 else -np.inf)
+        factors = factors if reverse is None else np.minimum(factors, factors[reverse])
+        weights = np.where(raised, np.maximum(-factors * sizes, graph.weights), graph.weights)
+        return weights * 2.0 ** max(strength - 2, 0)
+
+    low = 0.0
+    for high in (1.0, 2.0, 4.0, 10.0, 40.0):
+        if _promising(graph, at(high), wanted, works):
+            for _ in range(9):
+                middle = (low + high) / 2
+                low, high = (
+                    (low, middle)
+                    if _promising(graph, at(middle), wanted, works)
+                    else (middle, high)
+                )
+            return next(filter(works, (at(high + extra) for extra in (0, 0.02, 0.2))), None)
+        low = high
+    return None
+
+
+def _promising(
+    graph: Graph, weights: Floats, wanted: float, works: Callable[[Floats], bool]
+) -> bool:
+    trial = graph.with_weights(weights)
+    system = system_of(trial)
+    large = gather.iterates(system, int(np.argmax(system.groups.sizes)))
+    return system.groups.closed.sum() == 1 and (
+        _may_reach(trial, wanted) if large else works(weights)
+    )
+
+
+def _tuned(graph: Graph, sizes: Floats, wanted: float) -> Floats:
+    """Minimise the change plus a rising price on ``sum max(0, goal - Re l)^2``.
+
+    That sum is smooth where eigenvalues trade places, and convex on an undirected graph. Each
+    ``delta`` is split into a rise and a fall, so that bounds at 0 leave most edges untouched.
+    """
+    basis, edges, count = helmert(len(graph)), wiring_of(graph), sizes.size
+    i, j, undirected = graph.sources, graph.targets, is_undirected(graph)
+    twin = np.minimum(np.arange(count), graph.reverse_index) if undirected else np.arange(count)
+    twin = np.unique(twin, return_inverse=True)[1]
+    scale, goal = float(sizes.mean()), 1.02 * wanted
+
+    def cost(both: Floats, price: float) -> tuple[float, Floats]:
+        delta = np.subtract(*np.split(both, 2))
+        matrix = basis @ edges.reweighted(graph.weights + delta[twin] * sizes).laplacian() @ basis.T
+        if undirected:
+            values, right = np.linalg.eigh(matrix)
+            left = right
+        else:
+            values, left, right = eig(matrix, left=True)
+            left = left.conj() / (left.conj() * right).sum(axis=0)
+        slow = values.real < goal
+        lacks = (goal - values.real[slow]) / scale
+        by_entry = ((basis.T @ left[:, slow] * lacks) @ (basis.T @ right[:, slow]).T).real
+        slope = delta - price * np.bincount(twin, (by_entry[i, i] - by_entry[i, j]) * sizes / scale)
+        total = (delta @ delta + price * lacks @ lacks) / 2 + SPARSITY * both.sum()
+        return total, np.nan_to_num(np.r_[slope, -slope]) + SPARSITY
+
+    both, options = np.zeros(2 * (twin.max() + 1)), {"maxfun": 120}
+    with np.errstate(all="ignore"):
+        for price in np.geomspace(1, max(1e3, 300 * scale / wanted), 5):
+            both = minimize(
+                cost,
+                both,
+                (price,),
+                "L-BFGS-B",
+                jac=True,
+                bounds=[(0, 1e6)] * both.size,
+                options=options,
+            ).x
+    return np.asarray(np.subtract(*np.split(both, 2))[twin] * sizes)

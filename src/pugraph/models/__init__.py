@@ -1,0 +1,27 @@
+"""The linear opinion models. A new one is one file in this folder; see `base.py`."""
+
+from functools import cache
+from importlib import import_module
+from pkgutil import iter_modules
+
+from pugraph.errors import InputError
+from pugraph.graph import Graph
+from pugraph.models.base import Model, Susceptibility
+from pugraph.numerics.core.dynamics import Dynamics
+
+DEFAULT = "repelling"
+
+
+@cache
+def all_models() -> dict[str, Model]:
+    modules = (import_module(f"{__name__}.{entry.name}") for entry in iter_modules(__path__))
+    return {module.MODEL.name: module.MODEL for module in modules if hasattr(module, "MODEL")}
+
+
+def dynamics_of(graph: Graph, model: str, susceptibility: Susceptibility = None) -> Dynamics:
+    if model not in all_models():
+        raise InputError(f"unknown model {model!r}: choose from {', '.join(all_models())}")
+    if susceptibility is not None and not all_models()[model].takes_susceptibility:
+        takers = " or ".join(name for name, m in all_models().items() if m.takes_susceptibility)
+        raise InputError(f"the {model} model has no susceptibility; {takers} has")
+    return all_models()[model].dynamics(graph, susceptibility)

@@ -1,0 +1,51 @@
+"""Friedkin and Johnsen's ``x <- S W x + (I - S) x(0)``, with DeGroot's ``W``."""
+
+from numbers import Real
+
+import numpy as np
+
+from pugraph.arrays import Floats
+from pugraph.errors import InputError
+from pugraph.graph import Graph
+from pugraph.models.base import Model, Susceptibility, wiring_of
+from pugraph.numerics.core.dynamics import Dynamics
+from pugraph.states import state_vector
+
+
+def _dynamics(graph: Graph, susceptibility: Susceptibility) -> Dynamics:
+    edges = wiring_of(graph)
+    heard = edges.row_sums(abs(graph.weights))
+    sums = heard + abs(graph.self_weights)
+    if not np.isfinite(sums).all():
+        raise InputError("a node's weights add up past the range of floating point")
+    pliable, anchor = _shares(graph, susceptibility, heard, sums)
+    if (bad := (pliable < 0) | (anchor < 0)).any():
+        raise InputError(
+            f"a susceptibility lies from 0 to 1, and that of {graph.nodes[np.argmax(bad)]!r} is "
+            f"{pliable[np.argmax(bad)]:g}"
+        )
+    factors = pliable / np.where(sums > 0, sums, 1)
+    scaled = edges.reweighted(graph.weights * factors[graph.sources])
+    return Dynamics(scaled, True, True, graph.self_weights * factors, anchor)
+
+
+def _shares(
+    graph: Graph, susceptibility: Susceptibility, heard: Floats, sums: Floats
+) -> tuple[Floats, Floats]:
+    """``S`` and ``1 - S``, each found without cancellation."""
+    if susceptibility is None or isinstance(susceptibility, str):
+        if susceptibility in (None, "degree"):
+            return sums / (1 + sums), 1 / (1 + sums)
+        if susceptibility != "self":
+            raise InputError("the susceptibility is a number, one for each node, self or degree")
+        own = np.where(sums > 0, graph.self_weights, 1)  # an empty row keeps its state
+        sums = np.where(sums > 0, sums, 1)
+        return (heard + (abs(own) - own)) / sums, own / sums
+    every = (
+        np.full(len(graph), susceptibility) if isinstance(susceptibility, Real) else susceptibility
+    )
+    pliable = state_vector(graph, every, "susceptibilities")
+    return pliable, 1 - pliable
+
+
+MODEL = Model("friedkin-johnsen", "x <- S W x + (I - S) x(0)", _dynamics, takes_susceptibility=True)

@@ -1,0 +1,8 @@
+"""``dx_i/dt = sum_j w_ij (x_j - x_i)``: a negative weight pushes a node away from its target."""
+
+from pugraph.models.base import Model, wiring_of
+from pugraph.numerics.core.dynamics import Dynamics
+
+MODEL = Model(
+    "repelling", "dx/dt = -Lx, with signed degrees", lambda graph, _: Dynamics(wiring_of(graph))
+)

@@ -1,0 +1,150 @@
+"""Influence of a positive small world by iteration, with a bound on the error of every share.
+
+The unknowns are the flows ``f_i = p_i d_i``. Some nodes are *pinned*, and the rest solve
+``M f = b`` with ``M f = f - A'(f / d)``. That ``M`` has an inverse without a negative entry. So if
+``M v >= |residual|`` for some ``v``, the error is at most ``v`` in every entry.
+"""
+
+import numpy as np
+from scipy.sparse.csgraph import breadth_first_order
+
+from pugraph.arrays import EPS, Flags, Floats, Ints, Sparse
+from pugraph.limits import TOLERANCE
+from pugraph.numerics.core import elimination
+from pugraph.numerics.core.groups import find_groups
+from pugraph.numerics.core.sparse_block import Product, krylov
+from pugraph.numerics.core.wiring import Wiring
+
+SETTLED = 16 * EPS
+"""A relative residual that further passes would not improve."""
+PASSES = 8
+"""Each gains up to ten digits, on shares too small for the one before to have seen."""
+WEAK = 0.03
+"""An edge below this share of its listener's largest may be a bottleneck."""
+MOST_PINS = 24
+"""Each costs a solve of its own."""
+
+
+def by_iteration(matrix: Sparse) -> tuple[Floats, float] | None:
+    """Shares, not normalised, and a bound on their relative error; None if there is no good one.
+
+    The bound is about a rounding times the steps that a random walk takes to reach a pin. Across a
+    bottleneck those are many, so then each side gets a pin of its own.
+    """
+    with np.errstate(all="ignore"):
+        walk = _Walk(matrix)
+        found = [walk.with_one_pin()]
+        if (found[0] is None or found[0][1] > 1e-10) and 1 < (
+            pins := walk.pins()
+        ).size <= MOST_PINS:
+            found.append(walk.with_pins(pins))
+    good = [pair for pair in found if pair is not None and pair[1] < TOLERANCE / 4]
+    return min(good, key=lambda pair: pair[1], default=None)
+
+
+class _Walk:
+    def __init__(self, matrix: Sparse) -> None:
+        self.matrix, self.inflow = matrix, matrix.T
+        self.degrees = matrix @ np.ones(matrix.shape[0])
+        self.roundings = EPS * np.sqrt(2 + np.bincount(matrix.indices, minlength=self.degrees.size))
+        """Of a residual, relative to the flow: errors in a sum of k terms add up like sqrt(k)."""
+
+    def _relative(self, flows: Floats, free: Flags | None) -> Product:
+        """``u -> M (flows u) / flows``, under which small flows count as much as large ones."""
+        shares, inverse = flows / self.degrees, -1 / flows
+        if free is not None:
+            shares, inverse = shares * free, inverse * free
+
+        def times(u: Floats) -> Floats:
+            result: Floats = self.inflow @ (shares * u)
+            result *= inverse
+            result += u
+            return result
+
+        return times
+
+    def _refined(
+        self, flows: Floats, source: Floats, free: Flags | None
+    ) -> tuple[Floats, Floats] | None:
+        """Positive flows, and their residual relative to themselves."""
+        ones, last = np.ones(flows.size), np.inf
+        for _ in range(PASSES):
+            product = self._relative(flows, free)
+            residual = (source / flows - product(ones)) * (1 if free is None else free)
+            size = abs(residual).max()
+            if size <= SETTLED or last / 4 < size < 1e-12:
+                return flows, abs(residual)
+            if free is None:  # without a pin, M is singular, and its range has sum 0
+                residual -= (residual @ flows) / flows.sum()
+            step = krylov(product, residual, max(SETTLED / size / 16, 1e-11))
+            if step is None:
+                return None
+            flows, last = flows * np.maximum(abs(1 + step), 1e-11), size
+        return None
+
+    def _bound(self, flows: Floats, residual: Floats, free: Flags, pin: int | None) -> float:
+        """``max v / flows`` for a ``v`` that is checked to have ``M v`` above the residual."""
+        need = (residual + self.roundings) * free
+        need += need.mean() * free  # a smoother right side is met sooner
+        right = need.copy()
+        if pin is not None:  # the singular system settles faster, if the pin drains all the rest
+            right[pin] = -(need @ flows) / flows[pin]
+        product = self._relative(flows, None if pin is not None else free)
+        # Each entry must come within a half; in the Euclidean norm that is a guess, so it is
+        # checked.
+        tolerance = 0.05 * need[free].min() * np.sqrt(free.sum()) / np.linalg.norm(right)
+        for factor in (1, 1e-2, 1e-4):
+            cover = krylov(product, right, tolerance * factor)
+            if cover is None:
+                break
+            cover -= 0 if pin is None else cover[pin]
+            if (2 * product(cover) >= need)[free].all():
+                return 2 * float(cover.max())
+        return np.inf
+
+    def with_one_pin(self) -> tuple[Floats, float] | None:
+        start = self.inflow @ np.ones(self.degrees.size)
+        if (found := self._refined(start, np.zeros(start.size), None)) is None:
+            return None
+        pin = int(np.argmax(found[0]))
+        return found[0] / self.degrees, self._bound(*found, np.arange(start.size) != pin, pin)
+
+    def pins(self) -> Ints:
+        """The most heard node of each group that is left only by weak edges."""
+        edges = self.matrix.tocoo()
+        strong = (
+            edges.data
+            >= WEAK * np.maximum.reduceat(self.matrix.data, self.matrix.indptr[:-1])[edges.row]
+        )
+        parts = find_groups(
+            Wiring(self.degrees.size, edges.row, edges.col, edges.data).where(strong)
+        )
+        order = np.argsort(-np.bincount(edges.col, edges.data / self.degrees[edges.row]))
+        return np.asarray(order[np.unique(parts.labels[order], return_index=True)[1]][parts.closed])
+
+    def with_pins(self, pins: Ints) -> tuple[Floats, float] | None:
+        """Follow the flow from each pin to the next that it meets, and eliminate all between.
+
+        Those flows are the weights of a small graph on the pins. By the tree theorem, its shares
+        are ratios of sums of products with one weight from each pin, so errors only add.
+        """
+        reached, total = [], 0.0
+        for pin in pins.tolist():
+            onward = self.matrix.copy()
+            for other in pins[pins != pin]:
+                onward.data[onward.indptr[other] : onward.indptr[other + 1]] = 0
+            onward.eliminate_zeros()
+            free = np.zeros(self.degrees.size, bool)
+            free[breadth_first_order(onward, pin, return_predecessors=False)] = True
+            free[pins] = False
+            shares = np.zeros(free.size)
+            if free.any():
+                found = self._refined(self.degrees, self.matrix[[pin]].toarray()[0], free)
+                if found is None:
+                    return None
+                total += self._bound(*found, free, None)
+                shares = found[0] / self.degrees * free
+            shares[pin] = 1
+            reached.append(shares)
+        between = np.array([(self.inflow @ shares)[pins] for shares in reached])
+        return elimination.stationary(between)[0] @ np.array(reached), 3 * total

@@ -1,0 +1,1 @@
+"""Where the states end, with any number of leaders and closed groups."""

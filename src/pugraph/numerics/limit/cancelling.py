@@ -1,0 +1,61 @@
+"""The limit where weights cancel, so that 0 is an eigenvalue more than once for each group.
+
+With the columns of ``R`` and ``N`` spanning the null spaces of ``L`` and ``L'``, the eigenvalue 0
+is semisimple exactly when ``N'R`` is invertible. Then ``P = R (N'R)^-1 N'``. Rounding would hide
+the cancellation, so all this is exact.
+"""
+
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from flint import fmpq_mat
+
+from pugraph.arrays import EPS, Floats
+from pugraph.errors import LimitError
+from pugraph.numerics.core.solver import Answer
+from pugraph.numerics.core.system import System
+from pugraph.numerics.exact.block import ExactBlock, exact_block, is_affordable, rational, to_float
+from pugraph.numerics.exact.eigenvalues import exact_spectrum
+
+MOST_NODES = 600
+"""Null spaces of whole-number matrices take seconds at this size."""
+
+
+class ExactProjector:
+    def __init__(self, system: System) -> None:
+        parts, edges = system.groups, system.wiring
+        labels = range(parts.closed.size)
+        if system.size > MOST_NODES or not all(is_affordable(parts, k) for k in labels):
+            raise LimitError(
+                "the weights cancel, and whether the states then settle needs exact arithmetic, "
+                f"for which this graph is too large (the limit is {MOST_NODES} nodes)"
+            )
+        spectra = (exact_spectrum(exact_block(system, parts, k)) for k in labels)
+        self.swings = any(not value.real > 0 for found in spectra for value in found.values)
+        """Whether another eigenvalue lies on the imaginary axis."""
+        weights = list(map(Fraction, edges.weights.tolist()))
+        matrix = ExactBlock(system.size, edges.sources, edges.targets, weights, False).matrix
+        self._right, self._left = _null_space(matrix), _null_space(matrix.transpose())
+        self._overlap = self._left.transpose() * self._right
+        self.drifts = not self._overlap.det()
+        """Whether 0 is defective, so that some states move on without end."""
+
+    def limits(self, states: Floats) -> Answer:
+        return _applied(self._right, self._overlap, self._left, states)
+
+    def origins(self, mix: Floats) -> Answer:
+        return _applied(self._left, self._overlap.transpose(), self._right, mix)
+
+
+def _null_space(matrix: Any) -> Any:
+    basis, count = matrix.nullspace()
+    return fmpq_mat([row[:count] for row in basis.tolist()])
+
+
+def _applied(outer: Any, middle: Any, inner: Any, vector: Floats) -> Answer:
+    column = fmpq_mat([[rational(x)] for x in vector.tolist()])
+    found = np.array(
+        list(map(to_float, (outer * middle.solve(inner.transpose() * column)).entries()))
+    )
+    return found, EPS * abs(found)

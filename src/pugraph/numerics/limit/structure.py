@@ -1,0 +1,104 @@
+"""Which closed groups of a model keep a state of their own, and whether they ever rest."""
+
+from functools import cached_property
+
+import numpy as np
+
+from pugraph.arrays import Flags, Floats, Ints
+from pugraph.numerics.core.dynamics import Dynamics
+from pugraph.numerics.core.groups import Groups
+from pugraph.numerics.core.signs import double_cover, periods, two_sides
+from pugraph.numerics.core.system import System
+from pugraph.numerics.core.wiring import Wiring
+
+
+class Structure:
+    """With absolute degrees, a closed group without drain keeps a state if it is balanced.
+
+    Turning over the states of one camp then makes all its weights positive. Any other group fades,
+    or follows what it hears.
+    """
+
+    def __init__(self, dynamics: Dynamics, system: System | None) -> None:
+        """`system` is that of the edges, if degrees are signed."""
+        self.dynamics, self._system = dynamics, system
+
+    @cached_property
+    def system(self) -> System:
+        """Its closed groups have the influence of those that keep a state."""
+        edges = self.dynamics.edges
+        return self._system or System(edges.reweighted(abs(edges.weights)))
+
+    @property
+    def parts(self) -> Groups:
+        return self.system.groups
+
+    @cached_property
+    def _undrained(self) -> Flags:
+        """The nodes of closed groups that have no anchor."""
+        anchor = self.dynamics.anchor
+        if anchor is not None and anchor.all():  # then not even the groups are needed
+            return np.zeros(anchor.size, bool)
+        return self._all_of_group(
+            self.parts.closed[self.parts.labels] & (anchor is None or anchor == 0)
+        )
+
+    def _all_of_group(self, flags: Flags) -> Flags:
+        return np.asarray(np.bincount(self.parts.labels, ~flags)[self.parts.labels] == 0)
+
+    @cached_property
+    def _inner(self) -> Wiring:
+        """The edges of those groups, with their loops."""
+        edges, loops = self.dynamics.edges, self.dynamics.loops
+        edges = edges.where(self._undrained[edges.sources] & (edges.weights != 0))
+        if loops is None:
+            return edges
+        own = np.flatnonzero(self._undrained & (loops != 0))
+        ends = np.r_[edges.sources, own], np.r_[edges.targets, own]
+        return Wiring(edges.size, *ends, np.r_[edges.weights, loops[own]])
+
+    @cached_property
+    def sides(self) -> Floats:
+        """1 or -1 by camp for each node of a group that keeps a state, and 0 for all others."""
+        if not self.dynamics.absolute or not self._undrained.any():
+            return self._undrained.astype(np.float64)
+        return two_sides(self._inner) * self._undrained
+
+    @cached_property
+    def fading(self) -> Ints:
+        """The closed groups that fade to 0."""
+        nodes = self._undrained & (self.sides == 0)
+        return np.unique(self.parts.labels[nodes]) if nodes.any() else np.zeros(0, np.int64)
+
+    def period(self) -> tuple[int, int] | None:
+        """A node of a group that never rests under discrete steps, and the steps of its cycle.
+
+        A balanced group has the period of its cycles. An unbalanced one fades unless the signs can
+        turn in step with time, and then its double cover has twice the period that it has itself.
+        """
+        if not (self.dynamics.discrete and self._undrained.any()):
+            return None
+        nodes, labels = np.flatnonzero(self._undrained), self.parts.labels
+        roots = nodes[np.unique(labels[nodes], return_index=True)[1]]
+        found = periods(self._inner, labels, roots)[labels[roots]]
+        if (unbalanced := self.sides[roots] == 0).any():
+            cover = double_cover(self._inner)
+            twice = periods(cover, np.r_[labels, labels], roots[unbalanced])[labels[roots]]
+            found = np.where(unbalanced, np.where(twice > found, twice, 1), found)
+        return (int(roots[np.argmax(found)]), int(found.max())) if found.max() > 1 else None
+
+    def as_laplacian(self) -> System:
+        """A system whose non-zero eigenvalues are those of ``M``, for absolute degrees.
+
+        Balanced closed groups are turned positive, and one more node, which listens to no one,
+        takes each row's sum.
+        """
+        edges, size = self.dynamics.edges, self.dynamics.edges.size
+        kept = self.sides != 0
+        ground = np.where(kept, 0, self.dynamics.ground)
+        rows = np.flatnonzero(ground)
+        weights = np.r_[
+            np.where(kept[edges.sources], abs(edges.weights), edges.weights), ground[rows]
+        ]
+        ends = np.r_[edges.sources, rows], np.r_[edges.targets, np.full(rows.size, size)]
+        return System(Wiring(size + bool(rows.size), *ends, weights))

@@ -1,0 +1,64 @@
+"""Crossings from exact arithmetic, for the edges that floating point leaves in doubt."""
+
+from collections.abc import Iterator
+from functools import cached_property, partial
+
+import numpy as np
+
+from pugraph.arrays import EPS, Array, Ints
+from pugraph.numerics.core.groups import locate
+from pugraph.numerics.core.system import System
+from pugraph.numerics.exact.block import edge_seconds, exact_block
+from pugraph.numerics.exact.crossovers import ExactResponse
+from pugraph.numerics.margins.crossings import Crossings
+from pugraph.numerics.margins.responses import Response
+from pugraph.numerics.margins.routes import Piece, Route
+
+
+def exact_response(system: System, edge: int, link: bool = False) -> ExactResponse:
+    parts, wiring = system.potential_groups, system.wiring
+    label = int(parts.labels[wiring.sources[edge]])
+    ends = np.array([wiring.sources[edge], wiring.targets[edge]])
+    i, j = locate(parts.members(label), ends).tolist()
+    return ExactResponse(exact_block(system, parts, label), i, j, link)
+
+
+class ExactRoute(Route):
+    """Takes as many edges of the group `label` as fit in about `seconds`, or none."""
+
+    local = exact = True
+
+    def __init__(self, system: System, links: bool, label: int, seconds: float) -> None:
+        super().__init__(system, links)
+        self.label, self.seconds = label, seconds
+
+    @cached_property
+    def _each(self) -> float:
+        return edge_seconds(self.system.potential_groups, self.label)
+
+    def takes(self, count: int) -> bool:
+        return count * self._each <= self.seconds
+
+    def pieces(self, edges: Ints) -> Iterator[Piece]:
+        for row in np.argsort(self.system.wiring.sources[edges], kind="stable"):
+            yield Piece(np.array([row]), 1.0, partial(self._crossings, int(edges[row])))
+
+    def _crossings(self, edge: int) -> Crossings:
+        found = exact_response(self.system, edge, self.links).crossovers()
+        frequencies = np.array([float(c.frequency) for c in found])
+        values = np.array([float(c.response) for c in found])
+        # What lies outside the range of doubles cannot be passed on.
+        lost = np.isinf(values) | ((abs(values) < 1e-300) & [c.response != 0 for c in found])
+        errors = np.where(lost, np.where(np.isinf(values), np.inf, 1e-300), EPS * abs(values))
+        rows = np.zeros(len(found), np.int64)
+        values[lost] = 0
+        return Crossings(rows, frequencies, EPS * frequencies, values, errors, rows == 0)
+
+    def response(self, edges: Ints) -> Response:
+        functions = [exact_response(self.system, edge, self.links) for edge in edges.tolist()]
+
+        def evaluate(s: Array) -> tuple[Array, Array]:
+            values = np.array([[f(complex(point)) for point in s] for f in functions])
+            return values, EPS * abs(values) + 0j
+
+        return evaluate

@@ -1,0 +1,1 @@
+"""How far many weights can move at once."""

@@ -1,0 +1,80 @@
+"""An upper bound on the joint margin: a local search for weights that fail.
+
+Each start pushes one eigenvalue left as hard as first order allows. At the present radius, the
+direction then moves towards the corner that the leftmost eigenvalue's gradient points to, by steps
+that may stop inside the box (Frank and Wolfe). Whenever it fails, the radius shrinks to the
+boundary.
+"""
+
+import math
+from functools import partial
+
+import numpy as np
+from scipy.linalg import eig
+from scipy.optimize import brentq
+
+from pugraph.arrays import Array, Floats
+from pugraph.numerics.robust.box import Box
+
+
+def failing_direction(box: Box) -> tuple[float, Floats]:
+    """A radius, and a direction of largest entry 1, at which stability ends."""
+    small = len(box.matrix) <= 100
+    best = -np.ones(box.sizes.size)  # lowering all makes the trace negative in the end
+    radius = float(np.trace(box.matrix) / box.sizes.sum()) * 1.001
+    radius = _boundary(box, best, radius)
+    values, slopes = _modes(box, box.matrix)
+    nearest = np.argsort(values.real / (abs(slopes).sum(axis=0) + 1e-300))[: 12 if small else 3]
+    for start in (*(-_signs(slopes[:, k]) for k in nearest), best):
+        direction, found = _descend(box, start, radius, 30 if small else 8)
+        if found < radius:
+            best, radius = direction, found
+    return radius, best
+
+
+def _signs(slopes: Floats) -> Floats:
+    """An edge that does not bear on the eigenvalue is left as it is."""
+    return np.sign(slopes) * (abs(slopes) > 1e-12 * abs(slopes).max())
+
+
+def _modes(box: Box, matrix: Floats) -> tuple[Array, Floats]:
+    """One of each conjugate pair of eigenvalues, leftmost first, with their slopes."""
+    values, left, right = eig(matrix, left=True)
+    order = np.flatnonzero(values.imag >= 0)
+    order = order[np.argsort(values.real[order])][:100]
+    left, right = left[:, order].conj(), right[:, order]
+    overlap = (left * right).sum(axis=0)
+    return values[order], box.slopes(right, left / np.where(overlap, overlap, 1))
+
+
+def _least(matrix: Floats, change: Floats, radius: float) -> float:
+    return float(np.linalg.eigvals(matrix + radius * change).real.min())
+
+
+def _boundary(box: Box, direction: Floats, radius: float) -> float:
+    """A radius at which stability ends, or infinity if it still holds at `radius`."""
+    least = partial(_least, box.matrix, box.change(direction))
+    return (
+        float(brentq(least, 0, radius, rtol=1e-10, xtol=1e-300)) if least(radius) < 0 else math.inf
+    )
+
+
+def _descend(box: Box, direction: Floats, radius: float, rounds: int) -> tuple[Floats, float]:
+    best = direction, math.inf
+    for _ in range(rounds):
+        if (found := _boundary(box, direction, radius * (1 - 1e-9))) < radius:
+            size = abs(direction).max()
+            direction, radius = direction / size, found * size
+            best = direction, radius
+        values, slopes = _modes(box, box.matrix + radius * box.change(direction))
+        corner = -_signs(slopes[:, 0])
+        if (direction - corner) @ slopes[:, 0] <= 1e-4 * abs(slopes[:, 0]).sum():
+            break
+        for length in (1, 0.3, 0.1):
+            trial = direction + length * (corner - direction)
+            if _least(box.matrix, box.change(trial), radius) < values[0].real:
+                direction = trial
+                break
+        else:
+            break
+    return best

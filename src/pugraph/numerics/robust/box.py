@@ -1,0 +1,47 @@
+"""One group whose chosen weights each move by ``delta_k |w_k|``, with ``|delta_k| <= r``."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from pugraph.arrays import Array, Floats, Ints, Sparse
+from pugraph.numerics.core.block import Block
+
+
+@dataclass(frozen=True)
+class Box:
+    """The reduced system is ``matrix + basis' S diag(delta sizes) E basis``.
+
+    Row k of ``E`` takes the difference across edge k, and ``S`` adds each edge to its listener.
+    """
+
+    matrix: Floats
+    basis: Floats
+    listeners: Ints
+    differences: Sparse
+    """``E``."""
+    sizes: Floats
+    norm: float
+
+    @classmethod
+    def of(cls, block: Block, i: Ints, j: Ints, sizes: Floats) -> "Box":
+        rows = np.r_[np.arange(i.size), np.arange(i.size)]
+        entries = np.r_[np.ones(i.size), -block.ratios(i, j)]
+        shape = i.size, block.edges.size
+        differences = sparse.csr_array((entries, (rows, np.r_[i, np.maximum(j, 0)])), shape)
+        leaving = np.bincount(i, sizes * (j < 0)).max()  # which may cancel in the block's own norm
+        return cls(block.matrix, block.basis, i, differences, sizes, block.norm + leaving)
+
+    def change(self, delta: Array) -> Array:
+        """What `delta`, real or complex, adds to `matrix`."""
+        shape = len(self.basis), delta.size
+        gather = sparse.csr_array(
+            (delta * self.sizes, (self.listeners, np.arange(delta.size))), shape
+        )
+        return np.asarray(self.basis.T @ (gather @ self.differences @ self.basis))
+
+    def slopes(self, right: Array, left: Array) -> Floats:
+        """For eigenvectors in columns, each real part's derivative by each ``delta_k``."""
+        terms = (self.differences @ (self.basis @ right)) * (self.basis @ left)[self.listeners]
+        return np.asarray(self.sizes[:, None] * terms.real)

@@ -1,0 +1,84 @@
+"""Two bounds on the joint margin of some edges. Each strongly connected group fails by itself."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from pugraph import limits
+from pugraph.arrays import Floats, Ints
+from pugraph.errors import UnresolvedError
+from pugraph.numerics.core.block import Block, block_of
+from pugraph.numerics.core.system import Progress, System
+from pugraph.numerics.robust.attack import failing_direction
+from pugraph.numerics.robust.box import Box
+from pugraph.numerics.robust.guarantee import guaranteed_radius
+
+CONDITION = 1e7
+"""Of a group's matrix, at most. The gains then have the nine digits that their ceiling assumes."""
+
+
+@dataclass(frozen=True)
+class JointBounds:
+    safe: float
+    fails: float
+    direction: Floats
+    """For each of the system's edges, its relative change at radius 1 on the way to failure."""
+
+
+def joint_bounds(system: System, chosen: Ints, progress: Progress | None = None) -> JointBounds:
+    """`chosen` are positions of edges that carry weight, in a system that reaches consensus."""
+    parts, edges = system.groups, system.wiring
+    listeners, sizes = edges.sources[chosen], abs(edges.weights[chosen])
+    labels = parts.labels[listeners]
+    signed = np.isin(labels, parts.labels[edges.sources[edges.weights < 0]])
+    # A node on no cycle has its degree for an eigenvalue.
+    lone, moving = parts.sizes[labels] == 1, np.bincount(listeners, sizes, system.size)
+    radii = np.where(lone, edges.degrees()[listeners] / moving[listeners], np.inf)
+    safe = fails = float(radii.min())
+    direction = -1.0 * (listeners == listeners[np.argmin(radii)])
+    # Positive weights stay positive below radius 1, and at 1 a group that moves whole falls silent.
+    silenced = np.bincount(labels, minlength=parts.sizes.size) == np.bincount(
+        parts.labels[parts.wiring.sources], minlength=parts.sizes.size
+    )
+    if (whole := silenced[labels] & ~lone).any() and fails > 1:
+        safe = fails = 1.0
+        direction = -np.sign(edges.weights[chosen]) * (labels == labels[np.argmax(whole)])
+    searched = np.unique(labels[~lone & (signed | ~whole)]).tolist()
+    limits.require_dense(
+        int(parts.sizes[searched].max(initial=0)), "the joint margin", limits.JOINT_NODES
+    )
+    for done, label in enumerate(searched):
+        own, block = labels == label, block_of(system, parts, label, "the joint margin")
+        floor = 0.0 if signed[own].any() else 1.0
+        if floor >= fails:
+            continue
+        ends = block.locate(listeners[own]), block.locate(edges.targets[chosen[own]])
+        low, high, found = _group_bounds(block, Box.of(block, *ends, sizes[own]), fails, floor)
+        safe = min(safe, low)
+        if high < fails:
+            fails, direction = high, np.zeros(chosen.size)
+            direction[own] = found
+        if progress is not None:
+            progress(done + 1, len(searched))
+    everywhere = np.zeros(edges.weights.size)
+    everywhere[chosen] = direction
+    return JointBounds(min(safe, fails), fails, everywhere)
+
+
+def _group_bounds(block: Block, box: Box, most: float, floor: float) -> tuple[float, float, Floats]:
+    if (
+        not np.linalg.cond(block.matrix) < CONDITION
+        or (block.modes.values.real <= block.modes.errors).any()
+    ):
+        raise UnresolvedError(
+            "the joint margin cannot be resolved: this graph is too ill-conditioned"
+        )
+    # NumPy and SciPy each bring a pool of threads, and on small matrices the two contend.
+    with threadpool_limits(1), np.errstate(all="ignore"):
+        high, direction = failing_direction(box)
+        radius = min(high, most)
+        if not math.isfinite(radius):
+            raise UnresolvedError("the search found no weights that fail")
+        return max(floor, guaranteed_radius(box, radius) if radius > floor else 0), high, direction

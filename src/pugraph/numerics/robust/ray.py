@@ -1,0 +1,63 @@
+"""The first ``t > 0`` at which ``A + t B`` has an eigenvalue on the imaginary axis.
+
+Stability can fail and return along a line, so bisection could step over the first failure. Instead
+each step is one that a Lyapunov function guarantees. If ``P > 0`` and ``H = M*P + PM > 0`` at
+``M = A + t B``, then ``M + d B`` is stable while ``H + d (B*P + PB) > 0``.
+"""
+
+import math
+import warnings
+
+import numpy as np
+from scipy.linalg import LinAlgError, eigh, solve_continuous_lyapunov
+
+from pugraph.arrays import Array, Floats
+from pugraph.errors import UnresolvedError
+
+MOST_STEPS = 2_000
+"""Near the end the steps converge like Newton's; far from a normal matrix they can be short."""
+CONDITION = 1e5
+"""Of eigenvectors that may serve as coordinates. Its square times a rounding stays negligible."""
+
+
+def first_failure(stable: Floats, slope: Floats, most: float = math.inf) -> float:
+    """That ``t``, or `most` if it comes no sooner. ``A`` must be stable."""
+    t = 0.0
+    for _ in range(MOST_STEPS):
+        step = _safe_step(stable + t * slope, slope)
+        t += step
+        if t >= most or step <= 1e-11 * t:
+            return min(t, most)
+    raise UnresolvedError("the search along the negative weights did not settle")
+
+
+def _safe_step(matrix: Floats, slope: Floats) -> float:
+    """The longer step of two choices of ``P``, or 0 if the matrix is not clearly stable.
+
+    In the coordinates of the eigenvectors ``P = I`` serves, and gives nearly the whole distance to
+    the axis. Where they are nearly parallel, ``M'P + PM = I`` is solved instead.
+    """
+    values, right = np.linalg.eig(matrix)
+    if values.real.min() <= 0:
+        return 0.0
+    step, condition = 0.0, np.linalg.cond(right)
+    if condition < CONDITION:
+        left = np.linalg.inv(right)
+        step = _reach(left @ matrix @ right, left @ slope @ right)
+    if condition > 30 or not step:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # at the boundary the equation is singular
+            lyapunov = solve_continuous_lyapunov(matrix.T, np.eye(len(matrix)))
+        lyapunov += lyapunov.T
+        step = max(step, _reach(lyapunov @ matrix, lyapunov @ slope))
+    return step
+
+
+def _reach(now: Array, slope: Array) -> float:
+    """The largest ``d`` for which the Hermitian part of ``now + d slope`` stays positive
+    definite."""
+    try:
+        least = eigh(slope + slope.conj().T, now + now.conj().T, eigvals_only=True)[0]
+    except (LinAlgError, ValueError):
+        return 0.0
+    return -1 / float(least) if least < 0 else math.inf

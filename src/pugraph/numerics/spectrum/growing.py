@@ -1,0 +1,78 @@
+"""What the fastest-growing mode looks like, and which negative edges feed it.
+
+With ``B x = l x``, ``y' B = l y'`` and ``y' x = 1``, raising the weight of (i, j) by ``d`` moves
+``l`` by ``d y_i (x_i - x_j)``, to first order. Removing a negative edge is ``d = -w``, and the
+growth rate ``-Re l`` falls by the real part of that.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pugraph import limits
+from pugraph.arrays import Array, Floats, Ints
+from pugraph.numerics.core.block import block_of
+from pugraph.numerics.core.groups import locate
+from pugraph.numerics.core.system import System
+from pugraph.numerics.spectrum import gather
+from pugraph.numerics.spectrum.leftmost import Mode, leftmost_mode
+
+SIDED = 1e-6
+"""A node whose entry in the mode is smaller, beside the largest, is in neither camp."""
+
+
+@dataclass(frozen=True)
+class GroupMode:
+    edges: Ints
+    """Positions in the system of the negative edges on which the group listens."""
+    effects: Floats
+    """``nan`` where the eigenvalue is defective, and so has no first order."""
+    shape: Floats | None
+    """Each member's part in the mode, 0 if too small to have a side; None for an oscillation."""
+
+
+def fastest_mode(system: System, label: int) -> GroupMode:
+    parts, wiring = system.groups, system.wiring
+    members = parts.members(label)
+    edges = np.flatnonzero((wiring.weights < 0) & (parts.labels[wiring.sources] == label))
+    i, j = locate(members, wiring.sources[edges]), locate(members, wiring.targets[edges])
+    weights = wiring.weights[edges]
+    if members.size == 1:
+        return GroupMode(edges, -weights, np.ones(1))
+    with np.errstate(all="ignore"):
+        mode = None
+        if members.size > limits.DENSE_NODES or gather.iterates(system, label):
+            mode = leftmost_mode(system, label)
+        if mode is None:
+            slopes, mode = _dense(system, label, i, j)
+        else:
+            slopes = mode.left[i] * (mode.right[i] - np.where(j < 0, 0, mode.right[j]))
+        return GroupMode(edges, -weights * slopes.real, _shape(system, label, mode))
+
+
+def _dense(system: System, label: int, i: Ints, j: Ints) -> tuple[Array, Mode]:
+    """Modes that grow equally fast are averaged, as no one basis of them is the right one."""
+    block = block_of(system, system.groups, label, "the growing mode")
+    values, errors = block.modes.values, block.modes.errors
+    tied = np.flatnonzero(values.real - errors <= (values.real + errors).min())
+    tied = tied[np.argsort(abs(values[tied].imag))]
+    right, left = block.on_nodes(block.modes.right[:, tied], block.modes.left[tied])
+    terms = block.differences(right, i, j) * left[i]
+    slopes = terms.mean(axis=1)
+    if not abs(terms).max() < 1e10 * abs(slopes).max():  # they cancel in all but a few digits
+        slopes = slopes * np.nan
+    shape = right[:, 0] * np.exp(block.scaling.min() - block.scaling)
+    return slopes, Mode(complex(values[tied[0]]), float(errors[tied[0]]), shape, left[:, 0])
+
+
+def _shape(system: System, label: int, mode: Mode) -> Floats | None:
+    """In a closed group the vector has ``B x = l x + k 1``, and so ``x + k / l`` is the true
+    one."""
+    if abs(mode.value.imag) > mode.error or not np.isfinite(mode.right).all():
+        return None
+    x = (mode.right / mode.right[np.argmax(abs(mode.right))]).real
+    if system.groups.closed[label]:
+        edges = system.groups.inside(label)[0]
+        image = edges.row_sums(edges.weights * (x[edges.sources] - x[edges.targets]))
+        x = x + (image - mode.value.real * x).mean() / mode.value.real
+    return np.where(abs(x) > SIDED * abs(x).max(), x, 0)

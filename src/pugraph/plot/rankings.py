@@ -1,0 +1,64 @@
+"""Draw the edges that matter most, as bars."""
+
+from collections.abc import Sequence
+
+from matplotlib.axes import Axes
+
+from pugraph.analysis.growth import culprits as culprits_of
+from pugraph.analysis.sensitivity import Sensitivities
+from pugraph.graph import Edge, GraphLike
+from pugraph.plot.style import BLUE, CAMPS, INK, LITERAL, RED, axes, edge_label
+
+BARS = 12
+
+
+def sensitivities(found: Sensitivities, *, ax: Axes | None = None) -> Axes:
+    """How far the value moves when a weight grows by 1%, for the edges that matter most.
+
+    Args:
+        found: As `pugraph.sensitivities` gives them.
+        ax: Where to draw.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> len(plot.sensitivities(pg.sensitivities(pg.path_graph(3), [0, 1, 5])).patches)
+        4
+    """
+    first = found.ranking[:BARS]
+    moves = (found.elasticities[first] / 100).tolist()
+    colours = [BLUE if move > 0 else CAMPS[1] for move in moves]
+    edges = list(map(found.graph.edge_at, first.tolist()))
+    return _bars(axes(ax), edges, moves, colours, "change of the value when the weight grows by 1%")
+
+
+def culprits(graph: GraphLike, *, ax: Axes | None = None) -> Axes:
+    """The negative edges that feed the fastest growth most.
+
+    Args:
+        graph: The network.
+        ax: Where to draw.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> len(plot.culprits(pg.path_graph(3, -1, 0.5)).patches)
+        2
+    """
+    first = culprits_of(graph)[:BARS]
+    edges, effects = [(c.source, c.target) for c in first], [c.effect for c in first]
+    meaning = "fall of the growth rate without the edge, to first order"
+    return _bars(axes(ax), edges, effects, [RED] * len(first), meaning)
+
+
+def _bars(
+    ax: Axes, edges: Sequence[Edge], sizes: Sequence[float], colours: Sequence[str], meaning: str
+) -> Axes:
+    ax.barh(range(len(edges)), sizes, color=colours)
+    ax.set_yticks(range(len(edges)), [edge_label(*edge) for edge in edges], **LITERAL)
+    ax.axvline(0, color=INK, linewidth=0.8)
+    ax.locator_params(axis="x", nbins=6)
+    ax.set(xlabel=meaning, ylim=(len(edges) - 0.3, -0.7))
+    return ax

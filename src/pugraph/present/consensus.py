@@ -1,0 +1,166 @@
+"""What is said about an analysis: the verdict, and what follows with and without consensus."""
+
+from collections.abc import Sequence
+
+from pugraph.analysis.growth import Camps, Culprit, Culprits, is_undirected
+from pugraph.analysis.proof import Proof
+from pugraph.analysis.summary import Analysis
+from pugraph.analysis.verdict import Verdict
+from pugraph.nodes import Node, counted
+from pugraph.present.blocks import (
+    Block,
+    Facts,
+    Line,
+    describe,
+    grid,
+    note_lines,
+    number,
+    printable,
+)
+from pugraph.present.network import is_even, size_of
+
+
+@describe.register
+def _(verdict: Verdict, top: int | None) -> list[Block]:
+    if verdict:
+        return [Line("Consensus is reached.", "good")]
+    headline = "Consensus is in doubt." if verdict.kind == "too_close" else "No consensus."
+    return [Line(headline, "bad"), Line(f"Reason: {verdict.reason}")]
+
+
+def headline_facts(result: Analysis, *more: tuple[str, str]) -> list[Block]:
+    if not result.converges:
+        return _failure_facts(result, more)
+    pairs = []
+    if result.states is not None:
+        text = number(result.consensus_value)
+        if result.outside_hull is not None:
+            place = "outside" if result.outside_hull else "inside"
+            ends = f"{number(result.states.min())} to {number(result.states.max())}"
+            text += f", {place} the range of the states ({ends})"
+        pairs.append(("Value", text))
+    if result.speeds:
+        pairs.append(("Rate", number(result.rate)))
+        pairs.append(("Largest delay", _limit(result.max_delay, result.safe_delay)))
+        pairs.append(("Largest step", _limit(result.max_step, result.safe_step)))
+    return [Facts([*pairs, *more])] if pairs or more else []
+
+
+def _limit(exact: float | None, safe: float | None) -> str:
+    # Five digits, after taking off what rounding to them could add.
+    return (
+        number(exact) if exact or not safe else f"at least {safe * (1 - 5e-5):.5g} (a safe bound)"
+    )
+
+
+def _members(nodes: Sequence[Node], most: int = 8) -> str:
+    listed = ", ".join(map(printable, nodes[:most]))
+    return f"{counted(len(nodes), 'node')}: {listed}{', ...' if len(nodes) > most else ''}"
+
+
+def _camp_facts(found: Camps) -> list[tuple[str, str]]:
+    return [("One camp", _members(found.first))] + [("The other", _members(found.second))] * bool(
+        found.second
+    )
+
+
+@describe.register
+def _(found: Camps, top: int | None) -> list[Block]:
+    return [Facts(_camp_facts(found))]
+
+
+def _failure_facts(result: Analysis, more: Sequence[tuple[str, str]]) -> list[Block]:
+    pairs = [("Growth rate", number(result.growth_rate))] if result.verdict.grows else []
+    if (result.graph.weights < 0).any():
+        balanced = "yes: two camps, with negative edges just between them"
+        pairs.append(("Balanced", balanced if result.balance else "no: no two camps fit all signs"))
+    blocks: list[Block] = [Facts([*pairs, *more])] if pairs or more else []
+    if result.camps is not None:
+        blocks += [
+            Line("The fastest-growing mode pulls these apart:", spaced=True),
+            *describe(result.camps, None),
+        ]
+    return blocks
+
+
+@describe.register
+def _(found: Culprits, top: int | None) -> list[Block]:
+    def row(c: Culprit) -> list[str]:
+        return [
+            printable(c.source),
+            printable(c.target),
+            number(c.weight),
+            number(c.effect, digits=3),
+        ]
+
+    title = "Negative edges most to blame, by how far growth falls without them (to first order)"
+    return (
+        [grid(title, ("source", "target", "weight", "effect"), found, top, row, 2)] if found else []
+    )
+
+
+def next_steps(result: Analysis) -> list[str]:
+    """What to try on a network without consensus."""
+    steps = []
+    if result.verdict.grows or result.verdict.kind != "separate_groups":
+        steps.append(
+            "`outcome --model opposing` says where the states end under a rule that cannot grow"
+        )
+        if result.verdict.kind != "separate_groups":
+            steps.append("`robust` says how far the negative weights must shrink")
+            steps.append("`repair` finds a small change that gives consensus")
+    else:
+        steps.append("`outcome` says where each node ends, and by whose influence")
+    if result.verdict.kind == "separate_groups":
+        steps.append("`--largest` keeps the largest strongly connected group alone")
+    return steps
+
+
+def influence_blocks(result: Analysis, top: int | None) -> list[Block]:
+    """The table of shares, or one line if they are all the same."""
+    if not is_even(result.influence):
+        return [] if result.influence is None else describe(result.influence, top)
+    graph = result.graph
+    why = (
+        "the network is undirected"
+        if is_undirected(graph)
+        else "each is heard as much as it listens"
+    )
+    return [
+        Line(f"Every node has the same influence, 1/{len(graph):,}, because {why}.", spaced=True)
+    ]
+
+
+@describe.register
+def _(proof: Proof, top: int | None) -> list[Block]:
+    bounds = [(name, f"{low!r} to {high!r}") for name, (low, high) in proof.bounds.items()]
+    return [
+        *describe(proof.verdict, top),
+        _proved(proof),
+        Facts(bounds),
+        *describe(proof.margins, top),
+    ]
+
+
+def _proved(proof: Proof) -> Line:
+    if not proof.proved:
+        return Line("Not every number could be proved to 1e-12.", "note")
+    return Line(
+        "Proved: the verdict is exact, and the numbers have bounds within 1e-12 (see --json)."
+    )
+
+
+@describe.register
+def _(result: Analysis, top: int | None) -> list[Block]:
+    blocks = [*describe(result.verdict, top), Line(size_of(result.graph))]
+    blocks += [] if result.proof is None else [_proved(result.proof)]
+    blocks += [*headline_facts(result), *influence_blocks(result, top)]
+    blocks += describe(result.culprits, top and min(top, 10))
+    blocks += describe(result.margins, top if result.edges is None else None)
+    if result.margins and result.both_directions:
+        blocks.append(Line("Both directions of each link move together."))
+    if result.shows_sensitivity and result.sensitivities is not None:
+        blocks += describe(result.sensitivities, top and min(top, 10))
+    if not result.converges:
+        blocks.append(Line(f"Next: {'; '.join(next_steps(result))}.", spaced=True))
+    return [*blocks, *note_lines(result.notes)]

@@ -1,0 +1,92 @@
+"""What is said about where the states end."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from pugraph.analysis.outcome import Change, Outcome
+from pugraph.models import all_models
+from pugraph.nodes import Node
+from pugraph.present.blocks import (
+    Block,
+    Facts,
+    Line,
+    describe,
+    grid,
+    note_lines,
+    number,
+    printable,
+)
+from pugraph.present.network import is_even, share_grid, size_of
+
+
+def outcome_verdict(found: Outcome) -> list[Block]:
+    rule = Line(f"Model: {found.model}, {all_models()[found.model].update}.")
+    if not found.settles:
+        return [Line("The states do not settle.", "bad"), Line(f"Reason: {found.reason}"), rule]
+    return [Line("The states settle.", "good"), Line(found.ending), rule]
+
+
+def _change(change: Change | None) -> str:
+    if change is None:
+        return "unknown"
+    return f"{number(change.start)} at the start, {number(change.limit)} at the limit"
+
+
+def limit_blocks(found: Outcome, top: int | None, name: str | None = None) -> list[Block]:
+    """Where one start leads. `name` tells it from others."""
+    limits, states = found.limits, found.states
+    if limits is None or states is None:
+        return []
+
+    def row(k: int) -> list[str]:
+        return [printable(found.graph.nodes[k]), number(states[k]), number(limits[k])]
+
+    spread = f"mean {number(limits.mean())}, from {number(limits.min())} to {number(limits.max())}"
+    pairs = [
+        ("Limits", spread),
+        ("Polarisation", _change(found.polarisation)),
+        ("Disagreement", _change(found.disagreement)),
+    ]
+    order = np.argsort(-abs(limits - states).astype(np.float32), kind="stable")
+    table = grid(
+        "Where each node ends, largest move first", ("node", "start", "limit"), order.data, top, row
+    )
+    heading = [] if name is None else [Line(f"Column {printable(name)}", "good", spaced=True)]
+    return [*heading, Facts(pairs), table]
+
+
+def pull_blocks(found: Outcome, top: int | None) -> list[Block]:
+    shares = found.influence
+    if shares is None:
+        return []
+    if is_even(shares):
+        every = f"Every node has the same influence on the mean limit, {number(shares.shares[0])}."
+        return [Line(every, spaced=True)]
+    return [share_grid("Influence on the mean limit, strongest first", shares, top)]
+
+
+def describe_outcomes(
+    found: Mapping[str, Outcome], top: int | None, nodes: Sequence[Node] = ()
+) -> list[Block]:
+    """Several starts under one model, and the origins of the limits of `nodes`."""
+    first = next(iter(found.values()))
+    blocks = [*outcome_verdict(first), Line(size_of(first.graph))]
+    blocks += [Facts([("Rate", number(first.rate))])] if first.rate else []
+    for name, one in found.items():
+        blocks += limit_blocks(one, top, name if len(found) > 1 else None)
+    blocks += pull_blocks(first, top)
+    for node in nodes if first.settles else ():
+        title = f"Whose starting states make up the limit of {printable(node)}"
+        shares = first.origins(node)
+        table = share_grid(
+            title, shares, min(top or len(shares), int(np.count_nonzero(shares.shares)))
+        )
+        blocks.append(replace(table, total=int(np.count_nonzero(shares.shares))))
+    return [*blocks, *note_lines(first.notes)]
+
+
+@describe.register
+def _(found: Outcome, top: int | None) -> list[Block]:
+    return describe_outcomes({"": found}, top)

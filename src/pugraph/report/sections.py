@@ -1,0 +1,173 @@
+"""The parts of the page. One that would say nothing about this graph is left out."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from pugraph import plot
+from pugraph.analysis.margins import Margins
+from pugraph.analysis.outcome import Outcome, outcome
+from pugraph.analysis.robust import robustness
+from pugraph.analysis.summary import Analysis
+from pugraph.limits import DENSE_NODES, ITERATION_NODES
+from pugraph.models import DEFAULT, all_models
+from pugraph.present.blocks import Block, Facts, Line, describe, note_lines, number, printable
+from pugraph.present.consensus import influence_blocks, next_steps
+from pugraph.present.edges import robustness_blocks
+from pugraph.present.network import is_even
+from pugraph.present.outcomes import limit_blocks, pull_blocks
+from pugraph.report.horizon import telling_run
+from pugraph.report.overview import overview
+from pugraph.report.section import ROWS, Section, drawn
+
+JOINT_NODES = 100
+"""Up to here the page has the joint margin of a signed graph, which then takes seconds."""
+
+
+def about_model(result: Analysis, found: Outcome) -> Iterator[Section]:
+    yield overview(result, found)
+    yield from _ends(result, found)
+    yield from _run(result, found)
+
+
+def about_consensus(result: Analysis, found: Outcome, margins: Margins) -> Iterator[Section]:
+    graph, signed = result.graph, bool((result.graph.weights < 0).any())
+    yield overview(result, found)
+    if result.culprits:
+        lead = "Without these negative edges, the fastest disagreement would grow more slowly."
+        height = 1.2 + 0.25 * min(len(result.culprits), 12)
+        table = describe(result.culprits, ROWS)
+        yield drawn("Edges to blame", lead, lambda ax: plot.culprits(graph, ax=ax), table, height)
+    if result.converges:
+        lead = "The consensus value is the sum of the starting states, each times its node's share."
+        yield from _shares("Influence", lead, result, influence_blocks(result, ROWS))
+    else:
+        yield from _ends(result, found)
+    yield from _run(result, found)
+    yield from _value(result)
+    yield from _margins(result, margins)
+    if signed and len(graph) <= DENSE_NODES:
+        yield _many_weights(result)
+    if signed and len(graph) <= ITERATION_NODES:
+        lead = "Consensus needs one eigenvalue of L at 0, and all others to the right of it."
+        yield drawn("Spectrum", lead, lambda ax: plot.spectrum(graph, ax=ax))
+    if not result.converges:
+        yield _other_models(result)
+
+
+def _shares(
+    title: str, lead: str, owner: Analysis | Outcome, table: list[Block]
+) -> Iterator[Section]:
+    shares = owner.influence
+    if is_even(shares) or (
+        shares is not None and len(shares) > 35 > np.count_nonzero(shares.shares)
+    ):
+        yield Section(title, lead, None, table)
+    elif shares is not None:
+        height = 1.4 + 0.2 * min(len(shares), 16)
+        yield drawn(title, lead, lambda ax: plot.influence(shares, ax=ax), table, height)
+
+
+def _ends(result: Analysis, found: Outcome) -> Iterator[Section]:
+    if found.limits is not None:
+        lead, table = (
+            f"{found.ending} A node on the dashed line ends where it began.",
+            limit_blocks(found, ROWS),
+        )
+        if np.ptp(found.limits):
+            yield drawn(
+                "Where the states end",
+                lead,
+                lambda ax: plot.start_against_limit(found, ax=ax),
+                table,
+            )
+        else:
+            yield Section("Where the states end", found.ending, None, table)
+    if found.settles:
+        lead = (
+            "The mean of the limits is the sum of the starting states, each times its node's share."
+        )
+        lead = f"{found.ending} {lead}" if found.limits is None else lead
+        yield from _shares("Influence", lead, found, pull_blocks(found, ROWS))
+
+
+def _run(result: Analysis, found: Outcome) -> Iterator[Section]:
+    states, graph = result.states, result.graph if found.model == DEFAULT else None
+    if states is not None and np.ptp(states) and len(result.graph) <= DENSE_NODES:
+        yield drawn(
+            "Trajectories",
+            "Each line is one node's state over time.",
+            lambda ax: plot.trajectories(telling_run(result, states, found), graph, ax=ax),
+        )
+
+
+def _value(result: Analysis) -> Iterator[Section]:
+    slopes = result.sensitivities
+    if slopes is not None and np.nan_to_num(slopes.slopes).any():
+        yield drawn(
+            "Ties that matter most",
+            "The derivative of the consensus value by each weight.",
+            lambda ax: plot.sensitivities(slopes, ax=ax),
+            describe(slopes, ROWS),
+            1.2 + 0.25 * min(len(slopes), 12),
+        )
+
+
+def _margins(result: Analysis, margins: Margins) -> Iterator[Section]:
+    if not margins:
+        return
+    graph, states, weakest = result.graph, result.states, margins[0]
+    edge = weakest.source, weakest.target
+    yield Section(
+        "Edge margins",
+        "Consensus holds while one weight is lowered by less than its margin down, or raised by "
+        "less than its margin up. At frequency 0 it then fails by drifting apart, and at any "
+        "other by oscillating.",
+        None,
+        describe(margins, ROWS),
+    )
+    # With one crossover, at 0, the curve is a plain arc that adds nothing to the table.
+    if len(graph) <= DENSE_NODES and (weakest.frequency_down or weakest.frequency_up is not None):
+        yield drawn(
+            "The most fragile edge",
+            "Where its Nyquist curve meets the real axis at G, lowering the weight by 1/G puts an "
+            "eigenvalue on the stability boundary.",
+            lambda ax: plot.nyquist(graph, *edge, ax=ax),
+        )
+    if states is not None and result.sensitivities and result.sensitivities[edge]:
+        yield drawn(
+            "What the most fragile edge does to the value",
+            "The consensus value as this one weight moves between its margins.",
+            lambda ax: plot.value_against_weight(graph, states, *edge, ax=ax),
+        )
+
+
+def _many_weights(result: Analysis) -> Section:
+    small = len(result.graph) <= JOINT_NODES
+    found = robustness(result.graph, None if small else ())
+    blocks = robustness_blocks(found if small else replace(found, joint=None))
+    if result.converges and not small:
+        blocks.append(Line("`robust` gives the joint margin of all edges."))
+    notes = [note for note in found.notes if note not in result.notes]
+    lead = "What happens when weights move together, and not one at a time."
+    return Section("Many weights at once", lead, None, [*blocks, *note_lines(notes)])
+
+
+def _other_models(result: Analysis) -> Section:
+    pairs = []
+    for name in all_models().keys() - {DEFAULT}:
+        found = outcome(result.graph, model=name)
+        text = found.ending if found.settles else f"No limit, because of {found.reason}"
+        if found.influence is not None and not is_even(found.influence):
+            sizes = np.nan_to_num(abs(found.influence.shares))
+            first = [k for k in np.argsort(-sizes, kind="stable")[:3].tolist() if sizes[k]]
+            shares = found.influence.shares
+            named = (
+                f"{printable(result.graph.nodes[k])} ({number(shares[k], digits=3)})" for k in first
+            )
+            text += f" Most influence on the mean limit: {', '.join(named)}."
+        pairs.append((name, text))
+    steps = Line(f"Next: {'; '.join(next_steps(result))}.")
+    lead = "The same weights under other rules. Each has a page of its own, with --model."
+    return Section("Other models", lead, None, [Facts(sorted(pairs)), steps])

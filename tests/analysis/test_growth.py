@@ -1,0 +1,71 @@
+import networkx as nx
+import numpy as np
+import pytest
+from oracles import dense_rate, social_graph
+from pytest import approx
+from scipy.stats import spearmanr
+
+import pugraph as pg
+
+
+def test_growth_shows_beside_separate_groups():
+    found = pg.verdict(
+        pg.Graph.from_edges([("a", "e", 1), ("a", "o", 1), ("e", "f", -2), ("f", "e", 1)])
+    )
+    assert (found.kind, found.growth_rate) == ("separate_groups", approx(1))
+    assert "also a growing mode" in found.reason
+
+
+def test_many_groups_take_few_words():
+    found = pg.verdict(pg.Graph.from_edges([(0, k) for k in range(1, 500)]))
+    assert (len(found.groups), len(found.reason) < 250) == (499, True)
+
+
+def test_the_culprit_is_not_the_most_negative_edge():
+    ties = [(0, 1, -2), (0, 2, 9), (0, 3, 9), (1, 2, 9), (1, 3, 9), (2, 3, -2), (2, 4, -1)]
+    assert pg.culprits(pg.Graph.from_edges(ties, undirected=True))[0][:2] == (2, 4)
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_the_ranking_agrees_with_removal(directed):
+    agreements = []
+    for seed in range(10):
+        shape, rng = nx.gnp_random_graph(40, 0.2, seed, directed), np.random.default_rng(seed)
+        nx.set_edge_attributes(
+            shape, {e: rng.choice([-1, 1, 2], p=[0.3, 0.4, 0.3]) for e in shape.edges}, "weight"
+        )
+        graph = pg.Graph.from_networkx(shape)
+        found, growth = pg.culprits(graph), -dense_rate(graph)
+
+        def fall(culprit, share, graph=graph, growth=growth):
+            edges = [culprit[:2]] if directed else [culprit[:2], culprit[1::-1]]
+            left = dict.fromkeys(edges, culprit.weight * (1 - share))
+            return (growth + dense_rate(graph.with_weights(left))) / share
+
+        assert [fall(c, 1e-6) for c in found[:3]] == approx([c.effect for c in found[:3]], rel=1e-3)
+        removed = [fall(c, 1) for c in found]
+        assert max(removed[:3]) >= 0.7 * max(removed)
+        agreements.append(spearmanr(removed, [c.effect for c in found])[0])
+    assert np.median(agreements) > 0.8
+
+
+def test_camps_and_balance():
+    shape = nx.complete_graph(7)
+    nx.set_edge_attributes(shape, {(u, v): (-1) ** (u + v) for u, v in shape.edges}, "weight")
+    for found in (pg.balance(shape), pg.camps(shape)):
+        assert (sorted(found.first), sorted(found.second)) == ([0, 2, 4, 6], [1, 3, 5])
+    shape[0][2]["weight"] = -1
+    assert pg.balance(shape) is None
+
+
+@pytest.mark.parametrize("n", [30, 1200])
+def test_camps_are_the_signs_of_the_eigenvector(n):
+    graph = social_graph(n)
+    graph = graph.with_weights(np.where(graph.sources == n - 1, -3, graph.weights))
+    values, vectors = np.linalg.eig(graph.laplacian().toarray())
+    mode, found = vectors[:, np.argmin(values.real)].real, pg.camps(graph)
+    sides = [
+        set(np.sign(mode[list(map(graph.index, side))])) for side in (found.first, found.second)
+    ]
+    assert sides in ([{1}, {-1}], [{-1}, {1}])
+    assert pg.verdict(graph).growth_rate == approx(-values.real.min())
