@@ -5,23 +5,37 @@ import os
 import platform
 from importlib.metadata import version
 
-from benchmarks import accuracy, growth, speed
+from benchmarks import accuracy, exactness, growth, joint, real, social, speed
 
 SECTIONS = {
     "accuracy": accuracy.rows,
     "margins": speed.margin_rows,
     "influence": speed.influence_rows,
     "growth": growth.rows,
+    "social": social.rows,
+    "million": social.million_rows,
+    "sharing": social.sharing_rows,
+    "exactness": exactness.rows,
+    "proofs": exactness.proof_rows,
+    "joint": joint.rows,
 }
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks")
     parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)} (default: all)")
-    chosen = parser.parse_args().sections or list(SECTIONS)
+    parser.add_argument(
+        "--real", metavar="FOLDER", help="also measure on the public networks there"
+    )
+    arguments = parser.parse_args()
+    if arguments.real:
+        SECTIONS["real"] = lambda: real.rows(arguments.real)
+    chosen = arguments.sections or list(SECTIONS)
     if unknown := set(chosen) - set(SECTIONS):
         parser.error(f"unknown section {unknown.pop()}")
-    packages = ", ".join(f"{p} {version(p)}" for p in ("numpy", "scipy", "control", "quantecon"))
+    packages = ", ".join(
+        f"{p} {version(p)}" for p in ("numpy", "scipy", "control", "quantecon", "pandas")
+    )
     print(f"{os.cpu_count()} {platform.machine()} cores, Python {platform.python_version()}")
     print(packages)
     for name in chosen:

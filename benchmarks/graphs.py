@@ -1,12 +1,14 @@
 """Seeded networks to measure on. Each weight is drawn on its own, uniformly from 0.5 to 2."""
 
 import math
+from functools import cache
 
+import networkx
 import numpy as np
 from numpy.typing import ArrayLike
 
 import pugraph as pg
-from pugraph.arrays import Floats
+from pugraph.arrays import Floats, Ints
 
 
 def _two_way(size: int, first: ArrayLike, second: ArrayLike) -> pg.Graph:
@@ -38,6 +40,51 @@ def general(size: int) -> pg.Graph:
     sources = np.r_[nodes, nodes, nodes]
     targets = np.r_[nodes + 1, nodes - 1, nodes + rng.integers(2, size - 1, size)] % size
     return pg.Graph(range(size), sources, targets, rng.uniform(0.5, 2, sources.size))
+
+
+def social(size: int, signed: bool = False) -> pg.Graph:
+    """NetworkX's ``powerlaw_cluster_graph(size, 4, 0.3)``. If signed, 2% of the weights are
+    -0.1."""
+    graph = _two_way(size, *_social_links(size))
+    negative = np.random.default_rng(3).random(graph.weights.size) < 0.02 * signed
+    return graph.with_weights(np.where(negative, -0.1, graph.weights))
+
+
+@cache
+def _social_links(size: int) -> tuple[Ints, Ints]:
+    first, second = np.array(list(networkx.powerlaw_cluster_graph(size, 4, 0.3, seed=0).edges)).T
+    return first, second
+
+
+def two_clusters(size: int) -> pg.Graph:
+    """Two random 8-regular graphs of `size` nodes each, joined by one link of weight 0.001."""
+    halves = [np.array(list(networkx.random_regular_graph(8, size, seed=k).edges)) for k in (0, 1)]
+    first, second = np.r_[halves[0], halves[1] + size, [[0, size]]].T
+    return _two_way(2 * size, first, second).with_weights({(0, size): 1e-3, (size, 0): 1e-3})
+
+
+def signed(seed: int, size: int) -> pg.Graph:
+    """A ring and random chords, with consensus. A fifth of the weights are negative, if that
+    allows.
+
+    Every third graph is two-way throughout, and every other has whole-number sizes.
+    """
+    rng = np.random.default_rng(seed)
+    shape = networkx.gnm_random_graph(
+        size, int(size * rng.uniform(0.5, 3)), seed, directed=bool(seed % 3)
+    )
+    networkx.add_cycle(shape, range(size))
+    graph = pg.Graph.from_networkx(shape)
+    count = graph.weights.size
+    weights = rng.integers(1, 4, count) * 1.0 if seed % 2 else rng.uniform(0.5, 2, count)
+    negative = rng.permutation(count)[: max(1, count // 5)]
+    weights[negative] *= -0.5
+    while pg.verdict(graph.with_weights(np.where(weights < 0, 1.1, 1) * weights)).reason:
+        if negative.size > 1:
+            weights[negative[::2]], negative = abs(weights[negative[::2]]), negative[1::2]
+        else:
+            weights[negative] /= 2
+    return graph.with_weights(weights)
 
 
 def dense(size: int) -> pg.Graph:

@@ -25,6 +25,14 @@ def seconds(job: Callable[[], object], budget: float = 2.0) -> float:
     return statistics.median(runs)
 
 
+def timed(job: Callable[[], _T]) -> tuple[float, _T]:
+    """Like `seconds`, with the result. A job of more than three seconds runs only once."""
+    start = time.perf_counter()
+    result = job()
+    first = time.perf_counter() - start
+    return (first if first > 3 else seconds(job, 1.0)), result
+
+
 def peak_bytes() -> int:
     """The most memory that this process has held."""
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss

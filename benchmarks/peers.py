@@ -5,11 +5,13 @@ import warnings
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+from scipy import sparse
 from scipy.linalg import helmert, null_space
-from scipy.sparse.linalg import spsolve
+from scipy.sparse.linalg import bicgstab, eigs, spsolve
+from threadpoolctl import threadpool_limits
 
 import pugraph as pg
-from pugraph.arrays import Floats, Sparse
+from pugraph.arrays import Array, Floats, Sparse
 
 
 def control_margins(graph: pg.Graph, positions: Sequence[int]) -> Iterator[float]:
@@ -46,3 +48,36 @@ def spsolve_influence(laplacian: Sparse) -> Floats:
     """Hold the first share at 1, and solve for the others."""
     shares = np.r_[1, spsolve(laplacian[1:, 1:].T, -laplacian[[0], 1:].toarray()[0])]
     return np.asarray(shares / shares.sum())
+
+
+def _jacobi(matrix: Sparse, right: Floats) -> Floats:
+    preconditioner = sparse.diags_array(1 / matrix.diagonal())
+    return np.asarray(bicgstab(matrix, right, rtol=1e-12, M=preconditioner)[0])
+
+
+def bicgstab_influence(graph: pg.Graph) -> Floats:
+    """Hold the first share, a hub's, at 1. The others get a diagonal preconditioner, to 1e-12."""
+    transposed = graph.laplacian().T.tocsr()
+    shares = np.r_[1, _jacobi(transposed[1:, 1:], -transposed[1:, [0]].toarray()[:, 0])]
+    return np.asarray(shares / shares.sum())
+
+
+def bicgstab_opinions(graph: pg.Graph, states: Floats) -> Floats:
+    """Friedkin-Johnsen with the susceptibility by degree: ``(I + L) x = x(0)``."""
+    return _jacobi(sparse.eye_array(len(graph), format="csr") + graph.laplacian(), states)
+
+
+def arpack(graph: pg.Graph, count: int) -> Array:
+    """The real parts of the leftmost eigenvalues, rising."""
+    start = np.random.default_rng(0).standard_normal(len(graph))
+    options = {"which": "SR", "ncv": 60, "tol": 1e-9, "return_eigenvectors": False}
+    with threadpool_limits(1):  # twice as fast as with two threads
+        return np.sort(eigs(graph.laplacian(), count, v0=start, **options).real)
+
+
+def pandas_edges(path: str) -> tuple[Array, Array, Floats]:
+    import pandas
+
+    table = pandas.read_csv(path, dtype={"source": str, "target": str})
+    codes, names = pandas.factorize(pandas.concat([table["source"], table["target"]]))
+    return codes, names, table["weight"].to_numpy()

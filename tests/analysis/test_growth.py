@@ -32,7 +32,7 @@ def test_the_ranking_agrees_with_removal(directed):
     for seed in range(10):
         shape, rng = nx.gnp_random_graph(40, 0.2, seed, directed), np.random.default_rng(seed)
         nx.set_edge_attributes(
-            shape, {e: rng.choice([-1, 1, 2], p=[0.3, 0.4, 0.3]) for e in shape.edges}, "weight"
+            shape, {e: rng.choice([-1, 1, 2], p=[0.4, 0.4, 0.2]) for e in shape.edges}, "weight"
         )
         graph = pg.Graph.from_networkx(shape)
         found, growth = pg.culprits(graph), -dense_rate(graph)
@@ -64,6 +64,7 @@ def test_camps_are_the_signs_of_the_eigenvector(n):
     graph = graph.with_weights(np.where(graph.sources == n - 1, -3, graph.weights))
     values, vectors = np.linalg.eig(graph.laplacian().toarray())
     mode, found = vectors[:, np.argmin(values.real)].real, pg.camps(graph)
+    mode = mode - mode.mean()
     sides = [
         set(np.sign(mode[list(map(graph.index, side))])) for side in (found.first, found.second)
     ]

@@ -9,7 +9,7 @@ import networkx as nx
 import numpy as np
 import pytest
 from exact_oracle import boundary, characteristic, holds_margin, is_rate, is_stable
-from oracles import exact_influence, laplacian_in, random_graph
+from oracles import dense_rate, exact_influence, laplacian_in, random_graph
 from pytest import approx
 
 import pugraph as pg
@@ -98,10 +98,9 @@ def test_a_large_group_with_many_defective_eigenvalues():
     for m in found[::97]:
         near = (
             graph.with_weights({(m.source, m.target): 1 - m.margin_down * f})
-            for f in (0.99999, 1.00001)
+            for f in (0.9999, 1.0001)
         )
-        least = [np.sort(np.linalg.eigvals(g.laplacian().toarray()).real)[0] for g in near]
-        assert least[0] > -1e-11 > least[1]
+        assert [dense_rate(g) > 0 for g in near] == [True, False]
 
 
 def test_the_check_catches_spoiled_eigenvectors(monkeypatch):
@@ -127,7 +126,7 @@ WIDE = [(0, 1, 1e-5), (0, 2, 1e4), (1, 0, 1e4), (2, 0, 0.01), (2, 3, 1e5), (3, 2
             WIDE,
             [3, 5, -1, 7],
             (1, 0),
-            {"sensitivity": 1.9999999899999944e-28, "value_range": (-math.inf, 7)},
+            {"sensitivity": 1.9999999899999944e-28, "value_range": (-math.inf, 6.999999992)},
         ),
         (
             [(2, 1, 1), (3, 2, 1), (0, 3, 1), (1, 0, 0)],

@@ -66,7 +66,7 @@ def test_without_consensus_the_reason_comes_first(browser, tmp_path, weight):
     page = opened(browser, tmp_path, graph)
     assert page["first"] == "No consensus."
     assert pg.verdict(graph).reason in page["text"]
-    assert page["pictures"] == [True] * 3
+    assert page["pictures"] == [True] * {-3: 4, -1: 3, 0: 3}[weight]
 
 
 def test_the_run_lasts_until_a_one_sided_path_settles():
@@ -90,4 +90,4 @@ def test_names_stay_text(browser, tmp_path):
         title="</title><b>",
     )
     assert all(name in page["text"] for name in names[:4])
-    assert page["pictures"] == [True] * 6
+    assert page["pictures"] == [True] * 4

@@ -98,7 +98,7 @@ def _culprits(graph: Graph) -> Culprits:
 
 
 def camps(graph: GraphLike) -> Camps | None:
-    """Who moves up and who moves down in the fastest-growing mode.
+    """Who rises above the mean and who falls below it in the fastest-growing mode.
 
     Args:
         graph: The network.

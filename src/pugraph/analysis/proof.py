@@ -88,7 +88,7 @@ def prove(
     Example:
         >>> proof = pg.prove(pg.path_graph(3), [0, 0, 1])
         >>> proof.proved, proof.bounds["consensus_value"]
-        (True, (0.33333333333333326, 0.3333333333333334))
+        (True, (0.33333333333333326, 0.33333333333333337))
     """
     graph = as_graph(graph)
     vector = None if states is None else state_vector(graph, states)

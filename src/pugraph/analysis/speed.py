@@ -103,7 +103,7 @@ def _limit(graph: Graph, name: str, formula: speeds.Formula, or_less: bool) -> f
     found = speeds.limit(system, formula)
     if found.low > 0 and not found.within(TOLERANCE):
         if or_less:
-            return found.low / system.unit
+            return float(found.low / system.unit)
         raise UnresolvedError(f"{name} was not found, but a safe bound on it was")
     return resolved(name, found, 1 / system.unit)
 
@@ -111,7 +111,7 @@ def _limit(graph: Graph, name: str, formula: speeds.Formula, or_less: bool) -> f
 def resolved(name: str, found: speeds.Interval, scale: float) -> float:
     """The middle of `found` in the graph's own units, if that is narrow enough to show."""
     if found.within(TOLERANCE) and 0 < found.middle * scale < math.inf:
-        return found.middle * scale
+        return float(found.middle * scale)
     high = found.high * scale
     known = f": it is below {1.1 * high:.2g}" if 0 < high < math.inf else ""
     raise UnresolvedError(f"{name} cannot be resolved in floating point{known}")

@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 from scipy.linalg import eig, helmert
 from scipy.optimize import minimize
-from threadpoolctl import threadpool_limits
 
 from pugraph.analysis.growth import is_undirected
 from pugraph.analysis.system import system_of
@@ -18,6 +17,7 @@ from pugraph.design.result import QUICK_NODES, Design, review
 from pugraph.errors import DesignNotFoundError, ImpossibleDesignError, InputError
 from pugraph.graph import Graph, GraphLike, as_graph
 from pugraph.models.base import wiring_of
+from pugraph.numerics.core.threads import one_thread
 from pugraph.numerics.spectrum import gather
 from pugraph.numerics.spectrum.leftmost import leftmost_mode
 
@@ -63,7 +63,7 @@ def repair(graph: GraphLike, rate: float | None = None) -> Design:
         trial = graph.with_weights(weights)
         return _may_reach(trial, wanted) and converges(trial) and rate_or_zero(trial) >= wanted
 
-    with threadpool_limits(1 if len(graph) <= TUNED_NODES else None):
+    with one_thread(len(graph) <= TUNED_NODES):
         found = (
             [graph.weights] if works(graph.weights) else list(_repairs(graph, sizes, wanted, works))
         )

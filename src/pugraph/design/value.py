@@ -4,8 +4,6 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
-from threadpoolctl import threadpool_limits
-
 from pugraph.analysis.margins import edge_positions, margins
 from pugraph.analysis.verdict import converges
 from pugraph.arrays import Floats
@@ -19,6 +17,7 @@ from pugraph.design.starts import tiers
 from pugraph.errors import DesignNotFoundError, InputError, UnresolvedError
 from pugraph.graph import Edge, GraphLike, as_graph
 from pugraph.limits import DENSE_NODES, require_dense
+from pugraph.numerics.core.threads import one_thread
 from pugraph.states import States, state_vector
 
 
@@ -55,7 +54,7 @@ def design_value(
     Example:
         >>> design = pg.design_value(pg.path_graph(3), [0, 1, 2], 1.1, least_change=True)
         >>> round(design.consensus_value, 9), round(design.rms_change, 2)
-        (1.1, 0.08)
+        (1.1, 0.07)
     """
     graph = as_graph(graph)
     vector = state_vector(graph, states)
@@ -93,8 +92,7 @@ def design_value(
 
 def _fastest(problem: Problem, unit: float) -> Iterator[Floats]:
     for starts in tiers(problem):
-        # NumPy and SciPy each bring a pool of threads, and on small matrices the two contend.
-        with threadpool_limits(1 if len(problem.graph) <= LOCAL_NODES else None):
+        with one_thread(len(problem.graph) <= LOCAL_NODES):
             found = _search(problem, starts)
         if found:
             yield _choose(problem, found, unit)

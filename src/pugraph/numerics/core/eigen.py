@@ -7,6 +7,7 @@ from scipy.linalg import schur
 from scipy.spatial import KDTree
 
 from pugraph.arrays import EPS, Array, Floats
+from pugraph.numerics.core.threads import one_thread
 from pugraph.numerics.core.tree import balance_products, spanning_tree
 from pugraph.numerics.core.wiring import Wiring
 
@@ -44,7 +45,8 @@ def decompose(matrix: Floats, size: float) -> Modes:
         values, vectors = np.linalg.eigh((matrix + matrix.T) / 2)
         backward += skew
         return Modes(values, np.full(values.size, backward), vectors, vectors.T, backward)
-    triangle, turn = schur(matrix, check_finite=False)
+    with one_thread(len(matrix) <= 1000):
+        triangle, turn = schur(matrix, check_finite=False)
     spectrum, right = np.linalg.eig(triangle)
     right = real_times(turn, right)
     with np.errstate(all="ignore"):

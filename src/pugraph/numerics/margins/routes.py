@@ -11,6 +11,7 @@ from pugraph import limits
 from pugraph.arrays import Array, Ints
 from pugraph.numerics.core.block import Block
 from pugraph.numerics.core.system import System
+from pugraph.numerics.core.threads import one_thread
 from pugraph.numerics.core.tree import NEAR_ZERO, Tree, rate_floor
 from pugraph.numerics.margins.chebyshev import ORDER
 from pugraph.numerics.margins.check import DirectSolver
@@ -194,7 +195,7 @@ class ClusterRoute(ModalRoute):
 
     @cached_property
     def terms(self) -> Fractions | None:
-        with np.errstate(all="ignore"):
+        with np.errstate(all="ignore"), one_thread():
             return clustered_fractions(self.block.modes)
 
 

@@ -42,14 +42,17 @@ def guaranteed_radius(box: Box, radius: float) -> float:
     for stretch in range(MOST_STRETCHES):
         # The gain must stay this far below 1, and further if the stretches come out short.
         ceiling = 1 - (0.002 * stretch if frequency else 1e-6)
-        for _ in range(100):
+        for attempt in range(1, 60):
             tuning, gain = _tuned(box, radius, frequency, tuning)
+            if gain > ceiling and tuning[count:].any():  # far-off centres can be a false minimum
+                centred = _tuned(box, radius, frequency, np.r_[tuning[:count], np.zeros(count)])
+                tuning, gain = min((tuning, gain), centred, key=lambda pair: pair[1])
             if gain <= ceiling:
                 break
             if not frequency:  # there g is 0, and the gain is proportional to the radius
                 radius *= ceiling / gain
                 break
-            radius *= max(0.5, min(0.995, math.sqrt(ceiling / gain)))
+            radius *= max(0.5, min(1 - 0.004 * attempt, math.sqrt(ceiling / gain)))
         else:
             break
         frequency = _covered(box, radius, frequency, tuning)
@@ -108,8 +111,9 @@ def _tuned(box: Box, radius: float, frequency: float, tuning: Floats) -> tuple[F
         return smooth, gradient
 
     # Scales within e^12 of the weights keep the gain's own rounding error far below its ceiling.
+    # A centre further than 4 r makes the disc a half-plane, whose gain is always near 1.
     logs, count = np.log(box.sizes), box.sizes.size
-    bounds = np.r_[np.c_[logs - 12, logs + 12], np.tile([-30.0, 30.0], (count, 1))]
+    bounds = np.r_[np.c_[logs - 12, logs + 12], np.tile([-4.0, 4.0], (count, 1))]
     options = {"maxfun": 80 if len(box.matrix) <= 100 else 30, "ftol": 1e-7}
     with suppress(_Enough, np.linalg.LinAlgError):
         for sharpness in (4, 60):

@@ -4,13 +4,13 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from pugraph import limits
 from pugraph.arrays import Floats, Ints
 from pugraph.errors import UnresolvedError
 from pugraph.numerics.core.block import Block, block_of
 from pugraph.numerics.core.system import Progress, System
+from pugraph.numerics.core.threads import one_thread
 from pugraph.numerics.robust.attack import failing_direction
 from pugraph.numerics.robust.box import Box
 from pugraph.numerics.robust.guarantee import guaranteed_radius
@@ -75,9 +75,12 @@ def _group_bounds(block: Block, box: Box, most: float, floor: float) -> tuple[fl
         raise UnresolvedError(
             "the joint margin cannot be resolved: this graph is too ill-conditioned"
         )
-    # NumPy and SciPy each bring a pool of threads, and on small matrices the two contend.
-    with threadpool_limits(1), np.errstate(all="ignore"):
+    with one_thread(), np.errstate(all="ignore"):
         high, direction = failing_direction(box)
+        if high < floor * (
+            1 + 1e-7
+        ):  # at 1 weights vanish, and a repeated eigenvalue blurs the root
+            high = floor
         radius = min(high, most)
         if not math.isfinite(radius):
             raise UnresolvedError("the search found no weights that fail")

@@ -12,6 +12,7 @@ from pugraph.numerics.core.block import Block, block_of
 from pugraph.numerics.core.groups import find_groups
 from pugraph.numerics.core.sparse_block import SparseBlock
 from pugraph.numerics.core.system import System
+from pugraph.numerics.core.threads import one_thread
 from pugraph.numerics.core.wiring import Wiring
 from pugraph.numerics.robust.ray import first_failure
 from pugraph.numerics.spectrum import gather
@@ -48,7 +49,8 @@ def negative_scale(system: System) -> tuple[float, bool]:
 def _dense(block: Block, grounds: list[Floats], most: float) -> float:
     weights = block.edges.weights
     positive = block.reduced(np.maximum(weights, 0), grounds[0])
-    return first_failure(positive, block.reduced(np.minimum(weights, 0), grounds[1]), most)
+    with one_thread():
+        return first_failure(positive, block.reduced(np.minimum(weights, 0), grounds[1]), most)
 
 
 def _by_iteration(edges: Wiring, grounds: list[Floats], closed: bool, most: float) -> float:

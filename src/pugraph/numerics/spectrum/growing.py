@@ -66,13 +66,10 @@ def _dense(system: System, label: int, i: Ints, j: Ints) -> tuple[Array, Mode]:
 
 
 def _shape(system: System, label: int, mode: Mode) -> Floats | None:
-    """In a closed group the vector has ``B x = l x + k 1``, and so ``x + k / l`` is the true
-    one."""
+    """A closed group can drift as a whole, so its members are measured from their mean."""
     if abs(mode.value.imag) > mode.error or not np.isfinite(mode.right).all():
         return None
     x = (mode.right / mode.right[np.argmax(abs(mode.right))]).real
     if system.groups.closed[label]:
-        edges = system.groups.inside(label)[0]
-        image = edges.row_sums(edges.weights * (x[edges.sources] - x[edges.targets]))
-        x = x + (image - mode.value.real * x).mean() / mode.value.real
+        x = x - x.mean()
     return np.where(abs(x) > SIDED * abs(x).max(), x, 0)

@@ -18,6 +18,7 @@ from pugraph.memo import remembered
 from pugraph.numerics.core.eigen import BACKWARD
 from pugraph.numerics.core.sparse_block import Product, SparseBlock, sparse_block
 from pugraph.numerics.core.system import System
+from pugraph.numerics.core.threads import one_thread
 
 RESTARTS = 150
 """Of Arnoldi's method. A small world needs 3 to 20; others get a tenth, to show quick growth."""
@@ -83,7 +84,8 @@ def _product(block: SparseBlock, transposed: bool, shift: float = 0) -> Product:
 def arnoldi(product: Product, start: Array, **options: object) -> tuple[Array, Array] | None:
     operator = LinearOperator((start.size,) * 2, product, dtype=float)
     try:
-        values, vectors = eigs(operator, v0=start, **options)
+        with one_thread():
+            values, vectors = eigs(operator, v0=start, **options)
     except ArpackError:
         return None
     return values, vectors

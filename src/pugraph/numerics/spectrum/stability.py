@@ -11,7 +11,7 @@ from typing import Literal
 import numpy as np
 
 from pugraph import limits
-from pugraph.arrays import Ints
+from pugraph.arrays import EPS, Ints
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.memo import remembered
 from pugraph.numerics.core.block import block_of
@@ -61,16 +61,23 @@ def stability(system: System) -> Stability:
     else:
         found = gather.of_groups(system, labels, lambda label: _doubtful(system, label))
     lows, highs = real_parts(found)
+    # A lone node's degree is summed without error, so its sign is sure even where rounding made it.
+    sizes = parts.wiring.row_sums(abs(parts.wiring.weights))
+    cancelled = abs(parts.wiring.degrees()) < 4 * EPS * sizes
+    delicate = parts.labels[cancelled & (parts.sizes[parts.labels] == 1)].tolist()
     if (lows > 0).all():
         alone = np.bincount(found.owners, minlength=parts.sizes.size) == 1
-        return Stability("stable", unproved=bool((parts.sizes[alone] > limits.DENSE_NODES).any()))
-    # Exact arithmetic is needed for the groups in doubt, or for those that blur the growth rate.
-    reach = highs.min() * (1 + SHARP) if highs.min() < 0 else 0
-    in_doubt = np.unique(found.owners[(lows <= reach) & (found.errors > 0)]).tolist()
-    result = _classify(system, gather.with_exact(system, found, in_doubt))
-    if highs.min() >= 0 and any(_decimals_differ(system, label) for label in in_doubt):
-        return replace(result, decimals_differ=True)
-    return result
+        result = Stability("stable", unproved=bool((parts.sizes[alone] > limits.DENSE_NODES).any()))
+    else:
+        # Exact arithmetic is needed for the groups in doubt, or for those that blur the growth
+        # rate.
+        reach = highs.min() * (1 + SHARP) if highs.min() < 0 else 0
+        in_doubt = np.unique(found.owners[(lows <= reach) & (found.errors > 0)]).tolist()
+        result = _classify(system, gather.with_exact(system, found, in_doubt))
+        if highs.min() < -4 * EPS * sizes.max():  # no reading of the weights undoes this growth
+            return result
+        delicate += in_doubt
+    return replace(result, decimals_differ=any(_decimals_differ(system, k) for k in delicate))
 
 
 def exact_stability(system: System) -> Stability:
