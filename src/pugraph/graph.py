@@ -79,7 +79,10 @@ class Graph(Displayable):
         own, loops = np.zeros(len(nodes)), edges.sources == edges.targets
         if loops.any():
             own[edges.sources[loops]] = edges.weights[loops]
-            edges = edges.where(~loops)
+            columns, count = (edges.sources, edges.targets, edges.weights), int((~loops).sum())
+            for column in columns:  # in place, as a copy of all three may not fit in memory
+                column[:count] = column[~loops]
+            edges = EdgeList(nodes, columns[0][:count], columns[1][:count], columns[2][:count])
         return self._fill(edges, own)
 
     def _fill(self, edges: EdgeList, own: Floats) -> Graph:

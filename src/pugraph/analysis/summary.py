@@ -103,7 +103,9 @@ class Analysis(Displayable):
             return compute(self.graph)
         except (UnresolvedError, LimitError) as error:
             self._note(str(error))
-            return None
+        except MemoryError:  # the answers that did fit are still worth giving
+            self._note("memory ran out, so an answer is missing")
+        return None
 
     @cached_property
     def influence(self) -> Influence | None:

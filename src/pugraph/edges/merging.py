@@ -44,11 +44,13 @@ class EdgeList:
 
     def has_reverse(self) -> bool:
         """Whether any edge between two nodes has a reverse."""
-        pairs = np.minimum(self.keys(), self.keys(turned=True))
+        pairs = np.minimum(self.sources, self.targets, dtype=np.int64)
+        pairs *= len(self.nodes)
+        pairs += np.maximum(self.sources, self.targets)
         pairs *= 2
         pairs += self.sources < self.targets
         pairs.sort()
-        return bool(((pairs[1:] ^ pairs[:-1]) == 1).any())
+        return bool(((pairs[1:] ^ pairs[:-1]) == 1).any())  # one link, in its two directions
 
     def refuse_repeats(self) -> None:
         keys = self.keys()

@@ -89,7 +89,7 @@ def network(
         (negative & ~arrowed, RED, "--"),
     ):
         lines = LineCollection(list(arcs[chosen]), colors=colour, linestyles=dashes, zorder=1)
-        faint = float(np.clip(12 / np.sqrt(1 + chosen.sum()), 0.12, 0.55))
+        faint = float(np.clip(9 / np.sqrt(1 + chosen.sum()), 0.08, 0.55))
         lines.set(linewidth=widths[chosen] / 2, alpha=faint, rasterized=bool(chosen.any()))
         ax.add_collection(lines)
 

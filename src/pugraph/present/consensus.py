@@ -104,15 +104,15 @@ def next_steps(result: Analysis) -> list[str]:
     steps = []
     if result.verdict.grows or result.verdict.kind != "separate_groups":
         steps.append(
-            "`outcome --model opposing` says where the states end under a rule that cannot grow"
+            "pugraph outcome --model opposing says where the states end if they cannot grow"
         )
         if result.verdict.kind != "separate_groups":
-            steps.append("`robust` says how far the negative weights must shrink")
-            steps.append("`repair` finds a small change that gives consensus")
+            steps.append("pugraph robust says how far the negative weights must shrink")
+            steps.append("pugraph repair finds a small change that gives consensus")
     else:
-        steps.append("`outcome` says where each node ends, and by whose influence")
+        steps.append("pugraph outcome says where each node ends, and by whose influence")
     if result.verdict.kind == "separate_groups":
-        steps.append("`--largest` keeps the largest strongly connected group alone")
+        steps.append("--largest keeps the largest strongly connected group alone")
     return steps
 
 

@@ -58,7 +58,7 @@ def share_grid(title: str, shares: Influence, top: int | None) -> Grid:
             text = number(share)
         return [printable(shares.nodes[k]), text]
 
-    order = np.argsort(-shares.log10.round(10), kind="stable")
+    order = np.argsort(-np.nan_to_num(shares.log10.round(10), nan=np.inf), kind="stable")
     return grid(title, ("node", "share"), order.data, top, row)
 
 

@@ -5,9 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from pugraph.analysis.influence import Influence
 from pugraph.analysis.outcome import Change, Outcome
 from pugraph.models import all_models
-from pugraph.nodes import Node
+from pugraph.nodes import Node, counted
 from pugraph.present.blocks import (
     Block,
     Facts,
@@ -63,8 +64,17 @@ def pull_blocks(found: Outcome, top: int | None) -> list[Block]:
         return []
     if is_even(shares):
         every = f"Every node has the same influence on the mean limit, {number(shares.shares[0])}."
+        every = every if shares.shares[0] else "No node has any influence on the mean limit."
         return [Line(every, spaced=True)]
-    return [share_grid("Influence on the mean limit, strongest first", shares, top)]
+    return _sources("Influence on the mean limit, strongest first", shares, top)
+
+
+def _sources(title: str, shares: Influence, top: int | None) -> list[Block]:
+    """The nodes that have a share, and a count of those that have none."""
+    count = int(np.count_nonzero(shares.shares))
+    table = replace(share_grid(title, shares, min(top or count, count)), total=count)
+    rest = len(shares) - count
+    return [table, *[Line(f"No share: {counted(rest, 'other node')}.")] * bool(rest)]
 
 
 def describe_outcomes(
@@ -79,11 +89,7 @@ def describe_outcomes(
     blocks += pull_blocks(first, top)
     for node in nodes if first.settles else ():
         title = f"Whose starting states make up the limit of {printable(node)}"
-        shares = first.origins(node)
-        table = share_grid(
-            title, shares, min(top or len(shares), int(np.count_nonzero(shares.shares)))
-        )
-        blocks.append(replace(table, total=int(np.count_nonzero(shares.shares))))
+        blocks += _sources(title, first.origins(node), top)
     return [*blocks, *note_lines(first.notes)]
 
 

@@ -58,7 +58,10 @@ def _importance(result: Analysis, found: Outcome) -> tuple[np.ndarray, str]:
         ), "the ends of the edges most to blame, and the most heard"
     if found.settles and found.influence is not None and not is_even(found.influence):
         sizes = np.nan_to_num(abs(found.influence.shares)).astype(np.float32)
-        return np.lexsort((-heard, -sizes)), "the most influential"
+        few = np.count_nonzero(sizes) < NAMES
+        return np.lexsort(
+            (-heard, -sizes)
+        ), "the influential, and the most heard" if few else "the most influential"
     return np.argsort(-heard, kind="stable"), "the most heard"
 
 

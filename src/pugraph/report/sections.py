@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from pugraph import plot
+from pugraph.analysis.growth import is_undirected
 from pugraph.analysis.margins import Margins
 from pugraph.analysis.outcome import Outcome, outcome
 from pugraph.analysis.robust import robustness
@@ -49,7 +50,9 @@ def about_consensus(result: Analysis, found: Outcome, margins: Margins) -> Itera
     yield from _margins(result, margins)
     if signed and len(graph) <= DENSE_NODES:
         yield _many_weights(result)
-    if signed and len(graph) <= ITERATION_NODES:
+    if signed and len(graph) <= (
+        40 if is_undirected(graph) else ITERATION_NODES
+    ):  # else one line of dots
         lead = "Consensus needs one eigenvalue of L at 0, and all others to the right of it."
         yield drawn("Spectrum", lead, lambda ax: plot.spectrum(graph, ax=ax))
     if not result.converges:
@@ -148,7 +151,7 @@ def _many_weights(result: Analysis) -> Section:
     found = robustness(result.graph, None if small else ())
     blocks = robustness_blocks(found if small else replace(found, joint=None))
     if result.converges and not small:
-        blocks.append(Line("`robust` gives the joint margin of all edges."))
+        blocks.append(Line("pugraph robust gives the joint margin of all edges."))
     notes = [note for note in found.notes if note not in result.notes]
     lead = "What happens when weights move together, and not one at a time."
     return Section("Many weights at once", lead, None, [*blocks, *note_lines(notes)])

@@ -55,7 +55,7 @@ def read_market(source: Source) -> Records:
     del entries
     at = np.frombuffer(lines, np.intc)
     if listed:
-        ends = np.frombuffer(places, np.intc).reshape(-1, 2).astype(np.int64)
+        ends = np.frombuffer(places, np.intc).reshape(-1, 2)
     else:  # column by column; of a symmetric matrix, only the lower triangle
         kept = np.flatnonzero(weights)
         heights = np.full(size, size) if general else size - skew - np.arange(size)

@@ -48,7 +48,7 @@ def read_matrix(source: Source, table: Table, frame: Frame | None = None) -> Rec
         cause = f"the matrix has a column {shown(missing[0])}, but no such row"
         raise InputError(cause, line=start or table.data[0][0])
     weights = parse_numbers(entries, lines, "weight", table.delimiter, source.options)
-    pairs = np.frombuffer(ends, np.intc).reshape(-1, 2).astype(np.int64)
+    pairs = np.frombuffer(ends, np.intc).reshape(-1, 2)
     found = Records(list(map(str, labels)), pairs, weights, np.frombuffer(lines, np.intc))
     return found if weights.all() else found.where(weights != 0)
 

@@ -30,6 +30,7 @@ class Shaping:
 
 
 def assemble(source: Source, found: Records, how: Shaping) -> Graph:
+    source.release()
     if source.options.layer is not None and not found.relations:
         raise InputError(
             f"the file holds one relation, so leave out {source.options.flag('layer')}"
@@ -62,7 +63,7 @@ def assemble(source: Source, found: Records, how: Shaping) -> Graph:
 
 
 def _edges(found: Records) -> EdgeList:
-    sources, targets = np.ascontiguousarray(found.ends.T)
+    sources, targets = np.array(found.ends.T, np.int64, order="C")
     return EdgeList(found.names, sources, targets, found.numbers)
 
 

@@ -34,7 +34,7 @@ class Links:
 
     def __init__(self, source: Source) -> None:
         self.source = source
-        self.ends, self.lines = array("q"), array("i")
+        self.ends, self.lines = array("i"), array("i")
         self.columns: dict[str, Column] = {}
 
     def link(self, tail: int, head: int, line: int, attributes: Mapping[str, str]) -> None:
@@ -50,7 +50,7 @@ class Links:
     ) -> Records:
         """`warn` is whether the format expects a weight on every edge or on none."""
         lines, columns = np.frombuffer(self.lines, np.intc), dict(self.columns)
-        ends = np.frombuffer(self.ends, np.int64).reshape(-1, 2)
+        ends = np.frombuffer(self.ends, np.intc).reshape(-1, 2)
         found = Records(names, ends, np.ones(lines.size), lines, two_way, ordered=ordered)
         asked = [word.strip() for word in (self.source.options.columns or "").split(",") if word]
         if asked[:2] == ["2", "1"]:

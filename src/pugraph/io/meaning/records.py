@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from pugraph import limits
-from pugraph.arrays import Array, Flags, Floats, Ints
+from pugraph.arrays import Array, Flags, Floats
 from pugraph.errors import InputError, LimitError, Question
 from pugraph.io.options import ReadOptions
 from pugraph.nodes import numbered, some_names
@@ -19,7 +19,7 @@ class Records:
     """Each record has one or two names, a number, and the line that it came from."""
 
     names: Sequence[str]
-    ends: Ints
+    ends: Array
     """A row for each record: its names, as positions in `names`."""
     numbers: Floats
     lines: Array

@@ -45,7 +45,7 @@ def read_entries(
     titles = dict(enumerate(layout.headings))
     others = {k: Column(titles.get(k, "")) for k in other_columns(table, layout)}
     index: dict[str, int] = {}
-    ends, lines, numbers = array("q"), array("i"), Cells()
+    ends, lines, numbers = array("i"), array("i"), Cells()
     sheet, comments = not table.delimiter, list[Row]()
 
     def take(line: int, cells: list[str]) -> None:
@@ -81,7 +81,7 @@ def read_entries(
     values = np.ones(len(lines))
     if layout.number is not None:
         values = parse_numbers(numbers, lines, schema.roles[-1], table.delimiter, source.options)
-    positions = np.frombuffer(ends, np.int64).reshape(len(lines), -1)
+    positions = np.frombuffer(ends, np.intc).reshape(len(lines), -1)
     places = np.frombuffer(lines, np.intc)
     return Entries(
         Records(list(index), positions, values, places, ordered=in_order == len(lines)), others

@@ -6,11 +6,12 @@ differently or refuse, it gives up, and that route reads the file.
 
 import os
 import re
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from pugraph.arrays import Floats, Ints
+from pugraph.arrays import Array, Floats
 from pugraph.edges import weights as rule
 from pugraph.io.meaning.attributes import DIRECTION_HEADINGS, LAYER_HEADINGS
 from pugraph.io.meaning.records import Records
@@ -22,7 +23,7 @@ from pugraph.io.text.source import Source
 
 SMALL = 2**20
 """Bytes below which loading PyArrow takes longer than the careful route."""
-_BLOCK = 2**24
+_BLOCK = 2**22
 _ODD_NAME = r"^$|^[\pZ\pC#%']|[\pZ\pC]$|\pC"
 _PLAIN_NUMBER = b"0123456789+-.eE"
 
@@ -58,9 +59,11 @@ def clean_records(source: Source, table: Table, layout: Layout) -> Records | Non
     import pyarrow
 
     try:
-        found = _parse(pyarrow.py_buffer(data)[start:end], delimiter, len(cells), layout)
+        found = _parse(data, range(start, end), delimiter, len(cells), layout)
     except pyarrow.ArrowInvalid:
         return None
+    finally:
+        pyarrow.default_memory_pool().release_unused()
     if found is None:
         return None
     names, ends, weights = found
@@ -86,21 +89,26 @@ def _offset(data: bytes, line: int) -> int:
     return max((end.end() for _, end in zip(range(line - 1), ends, strict=False)), default=0)
 
 
+def _blocks(data: bytes, span: range) -> Iterator[slice]:
+    """Stretches of whole lines. Parsed one by one, they need little memory beside the result."""
+    start = span.start
+    while start < span.stop:
+        stop = data.find(b"\n", start + _BLOCK, span.stop) + 1 or span.stop
+        yield slice(start, stop)
+        start = stop
+
+
 def _parse(
-    buffer: Any, delimiter: str, count: int, layout: Layout
-) -> tuple[list[str], Ints, Floats] | None:
+    data: bytes, span: range, delimiter: str, count: int, layout: Layout
+) -> tuple[list[str], Array, Floats] | None:
     import pyarrow
     from pyarrow import compute, csv
 
     keys = list(map(str, range(count)))
-    wanted = (
-        keys
-        if delimiter == " "
-        else [keys[k] for k in (*layout.names, layout.number) if k is not None]
-    )
-    batches = csv.open_csv(
-        pyarrow.BufferReader(buffer),
-        csv.ReadOptions(column_names=keys, block_size=_BLOCK, use_threads=False),
+    used = [keys[k] for k in (*layout.names, layout.number) if k is not None]
+    wanted = keys if delimiter == " " else used
+    options = (
+        csv.ReadOptions(column_names=keys, block_size=2 * _BLOCK, use_threads=False),
         csv.ParseOptions(delimiter=delimiter, quote_char=False, ignore_empty_lines=False),
         csv.ConvertOptions(
             column_types=dict.fromkeys(wanted, pyarrow.string()),
@@ -108,22 +116,19 @@ def _parse(
             check_utf8=False,
         ),
     )
-    mentions, weights = [], []
-    for batch in batches:
-        if delimiter == " " and any(
-            compute.min(compute.binary_length(c)).as_py() == 0 for c in batch.columns
-        ):
-            return None  # two blanks in a row
-        # Sources and targets in turn, so that nodes are numbered as they are first mentioned.
-        both = pyarrow.concat_arrays([batch[keys[k]] for k in layout.names])
-        turns = np.arange(2 * len(batch), dtype=np.int32).reshape(2, -1).T.ravel()
-        mentions.append(both.take(_arrow(turns)))
-        numbers = (
-            np.ones(len(batch)) if layout.number is None else _numbers(batch[keys[layout.number]])
-        )
-        if numbers is None:
-            return None
-        weights.append(numbers)
+    mentions, weights = [], list[Any]()
+    for block in _blocks(data, span):
+        for batch in csv.read_csv(pyarrow.py_buffer(data)[block], *options).to_batches():
+            lengths = (compute.min(compute.binary_length(cells)) for cells in batch.columns)
+            if delimiter == " " and any(length.as_py() == 0 for length in lengths):
+                return None  # two blanks in a row
+            # Sources and targets in turn, so that nodes are numbered as they are first mentioned.
+            both = pyarrow.concat_arrays([batch[key] for key in used[:2]])
+            turns = np.arange(2 * len(batch), dtype=np.int32).reshape(2, -1).T.ravel()
+            mentions.append(both.take(_arrow(turns)))
+            weights.append(_numbers(batch[used[2]]) if used[2:] else np.ones(len(batch)))
+            if weights[-1] is None:
+                return None
     coded = pyarrow.chunked_array(mentions).dictionary_encode()
     del mentions
     names = coded.chunks[-1].dictionary
@@ -132,11 +137,8 @@ def _parse(
         return None
     if layout.number is None and layout.headings and layout.headings[layout.names[0]] in listed:
         return None  # the header may be repeated
-    codes = [_numpy(chunk.indices, np.int32) for chunk in coded.chunks]
-    ends = np.empty((2, sum(map(len, weights))), np.int64)
-    for side in (0, 1):
-        np.concatenate([some[side::2] for some in codes], out=ends[side])
-    return listed, ends.T, np.concatenate(weights)
+    ends = np.concatenate([_numpy(chunk.indices, np.int32) for chunk in coded.chunks])
+    return listed, ends.reshape(-1, 2), np.concatenate(weights)
 
 
 def _numbers(cells: Any) -> Floats | None:

@@ -51,6 +51,10 @@ class Source:
         """xlsx or npz, if the file is one."""
         return zip_kind(self.data)
 
+    def release(self) -> None:
+        """Give back the memory of the content, once no question can lead to another reading."""
+        self.data = self.utf8 = b""
+
     def warn(self, cause: str, line: int | None = None) -> None:
         """The file may not have been read as its author meant."""
         self.remarks.append((logging.WARNING, str(InputError(cause, self.path, line))))

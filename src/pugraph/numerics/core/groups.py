@@ -50,6 +50,8 @@ class Groups:
         """The group's own edges, and each member's total weight on the outside."""
         if self.closed.size == 1:
             return self.wiring, np.zeros(self.labels.size)
+        if 8 * self.sizes[label] > self.labels.size:  # for a giant, masks beat sorting all edges
+            return self.wiring.grounded(self.labels == label)
         own = self.wiring.where(self.edges_of(label))
         members = self.members(label)
         sources, targets = np.searchsorted(members, [own.sources, own.targets])
@@ -75,6 +77,6 @@ def find_groups(edges: Wiring) -> Groups:
         count, labels = connected_components(edges.matrix, connection="strong")
     closed = np.ones(count, bool)
     if count > 1:
-        listeners = labels[edges.sources]
+        listeners = labels[edges.sources]  # a group is open if an edge leaves it
         closed[listeners[listeners != labels[edges.targets]]] = False
     return Groups(edges, labels.astype(np.int64), closed)

@@ -19,11 +19,18 @@ class Wiring:
     targets: Ints
     weights: Floats
 
+    @property
+    def _short(self) -> type[np.signedinteger]:
+        """Indices of half the size save memory, and time in every product."""
+        return np.int32 if max(self.size, self.weights.size) < 2**31 else np.int64
+
     @cached_property
     def matrix(self) -> Sparse:
         """``A`` in rows, to read and not to change. An edge of weight 0 is a stored entry."""
-        short = np.int32 if max(self.size, self.weights.size) < 2**31 else np.int64
-        ends = self.sources.astype(short), self.targets.astype(short)
+        ends = (
+            self.sources.astype(self._short, copy=False),
+            self.targets.astype(self._short, copy=False),
+        )
         return sparse.csr_array((self.weights, ends), (self.size,) * 2)
 
     def pattern(self) -> Sparse:
@@ -59,10 +66,11 @@ class Wiring:
 
     def grounded(self, inside: Flags) -> tuple["Wiring", Floats]:
         """The edges among the nodes `inside`, renumbered, and each one's weight on the others."""
-        place, own = np.cumsum(inside) - 1, self.where(inside[self.sources])
-        stays = inside[own.targets]
-        local = Wiring(int(inside.sum()), place[own.sources], place[own.targets], own.weights)
-        return local.where(stays), local.where(~stays).degrees()
+        place = np.cumsum(inside, dtype=self._short) - 1
+        listening, heard = inside[self.sources], inside[self.targets]
+        stays, leaving = listening & heard, self.where(listening & ~heard)
+        ends = place[self.sources[stays]], place[self.targets[stays]]
+        return Wiring(int(inside.sum()), *ends, self.weights[stays]), leaving.degrees()[inside]
 
     @cached_property
     def signed(self) -> bool:

@@ -111,11 +111,12 @@ class _Walk:
 
     def pins(self) -> Ints:
         """The most heard node of each group that is left only by weak edges."""
+        weights, starts = self.matrix.data, self.matrix.indptr[:-1]
+        floors = WEAK * np.maximum.reduceat(weights, starts)
+        if (np.minimum.reduceat(weights, starts) >= floors).all():
+            return np.zeros(1, np.int64)
         edges = self.matrix.tocoo()
-        strong = (
-            edges.data
-            >= WEAK * np.maximum.reduceat(self.matrix.data, self.matrix.indptr[:-1])[edges.row]
-        )
+        strong = edges.data >= floors[edges.row]
         parts = find_groups(
             Wiring(self.degrees.size, edges.row, edges.col, edges.data).where(strong)
         )
