@@ -5,8 +5,6 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
-from scipy.linalg import eig, helmert
-from scipy.optimize import minimize
 
 from pugraph.analysis.growth import is_undirected
 from pugraph.analysis.system import system_of
@@ -14,6 +12,7 @@ from pugraph.analysis.verdict import converges, verdict
 from pugraph.arrays import Floats
 from pugraph.design.flows import rate_or_zero
 from pugraph.design.result import QUICK_NODES, Design, review
+from pugraph.design.tuning import tuned_change
 from pugraph.errors import DesignNotFoundError, ImpossibleDesignError, InputError
 from pugraph.graph import Graph, GraphLike, as_graph
 from pugraph.models.base import wiring_of
@@ -23,9 +22,8 @@ from pugraph.numerics.spectrum.leftmost import leftmost_mode
 
 TUNED_NODES = 300
 """Up to here the first repair is refined, at the cost of some hundred dense eigenvalue problems."""
-SPARSITY = 0.1
-"""The price of ``sum |delta|`` beside ``sum delta^2 / 2``. An edge that helps less is left
-alone."""
+MOST_ROUNDS = 300
+"""Of the repair of a large graph, each with one sparse eigenvalue problem."""
 
 
 def repair(graph: GraphLike, rate: float | None = None) -> Design:
@@ -93,8 +91,13 @@ def _repairs(
     first = _node_by_node(graph, sizes, wanted, works)
     if first is not None:
         yield first
+        if len(graph) > TUNED_NODES:
+            mild = _family(graph, sizes, wanted)(0.1)
+            mild = np.where(mild > 0, first, np.minimum(mild, first))  # what must turn, turns fully
+            if works(local := _mode_by_mode(graph, mild, first, wanted)):
+                yield local
     if len(graph) <= TUNED_NODES:
-        change = _tuned(graph, sizes, wanted)
+        change = tuned_change(graph, sizes, wanted)
         stretched = (
             graph.weights + change * (1 + extra) for extra in (0, 0.003, 0.01, 0.03, 0.1, 0.3)
         )
@@ -102,15 +105,12 @@ def _repairs(
             yield second
 
 
-def _node_by_node(
-    graph: Graph, sizes: Floats, wanted: float, works: Callable[[Floats], bool]
-) -> Floats | None:
+def _family(graph: Graph, sizes: Floats, wanted: float) -> Callable[[float], Floats]:
     """Raise the negative weights of just those nodes that have too much of them.
 
     At strength ``u`` a node's negative weights may add up to ``1 - u`` of its positive ones, less
     ``u`` times twice the rate. Past ``u = 1`` none is left, and they grow positive. Only if the
-    positive network is itself too slow do all weights grow. Bisection finds a weak ``u`` that
-    works.
+    positive network is itself too slow do all weights grow.
     """
     edges, raised = wiring_of(graph), (graph.weights <= 0) & (sizes > 0)
     plus, minus = edges.row_sums(sizes * ~raised), edges.row_sums(sizes * raised)
@@ -124,7 +124,14 @@ def _node_by_node(
         weights = np.where(raised, np.maximum(-factors * sizes, graph.weights), graph.weights)
         return weights * 2.0 ** max(strength - 2, 0)
 
-    low = 0.0
+    return at
+
+
+def _node_by_node(
+    graph: Graph, sizes: Floats, wanted: float, works: Callable[[Floats], bool]
+) -> Floats | None:
+    """The weakest of `_family` that bisection finds to work."""
+    at, low = _family(graph, sizes, wanted), 0.0
     for high in (1.0, 2.0, 4.0, 10.0, 40.0):
         if _promising(graph, at(high), wanted, works):
             for _ in range(9):
@@ -150,44 +157,21 @@ def _promising(
     )
 
 
-def _tuned(graph: Graph, sizes: Floats, wanted: float) -> Floats:
-    """Minimise the change plus a rising price on ``sum max(0, goal - Re l)^2``.
-
-    That sum is smooth where eigenvalues trade places, and convex on an undirected graph. Each
-    ``delta`` is split into a rise and a fall, so that bounds at 0 leave most edges untouched.
-    """
-    basis, edges, count = helmert(len(graph)), wiring_of(graph), sizes.size
-    i, j, undirected = graph.sources, graph.targets, is_undirected(graph)
-    twin = np.minimum(np.arange(count), graph.reverse_index) if undirected else np.arange(count)
-    twin = np.unique(twin, return_inverse=True)[1]
-    scale, goal = float(sizes.mean()), 1.02 * wanted
-
-    def cost(both: Floats, price: float) -> tuple[float, Floats]:
-        delta = np.subtract(*np.split(both, 2))
-        matrix = basis @ edges.reweighted(graph.weights + delta[twin] * sizes).laplacian() @ basis.T
-        if undirected:
-            values, right = np.linalg.eigh(matrix)
-            left = right
-        else:
-            values, left, right = eig(matrix, left=True)
-            left = left.conj() / (left.conj() * right).sum(axis=0)
-        slow = values.real < goal
-        lacks = (goal - values.real[slow]) / scale
-        by_entry = ((basis.T @ left[:, slow] * lacks) @ (basis.T @ right[:, slow]).T).real
-        slope = delta - price * np.bincount(twin, (by_entry[i, i] - by_entry[i, j]) * sizes / scale)
-        total = (delta @ delta + price * lacks @ lacks) / 2 + SPARSITY * both.sum()
-        return total, np.nan_to_num(np.r_[slope, -slope]) + SPARSITY
-
-    both, options = np.zeros(2 * (twin.max() + 1)), {"maxfun": 120}
-    with np.errstate(all="ignore"):
-        for price in np.geomspace(1, max(1e3, 300 * scale / wanted), 5):
-            both = minimize(
-                cost,
-                both,
-                (price,),
-                "L-BFGS-B",
-                jac=True,
-                bounds=[(0, 1e6)] * both.size,
-                options=options,
-            ).x
-    return np.asarray(np.subtract(*np.split(both, 2))[twin] * sizes)
+def _mode_by_mode(graph: Graph, mild: Floats, enough: Floats, wanted: float) -> Floats:
+    """Start from a `mild` repair. While a mode is too slow, the edges that bear most on it get the
+    weights of a repair that is `enough`."""
+    weights, reverse = mild.copy(), graph.reverse_index if is_undirected(graph) else None
+    for _ in range(MOST_ROUNDS):
+        system = system_of(graph.with_weights(weights))
+        label = int(np.argmax(system.groups.sizes))
+        mode = leftmost_mode(system, label) if system.groups.sizes[label] > TUNED_NODES else None
+        if mode is None or mode.value.real * system.unit >= wanted:
+            break
+        members, (right, left) = system.groups.members(label), np.zeros((2, len(graph)), complex)
+        right[members], left[members] = mode.right, mode.left
+        slopes = (left[graph.sources] * (right[graph.sources] - right[graph.targets])).real
+        gains = (enough - weights) * abs(slopes)
+        chosen = gains >= 0.2 * gains.max()
+        chosen = chosen if reverse is None else chosen | chosen[reverse]
+        weights[chosen] = enough[chosen]
+    return weights

@@ -8,7 +8,9 @@ orthogonalisation. Instead it runs on ``T(B)``, for a Chebyshev polynomial ``T``
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
@@ -20,10 +22,15 @@ from pugraph.numerics.core.sparse_block import Product, SparseBlock, sparse_bloc
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.threads import one_thread
 
-RESTARTS = 150
+RESTARTS = 100
 """Of Arnoldi's method. A small world needs 3 to 20; others get a tenth, to show quick growth."""
 WIDEST = 100
 """The radius over the cut, at most. The polynomial's degree is twice the root of that ratio."""
+SHARPER = 4
+"""A second try lowers the cut by this, and keeps three times the vectors, for a crowded left end.
+A lower cut would let complex eigenvalues outshine it."""
+WORK = 4e10
+"""Products with one matrix entry that a second or third try may take: about a minute."""
 
 
 @dataclass(frozen=True)
@@ -59,7 +66,10 @@ def leftmost(block: SparseBlock) -> Mode | None:
     The left vector comes from a second iteration, on ``B'``, which must find the same eigenvalue.
     """
     start = np.random.default_rng(0).standard_normal(block.size)
-    for method in (_filtered, _plain) if block.is_small_world else (_filtered,):
+    methods: list[Callable[..., tuple[complex, Array] | None]] = [_filtered]
+    if block.is_small_world:
+        methods += [partial(_filtered, sharper=SHARPER), _plain]
+    for method in methods:
         if (found := method(block, False, start, 1e-12)) is None:
             continue
         value, right = found
@@ -92,13 +102,13 @@ def arnoldi(product: Product, start: Array, **options: object) -> tuple[Array, A
 
 
 def _filtered(
-    block: SparseBlock, transposed: bool, start: Array, tolerance: float
+    block: SparseBlock, transposed: bool, start: Array, tolerance: float, sharper: float = 1
 ) -> tuple[complex, Array] | None:
     top = block.radius
     # The least real part is at most the mean of the diagonal, which is the mean of all.
-    cut = min(max(top / WIDEST, float(block.diagonal.mean())), 0.7 * top)
+    cut = min(max(top / WIDEST, float(block.diagonal.mean())), 0.7 * top) / sharper
     centre, half, degree = (top + cut) / 2, (top - cut) / 2, round(2 * math.sqrt(top / cut)) + 1
-    if block.diagonal.min() < -cut:  # growth that stands well apart needs little help
+    if block.diagonal.min() < -cut * sharper:  # growth that stands well apart needs little help
         degree = min(degree, 6)
     shifted, plain = _product(block, transposed, -centre), _product(block, transposed)
 
@@ -111,20 +121,26 @@ def _filtered(
             before, now = now, following
         return now
 
+    vectors = 16 if sharper == 1 else 48
     restarts = RESTARTS if block.is_small_world else RESTARTS // 10
+    restarts = restarts if sharper == 1 else _affordable(block, degree * vectors // 2)
     for count in (1, 10):  # the second is for complex eigenvalues that outshine the leftmost
-        found = arnoldi(
-            polynomial, start, k=count, ncv=16 + 2 * count, tol=tolerance, maxiter=restarts
-        )
+        options = {"k": count, "ncv": vectors + 2 * count, "tol": tolerance, "maxiter": restarts}
+        found = arnoldi(polynomial, start, **options)
         if found is None:
             return None
-        vectors = [v if v.imag.any() else v.real.copy() for v in found[1].T]
-        values = np.array([np.vdot(v, plain(v)) for v in vectors], complex)
+        modes = [v if v.imag.any() else v.real.copy() for v in found[1].T]
+        values = np.array([np.vdot(v, plain(v)) for v in modes], complex)
         best = int(np.argmin(values.real))
         reach = (centre - values[best].real) / half
         if reach > 1 and abs(found[0]).min() <= math.cosh(degree * math.acosh(reach)) * (1 + 1e-5):
-            return values[best], vectors[best]
+            return values[best], modes[best]
     return None
+
+
+def _affordable(block: SparseBlock, products: int) -> int:
+    """How many restarts of so many `products` fit into `WORK`."""
+    return int(np.clip(WORK / (products * (block.matrix.nnz + 4 * block.size)), 1, RESTARTS))
 
 
 def _plain(
@@ -132,7 +148,9 @@ def _plain(
 ) -> tuple[complex, Array] | None:
     # ARPACK's stopping test is relative, which an eigenvalue near 0 could never pass.
     lifted = _product(block, transposed, block.radius)
-    found = arnoldi(lifted, start, k=4, which="SR", ncv=60, tol=tolerance / 100, maxiter=RESTARTS)
+    found = arnoldi(
+        lifted, start, k=4, which="SR", ncv=60, tol=tolerance / 100, maxiter=_affordable(block, 400)
+    )
     if found is None:
         return None
     best = int(np.argmin(found[0].real))
