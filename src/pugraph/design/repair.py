@@ -57,9 +57,13 @@ def repair(graph: GraphLike, rate: float | None = None) -> Design:
             "the rate of this graph cannot be computed, so no repair is checked"
         )
 
+    passed: dict[bytes, Graph] = {}  # which remember their verdicts, for the review
+
     def works(weights: Floats) -> bool:
         trial = graph.with_weights(weights)
-        return _may_reach(trial, wanted) and converges(trial) and rate_or_zero(trial) >= wanted
+        if _may_reach(trial, wanted) and converges(trial) and rate_or_zero(trial) >= wanted:
+            passed[weights.tobytes()] = trial
+        return weights.tobytes() in passed
 
     with one_thread(len(graph) <= TUNED_NODES):
         found = (
@@ -70,7 +74,7 @@ def repair(graph: GraphLike, rate: float | None = None) -> Design:
             "the search found no weights with this rate, though some may exist"
         )
     best = min(found, key=lambda w: np.linalg.norm((w - graph.weights) / np.where(sizes, sizes, 1)))
-    design = review(graph, graph.with_weights(best), None, QUICK_NODES)
+    design = review(graph, passed[best.tobytes()], None, QUICK_NODES)
     note = f"the wanted rate was {wanted:.6g}. The search is local, so a smaller change may exist"
     return replace(design, notes=(note, *design.notes))
 
