@@ -252,6 +252,13 @@ def test_nothing_is_unpickled(write, monkeypatch):
         pg.read_graph("o.npy")
 
 
+def test_a_sparse_matrix_with_wild_pointers_is_refused(write):
+    parts = {"indptr": [0, 10**9, 0], "indices": np.zeros(0, int), "data": np.zeros(0)}
+    write("s.npz", saved(np.savez, format=b"csr", shape=[2, 2], **parts))
+    with pytest.raises(pg.InputError, match="out of order"):
+        pg.read_graph("s.npz")
+
+
 def workbook(rows, change=lambda book: None):
     book, file = openpyxl.Workbook(), io.BytesIO()
     for row in rows:

@@ -56,6 +56,8 @@ def checked(matrix: Any) -> Any:
     """A sparse matrix from a file, whose indices SciPy would otherwise trust."""
     if hasattr(matrix, "check_format"):
         matrix.check_format(full_check=True)
+        if (matrix.indptr[1:] < matrix.indptr[:-1]).any():  # it skips this if the last is 0
+            raise ValueError("the index pointers of a sparse matrix are out of order")
     return matrix
 
 

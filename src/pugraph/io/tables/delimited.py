@@ -55,10 +55,7 @@ def _rows(data: bytes, delimiter: str, comments: bool) -> Iterator[Row]:
             if skipped:
                 yield from skipped
                 skipped.clear()
-            if '"' in record or "'" in record:  # blanks inside quotes are part of the name
-                cells = [unguard(c if quoted(c) in record else c.strip()) for c in cells]
-            else:
-                cells = [cell.strip() for cell in cells]
+            cells = _cleaned(cells, record)
             if any(cells):
                 yield start, cells
     except csv.Error as error:
@@ -77,6 +74,12 @@ def split_line(line: str, delimiter: str) -> list[str]:
         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True, strict=True))
     except csv.Error:
         cells = line.split(delimiter)
+    return _cleaned(cells, line)
+
+
+def _cleaned(cells: list[str], record: str) -> list[str]:
+    if '"' in record or "'" in record:  # blanks inside quotes are part of the name
+        return [unguard(c if quoted(c) in record else c.strip()) for c in cells]
     return [cell.strip() for cell in cells]
 
 
