@@ -5,13 +5,14 @@ import os
 import platform
 from importlib.metadata import version
 
-from benchmarks import accuracy, exactness, growth, joint, real, social, speed
+from benchmarks import accuracy, exactness, growth, joint, memory, real, social, speed
 
 SECTIONS = {
     "accuracy": accuracy.rows,
     "margins": speed.margin_rows,
     "influence": speed.influence_rows,
     "growth": growth.rows,
+    "memory": memory.rows,
     "social": social.rows,
     "million": social.million_rows,
     "sharing": social.sharing_rows,

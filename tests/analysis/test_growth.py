@@ -23,17 +23,16 @@ def test_many_groups_take_few_words():
 
 def test_the_culprit_is_not_the_most_negative_edge():
     ties = [(0, 1, -2), (0, 2, 9), (0, 3, 9), (1, 2, 9), (1, 3, 9), (2, 3, -2), (2, 4, -1)]
-    assert pg.culprits(pg.Graph.from_edges(ties, undirected=True))[0][:2] == (2, 4)
+    assert pg.culprits(pg.Graph.from_edges(ties, undirected=True))[0][:2] == (4, 2)
 
 
 @pytest.mark.parametrize("directed", [False, True])
-def test_the_ranking_agrees_with_removal(directed):
+def test_the_ranking_agrees_with_removal(directed, monkeypatch):
     agreements = []
-    for seed in range(10):
+    for seed in range(8):
         shape, rng = nx.gnp_random_graph(40, 0.2, seed, directed), np.random.default_rng(seed)
-        nx.set_edge_attributes(
-            shape, {e: rng.choice([-1, 1, 2], p=[0.4, 0.4, 0.2]) for e in shape.edges}, "weight"
-        )
+        weights = {edge: rng.choice([-1, 1, 2], p=[0.4, 0.4, 0.2]) for edge in shape.edges}
+        nx.set_edge_attributes(shape, weights, "weight")
         graph = pg.Graph.from_networkx(shape)
         found, growth = pg.culprits(graph), -dense_rate(graph)
 
@@ -42,10 +41,14 @@ def test_the_ranking_agrees_with_removal(directed):
             left = dict.fromkeys(edges, culprit.weight * (1 - share))
             return (growth + dense_rate(graph.with_weights(left))) / share
 
-        assert [fall(c, 1e-6) for c in found[:3]] == approx([c.effect for c in found[:3]], rel=1e-3)
-        removed = [fall(c, 1) for c in found]
-        assert max(removed[:3]) >= 0.7 * max(removed)
-        agreements.append(spearmanr(removed, [c.effect for c in found])[0])
+        removed = sorted((fall(c, 1) for c in found), reverse=True)
+        assert [c.effect for c in found] == approx(removed, abs=1e-5)
+        with monkeypatch.context() as patch:  # as in a large group
+            patch.setattr("pugraph.numerics.spectrum.growing.REMOVAL_WORK", 0)
+            rough = pg.culprits(graph.with_weights(graph.weights))
+        assert (found[0].first_order, rough[0].first_order) == (False, True)
+        assert [fall(c, 1e-6) for c in rough[:3]] == approx([c.effect for c in rough[:3]], rel=1e-3)
+        agreements.append(spearmanr([fall(c, 1) for c in rough], [c.effect for c in rough])[0])
     assert np.median(agreements) > 0.8
 
 

@@ -23,7 +23,14 @@ def test_growth_and_culprits(cli, write):
     write("e.csv", HEADER + "a,e,1\na,o,1\ne,f,-2\nf,e,1\n")
     found = data(cli("analyze e.csv --json"))
     assert (found["verdict"], found["growth_rate"]) == ("separate_groups", approx(1))
-    assert found["culprits"] == [{"source": "e", "target": "f", "weight": -2, "effect": approx(2)}]
+    culprit = {
+        "source": "e",
+        "target": "f",
+        "weight": -2,
+        "effect": approx(2),
+        "first_order": False,
+    }
+    assert found["culprits"] == [culprit]
     assert "--largest" in cli("analyze e.csv").out
     assert data(cli("analyze opinions.csv --json"))["growth_rate"] is None
 

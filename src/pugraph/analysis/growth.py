@@ -12,7 +12,7 @@ from pugraph.graph import Graph, GraphLike, as_graph
 from pugraph.memo import remembered
 from pugraph.nodes import Node
 from pugraph.numerics.core.signs import two_sides
-from pugraph.numerics.spectrum.growing import GroupMode, fastest_mode
+from pugraph.numerics.spectrum.growing import GroupMode, fastest_mode, removal_effects
 from pugraph.numerics.spectrum.stability import stability
 
 MOST_GROUPS = 100
@@ -20,12 +20,14 @@ MOST_GROUPS = 100
 
 
 class Culprit(NamedTuple):
-    """`effect` is how far the growth rate falls if the edge goes, to first order."""
+    """`effect` is how far the growth rate falls if this edge alone goes."""
 
     source: Node
     target: Node
     weight: float
     effect: float
+    first_order: bool = False
+    """Whether the group is too large to try each removal, so that `effect` is an estimate."""
 
 
 class Culprits(Displayable, tuple[Culprit, ...]):
@@ -69,32 +71,39 @@ def culprits(graph: GraphLike) -> Culprits:
     Example:
         >>> ties = [("a", "b", 9), ("a", "c", -2), ("b", "c", 9), ("c", "d", -1)]
         >>> pg.culprits(pg.Graph.from_edges(ties, undirected=True))[0][:3]
-        ('c', 'd', -1.0)
+        ('d', 'c', -1.0)
     """
     return _culprits(as_graph(graph))
 
 
 @remembered
 def _culprits(graph: Graph) -> Culprits:
-    modes = _modes(graph).values()
-    if not modes:
+    system, links = system_of(graph), is_undirected(graph)
+    columns = []
+    for label, mode in _modes(graph).items():
+        edges, slopes = mode.edges, np.zeros(graph.weights.size)
+        slopes[edges] = mode.effects
+        if links:  # each is listed by the direction that does more
+            back = graph.reverse_index[edges]
+            ahead = np.nan_to_num(slopes[edges] - slopes[back]).round(9)
+            edges = edges[(ahead > 0) | ((ahead == 0) & (edges < back))]
+            slopes = slopes + slopes[graph.reverse_index]
+        tried = removal_effects(system, label, edges, links)
+        effects = slopes[edges] if tried is None else tried
+        columns.append((edges, effects, slopes[edges], np.full(edges.size, tried is None)))
+    if not columns:
         return Culprits()
-    edges = np.concatenate([mode.edges for mode in modes])
-    effects = np.zeros(graph.weights.size)
-    effects[edges] = np.concatenate([mode.effects for mode in modes]) * system_of(graph).unit
-    if is_undirected(graph):
-        effects, edges = (
-            effects + effects[graph.reverse_index],
-            edges[edges < graph.reverse_index[edges]],
-        )
-    effects, weights = effects[edges], graph.weights[edges]
+    edges, effects, slopes, estimated = map(np.concatenate, zip(*columns, strict=True))
     # The mode's vectors have about seven digits, so a smaller effect is not told from none.
-    largest = np.nan_to_num(abs(effects)).max(initial=0)
-    effects[abs(effects) < 1e-7 * largest] = 0
-    order = np.lexsort((weights, -np.nan_to_num(effects / (largest or 1)).round(9)))
-    columns = graph.sources[edges], graph.targets[edges], weights, effects
-    rows = zip(*(column[order].tolist() for column in columns), strict=True)
-    return Culprits(Culprit(graph.nodes[i], graph.nodes[j], w, e) for i, j, w, e in rows)
+    digit = 1e-7 * (np.nan_to_num(abs(np.r_[effects, slopes])).max(initial=0) or 1)
+    effects[abs(effects) < digit] = 0
+    # Where several modes grow equally fast no one removal helps, and first order breaks the tie.
+    keys = [-np.nan_to_num(sizes / digit).round() for sizes in (slopes, effects)]
+    order = np.lexsort((graph.weights[edges], *keys))
+    at = edges[order]
+    parts = graph.sources[at], graph.targets[at], graph.weights[at], effects[order] * system.unit
+    rows = zip(*(column.tolist() for column in (*parts, estimated[order])), strict=True)
+    return Culprits(Culprit(graph.nodes[i], graph.nodes[j], *rest) for i, j, *rest in rows)
 
 
 def camps(graph: GraphLike) -> Camps | None:

@@ -49,7 +49,8 @@ def culprits(graph: GraphLike, *, ax: Axes | None = None) -> Axes:
     """
     first = culprits_of(graph)[:BARS]
     edges, effects = [(c.source, c.target) for c in first], [c.effect for c in first]
-    meaning = "fall of the growth rate without the edge, to first order"
+    meaning = "fall of the growth rate without the edge"
+    meaning += ", to first order" * any(c.first_order for c in first)
     return _bars(axes(ax), edges, effects, [RED] * len(first), meaning)
 
 

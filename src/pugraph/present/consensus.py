@@ -93,7 +93,8 @@ def _(found: Culprits, top: int | None) -> list[Block]:
             number(c.effect, digits=3),
         ]
 
-    title = "Negative edges most to blame, by how far growth falls without them (to first order)"
+    title = "Negative edges most to blame, by how far growth falls without each"
+    title += " (to first order)" * any(c.first_order for c in found)
     return (
         [grid(title, ("source", "target", "weight", "effect"), found, top, row, 2)] if found else []
     )

@@ -12,7 +12,7 @@ from pugraph.arrays import Array, Floats, Ints
 from pugraph.limits import require_dense
 from pugraph.memo import remembered
 from pugraph.numerics.core import elimination
-from pugraph.numerics.core.eigen import Modes, balancing, decompose, real_times
+from pugraph.numerics.core.eigen import Modes, balancing, decompose
 from pugraph.numerics.core.groups import Groups, locate
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.wiring import Wiring
@@ -47,7 +47,11 @@ class Block:
 
     def reduce(self, rows: Array) -> Array:
         """Map columns from the balanced nodes to the reduced system's states."""
-        return _without(np.exp(self.scaling - self.scaling.max()), rows) if self.closed else rows
+        return _without(self._null_vector, rows) if self.closed else rows
+
+    @property
+    def _null_vector(self) -> Floats:
+        return np.exp(self.scaling - self.scaling.max())
 
     @cached_property
     def basis(self) -> Floats:
@@ -70,22 +74,21 @@ class Block:
     def modes(self) -> Modes:
         return decompose(self.matrix, max(self.norm, np.abs(self.matrix).max()))
 
-    def on_nodes(self, right: Array, left: Array) -> tuple[Array, Array]:
-        """Columns `right` and rows `left` of the reduced system, with a row for each node."""
-        with np.errstate(all="ignore"):
-            return real_times(self.basis, right), real_times(self.basis, left.T)
+    def on_nodes(self, columns: Array) -> "NodeRows":
+        """``basis @ columns``, whose rows are made when they are read."""
+        return NodeRows(columns, _mirror(self._null_vector) if self.closed else None)
 
     def locate(self, nodes: Ints) -> Ints:
         return locate(self.members, nodes)
 
-    def differences(self, rows: Array, i: Ints, j: Ints, power: int = 1) -> Array:
+    def differences(self, rows: "Array | NodeRows", i: Ints, j: Ints, power: int = 1) -> Array:
         """``(e_i - e_j)' rows`` for balanced `rows`, leaving out each j that is -1.
 
         Outputs of the system are balanced with `power` 1, and inputs with -1. The factor
         ``exp(+-x_i)`` is left out of both, as it cancels in ``G``.
         """
         with np.errstate(all="ignore"):
-            result: Array = rows[i] - self.ratios(i, j, power)[:, None] * rows[j]
+            result: Array = rows[i] - self.ratios(i, j, power)[:, None] * rows[np.maximum(j, 0)]
         return result
 
     def ratios(self, i: Ints, j: Ints, power: int = 1) -> Floats:
@@ -154,14 +157,35 @@ class Block:
         return values, errors
 
 
+class NodeRows:
+    """Columns in the reduced states, seen from the nodes: the reflection of `_without`, undone."""
+
+    def __init__(self, columns: Array, mirror: Floats | None) -> None:
+        self.columns, self.mirror = columns, mirror
+        self.along = None if mirror is None else mirror[1:] @ columns / mirror[0]
+
+    def __getitem__(self, nodes: Ints) -> Array:
+        if self.mirror is None or self.along is None:
+            return self.columns[nodes]
+        rows = self.columns[nodes - 1]
+        rows[nodes == 0] = 0
+        rows -= self.mirror[nodes, None] * self.along
+        return rows
+
+
+def _mirror(direction: Floats) -> Floats:
+    mirror = direction / np.linalg.norm(direction)
+    mirror[0] += 1
+    return mirror
+
+
 def _without(direction: Floats, rows: Array) -> Array:
     """The columns of `rows` in an orthonormal basis of the space orthogonal to `direction`.
 
     The reflection ``I - v v' / v_0`` with ``v = direction / |direction| + e_0`` sends the positive
     `direction` onto the first axis, which is then dropped.
     """
-    mirror = direction / np.linalg.norm(direction)
-    mirror[0] += 1
+    mirror = _mirror(direction)
     result: Array = (rows - np.outer(mirror, mirror @ rows) / mirror[0])[1:]
     return result
 

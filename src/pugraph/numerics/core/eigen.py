@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg import schur
 from scipy.spatial import KDTree
 
-from pugraph.arrays import EPS, Array, Floats
+from pugraph.arrays import EPS, Array, Floats, Ints
 from pugraph.numerics.core.threads import one_thread
 from pugraph.numerics.core.tree import balance_products, spanning_tree
 from pugraph.numerics.core.wiring import Wiring
@@ -47,17 +47,38 @@ def decompose(matrix: Floats, size: float) -> Modes:
         return Modes(values, np.full(values.size, backward), vectors, vectors.T, backward)
     with one_thread(len(matrix) <= 1000):
         triangle, turn = schur(matrix, check_finite=False)
-    spectrum, right = np.linalg.eig(triangle)
-    right = real_times(turn, right)
+    spectrum, vectors = np.linalg.eig(triangle)
+    # A pair's vectors are a + jb and a - jb. In a and b, products and the inverse stay real.
+    first = np.flatnonzero(spectrum.imag > 0)
+    real = vectors.real.copy()
+    real[:, first + 1] = vectors.imag[:, first]
+    del vectors
+    real = turn @ real
     with np.errstate(all="ignore"):
         try:
-            left = np.linalg.inv(right)
+            inverse = np.linalg.inv(real)
         except np.linalg.LinAlgError:
-            left = np.full_like(right, np.nan)
-        errors = backward * np.linalg.norm(left, axis=1)
-    if not errors.max() < WELL_SEPARATED * size:
-        errors = np.fmin(errors, _scatter(matrix, spectrum, backward))
+            inverse = np.full_like(real, np.nan)
+        squares = np.einsum("ij,ij->i", inverse, inverse)
+        squares[first] = squares[first + 1] = (squares[first] + squares[first + 1]) / 4
+        errors = backward * np.sqrt(squares)
+        if not errors.max() < WELL_SEPARATED * size:
+            errors = np.fmin(errors, _scatter(matrix, spectrum, backward))
+        right = _paired(real.T, first, 1, 1j).T
+        del real
+        left = _paired(inverse, first, 0.5, -0.5j)
     return Modes(spectrum, errors, right, left, backward, (triangle, turn))
+
+
+def _paired(rows: Array, first: Ints, along: float, across: complex) -> Array:
+    """Rows a and b of each pair become ``along a + across b``, and its conjugate."""
+    if not first.size:
+        return rows
+    paired = rows.astype(complex)
+    for k in first.tolist():
+        paired[k] = along * rows[k] + across * rows[k + 1]
+        paired[k + 1] = paired[k].conj()
+    return paired
 
 
 def real_times(real: Floats, other: Array) -> Array:
@@ -72,8 +93,9 @@ def _scatter(matrix: Floats, values: Array, backward: float) -> Floats:
 
     Each entry gets noise of the whole backward error, and the factor 4 allows for a lucky draw.
     """
-    noise = np.random.default_rng(0).standard_normal(matrix.shape) * backward
-    moved = np.linalg.eigvals(matrix + noise)
+    shaken = np.random.default_rng(0).normal(0, backward, matrix.shape)
+    shaken += matrix
+    moved = np.linalg.eigvals(shaken)
     before, after = np.c_[values.real, values.imag], np.c_[moved.real, moved.imag]
     spread: Floats = KDTree(after).query(before)[0]
     distance, nearest = KDTree(before).query(after)

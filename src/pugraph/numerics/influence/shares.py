@@ -88,8 +88,9 @@ def _in_floats(edges: Wiring, method: Method) -> Shares:
     if edges.size == 1:
         return _plain("tree" if method == "auto" else method, np.ones(1), np.zeros(1))
     tree = as_tree(edges) if method in ("auto", "tree") else None
-    if tree is not None:  # each level adds a rounding
-        return _normalised("tree", *balance_products(tree), (len(tree.level_starts) + 4) * EPS)
+    if tree is not None:  # each level adds a rounding; in a small tree they are not worth counting
+        levels = edges.size if edges.size <= 4096 else len(tree.level_starts)
+        return _normalised("tree", *balance_products(tree), (levels + 4) * EPS)
     if method == "tree":
         raise InputError("the tree method needs a graph whose links form a tree")
     if method == "projection":

@@ -9,11 +9,11 @@ import numpy as np
 from scipy.linalg import hessenberg
 
 from pugraph.arrays import Array, Floats, Ints
-from pugraph.numerics.core.block import Block
+from pugraph.numerics.core.block import Block, NodeRows
 from pugraph.numerics.core.eigen import real_times
 
-_BATCH = 2048
-"""Edges in one solve: enough for matrix products to pay, and 130 MB at the largest block."""
+_BATCH = 1024
+"""Edges in one solve: enough for matrix products to pay, and 65 MB at the largest block."""
 
 
 class DirectSolver:
@@ -24,18 +24,19 @@ class DirectSolver:
 
     @cached_property
     def _static(self) -> Floats:
-        basis = self.block.basis
+        block, nodes = self.block, np.arange(self.block.edges.size)
         try:
-            return basis @ np.linalg.solve(self.block.matrix, basis.T)
+            half = block.on_nodes(np.linalg.inv(block.matrix).T)[nodes]
         except np.linalg.LinAlgError:
-            return np.full((len(basis),) * 2, np.nan)
+            return np.full((nodes.size,) * 2, np.nan)
+        return block.on_nodes(half.T)[nodes]
 
     @cached_property
-    def _reduction(self) -> tuple[Floats, Floats]:
+    def _reduction(self) -> tuple[Floats, NodeRows]:
         """``T``, and the nodes in its basis. A symmetric block's ``T`` is tridiagonal."""
         block = self.block
         form, turn = block.modes.schur or hessenberg(block.matrix, calc_q=True)
-        return form, block.basis @ turn
+        return form, block.on_nodes(turn)
 
     def values(self, i: Ints, j: Ints, frequencies: Floats) -> Array:
         block, found = self.block, np.empty(i.size, complex)

@@ -8,6 +8,7 @@ is brought only to block-diagonal form, ``T X = X D``, with close eigenvalues in
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -40,6 +41,11 @@ class Fractions:
     backward: float
     clusters: tuple[tuple[Ints, list[Array]], ...] = ()
 
+    @cached_property
+    def conditions(self) -> Floats:
+        """The length of each row of `left`, as the columns of `right` have length 1."""
+        return np.array([np.linalg.norm(row) for row in self.left])  # with no copy of them all
+
 
 def simple_fractions(modes: Modes) -> Fractions:
     """One term for each eigenvector."""
@@ -48,7 +54,7 @@ def simple_fractions(modes: Modes) -> Fractions:
 
 def clustered_fractions(modes: Modes) -> Fractions | None:
     """The best-conditioned block form that was found; None if no eigenvalues need a cluster."""
-    conditions = np.nan_to_num(np.linalg.norm(modes.left, axis=1), nan=np.inf)
+    conditions = np.nan_to_num(simple_fractions(modes).conditions, nan=np.inf)
     if modes.schur is None or conditions.max() < ILL:
         return None
     triangle, turn = rsf2csf(*modes.schur, check_finite=False)
@@ -60,7 +66,7 @@ def clustered_fractions(modes: Modes) -> Fractions | None:
     for reach in REACHES:
         labels = _labels(values, ill, reach)
         found = _fractions(triangle, turn, labels, modes.backward)
-        worst = np.inf if found is None else np.linalg.norm(found.left, axis=1).max()
+        worst = np.inf if found is None else found.conditions.max()
         if worst < least:
             best, least = found, worst
         if least < 10 * ILL:

@@ -12,7 +12,7 @@ import numpy as np
 
 from pugraph.arrays import Array, Floats, Ints
 from pugraph.numerics.core import elimination
-from pugraph.numerics.core.block import Block
+from pugraph.numerics.core.block import Block, NodeRows
 from pugraph.numerics.core.eigen import BACKWARD
 from pugraph.numerics.core.tree import NEAR_ZERO, Tree, inner_masses, outer_masses
 from pugraph.numerics.core.wiring import jittered
@@ -76,13 +76,14 @@ class ModalResponse:
 
     @classmethod
     def of(
-        cls, block: Block, terms: Fractions, on_nodes: tuple[Array, Array], i: Ints, j: Ints
+        cls, block: Block, terms: Fractions, on_nodes: tuple[NodeRows, NodeRows], i: Ints, j: Ints
     ) -> "ModalResponse":
         right, left = on_nodes
         outputs, inputs = block.differences(right, i, j), left[i]
         # A small difference of two large entries is no better known than the entries.
-        spread = abs(right[i]) + abs(outputs - right[i])
-        condition = np.linalg.norm(terms.left, axis=1)
+        listener = right[i]
+        spread = abs(listener) + abs(outputs - listener)
+        condition = terms.conditions
         sizes = abs(inputs)
         columns = [(outputs * inputs, abs(outputs * condition) ** 2, sizes**2, spread * sizes)]
         poles, orders = [terms.poles], [np.ones(terms.poles.size, np.int64)]

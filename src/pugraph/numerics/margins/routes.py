@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
@@ -9,7 +10,7 @@ import numpy as np
 
 from pugraph import limits
 from pugraph.arrays import Array, Ints
-from pugraph.numerics.core.block import Block
+from pugraph.numerics.core.block import Block, NodeRows
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.threads import one_thread
 from pugraph.numerics.core.tree import NEAR_ZERO, Tree, rate_floor
@@ -149,15 +150,14 @@ class ModalRoute(BlockRoute):
     @cached_property
     def terms(self) -> Fractions | None:
         # Past this condition number, the terms cancel in all the digits that a margin may have.
-        modes = self.block.modes
+        terms = simple_fractions(self.block.modes)
         with np.errstate(all="ignore"):
-            usable = modes.backward * np.linalg.norm(modes.left, axis=1).max() < limits.TOLERANCE
-        return simple_fractions(modes) if usable else None
+            return terms if terms.backward * terms.conditions.max() < limits.TOLERANCE else None
 
     @cached_property
-    def _on_nodes(self) -> tuple[Array, Array]:
+    def _on_nodes(self) -> tuple[NodeRows, NodeRows]:
         assert self.terms is not None
-        return self.block.on_nodes(self.terms.right, self.terms.left)
+        return self.block.on_nodes(self.terms.right), self.block.on_nodes(self.terms.left.T)
 
     @cached_property
     def _solver(self) -> DirectSolver:
@@ -195,8 +195,10 @@ class ClusterRoute(ModalRoute):
 
     @cached_property
     def terms(self) -> Fractions | None:
-        with np.errstate(all="ignore"), one_thread():
+        # Near the largest size its complex matrices may not fit, and the other margins still stand.
+        with suppress(MemoryError), np.errstate(all="ignore"), one_thread():
             return clustered_fractions(self.block.modes)
+        return None
 
 
 class EliminationRoute(BlockRoute):

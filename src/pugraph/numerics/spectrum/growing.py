@@ -2,7 +2,8 @@
 
 With ``B x = l x``, ``y' B = l y'`` and ``y' x = 1``, raising the weight of (i, j) by ``d`` moves
 ``l`` by ``d y_i (x_i - x_j)``, to first order. Removing a negative edge is ``d = -w``, and the
-growth rate ``-Re l`` falls by the real part of that.
+growth rate ``-Re l`` falls by the real part of that. First order can mislead where eigenvalues are
+close, so in a small group each removal is also tried.
 """
 
 from dataclasses import dataclass
@@ -14,11 +15,15 @@ from pugraph.arrays import Array, Floats, Ints
 from pugraph.numerics.core.block import block_of
 from pugraph.numerics.core.groups import locate
 from pugraph.numerics.core.system import System
+from pugraph.numerics.core.threads import one_thread
 from pugraph.numerics.spectrum import gather
 from pugraph.numerics.spectrum.leftmost import Mode, leftmost_mode
 
 SIDED = 1e-6
 """A node whose entry in the mode is smaller, beside the largest, is in neither camp."""
+REMOVAL_WORK = 2e8
+"""Edges times nodes cubed, up to which removals are tried: about a second. A symmetric matrix takes
+a tenth as long."""
 
 
 @dataclass(frozen=True)
@@ -50,13 +55,39 @@ def fastest_mode(system: System, label: int) -> GroupMode:
         return GroupMode(edges, -weights * slopes.real, _shape(system, label, mode))
 
 
+def removal_effects(system: System, label: int, edges: Ints, links: bool) -> Floats | None:
+    """How far the group's growth rate falls without each of `edges`; None if that takes too long.
+
+    With `links` the graph is undirected, and the reverse edge goes too.
+    """
+    wiring, size = system.wiring, int(system.groups.sizes[label])
+    if size == 1:
+        return -wiring.weights[edges]
+    if edges.size * size**3 > REMOVAL_WORK * (10 if links else 1):
+        return None
+    block = block_of(system, system.groups, label, "the growing mode")
+    i, j = block.locate(wiring.sources[edges]), block.locate(wiring.targets[edges])
+    outputs = block.differences(block.basis, i, j)
+    inputs = block.differences(block.basis, i, j, -1) if links else block.basis[i]
+    solve = np.linalg.eigvalsh if links else np.linalg.eigvals
+    changes = zip(wiring.weights[edges], inputs, outputs, strict=True)
+    with one_thread():
+        after = [
+            solve(block.matrix - weight * np.outer(b, c)).real.min() for weight, b, c in changes
+        ]
+    return np.asarray(np.array(after) - block.modes.values.real.min())
+
+
 def _dense(system: System, label: int, i: Ints, j: Ints) -> tuple[Array, Mode]:
     """Modes that grow equally fast are averaged, as no one basis of them is the right one."""
     block = block_of(system, system.groups, label, "the growing mode")
     values, errors = block.modes.values, block.modes.errors
     tied = np.flatnonzero(values.real - errors <= (values.real + errors).min())
     tied = tied[np.argsort(abs(values[tied].imag))]
-    right, left = block.on_nodes(block.modes.right[:, tied], block.modes.left[tied])
+    nodes = np.arange(block.edges.size)
+    right, left = (
+        block.on_nodes(v)[nodes] for v in (block.modes.right[:, tied], block.modes.left[tied].T)
+    )
     terms = block.differences(right, i, j) * left[i]
     slopes = terms.mean(axis=1)
     if not abs(terms).max() < 1e10 * abs(slopes).max():  # they cancel in all but a few digits
