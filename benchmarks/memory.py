@@ -35,15 +35,14 @@ LAYOUTS = {
 
 
 def _write(path: Path, layout: tuple[str, str, str, str], size: int) -> int:
-    """Rounds of edges by one step round a ring of shuffled nodes, until the file has `size`
-    bytes."""
+    """Random rings through all nodes, until the file has `size` bytes. Gives the count of edges."""
     opening, node, edge, closing = layout
     rng, count, edges = np.random.default_rng(0), size // 260, 0
-    nodes = rng.permutation(count)
     with path.open("w") as file:
         room = size - len(closing) - file.write(opening + "".join(map(node.format, range(count))))
-        for step in (1, *rng.choice(np.arange(2, count), 40, replace=False)):
-            columns = nodes, np.roll(nodes, step), rng.uniform(0.5, 2, count).round(3)
+        for _ in range(40):
+            nodes = rng.permutation(count)
+            columns = nodes, np.roll(nodes, 1), rng.uniform(0.5, 2, count).round(3)
             for line in map(edge.format, *(column.tolist() for column in columns)):
                 if len(line) > room:
                     file.write(closing)
@@ -61,7 +60,7 @@ def _analyze(path: Path) -> Row:
         str(path),
         "--no-speeds",
         "--no-margins",
-        "--directed",
+        "--duplicates=first",
     ]
     start = time.perf_counter()
     process = subprocess.Popen(

@@ -109,6 +109,7 @@ def million_rows() -> Iterator[Row]:
 
 def sharing_rows() -> Iterator[Row]:
     """All edges of some listeners, alone and on a local Dask cluster of two single threads."""
+    import dask
     from distributed import Client, LocalCluster
 
     yield "nodes", "listeners", "edges", "alone", "on two workers", "speed-up"
@@ -119,6 +120,9 @@ def sharing_rows() -> Iterator[Row]:
         "dashboard_address": None,
         "threads_per_worker": 1,
     }
+    # Dask's own setting returns freed memory at once, and each product then waits for new pages.
+    keep = {"MALLOC_TRIM_THRESHOLD_": 2**30, "MALLOC_MMAP_THRESHOLD_": 2**25}
+    dask.config.set({f"distributed.nanny.pre-spawn-environ.{k}": v for k, v in keep.items()})
     with LocalCluster(n_workers=2, **options) as cluster, Client(cluster) as client:  # type: ignore[no-untyped-call]
         for count in (2, 40):
             chosen = np.flatnonzero(np.isin(graph.sources, 500 * np.arange(count) + 250))

@@ -14,11 +14,10 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from pugraph.arrays import Floats, Ints, Sparse, frozen, real_array
 from pugraph.display import Displayable
-from pugraph.edges import objects
+from pugraph.edges import objects, reshaping
 from pugraph.edges.merging import Duplicates, EdgeList, merged
 from pugraph.errors import EdgeError, InputError
 from pugraph.memo import Memo, remembered
@@ -322,26 +321,11 @@ class Graph(Displayable):
 
         Of equally large groups, it is the one with the earliest node.
         """
-        _, labels = connected_components(self.adjacency(False) != 0, connection="strong")
-        inside = labels == labels[np.argmax(np.bincount(labels)[labels])]
-        if inside.sum() < 2:
-            raise InputError("no two nodes reach each other, so there is no largest group")
-        place = np.cumsum(inside) - 1
-        kept = self.edge_list().where(inside[self.sources] & inside[self.targets])
-        nodes = [self.nodes[k] for k in np.flatnonzero(inside).tolist()]
-        edges = EdgeList(nodes, place[kept.sources], place[kept.targets], kept.weights)
-        return _unchecked(edges, self.self_weights[inside])
+        return _unchecked(*reshaping.largest_group(self.edge_list(), self.self_weights))
 
     def normalized(self) -> Graph:
         """A copy in which each node's absolute weights, its own included, sum to 1 or to 0."""
-        largest = abs(self.self_weights)  # dividing by it first keeps the sums from overflowing
-        np.maximum.at(largest, self.sources, abs(self.weights))
-        largest = np.ldexp(0.5, np.frexp(largest)[1])
-        weights, own = self.weights / largest[self.sources], self.self_weights / largest
-        sums = np.bincount(self.sources, abs(weights), len(self)) + abs(own)
-        sums[sums == 0] = 1
-        edges = EdgeList(self.nodes, self.sources, self.targets, weights / sums[self.sources])
-        return _unchecked(edges, own / sums)
+        return _unchecked(*reshaping.normalized(self.edge_list(), self.self_weights))
 
     def __len__(self) -> int:
         return len(self.nodes)

@@ -43,6 +43,8 @@ def test_networkx_weights():
 
 def test_mappings_and_views():
     assert pg.Graph.from_edges({("a", "b"): 3, ("b", "a"): 2}) == PAIR
+    assert pg.Graph.from_edges(pd.Series({("a", "b"): 3, ("b", "a"): 2})) == PAIR
+    assert pg.Graph.from_edges(pd.Series(list(PAIR.edges()))) == PAIR
     assert pg.Graph.from_edges(PAIR.to_networkx().edges(data=True)) == PAIR
     assert pg.Graph.from_edges(nx.MultiDiGraph([("a", "b")]).edges).weights == [1]
 

@@ -44,6 +44,7 @@ READINGS = {
     "weights and signs": ("source,target,weight,sign\na,b,3,1\nb,a,2,-1\n", "a>b:3 b>a:-2"),
     "signs twice": ("source,target,weight,kind\na,b,3,+\nb,a,-2,-\n", "a>b:3 b>a:-2"),
     "signs as weights": ("a b +\nb a -\n", "a>b:1 b>a:-1"),
+    "only friends": ("source,target,tie\na,b,friend\n", "a>b:1"),
     "ids and dates": ("source,target,edge_id,date\na,b,7,20200101\n", "a>b:1"),
     "a remark with a number": ("from,to,note\na,b,x\nb,c,y\nc,a,12\n", "a>b:1 b>c:1 c>a:1"),
     "a name with #": ('from,to,weight\n#a,"b, c",3\n"b, c",#a,2\n', "#a>b, c:3 b, c>#a:2"),
@@ -135,6 +136,7 @@ YED = '<edge source="a" target="b"><data key="e"><y:L xmlns:y="y"><y:EdgeLabel>-
         ("source,target,trust\na,b,30%\n", "trust", 0.3),
         ("source,target,type\na,b,-\nb,a,+\n", "type", -1),
         ("source,target,sign\na,b,negative\n", "sign", -1),
+        ("source,target,tie\na,b,Enemy\nb,a,Friend\n", "tie", -1),
         ("source,target,s\n" + "".join(f"a,{k},NA\n" for k in range(300)) + "a,b,2\n", "s", None),
         ("source,target,weight,mood\na,b,2,-\nb,a,2,+\n", "weight,mood", -2),
         ("a b {'sign': -1}\n", "sign", -1),
@@ -192,7 +194,7 @@ def test_refusals(write, text, message):
 
 
 def test_one_refusal_names_every_flag(write):
-    with pytest.raises(pg.InputError, match=r"--header.*--decimal.*--duplicates"):
+    with pytest.raises(pg.InputError, match=r"--header.*--decimal.*--duplicates.*--undirected"):
         pg.read_graph(write("e.csv", "who;whom;trust\na;b;1.250\na;b;2\n"))
 
 

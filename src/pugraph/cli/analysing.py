@@ -13,7 +13,7 @@ import pugraph as pg
 from pugraph.cli.flags import Edges, Json, NoMargins, States, Top
 from pugraph.cli.inputs import Reader, with_reader
 from pugraph.cli.pairs import pair_option, pairs_in
-from pugraph.cli.session import NO_RESULT, end_on_interrupt, print_json, show, tell, working
+from pugraph.cli.session import NO_RESULT, print_json, show, start_worker, tell, working
 from pugraph.io.text.messages import naming
 from pugraph.io.writing.output import check_destination
 from pugraph.limits import DENSE_NODES, ITERATION_NODES
@@ -62,7 +62,7 @@ def analyze(
         None if all_margins else DENSE_NODES if json or not top or workers > 1 else ITERATION_NODES
     )
     pool = (
-        ProcessPoolExecutor(workers, get_context("spawn"), end_on_interrupt)
+        ProcessPoolExecutor(workers, get_context("spawn"), start_worker)
         if workers > 1
         else nullcontext()
     )

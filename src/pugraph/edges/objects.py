@@ -73,7 +73,7 @@ def _rows(edges: Any) -> Iterable[Any]:
         if isinstance(edges, Mapping):  # a view lists pairs, and on a multigraph their keys
             return (edge[:2] for edge in edges)
         return edges
-    if hasattr(edges, "items"):
+    if isinstance(edges, Mapping) or getattr(getattr(edges, "index", None), "nlevels", 1) == 2:
         # Keys that are whole edges, as dict.fromkeys makes them, need no value.
         return (
             (*key, value) if isinstance(key, tuple) and len(key) == 2 and value is not None else key

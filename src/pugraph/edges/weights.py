@@ -13,6 +13,12 @@ SAMPLE = 1000
 _SIGNS = dict.fromkeys(("+", "pos", "positive", "plus"), 1.0) | dict.fromkeys(
     ("-", "\u2212", "\u2013", "neg", "negative", "minus"), -1.0
 )
+_WORDS = dict.fromkeys(
+    ("friend", "ally", "alliance", "trust", "like", "activation", "activates"), 1.0
+) | dict.fromkeys(
+    ("foe", "enemy", "enmity", "distrust", "dislike", "inhibition", "inhibits", "repression"), -1.0
+)
+"""Kinds of tie that are signs when a negative one is among them."""
 _UNITS = re.compile(r"([+\-\u2212]?)([01])([.,]0*)?")
 _AMOUNT = re.compile(
     r"[(\[]?[+\-\u2212\u2013]?[$\u20ac\u00a3]?(\d{1,3}([ ,.'\xa0]\d{3})+|\d*)[.,]?\d+\.?"
@@ -33,7 +39,8 @@ def folded(heading: str) -> str:
 
 def text_sign(value: str) -> float | None:
     """1 or -1 for a sign given as text, such as + or negative."""
-    return _SIGNS.get(value.strip().casefold())
+    word = value.strip().casefold()
+    return _SIGNS.get(word) or _WORDS.get(word)
 
 
 def sign_of(value: str) -> float | None:
@@ -74,6 +81,8 @@ def may_be_weight(heading: str, counts: Counter[str]) -> bool:
     if is_bookkeeping(heading) or (_MAYBE_TIME.fullmatch(heading) and all(map(is_moment, counts))):
         return False
     amounts = [v for v in counts if _AMOUNT.fullmatch(v.strip()) or text_sign(v)]
+    if all(_WORDS.get(value.strip().casefold()) == 1 for value in amounts):
+        return False
     return sum(counts[v] for v in amounts) >= max(1, len(counts) - len(amounts))
 
 

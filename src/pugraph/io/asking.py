@@ -52,4 +52,6 @@ def _all_questions(
     causes = [first.cause]
     for more in questions[1:]:
         causes.append(f"Also{f', on line {more.line}' if more.line else ''}: {more.cause}")
+    doubts = (text for _, text in source.remarks if "--undirected" in text)
+    causes += [f"Also: {text.removeprefix(f'{source.path}: ')}" for text in dict.fromkeys(doubts)]
     return InputError(". ".join(causes), line=first.line)

@@ -11,6 +11,7 @@ from pugraph.analysis.margins import Margins
 from pugraph.analysis.outcome import Outcome, outcome
 from pugraph.analysis.robust import robustness
 from pugraph.analysis.summary import Analysis
+from pugraph.analysis.system import system_of
 from pugraph.limits import DENSE_NODES, ITERATION_NODES
 from pugraph.models import DEFAULT, all_models
 from pugraph.present.blocks import Block, Facts, Line, describe, note_lines, number, printable
@@ -22,8 +23,8 @@ from pugraph.report.horizon import telling_run
 from pugraph.report.overview import overview
 from pugraph.report.section import ROWS, Section, drawn
 
-JOINT_NODES = 100
-"""Up to here the page has the joint margin of a signed graph, which then takes seconds."""
+JOINT_NODES, SCALE_NODES = 100, 500
+"""Up to here the page has a signed graph's joint margin and negative scale, which take seconds."""
 
 
 def about_model(result: Analysis, found: Outcome) -> Iterator[Section]:
@@ -48,7 +49,7 @@ def about_consensus(result: Analysis, found: Outcome, margins: Margins) -> Itera
     yield from _run(result, found)
     yield from _value(result)
     yield from _margins(result, margins)
-    if signed and len(graph) <= DENSE_NODES:
+    if signed and system_of(graph).groups.sizes.max() <= SCALE_NODES:
         yield _many_weights(result)
     if signed and len(graph) <= (
         40 if is_undirected(graph) else ITERATION_NODES

@@ -19,6 +19,7 @@ from pugraph.arrays import EPS, Array, Floats, Ints
 from pugraph.numerics.core.groups import locate
 from pugraph.numerics.core.sparse_block import SparseBlock, krylov, sparse_block
 from pugraph.numerics.core.system import System
+from pugraph.numerics.core.threads import one_thread
 from pugraph.numerics.margins.crossings import Crossings, cut_panels, scan, unknown
 from pugraph.numerics.margins.failures import AIM, limits_from
 from pugraph.numerics.margins.responses import Response
@@ -156,7 +157,7 @@ class _Listener:
 
     def crossings(self) -> Crossings:
         """The model's crossings. Those that set a margin are checked by a large solve."""
-        with np.errstate(all="ignore"):
+        with np.errstate(all="ignore"), one_thread():
             if (built := self._model()) is None:
                 return unknown(self.j.size)
             found = scan(*built)
