@@ -23,7 +23,7 @@ import pugraph as pg
 from benchmarks import graphs
 from benchmarks.measure import Row, duration, timed
 
-KINDS = {"whole numbers": 400_000, "whole numbers and zeros": 300_000, "1e-6 to 2e6": 300_000}
+KINDS = {"whole numbers": 400_000, "whole numbers and zeros": 300_000, "1e-6 to 3e6": 300_000}
 BATCH = 5_000
 
 
@@ -34,7 +34,7 @@ def sample(kind: str, rng: np.random.Generator) -> pg.Graph:
     weights *= np.where(rng.random(len(pairs)) < rng.choice([0, 0.15]), -1, 1)
     if kind != "whole numbers":
         weights *= rng.random(len(pairs)) > 0.15
-    if kind == "1e-6 to 2e6":
+    if kind == "1e-6 to 3e6":
         weights *= 10.0 ** rng.integers(-6, 7, len(pairs))
     sources, targets = np.transpose(pairs)
     return pg.Graph(range(size), sources, targets, weights)

@@ -66,6 +66,7 @@ def _analyze(path: Path) -> Row:
     process = subprocess.Popen(
         words,
         stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (CAP, CAP)),
     )
     _, status, usage = os.wait4(process.pid, 0)

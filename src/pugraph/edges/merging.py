@@ -104,13 +104,14 @@ def _with_reverses(edges: EdgeList, chosen: Flags) -> tuple[EdgeList, Ints]:
     return EdgeList(edges.nodes, *ends, edges.weights[origin]), origin
 
 
-def _combined(edges: EdgeList, how: Duplicates) -> tuple[EdgeList, Ints]:
-    """One edge for each pair, at the place of its first mention; and those places."""
-    if not edges.weights.size:
-        return edges, edges.sources
-    keys = edges.keys()
-    order = np.argsort(keys, kind="stable")
-    starts = np.flatnonzero(np.diff(keys[order], prepend=-1))
+def _combined(edges: EdgeList, how: Duplicates) -> tuple[EdgeList, Flags]:
+    """One edge for each pair, at the place of its first mention; and which places those are."""
+    kept = np.ones(edges.weights.size, bool)
+    order = _repeated(edges)
+    if not order.size:
+        return edges, kept
+    keys = edges.where(order).keys()
+    starts = np.flatnonzero(np.diff(keys, prepend=-1))
     weights, counts = edges.weights[order], np.diff(starts, append=keys.size)
     if how in ("first", "last"):
         weights = weights[starts if how == "first" else starts + counts - 1]
@@ -120,7 +121,25 @@ def _combined(edges: EdgeList, how: Duplicates) -> tuple[EdgeList, Ints]:
         # 0.1 + 0.2 - 0.3 is no tie, though its rounding error would make it one.
         totals[abs(totals) < (counts - 1) * np.finfo(float).eps * sizes] = 0
         weights = totals / counts if how == "mean" else totals
-    places = np.argsort(order[starts])
-    firsts = order[starts][places]
-    ends = edges.sources[firsts], edges.targets[firsts]
-    return EdgeList(edges.nodes, *ends, weights[places]), firsts
+    kept[order], kept[order[starts]] = False, True
+    single = edges.where(kept)
+    single.weights[order[starts] - np.searchsorted(np.flatnonzero(~kept), order[starts])] = weights
+    return single, kept
+
+
+def _repeated(edges: EdgeList) -> Ints:
+    """The positions of all edges whose pair occurs again, by pair and then in order.
+
+    Those are mostly few, and sorting just them saves several copies of a long list.
+    """
+    keys = edges.keys()
+    keys.sort()
+    twice = np.unique(keys[1:][keys[1:] == keys[:-1]])
+    if not twice.size:
+        return twice
+    keys = edges.keys()
+    parts = np.array_split(keys, 16)
+    at = np.flatnonzero(
+        np.concatenate([twice.take(twice.searchsorted(p), mode="clip") == p for p in parts])
+    )
+    return at[np.argsort(keys[at], kind="stable")]

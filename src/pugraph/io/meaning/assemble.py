@@ -89,6 +89,7 @@ def _merge(source: Source, found: Records, how: Shaping) -> Graph:
         source.note("read as directed, though the file says that it is undirected")
     try:
         single, repeats = merged(edges, two_way, how.duplicates)
+        del edges
         graph = Graph.from_edge_list(single)
     except EdgeError as error:
         if error.twin is None:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Container
 from dataclasses import dataclass
 
-from pugraph.edges.weights import WEIGHT_HEADINGS, folded, is_moment
+from pugraph.edges.weights import WEIGHT_HEADINGS, folded, is_moment, text_sign
 from pugraph.errors import InputError, Question
 from pugraph.io.options import ReadOptions
 from pugraph.io.tables.rows import Comment, Row, Table, width, without_comments
@@ -246,7 +246,9 @@ def _unknown_header(
             line,
             header=True,
         )
-    if not cells[number] or is_weight(cells[number]):
+    below = (row[number] for _, row in table.data[1:] if number < len(row))
+    heading = text_sign(cells[number]) and not all(map(text_sign, below))  # such as "trust"
+    if not cells[number] or (is_weight(cells[number]) and not heading):
         return None
     if known is not None and cells[columns[0]] not in known:
         return line, cells
