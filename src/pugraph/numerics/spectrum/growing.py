@@ -63,7 +63,7 @@ def removal_effects(system: System, label: int, edges: Ints, links: bool) -> Flo
     wiring, size = system.wiring, int(system.groups.sizes[label])
     if size == 1:
         return -wiring.weights[edges]
-    if edges.size * size**3 > REMOVAL_WORK * (10 if links else 1):
+    if size > limits.DENSE_NODES or edges.size * size**3 > REMOVAL_WORK * (10 if links else 1):
         return None
     block = block_of(system, system.groups, label, "the growing mode")
     i, j = block.locate(wiring.sources[edges]), block.locate(wiring.targets[edges])
