@@ -49,8 +49,9 @@ def least_change(problem: Problem, start: Floats) -> Floats | None:
     sizes[sizes == 0] = 1e-300
     low, high = (problem.lower - given) / sizes, (problem.upper - given) / sizes
     point = _evaluate(problem, sizes, (start - given) / sizes)
-    for keep_signs in (True, False) if point is not None else ():
-        assert point is not None
+    if point is None:
+        return None
+    for keep_signs in (True, False):
         bounds = low, high
         if keep_signs:
             floor = np.where(given > 0, np.minimum(FLOOR - 1, point.delta), -np.inf)

@@ -60,10 +60,12 @@ def repair(graph: GraphLike, rate: float | None = None) -> Design:
     passed: dict[bytes, Graph] = {}  # which remember their verdicts, for the review
 
     def works(weights: Floats) -> bool:
-        trial = graph.with_weights(weights)
-        if _may_reach(trial, wanted) and converges(trial) and rate_or_zero(trial) >= wanted:
-            passed[weights.tobytes()] = trial
-        return weights.tobytes() in passed
+        key = weights.tobytes()
+        if key not in passed:
+            trial = graph.with_weights(weights)
+            if _may_reach(trial, wanted) and converges(trial) and rate_or_zero(trial) >= wanted:
+                passed[key] = trial
+        return key in passed
 
     with one_thread(len(graph) <= TUNED_NODES):
         found = (
