@@ -1,29 +1,31 @@
 """The one place where finished work is kept, so that an immutable object does each job once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from functools import wraps
-from typing import Any, Protocol, TypeVar, cast
+from typing import Protocol, TypeVar, TypeVarTuple, cast
 
 _T = TypeVar("_T")
+_Key = TypeVarTuple("_Key")
 _Owner = TypeVar("_Owner", bound="HasMemo")
 
 
 class Memo:
-    """Results, each filed under the function that made it, and so of that function's type."""
+    """Results, each filed under the function that made it and its further arguments."""
 
     __slots__ = ("_results",)
 
     def __init__(self) -> None:
-        self._results: dict[Callable[[Any], object], object] = {}
+        self._results: dict[tuple[Callable[..., object], Hashable], object] = {}
 
-    def result(self, job: Callable[[_Owner], _T], owner: _Owner) -> _T:
-        """``job(owner)``, computed on the first request. A failure is not kept."""
-        if job not in self._results:
-            self._results[job] = job(owner)
-        return cast(_T, self._results[job])
+    def result(self, job: Callable[[_Owner, *_Key], _T], owner: _Owner, *key: *_Key) -> _T:
+        """``job(owner, *key)``, computed on the first request. A failure is not kept."""
+        if (job, key) not in self._results:
+            self._results[job, key] = job(owner, *key)
+        return cast(_T, self._results[job, key])
 
     def __repr__(self) -> str:
-        return f"<Memo of {', '.join(job.__name__ for job in self._results) or 'nothing'}>"
+        names = dict.fromkeys(job.__name__ for job, _ in self._results)
+        return f"<Memo of {', '.join(names) or 'nothing'}>"
 
 
 class HasMemo(Protocol):
@@ -31,11 +33,11 @@ class HasMemo(Protocol):
     def memo(self) -> Memo: ...
 
 
-def remembered(job: Callable[[_Owner], _T]) -> Callable[[_Owner], _T]:
-    """Keep the result of `job` in the memo of its one argument."""
+def remembered(job: Callable[[_Owner, *_Key], _T]) -> Callable[[_Owner, *_Key], _T]:
+    """Keep the result of `job` in the memo of its first argument, once for each of the others."""
 
     @wraps(job)
-    def from_memo(owner: _Owner) -> _T:
-        return owner.memo.result(job, owner)
+    def from_memo(owner: _Owner, /, *key: *_Key) -> _T:
+        return owner.memo.result(job, owner, *key)
 
     return from_memo

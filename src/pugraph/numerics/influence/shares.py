@@ -45,23 +45,16 @@ class Shares:
 
 
 @remembered
-def _known(system: System) -> dict[tuple[int, Method], Shares]:
-    return {}
-
-
-def group_shares(system: System, label: int, method: Method = "auto") -> Shares:
-    """The shares of the closed group `label`, computed once. Raises if they cannot be resolved."""
-    known = _known(system)
-    if (label, method) not in known:
-        with np.errstate(all="ignore"):
-            found = _best(system, label, method)
-        if not found.within(limits.TOLERANCE):
-            raise UnresolvedError(
-                f"the {found.method} method cannot resolve the influence: this graph is too "
-                "ill-conditioned"
-            )
-        known[label, method] = found
-    return known[label, method]
+def group_shares(system: System, label: int, method: Method) -> Shares:
+    """The shares of the closed group `label`. Raises if they cannot be resolved."""
+    with np.errstate(all="ignore"):
+        found = _best(system, label, method)
+    if not found.within(limits.TOLERANCE):
+        raise UnresolvedError(
+            f"the {found.method} method cannot resolve the influence: this graph is too "
+            "ill-conditioned"
+        )
+    return found
 
 
 def _best(system: System, label: int, method: Method) -> Shares:

@@ -34,7 +34,10 @@ class GroupProjector:
         parts = self.structure.parts
         shares, errors = self.kept * 1.0, np.zeros(self.kept.size)
         for label in np.unique(parts.labels[self.kept & (parts.sizes[parts.labels] > 1)]).tolist():
-            found, members = group_shares(self.structure.system, label), parts.members(label)
+            found, members = (
+                group_shares(self.structure.system, label, "auto"),
+                parts.members(label),
+            )
             shares[members], errors[members] = found.values, found.errors
         return shares, errors
 

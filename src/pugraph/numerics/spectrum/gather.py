@@ -91,21 +91,12 @@ def of_tree(system: System) -> Eigenvalues | None:
 
 
 @remembered
-def _ends(system: System) -> dict[int, Pair]:
-    return {}
-
-
 def both_ends(system: System, label: int) -> Pair:
     """Enough of one group's eigenvalues for its rate, delay and step, by a direct method."""
-    parts, known = system.groups, _ends(system)
-    if label not in known:
-        pair = None
-        if parts.sizes[label] > limits.DENSE_NODES:
-            pair = symmetric_extremes(*parts.inside(label), bool(parts.closed[label]))
-        known[label] = (
-            pair or block_of(system, parts, label, "the spectrum").eigenvalues_for_speed()
-        )
-    return known[label]
+    parts, pair = system.groups, None
+    if parts.sizes[label] > limits.DENSE_NODES:
+        pair = symmetric_extremes(*parts.inside(label), bool(parts.closed[label]))
+    return pair or block_of(system, parts, label, "the spectrum").eigenvalues_for_speed()
 
 
 def left_end(system: System, label: int) -> Pair:

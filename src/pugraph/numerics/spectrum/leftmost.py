@@ -47,17 +47,10 @@ class Mode:
 
 
 @remembered
-def _known(system: System) -> dict[int, Mode | None]:
-    return {}
-
-
 def leftmost_mode(system: System, label: int) -> Mode | None:
-    """For one of the system's groups, computed once; None if the iteration does not settle."""
-    known = _known(system)
-    if label not in known:
-        with np.errstate(all="ignore"):
-            known[label] = leftmost(sparse_block(system, system.groups, label))
-    return known[label]
+    """For one of the system's groups; None if the iteration does not settle."""
+    with np.errstate(all="ignore"):
+        return leftmost(sparse_block(system, system.groups, label))
 
 
 def leftmost(block: SparseBlock) -> Mode | None:

@@ -113,10 +113,6 @@ def limit(system: System, formula: Formula) -> Interval:
 
 
 @remembered
-def _outlines(system: System) -> dict[int, tuple[gather.Pair, Array] | None]:
-    return {}
-
-
 def _outline(system: System, label: int) -> tuple[gather.Pair, Array] | None:
     """A large group's extreme eigenvalues, and the corners of a region that holds all others.
 
@@ -124,17 +120,15 @@ def _outline(system: System, label: int) -> tuple[gather.Pair, Array] | None:
     ``|Im l|`` at most the norm of ``(A - A') / 2`` (Bendixson). Where delay or step exceed a given
     value is a convex set, and on an arc both fall with the angle, so the corners decide.
     """
-    known, block = _outlines(system), sparse_block(system, system.groups, label)
-    if label not in known:
-        known[label] = None
-        (slow, doubt), largest = gather.left_end(system, label), _largest(block)
-        if largest is not None and (left := float((slow.real - doubt).min())) > 0:
-            size = float((abs(largest[0]) + largest[1]).min())
-            height = perron_bound(abs(block.matrix - block.matrix.T) / 2)
-            height = min(height, math.sqrt(max(size**2 - left**2, 0)))
-            corners = np.array([left, math.sqrt(size**2 - height**2)]) + 1j * height
-            known[label] = (np.r_[slow, largest[0]], np.r_[doubt, largest[1]]), corners
-    return known[label]
+    block = sparse_block(system, system.groups, label)
+    (slow, doubt), largest = gather.left_end(system, label), _largest(block)
+    if largest is None or not (left := float((slow.real - doubt).min())) > 0:
+        return None
+    size = float((abs(largest[0]) + largest[1]).min())
+    height = perron_bound(abs(block.matrix - block.matrix.T) / 2)
+    height = min(height, math.sqrt(max(size**2 - left**2, 0)))
+    corners = np.array([left, math.sqrt(size**2 - height**2)]) + 1j * height
+    return (np.r_[slow, largest[0]], np.r_[doubt, largest[1]]), corners
 
 
 def _largest(block: SparseBlock) -> gather.Pair | None:

@@ -107,7 +107,7 @@ def _is_certified(system: System, label: int) -> bool:
     block = sparse_block(system, system.groups, label)
     if block.closed and block.diagonal.min() > 0:  # else the form has a diagonal entry below 0
         with suppress(LimitError, UnresolvedError):
-            shares = group_shares(system, label)
+            shares = group_shares(system, label, "auto")
             return proves_consensus(block.edges, shares.values, shares.errors)
     return False
 
