@@ -6,6 +6,7 @@ from functools import cache
 import networkx
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.spatial import KDTree
 
 import pugraph as pg
 from pugraph.arrays import Floats, Ints
@@ -32,6 +33,52 @@ def grid(size: int) -> pg.Graph:
     across, nodes = math.isqrt(size), np.arange(size)
     right, below = nodes[nodes % across > 0], nodes[across:]
     return _two_way(size, np.r_[right - 1, below - across], np.r_[right, below])
+
+
+def cube(size: int) -> pg.Graph:
+    """A grid in three dimensions, with about `size` nodes."""
+    side = round(size ** (1 / 3))
+    nodes = np.arange(side**3).reshape(side, side, side)
+    first, second = (
+        np.concatenate([np.moveaxis(nodes, axis, 0)[part].ravel() for axis in range(3)])
+        for part in (slice(-1), slice(1, None))
+    )
+    return _two_way(side**3, first, second)
+
+
+def geometric(size: int) -> pg.Graph:
+    """Random points in a square, linked to ten near ones on average: the largest piece."""
+    points = np.random.default_rng(1).random((size, 2))
+    pairs = KDTree(points).query_pairs(math.sqrt(10 / math.pi / size), output_type="ndarray")
+    return _two_way(size, *pairs.T).largest_group()
+
+
+def ring(size: int, reach: int = 2) -> pg.Graph:
+    """Each node is linked to the next `reach`, and one in 200 also to a random other."""
+    rng, nodes = np.random.default_rng(1), np.arange(size)
+    first, second = rng.choice(size, (2, size // 200), replace=False)
+    far = (abs(first - second) > reach) & (abs(first - second) < size - reach)
+    ahead = np.concatenate([(nodes + step + 1) % size for step in range(reach)])
+    return _two_way(size, np.r_[np.tile(nodes, reach), first[far]], np.r_[ahead, second[far]])
+
+
+def cycle(size: int) -> pg.Graph:
+    """Each node listens to the next alone."""
+    nodes, weights = np.arange(size), np.random.default_rng(0).uniform(0.5, 2, size)
+    return pg.Graph(range(size), nodes, (nodes + 1) % size, weights)
+
+
+def with_tail(graph: pg.Graph, length: int) -> pg.Graph:
+    """A path of `length` more nodes hangs on the last."""
+    tail, last = path(length + 1), len(graph) - 1
+    ends = np.r_[graph.sources, tail.sources + last], np.r_[graph.targets, tail.targets + last]
+    return pg.Graph(range(len(graph) + length), *ends, np.r_[graph.weights, tail.weights])
+
+
+def with_foes(graph: pg.Graph) -> pg.Graph:
+    """1% of the weights become -0.05."""
+    negative = np.random.default_rng(3).random(graph.weights.size) < 0.01
+    return graph.with_weights(np.where(negative, -0.05, graph.weights))
 
 
 def general(size: int) -> pg.Graph:
