@@ -9,10 +9,10 @@ from pugraph import limits
 from pugraph.arrays import EPS, Array, Floats, Ints, Sparse
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.numerics.core import elimination, reduction
-from pugraph.numerics.core.sparse_block import is_small_world
 from pugraph.numerics.core.tree import balance_products, spanning_tree
 from pugraph.numerics.core.wiring import Wiring
 from pugraph.numerics.influence.iterative import by_iteration
+from pugraph.numerics.solving.sparse_block import is_small_world
 
 Solution = tuple[Floats, Ints, float]
 ELIMINATION_ERROR = 1e-11

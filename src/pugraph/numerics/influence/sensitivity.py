@@ -8,10 +8,10 @@ import numpy as np
 
 from pugraph.arrays import EPS, Floats
 from pugraph.numerics.core.groups import locate
-from pugraph.numerics.core.solver import AIM, Solver
 from pugraph.numerics.core.system import System
 from pugraph.numerics.exact.block import exact_block, is_affordable, to_float
 from pugraph.numerics.exact.value import exact_pull, exact_shares
+from pugraph.numerics.solving.solver import AIM, Solver
 
 
 def value_slopes(

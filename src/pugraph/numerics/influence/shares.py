@@ -10,7 +10,6 @@ from pugraph import limits
 from pugraph.arrays import EPS, Floats, Ints
 from pugraph.errors import InputError, UnresolvedError
 from pugraph.memo import remembered
-from pugraph.numerics.core.sparse_block import is_small_world
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.tree import as_tree, balance_products
 from pugraph.numerics.core.wiring import Wiring
@@ -23,6 +22,7 @@ from pugraph.numerics.influence.signed import (
     by_projection,
     by_sparse_solve,
 )
+from pugraph.numerics.solving.sparse_block import is_small_world
 
 Method = Literal["auto", "tree", "projection", "general"]
 SHARP = 1e-8

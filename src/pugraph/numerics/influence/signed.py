@@ -9,8 +9,8 @@ from scipy import linalg, sparse
 from pugraph.arrays import EPS, Floats
 from pugraph.errors import UnresolvedError
 from pugraph.limits import require_dense
-from pugraph.numerics.core.solver import Solver
 from pugraph.numerics.core.wiring import Wiring
+from pugraph.numerics.solving.solver import Solver
 
 SINGULAR = "the influence is not determined: the eigenvalue 0 is repeated, or nearly so"
 

@@ -10,9 +10,9 @@ from typing import Protocol
 import numpy as np
 
 from pugraph.arrays import EPS, Floats, Sparse
-from pugraph.numerics.core.solver import Answer, Solver
 from pugraph.numerics.influence.shares import group_shares
 from pugraph.numerics.limit.structure import Structure
+from pugraph.numerics.solving.solver import Answer, Solver
 
 
 class Projector(Protocol):

@@ -17,13 +17,13 @@ import numpy as np
 
 from pugraph.arrays import EPS, Array, Floats, Ints
 from pugraph.numerics.core.groups import locate
-from pugraph.numerics.core.sparse_block import SparseBlock, krylov, sparse_block
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.threads import one_thread
 from pugraph.numerics.margins.crossings import Crossings, cut_panels, scan, unknown
 from pugraph.numerics.margins.failures import AIM, limits_from
 from pugraph.numerics.margins.responses import Response
 from pugraph.numerics.margins.routes import Piece, Route
+from pugraph.numerics.solving.sparse_block import SparseBlock, krylov, sparse_block
 from pugraph.numerics.spectrum import speeds
 
 MOST_FREQUENCIES = 50

@@ -10,11 +10,11 @@ from pugraph.arrays import Floats
 from pugraph.errors import UnresolvedError
 from pugraph.numerics.core.block import Block, block_of
 from pugraph.numerics.core.groups import find_groups
-from pugraph.numerics.core.sparse_block import SparseBlock
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.threads import one_thread
 from pugraph.numerics.core.wiring import Wiring
 from pugraph.numerics.robust.ray import first_failure
+from pugraph.numerics.solving.sparse_block import SparseBlock
 from pugraph.numerics.spectrum import gather
 from pugraph.numerics.spectrum.leftmost import leftmost
 

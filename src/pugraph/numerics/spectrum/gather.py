@@ -12,11 +12,11 @@ from pugraph import limits
 from pugraph.arrays import EPS, Array, Floats, Ints
 from pugraph.memo import remembered
 from pugraph.numerics.core.block import block_of
-from pugraph.numerics.core.sparse_block import sparse_block
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.tree import as_tree
 from pugraph.numerics.exact.block import exact_block, is_affordable
 from pugraph.numerics.exact.eigenvalues import exact_spectrum
+from pugraph.numerics.solving.sparse_block import sparse_block
 from pugraph.numerics.spectrum.leftmost import leftmost_mode
 from pugraph.numerics.spectrum.symmetric import symmetric_extremes
 from pugraph.numerics.spectrum.tree import SMALLEST, extreme_eigenvalues, polish

@@ -18,9 +18,9 @@ from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
 from pugraph.arrays import Array
 from pugraph.memo import remembered
 from pugraph.numerics.core.eigen import BACKWARD
-from pugraph.numerics.core.sparse_block import Product, SparseBlock, sparse_block
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.threads import one_thread
+from pugraph.numerics.solving.sparse_block import Product, SparseBlock, sparse_block
 
 RESTARTS = 100
 """Of Arnoldi's method. A small world needs 3 to 20; others get a tenth, to show quick growth."""

@@ -16,8 +16,8 @@ from pugraph.arrays import Array, Floats
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.memo import remembered
 from pugraph.numerics.core.eigen import BACKWARD
-from pugraph.numerics.core.sparse_block import SparseBlock, perron_bound, sparse_block
 from pugraph.numerics.core.system import System
+from pugraph.numerics.solving.sparse_block import SparseBlock, perron_bound, sparse_block
 from pugraph.numerics.spectrum import gather
 from pugraph.numerics.spectrum.leftmost import RESTARTS, arnoldi
 

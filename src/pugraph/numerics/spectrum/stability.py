@@ -15,12 +15,12 @@ from pugraph.arrays import EPS, Ints
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.memo import remembered
 from pugraph.numerics.core.block import block_of
-from pugraph.numerics.core.sparse_block import sparse_block
 from pugraph.numerics.core.system import System
 from pugraph.numerics.exact.block import exact_block, is_affordable
 from pugraph.numerics.exact.eigenvalues import exact_spectrum
 from pugraph.numerics.exact.singular import has_extra_zero
 from pugraph.numerics.influence.shares import group_shares
+from pugraph.numerics.solving.sparse_block import sparse_block
 from pugraph.numerics.spectrum import gather
 from pugraph.numerics.spectrum.certificate import proves_consensus
 from pugraph.numerics.spectrum.leftmost import leftmost_mode

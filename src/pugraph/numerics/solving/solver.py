@@ -14,8 +14,8 @@ from scipy.sparse.linalg import splu
 from pugraph import limits
 from pugraph.arrays import EPS, Floats, Sparse
 from pugraph.numerics.core import elimination, reduction
-from pugraph.numerics.core.sparse_block import SparseBlock, krylov
 from pugraph.numerics.core.wiring import Wiring
+from pugraph.numerics.solving.sparse_block import SparseBlock, krylov
 
 Answer = tuple[Floats, Floats]
 Inverse = Callable[[Floats, bool], Floats | None]
