@@ -1,5 +1,6 @@
 """Sizes past which pugraph refuses a job, and the accuracy that it demands of itself."""
 
+from pugraph import memory
 from pugraph.errors import LimitError
 
 TOLERANCE = 1e-6
@@ -8,9 +9,17 @@ TOLERANCE = 1e-6
 DENSE_NODES = 4_000
 """Nodes in one strongly connected group, for methods that hold an n x n matrix."""
 
+DENSE_BYTES = 64
+"""For each entry of that matrix: a Schur form, with both sets of eigenvectors."""
+
 ITERATION_NODES = 1_000
-"""Past this, eigenvalues of a small world are sought by iteration first: a dense run takes a
-second."""
+"""Past this, sparse methods go first on any sparse group: a dense spectrum takes a second."""
+
+MARGIN_NODES, TABLE_MARGIN_NODES = 4_000, 1_000
+"""Nodes in one group up to which all margins are given unasked: to a script, and in a table."""
+
+DESIGN_NODES = 4_000
+"""Nodes up to which a design may take steps that need a dense matrix."""
 
 EXACT_NODES = 200
 """Nodes in one strongly connected group, for exact arithmetic."""
@@ -40,9 +49,13 @@ SIMULATION_STEPS = 5_000_000
 def require_dense(size: int, job: str, most: int | None = None) -> None:
     """Refuse `job` if it would need a dense matrix for `size` nodes."""
     most = most or DENSE_NODES
+    advice = (
+        "Simulation still works, and so do the verdict, influence and value for positive weights "
+        "(analyze --no-margins --no-speeds)"
+    )
     if size > most:
         raise LimitError(
-            f"{job} needs a dense matrix for {size:,} nodes, and the limit is {most:,}. "
-            "At this size simulation still works, and so do the verdict, influence and value "
-            "for positive weights (analyze --no-margins)"
+            f"{job} needs a dense matrix for {size:,} nodes here, and the limit is {most:,}. "
+            + advice
         )
+    memory.require(DENSE_BYTES * size**2, job, advice)

@@ -16,7 +16,7 @@ from pugraph.cli.pairs import pair_option, pairs_in
 from pugraph.cli.session import NO_RESULT, print_json, show, start_worker, tell, working
 from pugraph.io.text.messages import naming
 from pugraph.io.writing.output import check_destination
-from pugraph.limits import DENSE_NODES, ITERATION_NODES
+from pugraph.limits import MARGIN_NODES, TABLE_MARGIN_NODES
 from pugraph.present.blocks import describe
 from pugraph.present.data import edge_data
 
@@ -59,7 +59,11 @@ def analyze(
         raise pg.InputError("--sensitivity needs --states")
     # A table shows 20 margins, so it does not wait as long for them all as a script would.
     most = (
-        None if all_margins else DENSE_NODES if json or not top or workers > 1 else ITERATION_NODES
+        None
+        if all_margins
+        else MARGIN_NODES
+        if json or not top or workers > 1
+        else TABLE_MARGIN_NODES
     )
     pool = (
         ProcessPoolExecutor(workers, get_context("spawn"), start_worker)

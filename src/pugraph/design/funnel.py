@@ -12,15 +12,15 @@ from scipy.sparse.csgraph import dijkstra
 from pugraph.arrays import Floats
 from pugraph.design.problem import Problem
 from pugraph.design.refine import FLOOR
-from pugraph.limits import DENSE_NODES
+from pugraph.limits import DESIGN_NODES
 
 
 def funnels(problem: Problem, negative: bool) -> Iterator[Floats]:
     """At most one start: with a negative weight, or with none."""
     graph, states = problem.graph, problem.states
     i, j, back = graph.sources, graph.targets, graph.reverse_index
-    if len(graph) > DENSE_NODES and i.size > 2 * len(graph):
-        return  # its rate could not be computed
+    if len(graph) > DESIGN_NODES and i.size > 2 * len(graph):
+        return  # its weights are so unequal that only a dense matrix gives the rate
     with np.errstate(all="ignore"):
         share = (problem.target - states[i]) / (states[j] - states[i])
     fits = (share < 0) & (problem.lower < 0) if negative else (share > 0) & (share <= 0.5)

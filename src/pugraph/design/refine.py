@@ -38,7 +38,7 @@ def _with_sizes(problem: Problem, weights: Floats, moving: Flags, logs: Floats) 
 
 def approach(problem: Problem, weights: Floats, floor: float = 1e-9) -> Floats:
     """Newton's method towards the target, as far as the bounds and consensus allow."""
-    if len(problem.graph) > limits.DENSE_NODES:
+    if len(problem.graph) > limits.DESIGN_NODES:
         return weights
     miss = problem.miss(weights)
     moving, least, most = _box(problem, weights, floor)

@@ -11,7 +11,7 @@ from pugraph.arrays import Floats
 from pugraph.display import Displayable, plain_data
 from pugraph.errors import DesignNotFoundError, LimitError, UnresolvedError
 from pugraph.graph import Graph, Node
-from pugraph.limits import DENSE_NODES
+from pugraph.limits import MARGIN_NODES
 
 QUICK_NODES = 1_000
 """A sparse design reports its weakest margin up to this size, past which that would take longer."""
@@ -81,7 +81,7 @@ class Design(Displayable):
 
 
 def review(
-    original: Graph, designed: Graph, states: Floats | None, margins_up_to: int = DENSE_NODES
+    original: Graph, designed: Graph, states: Floats | None, margins_up_to: int = MARGIN_NODES
 ) -> Design:
     """Every design passes here, and none without consensus gets past."""
     analysis, notes, weakest = analyze(designed, states, margins_up_to=margins_up_to), [], None

@@ -16,7 +16,7 @@ from pugraph.design.result import QUICK_NODES, Design, review, with_search_notes
 from pugraph.design.starts import tiers
 from pugraph.errors import DesignNotFoundError, InputError, UnresolvedError
 from pugraph.graph import Edge, GraphLike, as_graph
-from pugraph.limits import DENSE_NODES, require_dense
+from pugraph.limits import MARGIN_NODES, require_dense
 from pugraph.numerics.core.threads import one_thread
 from pugraph.states import States, state_vector
 
@@ -79,7 +79,7 @@ def design_value(
         check_possible(problem)
 
     for weights in _nearest(problem, unit) if least_change else _fastest(problem, unit):
-        most = QUICK_NODES if least_change and not min_margin else DENSE_NODES
+        most = QUICK_NODES if least_change and not min_margin else MARGIN_NODES
         design = review(graph, graph.with_weights(weights * unit), vector, most)
         reached = design.consensus_value
         if reached is not None and abs(reached - value) <= problem.tolerance:

@@ -12,7 +12,6 @@ from pugraph.analysis.outcome import Outcome, outcome
 from pugraph.analysis.robust import robustness
 from pugraph.analysis.summary import Analysis
 from pugraph.analysis.system import system_of
-from pugraph.limits import DENSE_NODES, ITERATION_NODES
 from pugraph.models import DEFAULT, all_models
 from pugraph.present.blocks import Block, Facts, Line, describe, note_lines, number, printable
 from pugraph.present.consensus import influence_blocks, next_steps
@@ -25,6 +24,8 @@ from pugraph.report.section import ROWS, Section, drawn
 
 JOINT_NODES, SCALE_NODES = 100, 500
 """Up to here the page has a signed graph's joint margin and negative scale, which take seconds."""
+SPECTRUM_NODES, CURVE_NODES = 1_000, 4_000
+"""The same for the plot of all eigenvalues, and for trajectories and the Nyquist curve."""
 
 
 def about_model(result: Analysis, found: Outcome) -> Iterator[Section]:
@@ -52,7 +53,7 @@ def about_consensus(result: Analysis, found: Outcome, margins: Margins) -> Itera
     if signed and system_of(graph).groups.sizes.max() <= SCALE_NODES:
         yield _many_weights(result)
     if signed and len(graph) <= (
-        40 if is_undirected(graph) else ITERATION_NODES
+        40 if is_undirected(graph) else SPECTRUM_NODES
     ):  # else one line of dots
         lead = "Consensus needs one eigenvalue of L at 0, and all others to the right of it."
         yield drawn("Spectrum", lead, lambda ax: plot.spectrum(graph, ax=ax))
@@ -98,7 +99,7 @@ def _ends(result: Analysis, found: Outcome) -> Iterator[Section]:
 
 def _run(result: Analysis, found: Outcome) -> Iterator[Section]:
     states, graph = result.states, result.graph if found.model == DEFAULT else None
-    if states is not None and np.ptp(states) and len(result.graph) <= DENSE_NODES:
+    if states is not None and np.ptp(states) and len(result.graph) <= CURVE_NODES:
         yield drawn(
             "Trajectories",
             "Each line is one node's state over time.",
@@ -132,7 +133,7 @@ def _margins(result: Analysis, margins: Margins) -> Iterator[Section]:
         describe(margins, ROWS),
     )
     # With one crossover, at 0, the curve is a plain arc that adds nothing to the table.
-    if len(graph) <= DENSE_NODES and (weakest.frequency_down or weakest.frequency_up is not None):
+    if len(graph) <= CURVE_NODES and (weakest.frequency_down or weakest.frequency_up is not None):
         yield drawn(
             "The most fragile edge",
             "Where its Nyquist curve meets the real axis at G, lowering the weight by 1/G puts an "
