@@ -1,0 +1,64 @@
+"""SciPy's iterations on a product, seeded and with their failures turned into results."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy.sparse.linalg import ArpackError, ArpackNoConvergence, LinearOperator, bicgstab, eigs
+
+from pugraph.arrays import Array, Sparse
+from pugraph.numerics.core.threads import one_thread
+
+Product = Callable[[Array], Array]
+MOST_STEPS = 400
+"""Of one solve, unless the graph is deep. A small world needs 20 to 100."""
+
+
+def times(matrix: Sparse, x: Array) -> Array:
+    """``matrix @ x``. For a complex `x`, SciPy would copy a real matrix each time."""
+    if np.iscomplexobj(x) and not np.iscomplexobj(matrix.data):
+        pairs = np.ascontiguousarray(x).view(np.float64).reshape(x.shape[0], -1)
+        return np.asarray((matrix @ pairs).view(np.complex128).reshape(x.shape))
+    return np.asarray(matrix @ x)
+
+
+def krylov(
+    product: Product, right: Array, tolerance: float, scale: Array | None = None, steps: int = 0
+) -> Array | None:
+    """Solve ``product(x) = right`` by BiCGSTAB, with the diagonal preconditioner ``1 / scale``.
+
+    None if that does not settle. The caller must check the residual.
+    """
+    length = np.linalg.norm(right)  # SciPy's tests for a breakdown are absolute
+    if not 0 < length < math.inf:
+        return right.copy() if length == 0 else None
+    shape, steps = (right.size,) * 2, max(steps, MOST_STEPS)
+    operator = LinearOperator(shape, product, dtype=right.dtype)
+    guess = None if scale is None else LinearOperator(shape, lambda x: x / scale, dtype=right.dtype)
+    with np.errstate(all="ignore"):
+        start: Any = None
+        for _ in range(2):  # a breakdown, which a sparse right side invites, needs only a new start
+            start, status = bicgstab(
+                operator, right / length, start, rtol=tolerance, maxiter=steps, M=guess
+            )
+            if status >= 0:
+                break
+        found: Array = start * length
+    return found if status <= 0 and np.isfinite(found).all() else None
+
+
+def arnoldi(product: Product, start: Array, count: int, **options: Any) -> tuple[Array, Array]:
+    """Those of `count` eigenpairs that ARPACK settles, which may be none."""
+    operator = LinearOperator((start.size,) * 2, product, dtype=float)
+    options["ncv"] = min(options["ncv"], start.size - 1)
+    try:
+        with one_thread():
+            values, vectors = eigs(
+                operator, min(count, options["ncv"] - 2), v0=start, rng=0, **options
+            )
+    except ArpackNoConvergence as partly:
+        return partly.eigenvalues, partly.eigenvectors
+    except ArpackError:
+        return np.zeros(0, complex), np.zeros((start.size, 0), complex)
+    return values, vectors

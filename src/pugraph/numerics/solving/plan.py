@@ -1,0 +1,159 @@
+"""The choice of route for one block. Nothing else weighs a block's size or shape.
+
+| route | how | suits |
+|---|---|---|
+| ``dense`` | LAPACK's LU | small or filled blocks |
+| ``sparse`` | SuperLU, in order of least degree | grids, meshes, rings and trees |
+| ``iteration`` | trees and chains are eliminated, and BiCGSTAB does the core | social graphs |
+| ``elimination`` | without subtraction, as far as the fill allows | badly scaled positive weights |
+
+Costs are estimated seconds. Their constants are fitted to runs of the benchmarks, and serve only
+to order the routes, so the choice does not depend on the clock. Callers check what a route gives,
+and go on to the next if that fails.
+"""
+
+import math
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from pugraph import limits, memory
+from pugraph.arrays import Flags, Sparse
+from pugraph.numerics.core import reduction
+from pugraph.numerics.solving.shape import Shape
+
+Route = Literal["dense", "sparse", "iteration", "elimination"]
+
+BRIEF, PATIENT, UTMOST = 0.5, 30.0, 1_800.0
+"""Seconds for one factorisation: to confirm a number, to settle a verdict or stand in for an
+iteration that failed, and where no other route is cheaper."""
+SMALL = 400
+"""Nodes up to which a dense inverse takes milliseconds, and a spectrum a tenth of a second."""
+EIGENVALUE_SOLVES = 20
+"""What iteration spends on one eigenvalue, in solves, for each factorisation that it saves."""
+SUPERLU_ENTRIES = 1e9
+"""Its indices have 32 bits."""
+
+
+class Plan:
+    """It depends on the pattern alone, so all shifts and scalings of a block share it."""
+
+    def __init__(self, matrix: Sparse) -> None:
+        self.shape, self.size, self.count = Shape(matrix), matrix.shape[0], matrix.nnz
+        self.is_small = is_small(self.size)
+
+    def routes(self, positive: bool, solves: float = 3) -> list[Route]:
+        """The routes to try for so many `solves`, with weights that are `positive` or not."""
+        exact: list[Route] = ["elimination"] * positive
+        if self.is_small or reduction.is_dense(self.size, self.count):
+            return exact or ["dense"]
+        if self.factorises(solves):
+            return [self.factorisation, *exact, "iteration"]
+        return ["iteration"]
+
+    def fallbacks(self, tried: list[Route], positive: bool) -> list[Route]:
+        """What is left if those fail. Only then is the fill of a compact block estimated."""
+        direct: list[Route] = [self.factorisation] * self.can_factorise(PATIENT)
+        exact: list[Route] = ["elimination"] * positive
+        dense: list[Route] = ["dense"] * (self.fits_dense and not positive)
+        return [route for route in dict.fromkeys(direct + exact + dense) if route not in tried]
+
+    def factorises(self, solves: float = EIGENVALUE_SOLVES) -> bool:
+        """Whether one factorisation costs less than so many solves by iteration."""
+        if self.is_small or (solves <= EIGENVALUE_SOLVES and self._is_compact):
+            return self.is_small
+        return self.can_factorise(min(solves * self._iteration_seconds, UTMOST))
+
+    def can_factorise(self, patience: float) -> bool:
+        least = 2e-7 * self.count  # which spares the largest blocks an estimate
+        return least <= patience and min(self._factorisation_seconds.values()) <= patience
+
+    @property
+    def factorisation(self) -> Route:
+        return min(self._factorisation_seconds.items(), key=lambda pair: pair[1])[0]
+
+    @property
+    def fits_dense(self) -> bool:
+        """Whether all eigenvalues can be found, if nothing quicker settles a question."""
+        return self.size <= limits.DENSE_NODES
+
+    @property
+    def wants_spectrum(self) -> bool:
+        """Whether finding all eigenvalues is the first choice, even if only one is needed."""
+        if self.is_small or (self.fits_dense and self.count > self.size**2 / 5):
+            return True
+        return self.size <= limits.ITERATION_NODES and not self.factorises()
+
+    @property
+    def is_spectrum_slow(self) -> bool:
+        """Whether it would take seconds, which confirming a growth rate is not worth."""
+        return self.size > limits.ITERATION_NODES
+
+    def wants_modes(self, edges: int) -> bool:
+        """Whether one dense decomposition serves the margins of `edges` best.
+
+        Otherwise each gets a small model. Within the dense limit that must rest on a factorisation,
+        and beyond it, twice the nodes are allowed if there are many edges and the memory.
+        """
+        if self.fits_dense and (self.wants_spectrum or not self.factorises()):
+            return True
+        if self.size > 2 * limits.DENSE_NODES:
+            return False
+        quicker = 1e-9 * self.size**3 <= edges * (0.1 + 1e-5 * self.count)
+        return quicker and (self.fits_dense or memory.fits(2 * limits.DENSE_BYTES * self.size**2))
+
+    def wants_inverse(self, columns: int) -> bool:
+        """Whether the whole dense inverse costs less than so many of its `columns`."""
+        quicker = self.size**3 / 5e10 <= columns * (3e-4 + 1e-7 * self.count)
+        return (self.is_small or quicker) and memory.fits(20 * self.size**2)
+
+    @cached_property
+    def fringe(self) -> Flags | None:
+        """The trees and chains to eliminate before iterating, if they are long enough to matter."""
+        if self.shape.is_shallow:
+            return None
+        fringe = self.shape.fringe
+        whole = self.shape.depth(np.ones(self.size, bool))
+        return fringe if whole >= self.shape.depth(~fringe) + 8 else None
+
+    @cached_property
+    def _depth(self) -> int:
+        """Of what is iterated on."""
+        if self.shape.is_shallow:
+            return 5
+        return self.shape.depth(np.ones(self.size, bool) if self.fringe is None else ~self.fringe)
+
+    @property
+    def _is_compact(self) -> bool:
+        """Whether one solve by iteration takes about as long as estimating the fill would."""
+        mostly_core = self.fringe is None or self.fringe.mean() < 0.5
+        return mostly_core and self._depth <= self.shape.shallow
+
+    @property
+    def steps(self) -> int:
+        """Of BiCGSTAB, as news crosses one link with each product."""
+        return 25 + 3 * self._depth
+
+    @property
+    def _iteration_seconds(self) -> float:
+        peeling = 0 if self.fringe is None else 2e-6 * int(self.fringe.sum())
+        return peeling + self.steps * (6e-5 + 3e-9 * (self.count + 6 * self.size))
+
+    @cached_property
+    def _factorisation_seconds(self) -> dict[Route, float]:
+        entries, operations = self.shape.fill
+        # Ordering by least degree takes time as the square of each hub's links.
+        hubs = float((np.diff(self.shape.links.indptr) ** 2.0).sum())
+        sparse = 6e-8 * entries + operations / 7e9 + 3e-9 * hubs
+        fits = entries < SUPERLU_ENTRIES and memory.fits(30 * entries)
+        dense = self.size**3 / 6e10 + 1e-8 * self.size**2
+        return {
+            "sparse": sparse if fits else math.inf,
+            "dense": dense if dense < UTMOST and memory.fits(20 * self.size**2) else math.inf,
+        }
+
+
+def is_small(size: int) -> bool:
+    """Whether dense methods serve so many nodes best, whatever their shape."""
+    return size <= min(SMALL, limits.ITERATION_NODES)
