@@ -5,6 +5,7 @@ One set of mutually unlinked clusters goes after another, until the rest is smal
 weights become ``W_kk + W_kd F W_dk``, and the leak ``leak_k + W_kd F leak_d``.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,8 +23,10 @@ FILL = 10_000_000
 
 @dataclass(frozen=True)
 class Round:
+    """Nodes are numbered as in the whole matrix."""
+
     drop: Ints
-    keep: Flags
+    keep: Ints
     entries: Sparse
     """``W_kd F``."""
     stay: Sparse
@@ -34,11 +37,26 @@ class Round:
 
 @dataclass(frozen=True)
 class Reduction:
-    """The rounds, and the weights and leak of the nodes that are left."""
+    """The rounds, and the nodes that are left, with their weights and leak."""
 
     rounds: list[Round]
+    nodes: Ints
     weights: Sparse
     leak: Array
+
+    def solve(self, right: Array, transposed: bool, rest: Callable[[Array], Array]) -> Array:
+        """Solve with the whole matrix, given how `rest` does for the nodes that are left."""
+        x = right.astype(np.result_type(right, self.leak))
+        for step in self.rounds:
+            assert step.exits is not None
+            own = (step.stay.T if transposed else step.stay) @ x[step.drop]
+            x[step.keep] += step.exits.T @ own if transposed else step.entries @ x[step.drop]
+            x[step.drop] = own
+        x[self.nodes] = rest(x[self.nodes])
+        for step in reversed(self.rounds):
+            kept = x[step.keep]
+            x[step.drop] += step.entries.T @ kept if transposed else step.stay @ (step.exits @ kept)
+        return x
 
 
 def is_dense(size: int, count: int) -> bool:
@@ -49,22 +67,50 @@ def is_dense(size: int, count: int) -> bool:
 def reduce(weights: Sparse, leak: Array, fill: int) -> Reduction:
     """Eliminate until the rest is dense, or has `fill` more edges than twice the first."""
     rng, solving = np.random.default_rng(0), bool(leak.any())
-    most = 2 * weights.nnz + fill
-    rounds = []
-    while not is_dense(weights.shape[0], weights.nnz) and weights.nnz <= most:
-        clusters = _clusters(weights, rng)
-        drop, keep = np.concatenate([c.ravel() for c in clusters]), np.ones(weights.shape[0], bool)
-        keep[drop] = False
-        if not keep.any():
+    rest, most = Reduction([], np.arange(leak.size), weights, leak), 2 * weights.nnz + fill
+    while not is_dense(rest.nodes.size, rest.weights.nnz) and rest.weights.nnz <= most:
+        clusters = _clusters(rest.weights, np.ones(rest.nodes.size, bool), rng)
+        if sum(c.size for c in clusters) == rest.nodes.size:
             break
-        leaving, staying = weights[drop], weights[keep]
-        exits = leaving[:, keep]
-        stay = _block_inverse(leaving[:, drop], exits.sum(axis=1) + leak[drop], clusters)
-        entries = staying[:, drop] @ stay
-        weights, leak = staying[:, keep] + entries @ exits, leak[keep] + entries @ leak[drop]
-        weights = weights - sparse.diags_array(weights.diagonal())  # a node's own weight cancels
-        rounds.append(Round(drop, keep, entries, stay, exits if solving else None))
-    return Reduction(rounds, weights, leak)
+        rest = _without(rest, clusters, solving)
+    return rest
+
+
+def peel(weights: Sparse, leak: Array, fringe: Flags) -> Reduction:
+    """Eliminate just the nodes of `fringe`. The rounds see only the edges that touch them."""
+    rng, edges, core = np.random.default_rng(0), weights.tocoo(), np.flatnonzero(~fringe)
+    touching = fringe[edges.row] | fringe[edges.col]
+    near = fringe.copy()
+    near[edges.row[touching]] = near[edges.col[touching]] = True
+    place, nodes = np.cumsum(near) - 1, np.flatnonzero(near)
+    ends = place[edges.row[touching]], place[edges.col[touching]]
+    local = sparse.csr_array((edges.data[touching], ends), (nodes.size,) * 2)
+    rest = Reduction([], nodes, local, leak[nodes])
+    while (going := fringe[rest.nodes]).any():
+        few = going.sum() <= SMALL
+        clusters = [np.flatnonzero(going)[None]] if few else _clusters(rest.weights, going, rng)
+        rest = _without(rest, clusters, bool(leak.any()))
+    added, border = rest.weights.tocoo(), np.searchsorted(core, rest.nodes)
+    bridges = sparse.csr_array(
+        (added.data, (border[added.row], border[added.col])), (core.size,) * 2
+    )
+    leak = leak[core]
+    leak[border] = rest.leak
+    return Reduction(rest.rounds, core, weights[core][:, core] + bridges, leak)
+
+
+def _without(rest: Reduction, clusters: list[Ints], solving: bool) -> Reduction:
+    drop, keep = np.concatenate([c.ravel() for c in clusters]), np.ones(rest.nodes.size, bool)
+    keep[drop] = False
+    leaving, staying = rest.weights[drop], rest.weights[keep]
+    exits = leaving[:, keep]
+    stay = _block_inverse(leaving[:, drop], exits.sum(axis=1) + rest.leak[drop], clusters)
+    entries = staying[:, drop] @ stay
+    weights = staying[:, keep] + entries @ exits
+    weights = weights - sparse.diags_array(weights.diagonal())  # a node's own weight cancels
+    step = Round(rest.nodes[drop], rest.nodes[keep], entries, stay, exits if solving else None)
+    leak = rest.leak[keep] + entries @ rest.leak[drop]
+    return Reduction([*rest.rounds, step], step.keep, weights, leak)
 
 
 def _block_inverse(inner: Sparse, leak: Array, clusters: list[Ints]) -> Sparse:
@@ -81,7 +127,7 @@ def _block_inverse(inner: Sparse, leak: Array, clusters: list[Ints]) -> Sparse:
     return sparse.block_diag(blocks, format="csr")
 
 
-def _clusters(weights: Sparse, rng: np.random.Generator) -> list[Ints]:
+def _clusters(weights: Sparse, allowed: Flags, rng: np.random.Generator) -> list[Ints]:
     """Unlinked nodes, each with its twins: one array for each size, with a row for each cluster.
 
     Twins are linked nodes with the same neighbours. Eliminating them together adds no edges.
@@ -91,13 +137,14 @@ def _clusters(weights: Sparse, rng: np.random.Generator) -> list[Ints]:
     pattern = sparse.csr_array((ones, weights.indices, weights.indptr), (size, size))
     heard, hearing = rng.integers(0, 2**64, (2, size), np.uint64)
     neighbourhoods = heard + pattern @ heard + hearing + hearing @ pattern  # a 64-bit hash
+    neighbourhoods[~allowed] = 0
     _, labels, counts = np.unique(neighbourhoods, return_inverse=True, return_counts=True)
-    counts[~np.isin(np.arange(counts.size), labels[_unlinked_nodes(weights, rng)])] = 0
+    counts[~np.isin(np.arange(counts.size), labels[_unlinked_nodes(weights, allowed, rng)])] = 0
     order = np.argsort(labels, kind="stable")
     return [order[counts[labels[order]] == k].reshape(-1, k) for k in np.unique(counts[counts > 0])]
 
 
-def _unlinked_nodes(weights: Sparse, rng: np.random.Generator) -> Flags:
+def _unlinked_nodes(weights: Sparse, allowed: Flags, rng: np.random.Generator) -> Flags:
     """Nodes that are cheap to eliminate, no two of them linked.
 
     The cost is the edges that a node's elimination may add, with a little noise to break ties. The
@@ -108,7 +155,7 @@ def _unlinked_nodes(weights: Sparse, rng: np.random.Generator) -> Flags:
     counts = np.diff(weights.indptr)
     rows, columns = np.repeat(np.arange(size), counts), weights.indices
     cost = (counts + 1.0) * (np.bincount(columns, minlength=size) + 1) * rng.uniform(1, 1.1, size)
-    undecided = cost <= np.quantile(cost, 0.6)
+    undecided = allowed & (cost <= np.quantile(cost[allowed], 0.6))
     chosen = np.zeros(size, bool)
     for _ in range(3):
         live = undecided[rows] & undecided[columns]

@@ -1,4 +1,4 @@
-"""Influence of a positive small world by iteration, with a bound on the error of every share.
+"""Influence of a positive graph by iteration, with a bound on the error of every share.
 
 The unknowns are the flows ``f_i = p_i d_i``. Some nodes are *pinned*, and the rest solve
 ``M f = b`` with ``M f = f - A'(f / d)``. That ``M`` has an inverse without a negative entry. So if
@@ -13,7 +13,7 @@ from pugraph.limits import TOLERANCE
 from pugraph.numerics.core import elimination
 from pugraph.numerics.core.groups import find_groups
 from pugraph.numerics.core.wiring import Wiring
-from pugraph.numerics.solving.sparse_block import Product, krylov
+from pugraph.numerics.solving.krylov import Product, krylov
 
 SETTLED = 16 * EPS
 """A relative residual that further passes would not improve."""
@@ -25,14 +25,14 @@ MOST_PINS = 24
 """Each costs a solve of its own."""
 
 
-def by_iteration(matrix: Sparse) -> tuple[Floats, float] | None:
+def by_iteration(matrix: Sparse, steps: int) -> tuple[Floats, float] | None:
     """Shares, not normalised, and a bound on their relative error; None if there is no good one.
 
     The bound is about a rounding times the steps that a random walk takes to reach a pin. Across a
     bottleneck those are many, so then each side gets a pin of its own.
     """
     with np.errstate(all="ignore"):
-        walk = _Walk(matrix)
+        walk = _Walk(matrix, steps)
         found = [walk.with_one_pin()]
         if (found[0] is None or found[0][1] > 1e-10) and 1 < (
             pins := walk.pins()
@@ -43,8 +43,8 @@ def by_iteration(matrix: Sparse) -> tuple[Floats, float] | None:
 
 
 class _Walk:
-    def __init__(self, matrix: Sparse) -> None:
-        self.matrix, self.inflow = matrix, matrix.T
+    def __init__(self, matrix: Sparse, steps: int) -> None:
+        self.matrix, self.inflow, self.steps = matrix, matrix.T, steps
         self.degrees = matrix @ np.ones(matrix.shape[0])
         self.roundings = EPS * np.sqrt(2 + np.bincount(matrix.indices, minlength=self.degrees.size))
         """Of a residual, relative to the flow: errors in a sum of k terms add up like sqrt(k)."""
@@ -76,7 +76,7 @@ class _Walk:
                 return flows, abs(residual)
             if free is None:  # without a pin, M is singular, and its range has sum 0
                 residual -= (residual @ flows) / flows.sum()
-            step = krylov(product, residual, max(SETTLED / size / 16, 1e-11))
+            step = krylov(product, residual, max(SETTLED / size / 16, 1e-11), steps=self.steps)
             if step is None:
                 return None
             flows, last = flows * np.maximum(abs(1 + step), 1e-11), size
@@ -94,7 +94,7 @@ class _Walk:
         # checked.
         tolerance = 0.05 * need[free].min() * np.sqrt(free.sum()) / np.linalg.norm(right)
         for factor in (1, 1e-2, 1e-4):
-            cover = krylov(product, right, tolerance * factor)
+            cover = krylov(product, right, tolerance * factor, steps=self.steps)
             if cover is None:
                 break
             cover -= 0 if pin is None else cover[pin]

@@ -6,19 +6,19 @@ Results are ``mantissa * 2**exponent``, not normalised, with an estimate of thei
 import numpy as np
 
 from pugraph import limits
-from pugraph.arrays import EPS, Array, Floats, Ints, Sparse
-from pugraph.errors import LimitError, UnresolvedError
+from pugraph.arrays import EPS, Array, Floats, Ints
+from pugraph.errors import UnresolvedError
 from pugraph.numerics.core import elimination, reduction
 from pugraph.numerics.core.tree import balance_products, spanning_tree
 from pugraph.numerics.core.wiring import Wiring
 from pugraph.numerics.influence.iterative import by_iteration
-from pugraph.numerics.solving.sparse_block import is_small_world
+from pugraph.numerics.solving.plan import Route
+from pugraph.numerics.solving.solver import Solver
+from pugraph.numerics.solving.sparse_block import SparseBlock
 
 Solution = tuple[Floats, Ints, float]
 ELIMINATION_ERROR = 1e-11
 """Without subtraction, a share takes on at most a few roundings for each level of elimination."""
-FILLING_NODES = 20_000
-"""A larger small world fills in long before it is small enough for a dense matrix."""
 
 
 def by_detailed_balance(edges: Wiring) -> Solution | None:
@@ -36,32 +36,56 @@ def by_detailed_balance(edges: Wiring) -> Solution | None:
     return mantissa, exponent, len(tree.level_starts) * (EPS + mismatch)
 
 
-def solve_positive(edges: Wiring) -> Solution:
-    """Cheap routes first: LU, detailed balance or iteration; then elimination."""
-    fill, rough = reduction.FILL, None
+def solve_positive(block: SparseBlock) -> Solution:
+    """A dense LU or detailed balance, if they serve; then the block's routes until one is sharp."""
+    edges = block.edges
     if reduction.is_dense(edges.size, edges.weights.size):
         shares = elimination.stationary_by_lu(edges.dense())
         if shares is not None:
             return _split(shares, ELIMINATION_ERROR)
     elif _may_balance(edges) and (balanced := by_detailed_balance(edges)) is not None:
         return balanced
-    elif is_small_world(edges.matrix):
-        fill, rough = fill * (edges.size <= FILLING_NODES), by_iteration(edges.matrix)
-        # The bound is some thousand times the true error, which is then elimination's too.
-        if rough is not None and rough[1] <= (1e-10 if edges.size <= limits.DENSE_NODES else 1e-8):
-            return _split(*rough)
-    for kind in (np.float64, np.longdouble):
+    rough: list[Solution] = []
+    for route in block.routes():
         with np.errstate(all="ignore"):
-            try:
-                wide, flow, error = _eliminate(edges.matrix.astype(kind), fill)
-            except LimitError:
-                if rough is None:
-                    raise
-                return _split(*rough)
-            # Underflow loses absolute amounts near `tiny`; 1e30 keeps those far below a rounding.
-            if flow / wide.max() > np.finfo(kind).tiny * 1e30:
-                return _split(wide, error)
-    raise UnresolvedError("the influences span more orders of magnitude than can be represented")
+            found = _by_route(block, route, bool(rough))
+        # A bound is some thousand times the true error, which is then elimination's too.
+        if found is not None and found[2] <= (1e-10 if block.plan.fits_dense else 1e-8):
+            return found
+        rough += [] if found is None or found[2] > limits.TOLERANCE else [found]
+    if not rough:
+        raise UnresolvedError(
+            "the influence cannot be resolved: the shares span too many orders of magnitude, or "
+            "the graph both fills in under elimination and defeats iteration"
+        )
+    return min(rough, key=lambda found: found[2])
+
+
+def _by_route(block: SparseBlock, route: Route, hurried: bool) -> Solution | None:
+    """With `hurried`, a rough answer is at hand, so elimination may not fill in."""
+    plan = block.plan
+    if route in ("dense", "sparse"):
+        unit = 1.0 * (np.arange(block.size) == block.most_heard)
+        answer = Solver(block.pinned(block.most_heard)).by(route, unit, transposed=True)
+        if answer is None or not (answer[0] * block.diagonal).min() > 1e-250:  # near underflow
+            return None
+        return _split(answer[0], float((answer[1] / answer[0]).max()))
+    for kind in (np.float64, np.longdouble):
+        weights, leak = block.matrix.astype(kind, copy=False), np.zeros(block.size, kind)
+        if route == "elimination":
+            rest = reduction.reduce(weights, leak, 0 if hurried else reduction.FILL)
+        elif plan.fringe is not None:
+            rest = reduction.peel(weights, leak, plan.fringe)
+        else:
+            rest = reduction.Reduction([], np.arange(block.size), weights, leak)
+        most = limits.DENSE_NODES if route == "elimination" else reduction.SMALL
+        if (found := _of_rest(rest, most, 4 * plan.steps)) is None:
+            return None
+        wide, flow = _of_all(rest, *found[:2], block.size)
+        # Underflow loses absolute amounts near `tiny`; 1e30 keeps those far below a rounding.
+        if flow / wide.max() > np.finfo(kind).tiny * 1e30:
+            return _split(wide, found[2] + ELIMINATION_ERROR * bool(rest.rounds or not found[2]))
+    return None
 
 
 def _may_balance(edges: Wiring) -> bool:
@@ -84,26 +108,22 @@ def _split(shares: Array, error: float) -> Solution:
     return mantissa.astype(np.float64), exponent.astype(np.int64), error
 
 
-def _eliminate(weights: Sparse, fill: int) -> tuple[Array, Array, float]:
-    """The shares, the least flow out of any pivot, and the relative error.
+def _of_rest(rest: reduction.Reduction, most: int, steps: int) -> tuple[Array, Array, float] | None:
+    """The shares, the least flow out of any pivot, and the error that iteration adds, if there are
+    more than `most` nodes."""
+    if rest.nodes.size <= most:
+        return *elimination.stationary(rest.weights.toarray()), 0.0
+    if (found := by_iteration(rest.weights.astype(np.float64, copy=False), steps)) is None:
+        return None
+    shares = found[0].astype(rest.weights.dtype)
+    return shares, (shares * (rest.weights @ np.ones(shares.size))).min(), found[1]
 
-    The eliminated nodes follow from those that stayed by ``p_d' = p_k' W_kd F``.
-    """
-    rest = reduction.reduce(weights, np.zeros(weights.shape[0], weights.dtype), fill)
-    size, error = rest.weights.shape[0], ELIMINATION_ERROR
-    if size <= limits.DENSE_NODES:
-        shares, flow = elimination.stationary(rest.weights.toarray())
-    elif (found := by_iteration(rest.weights.astype(np.float64))) is not None:
-        shares, error = found[0].astype(weights.dtype), error + found[1]
-        flow = (shares * rest.weights.sum(axis=1)).min()
-    else:
-        raise LimitError(
-            f"the influence needs a dense matrix for {size:,} nodes (the limit is "
-            f"{limits.DENSE_NODES:,}), and iteration does not settle. The verdict and simulation "
-            "still work"
-        )
+
+def _of_all(rest: reduction.Reduction, kept: Array, flow: Array, size: int) -> tuple[Array, Array]:
+    """The eliminated nodes follow from those that stayed by ``p_d' = p_k' W_kd F``."""
+    shares = np.empty(size, kept.dtype)
+    shares[rest.nodes] = kept
     for step in reversed(rest.rounds):
-        kept, shares = shares, np.empty(step.keep.size, shares.dtype)
-        shares[step.keep], shares[step.drop] = kept, kept @ step.entries
+        shares[step.drop] = shares[step.keep] @ step.entries
         flow = np.minimum(flow, (shares[step.drop] / step.stay.diagonal()).min())
-    return shares, flow, error
+    return shares, flow

@@ -12,6 +12,7 @@ from pugraph.numerics.core.system import System
 from pugraph.numerics.exact.block import exact_block, is_affordable, to_float
 from pugraph.numerics.exact.value import exact_pull, exact_shares
 from pugraph.numerics.solving.solver import AIM, Solver
+from pugraph.numerics.solving.sparse_block import SparseBlock
 
 
 def value_slopes(
@@ -28,7 +29,7 @@ def value_slopes(
     value, doubt = shares @ offsets, (share_errors + EPS * abs(shares)) @ abs(offsets)
     pull, pull_errors = np.zeros((2, system.size))
     if free.any():
-        solver = Solver(*parts.wiring.where(edges.weights != 0).grounded(free))
+        solver = Solver(SparseBlock(*parts.wiring.where(edges.weights != 0).grounded(free)))
         pull[free], pull_errors[free] = solver.solve(offsets[free] - value)
         if exact:  # an error in the value acts through the time that news of it takes
             pull_errors[free] += doubt * sum(map(abs, solver.solve(np.ones(free.sum()))))

@@ -12,7 +12,6 @@ from pugraph.errors import InputError, UnresolvedError
 from pugraph.memo import remembered
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.tree import as_tree, balance_products
-from pugraph.numerics.core.wiring import Wiring
 from pugraph.numerics.exact.block import Rational, exact_block, is_affordable, to_float
 from pugraph.numerics.exact.value import exact_shares
 from pugraph.numerics.influence.positive import solve_positive
@@ -22,7 +21,7 @@ from pugraph.numerics.influence.signed import (
     by_projection,
     by_sparse_solve,
 )
-from pugraph.numerics.solving.sparse_block import is_small_world
+from pugraph.numerics.solving.sparse_block import SparseBlock, sparse_block
 
 Method = Literal["auto", "tree", "projection", "general"]
 SHARP = 1e-8
@@ -58,11 +57,11 @@ def group_shares(system: System, label: int, method: Method) -> Shares:
 
 
 def _best(system: System, label: int, method: Method) -> Shares:
-    edges = system.groups.inside(label)[0]
-    if method == "projection" or not edges.signed:
-        return _in_floats(edges, method)
+    block = sparse_block(system, system.groups, label)
+    if method == "projection" or not block.signed:
+        return _in_floats(block, method)
     try:
-        found = _in_floats(edges, method)
+        found = _in_floats(block, method)
         if (found.errors <= SHARP * abs(found.values)).all() or not is_affordable(
             system.groups, label
         ):
@@ -77,7 +76,8 @@ def _best(system: System, label: int, method: Method) -> Shares:
     return from_fractions(exact, "general" if method == "auto" else method)
 
 
-def _in_floats(edges: Wiring, method: Method) -> Shares:
+def _in_floats(block: SparseBlock, method: Method) -> Shares:
+    edges = block.edges
     if edges.size == 1:
         return _plain("tree" if method == "auto" else method, np.ones(1), np.zeros(1))
     tree = as_tree(edges) if method in ("auto", "tree") else None
@@ -89,11 +89,10 @@ def _in_floats(edges: Wiring, method: Method) -> Shares:
     if method == "projection":
         return _plain(method, *by_projection(edges))
     if not edges.signed:
-        return _normalised("general", *solve_positive(edges))
-    large = edges.size > limits.DENSE_NODES
-    if large or (edges.size > limits.ITERATION_NODES and is_small_world(edges.matrix)):
-        found = _plain("general", *by_sparse_solve(edges))
-        if large or found.within(SHARP / 10):
+        return _normalised("general", *solve_positive(block))
+    if not (block.plan.wants_spectrum and block.plan.fits_dense):
+        found = _plain("general", *by_sparse_solve(block))
+        if not block.plan.fits_dense or found.within(SHARP / 10):
             return found
     return _plain("general", *by_linear_solve(edges))
 

@@ -11,6 +11,7 @@ from pugraph.errors import UnresolvedError
 from pugraph.limits import require_dense
 from pugraph.numerics.core.wiring import Wiring
 from pugraph.numerics.solving.solver import Solver
+from pugraph.numerics.solving.sparse_block import SparseBlock
 
 SINGULAR = "the influence is not determined: the eigenvalue 0 is repeated, or nearly so"
 
@@ -38,13 +39,10 @@ def by_linear_solve(edges: Wiring) -> tuple[Floats, Floats]:
     return shares, residual @ abs(inverse)
 
 
-def by_sparse_solve(edges: Wiring) -> tuple[Floats, Floats]:
-    """Hold the share of the most heard node k at 1: the others solve ``p' B = (row k of A)``."""
-    held = int(np.argmax(np.bincount(edges.targets, edges.weights, edges.size)))
-    others = np.arange(edges.size) != held
-    row = edges.matrix[[held]].toarray()[0]
-    found, errors = Solver(*edges.grounded(others)).solve(row[others], transposed=True)
-    shares, errors = np.insert(found, held, 1.0), np.insert(errors, held, 0.0)
+def by_sparse_solve(block: SparseBlock) -> tuple[Floats, Floats]:
+    """Solve with the most heard node pinned, and divide by the sum."""
+    unit = 1.0 * (np.arange(block.size) == block.most_heard)
+    shares, errors = Solver(block.pinned(block.most_heard)).solve(unit, transposed=True)
     total = shares.sum()
     return shares / total, (errors + abs(shares) * errors.sum() / abs(total)) / abs(total)
 

@@ -13,6 +13,7 @@ from pugraph.arrays import EPS, Floats, Sparse
 from pugraph.numerics.influence.shares import group_shares
 from pugraph.numerics.limit.structure import Structure
 from pugraph.numerics.solving.solver import Answer, Solver
+from pugraph.numerics.solving.sparse_block import SparseBlock
 
 
 class Projector(Protocol):
@@ -45,9 +46,10 @@ class GroupProjector:
     def _solver(self) -> Solver:
         edges, ground = self.dynamics.edges, self.dynamics.ground
         if not self.kept.any():
-            return Solver(edges if edges.weights.all() else edges.where(edges.weights != 0), ground)
+            carrying = edges if edges.weights.all() else edges.where(edges.weights != 0)
+            return Solver(SparseBlock(carrying, ground))
         inner, outward = edges.where(edges.weights != 0).grounded(self.rest)
-        return Solver(inner, outward + ground[self.rest])
+        return Solver(SparseBlock(inner, outward + ground[self.rest]))
 
     @cached_property
     def _heard(self) -> Sparse:
