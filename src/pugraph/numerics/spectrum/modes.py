@@ -1,0 +1,107 @@
+"""One eigenvalue of a large block with both of its vectors, and from those its error.
+
+With the left vector ``y``, any ``x`` and ``m`` give ``l - m = y'(C x - m x) / y'x`` exactly. So the
+error is at most ``|y|' |residual| / |y'x|``, and ``y`` need be only roughly right. Rounding in that
+residual would hide a tiny eigenvalue. For one, the same is done with ``C^-1`` and ``1 / l``.
+"""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pugraph.arrays import EPS, Array, Ints
+from pugraph.numerics.solving.inverses import RouteFailed
+from pugraph.numerics.spectrum.balanced import Balanced, Resolvent
+from pugraph.numerics.spectrum.searches import Found
+
+SETTLED = 1e-7
+"""A residual, beside the eigenvalue, up to which a vector counts as an eigenvector."""
+
+
+@dataclass(frozen=True)
+class Mode:
+    """``C right = value right`` and ``left' C = value left'``, with ``left' right = 1``."""
+
+    value: complex
+    error: float
+    right: Array
+    left: Array
+    view: Balanced
+
+    def slopes(self, i: Ints, j: Ints) -> Array:
+        """The value's derivative by the weight of each edge. A j of -1 is outside the group."""
+        return np.asarray(self.left[i] * (self.right[i] - self.view.ratios(i, j) * self.right[j]))
+
+    @property
+    def states(self) -> Array:
+        """The right vector as the nodes' states. In a closed group it may be off by a constant."""
+        return np.asarray(self.right * np.exp(self.view.logs.min() - self.view.logs))
+
+    def within(self, tolerance: float) -> bool:
+        """Whether the real part has that relative accuracy."""
+        return self.error <= tolerance * abs(self.value.real)
+
+
+def settled(view: Balanced, found: Found) -> Found:
+    """The pairs whose residuals are small. An iteration can stop on others."""
+    vectors = found.vectors
+    residuals = np.linalg.norm(view.times(vectors) - vectors * found.values, axis=0)
+    good = residuals <= SETTLED * abs(found.values) + 1e-11 * view.radius
+    good &= view.block.signed | (found.values.real > 0)
+    likely = found.likely and bool(good.all())
+    return replace(found, values=found.values[good], vectors=vectors[:, good], likely=likely)
+
+
+def mode_of(view: Balanced, found: Found, k: int) -> Mode | None:
+    """Pair k with its left vector; None if that is not found."""
+    value, right = complex(found.values[k]), found.vectors[:, k]
+    right = right if right.imag.any() else right.real.copy()
+    with suppress(RouteFailed):
+        if (left := _left_vector(view, found, value, right)) is None:
+            return None
+        left, image = left / (left @ right), view.times(right)
+        value = complex(left @ image)
+        error = float(abs(left) @ (abs(image - value * right) + view.rounding(right)))
+        mode = Mode(value, error, right, left, view)
+        if found.resolvent is not None and not mode.within(1e-9):
+            mode = min(mode, _by_inverse(found.resolvent, mode), key=lambda own: own.error)
+        return mode if mode.error < 1e-3 * view.radius else None
+    return None
+
+
+def _left_vector(view: Balanced, found: Found, value: complex, right: Array) -> Array | None:
+    """For a normal matrix it is the conjugate of the right one, so the search starts there."""
+    guess = right.conj()
+    residual = np.linalg.norm(view.times(guess, transposed=True) - value * guess)
+    if residual <= SETTLED * abs(value) or view.height <= 64 * EPS * view.radius:
+        return guess
+    values, vectors = found.dual(guess.real + guess.imag, value)
+    values, vectors = np.r_[values, values.conj()], np.column_stack([vectors, vectors.conj()])
+    # Of a repeated eigenvalue's vectors, this mix has the most in common with the right one.
+    own = vectors[:, abs(values - value) <= 1e-3 * abs(value)]
+    left: Array = own @ (right @ own).conj()
+    return left if own.size and abs(left @ right) > 0 else None
+
+
+def _by_inverse(resolvent: Resolvent, mode: Mode) -> Mode:
+    image = resolvent(mode.right)
+    time = complex(mode.left @ image)
+    doubt = float(abs(mode.left) @ (abs(image - time * mode.right) + resolvent.errors(mode.right)))
+    if not doubt < abs(time) / 2:
+        return mode
+    return replace(mode, value=1 / time, error=doubt / abs(time) / (abs(time) - doubt))
+
+
+def spanning(known: Array, vectors: Array) -> Array:
+    """`known`, and real orthonormal columns for what the eigenvectors `vectors` add to it.
+
+    A vector that is nearly in the span already adds mostly its own error, and is left out.
+    """
+    for vector in vectors.T:
+        for part in (vector.real, vector.imag):
+            for _ in range(2):  # twice is enough (Kahan)
+                part = part - known @ (part @ known)
+            if (length := np.linalg.norm(part)) > 1e-3:
+                known = np.column_stack([known, part / length])
+    return known

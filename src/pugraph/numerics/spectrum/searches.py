@@ -1,0 +1,179 @@
+"""Ways to find some eigenpairs of a large block, each by Arnoldi's method on another operator.
+
+None of them shows what it missed. `leftmost.py` and `outline.py` ask `inertia.py` for that.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from scipy import sparse
+
+from pugraph.arrays import Array
+from pugraph.numerics.solving.inverses import RouteFailed
+from pugraph.numerics.solving.krylov import Product, arnoldi
+from pugraph.numerics.solving.plan import EIGENVALUE_SOLVES
+from pugraph.numerics.spectrum.balanced import Balanced, Resolvent
+
+Pairs = tuple[Array, Array]
+"""Eigenvalues, and their vectors as columns."""
+
+RESTARTS = 100
+"""Of Arnoldi's method on a polynomial. A social graph needs 3 to 20."""
+WORK = 4e10
+"""Products with one matrix entry that a search may take if others have failed: about a minute."""
+WIDEST = 100
+"""The radius over the cut, at most. The polynomial's degree is twice the root of that ratio."""
+MANY = 2_000
+"""Solves by iteration, for what costs more than the slowest mode: inside the spectrum each takes
+many times the usual steps."""
+ZOOMS = 6
+"""Moves of a shift towards a crowded end of the spectrum. Each comes 30 times nearer."""
+
+
+@dataclass(frozen=True)
+class Found:
+    values: Array
+    vectors: Array
+    dual: Callable[[Array, complex], Pairs]
+    """The same search on the transpose, from a given start and for a given eigenvalue."""
+    likely: bool = False
+    """Whether, if the iteration has missed nothing, no eigenvalue lies left of these."""
+    resolvent: Resolvent | None = None
+
+
+def _start(view: Balanced) -> Array:
+    return view.project(np.random.default_rng(0).standard_normal(view.size))
+
+
+def near(view: Balanced, point: float, count: int) -> Iterator[Found]:
+    """Up to `count` eigenpairs nearest to `point`, by shift and invert: once for each route."""
+    for resolvent in view.resolvents(-point, MANY if point or count > 1 else EIGENVALUE_SOLVES):
+        with suppress(RouteFailed):
+            if not resolvent.is_spoiled and (found := _zoomed(view, resolvent, count)) is not None:
+                yield found
+
+
+def _zoomed(view: Balanced, resolvent: Resolvent, count: int) -> Found | None:
+    for _ in range(ZOOMS):
+        values, vectors = _inverted(resolvent, False, _start(view), count, 1e-10)
+        point = -resolvent.shift.real
+        if values.size:
+            return Found(values, vectors, partial(_dual, resolvent, values), False, resolvent)
+        rough = _inverted(resolvent, False, _start(view), 1, 2e-2)[0]
+        if resolvent.inverse.iterates or not rough.size:
+            break
+        nearer = float(rough[0].real + (point - rough[0].real) / 30)
+        resolvent = next(view.resolvents(-nearer, MANY), resolvent)
+    return None
+
+
+def _dual(resolvent: Resolvent, values: Array, start: Array, value: complex) -> Pairs:
+    distances = abs(values + resolvent.shift)
+    count = int((distances <= abs(value + resolvent.shift) * (1 + 1e-6)).sum())
+    return _inverted(resolvent, True, start, count, 1e-5 if resolvent.inverse.iterates else 1e-10)
+
+
+def _inverted(
+    resolvent: Resolvent, transposed: bool, start: Array, count: int, tolerance: float
+) -> Pairs:
+    def product(x: Array) -> Array:
+        return resolvent(x, transposed, tolerance / 100)
+
+    # Each solve by iteration is dear, so convergence is then tested sooner.
+    room, restarts = (6, 8) if resolvent.inverse.iterates else (8 + 8 * (tolerance > 1e-3), 5)
+    times, vectors = arnoldi(
+        product, start, count, ncv=2 * count + room, tol=tolerance, maxiter=restarts
+    )
+    return 1 / times - resolvent.shift, vectors
+
+
+def _shifted(view: Balanced, transposed: bool, centre: float, unit: float = 1) -> Product:
+    """``(C - centre I) / unit``, with the eigenvalue 0 moved to the radius (Wielandt)."""
+    matrix = sparse.csr_array(view.matrix - centre * sparse.eye_array(view.size)) / unit
+    matrix, null, moved = matrix.T if transposed else matrix, view.null, view.radius / unit
+
+    def product(x: Array) -> Array:
+        result: Array = matrix @ x
+        if null is not None:
+            result += moved * (null @ x) * null
+        return result
+
+    return product
+
+
+def _rayleigh(view: Balanced, transposed: bool, vectors: Array) -> Pairs:
+    vectors = view.project(vectors)
+    vectors = vectors / np.linalg.norm(vectors, axis=0)
+    return (vectors.conj() * view.times(vectors, transposed)).sum(axis=0), vectors
+
+
+def _restarts(view: Balanced, products: int) -> int:
+    """How many restarts of so many `products` fit into `WORK`."""
+    return int(np.clip(WORK / (products * (view.matrix.nnz + 4 * view.size)), 3, RESTARTS))
+
+
+def filtered(view: Balanced, sharper: int = 1) -> Iterator[Found]:
+    """The left end, without a solve. Hubs stretch the spectrum, so plain Arnoldi would be slow.
+
+    It runs on ``T(C)``, for a Chebyshev polynomial that is small from a cut to the radius. All
+    roots of ``T`` are real and right of the cut, so any ``z`` with ``Re z <= x < cut`` has
+    ``|T(z)| >= |T(x)|``. If the iteration has found all eigenvalues with ``|T| >= |T(x)|``, none
+    lies left of ``x``. A `sharper` search lowers the cut by that factor, for a crowded left end.
+    """
+    top, diagonal = view.radius, view.block.diagonal
+    # The least real part is at most the mean of the diagonal, which is the mean of all.
+    cut = min(max(top / WIDEST, float(diagonal.mean())), 0.7 * top) / sharper
+    centre, half, degree = (top + cut) / 2, (top - cut) / 2, round(2 * math.sqrt(top / cut)) + 1
+    if diagonal.min() < -cut * sharper:  # growth that stands well apart needs little help
+        degree = min(degree, 6)
+    room = 16 if sharper == 1 else 48
+
+    def run(transposed: bool, start: Array, count: int, tolerance: float) -> Pairs:
+        doubled = _shifted(view, transposed, centre, half / 2)
+
+        def polynomial(x: Array) -> Array:
+            before, now = x, doubled(x) / 2
+            for _ in range(degree - 1):
+                following = doubled(now)
+                following -= before
+                before, now = now, following
+            return now
+
+        restarts = RESTARTS if sharper == 1 else _restarts(view, degree * room // 2)
+        return arnoldi(
+            polynomial, start, count, ncv=room + 2 * count, tol=tolerance, maxiter=restarts
+        )
+
+    def dual(count: int, start: Array, _: complex) -> Pairs:
+        return _rayleigh(view, True, run(True, start, count, 1e-7)[1])
+
+    for count in (1, 10):  # the second is for complex eigenvalues that outshine the leftmost
+        sizes, vectors = run(False, _start(view), count, 1e-12)
+        if not sizes.size:
+            return
+        values, vectors = _rayleigh(view, False, vectors)
+        reach = (centre - values.real.min()) / half
+        level = math.cosh(degree * math.acosh(reach)) * (1 + 1e-5) if reach > 1 else 0
+        likely = sizes.size >= count and abs(sizes).min() <= level
+        yield Found(values, vectors, partial(dual, count), bool(likely))
+
+
+def outermost(view: Balanced, side: str, count: int, most: int = RESTARTS) -> Iterator[Found]:
+    """Plain Arnoldi, for the `side` ``left``, or for the ``largest`` in size."""
+    # ARPACK's stopping test is relative, which an eigenvalue near 0 could never pass.
+    left = side == "left"
+    room, restarts = (60, min(most, _restarts(view, 400))) if left else (2 * count + 16, 40)
+
+    def run(transposed: bool, start: Array, _: complex = 0) -> Pairs:
+        plain = partial(view.times, transposed=transposed)
+        product = _shifted(view, transposed, -view.radius) if left else plain
+        options = {"which": "SR" if left else "LM", "ncv": room, "maxiter": restarts}
+        return _rayleigh(view, transposed, arnoldi(product, start, count, tol=1e-13, **options)[1])
+
+    values, vectors = run(False, _start(view))
+    if values.size:
+        yield Found(values, vectors, partial(run, True), not left and values.size >= count)
