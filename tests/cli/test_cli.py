@@ -1,5 +1,6 @@
 import csv
 import json
+import math
 import os
 import subprocess
 import sys
@@ -210,14 +211,13 @@ def test_an_output_never_replaces_an_input(cli, command):
 
 
 def test_past_the_dense_limit_the_rest_still_works(cli):
-    pg.write_graph(pg.cycle_graph(limits.DENSE_NODES + 1, 1, 2), "big.csv")
+    size = limits.DENSE_NODES + 1
+    pg.write_graph(pg.cycle_graph(size, 1, 2), "big.csv")
     run = cli("analyze big.csv")
     assert (run.status, "--all-margins" in run.out, "a safe bound" in run.out) == (0, True, True)
-    run = cli("analyze big.csv --all-margins")
-    assert (run.status, "--no-margins" in run.err) == (2, True)
     data = strict(cli("analyze big.csv --no-margins --json").out)
-    assert data["influence"]["7"] == approx(1 / 4001)
-    assert (data["rate"], "limit" in data["notes"][0]) == (None, True)
+    assert data["influence"]["7"] == approx(1 / size)
+    assert (data["rate"], data["unconfirmed"]) == (approx(6 * math.sin(math.pi / size) ** 2), [])
     assert (data["max_step"], data["safe_step"]) == (None, approx(1 / 3))
 
 

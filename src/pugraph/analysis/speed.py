@@ -38,7 +38,7 @@ def spectrum(graph: GraphLike) -> Spectrum:
         array([0., 1., 3.])
     """
     system = system_of(as_graph(graph))
-    values, errors, _ = everything(system)
+    values, errors = everything(system)[:2]
     zeros = np.zeros(system.size - values.size)
     values, errors = np.r_[zeros, values] * system.unit, np.r_[zeros, errors] * system.unit
     order = np.argsort(values, kind="stable")
@@ -52,7 +52,8 @@ def rate(graph: GraphLike) -> float:
         graph: A network that reaches consensus.
 
     Returns:
-        The rate: in the end, disagreement fades as ``exp(-rate * t)``.
+        The rate: in the end, disagreement fades as ``exp(-rate * t)``. On a large social graph it
+        rests on an iteration; `analyze` tries to confirm it, and says whether it could.
 
     Example:
         >>> round(pg.rate(pg.path_graph(2, forward=1, backward=3)), 9)
@@ -60,7 +61,20 @@ def rate(graph: GraphLike) -> float:
     """
     graph = as_graph(graph)
     require_consensus(graph)
+    return resolved("the rate", speeds.rate(system_of(graph), 0), system_of(graph).unit)
+
+
+def checked_rate(graph: Graph) -> float:
+    """The rate of a converging graph, after some work to show that no mode was missed."""
     return resolved("the rate", speeds.rate(system_of(graph)), system_of(graph).unit)
+
+
+def is_shown(graph: Graph, key: str) -> bool:
+    """Whether the rate, or a limit on the delay or step, rests on more than an iteration."""
+    system = system_of(graph)
+    if key == "rate":
+        return speeds.rate(system).shown
+    return speeds.limit(system, speeds.delay if "delay" in key else speeds.step).shown
 
 
 def max_delay(graph: GraphLike, *, or_less: bool = False) -> float:

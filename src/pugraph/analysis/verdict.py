@@ -29,7 +29,7 @@ Kind = Literal[
 NAMED_GROUPS = 6
 UNPROVED = (
     "stability is not proved: iteration found no unstable eigenvalue, but could have missed one, "
-    "and the certificate for large signed groups does not apply"
+    "and no certificate was found"
 )
 DECIMALS = (
     "the weights are on the boundary to within rounding. This verdict is exact for them as binary "
@@ -51,6 +51,8 @@ class Verdict(Displayable):
     grows: bool = False
     notes: tuple[str, ...] = ()
     """What was not shown."""
+    unconfirmed: tuple[str, ...] = ()
+    """The answers, by their JSON keys, that rest on an iteration which could have missed a mode."""
 
     @property
     def converges(self) -> bool:
@@ -115,11 +117,29 @@ def explained(graph: Graph, found: Stability) -> Verdict:
     if system.groups.closed.sum() > 1:
         groups, separate = _separate(graph)
         kind, reason = "separate_groups", separate + (f" There is also {reason}" if reason else "")
-    return Verdict(kind, reason, groups, rate, found.growth is not None, tuple(notes))
+    return Verdict(
+        kind,
+        reason,
+        groups,
+        rate,
+        found.growth is not None,
+        tuple(notes),
+        _unconfirmed(kind, found),
+    )
+
+
+def _unconfirmed(kind: Kind, found: Stability) -> tuple[str, ...]:
+    """A missed mode could only add growth, so a verdict against consensus stands."""
+    if found.shown:
+        return ()
+    keys = ["converges"] * (kind == "consensus") + ["verdict"] * (kind != "separate_groups")
+    return *keys, "growth_rate", *["culprits", "camps"] * (found.growth is not None)
 
 
 def remarks(found: Stability) -> list[str]:
-    return [UNPROVED] * found.unproved + [DECIMALS] * found.decimals_differ
+    return [UNPROVED] * (found.kind == "stable" and not found.shown) + [
+        DECIMALS
+    ] * found.decimals_differ
 
 
 def fault(graph: Graph, found: Stability) -> str:

@@ -16,9 +16,10 @@ from pugraph.design.tuning import tuned_change
 from pugraph.errors import DesignNotFoundError, ImpossibleDesignError, InputError
 from pugraph.graph import Graph, GraphLike, as_graph
 from pugraph.models.base import wiring_of
+from pugraph.numerics.core.groups import locate
+from pugraph.numerics.core.system import System
 from pugraph.numerics.core.threads import one_thread
-from pugraph.numerics.spectrum import gather
-from pugraph.numerics.spectrum.leftmost import leftmost_mode
+from pugraph.numerics.spectrum.leftmost import has_slow_spectrum, slowest_mode
 
 TUNED_NODES = 300
 """Up to here the first repair is refined, at the cost of some hundred dense eigenvalue problems."""
@@ -84,10 +85,11 @@ def repair(graph: GraphLike, rate: float | None = None) -> Design:
 def _may_reach(graph: Graph, wanted: float) -> bool:
     """A quick no for a large group, which spares it a dense verdict."""
     system = system_of(graph)
-    largest = int(np.argmax(system.groups.sizes))
-    if not gather.iterates(system, largest):
-        return True
-    mode = leftmost_mode(system, largest)
+    return not has_slow_spectrum(system) or _is_fast(system, wanted)
+
+
+def _is_fast(system: System, wanted: float) -> bool:
+    mode = slowest_mode(system)
     return mode is not None and mode.value.real * system.unit >= wanted
 
 
@@ -157,9 +159,8 @@ def _promising(
 ) -> bool:
     trial = graph.with_weights(weights)
     system = system_of(trial)
-    large = gather.iterates(system, int(np.argmax(system.groups.sizes)))
     return system.groups.closed.sum() == 1 and (
-        _may_reach(trial, wanted) if large else works(weights)
+        _is_fast(system, wanted) if has_slow_spectrum(system) else works(weights)
     )
 
 
@@ -170,13 +171,11 @@ def _mode_by_mode(graph: Graph, mild: Floats, enough: Floats, wanted: float) -> 
     for _ in range(MOST_ROUNDS):
         system = system_of(graph.with_weights(weights))
         label = int(np.argmax(system.groups.sizes))
-        mode = leftmost_mode(system, label) if system.groups.sizes[label] > TUNED_NODES else None
+        mode = slowest_mode(system) if system.groups.sizes[label] > TUNED_NODES else None
         if mode is None or mode.value.real * system.unit >= wanted:
             break
-        members, (right, left) = system.groups.members(label), np.zeros((2, len(graph)), complex)
-        right[members], left[members] = mode.right, mode.left
-        slopes = (left[graph.sources] * (right[graph.sources] - right[graph.targets])).real
-        gains = (enough - weights) * abs(slopes)
+        i, j = (locate(system.groups.members(label), e) for e in (graph.sources, graph.targets))
+        gains = (enough - weights) * np.where(i < 0, 0, abs(mode.slopes(i, j).real))
         chosen = gains >= 0.2 * gains.max()
         chosen = chosen if reverse is None else chosen | chosen[reverse]
         weights[chosen] = enough[chosen]

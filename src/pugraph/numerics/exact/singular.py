@@ -6,6 +6,7 @@ determinant that vanishes modulo three primes near 2**31 is taken to be zero.
 
 import numpy as np
 
+from pugraph import limits
 from pugraph.arrays import Ints
 from pugraph.numerics.core.groups import Groups
 
@@ -13,8 +14,13 @@ PRIMES = (2_147_483_629, 2_147_483_587, 2_147_483_579)
 
 
 def has_extra_zero(parts: Groups, label: int) -> bool:
-    """Whether the group's block has an eigenvalue 0 besides the one that a closed group has."""
+    """Whether the group's block has an eigenvalue 0 besides the one that a closed group has.
+
+    False also if the group is too large to tell.
+    """
     members = parts.members(label)
+    if members.size > limits.DENSE_NODES:
+        return False
     edges = parts.wiring.where(parts.labels[parts.wiring.sources] == label)
     rows, columns = np.searchsorted(members, [edges.sources, edges.targets])
     inside = parts.labels[edges.targets] == label

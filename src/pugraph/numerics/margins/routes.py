@@ -62,8 +62,9 @@ class Route(ABC):
     @abstractmethod
     def pieces(self, edges: Ints) -> Iterator[Piece]: ...
 
-    @abstractmethod
-    def response(self, edges: Ints) -> Response: ...
+    def response(self, edges: Ints) -> Response:
+        """By default, one that knows no value."""
+        return lambda s: (np.full((edges.size, s.size), np.nan + 0j),) * 2
 
     @property
     def panels(self) -> Array | None:
@@ -116,7 +117,9 @@ class TreeRoute(PanelRoute):
         edges = self.system.wiring
         norm = 2 * float(edges.row_sums(abs(edges.weights)).max())
         if self.tree.signed:
-            return _panels_around(*gather.slowest(self.system)[:2], norm)
+            if self.system.size > limits.DENSE_NODES:
+                return None
+            return _panels_around(*gather.everything(self.system)[:2], norm)
         # All poles are real, so panels that clear the least of them clear them all. Its square
         # must not underflow, which in doubles happens near 1e-150.
         floor = rate_floor(self.tree)
@@ -171,7 +174,7 @@ class ModalRoute(BlockRoute):
 
     def single(self, sources: Ints, targets: Ints) -> Response:
         if self.terms is None:
-            return lambda s: (np.full((sources.size, s.size), np.nan + 0j),) * 2
+            return Route.response(self, sources)
         ends = self.block.locate(sources), self.block.locate(targets)
         with np.errstate(all="ignore"):
             return ModalResponse.of(self.block, self.terms, self._on_nodes, *ends)

@@ -1,22 +1,31 @@
 """The negative scale: the first ``t`` at which ``L+ + t L-`` loses consensus."""
 
 import math
+from collections.abc import Callable
+from functools import cache, partial
 
 import numpy as np
-from scipy.optimize import brentq
+from scipy.sparse.csgraph import dijkstra
 
-from pugraph import limits
-from pugraph.arrays import Floats
+from pugraph.arrays import Flags, Floats
 from pugraph.errors import UnresolvedError
 from pugraph.numerics.core.block import Block, block_of
-from pugraph.numerics.core.groups import find_groups
+from pugraph.numerics.core.groups import find_groups, locate
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.threads import one_thread
 from pugraph.numerics.core.wiring import Wiring
 from pugraph.numerics.robust.ray import first_failure
-from pugraph.numerics.solving.sparse_block import SparseBlock
-from pugraph.numerics.spectrum import gather
-from pugraph.numerics.spectrum.leftmost import leftmost
+from pugraph.numerics.solving.sparse_block import sparse_block
+from pugraph.numerics.spectrum.leftmost import left_end
+
+NEIGHBOURHOOD = 120
+"""Nodes around the most negative ones whose own first failure is sought with a dense matrix."""
+STRIDE = 1.03
+"""The ratio of the factors that are tried on them."""
+PROBES = 0.95, 0.85, 0.7, 0.5, 0.25
+"""Shares of a failing factor at which an earlier failure is looked for."""
+MOST_STEPS = 60
+"""Bisection alone would need 30."""
 
 
 def negative_scale(system: System) -> tuple[float, bool]:
@@ -29,19 +38,17 @@ def negative_scale(system: System) -> tuple[float, bool]:
     lone = (parts.sizes[parts.labels] == 1) & (minus > 0)  # whose eigenvalue is plus - t minus
     scale, shown = float((plus[lone] / minus[lone]).min(initial=math.inf)), True
     for label in np.unique(parts.labels[(minus > 0) & ~lone]).tolist():
-        own = edges.where(parts.edges_of(label))
-        leaving = own.where(parts.labels[own.targets] != label)
         members = parts.members(label)
-        grounds = [
-            leaving.row_sums(clip(leaving.weights, 0))[members] for clip in (np.maximum, np.minimum)
-        ]
         # The eigenvalues add up to the trace, so none of them is positive for longer.
         most = min(scale, float(plus[members].sum() / minus[members].sum()))
-        if gather.iterates(system, label):
-            found = _by_iteration(parts.inside(label)[0], grounds, bool(parts.closed[label]), most)
-            scale, shown = found, False
+        if sparse_block(system, parts, label).plan.is_spectrum_slow:
+            scale, sure = _large(system, label, most)
+            shown &= sure
         else:
-            limits.require_dense(members.size, "the negative scale", limits.ITERATION_NODES)
+            own = edges.where(parts.edges_of(label))
+            leaving = own.where(parts.labels[own.targets] != label)
+            clips = np.maximum, np.minimum
+            grounds = [leaving.row_sums(clip(leaving.weights, 0))[members] for clip in clips]
             scale = _dense(block_of(system, parts, label, "the negative scale"), grounds, most)
     return scale, shown
 
@@ -53,21 +60,78 @@ def _dense(block: Block, grounds: list[Floats], most: float) -> float:
         return first_failure(positive, block.reduced(np.minimum(weights, 0), grounds[1]), most)
 
 
-def _by_iteration(edges: Wiring, grounds: list[Floats], closed: bool, most: float) -> float:
-    """A root of the least real part, bracketed by doubling from well below."""
+def _large(system: System, label: int, most: float) -> tuple[float, bool]:
+    """A root of the least real part, below which some probes find no growth.
 
-    def least(t: float) -> float:
-        weights = np.where(edges.weights < 0, t * edges.weights, edges.weights)
-        mode = leftmost(SparseBlock(edges.reweighted(weights), grounds[0] + t * grounds[1], closed))
-        if mode is None:
-            raise UnresolvedError("the sparse eigenvalue iteration did not settle")
-        return mode.value.real
+    Consensus can fail and return between two probes. If the matrix is symmetric it cannot, as its
+    least eigenvalue is then concave in ``t``.
+    """
+    least, local = cache(partial(_least, system, label)), _local_failure(system, label, most)
+    high = min(local, most)
+    for stretch in (1.1, *[1.5] * MOST_STEPS):
+        if high >= most or least(high)[0] <= 0:
+            break
+        high = min(high * stretch, most)
+    while True:
+        root = most if least(high)[0] > 0 else _root(least, high)
+        earlier = (share * root for share in PROBES)
+        if sparse_block(system, system.groups, label).is_symmetric:
+            return root, True
+        if (high := next((t for t in earlier if least(t)[0] < 0), 0.0)) == 0:
+            return root, False
 
-    plus, minus = (edges.row_sums(clip(edges.weights, 0)) for clip in (np.maximum, np.minimum))
-    with np.errstate(all="ignore"):  # the first node's degree to vanish shows the size
-        low, high = 0.0, min(most, np.nanmin((plus + grounds[0]) / abs(minus + grounds[1])) / 4)
-    while least(high) > 0:
-        if high >= most:
-            return most
-        low, high = high, min(most, 2 * high or most / 1024)
-    return float(brentq(least, low, high, rtol=1e-9, xtol=1e-300))
+
+def _least(system: System, label: int, t: float) -> tuple[float, float]:
+    """The group's least real part at ``t``, and its derivative."""
+    edges, members = system.groups.wiring, system.groups.members(label)
+    trial = System(edges.reweighted(np.where(edges.weights < 0, t, 1) * edges.weights))
+    mode = left_end(trial, int(trial.groups.labels[members[0]])).glance()
+    if mode is None:
+        raise UnresolvedError("the sparse eigenvalue iteration did not settle")
+    negative = edges.where((edges.weights < 0) & (system.groups.labels[edges.sources] == label))
+    slopes = mode.slopes(locate(members, negative.sources), locate(members, negative.targets))
+    return mode.value.real * trial.unit, float(slopes.real @ negative.weights)
+
+
+def _root(least: Callable[[float], tuple[float, float]], high: float) -> float:
+    """Newton's method from the growing side. On the other, slower modes hide the one that fails."""
+    low, step = 0.0, 0.0
+    for _ in range(MOST_STEPS):
+        value, slope = least(high)
+        newton = value / slope if slope < 0 else math.inf
+        if min(newton, high - low) <= 1e-8 * high:
+            return high - min(newton, high - low)
+        # After a step that went too far, the root is likely to be near that step's end.
+        t = high - newton if high - newton > low else low + (high - low) / (8 if step else 2)
+        step = newton if low < high - newton else 0
+        value, slope = least(t)
+        if value > 0 and 0 < value / -slope <= 1e-8 * t:
+            return t - value / slope
+        low, high = (t, high) if value > 0 else (low, t)
+    raise UnresolvedError("the search along the negative weights did not settle")
+
+
+def _local_failure(system: System, label: int, most: float) -> float:
+    """The first failure of the nodes nearest to the most negative ones, with all others held."""
+    edges, inside = system.groups.wiring, system.groups.labels == label
+    plus, minus = (edges.row_sums(np.maximum(side * edges.weights, 0)) for side in (1, -1))
+    danger = np.where(inside & (minus > 0), minus / np.maximum(plus, 1e-300), 0)
+    centres = np.argsort(-danger, kind="stable")[
+        : min(NEIGHBOURHOOD // 8, np.count_nonzero(danger))
+    ]
+    lengths = edges.reweighted(1 / abs(edges.weights)).matrix  # a strong edge is short
+    distances = dijkstra(lengths, directed=False, indices=centres, min_only=True)
+    near = np.zeros(edges.size, bool)
+    near[np.argsort(np.where(inside, distances, np.inf), kind="stable")[:NEIGHBOURHOOD]] = True
+    clips = np.maximum, np.minimum
+    positive, negative = (_held(edges.reweighted(clip(edges.weights, 0)), near) for clip in clips)
+    t = min(1 / danger.max(), most) / 32  # at 1 / danger, the first node's degree vanishes
+    with one_thread():
+        while t < most and np.linalg.eigvals(positive + t * negative).real.min() > 0:
+            t *= STRIDE
+    return t
+
+
+def _held(edges: Wiring, free: Flags) -> Floats:
+    inner, ground = edges.grounded(free)
+    return inner.laplacian() + np.diag(ground)

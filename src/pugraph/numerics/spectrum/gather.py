@@ -4,6 +4,7 @@
 """
 
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -16,13 +17,25 @@ from pugraph.numerics.core.system import System
 from pugraph.numerics.core.tree import as_tree
 from pugraph.numerics.exact.block import exact_block, is_affordable
 from pugraph.numerics.exact.eigenvalues import exact_spectrum
-from pugraph.numerics.solving.sparse_block import sparse_block
-from pugraph.numerics.spectrum.leftmost import leftmost_mode
-from pugraph.numerics.spectrum.symmetric import symmetric_extremes
+from pugraph.numerics.solving.plan import BRIEF
+from pugraph.numerics.solving.sparse_block import wants_spectrum
+from pugraph.numerics.spectrum.leftmost import left_end
+from pugraph.numerics.spectrum.modes import Mode
 from pugraph.numerics.spectrum.tree import SMALLEST, extreme_eigenvalues, polish
 
-Pair = tuple[Array, Floats]
-"""Values and their absolute errors."""
+
+class Part(NamedTuple):
+    """Some of one group's eigenvalues, with their absolute errors."""
+
+    values: Array
+    errors: Floats
+    shown: bool = True
+    """False if an iteration found them, and one that matters more may have been missed."""
+
+    @classmethod
+    def of(cls, modes: list[Mode], shown: bool = True) -> "Part":
+        values = np.array([mode.value for mode in modes], complex)
+        return cls(values, np.array([mode.error for mode in modes]), shown)
 
 
 class Eigenvalues(NamedTuple):
@@ -30,40 +43,40 @@ class Eigenvalues(NamedTuple):
     errors: Floats
     owners: Ints
     """The label of the group that each belongs to."""
+    shown: bool = True
 
 
-def of_groups(system: System, labels: Ints, solve: Callable[[int], Pair]) -> Eigenvalues:
+def of_groups(system: System, labels: Ints, solve: Callable[[int], Part]) -> Eigenvalues:
     """What `solve` gives for each group of several nodes, and the degree of each lone follower."""
     parts = system.groups
     edges, lone = parts.wiring, labels[(parts.sizes[labels] == 1) & ~parts.closed[labels]]
     found = [(np.zeros(0, complex), np.zeros(0), lone[:0])]
+    shown = True
     if lone.size:
         nodes = np.flatnonzero(np.isin(parts.labels, lone))
         degrees = edges.degrees()[nodes]  # which lose at most three digits
         found.append((degrees + 0j, 4e3 * EPS * abs(degrees), parts.labels[nodes]))
     # The largest goes first, so that a refusal comes before any other work.
     for label in sorted(labels[parts.sizes[labels] > 1].tolist(), key=lambda k: -parts.sizes[k]):
-        values, errors = solve(label)
-        found.append((values, errors, np.full(values.size, label)))
-    return Eigenvalues(*map(np.concatenate, zip(*found, strict=True)))
+        part = solve(label)
+        found.append((part.values, part.errors, np.full(part.values.size, label)))
+        shown &= part.shown
+    values, errors, owners = map(np.concatenate, zip(*found, strict=True))
+    return Eigenvalues(values, errors, owners, shown)
 
 
 def all_labels(system: System) -> Ints:
     return np.arange(system.groups.closed.size)
 
 
-def iterates(system: System, label: int) -> bool:
-    """Whether the group is large, and of the kind on which iteration settles."""
-    large = system.groups.sizes[label] > limits.ITERATION_NODES
-    return bool(large and sparse_block(system, system.groups, label).is_small_world)
-
-
 @remembered
 def everything(system: System) -> Eigenvalues:
     """All eigenvalues but the 0 of each closed group."""
     parts = system.groups
-    values, errors, owners = of_groups(
-        system, all_labels(system), lambda k: block_of(system, parts, k, "the spectrum").eigenvalues
+    values, errors, owners, _ = of_groups(
+        system,
+        all_labels(system),
+        lambda label: Part(*block_of(system, parts, label, "the spectrum").eigenvalues),
     )
     tree = as_tree(parts.wiring)
     if tree is not None and tree.signed and parts.closed.sum() == 1:
@@ -71,18 +84,24 @@ def everything(system: System) -> Eigenvalues:
     return Eigenvalues(values, errors, owners)
 
 
-def is_small_signed_tree(system: System) -> bool:
+@remembered
+def _is_small_signed_tree(system: System) -> bool:
     edges = system.groups.wiring
     return edges.size <= limits.DENSE_NODES and edges.signed and as_tree(edges) is not None
 
 
+def whole(system: System, label: int, job: str) -> Part:
+    """From a dense matrix, all of one group's eigenvalues that can bear on stability or speed."""
+    if _is_small_signed_tree(system):
+        values, errors, owners, _ = everything(system)
+        return Part(values[owners == label], errors[owners == label])
+    return Part(*block_of(system, system.groups, label, job).eigenvalues_for_speed())
+
+
 @remembered
 def of_tree(system: System) -> Eigenvalues | None:
-    """For a converging tree, enough eigenvalues to fix its rate and its limits on delay and
-    step."""
+    """For a converging tree with positive weights, its least and greatest eigenvalue."""
     edges = system.groups.wiring
-    if is_small_signed_tree(system):
-        return everything(system)
     if edges.signed or system.groups.closed.sum() > 1 or (tree := as_tree(edges)) is None:
         return None
     values = np.array(extreme_eigenvalues(tree, edges))
@@ -90,36 +109,31 @@ def of_tree(system: System) -> Eigenvalues | None:
     return Eigenvalues(values, values * (1e-13 + system.size * EPS) + SMALLEST, np.full(2, -1))
 
 
-@remembered
-def both_ends(system: System, label: int) -> Pair:
-    """Enough of one group's eigenvalues for its rate, delay and step, by a direct method."""
-    parts, pair = system.groups, None
-    if parts.sizes[label] > limits.DENSE_NODES:
-        pair = symmetric_extremes(*parts.inside(label), bool(parts.closed[label]))
-    return pair or block_of(system, parts, label, "the spectrum").eigenvalues_for_speed()
-
-
-def left_end(system: System, label: int) -> Pair:
+def _left_part(system: System, patience: float, label: int) -> Part:
     """Enough of one group's eigenvalues for its least real part."""
-    mode = leftmost_mode(system, label) if iterates(system, label) else None
-    if mode is not None:
-        sharp = mode.error <= limits.TOLERANCE / 10 * abs(mode.value.real)
-        if sharp or system.groups.sizes[label] > limits.DENSE_NODES:
-            return np.array([mode.value]), np.array([mode.error])
-    return both_ends(system, label)
+    if not wants_spectrum(system, label):
+        end = left_end(system, label)
+        mode = end.settle(max(patience, BRIEF * end.block.signed))
+        good = end.is_sharp and (end.shown or end.likely)
+        if mode is not None and (good or not end.plan.fits_dense):
+            return Part.of([mode], end.shown)
+    return whole(system, label, "the spectrum")
 
 
 @remembered
-def slowest(system: System) -> Eigenvalues:
-    """Enough eigenvalues of a converging graph to fix its rate."""
-    return of_tree(system) or of_groups(system, all_labels(system), lambda k: left_end(system, k))
+def slowest(system: System, patience: float) -> Eigenvalues:
+    """Enough eigenvalues of a converging graph to fix its rate. To show that none was missed, a
+    group may spend `patience` seconds on a factorisation that it would not otherwise need."""
+    solve = partial(_left_part, system, patience)
+    return of_tree(system) or of_groups(system, all_labels(system), solve)
 
 
 def with_exact(system: System, found: Eigenvalues, labels: Iterable[int]) -> Eigenvalues:
     """`found`, with the groups `labels` redone in exact arithmetic where that is affordable."""
     chosen = [k for k in labels if k >= 0 and is_affordable(system.groups, k)]
     kept, exact = ~np.isin(found.owners, chosen), exact_eigenvalues(system, chosen)
-    return Eigenvalues(*(np.r_[old[kept], new] for old, new in zip(found, exact, strict=True)))
+    values, errors, owners = (np.r_[a[kept], b] for a, b in zip(found[:3], exact[:3], strict=True))
+    return Eigenvalues(values, errors, owners, found.shown)
 
 
 def exact_eigenvalues(system: System, labels: list[int]) -> Eigenvalues:

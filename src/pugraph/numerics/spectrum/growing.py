@@ -16,8 +16,8 @@ from pugraph.numerics.core.block import block_of
 from pugraph.numerics.core.groups import locate
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.threads import one_thread
-from pugraph.numerics.spectrum import gather
-from pugraph.numerics.spectrum.leftmost import Mode, leftmost_mode
+from pugraph.numerics.solving.sparse_block import wants_spectrum
+from pugraph.numerics.spectrum.leftmost import left_end
 
 SIDED = 1e-6
 """A node whose entry in the mode is smaller, beside the largest, is in neither camp."""
@@ -45,14 +45,15 @@ def fastest_mode(system: System, label: int) -> GroupMode:
     if members.size == 1:
         return GroupMode(edges, -weights, np.ones(1))
     with np.errstate(all="ignore"):
-        mode = None
-        if members.size > limits.DENSE_NODES or gather.iterates(system, label):
-            mode = leftmost_mode(system, label)
+        mode = None if wants_spectrum(system, label) else left_end(system, label).deciding()
         if mode is None:
-            slopes, mode = _dense(system, label, i, j)
+            slopes, shape = _dense(system, label, i, j)
         else:
-            slopes = mode.left[i] * (mode.right[i] - np.where(j < 0, 0, mode.right[j]))
-        return GroupMode(edges, -weights * slopes.real, _shape(system, label, mode))
+            slopes, shape = (
+                mode.slopes(i, j),
+                _shape(system, label, mode.value, mode.error, mode.states),
+            )
+        return GroupMode(edges, -weights * slopes.real, shape)
 
 
 def removal_effects(system: System, label: int, edges: Ints, links: bool) -> Floats | None:
@@ -78,7 +79,7 @@ def removal_effects(system: System, label: int, edges: Ints, links: bool) -> Flo
     return np.asarray(np.array(after) - block.modes.values.real.min())
 
 
-def _dense(system: System, label: int, i: Ints, j: Ints) -> tuple[Array, Mode]:
+def _dense(system: System, label: int, i: Ints, j: Ints) -> tuple[Array, Floats | None]:
     """Modes that grow equally fast are averaged, as no one basis of them is the right one."""
     block = block_of(system, system.groups, label, "the growing mode")
     values, errors = block.modes.values, block.modes.errors
@@ -93,14 +94,14 @@ def _dense(system: System, label: int, i: Ints, j: Ints) -> tuple[Array, Mode]:
     if not abs(terms).max() < 1e10 * abs(slopes).max():  # they cancel in all but a few digits
         slopes = slopes * np.nan
     shape = right[:, 0] * np.exp(block.scaling.min() - block.scaling)
-    return slopes, Mode(complex(values[tied[0]]), float(errors[tied[0]]), shape, left[:, 0])
+    return slopes, _shape(system, label, values[tied[0]], errors[tied[0]], shape)
 
 
-def _shape(system: System, label: int, mode: Mode) -> Floats | None:
+def _shape(system: System, label: int, value: complex, error: float, x: Array) -> Floats | None:
     """A closed group can drift as a whole, so its members are measured from their mean."""
-    if abs(mode.value.imag) > mode.error or not np.isfinite(mode.right).all():
+    if abs(value.imag) > error or not np.isfinite(x).all():
         return None
-    x = (mode.right / mode.right[np.argmax(abs(mode.right))]).real
+    x = (x / x[np.argmax(abs(x))]).real
     if system.groups.closed[label]:
         x = x - x.mean()
     return np.where(abs(x) > SIDED * abs(x).max(), x, 0)

@@ -1,150 +1,217 @@
-"""The eigenvalue of a large block that has the least real part, with both of its vectors.
+"""The eigenvalue of a large block that has the least real part, and whether that is shown.
 
-Hubs stretch the spectrum, so plain Arnoldi needs thousands of steps, each with a costly
-orthogonalisation. Instead it runs on ``T(B)``, for a Chebyshev polynomial ``T`` that is small from
-`cut` to the block's radius. All roots of ``T`` are real and right of the cut. So any ``z`` with
-``Re z <= x < cut`` has ``|T(z)| >= |T(x)|``: once the iteration has found all eigenvalues with
-``|T| >= |T(x)|``, none lies left of ``x``.
+Searches find eigenpairs, and the leftmost of all found is the candidate. It is *shown* once a count
+by inertia finds no other eigenvalue left of it. Until then the searches go on, and each vector that
+they add makes the count more likely to succeed. Where a count costs too much, a search whose own
+test passed ends the work, and the candidate stands unconfirmed.
 """
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
-from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
 
+from pugraph import limits
 from pugraph.arrays import Array
 from pugraph.memo import remembered
-from pugraph.numerics.core.eigen import BACKWARD
 from pugraph.numerics.core.system import System
-from pugraph.numerics.core.threads import one_thread
-from pugraph.numerics.solving.sparse_block import Product, SparseBlock, sparse_block
+from pugraph.numerics.solving.plan import BRIEF, PATIENT
+from pugraph.numerics.solving.sparse_block import perron_bound, sparse_block
+from pugraph.numerics.spectrum import searches
+from pugraph.numerics.spectrum.balanced import Balanced, balanced
+from pugraph.numerics.spectrum.inertia import BACKWARD, excludes
+from pugraph.numerics.spectrum.modes import Mode, mode_of, settled, spanning
+from pugraph.numerics.spectrum.searches import Found
 
-RESTARTS = 100
-"""Of Arnoldi's method. A small world needs 3 to 20; others get a tenth, to show quick growth."""
-WIDEST = 100
-"""The radius over the cut, at most. The polynomial's degree is twice the root of that ratio."""
-SHARPER = 4
-"""A second try lowers the cut by this, and keeps three times the vectors, for a crowded left end.
-A lower cut would let complex eigenvalues outshine it."""
-WORK = 4e10
-"""Products with one matrix entry that a second or third try may take: about a minute."""
+SHARP = limits.TOLERANCE / 4
+"""The candidate's relative error, and how far left of it another may hide: together half of what a
+result may have."""
+ROOM = 1e-3
+"""How far right of the candidate a count is made, relative, so that pivots stay clear of 0."""
 
 
-@dataclass(frozen=True)
-class Mode:
-    """``B right = value right`` and ``left' B = value left'``, with ``left' right = 1``.
+class LeftEnd:
+    """The work so far on one block. It goes on when more is asked of it."""
 
-    In a closed group, `right` is known only up to a constant.
-    """
+    def __init__(self, view: Balanced) -> None:
+        self.view, self.block, self.plan = view, view.block, view.block.plan
+        self.mode: Mode | None = None
+        self.shown = self.likely = False
+        self.stable = not self.block.signed
+        """Whether nothing grows, as the signs show or the verdict has."""
+        self._least = math.inf
+        self.known: Array = np.zeros((view.size, 0))
+        self._counted: set[tuple[int, complex, bool]] = set()
+        self._searches = self._by_factors() if self.plan.factorises() else self._by_products()
 
-    value: complex
-    error: float
-    right: Array
-    left: Array
+    @property
+    def is_sharp(self) -> bool:
+        return self.mode is not None and self.mode.within(SHARP)
+
+    @property
+    def grows(self) -> bool:
+        """One checked eigenpair shows that, whatever was missed."""
+        return self.mode is not None and self.mode.value.real < -self.mode.error
+
+    def glance(self) -> Mode | None:
+        """The first candidate that is likely, shown or growing."""
+        while (
+            not ((self.likely and self.mode) or self.grows or self._is_shown(0)) and self._search()
+        ):
+            pass
+        return self.mode
+
+    def settle(self, patience: float) -> Mode | None:
+        """The last candidate. A count that is not the cheapest route may take `patience` seconds,
+        or longer if no search is likely."""
+        while not (self._is_shown(patience if self.likely else PATIENT) and self.is_sharp):
+            content = self.likely and self.is_sharp and not self._can_count(patience)
+            if content or not self._search():
+                break
+        return self.mode
+
+    def deciding(self) -> Mode | None:
+        """The candidate, if it settles the verdict or nothing better can be had."""
+        self.glance()
+        self.settle(BRIEF if self.grows else PATIENT)
+        enough = self.is_sharp and (self.shown or (self.grows and self.plan.is_spectrum_slow))
+        return self.mode if enough or not self.plan.fits_dense else None
+
+    def _can_count(self, patience: float) -> bool:
+        return self.plan.factorises() or self.plan.can_factorise(patience)
+
+    def _search(self) -> bool:
+        """Take in one more search, if there is any."""
+        with np.errstate(all="ignore"):
+            found = next(self._searches, None)
+            if found is not None and (found := settled(self.view, found)).values.size:
+                self._take(found)
+        return found is not None
+
+    def _take(self, found: Found) -> None:
+        """A new eigenvalue leads if it is further left, or the same with more digits."""
+        order = np.argsort(found.values.real, kind="stable")
+        self.known = spanning(self.known, found.vectors[:, order])
+        value, old = float(found.values[order[0]].real), self.mode
+        doubt = SHARP * abs(value) + (0 if old is None else old.error)
+        doubt += 0 if found.resolvent else 1e-10 * self.view.radius
+        if value < self._least - doubt:
+            self._least, self.mode, self.shown, self.likely = value, None, False, False
+        if value <= self._least + doubt:
+            if not self.is_sharp and (new := mode_of(self.view, found, int(order[0]))):
+                self.mode = min(new, self.mode or new, key=lambda mode: mode.error)
+                self._least = self.mode.value.real
+            self.likely |= found.likely
+
+    def _is_shown(self, patience: float) -> bool:
+        if self.mode is None or self.shown:
+            return self.shown
+        state = self.known.shape[1], self.mode.value, self._can_count(patience)
+        if state not in self._counted:
+            self._counted.add(state)
+            self.shown = self._is_perron(self.mode) or any(
+                excludes(self.view, 1, line, line - _floor(self.mode), self.known, patience)
+                for line in self._lines(self.mode)
+            )
+        return self.shown
+
+    def _lines(self, mode: Mode) -> Iterator[float]:
+        """Where to count. Just left of the candidate, the count needs none of its repeats; but only
+        in a nearly symmetric block are the form's eigenvalues no further left than the block's."""
+        rate, rounding = mode.value.real, 8 * BACKWARD * self.view.radius
+        close = _floor(mode) + max(rounding, SHARP * abs(rate) / 2)
+        if close < rate and self.view.height < 1e-4 * abs(rate):
+            yield close
+        else:
+            yield max(close, rate + ROOM * abs(rate))
+
+    def _is_perron(self, mode: Mode) -> bool:
+        """In an open group with positive weights, any ``x > 0`` gives a bound: the least real part
+        is at least ``min (C x) / x`` (Collatz)."""
+        if self.block.closed or self.block.signed:
+            return False
+        x = abs(mode.right)
+        return bool((self.view.times(x) - self.view.rounding(x) > _floor(mode) * x).all())
+
+    @cached_property
+    def _beyond(self) -> float:
+        """A point left of all eigenvalues, by Gershgorin's discs for ``B`` or for the form."""
+        diagonal, top = self.block.diagonal, float(self.block.diagonal.max())
+        links = abs(self.view.weights + self.view.weights.T) / 2
+        left = max((diagonal - self.block.heard).min(), top - perron_bound(links, top - diagonal))
+        return float(left - ROOM * abs(left) - 1e-9 * self.view.radius)
+
+    def _by_factors(self) -> Iterator[Found]:
+        """Slow modes lie near 0, and a node that listens more to foes than friends gives growth."""
+        view, restless = self.view, int((self.block.diagonal <= 0).sum())
+        if not restless:
+            yield from self._until_sharp(searches.near(view, 0, 6))
+        if self.block.signed:
+            yield from self._until_sharp(searches.near(view, self._beyond, min(restless + 1, 24)))
+        yield from self._around()
+        if self.block.signed:
+            yield from searches.outermost(view, "left", 4, most=10)
+            yield from self._around()
+
+    def _by_products(self) -> Iterator[Found]:
+        """A tail has modes too slow for a polynomial to tell apart, and so has a bottleneck."""
+        view, tailed = self.view, self.plan.fringe is not None
+        restless = self.block.diagonal.min() <= 0
+        if tailed and not restless:
+            yield from self._slowest()
+        for found in searches.filtered(view):
+            yield found
+            if self.likely:
+                break
+        if self.plan.can_factorise(PATIENT):
+            yield from self._around() if self.likely else ()
+            yield from self._by_factors()
+            return
+        if not (tailed and not restless):
+            yield from self._slowest()
+        yield from searches.filtered(view, sharper=4)
+        yield from searches.outermost(view, "left", 4)
+
+    def _slowest(self) -> Iterator[Found]:
+        """Nearest to 0 is likely to be leftmost, if it is real and nothing is known to grow."""
+        for found in self._until_sharp(searches.near(self.view, 0, 1)):
+            yield replace(found, likely=self.stable and not found.values.imag.any())
+
+    def _around(self) -> Iterator[Found]:
+        """More and more of the candidate's neighbours."""
+        for count in (12, 40):
+            if self.mode is not None:
+                rate = self.mode.value.real
+                point = 0.0 if 0 < rate < 1e-3 * self.view.radius else rate - abs(rate) / 20
+                yield from self._until_sharp(searches.near(self.view, point, count))
+
+    def _until_sharp(self, routes: Iterator[Found]) -> Iterator[Found]:
+        """The same search by further routes can only add digits."""
+        for found in routes:
+            yield found
+            if self.is_sharp or self.block.signed:
+                break
+
+
+def _floor(mode: Mode) -> float:
+    """Right of this, all eigenvalues must be shown to lie."""
+    return mode.value.real - SHARP * abs(mode.value.real)
 
 
 @remembered
-def leftmost_mode(system: System, label: int) -> Mode | None:
-    """For one of the system's groups; None if the iteration does not settle."""
-    with np.errstate(all="ignore"):
-        return leftmost(sparse_block(system, system.groups, label))
+def left_end(system: System, label: int) -> LeftEnd:
+    """Of one of the system's groups."""
+    return LeftEnd(balanced(system, system.groups, label))
 
 
-def leftmost(block: SparseBlock) -> Mode | None:
-    """The error is the residual times the condition number ``|left| |right|``.
-
-    The left vector comes from a second iteration, on ``B'``, which must find the same eigenvalue.
-    """
-    start = np.random.default_rng(0).standard_normal(block.size)
-    methods: list[Callable[..., tuple[complex, Array] | None]] = [_filtered]
-    if block.is_small_world:
-        methods += [partial(_filtered, sharper=SHARPER), _plain]
-    for method in methods:
-        if (found := method(block, False, start, 1e-12)) is None:
-            continue
-        value, right = found
-        # A residual of 1e-7 is enough: the left vector gives only an error estimate and a ranking.
-        other = method(block, True, right.real + right.imag, 1e-7)
-        if other is None:
-            continue
-        left = other[1] if (other[0].imag > 0) == (value.imag > 0) else other[1].conj()
-        left, image = left / (left @ right), _product(block, False)(right)
-        value = complex(left @ image)
-        residual = np.linalg.norm(image - value * right) + BACKWARD * block.radius
-        error = float(residual * np.linalg.norm(left))
-        if error < 1e-3 * block.radius:  # else the two vectors belong to different eigenvalues
-            return Mode(value, error, right, left)
-    return None
+def has_slow_spectrum(system: System) -> bool:
+    """Whether `slowest_mode` is much quicker than a checked verdict and rate."""
+    largest = int(np.argmax(system.groups.sizes))
+    return sparse_block(system, system.groups, largest).plan.is_spectrum_slow
 
 
-def _product(block: SparseBlock, transposed: bool, shift: float = 0) -> Product:
-    return block.product(shift, block.radius, transposed)
-
-
-def arnoldi(product: Product, start: Array, **options: object) -> tuple[Array, Array] | None:
-    operator = LinearOperator((start.size,) * 2, product, dtype=float)
-    try:
-        with one_thread():
-            values, vectors = eigs(operator, v0=start, **options)
-    except ArpackError:
-        return None
-    return values, vectors
-
-
-def _filtered(
-    block: SparseBlock, transposed: bool, start: Array, tolerance: float, sharper: float = 1
-) -> tuple[complex, Array] | None:
-    top = block.radius
-    # The least real part is at most the mean of the diagonal, which is the mean of all.
-    cut = min(max(top / WIDEST, float(block.diagonal.mean())), 0.7 * top) / sharper
-    centre, half, degree = (top + cut) / 2, (top - cut) / 2, round(2 * math.sqrt(top / cut)) + 1
-    if block.diagonal.min() < -cut * sharper:  # growth that stands well apart needs little help
-        degree = min(degree, 6)
-    shifted, plain = _product(block, transposed, -centre), _product(block, transposed)
-
-    def polynomial(x: Array) -> Array:
-        before, now = x, shifted(x) / half
-        for _ in range(degree - 1):
-            following = shifted(now)
-            following *= 2 / half
-            following -= before
-            before, now = now, following
-        return now
-
-    vectors = 16 if sharper == 1 else 48
-    restarts = RESTARTS if block.is_small_world else RESTARTS // 10
-    restarts = restarts if sharper == 1 else _affordable(block, degree * vectors // 2)
-    for count in (1, 10):  # the second is for complex eigenvalues that outshine the leftmost
-        options = {"k": count, "ncv": vectors + 2 * count, "tol": tolerance, "maxiter": restarts}
-        found = arnoldi(polynomial, start, **options)
-        if found is None:
-            return None
-        modes = [v if v.imag.any() else v.real.copy() for v in found[1].T]
-        values = np.array([np.vdot(v, plain(v)) for v in modes], complex)
-        best = int(np.argmin(values.real))
-        reach = (centre - values[best].real) / half
-        if reach > 1 and abs(found[0]).min() <= math.cosh(degree * math.acosh(reach)) * (1 + 1e-5):
-            return values[best], modes[best]
-    return None
-
-
-def _affordable(block: SparseBlock, products: int) -> int:
-    """How many restarts of so many `products` fit into `WORK`."""
-    return int(np.clip(WORK / (products * (block.matrix.nnz + 4 * block.size)), 1, RESTARTS))
-
-
-def _plain(
-    block: SparseBlock, transposed: bool, start: Array, tolerance: float
-) -> tuple[complex, Array] | None:
-    # ARPACK's stopping test is relative, which an eigenvalue near 0 could never pass.
-    lifted = _product(block, transposed, block.radius)
-    found = arnoldi(
-        lifted, start, k=4, which="SR", ncv=60, tol=tolerance / 100, maxiter=_affordable(block, 400)
-    )
-    if found is None:
-        return None
-    best = int(np.argmin(found[0].real))
-    return found[0][best] - block.radius, np.ascontiguousarray(found[1][:, best])
+def slowest_mode(system: System) -> Mode | None:
+    """A guide for a search among weights: the largest group's leftmost mode, at a glance."""
+    return left_end(system, int(np.argmax(system.groups.sizes))).glance()

@@ -11,17 +11,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pugraph import limits
 from pugraph.arrays import Array, Floats
 from pugraph.errors import LimitError, UnresolvedError
+from pugraph.limits import TOLERANCE
 from pugraph.memo import remembered
-from pugraph.numerics.core.eigen import BACKWARD
 from pugraph.numerics.core.system import System
-from pugraph.numerics.solving.sparse_block import SparseBlock, perron_bound, sparse_block
+from pugraph.numerics.solving.plan import BRIEF
+from pugraph.numerics.solving.sparse_block import wants_spectrum
 from pugraph.numerics.spectrum import gather
-from pugraph.numerics.spectrum.leftmost import RESTARTS, arnoldi
+from pugraph.numerics.spectrum.leftmost import left_end
+from pugraph.numerics.spectrum.outline import Formula as Formula
+from pugraph.numerics.spectrum.outline import outline
 
-Formula = Callable[[Floats, Floats], Floats]
 SHARP = 1e-8
 """An interval that is wider, relative, is worth exact arithmetic where that is affordable."""
 
@@ -38,6 +39,8 @@ def step(angles: Floats, sizes: Floats) -> Floats:
 class Interval:
     low: float
     high: float
+    shown: bool = True
+    """False if it rests on an iteration that could have missed an eigenvalue."""
 
     def within(self, tolerance: float) -> bool:
         """Whether its middle is right to that relative accuracy."""
@@ -58,15 +61,15 @@ def least(system: System, found: gather.Eigenvalues, ranges: Ranges) -> Interval
     if not Interval(lows.min(), highs.min()).within(SHARP):
         blurring = np.unique(found.owners[lows < highs.min() * (1 - SHARP)])
         lows, highs = ranges(gather.with_exact(system, found, blurring.tolist()))
-    return Interval(max(float(lows.min()), 0.0), float(highs.min()))
+    return Interval(max(float(lows.min()), 0.0), float(highs.min()), found.shown)
 
 
 def real_parts(found: gather.Eigenvalues) -> tuple[Floats, Floats]:
     return found.values.real - found.errors, found.values.real + found.errors
 
 
-def rate(system: System) -> Interval:
-    return least(system, gather.slowest(system), real_parts)
+def rate(system: System, patience: float = BRIEF) -> Interval:
+    return least(system, gather.slowest(system, patience), real_parts)
 
 
 def _ranges(
@@ -82,6 +85,7 @@ def _ranges(
         return formula(angles[0], size + errors), formula(angles[1], np.maximum(size - errors, 0))
 
 
+@remembered
 def limit(system: System, formula: Formula) -> Interval:
     """The largest `delay` or `step`. On a large graph, only the lower end may be known."""
     unseen, edges = math.inf, system.groups.wiring
@@ -89,16 +93,19 @@ def limit(system: System, formula: Formula) -> Interval:
     # (Gershgorin). On its rim the step is 1 / degree, and the delay falls to half that at 0.
     safe = 0.0 if edges.signed else (1 if formula is step else 0.5) / edges.degrees().max()
 
-    def of_group(label: int) -> gather.Pair:
+    def of_group(label: int) -> gather.Part:
         nonlocal unseen
-        if gather.iterates(system, label) and (outline := _outline(system, label)) is not None:
-            found, corners = outline
-            floor = _ranges(system, formula, corners, np.zeros(corners.size))[0].min()
-            decided = floor >= _ranges(system, formula, *found)[0].min()
-            if decided or system.groups.sizes[label] > limits.DENSE_NODES:
-                unseen = min(unseen, float(floor))
-                return found
-        return gather.both_ends(system, label)
+        if not wants_spectrum(system, label):
+            end = left_end(system, label)
+            if (found := outline(end, formula, BRIEF)) is not None:
+                part = gather.Part.of(found.modes, found.shown)
+                lows, highs = _ranges(system, formula, part.values, part.errors)
+                if Interval(min(lows.min(), found.floor), highs.min()).within(TOLERANCE / 2):
+                    return part
+                if not end.plan.fits_dense:
+                    unseen = min(unseen, found.floor)
+                    return part
+        return gather.whole(system, label, "the spectrum")
 
     try:
         found = gather.of_tree(system) or gather.of_groups(
@@ -109,34 +116,5 @@ def limit(system: System, formula: Formula) -> Interval:
             raise
         return Interval(safe, math.inf)
     known = least(system, found, lambda some: _ranges(system, formula, some.values, some.errors))
-    return Interval(min(max(min(known.low, unseen), safe), known.high), known.high)
-
-
-@remembered
-def _outline(system: System, label: int) -> tuple[gather.Pair, Array] | None:
-    """A large group's extreme eigenvalues, and the corners of a region that holds all others.
-
-    The others have ``Re l >= rate``, ``|l|`` at most the least of the largest that were found, and
-    ``|Im l|`` at most the norm of ``(A - A') / 2`` (Bendixson). Where delay or step exceed a given
-    value is a convex set, and on an arc both fall with the angle, so the corners decide.
-    """
-    block = sparse_block(system, system.groups, label)
-    (slow, doubt), largest = gather.left_end(system, label), _largest(block)
-    if largest is None or not (left := float((slow.real - doubt).min())) > 0:
-        return None
-    size = float((abs(largest[0]) + largest[1]).min())
-    height = perron_bound(abs(block.matrix - block.matrix.T) / 2)
-    height = min(height, math.sqrt(max(size**2 - left**2, 0)))
-    corners = np.array([left, math.sqrt(size**2 - height**2)]) + 1j * height
-    return (np.r_[slow, largest[0]], np.r_[doubt, largest[1]]), corners
-
-
-def _largest(block: SparseBlock) -> gather.Pair | None:
-    """Four eigenvalues of largest size. How those of ``B`` and ``B'`` differ shows their errors."""
-    start = np.random.default_rng(0).standard_normal(block.size)
-    products = (block.product(transposed=turned) for turned in (False, True))
-    first, second = (arnoldi(p, start, k=4, ncv=24, tol=1e-12, maxiter=RESTARTS) for p in products)
-    if first is None or second is None:
-        return None
-    gaps = abs(first[0][:, None] - np.r_[second[0], second[0].conj()]).min(axis=1)
-    return first[0], 4 * gaps + (1e-12 + BACKWARD) * block.radius
+    low = min(max(min(known.low, unseen), safe), known.high)
+    return Interval(low, known.high, known.shown or low <= safe)

@@ -1,29 +1,39 @@
 """Whether every eigenvalue of ``L``, but the 0 of each closed group, has a positive real part.
 
-Only groups that listen with a negative weight can fail.
+``L`` is block triangular over its groups, and only one that listens with a negative weight can
+fail. For each of those, the first of these that succeeds decides:
+
+1. A certificate that it is stable: a count by inertia at the imaginary axis, or covering paths.
+2. Its leftmost eigenvalue. If that grows, so does the group, whatever else was missed.
+3. All its eigenvalues, from a dense matrix.
+
+If only the second is possible, and it is not shown to be leftmost, the result says so. Real parts
+whose errors hide their sign or blur the growth rate are then redone in exact arithmetic.
 """
 
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import partial
 from typing import Literal
 
 import numpy as np
 
-from pugraph import limits
 from pugraph.arrays import EPS, Ints
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.memo import remembered
-from pugraph.numerics.core.block import block_of
 from pugraph.numerics.core.system import System
 from pugraph.numerics.exact.block import exact_block, is_affordable
 from pugraph.numerics.exact.eigenvalues import exact_spectrum
 from pugraph.numerics.exact.singular import has_extra_zero
 from pugraph.numerics.influence.shares import group_shares
-from pugraph.numerics.solving.sparse_block import sparse_block
+from pugraph.numerics.solving.plan import BRIEF, PATIENT
+from pugraph.numerics.solving.sparse_block import sparse_block, wants_spectrum
 from pugraph.numerics.spectrum import gather
+from pugraph.numerics.spectrum.balanced import Balanced
 from pugraph.numerics.spectrum.certificate import proves_consensus
-from pugraph.numerics.spectrum.leftmost import leftmost_mode
+from pugraph.numerics.spectrum.inertia import BACKWARD, excludes
+from pugraph.numerics.spectrum.leftmost import LeftEnd, left_end
 from pugraph.numerics.spectrum.speeds import SHARP, Interval, real_parts
 
 Kind = Literal[
@@ -44,40 +54,30 @@ class Stability:
     growth: Interval | None = None
     frequency: float | None = None
     """Of the fastest-growing or the sustained oscillation, if it is known."""
-    unproved: bool = False
-    """Stable as far as iteration shows, but without a certificate."""
+    shown: bool = True
+    """False if an iteration could have missed an eigenvalue further left."""
     decimals_differ: bool = False
     """Whether the weights, read as their shortest decimals, would give another answer."""
 
 
 @remembered
 def stability(system: System) -> Stability:
-    parts = system.groups
-    if not parts.wiring.signed:
+    parts, edges = system.groups, system.groups.wiring
+    if not edges.signed:
         return Stability("stable")
-    labels = np.unique(parts.labels[parts.wiring.sources[parts.wiring.weights < 0]])
-    if gather.is_small_signed_tree(system):
-        found = gather.everything(system)
-    else:
-        found = gather.of_groups(system, labels, lambda label: _doubtful(system, label))
-    lows, highs = real_parts(found)
-    # A lone node's degree is summed without error, so its sign is sure even where rounding made it.
-    sizes = parts.wiring.row_sums(abs(parts.wiring.weights))
-    cancelled = abs(parts.wiring.degrees()) < 4 * EPS * sizes
-    delicate = parts.labels[cancelled & (parts.sizes[parts.labels] == 1)].tolist()
-    if (lows > 0).all():
-        alone = np.bincount(found.owners, minlength=parts.sizes.size) == 1
-        result = Stability("stable", unproved=bool((parts.sizes[alone] > limits.DENSE_NODES).any()))
-    else:
-        # Exact arithmetic is needed for the groups in doubt, or for those that blur the growth
-        # rate.
-        reach = highs.min() * (1 + SHARP) if highs.min() < 0 else 0
-        in_doubt = np.unique(found.owners[(lows <= reach) & (found.errors > 0)]).tolist()
-        result = _classify(system, gather.with_exact(system, found, in_doubt))
-        if highs.min() < -4 * EPS * sizes.max():  # no reading of the weights undoes this growth
-            return result
-        delicate += in_doubt
-    return replace(result, decimals_differ=any(_decimals_differ(system, k) for k in delicate))
+    signed = np.unique(parts.labels[edges.sources[edges.weights < 0]])
+    found = gather.of_groups(system, signed, partial(_not_certified, system))
+    blurred = _blurred_groups(found)
+    result = replace(
+        _classify(system, gather.with_exact(system, found, blurred)), shown=found.shown
+    )
+    # Writing a weight in decimals moves it by half a rounding, which undoes no clear growth.
+    roundings = 4 * EPS * edges.row_sums(abs(edges.weights))
+    if real_parts(found)[1].min(initial=0) < -roundings.max():
+        return result
+    cancelled = (abs(edges.degrees()) < roundings) & (parts.sizes[parts.labels] == 1)
+    on_boundary = [*blurred, *parts.labels[cancelled].tolist()]
+    return replace(result, decimals_differ=any(_decimals_differ(system, k) for k in on_boundary))
 
 
 def exact_stability(system: System) -> Stability:
@@ -88,50 +88,79 @@ def exact_stability(system: System) -> Stability:
     return replace(result, decimals_differ=differ)
 
 
-def _doubtful(system: System, label: int) -> gather.Pair:
-    """The group's eigenvalues, less any that are shown to be stable."""
-    parts = system.groups
-    size = int(parts.sizes[label])
-    if size > limits.DENSE_NODES or gather.iterates(system, label):
-        if gather.iterates(system, label) and _is_certified(system, label):
-            return np.zeros(0, complex), np.zeros(0)
-        mode = leftmost_mode(system, label)
-        # One checked eigenpair shows growth. That none was found shows little, so where a dense
-        # matrix is affordable it decides.
-        if mode is not None and (mode.value.real < -mode.error or size > limits.DENSE_NODES):
-            return np.array([mode.value]), np.array([mode.error])
-    return block_of(system, parts, label, "the verdict with negative weights").eigenvalues
+def _not_certified(system: System, label: int) -> gather.Part:
+    """The eigenvalues that decide for one group; none if it is certified to be stable."""
+    if not wants_spectrum(system, label):
+        end = left_end(system, label)
+        # A glance for growth is quicker than a long factorisation that could only fail.
+        if _is_certified(system, label, end, BRIEF) or (
+            not (end.glance() and end.grows) and _is_certified(system, label, end, PATIENT)
+        ):
+            end.stable = True
+            return gather.Part.of([])
+        if (mode := end.deciding()) is not None:
+            return gather.Part.of([mode], end.shown)
+    return gather.whole(system, label, "the verdict with negative weights")
 
 
-def _is_certified(system: System, label: int) -> bool:
-    block = sparse_block(system, system.groups, label)
-    if block.closed and block.diagonal.min() > 0:  # else the form has a diagonal entry below 0
+def _is_certified(system: System, label: int, end: LeftEnd, patience: float) -> bool:
+    """Paths take a millisecond for each negative link, so on a mesh the count goes first."""
+    if not end.block.diagonal.min() > 0:  # then the form is not definite
+        return False
+    tests = [partial(_is_covered, system, label), partial(_is_definite, end.view, patience)]
+    return any(test() for test in (tests[::-1] if end.plan.factorises() else tests))
+
+
+@remembered
+def _is_covered(system: System, label: int) -> bool:
+    if system.groups.closed[label]:
         with suppress(LimitError, UnresolvedError):
             shares = group_shares(system, label, "auto")
-            return proves_consensus(block.edges, shares.values, shares.errors)
+            edges = sparse_block(system, system.groups, label).edges
+            return proves_consensus(edges, shares.values, shares.errors)
     return False
 
 
+def _is_definite(view: Balanced, patience: float) -> bool:
+    rounding = 4 * BACKWARD * view.radius
+    return excludes(view, 1, rounding, rounding, np.zeros((view.size, 0)), patience)
+
+
+def _blurred_groups(found: gather.Eigenvalues) -> list[int]:
+    """Those with a real part that may be 0, or with growth, one that may be the least."""
+    lows, highs = real_parts(found)
+    line = min(highs.min(initial=0) * (1 + SHARP), 0)
+    return list(np.unique(found.owners[(lows <= line) & (found.errors > 0)]).tolist())
+
+
 def _classify(system: System, found: gather.Eigenvalues) -> Stability:
-    (values, errors, owners), (lows, highs) = found, real_parts(found)
+    lows, highs = real_parts(found)
     if (lows > 0).all():
         return Stability("stable")
-    if highs.min() < 0:
-        # Of modes that grow equally fast, a real one names the verdict.
-        fastest = np.flatnonzero((highs < 0) & (lows <= highs.min() * (1 - 1e-12)))
-        worst = fastest[np.argmin(abs(values[fastest].imag))]
-        growth, swing = Interval(-float(highs.min()), -float(lows.min())), abs(values[worst].imag)
-        if swing <= errors[worst]:
-            return Stability("growing_mode", np.unique(owners[fastest]), growth)
-        known = float(swing) if errors[worst] < 1e-4 * swing else None  # it is shown to 3 digits
-        return Stability("growing_oscillation", np.unique(owners[fastest]), growth, known)
-    suspects, on_axis = np.unique(owners[lows <= 0]), (values.real == 0) & (errors == 0)
-    vague_zeros = np.unique(owners[(abs(values) <= errors) & ~on_axis])
-    vague_zeros = vague_zeros[system.groups.sizes[vague_zeros] <= limits.DENSE_NODES]
-    if (values[on_axis] == 0).any() or any(has_extra_zero(system.groups, k) for k in vague_zeros):
+    return _growing(found) if highs.min() < 0 else _on_axis(system, found)
+
+
+def _growing(found: gather.Eigenvalues) -> Stability:
+    """Of modes that grow equally fast, a real one names the verdict."""
+    (values, errors, owners, _), (lows, highs) = found, real_parts(found)
+    fastest = np.flatnonzero((highs < 0) & (lows <= highs.min() * (1 - 1e-12)))
+    worst = fastest[np.argmin(abs(values[fastest].imag))]
+    growth, swing = Interval(-float(highs.min()), -float(lows.min())), abs(values[worst].imag)
+    if swing <= errors[worst]:
+        return Stability("growing_mode", np.unique(owners[fastest]), growth)
+    known = float(swing) if errors[worst] < 1e-4 * swing else None  # it is shown to 3 digits
+    return Stability("growing_oscillation", np.unique(owners[fastest]), growth, known)
+
+
+def _on_axis(system: System, found: gather.Eigenvalues) -> Stability:
+    """Nothing is known to grow, but some real part may be 0. Only one without error is."""
+    values, errors, owners, _ = found
+    suspects, exactly = np.unique(owners[values.real <= errors]), (values.real == 0) & (errors == 0)
+    near_zero = np.unique(owners[(abs(values) <= errors) & ~exactly])
+    if (values[exactly] == 0).any() or any(has_extra_zero(system.groups, k) for k in near_zero):
         return Stability("repeated_zero", suspects)
-    if on_axis.any():
-        return Stability("sustained_oscillation", suspects, None, abs(values[on_axis].imag).max())
+    if exactly.any():
+        return Stability("sustained_oscillation", suspects, None, abs(values[exactly].imag).max())
     return Stability("too_close", suspects)
 
 

@@ -1,0 +1,120 @@
+"""A polygon that holds a large block's eigenvalues, from which its limits on delay and step follow.
+
+Where such a limit exceeds a given value is a convex set, so the corners decide. Above the real axis
+the polygon has three sides:
+
+- left, ``Re l >= rate``, and if that is slow, a sector with its tip a little left of 0;
+- on top, ``Im l <= height`` (Bendixson);
+- right, the circle of the radius, or a chord that passes just outside the outermost eigenvalue.
+
+The sector and the chord are counts by inertia. Without a chord, the largest eigenvalues that an
+iteration found give a smaller circle, which is not shown.
+"""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import brentq
+
+from pugraph.arrays import Floats
+from pugraph.memo import remembered
+from pugraph.numerics.spectrum import searches
+from pugraph.numerics.spectrum.balanced import Balanced
+from pugraph.numerics.spectrum.inertia import excludes, in_sector
+from pugraph.numerics.spectrum.leftmost import SHARP, LeftEnd
+from pugraph.numerics.spectrum.modes import Mode, mode_of, settled, spanning
+from pugraph.numerics.spectrum.searches import Found
+
+Formula = Callable[[Floats, Floats], Floats]
+"""Of an eigenvalue's angle to the imaginary axis, and its size."""
+
+SLOPE = 3.0
+"""Of the sector's sides. Past 6, its upper corner would limit the delay of a grid."""
+OUTERMOST = 4, 16
+"""Eigenvalues sought at the right end, without and with a factorisation."""
+
+
+class Outline(NamedTuple):
+    modes: list[Mode]
+    floor: float
+    """No other eigenvalue has a smaller limit."""
+    shown: bool
+
+
+def outline(end: LeftEnd, formula: Formula, patience: float) -> Outline | None:
+    """None if the block's rate is not known to be positive."""
+    view, slow, limit = end.view, end.settle(patience), partial(_limit, formula)
+    if slow is None or not (rate := slow.value.real - slow.error) > 0:
+        return None
+    height = min(view.height, math.sqrt(max(view.radius**2 - rate**2, 0)))
+    left, shown = limit(complex(rate, height)), end.shown
+    if left < 2 * limit(view.radius):
+        # At the height ``sqrt(rate radius) / 2`` a mode as slow as the slowest would limit nothing.
+        low = min(math.sqrt(rate * view.radius) / 2, height)
+        tip, slack = rate - low / SLOPE, low / SLOPE / 10
+        if in_sector(view, tip, SLOPE, slack, patience):
+            left = min(limit(complex(rate, low)), limit(complex(tip + height / SLOPE, height)))
+    right = limit(_on_circle(view.radius, height))
+    if left < right or (found := _outermost(view)) is None:
+        return Outline([slow], min(left, right), shown)
+    mode = _mode(view, int(np.argmin([limit(value) for value in found.values])))
+    if mode is None:
+        return Outline([slow], min(left, right), shown)
+    least = min(limit(mode.value), limit(slow.value)) * (1 - SHARP)
+    if left >= least > right and _has_chord(view, found, formula, least, height, patience):
+        right = least
+    elif found.likely and limit(_on_circle(abs(found.values).min(), height)) >= least > right:
+        right, shown = least, False
+    return Outline([slow, mode], min(left, right), shown)
+
+
+def _limit(formula: Formula, value: complex) -> float:
+    return float(formula(np.arctan2([value.real], abs(value.imag)), np.abs([value]))[0])
+
+
+def _on_circle(radius: float, height: float) -> complex:
+    """On an arc both limits fall with the angle, so its upper end decides."""
+    return complex(math.sqrt(max(radius**2 - height**2, 0)), min(height, radius))
+
+
+@remembered
+def _outermost(view: Balanced) -> Found | None:
+    if view.block.plan.factorises():
+        search = searches.near(view, view.radius * (1 + 1e-9), OUTERMOST[1])
+    else:
+        search = searches.outermost(view, "largest", OUTERMOST[0])
+    with np.errstate(all="ignore"):
+        found = next((settled(view, some) for some in search), None)
+    return found if found is not None and found.values.size else None
+
+
+@remembered
+def _mode(view: Balanced, k: int) -> Mode | None:
+    found = _outermost(view)
+    with np.errstate(all="ignore"):
+        return None if found is None else mode_of(view, found, k)
+
+
+def _has_chord(
+    view: Balanced, found: Found, formula: Formula, least: float, height: float, patience: float
+) -> bool:
+    """Whether all other eigenvalues lie left of a chord of the curve on which the limit is `least`:
+    that from the real axis to the top of the polygon."""
+    end = _limit(formula, 1) / least
+    height = max(height, 1e-6 * end)  # a chord needs some length
+
+    def excess(x: float) -> float:
+        return _limit(formula, complex(x, height)) - least
+
+    if not excess(end / 2) > 0:
+        return False
+    normal = complex(height, end - brentq(excess, end / 2, end, rtol=1e-15))
+    turn, known = (
+        -normal.conjugate() / abs(normal),
+        spanning(np.zeros((view.size, 0)), found.vectors),
+    )
+    slack = SHARP / 2 * end * -turn.real
+    return excludes(view, turn, turn.real * end + slack, slack, known, patience)
