@@ -12,6 +12,7 @@ import pugraph as pg
 from pugraph import limits
 from pugraph.analysis.system import system_of
 from pugraph.numerics.core import elimination
+from pugraph.numerics.solving.plan import Plan
 from pugraph.numerics.spectrum.certificate import proves_consensus
 
 
@@ -91,12 +92,14 @@ def test_the_certificate_is_never_wrong():
     assert 15 < proved < 140
 
 
-def test_consensus_without_a_certificate_says_so(sparse_only):
+def test_consensus_without_a_certificate_says_so(sparse_only, monkeypatch):
+    monkeypatch.setattr(Plan, "can_factorise", lambda *_: False)
     graph = social_graph(500)
     graph = graph.with_weights(np.where(graph.targets == 499, -0.05, graph.weights))
     sparse_only()
     found = pg.verdict(graph)
     assert found.converges and "not proved" in found.notes[0]
+    assert "converges" in found.unconfirmed
 
 
 @pytest.mark.parametrize("oscillating", [False, True])
@@ -130,7 +133,7 @@ def test_margins(kind, both, sparse_only):
     for a, b in zip(found, expected, strict=True):
         assert (a.margin_down, a.margin_up) == approx((b.margin_down, b.margin_up), rel=1e-7)
         assert a.frequency_down == approx(b.frequency_down, rel=1e-5)
-    assert "not proved" in result.notes[-1]
+    assert "edges" not in result.unconfirmed
 
 
 def test_a_dask_cluster_shares_the_sparse_route(sparse_only):

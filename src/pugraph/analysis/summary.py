@@ -21,7 +21,6 @@ from pugraph.errors import LimitError, UnresolvedError
 from pugraph.graph import Edge, Graph, GraphLike, as_graph
 from pugraph.limits import DENSE_NODES, TOLERANCE, TREE_MARGIN_NODES
 from pugraph.numerics.core.system import Progress
-from pugraph.numerics.margins.choice import large_groups
 from pugraph.states import States, state_vector
 
 _T = TypeVar("_T")
@@ -219,13 +218,6 @@ class Analysis(Displayable):
         )
         if hidden := sum(not margin.resolved for margin in found):
             self._note(f"rounding error hides a margin of {hidden:,} edges: it is given as unknown")
-        system = system_of(self.graph)
-        positions = edge_positions(self.graph, self.edges, self.both_directions)
-        if system.tree is None and large_groups(system, positions):
-            self._note(
-                "margins in a large group come from a reduced model, and each was confirmed by a "
-                "full solve. That no narrow resonance gives an earlier crossover is not proved"
-            )
         return found
 
     def to_dict(self) -> dict[str, Any]:

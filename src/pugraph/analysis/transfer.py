@@ -7,7 +7,6 @@ literature's edge transfer function is ``M(s) = -G(s)``.
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -22,9 +21,9 @@ from pugraph.display import Displayable
 from pugraph.errors import UnresolvedError
 from pugraph.graph import Graph, GraphLike, Node, as_graph
 from pugraph.numerics.margins.chebyshev import POINTS
-from pugraph.numerics.margins.choice import check_size, group_routes, listener_block, tree_route
+from pugraph.numerics.margins.choice import listener_block, point_routes
 from pugraph.numerics.margins.failures import AIM, NEGLIGIBLE
-from pugraph.numerics.margins.routes import ModalRoute, Route, batches
+from pugraph.numerics.margins.routes import Route, batches
 from pugraph.numerics.margins.sweep import Sweep
 
 
@@ -61,14 +60,7 @@ class TransferFunction(Displayable):
         return edge_positions(self.graph, [(self.source, self.target)], self.both_directions)
 
     def _routes(self) -> Iterator[Route]:
-        system, links = system_of(self.graph), self.both_directions
-        check_size(system, self._edge)
-        if (tree := tree_route(system, links)) is not None:
-            yield tree
-            # The recurrence meets zero pivots at some real s where G itself is finite.
-            if len(self.graph) <= limits.DENSE_NODES:
-                yield ModalRoute(system, links, partial(listener_block, system, self._edge[0]))
-        yield from next(group_routes(system, self._edge, links))[1]
+        return point_routes(system_of(self.graph), self._edge, self.both_directions)
 
     def __call__(self, s: ArrayLike) -> Any:
         """The value at each `s`, or ``nan`` at a pole and wherever rounding error hides it."""

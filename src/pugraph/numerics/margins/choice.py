@@ -12,6 +12,7 @@ from pugraph.numerics.core.block import Block, block_of
 from pugraph.numerics.core.system import System
 from pugraph.numerics.margins.exact_route import ExactRoute
 from pugraph.numerics.margins.projected import SparseRoute
+from pugraph.numerics.margins.resistance import ResistanceRoute
 from pugraph.numerics.margins.routes import (
     ClusterRoute,
     EliminationRoute,
@@ -19,59 +20,88 @@ from pugraph.numerics.margins.routes import (
     Route,
     TreeRoute,
 )
+from pugraph.numerics.solving.plan import is_small
 from pugraph.numerics.solving.sparse_block import sparse_block
 
 QUICK = 1.0
 """Seconds up to which exact arithmetic goes before elimination, which may not settle an edge."""
-
-
-def large_groups(system: System, edges: Ints) -> list[int]:
-    """The groups of these edges' listeners that are too large for a dense matrix."""
-    parts = system.potential_groups
-    labels = parts.labels[system.wiring.sources[edges]]
-    return list(np.unique(labels[parts.sizes[labels] > limits.DENSE_NODES]).tolist())
+FEW = 100
+"""Edges of a larger tree that get a model each."""
 
 
 def check_size(system: System, edges: Ints) -> None:
     """Refuse at once if the responses of `edges` are past a limit."""
-    if system.tree is None:
-        parts = system.potential_groups
-        for label in large_groups(system, edges):
-            if not sparse_block(system, parts, label).is_small_world:
-                job = "an edge margin on a graph that is neither a tree nor a small world"
-                limits.require_dense(int(parts.sizes[label]), job)
-    elif system.size > limits.TREE_MARGIN_NODES and edges.size:
+    if system.tree is not None and system.size > limits.TREE_MARGIN_NODES and edges.size > FEW:
         raise LimitError(
-            f"edge margins are limited to trees of {limits.TREE_MARGIN_NODES:,} nodes, and this "
-            f"one has {system.size:,}. The rest of the analysis still works (analyze --no-margins)"
+            f"the margins of many edges are limited to trees of {limits.TREE_MARGIN_NODES:,} "
+            f"nodes, and this one has {system.size:,}. The rest of the analysis still works "
+            "(analyze --no-margins)"
         )
 
 
-def listener_block(system: System, edge: int) -> Block:
+def listener_block(system: System, edge: int, most: int | None = None) -> Block:
     parts = system.potential_groups
     label = int(parts.labels[system.wiring.sources[edge]])
-    return block_of(system, parts, label, "a transfer function")
+    return block_of(system, parts, label, "a transfer function", most)
 
 
 def tree_route(system: System, links: bool) -> Route | None:
-    """The route that serves all edges together, if the links form a tree."""
-    return None if system.tree is None else TreeRoute(system, links, system.tree)
+    """The route that serves all edges together, if the links form a tree that is not too large."""
+    if system.tree is None or system.size > limits.TREE_MARGIN_NODES:
+        return None
+    if system.tree.signed and system.size > limits.DENSE_NODES:  # its poles are not known
+        return None
+    return TreeRoute(system, links, system.tree)
 
 
 def group_routes(system: System, edges: Ints, links: bool) -> Iterator[tuple[Ints, list[Route]]]:
     """Split `edges` by their listener's group. Yields positions in `edges`, and their routes."""
-    parts = system.potential_groups
+    parts, by_tree = system.potential_groups, tree_route(system, links) is not None
     labels = parts.labels[system.wiring.sources[edges]]
     order = np.argsort(labels, kind="stable")
     for rows in np.split(order, np.flatnonzero(np.diff(labels[order])) + 1) if edges.size else ():
         label = int(labels[rows[0]])
-        size, block = int(parts.sizes[label]), partial(listener_block, system, edges[rows[0]])
-        exact = partial(ExactRoute, system, links, label)
-        if system.tree is not None:
-            yield rows, [exact(limits.EXACT_SECONDS)]
-        elif size > limits.DENSE_NODES:
-            yield rows, [SparseRoute(system, links, label)]
+        if by_tree:
+            yield rows, [ExactRoute(system, links, label, limits.EXACT_SECONDS)]
         else:
-            modal = [kind(system, links, block) for kind in (ModalRoute, ClusterRoute)]
-            slow = EliminationRoute(system, links, block, size)
-            yield rows, [*modal, exact(QUICK), slow, exact(limits.EXACT_SECONDS)]
+            yield rows, list(_routes(system, edges[rows], links, label))
+
+
+def _routes(system: System, edges: Ints, links: bool, label: int) -> Iterator[Route]:
+    size = int(system.potential_groups.sizes[label])
+    if not is_small(size):
+        plan = sparse_block(system, system.potential_groups, label).plan
+        if links:
+            yield ResistanceRoute(system, label)
+        if not plan.wants_modes(edges.size):
+            yield SparseRoute(system, links, label, plan.fits_dense)
+            if not plan.fits_dense:
+                return
+    block, exact = (
+        partial(listener_block, system, edges[0], size),
+        partial(ExactRoute, system, links, label),
+    )
+    yield from (kind(system, links, block) for kind in (ModalRoute, ClusterRoute))
+    yield from (exact(QUICK), EliminationRoute(system, links, block, size))
+    yield exact(limits.EXACT_SECONDS)
+
+
+def point_routes(system: System, edge: Ints, links: bool) -> Iterator[Route]:
+    """The routes that evaluate one edge's response at given points."""
+    if system.tree is not None:
+        yield TreeRoute(system, links, system.tree)
+        # The recurrence meets zero pivots at some real s where G itself is finite.
+        if system.size <= limits.DENSE_NODES:
+            yield ModalRoute(system, links, partial(listener_block, system, edge[0]))
+    yield from next(group_routes(system, edge, links))[1]
+
+
+def are_shown(system: System, edges: Ints, links: bool) -> bool:
+    """Whether no margin of `edges` rests on a model whose error is only estimated."""
+    parts = system.potential_groups
+    large = parts.sizes[parts.labels[system.wiring.sources[edges]]] > limits.DENSE_NODES
+    for rows, routes in group_routes(system, edges[large], links):
+        first = next((route for route in routes if route.takes(rows.size)), None)
+        if isinstance(first, SparseRoute) and not first.shown:
+            return False
+    return True

@@ -1,78 +1,102 @@
-"""Crossings in a group too large for a dense matrix, from a small model of one listener.
+"""Crossings in a large group, from the small model of `model.py`.
 
-The states ``x(s) = (sI + B)^-1 b`` at a few frequencies span a space ``V``. In it,
-``z(s) = (sI + V'BV)^-1 V'b`` stands for ``x``, with the residual ``r(s) = (BV - V V'BV) z(s)``,
-which is known at every frequency without a large solve. The worst frequency is added until it is
-small.
-
-The error of ``G`` is ``(e_i - e_j)' (sI + B)^-1 r``. That takes the norm of the inverse, which is
-estimated from the rate. An eigenvalue near the axis that the listener hardly excites could escape.
+The frequency at which the model is worst is added until its error is small everywhere. The
+crossings that set a margin are then compared with a large solve.
 """
 
+import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from itertools import chain
 
 import numpy as np
+from scipy import sparse
 
-from pugraph.arrays import EPS, Array, Floats, Ints
+from pugraph import memory
+from pugraph.arrays import EPS, Array, Floats, Ints, Sparse
+from pugraph.errors import LimitError, UnresolvedError
+from pugraph.memo import remembered
 from pugraph.numerics.core.groups import locate
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.threads import one_thread
 from pugraph.numerics.margins.crossings import Crossings, cut_panels, scan, unknown
 from pugraph.numerics.margins.failures import AIM, limits_from
+from pugraph.numerics.margins.model import Model, Space, is_bounded
 from pugraph.numerics.margins.responses import Response
-from pugraph.numerics.margins.routes import Piece, Route
-from pugraph.numerics.solving.sparse_block import SparseBlock, krylov, sparse_block
+from pugraph.numerics.margins.routes import Piece, Route, batches
+from pugraph.numerics.solving.inverses import RouteFailed
 from pugraph.numerics.spectrum import speeds
+from pugraph.numerics.spectrum.balanced import Balanced, Resolvent, balanced
 
-MOST_FREQUENCIES = 50
-"""A small world needs about 15."""
-UNEVEN = 6.0
-"""Over ``|s + rate|``, the estimate for ``|(e_i - e_j)' (sI + B)^-1|``: the root of 2 for a normal
-matrix, and four times that to allow for one that is not."""
+MOST_VECTORS = 240
+"""In a model. A social graph needs about 30, and a mesh of a million nodes 120."""
+MOMENTS = 3
+"""Solves with each factorisation, for the state and its first derivatives."""
+RUNG = 8.0
+"""The ratio of neighbouring frequencies whose factorisations all listeners share."""
+SHARED_NODES = 100_000
+"""Up to here those are kept: some ten, of 100 MB at most."""
+OUTPUTS = 3
+"""Edges in one model with dual states, each of which adds vectors of its own."""
 
 
 class SparseRoute(Route):
-    """One piece for each listener, whose model serves all its edges; with `links`, for each
-    link."""
+    """One piece for each listener, whose model serves its edges; with `links`, for each link."""
 
-    def __init__(self, system: System, links: bool, label: int) -> None:
+    def __init__(self, system: System, links: bool, label: int, optional: bool) -> None:
+        """If it is `optional`, a dense route follows, so it takes edges only if it is `shown`."""
         super().__init__(system, links)
-        self.members = system.potential_groups.members(label)
-        self.block = sparse_block(system, system.potential_groups, label)
+        self.optional = optional
+        self.label, self.members = label, system.potential_groups.members(label)
+
+    @cached_property
+    def view(self) -> Balanced:
+        return balanced(self.system, self.system.potential_groups, self.label)
 
     @cached_property
     def rate(self) -> float:
-        return speeds.rate(self.system).low
+        with suppress(LimitError, UnresolvedError):
+            return speeds.rate(self.system, 0).low
+        return 0.0
+
+    @property
+    def shown(self) -> bool:
+        """Whether the models' errors are bounds."""
+        return self.rate > 0 and is_bounded(
+            self.view, self.rate, _needs_duals(self.view, self.rate)
+        )
 
     @property
     def panels(self) -> Array | None:
-        return cut_panels(np.array([self.rate]), self.block.radius) if self.rate else None
+        return cut_panels(np.array([self.rate]), self.view.radius) if self.rate else None
 
     def takes(self, count: int) -> bool:
-        return self.rate > 0
+        return self.shown if self.optional else self.rate > 0
 
-    def _ends(self, edges: Ints) -> tuple[Ints, Ints]:
+    def _listener(self, edges: Ints) -> "_Listener":
         wiring = self.system.wiring
-        return locate(self.members, wiring.sources[edges]), locate(
-            self.members, wiring.targets[edges]
-        )
+        i, j = (locate(self.members, ends[edges]) for ends in (wiring.sources, wiring.targets))
+        return _Listener(self.view, int(i[0]), j, self.links, self.rate)
 
     def pieces(self, edges: Ints) -> Iterator[Piece]:
-        i, j = self._ends(edges)
-        order = np.argsort(i, kind="stable")
-        cuts = np.flatnonzero((np.diff(i[order]) != 0) | self.links) + 1
-        for rows in np.split(order, cuts):
-            listener = _Listener(self.block, int(i[rows[0]]), j[rows], self.links, self.rate)
-            yield Piece(rows, 1.0, listener.crossings)
+        advice = "The rest of the analysis still works (analyze --no-margins)"
+        memory.require(8 * 4 * 100 * self.view.size, "an edge margin on this graph", advice)
+        listeners = self.system.wiring.sources[edges]
+        order = np.argsort(listeners, kind="stable")
+        cuts = np.flatnonzero((np.diff(listeners[order]) != 0) | self.links) + 1
+        for own in np.split(order, cuts):
+            for rows in batches(own, OUTPUTS if _needs_duals(self.view, self.rate) else own.size):
+                yield Piece(rows, 1.0, self._listener(edges[rows]).crossings)
 
     def response(self, edges: Ints) -> Response:
-        i, j = self._ends(edges)
-        each = [
-            _Listener(self.block, int(a), j[[k]], self.links, self.rate) for k, a in enumerate(i)
-        ]
-        return partial(_solved, each)
+        return partial(_solved, [self._listener(edges[[k]]) for k in range(edges.size)])
+
+
+def _needs_duals(view: Balanced, rate: float) -> bool:
+    """Without them the residual must be a billionth of the rate, which a slow graph cannot give."""
+    return view.block.plan.factorises() or rate < 1e-2 * float(view.block.heard.mean())
 
 
 def _solved(listeners: list["_Listener"], s: Array) -> tuple[Array, Array]:
@@ -80,115 +104,106 @@ def _solved(listeners: list["_Listener"], s: Array) -> tuple[Array, Array]:
     return found[:, :, 0, 0], found[:, :, 1, 0]
 
 
+@remembered
+def _shared(view: Balanced) -> dict[complex, Resolvent]:
+    return {}
+
+
+def _solve(
+    view: Balanced, s: complex, right: Floats, tolerance: float, keep: bool = False
+) -> tuple[Resolvent, Array, Array]:
+    """The first resolvent that leaves a small residual, the state and that residual."""
+    s, kept = s if s.imag else s.real, _shared(view)
+    for resolvent in chain([kept[s]] if s in kept else [], view.resolvents(s)):
+        with suppress(RouteFailed):
+            state = resolvent(right, tolerance=tolerance)
+            residual = right - view.times(state) - s * state
+            if np.linalg.norm(residual) < 1e-6 * np.linalg.norm(right):
+                if keep and view.size <= SHARED_NODES:
+                    kept[s] = resolvent
+                return resolvent, state, residual
+    raise RouteFailed
+
+
 @dataclass(frozen=True)
 class _Listener:
-    block: SparseBlock
+    view: Balanced
     i: int
     j: Ints
     link: bool
     rate: float
 
-    def _input(self) -> Floats:
-        right = np.zeros(self.block.size)
-        right[self.i] = 1
+    @cached_property
+    def _source(self) -> Floats:
+        source = np.zeros(self.view.size)
+        source[self.i] = 1
         if self.link:
-            right[self.j[0]] = -1
-        return right
+            source[self.j[0]] = -1 / self.view.ratios(np.array([self.i]), self.j)[0]
+        return self.view.project(source)
 
-    def _outputs(self, states: Array) -> Array:
-        inside = (self.j >= 0).reshape(-1, *[1] * (states.ndim - 1))
-        return states[self.i] - inside * states[self.j]
-
-    @property
-    def _moved(self) -> float:
-        """Where the eigenvalue 0 is put: at a typical degree, which suits the preconditioner."""
-        return float(self.block.heard.mean())
-
-    def _state(self, s: complex) -> tuple[Array, float]:
-        """``x(s)``, and the length of its residual."""
-        block, s = self.block, s if s.imag else s.real
-        product, right = block.product(s, self._moved), self._input().astype(type(s))
-        found = krylov(product, right, 1e-14, np.maximum(abs(block.diagonal), block.heard) + s)
-        if found is None:
-            return right, np.inf
-        return found, float(np.linalg.norm(right - product(found)))
+    @cached_property
+    def _outputs(self) -> Sparse:
+        """A row ``c'`` for each edge."""
+        rows, own = np.arange(self.j.size), np.full(self.j.size, self.i)
+        entries = np.r_[np.ones(rows.size), -self.view.ratios(own, self.j)]
+        ends = np.r_[rows, rows], np.r_[own, np.maximum(self.j, 0)]
+        return sparse.csr_array((entries, ends), (rows.size, self.view.size))
 
     def solved(self, s: complex) -> tuple[Array, Array]:
-        """``G(s)`` and its noise, by a large solve. Left of the poles, the solve shows the norm."""
-        state, residual = self._state(complex(s))
-        inverse = max(1 / abs(s + self.rate), float(np.linalg.norm(state)))
-        noise = UNEVEN * (residual + EPS) * inverse * (1 + 1j)
-        return self._outputs(state), np.full(self.j.size, noise)
+        """``G(s)`` and its noise, by a large solve. A second, for the residual, shows the error."""
+        try:
+            resolvent, state, residual = _solve(self.view, complex(s), self._source, 1e-11)
+            step = resolvent(residual, tolerance=1e-2)
+        except RouteFailed:
+            return np.full(self.j.size, np.nan + 0j), np.full(self.j.size, np.inf + 0j)
+        noise = 4 * abs(self._outputs @ step) + 64 * EPS * abs(self._outputs) @ abs(state)
+        return self._outputs @ (state + step) + 0j, noise * (1 + 1j)
 
-    def _model(self) -> tuple["_Model", Array] | None:
-        product, right = self.block.product(0, self._moved), self._input()
-        basis = np.empty((2 * MOST_FREQUENCIES + 1, right.size))
-        images, count, frequency = np.empty_like(basis), 0, 0.0
-        fresh, best = [right], None
-        for _ in range(MOST_FREQUENCIES):
-            state, residual = self._state(1j * frequency)
-            if not np.isfinite(residual):
-                break
-            before = count
-            for vector in [*fresh, state.real, *([state.imag] if frequency else [])]:
-                length = np.linalg.norm(vector)
-                for _ in range(2):  # twice is enough (Kahan)
-                    vector = vector - (basis[:count] @ vector) @ basis[:count]
-                if np.linalg.norm(vector) > 1e-13 * length:  # else it is the solve's own error
-                    basis[count] = vector / np.linalg.norm(vector)
-                    images[count] = product(basis[count])
-                    count += 1
-            if count == before:
-                break
-            matrix = basis[:count] @ images[:count].T
-            leftover = images[:count] - matrix.T @ basis[:count]
-            outputs, fresh = self._outputs(basis[:count].T), []
-            model = _Model(matrix, basis[:count] @ right, outputs, _root(leftover), self.rate)
-            poles = np.linalg.eigvals(matrix)
-            poles = np.maximum(abs(poles.real), self.rate / 8) + 1j * poles.imag
-            best = model, cut_panels(poles, self.block.radius)
-            probes = np.unique(np.r_[best[1].ravel(), best[1].mean(axis=1)])
-            values, noise = model(1j * probes)
-            errors = noise[0].real / abs(values).max()
-            if errors.max() <= AIM / 4:
-                break
-            frequency = float(probes[np.argmax(errors)])
+    def _states(self, frequency: float, used: set[float], starts: list[Floats]) -> list[Array]:
+        """At `frequency`, or at a shared one nearby. The first start is the source, and the others
+        are outputs."""
+        direct, rung = self.view.block.plan.factorises(), 0.0
+        if frequency:
+            rung = self.rate * RUNG ** round(math.log(frequency / self.rate, RUNG))
+        shared, tolerance = direct and rung not in used, 1e-14 if len(starts) == 1 else 1e-10
+        used.add(rung)
+        s = 1j * (rung if shared else frequency)
+        resolvent, first, _ = _solve(self.view, s, starts[0], tolerance, keep=shared)
+        states = [first, *(resolvent(output, True, tolerance) for output in starts[1:])]
+        for _ in range(MOMENTS - 1 if direct else 0):
+            states += [resolvent(x, k > 0) for k, x in enumerate(states[-len(starts) :])]
+        return states
+
+    def _model(self) -> tuple[Model, Array] | None:
+        view, dual, space = self.view, _needs_duals(self.view, self.rate), Space(self.view.size)
+        starts = [self._source, *(self._outputs.toarray() if dual else ())]
+        space.add(list(starts))
+        best, frequency, used = None, 0.0, set[float]()
+        with suppress(RouteFailed):
+            while len(space.rows) < MOST_VECTORS and space.add(
+                self._states(frequency, used, starts)
+            ):
+                model = Model(view, space.rows, self._source, self._outputs, self.rate, dual)
+                poles = np.maximum(abs(model.poles.real), self.rate / 8) + 1j * model.poles.imag
+                best = model, cut_panels(poles, view.radius)
+                probes = np.unique(np.r_[best[1].ravel(), best[1].mean(axis=1)])
+                values, noise = model(1j * probes)
+                errors = noise.real.max(axis=0) / abs(values).max()
+                if not errors.max() > AIM / 4:
+                    break
+                frequency = float(probes[np.argmax(errors)])
         return best
 
     def crossings(self) -> Crossings:
-        """The model's crossings. Those that set a margin are checked by a large solve."""
         with np.errstate(all="ignore"), one_thread():
             if (built := self._model()) is None:
                 return unknown(self.j.size)
             found = scan(*built)
-            down, up = limits_from(found, np.full(self.j.size, self.block.signed))
+            down, up = limits_from(found, np.full(self.j.size, self.view.block.signed))
             deciding, error = np.r_[down.crossing, up.crossing], found.error.copy()
             deciding = deciding[deciding >= 0]
             for frequency in np.unique(found.frequency[deciding]):
                 own = deciding[found.frequency[deciding] == frequency]
-                direct = self.solved(1j * frequency)[0][found.row[own]]
-                error[own] = np.maximum(error[own], abs(direct - found.value[own]))
+                gaps = abs(self.solved(1j * frequency)[0][found.row[own]] - found.value[own])
+                error[own] = np.maximum(error[own], np.nan_to_num(gaps, nan=np.inf))
         return replace(found, error=error)
-
-
-def _root(rows: Floats) -> Floats:
-    """A small ``R`` with ``|R z| = |z' rows|``. The Gram matrix would lose half the digits."""
-    return np.asarray(np.linalg.qr(rows.T, mode="r"))
-
-
-@dataclass(frozen=True)
-class _Model:
-    matrix: Floats
-    inputs: Floats
-    outputs: Floats
-    leftover: Floats
-    rate: float
-
-    def __call__(self, s: Array) -> tuple[Array, Array]:
-        shifted = self.matrix + s[:, None, None] * np.eye(len(self.matrix))
-        states = np.linalg.solve(shifted, self.inputs[:, None])[..., 0].T
-        residual = np.linalg.norm(self.leftover @ states, axis=0) + 16 * EPS
-        noise = UNEVEN * residual / abs(s + self.rate)
-        # The error is itself real on the real axis, so its imaginary part vanishes with s.
-        noise = noise * (1 + 1j * np.minimum(1, 2 * abs(s.imag) / self.rate))
-        return self.outputs @ states + 0j, np.tile(noise, (len(self.outputs), 1))

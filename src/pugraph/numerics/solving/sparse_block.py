@@ -6,7 +6,6 @@ from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse.csgraph import breadth_first_order
 
 from pugraph.arrays import Array, Floats, Sparse
 from pugraph.memo import remembered
@@ -14,8 +13,6 @@ from pugraph.numerics.core.groups import Groups
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.wiring import Wiring
 from pugraph.numerics.solving.inverses import Inverse, RouteFailed, inverse_by, iterated
-from pugraph.numerics.solving.krylov import Product as Product
-from pugraph.numerics.solving.krylov import krylov as krylov
 from pugraph.numerics.solving.plan import Plan, Route, is_small
 
 
@@ -108,55 +105,6 @@ class SparseBlock:
         result: Array = self.diagonal * x
         result -= (self.matrix.T if transposed else self.matrix) @ x
         return result
-
-    @cached_property
-    def radius(self) -> float:
-        """A bound on every ``|l|``. With hubs it is half of Gershgorin's."""
-        sizes = abs(self.matrix) if self.edges.signed else self.matrix
-        return perron_bound(sizes, abs(self.diagonal))
-
-    @cached_property
-    def is_small_world(self) -> bool:
-        return is_small_world(self.matrix)
-
-    def product(self, shift: complex = 0, moved: float = 0, transposed: bool = False) -> Product:
-        """``x -> (B + shift I) x``, or the same for ``B'``.
-
-        In a closed group ``moved 1 1' / n`` is added. That puts the eigenvalue 0 at `moved`, and
-        changes no other, nor any difference between nodes (Wielandt).
-        """
-        matrix, diagonal = self.matrix.T if transposed else self.matrix, self.diagonal + shift
-        moved = moved / self.size if self.closed else 0
-
-        def times(x: Array) -> Array:
-            if np.iscomplexobj(x):  # SciPy would copy the matrix into complex numbers each time
-                pairs = np.ascontiguousarray(x).view(np.float64).reshape(-1, 2)
-                heard = (matrix @ pairs).view(np.complex128)[:, 0]
-            else:
-                heard = matrix @ x
-            result: Array = diagonal * x
-            result -= heard
-            if moved:
-                result += moved * x.sum()
-            return result
-
-        return times
-
-
-def is_small_world(matrix: Sparse) -> bool:
-    """Whether the busiest node reaches the others in ``3 log2(n)`` steps.
-
-    Social and random graphs do, and paths and grids do not. On the first kind iteration settles
-    quickly while elimination fills in, and on the second it is the other way round.
-    """
-    start = int(np.argmax(np.diff(matrix.indptr)))
-    order, before = breadth_first_order(matrix, start)
-    node = order[-1]
-    for _ in range(round(3 * math.log2(matrix.shape[0]))):
-        if node == start:
-            return True
-        node = before[node]
-    return False
 
 
 def perron_bound(sizes: Sparse, diagonal: Floats | float = 0.0, steps: int = 8) -> float:

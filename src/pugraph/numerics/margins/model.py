@@ -1,0 +1,117 @@
+"""A small model of the responses of one listener in a large group, with its error at every ``s``.
+
+States ``x(s) = (sI + C)^-1 b`` at a few frequencies span a space ``V``, in which
+``z(s) = (sI + V'CV)^-1 V'b`` stands for ``x``. Its residual ``r(s)`` is known at every frequency
+without a large solve. The same holds for the dual state ``y(s) = (sI + C')^-1 c`` of an output,
+with the residual ``q(s)``. The error of ``G`` is then exactly ``q' (sI + C)^-1 r``. Without dual
+states, ``q = c``.
+
+If every ``u* C u`` lies in the sector with the tip ``rate / k`` and the slope ``k``, that inverse
+has a norm below ``2 k / |s + rate|``. Where the sector is not shown, an eigenvalue near the axis
+that the listener hardly excites could escape.
+"""
+
+from functools import cached_property
+
+import numpy as np
+from scipy import linalg
+
+from pugraph.arrays import EPS, Array, Floats, Sparse
+from pugraph.numerics.solving.plan import BRIEF
+from pugraph.numerics.spectrum.balanced import Balanced
+from pugraph.numerics.spectrum.inertia import in_sector
+
+SLOPES = 2.0, 100.0
+"""That ``k``, without and with dual states. They square the error, which allows a wider sector."""
+
+
+def is_bounded(view: Balanced, rate: float, dual: bool) -> bool:
+    """Whether the sector is shown, so that a model's errors are bounds."""
+    tip = rate / SLOPES[dual]
+    return in_sector(view, tip, SLOPES[dual], tip / 4, BRIEF)
+
+
+class Space:
+    """An orthonormal basis that grows, in rows."""
+
+    def __init__(self, size: int) -> None:
+        self.rows: Floats = np.zeros((0, size))
+
+    def add(self, vectors: list[Array]) -> bool:
+        """Whether the real and imaginary parts of `vectors` held anything new."""
+        fresh = np.array([part for v in vectors for part in (v.real, v.imag) if part.any()])
+        if not fresh.size:
+            return False
+        fresh /= np.linalg.norm(fresh, axis=1, keepdims=True)
+        for least in (1e-13, 0.5):  # twice is enough (Kahan); less than 1e-13 is a solve's error
+            fresh -= (fresh @ self.rows.T) @ self.rows
+            basis, lengths, _ = linalg.qr(
+                fresh.T, mode="economic", pivoting=True, check_finite=False
+            )
+            fresh = basis.T[abs(lengths.diagonal()) > least]
+            if not fresh.size:
+                return False
+        self.rows = np.concatenate([self.rows, fresh])
+        return True
+
+
+class Model:
+    """A response, with a row for each of `outputs`."""
+
+    def __init__(
+        self,
+        view: Balanced,
+        basis: Floats,
+        source: Floats,
+        outputs: Sparse,
+        rate: float,
+        dual: bool,
+    ) -> None:
+        """`source` must lie in the `basis`, and with `dual` so must the `outputs`."""
+        self.rate, self.radius, columns = rate, view.radius, np.ascontiguousarray(basis.T)
+        images = view.times(columns)
+        self.matrix, self.inputs, self.outputs = basis @ images, basis @ source, outputs @ columns
+        self.leftover = _root(images - columns @ self.matrix)
+        self.lengths = np.sqrt(outputs.power(2).sum(axis=1))
+        self.dual_leftover = (
+            _root(view.times(columns, True) - columns @ self.matrix.T) if dual else None
+        )
+
+    @cached_property
+    def _modes(self) -> tuple[Array, Array, Array]:
+        poles, right = np.linalg.eig(self.matrix)
+        return poles, right, np.linalg.pinv(right)
+
+    @property
+    def poles(self) -> Array:
+        return self._modes[0]
+
+    def _states(self, s: Array, inputs: Floats, transposed: bool) -> tuple[Array, Floats]:
+        """The small states by modes, refined once, and the lengths of the large residuals."""
+        poles, right, left = self._modes
+        matrix, leftover = self.matrix, self.leftover
+        if transposed and self.dual_leftover is not None:
+            matrix, leftover, right, left = matrix.T, self.dual_leftover, left.T, right.T
+        states, missed = np.zeros((poles.size, s.size), complex), inputs[:, None]
+        for _ in range(2):
+            states += right @ (left @ missed / (poles[:, None] + s))
+            missed = inputs[:, None] - s * states - matrix @ states
+        lengths = (np.linalg.norm(part, axis=0) for part in (leftover @ states, missed))
+        return states, sum(lengths) + 4 * EPS * np.linalg.norm(inputs)
+
+    def __call__(self, s: Array) -> tuple[Array, Array]:
+        states, residual = self._states(s, self.inputs, False)
+        reach = 2 * SLOPES[self.dual_leftover is not None] * residual / abs(s + self.rate)
+        if self.dual_leftover is None:
+            noise = np.outer(self.lengths, reach)
+        else:  # the product of the residuals can be below the rounding of the small matrix
+            rounding = 8 * EPS * self.radius * np.linalg.norm(states, axis=0)
+            duals = (self._states(s, output, True) for output in self.outputs)
+            noise = np.array([q * reach + rounding * np.linalg.norm(y, axis=0) for y, q in duals])
+        # The error is itself real on the real axis, so its imaginary part vanishes with s.
+        return self.outputs @ states, noise * (1 + 1j * np.minimum(1, 2 * abs(s.imag) / self.rate))
+
+
+def _root(columns: Floats) -> Floats:
+    """A small ``R`` with ``|R z| = |columns z|``. The Gram matrix would lose half the digits."""
+    return np.asarray(linalg.qr(columns, mode="raw", overwrite_a=True, check_finite=False)[1])
