@@ -46,7 +46,7 @@ def test_the_negative_scale_of_a_large_graph():
     graph = social_graph(1100, signed=True)
     found = pg.robustness(graph, [])
     assert dense_rate(scaled(graph, found.negative_scale)) == approx(0, abs=1e-7)
-    assert "not proved" in found.notes[0]
+    assert found.unconfirmed == ("negative_scale",)
 
 
 @pytest.mark.parametrize("signed", [False, True])

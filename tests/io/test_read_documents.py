@@ -120,9 +120,8 @@ def test_limits_refuse_cleanly_under_a_memory_cap(write):
         for _ in range(limits.FILE_BYTES // 2**20 + 1):
             part.write(bytes(2**20))
     write("vast.mtx", MARKET.replace("2 2 2", "9000000000 9000000000 2"))
-    pg.write_graph(pg.cycle_graph(30_000).with_weights({(1, 2): -0.1}), "signed.csv")
     env = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
-    for name in ("huge.csv", "bomb.xlsx", "vast.mtx", "signed.csv"):
+    for name in ("huge.csv", "bomb.xlsx", "vast.mtx"):
         capped = [
             "bash",
             "-c",

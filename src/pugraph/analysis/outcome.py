@@ -62,6 +62,11 @@ class Outcome(Displayable):
         return tuple(self.settling.notes)
 
     @property
+    def unconfirmed(self) -> tuple[str, ...]:
+        """The answers, by their JSON keys, that rest on an iteration alone."""
+        return self.settling.unconfirmed
+
+    @property
     def rate(self) -> float | None:
         """In continuous time, the distance from the limit fades as ``exp(-rate * t)`` in the
         end."""

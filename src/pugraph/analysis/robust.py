@@ -17,13 +17,10 @@ from pugraph.graph import Edge, Graph, GraphLike, as_graph
 from pugraph.limits import TOLERANCE
 from pugraph.memo import remembered
 from pugraph.numerics.core.system import Progress
+from pugraph.numerics.margins.choice import are_shown
 from pugraph.numerics.robust import scale
 from pugraph.numerics.robust.joint import JointBounds, joint_bounds
-
-UNSHOWN = (
-    "in a large group the negative scale comes from iteration: consensus does end there, but that "
-    "it fails at no smaller factor is not proved"
-)
+from pugraph.numerics.spectrum.stability import stability
 
 
 @dataclass(frozen=True)
@@ -61,7 +58,10 @@ def _scale(graph: Graph) -> tuple[float, bool]:
         found, shown = scale.negative_scale(system_of(graph))
 
     def holds(factor: float) -> bool:
-        return converges(graph.with_weights(np.where(graph.weights < 0, factor, 1) * graph.weights))
+        nonlocal shown
+        trial = graph.with_weights(np.where(graph.weights < 0, factor, 1) * graph.weights)
+        shown &= not converges(trial) or stability(system_of(trial)).shown
+        return converges(trial)
 
     if 0 < found < math.inf:
         rounded = float(f"{found:.6g}")  # an eigenvalue may only touch the axis, at a round factor
@@ -138,6 +138,8 @@ class Robustness(Displayable):
     edges: int
     """How many edges move in `joint`."""
     notes: tuple[str, ...]
+    unconfirmed: tuple[str, ...] = ()
+    """The answers, by their JSON keys, that rest on an iteration which could have missed a mode."""
 
     def to_dict(self) -> dict[str, Any]:
         """The answers as plain data, as ``pugraph robust --json`` prints them."""
@@ -163,16 +165,22 @@ def robustness(
         (0.25, None)
     """
     graph, chosen = as_graph(graph), None if edges is None else tuple(edges)
-    count, found = np.unique(edge_positions(graph, chosen)).size, verdict(graph)
+    positions, found = np.unique(edge_positions(graph, chosen)), verdict(graph)
+    guessed = ["converges"] * ("converges" in found.unconfirmed)
     notes, factor, joint = list(found.notes), math.nan, None
     try:
         joint = joint_margin(graph, chosen, progress=progress) if found else None
+        moving = positions[graph.weights[positions] != 0]
+        if found and (
+            guessed or (moving.size == 1 and not are_shown(system_of(graph), moving, False))
+        ):
+            guessed.append("safe")
     except (LimitError, UnresolvedError) as error:
         joint = JointMargin(math.nan, math.nan, None)
         notes.append(str(error))
     try:
         factor, shown = _scale(graph)
-        notes += [] if shown else [UNSHOWN]
+        guessed += ["negative_scale"] * (not shown)
     except (LimitError, UnresolvedError) as error:
         notes.append(str(error))
-    return Robustness(graph, found, factor, joint, count, tuple(notes))
+    return Robustness(graph, found, factor, joint, positions.size, tuple(notes), tuple(guessed))

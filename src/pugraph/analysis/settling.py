@@ -92,17 +92,29 @@ class Settling:
         return ", ".join(parts) + (", and the other nodes follow." if not kept.all() else ".")
 
     @cached_property
-    def rate(self) -> float | None:
+    def _rate(self) -> tuple[float, bool] | None:
         if self.reason or self.dynamics.discrete or self._cancels:
             return None
         system = self.structure.as_laplacian() if self.dynamics.absolute else self.structure.system
         if not system.wiring.weights.any():
             return None
         try:
-            return resolved("the rate", speeds.rate(system), system.unit)
+            found = speeds.rate(system)
+            return resolved("the rate", found, system.unit), found.shown
         except (UnresolvedError, LimitError) as error:
             self.note(str(error))
             return None
+
+    @property
+    def rate(self) -> float | None:
+        return None if self._rate is None else self._rate[0]
+
+    @property
+    def unconfirmed(self) -> tuple[str, ...]:
+        guessed = not (
+            self.reason or self.dynamics.absolute or stability(self.structure.system).shown
+        )
+        return (*["settles"] * guessed, *["rate"] * (self._rate is not None and not self._rate[1]))
 
     def vouched(self, values: Floats, errors: Floats, size: float, what: str) -> Floats:
         """`values`, with ``nan`` where the error shows beside `size`, and 0 where it hides the

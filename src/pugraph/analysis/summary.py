@@ -19,8 +19,9 @@ from pugraph.arrays import Floats
 from pugraph.display import Displayable, plain_data
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.graph import Edge, Graph, GraphLike, as_graph
-from pugraph.limits import DENSE_NODES, TOLERANCE, TREE_MARGIN_NODES
+from pugraph.limits import MARGIN_NODES, TOLERANCE, TREE_MARGIN_NODES
 from pugraph.numerics.core.system import Progress
+from pugraph.numerics.margins.choice import are_shown
 from pugraph.states import States, state_vector
 
 _T = TypeVar("_T")
@@ -39,7 +40,7 @@ class Analysis(Displayable):
     progress: Progress | None = None
     speeds: bool = True
     prove: bool = False
-    margins_up_to: int | None = DENSE_NODES
+    margins_up_to: int | None = MARGIN_NODES
     sensitivity: bool | None = None
     _notes: dict[str, None] = field(default_factory=dict, init=False)
 
@@ -91,6 +92,27 @@ class Analysis(Displayable):
     def notes(self) -> tuple[str, ...]:
         """Why answers read so far were withheld, and what to know about those that were not."""
         return (*self.verdict.notes, *self._notes)
+
+    @cached_property
+    def unconfirmed(self) -> tuple[str, ...]:
+        """The answers, by their JSON keys, that rest on an iteration which could have missed
+        something. Reading this computes the speeds, if they were asked for."""
+        keys = list(self.verdict.unconfirmed)
+        if self.prove or not self.converges:
+            return tuple(keys)
+        delay, step = (
+            ("max_" if self.max_delay else "safe_"),
+            ("max_" if self.max_step else "safe_"),
+        )
+        for key in ("rate", f"{delay}delay", f"{step}step"):
+            if getattr(self, key) is not None and not speed.is_shown(self.graph, key):
+                keys.append(key)
+        if self.edges is not None or not self.is_large:
+            positions = edge_positions(self.graph, self.edges, self.both_directions)
+            keys += ["edges"] * (
+                not are_shown(system_of(self.graph), positions, self.both_directions)
+            )
+        return tuple(keys)
 
     def _note(self, text: str) -> None:
         self._notes[text] = None
@@ -154,7 +176,7 @@ class Analysis(Displayable):
 
     @cached_property
     def rate(self) -> float | None:
-        return self._speed("rate", speed.rate)
+        return self._speed("rate", speed.checked_rate)
 
     @cached_property
     def max_delay(self) -> float | None:
@@ -193,7 +215,7 @@ class Analysis(Displayable):
         if most is None:
             return False
         if system.tree is not None and not system.tree.signed:
-            return len(self.graph) > most * TREE_MARGIN_NODES // DENSE_NODES
+            return len(self.graph) > most * TREE_MARGIN_NODES // MARGIN_NODES
         return bool(system.potential_groups.sizes.max() > most)
 
     @cached_property
@@ -239,7 +261,7 @@ def analyze(
     progress: Progress | None = None,
     speeds: bool = True,
     prove: bool = False,
-    margins_up_to: int | None = DENSE_NODES,
+    margins_up_to: int | None = MARGIN_NODES,
     sensitivity: bool | None = None,
 ) -> Analysis:
     """Check the arguments and return at once. Each answer is computed when it is first read.

@@ -14,7 +14,7 @@ _T = TypeVar("_T")
 @dataclass(frozen=True)
 class Line:
     text: str
-    tone: Literal["plain", "good", "bad", "note"] = "plain"
+    tone: Literal["plain", "good", "bad", "doubt", "note"] = "plain"
     spaced: bool = False
     """Whether it starts a new subject."""
 
@@ -77,3 +77,22 @@ def describe(result: object, top: int | None) -> list[Block]:
 
 def note_lines(notes: Sequence[str]) -> list[Block]:
     return [Line(f"Note: {note}.", "note") for note in notes]
+
+
+_ANSWERS = {
+    "converges": "consensus",
+    "settles": "that the states settle",
+    "verdict": "the kind of verdict",
+    "max_delay": "the largest delay",
+    "max_step": "the largest step",
+    "edges": "the margins",
+    "safe": "the safe bound",
+}
+
+
+def unconfirmed_lines(keys: Sequence[str]) -> list[Block]:
+    """One line that names what rests on an iteration alone."""
+    keys = [key for key in keys if "converges" not in keys or key not in ("verdict", "growth_rate")]
+    named = ", ".join(_ANSWERS.get(key, f"the {key.replace('_', ' ')}") for key in keys)
+    why = "An iteration found no mode that says otherwise, but could have missed one."
+    return [Line(f"Not confirmed: {named}. {why}", "note")] if keys else []

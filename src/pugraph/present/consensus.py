@@ -16,12 +16,15 @@ from pugraph.present.blocks import (
     note_lines,
     number,
     printable,
+    unconfirmed_lines,
 )
 from pugraph.present.network import is_even, size_of
 
 
 @describe.register
 def _(verdict: Verdict, top: int | None) -> list[Block]:
+    if "converges" in verdict.unconfirmed:
+        return [Line("Consensus is likely, but not confirmed.", "doubt")]
     if verdict:
         return [Line("Consensus is reached.", "good")]
     headline = "Consensus is in doubt." if verdict.kind == "too_close" else "No consensus."
@@ -155,7 +158,8 @@ def _proved(proof: Proof) -> Line:
 def _(result: Analysis, top: int | None) -> list[Block]:
     blocks = [*describe(result.verdict, top), Line(size_of(result.graph))]
     blocks += [] if result.proof is None else [_proved(result.proof)]
-    blocks += [*headline_facts(result), *influence_blocks(result, top)]
+    blocks += [*headline_facts(result), *unconfirmed_lines(result.unconfirmed)]
+    blocks += influence_blocks(result, top)
     blocks += describe(result.culprits, top and min(top, 10))
     blocks += describe(result.margins, top if result.edges is None else None)
     if result.margins and result.both_directions:

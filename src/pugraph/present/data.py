@@ -111,7 +111,7 @@ def analysis_data(result: Analysis) -> dict[str, Any]:
     data["edges"] = edges
     data["sensitivity"] = _sensitivity(result.sensitivities) if result.shows_sensitivity else None
     data |= {} if result.proof is None else _proof(result.proof)
-    return data | {"notes": list(result.notes)}
+    return data | {"unconfirmed": list(result.unconfirmed), "notes": list(result.notes)}
 
 
 def _change(change: Change | None) -> dict[str, Any] | None:
@@ -143,7 +143,7 @@ def outcomes_data(found: Mapping[str, Outcome], nodes: Sequence[Node] = ()) -> d
     if nodes:
         origins = {str(n): _shares(first.graph, first.origins(n)) for n in nodes if first.settles}
         data["origins"] = origins or None
-    return data | {"notes": list(first.notes)}
+    return data | {"unconfirmed": list(first.unconfirmed), "notes": list(first.notes)}
 
 
 @plain_data.register
@@ -158,6 +158,7 @@ def robustness_data(found: Robustness) -> dict[str, Any]:
         "negative_scale": _number(found.negative_scale),
         "safe": None if found.joint is None else _number(found.joint.safe),
         "fails": None if found.joint is None else _number(found.joint.fails),
+        "unconfirmed": list(found.unconfirmed),
         "notes": list(found.notes),
     }
 

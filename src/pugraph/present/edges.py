@@ -21,6 +21,7 @@ from pugraph.present.blocks import (
     note_lines,
     number,
     printable,
+    unconfirmed_lines,
 )
 from pugraph.present.network import size_of
 
@@ -140,4 +141,9 @@ def robustness_blocks(found: Robustness) -> list[Block]:
 @describe.register
 def _(found: Robustness, top: int | None) -> list[Block]:
     opening = [*describe(found.verdict, top), Line(size_of(found.graph))]
-    return [*opening, *robustness_blocks(found), *note_lines(found.notes)]
+    return [
+        *opening,
+        *robustness_blocks(found),
+        *unconfirmed_lines(found.unconfirmed),
+        *note_lines(found.notes),
+    ]

@@ -18,6 +18,7 @@ from pugraph.present.blocks import (
     note_lines,
     number,
     printable,
+    unconfirmed_lines,
 )
 from pugraph.present.network import is_even, share_grid, size_of
 
@@ -26,6 +27,12 @@ def outcome_verdict(found: Outcome) -> list[Block]:
     rule = Line(f"Model: {found.model}, {all_models()[found.model].update}.")
     if not found.settles:
         return [Line("The states do not settle.", "bad"), Line(f"Reason: {found.reason}"), rule]
+    if "settles" in found.unconfirmed:
+        return [
+            Line("The states are likely to settle, but that is not confirmed.", "doubt"),
+            Line(found.ending),
+            rule,
+        ]
     return [Line("The states settle.", "good"), Line(found.ending), rule]
 
 
@@ -84,6 +91,7 @@ def describe_outcomes(
     first = next(iter(found.values()))
     blocks = [*outcome_verdict(first), Line(size_of(first.graph))]
     blocks += [Facts([("Rate", number(first.rate))])] if first.rate else []
+    blocks += unconfirmed_lines(first.unconfirmed)
     for name, one in found.items():
         blocks += limit_blocks(one, top, name if len(found) > 1 else None)
     blocks += pull_blocks(first, top)

@@ -10,7 +10,13 @@ from rich.text import Text
 
 from pugraph.present.blocks import Block, Facts, Line, printable
 
-_STYLES = {"plain": "", "good": "bold green", "bad": "bold red", "note": "yellow"}
+_STYLES = {
+    "plain": "",
+    "good": "bold green",
+    "bad": "bold red",
+    "doubt": "bold yellow",
+    "note": "yellow",
+}
 
 
 def show(blocks: Iterable[Block]) -> None:

@@ -10,7 +10,7 @@ from pugraph.io.text.messages import PathLike
 from pugraph.io.writing.output import atomic
 from pugraph.models import DEFAULT, all_models
 from pugraph.models.base import Susceptibility
-from pugraph.present.blocks import Line, describe, note_lines, printable
+from pugraph.present.blocks import Line, describe, note_lines, printable, unconfirmed_lines
 from pugraph.present.consensus import headline_facts
 from pugraph.present.edges import margin_on_edge
 from pugraph.present.html import render
@@ -53,7 +53,7 @@ def write_report(
         with suppress(UnresolvedError):
             weakest.append(("Weakest margin", margin_on_edge(margins.weakest)))
         headline, *summary = describe(result.verdict, None)
-        summary += [size, *headline_facts(result, *weakest)]
+        summary += [size, *headline_facts(result, *weakest), *unconfirmed_lines(result.unconfirmed)]
         try:
             parts = list(sections.about_consensus(result, found, margins))
         except LimitError as error:  # whether the states settle is past a limit
