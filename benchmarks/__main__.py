@@ -5,7 +5,7 @@ import os
 import platform
 from importlib.metadata import version
 
-from benchmarks import accuracy, exactness, growth, joint, memory, real, social, speed
+from benchmarks import accuracy, exactness, growth, joint, memory, real, shapes, social, speed
 
 SECTIONS = {
     "accuracy": accuracy.rows,
@@ -15,6 +15,8 @@ SECTIONS = {
     "memory": memory.rows,
     "social": social.rows,
     "million": social.million_rows,
+    "shapes": shapes.rows,
+    "meshes": shapes.million_rows,
     "sharing": social.sharing_rows,
     "exactness": exactness.rows,
     "proofs": exactness.proof_rows,

@@ -75,6 +75,11 @@ def with_tail(graph: pg.Graph, length: int) -> pg.Graph:
     return pg.Graph(range(len(graph) + length), *ends, np.r_[graph.weights, tail.weights])
 
 
+def undirected(graph: pg.Graph) -> pg.Graph:
+    """Both directions of each link get their mean weight."""
+    return graph.with_weights((graph.weights + graph.weights[graph.reverse_index]) / 2)
+
+
 def with_foes(graph: pg.Graph) -> pg.Graph:
     """1% of the weights become -0.05."""
     negative = np.random.default_rng(3).random(graph.weights.size) < 0.01
