@@ -1,8 +1,6 @@
 """The commands that ask about consensus: analyze, edge and robust."""
 
-from concurrent.futures import ProcessPoolExecutor
 from contextlib import nullcontext
-from multiprocessing import get_context
 from pathlib import Path
 from typing import Annotated, Any, cast
 
@@ -13,7 +11,8 @@ import pugraph as pg
 from pugraph.cli.flags import Edges, Json, NoMargins, States, Top
 from pugraph.cli.inputs import Reader, with_reader
 from pugraph.cli.pairs import pair_option, pairs_in
-from pugraph.cli.session import NO_RESULT, print_json, show, start_worker, tell, working
+from pugraph.cli.session import NO_RESULT, print_json, show, tell, working
+from pugraph.cli.workers import Workers
 from pugraph.io.text.messages import naming
 from pugraph.io.writing.output import check_destination
 from pugraph.limits import MARGIN_NODES, TABLE_MARGIN_NODES
@@ -65,11 +64,7 @@ def analyze(
         if json or not top or workers > 1
         else TABLE_MARGIN_NODES
     )
-    pool = (
-        ProcessPoolExecutor(workers, get_context("spawn"), start_worker)
-        if workers > 1
-        else nullcontext()
-    )
+    pool = Workers(workers) if workers > 1 else nullcontext()
     with pool as executor, working("Analysing") as progress:
         result = pg.analyze(
             graph,

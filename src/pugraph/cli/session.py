@@ -15,7 +15,6 @@ from typing import Any
 import typer
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
-from threadpoolctl import threadpool_limits
 
 from pugraph.errors import InputWarning, NoConsensusError, PugraphError
 from pugraph.numerics.core.system import Progress as Report
@@ -69,12 +68,6 @@ def end_on_interrupt() -> Any:
     if before is signal.default_int_handler:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
     return before
-
-
-def start_worker() -> None:
-    """Workers that each ran a thread for every core would slow one another down."""
-    end_on_interrupt()
-    threadpool_limits(1)
 
 
 def run(app: typer.Typer) -> None:
