@@ -4,9 +4,8 @@ The work is cut into pieces by edges and by frequency panels. The pieces are the
 without an executor.
 """
 
-from collections import deque
 from collections.abc import Iterator
-from concurrent.futures import Executor, Future
+from concurrent.futures import Executor
 
 import numpy as np
 
@@ -16,9 +15,7 @@ from pugraph.numerics.margins.choice import check_size, group_routes, tree_route
 from pugraph.numerics.margins.crossings import Crossings, consolidate, join, unknown
 from pugraph.numerics.margins.failures import AIM, UNPROVED, Limit, limits_from
 from pugraph.numerics.margins.routes import Piece, Route
-
-IN_FLIGHT = 64
-"""Pieces handed to an executor ahead of their results: enough to feed a small cluster."""
+from pugraph.numerics.margins.sharing import shared
 
 
 class Sweep:
@@ -122,7 +119,7 @@ class Sweep:
         if self.executor is None or route.local:
             results: Iterator[tuple[Piece, Crossings]] = ((p, p.job()) for p in pieces)
         else:
-            results = _shared(self.executor, pieces)
+            results = shared(self.executor, pieces)
         for piece, found in results:
             self._advance(piece.rows.size * piece.share)
             yield found.renumbered(piece.rows)
@@ -131,23 +128,6 @@ class Sweep:
         self._done += amount
         if self.progress is not None:
             self.progress(round(self._done), self._total)
-
-
-def _shared(executor: Executor, pieces: Iterator[Piece]) -> Iterator[tuple[Piece, Crossings]]:
-    """Like ``executor.map``, which would build every piece before the first is done."""
-    waiting: deque[tuple[Piece, Future[Crossings]]] = deque()
-    try:
-        for piece in pieces:
-            waiting.append((piece, executor.submit(piece.job)))
-            if len(waiting) > IN_FLIGHT:
-                piece, future = waiting.popleft()
-                yield piece, future.result()
-        while waiting:
-            piece, future = waiting.popleft()
-            yield piece, future.result()
-    finally:
-        for _, future in waiting:
-            future.cancel()
 
 
 def _first_order(system: System, listeners: Ints) -> Crossings:

@@ -7,6 +7,7 @@ eigenvalues too, so a poor one costs certificates, and never makes an answer wro
 In a closed group ``C`` has the null vector ``p^(1/2)``. All work is orthogonal to it.
 """
 
+import os
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -37,8 +38,12 @@ class Balanced:
         self.scales, self.memo = np.exp(self.logs), Memo()
         self.null = self.scales / np.linalg.norm(self.scales) if block.closed else None
 
-    def __reduce__(self) -> tuple[type, tuple[SparseBlock, Floats]]:
-        return Balanced, (self.block, self.logs)
+    def __reduce__(self) -> tuple[object, tuple[bytes, SparseBlock, Floats]]:
+        return _received, (self._token, self.block, self.logs)
+
+    @cached_property
+    def _token(self) -> bytes:
+        return os.urandom(16)
 
     def ratios(self, i: Ints, j: Ints) -> Floats:
         """``x_i - x_j`` is ``u_i - ratio u_j`` here, over the scale of i. A j of -1 is outside."""
@@ -119,6 +124,18 @@ class Balanced:
                     if (inverse := block.pinned(pin).inverse(route)) is not None:
                         shares = inverse(1.0 * (np.arange(self.size) == pin), transposed=True)
                         yield Resolvent(self, inverse, 0, self.scales, shares / shares.sum())
+
+
+_last: dict[bytes, Balanced] = {}
+
+
+def _received(token: bytes, block: SparseBlock, logs: Floats) -> Balanced:
+    """A worker keeps the last block that it was sent, with its factors, for the next piece."""
+    if (view := _last.get(token)) is None:
+        _last.clear()
+        view = _last[token] = Balanced(block, logs)
+        view._token = token
+    return view
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,74 @@
+"""Run the pieces of a sweep on an executor."""
+
+import ctypes
+import os
+import threading
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor, Executor, Future
+from contextlib import contextmanager, suppress
+
+from pugraph.numerics.margins.crossings import Crossings
+from pugraph.numerics.margins.routes import Piece
+
+IN_FLIGHT = 64
+"""Pieces handed to an executor ahead of their results: enough to feed a small cluster."""
+_TRIM, _MAP = -1, -3
+"""For glibc's ``mallopt``: the free bytes past which memory is given back, and the size past which
+each array gets pages of its own."""
+_lock, _running = threading.Lock(), list[None]()
+
+
+def shared(executor: Executor, pieces: Iterator[Piece]) -> Iterator[tuple[Piece, Crossings]]:
+    """Like ``executor.map``, which would build every piece before the first is done. If a pool
+    breaks, its pieces are done here."""
+    waiting: deque[tuple[Piece, Future[Crossings] | None]] = deque()
+
+    def first() -> tuple[Piece, Crossings]:
+        piece, future = waiting.popleft()
+        with suppress(BrokenExecutor):
+            if future is not None:
+                return piece, future.result()
+        return piece, piece.job()
+
+    try:
+        for piece in pieces:
+            try:
+                waiting.append((piece, executor.submit(_run, piece.job)))
+            except BrokenExecutor:
+                waiting.append((piece, None))
+            if len(waiting) > IN_FLIGHT:
+                yield first()
+        while waiting:
+            yield first()
+    finally:
+        for _, future in waiting:
+            if future is not None:
+                future.cancel()
+
+
+def _run(job: Callable[[], Crossings]) -> Crossings:
+    with _memory_kept():
+        return job()
+
+
+@contextmanager
+def _memory_kept() -> Iterator[None]:
+    """Dask starts its workers so that freed memory goes back at once, and each product then waits
+    for new pages. That is put off until no piece is running."""
+    trim = os.environ.get("MALLOC_TRIM_THRESHOLD_", "")
+    mallopt = trim.isdigit() and os.name == "posix" and getattr(ctypes.CDLL(None), "mallopt", None)
+    if not mallopt:
+        yield
+        return
+    with _lock:
+        _running.append(None)
+        mallopt(_TRIM, 2**30), mallopt(_MAP, 2**25)
+    try:
+        yield
+    finally:
+        with _lock:
+            _running.pop()
+            if not _running:
+                own = os.environ.get("MALLOC_MMAP_THRESHOLD_", "")
+                mallopt(_TRIM, int(trim)), mallopt(_MAP, int(own) if own.isdigit() else 2**17)
