@@ -36,7 +36,10 @@ JOINT_NODES = 600
 
 TREE_MARGIN_NODES = 200_000
 NODES = 20_000_000
+TABLE_BYTES = 4 * 2**30
+"""Text with an edge, a row or a node on each line, after unpacking."""
 FILE_BYTES = 256 * 2**20
+"""Workbooks, arrays, Pajek and UCINET."""
 DOCUMENT_BYTES = 64 * 2**20
 """GraphML, GML and JSON, whose readers need some twenty times the file's size in memory."""
 

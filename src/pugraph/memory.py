@@ -9,6 +9,7 @@ from pugraph.errors import LimitError
 
 MODEST = 2**26
 """Bytes that any job may take without a look at the machine."""
+ADVICE = "Use a machine with more, or a part of the network"
 _CONTROL_GROUPS = (
     ("/sys/fs/cgroup", "memory.max", "anon"),
     ("/sys/fs/cgroup/memory", "memory.limit_in_bytes", "total_rss"),
@@ -48,10 +49,15 @@ def fits(size: float) -> bool:
     return size <= MODEST or size <= at_hand()
 
 
-def require(size: float, job: str, advice: str) -> None:
+def require(size: float, job: str, advice: str = ADVICE) -> None:
     """Refuse `job` if it would need `size` more bytes than are at hand."""
     if size > MODEST and size > (room := at_hand()):
         raise LimitError(
             f"{job} needs about {size / 1e9:.2g} GB of memory, and {room / 1e9:.2g} GB are at "
             f"hand. {advice}"
         )
+
+
+def require_for_graph(job: str, nodes: int, edges: int, per_node: int, per_edge: int) -> None:
+    """The same for a job whose least need, in bytes, grows with the graph."""
+    require(per_node * nodes + per_edge * edges, job)

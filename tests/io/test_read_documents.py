@@ -112,7 +112,7 @@ def test_deep_nesting_is_refused(write, text):
 @pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on address space")
 def test_limits_refuse_cleanly_under_a_memory_cap(write):
     with open("huge.csv", "wb") as file:
-        file.truncate(8 * limits.FILE_BYTES)
+        file.truncate(2 * limits.TABLE_BYTES)
     with (
         zipfile.ZipFile("bomb.xlsx", "w", zipfile.ZIP_DEFLATED) as bomb,
         bomb.open("a", "w") as part,

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal, get_args
 
+from pugraph import limits
 from pugraph.edges.merging import Duplicates
 from pugraph.errors import InputError
 from pugraph.graph import Graph
@@ -33,6 +34,7 @@ from pugraph.io.tables.layout import EDGES, find_header
 from pugraph.io.tables.square import find_frame
 from pugraph.io.text.messages import PathLike
 from pugraph.io.text.source import Source
+from pugraph.io.text.unpack import require_size
 
 Arrows = Literal["listens", "influences"]
 
@@ -44,6 +46,7 @@ class Format:
     """A pattern that the start of the text matches. The first format that matches is taken."""
     suffixes: tuple[str, ...] = ()
     """Endings that choose this format when the content does not."""
+    most: int = limits.FILE_BYTES
 
 
 def _edge_list(source: Source) -> Records:
@@ -53,17 +56,21 @@ def _edge_list(source: Source) -> Records:
 
 
 FORMATS = {
-    "edges": Format(_edge_list),
-    "matrix": Format(lambda source: read_matrix(source, table_of(source, EDGES))),
+    "edges": Format(_edge_list, most=limits.TABLE_BYTES),
+    "matrix": Format(
+        lambda source: read_matrix(source, table_of(source, EDGES)), most=limits.TABLE_BYTES
+    ),
     "gexf": Format(gexf.read_gexf, gexf.MARK, ("gexf",)),
     "graphml": Format(graphml.read_graphml, graphml.MARK, ("graphml",)),
     "gml": Format(gml.read_gml, gml.MARK, ("gml",)),
-    "mtx": Format(market.read_market, market.MARK, ("mtx",)),
+    "mtx": Format(market.read_market, market.MARK, ("mtx",), limits.TABLE_BYTES),
     "json": Format(node_link.read_node_link, node_link.MARK, ("json",)),
     "pajek": Format(pajek.read_pajek, pajek.MARK),
     "dl": Format(ucinet.read_ucinet, ucinet.MARK),
-    "konect": Format(konect.read_konect, konect.MARK),
-    "adjlist": Format(adjacency_list.read_adjacency_list, adjacency_list.MARK, ("adjlist",)),
+    "konect": Format(konect.read_konect, konect.MARK, most=limits.TABLE_BYTES),
+    "adjlist": Format(
+        adjacency_list.read_adjacency_list, adjacency_list.MARK, ("adjlist",), limits.TABLE_BYTES
+    ),
     "npy": Format(numpy_arrays.read_npy),
     "npz": Format(numpy_arrays.read_npz),
     "mat": Format(matlab.read_matlab),
@@ -110,6 +117,7 @@ def read_graph(
 
     def read(source: Source) -> Graph:
         name = format or source.format or _detect(source)
+        require_size(len(source.data), FORMATS[name or "edges"].most)
         return assemble(source, _table(source) if name is None else FORMATS[name].read(source), how)
 
     return read_with(read, path, options)

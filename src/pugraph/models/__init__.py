@@ -4,6 +4,7 @@ from functools import cache
 from importlib import import_module
 from pkgutil import iter_modules
 
+from pugraph import memory
 from pugraph.errors import InputError
 from pugraph.graph import Graph
 from pugraph.models.base import Model, Susceptibility
@@ -24,4 +25,5 @@ def dynamics_of(graph: Graph, model: str, susceptibility: Susceptibility = None)
     if susceptibility is not None and not all_models()[model].takes_susceptibility:
         takers = " or ".join(name for name, m in all_models().items() if m.takes_susceptibility)
         raise InputError(f"the {model} model has no susceptibility; {takers} has")
+    memory.require_for_graph(f"the {model} model", len(graph), graph.weights.size, 100, 20)
     return all_models()[model].dynamics(graph, susceptibility)

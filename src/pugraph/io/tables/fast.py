@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from pugraph import memory
 from pugraph.arrays import Array, Floats
 from pugraph.edges import weights as rule
 from pugraph.io.meaning.attributes import DIRECTION_HEADINGS, LAYER_HEADINGS
@@ -132,6 +133,7 @@ def _parse(
     coded = pyarrow.chunked_array(mentions).dictionary_encode()
     del mentions
     names = coded.chunks[-1].dictionary
+    memory.require_for_graph("holding this table", len(names), len(coded) // 2, 80, 16)
     listed = names.to_pylist()
     if compute.any(compute.match_substring_regex(names, _ODD_NAME)).as_py():
         return None

@@ -35,8 +35,7 @@ class Source:
         """Warnings and notes with their logging levels, to give once the reading has succeeded."""
         try:
             with open(path, "rb") as file:
-                require_size(os.fstat(file.fileno()).st_size)
-                data = read_limited(file)
+                data = read_limited(file, os.fstat(file.fileno()).st_size)
         except OSError as error:
             raise InputError(f"cannot read the file: {error.strerror}") from None
         self.data, name = unpacked(data, os.fspath(path), options)

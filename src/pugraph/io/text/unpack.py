@@ -11,7 +11,7 @@ from collections.abc import Callable
 from pathlib import PurePosixPath
 from typing import IO, Any
 
-from pugraph import limits
+from pugraph import limits, memory
 from pugraph.errors import InputError, LimitError, Question
 from pugraph.io.options import ReadOptions
 from pugraph.io.text.messages import foreign_reader
@@ -26,23 +26,34 @@ _STREAMS: dict[str, tuple[bytes, Callable[[Any], Any]]] = {
 _ASIDE = re.compile(r"(?i)(readme|licen[cs]e|meta\.|ent\.|\.).*|.*\.(md|pdf|html?|png|jpe?g)")
 _LAYERS = 3
 """Wrappings that are taken off: a .tar.gz in a zip has three."""
+_LINE_BYTES = 48
+"""Memory for one line of a table, beside its text, at the least."""
 
 
 def require_size(size: int, limit: int = limits.FILE_BYTES) -> None:
     if size > limit:
         raise LimitError(
-            f"the content is larger than {limit // 2**20} MiB, the limit for this format. "
-            f"An edge table in CSV may have {limits.FILE_BYTES // 2**20} MiB, and in Python "
+            f"the content is larger than {limit // 2**20:,} MiB, the limit for this format. "
+            f"An edge table in CSV may have {limits.TABLE_BYTES // 2**20:,} MiB, and in Python "
             "a Graph can be built from arrays of any size"
         )
 
 
-def read_limited(stream: IO[bytes]) -> bytes:
-    """All of a stream that may not tell its size."""
-    content = io.BytesIO()
-    while chunk := stream.read(2**20):
+def read_limited(stream: IO[bytes], size: int = 0) -> bytes:
+    """All of a stream, which may not tell its `size`. Its first lines show how many edges so many
+    bytes hold, and so whether they will fit in memory."""
+    content, first = io.BytesIO(), stream.read(2**20)
+    line_bytes = _LINE_BYTES * first.count(b"\n") / max(len(first), 1)
+    most = limits.TABLE_BYTES if first.strip(b"\0") else limits.FILE_BYTES  # zeros are no table
+    chunk, checked = first, 0
+    while chunk:
         content.write(chunk)
-        require_size(content.tell())
+        if (known := max(size, content.tell())) > 1.2 * checked or known > most:
+            require_size(known, most)
+            job = f"reading {'these' if size else 'the first'} {known / 2**20:,.0f} MiB"
+            memory.require(known * (1 + line_bytes) - content.tell(), job)
+            checked = known
+        chunk = stream.read(2**20)
     return content.getvalue()
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from pugraph import memory
 from pugraph.arrays import Floats, Ints
 from pugraph.errors import LimitError
 from pugraph.memo import Memo, remembered
@@ -26,6 +27,7 @@ class System:
     """
 
     def __init__(self, edges: Wiring) -> None:
+        memory.require_for_graph("analysing this graph", edges.size, edges.weights.size, 16, 20)
         largest = max(edges.weights.max(initial=0), -edges.weights.min(initial=0))
         self.unit = math.ldexp(0.5, math.frexp(largest)[1]) if largest else 1.0
         weights: Floats = edges.weights if self.unit == 1 else edges.weights / self.unit

@@ -16,6 +16,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from pugraph import memory
 from pugraph.arrays import EPS, Array, Floats, Ints, Sparse
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.memo import Memo, remembered
@@ -34,6 +35,7 @@ RANGE = 250.0
 class Balanced:
     def __init__(self, block: SparseBlock, logs: Floats) -> None:
         """`logs` are those of the scales."""
+        memory.require_for_graph("an eigenvalue", block.size, block.edges.weights.size, 300, 32)
         self.block, self.logs, self.size = block, logs - logs.max(), block.size
         self.scales, self.memo = np.exp(self.logs), Memo()
         self.null = self.scales / np.linalg.norm(self.scales) if block.closed else None
