@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pugraph import limits
+from pugraph import limits, memory
 from pugraph.arrays import Floats, frozen
 from pugraph.display import Displayable
 from pugraph.errors import InputError, LimitError
@@ -73,6 +73,7 @@ def simulate(
     if samples * len(graph) > limits.TRAJECTORY_CELLS:
         most = limits.TRAJECTORY_CELLS // len(graph)
         raise LimitError(f"the trajectory would be too large: up to {most:,} samples still work")
+    memory.require(8 * samples * len(graph), "the trajectory", "Ask for fewer samples")
 
     dynamics, times = dynamics_of(graph, model, susceptibility), np.linspace(0, until, samples)
     edges, ground, drive = dynamics.edges, dynamics.ground, np.zeros(1)
@@ -95,7 +96,7 @@ def simulate(
                 delayed(generator(edges, ground), start - offset, times, delay), samples, start
             )
         else:
-            result = flow(edges, ground, start - offset, until, samples)
+            result = flow(dynamics, start - offset, until, samples)
         result += offset
     result[0] = start
     if not (finite := np.isfinite(result).all(axis=1)).all():

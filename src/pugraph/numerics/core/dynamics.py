@@ -38,3 +38,10 @@ class Dynamics:
         if not (self.absolute and self.edges.signed):
             return self.drain
         return self.drain - 2 * self.edges.row_sums(np.minimum(self.edges.weights, 0))
+
+    def with_sinks(self) -> Wiring:
+        """The edges, and for the ground, edges to further nodes that stay at 0. Their Laplacian is
+        ``M``, with a zero row for each of those."""
+        edges, rows = self.edges, np.flatnonzero(self.ground)
+        ends = np.r_[edges.sources, rows], np.r_[edges.targets, np.full(rows.size, edges.size)]
+        return Wiring(edges.size + bool(rows.size), *ends, np.r_[edges.weights, self.ground[rows]])

@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import cached_property, partial
 
 import numpy as np
 from flint import arb, arb_mat, ctx
@@ -12,7 +14,12 @@ from scipy.sparse.linalg import expm_multiply
 from pugraph import limits
 from pugraph.arrays import EPS, Floats, Sparse
 from pugraph.errors import LimitError, UnresolvedError
+from pugraph.numerics.core.dynamics import Dynamics
+from pugraph.numerics.core.system import System
 from pugraph.numerics.core.wiring import Wiring, jittered
+from pugraph.numerics.flow.rational import is_damped, rational_rows
+from pugraph.numerics.solving.inverses import RouteFailed
+from pugraph.numerics.solving.sparse_block import SparseBlock
 
 MOST_WORK = 3e11
 """Products with one matrix entry that a simulation may take: several minutes."""
@@ -32,73 +39,87 @@ def generator(edges: Wiring, ground: Floats) -> Sparse:
     return sparse.csr_array(sparse.diags_array(edges.degrees() + ground) - edges.matrix)
 
 
-def flow(edges: Wiring, ground: Floats, start: Floats, until: float, samples: int) -> Floats:
+def flow(dynamics: Dynamics, start: Floats, until: float, samples: int) -> Floats:
     """A row for each time. After an overflow the rows are not finite.
 
     Rounding acts like a change of ``eps |M|`` in ``M``. Without negative weights nothing grows, so
     it moves the states by at most ``eps |M| t``. Otherwise, or if that is too much, a second run on
     jittered numbers shows the error, and ball arithmetic takes over where it is too large.
     """
-    matrix = generator(edges, ground)
-    norm = float(abs(matrix).sum(axis=1).max())
-    if not math.isfinite(norm * until):
-        raise LimitError("the end time is too large for these weights: end sooner")
-    conserving, gap = not ground.any(), until / (samples - 1)
-    rows = _rows(_advance(matrix, norm, gap, samples, conserving), start, samples)
-    if not edges.signed and 64 * EPS * norm * until < AIM:
+    edges, ground = dynamics.edges, dynamics.ground
+    run = _Run(dynamics, until, samples)
+    rows = np.full((samples, start.size), np.inf)
+    rows[0] = start
+    for k, row in enumerate(run.rows(edges, ground, start), 1):
+        rows[k] = row
+        if not np.isfinite(row).all():
+            break
+    if not edges.signed and 64 * EPS * run.norm * until < AIM:
         return rows
-    shaken = generator(edges.reweighted(jittered(edges.weights)), jittered(ground, 1))
-    advance, x, error = (
-        _advance(shaken, 2 * norm, gap, samples, conserving),
-        jittered(start, 2),
-        0.0,
-    )
-    for row in rows[1:]:
-        x = advance(x)
+    shaken = edges.reweighted(jittered(edges.weights)), jittered(ground, 1), jittered(start, 2)
+    error = 0.0
+    for row, x in zip(rows[1:], run.rows(*shaken, shaken=True), strict=True):
         size = max(abs(row).max(), abs(start).max(), np.finfo(float).tiny)
         error = max(error, np.nan_to_num(abs(x - row).max() / size, nan=np.inf))
     if error > AIM and edges.size <= limits.EXACT_NODES:
-        return _in_balls(edges, ground, start, until, samples)
+        return _in_balls(dynamics, start, until, samples)
     if error > limits.TOLERANCE and np.isfinite(rows).all():
         raise UnresolvedError("rounding error would spoil so long a run on this graph: end sooner")
     return rows
 
 
-def _rows(advance: Callable[[Floats], Floats], start: Floats, samples: int) -> Floats:
-    rows = np.full((samples, start.size), np.inf)
-    rows[0] = start
-    for k in range(1, samples):
-        rows[k] = advance(rows[k - 1])
-        if not np.isfinite(rows[k]).all():
-            break
-    return rows
+class _Run:
+    """By a dense propagator, by a factorisation or by sparse products, whichever costs least."""
 
+    def __init__(self, dynamics: Dynamics, until: float, samples: int) -> None:
+        self.dynamics, self.until, self.count = dynamics, until, samples - 1
+        self.block, self.gap = SparseBlock(dynamics.edges, dynamics.ground), until / self.count
+        self.norm = float((abs(self.block.diagonal) + self.block.heard).max())
+        if not math.isfinite(self.norm * until):
+            raise LimitError("the end time is too large for these weights: end sooner")
+        self.products = 4 * self.norm * until + 30 * samples
+        self.halvings = math.ceil(math.log2(max(self.norm * self.gap, 1)))
 
-def _advance(
-    matrix: Sparse, norm: float, gap: float, samples: int, conserving: bool
-) -> Callable[[Floats], Floats]:
-    """One step of length `gap`, by a dense propagator or by sparse products, whichever costs
-    less."""
-    size, halvings = matrix.shape[0], math.ceil(math.log2(max(norm * gap, 1)))
-    products = 4 * norm * gap * (samples - 1) + 30 * samples
-    # A dense product does some fifty times more arithmetic a second than a sparse one, and a
-    # sparse one has the fixed cost of 5,000 entries.
-    if size <= limits.DENSE_NODES and (halvings + 10) * size**3 / 50 < products * (
-        matrix.nnz + 5000
-    ):
-        step: Floats = expm(-matrix.toarray() * math.ldexp(gap, -halvings))
+    def rows(
+        self, edges: Wiring, ground: Floats, start: Floats, shaken: bool = False
+    ) -> Iterator[Floats]:
+        """Those after the first, for the weights or for `shaken` ones."""
+        plan = self.block.plan
+        if plan.wants_factors_for(self.products, self.halvings) and self._is_damped:
+            with suppress(RouteFailed):
+                return rational_rows(
+                    SparseBlock(edges, ground, plan=plan), start, self.gap, self.count
+                )
+        matrix = generator(edges, ground)
+        if plan.wants_propagator(self.products, self.halvings):
+            return _repeated(self._propagator(matrix, shaken).dot, start, self.count)
+        check_work(self.products, matrix, "end sooner, or ask outcome for the final states")
+        return _repeated(partial(expm_multiply, -self.gap * matrix), start, self.count)
+
+    @cached_property
+    def _is_damped(self) -> bool:
+        return is_damped(System(self.dynamics.with_sinks()), self.until)
+
+    def _propagator(self, matrix: Sparse, shaken: bool) -> Floats:
+        halvings = self.halvings + shaken
+        step: Floats = expm(-matrix.toarray() * math.ldexp(self.gap, -halvings))
         for _ in range(halvings):
             step = step @ step
-            if conserving:  # restoring the row sums keeps long runs from drifting
+            if (
+                not self.dynamics.ground.any()
+            ):  # restoring the row sums keeps long runs from drifting
                 step[np.diag_indices_from(step)] += 1 - step.sum(axis=1)
-        return step.dot
-    check_work(products, matrix, "end sooner, or ask outcome for the final states")
-    exponent = -gap * matrix
-    return lambda x: np.asarray(expm_multiply(exponent, x)) if np.isfinite(x).all() else x
+        return step
 
 
-def _in_balls(edges: Wiring, ground: Floats, start: Floats, until: float, samples: int) -> Floats:
-    bits = 192
+def _repeated(advance: Callable[[Floats], Floats], x: Floats, count: int) -> Iterator[Floats]:
+    for _ in range(count):
+        x = advance(x) if np.isfinite(x).all() else x
+        yield x
+
+
+def _in_balls(dynamics: Dynamics, start: Floats, until: float, samples: int) -> Floats:
+    bits, edges, ground = 192, dynamics.edges, dynamics.ground
     while bits <= MOST_BITS:
         with ctx.workprec(bits):
             matrix = arb_mat(edges.size, edges.size)

@@ -108,6 +108,23 @@ class Plan:
         quicker = self.size**3 / 5e10 <= columns * (3e-4 + 1e-7 * self.count)
         return (self.is_small or quicker) and memory.fits(20 * self.size**2)
 
+    def wants_propagator(self, products: float, halvings: int) -> bool:
+        """Whether a dense matrix exponential costs less than so many sparse `products`."""
+        return self._propagator_seconds(halvings) < self._product_seconds(products)
+
+    def wants_factors_for(self, products: float, halvings: int) -> bool:
+        """Whether a flow by a few factorisations, and their solves, costs less than either."""
+        others = min(self._propagator_seconds(halvings), self._product_seconds(products))
+        return not self.is_small and others > 1 and self.can_factorise(min(others / 15, UTMOST))
+
+    def _propagator_seconds(self, halvings: int) -> float:
+        fits = self.fits_dense and memory.fits(limits.DENSE_BYTES * self.size**2)
+        return (halvings + 10) * self.size**3 / 2.5e10 if fits else math.inf
+
+    def _product_seconds(self, products: float) -> float:
+        """Each has the fixed cost of 5,000 entries."""
+        return 2e-9 * products * (self.count + self.size + 5000)
+
     @cached_property
     def fringe(self) -> Flags | None:
         """The trees and chains to eliminate before iterating, if they are long enough to matter."""

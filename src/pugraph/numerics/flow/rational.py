@@ -1,0 +1,80 @@
+"""The flow over long times, from one factorisation.
+
+Products take steps in proportion to the time. Arnoldi's method on ``(M + I / g)^-1`` does not (van
+den Eshof and Hochbruck): with its small matrix ``H``, ``H^-1 - I / g`` stands for ``M``. It sees
+fast modes only roughly, so it is used only where all of those are shown to die out.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.linalg import expm
+
+from pugraph import memory
+from pugraph.arrays import EPS, Floats
+from pugraph.numerics.core.block import block_of
+from pugraph.numerics.core.system import System
+from pugraph.numerics.solving.inverses import RouteFailed
+from pugraph.numerics.solving.plan import PATIENT, is_small
+from pugraph.numerics.solving.sparse_block import SparseBlock
+from pugraph.numerics.spectrum.balanced import balanced
+from pugraph.numerics.spectrum.inertia import in_sector
+
+MOST_VECTORS = 240
+"""A mesh needs about 60."""
+SETTLED = 1e-11
+"""The change that ten more vectors make to any row, beside the largest state. A long run is
+allowed its rounding, which the caller checks, up to 10,000 times this."""
+SLOPE = 3.0
+"""Of a sector in which the method converges: a mode turns by at most this while it fades by 1."""
+
+
+def is_damped(system: System, until: float) -> bool:
+    """Whether all eigenvalues lie in that sector, but for what hardly moves by the time `until`."""
+    parts, tip = system.groups, -4 / (until * system.unit)
+    lone = parts.sizes[parts.labels] == 1
+    if (parts.wiring.degrees()[lone] < tip).any():
+        return False
+    for label in np.flatnonzero(parts.sizes > 1).tolist():
+        if is_small(parts.sizes[label]):
+            values, errors = block_of(system, parts, label, "the simulation").eigenvalues
+            if (abs(values.imag) + errors > SLOPE * (values.real - errors - tip)).any():
+                return False
+        elif not in_sector(balanced(system, parts, label), tip, SLOPE, -tip / 2, PATIENT):
+            return False
+    return True
+
+
+def rational_rows(block: SparseBlock, start: Floats, gap: float, count: int) -> Iterator[Floats]:
+    """The `count` rows after `start`, each `gap` later. Raises if they do not settle."""
+    shift, length = 1 / gap, float(np.linalg.norm(start)) or 1.0
+    inverse = block.inverse(block.plan.factorisation, shift)
+    if inverse is None or not memory.fits(8 * MOST_VECTORS * block.size):
+        raise RouteFailed
+    basis, small = np.empty((MOST_VECTORS + 1, block.size)), np.zeros((MOST_VECTORS + 1,) * 2)
+    rounding = 16 * EPS * gap * count * float(block.heard.max())
+    enough = float(np.clip(rounding, SETTLED, 1e4 * SETTLED)) * abs(start).max()
+    basis[0], before = start / length, np.zeros((count, MOST_VECTORS))
+    for k in range(1, MOST_VECTORS + 1):
+        vector = inverse(basis[k - 1])
+        for _ in range(2):  # twice is enough (Kahan)
+            parts = basis[:k] @ vector
+            vector, small[:k, k - 1] = vector - parts @ basis[:k], small[:k, k - 1] + parts
+        small[k, k - 1] = np.linalg.norm(vector)
+        closed = small[k, k - 1] <= 1e-15 * abs(small[:k, k - 1]).max()
+        if closed or k % 10 == 0:
+            now = _small_rows(np.linalg.inv(small[:k, :k]) - shift * np.eye(k), gap, count) * length
+            change = abs(now - before[:, :k]) @ abs(basis[:k]).max(axis=1)
+            if closed or change.max() <= enough:
+                return (row @ basis[:k] for row in now)
+            before[:, :k] = now
+        basis[k] = vector / small[k, k - 1]
+    raise RouteFailed
+
+
+def _small_rows(matrix: Floats, gap: float, count: int) -> Floats:
+    step, rows = expm(-gap * matrix), np.zeros((count, len(matrix)))
+    rows[0] = step[:, 0]
+    for k in range(1, count):
+        rows[k] = step @ rows[k - 1]
+    return rows
