@@ -13,6 +13,7 @@ SECTIONS = {
     "influence": speed.influence_rows,
     "growth": growth.rows,
     "memory": memory.rows,
+    "largest": memory.largest_rows,
     "social": social.rows,
     "million": social.million_rows,
     "shapes": shapes.rows,

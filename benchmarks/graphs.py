@@ -108,6 +108,14 @@ def _social_links(size: int) -> tuple[Ints, Ints]:
     return first, second
 
 
+def crowd(size: int) -> pg.Graph:
+    """Each node is linked to four earlier ones, the first ones most often: hubs, made quickly."""
+    rng, later = np.random.default_rng(1), np.repeat(np.arange(1, size), 4)
+    links = np.unique(later * size + (later * rng.random(later.size) ** 2).astype(np.int64))
+    graph = _two_way(size, *np.divmod(links, size))
+    return graph.with_weights(graph.weights.round(3))
+
+
 def two_clusters(size: int) -> pg.Graph:
     """Two random 8-regular graphs of `size` nodes each, joined by one link of weight 0.001."""
     halves = [np.array(list(networkx.random_regular_graph(8, size, seed=k).edges)) for k in (0, 1)]

@@ -88,7 +88,7 @@ def _least_change(graph: pg.Graph) -> Row:
     return beside("least-change design", graph, design, "our influence", pg.influence, False)
 
 
-def _opinions(graph: pg.Graph) -> Any:
+def opinions(graph: pg.Graph) -> Any:
     return pg.outcome(graph, graphs.states(graph), model="friedkin-johnsen").limits
 
 
@@ -103,13 +103,12 @@ def million_rows() -> Iterator[Row]:
         graph = graphs.social(size)
         yield *_influence(graph), f"{apart(_peak, pg.influence, graph) / 1e6:,.0f} MB"
         peer = partial(peers.bicgstab_opinions, states=graphs.states(graph))
-        row = beside("Friedkin-Johnsen", graph, _opinions, "BiCGSTAB", peer)
-        yield *row, f"{apart(_peak, _opinions, graph) / 1e6:,.0f} MB"
+        row = beside("Friedkin-Johnsen", graph, opinions, "BiCGSTAB", peer)
+        yield *row, f"{apart(_peak, opinions, graph) / 1e6:,.0f} MB"
 
 
 def sharing_rows() -> Iterator[Row]:
     """All edges of some listeners, alone and on a local Dask cluster of two single threads."""
-    import dask
     from distributed import Client, LocalCluster
 
     yield "nodes", "listeners", "edges", "alone", "on two workers", "speed-up"
@@ -120,9 +119,6 @@ def sharing_rows() -> Iterator[Row]:
         "dashboard_address": None,
         "threads_per_worker": 1,
     }
-    # Dask's own setting returns freed memory at once, and each product then waits for new pages.
-    keep = {"MALLOC_TRIM_THRESHOLD_": 2**30, "MALLOC_MMAP_THRESHOLD_": 2**25}
-    dask.config.set({f"distributed.nanny.pre-spawn-environ.{k}": v for k, v in keep.items()})
     with LocalCluster(n_workers=2, **options) as cluster, Client(cluster) as client:  # type: ignore[no-untyped-call]
         for count in (2, 40):
             chosen = np.flatnonzero(np.isin(graph.sources, 500 * np.arange(count) + 250))

@@ -1,6 +1,7 @@
 """One number for each node, given by name or in the graph's node order."""
 
 from collections.abc import Mapping
+from operator import is_
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,13 @@ States = Mapping[Any, float] | ArrayLike
 
 def state_vector(graph: Graph, states: States, what: str = "states") -> Floats:
     """`states` as a read-only array in the order of ``graph.nodes``."""
-    if hasattr(states, "items"):  # a mapping, or a labelled series
+    if (
+        isinstance(states, dict)
+        and len(states) == len(graph)
+        and all(map(is_, states, graph.nodes))
+    ):
+        states = list(states.values())  # as `read_states` gives them, which needs no look-ups
+    elif hasattr(states, "items"):  # a mapping, or a labelled series
         by_node = by_label(states, what)
         for node in by_node:
             graph.index(node)

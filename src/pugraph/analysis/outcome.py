@@ -1,8 +1,9 @@
 """Where the states end under each model, with or without consensus, and whose states decide it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +18,10 @@ from pugraph.limits import TOLERANCE
 from pugraph.models import DEFAULT
 from pugraph.models.base import Susceptibility
 from pugraph.states import States, state_vector
+
+Terms = tuple[Callable[[Floats], Any], Callable[[Floats], Any], Callable[[], Any]]
+PART = 2**20
+"""Edges summed at once. All together would take more memory than the solve."""
 
 
 class Change(NamedTuple):
@@ -117,34 +122,44 @@ class Outcome(Displayable):
             raise NoLimitError(f"the states do not settle: {self.reason}")
         return self.settling.origins(mix)
 
-    def _measure(self, first: Any, second: Any, weights: Floats | float) -> Change | None:
-        """``sum weights (first(x) - second(x))^2``, at the start and at the limit."""
-        if self.states is None:
+    def _measure(self, parts: list[Terms]) -> Change | None:
+        """The sum over all parts of ``weights (first(x) - second(x))^2``, at the start and at the
+        limit."""
+        if (states := self.states) is None:
             return None
-        start = float((weights * (first(self.states) - second(self.states)) ** 2).sum())
+        start = sum(float((w() * (a(states) - b(states)) ** 2).sum()) for a, b, w in parts)
         if self._limits is None:
             return Change(start, None)
         limits, errors = self._limits
-        gaps = abs(first(limits) - second(limits))
-        doubts = first(errors) + second(errors) + 4 * EPS * abs(limits).max()
-        if (gaps <= doubts).all():
+        total, error, rounding, seen = 0.0, 0.0, 4 * EPS * abs(limits).max(), False
+        for first, second, weights in parts:
+            gaps, doubts = (
+                abs(first(limits) - second(limits)),
+                first(errors) + second(errors) + rounding,
+            )
+            seen |= not (gaps <= doubts).all()
+            total += float((weights() * gaps**2).sum())
+            error += float((weights() * doubts * (2 * gaps + doubts)).sum())
+        if not seen:
             return Change(start, 0.0)
-        total, error = (weights * gaps**2).sum(), (weights * doubts * (2 * gaps + doubts)).sum()
-        return Change(
-            start, float(total) if error <= TOLERANCE * max(total, 1e-6 * start) else np.nan
-        )
+        return Change(start, total if error <= TOLERANCE * max(total, 1e-6 * start) else np.nan)
 
     @cached_property
     def polarisation(self) -> Change | None:
         """``sum_i (x_i - mean)^2``."""
-        return self._measure(np.asarray, np.mean, 1.0)
+        return self._measure([(np.asarray, np.mean, lambda: 1.0)])
 
     @cached_property
     def disagreement(self) -> Change | None:
         """Half of ``sum |w_ij| (x_i - x_j)^2`` over the edges, so that a link counts once."""
         graph = self.graph
+
+        def terms(some: slice) -> Terms:
+            ends = itemgetter(graph.sources[some]), itemgetter(graph.targets[some])
+            return *ends, lambda: abs(graph.weights[some]) / 2
+
         return self._measure(
-            lambda x: x[graph.sources], lambda x: x[graph.targets], abs(graph.weights) / 2
+            [terms(slice(k, k + PART)) for k in range(0, graph.weights.size, PART)]
         )
 
     def to_dict(self) -> dict[str, Any]:

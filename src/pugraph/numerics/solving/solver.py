@@ -102,6 +102,8 @@ class Solver:
             x += step
             noise = self._noise(right, x, transposed)
             errors = noise.sum() / slack if transposed else np.full(x.size, (noise / slack).max())
+            if not block.edges.signed and (right > 0).all():  # then ``B^-1 |r| <= c B^-1 b``
+                errors = np.minimum(errors, 2 * (noise / right).max() * abs(x))
             if errors.max() <= AIM * abs(x).max():
                 break
             residual = self._residual(right, x, transposed)
