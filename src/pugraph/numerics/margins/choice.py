@@ -72,7 +72,7 @@ def _routes(system: System, edges: Ints, links: bool, label: int) -> Iterator[Ro
     if not is_small(size):
         plan = sparse_block(system, system.potential_groups, label).plan
         if links:
-            yield ResistanceRoute(system, label)
+            yield from (ResistanceRoute(system, label, dense) for dense in (True, False))
         if not plan.wants_modes(edges.size):
             yield SparseRoute(system, links, label, plan.fits_dense)
             if not plan.fits_dense:

@@ -22,18 +22,20 @@ from pugraph.numerics.solving.sparse_block import sparse_block
 class ResistanceRoute(Route):
     local = True
 
-    def __init__(self, system: System, label: int) -> None:
+    def __init__(self, system: System, label: int, dense: bool) -> None:
+        """A `dense` inverse is quicker for many links, and solves are right across bottlenecks."""
         super().__init__(system, True)
+        self.dense = dense
         self.members = system.potential_groups.members(label)
         self.group = sparse_block(system, system.potential_groups, label)
 
     def takes(self, count: int) -> bool:
-        return self.group.is_symmetric
+        return self.group.is_symmetric and (not self.dense or self.group.plan.wants_inverse(count))
 
     def pieces(self, edges: Ints) -> Iterator[Piece]:
         wiring, rows = self.system.wiring, np.arange(edges.size)
         i, j = (locate(self.members, ends[edges]) for ends in (wiring.sources, wiring.targets))
-        if self.group.plan.wants_inverse(edges.size):
+        if self.dense:
             yield Piece(rows, 1.0, partial(self._by_inverse, i, j))
         else:
             for some in batches(rows, 16):

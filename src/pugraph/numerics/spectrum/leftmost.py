@@ -152,7 +152,7 @@ class LeftEnd:
             yield from self._until_sharp(searches.near(view, self._beyond, min(restless + 1, 24)))
         yield from self._around()
         if self.block.signed:
-            yield from searches.outermost(view, "left", 4, most=10)
+            yield from searches.outermost(view, "left", 8, most=10)
             yield from self._around()
 
     def _by_products(self) -> Iterator[Found]:

@@ -168,12 +168,15 @@ def outermost(view: Balanced, side: str, count: int, most: int = RESTARTS) -> It
     left = side == "left"
     room, restarts = (60, min(most, _restarts(view, 400))) if left else (2 * count + 16, 40)
 
-    def run(transposed: bool, start: Array, _: complex = 0) -> Pairs:
+    def run(transposed: bool, start: Array, count: int) -> Pairs:
         plain = partial(view.times, transposed=transposed)
         product = _shifted(view, transposed, -view.radius) if left else plain
         options = {"which": "SR" if left else "LM", "ncv": room, "maxiter": restarts}
         return _rayleigh(view, transposed, arnoldi(product, start, count, tol=1e-13, **options)[1])
 
-    values, vectors = run(False, _start(view))
+    def dual(start: Array, value: complex) -> Pairs:
+        return run(True, start, 1 + bool(value.imag) if left else count)
+
+    values, vectors = run(False, _start(view), count)
     if values.size:
-        yield Found(values, vectors, partial(run, True), not left and values.size >= count)
+        yield Found(values, vectors, dual, not left and values.size >= count)
