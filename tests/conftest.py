@@ -7,6 +7,7 @@ import pytest
 # The tests run in several processes, whose matrix libraries would fight over the cores.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+from pugraph import limits
 from pugraph.cli import main
 
 
@@ -35,3 +36,14 @@ def cli(write, monkeypatch, capsys):
 
     run("examples")
     return run
+
+
+@pytest.fixture
+def sparse_only(monkeypatch):
+    """Call it to make all but small groups count as too large for a dense matrix."""
+
+    def lower():
+        monkeypatch.setattr(limits, "DENSE_NODES", 250)
+        monkeypatch.setattr(limits, "ITERATION_NODES", 250)
+
+    return lower

@@ -9,22 +9,10 @@ from oracles import dense_eigenvalues, social_graph, weighted
 from pytest import approx
 
 import pugraph as pg
-from pugraph import limits
 from pugraph.analysis.system import system_of
 from pugraph.numerics.core import elimination
 from pugraph.numerics.solving.plan import Plan
 from pugraph.numerics.spectrum.certificate import proves_consensus
-
-
-@pytest.fixture
-def sparse_only(monkeypatch):
-    """Call it to make all but small groups count as too large for a dense matrix."""
-
-    def lower():
-        monkeypatch.setattr(limits, "DENSE_NODES", 250)
-        monkeypatch.setattr(limits, "ITERATION_NODES", 250)
-
-    return lower
 
 
 def kinds(n=500):
