@@ -55,6 +55,8 @@ class Balanced:
     def weights(self) -> Sparse:
         """``diag(B) - C``."""
         matrix = self.block.matrix
+        if not self.logs.any():
+            return matrix
         own = np.repeat(self.logs, np.diff(matrix.indptr))
         data = matrix.data * np.exp(np.minimum(own - self.logs[matrix.indices], 600))
         return sparse.csr_array((data, matrix.indices, matrix.indptr), matrix.shape)

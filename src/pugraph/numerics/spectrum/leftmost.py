@@ -118,14 +118,13 @@ class LeftEnd:
         return self.shown
 
     def _lines(self, mode: Mode) -> Iterator[float]:
-        """Where to count. Just left of the candidate, the count needs none of its repeats; but only
-        in a nearly symmetric block are the form's eigenvalues no further left than the block's."""
+        """Where to count. Just left of the candidate, the count needs none of its repeats; but
+        unless its two vectors are parallel, the form has an eigenvalue further left than it."""
         rate, rounding = mode.value.real, 8 * BACKWARD * self.view.radius
         close = _floor(mode) + max(rounding, SHARP * abs(rate) / 2)
-        if close < rate and self.view.height < 1e-4 * abs(rate):
+        if close < rate and np.linalg.norm(mode.left) * np.linalg.norm(mode.right) < 1 + 1e-9:
             yield close
-        else:
-            yield max(close, rate + ROOM * abs(rate))
+        yield max(close, rate + ROOM * abs(rate))
 
     def _is_perron(self, mode: Mode) -> bool:
         """In an open group with positive weights, any ``x > 0`` gives a bound: the least real part

@@ -74,7 +74,8 @@ def _left_vector(view: Balanced, found: Found, value: complex, right: Array) -> 
     """For a normal matrix it is the conjugate of the right one, so the search starts there."""
     guess = right.conj()
     residual = np.linalg.norm(view.times(guess, transposed=True) - value * guess)
-    if residual <= SETTLED * abs(value) or view.height <= 64 * EPS * view.radius:
+    rounding = 64 * EPS * view.radius
+    if residual <= SETTLED * abs(value) or (residual <= rounding and view.height <= rounding):
         return guess
     values, vectors = found.dual(guess.real + guess.imag, value)
     values, vectors = np.r_[values, values.conj()], np.column_stack([vectors, vectors.conj()])

@@ -11,6 +11,7 @@ from functools import partial
 
 import numpy as np
 from scipy import sparse
+from scipy.linalg.blas import daxpy, ddot
 
 from pugraph.arrays import Array
 from pugraph.numerics.solving.inverses import RouteFailed
@@ -98,9 +99,7 @@ def _shifted(view: Balanced, transposed: bool, centre: float, unit: float = 1) -
 
     def product(x: Array) -> Array:
         result: Array = matrix @ x
-        if null is not None:
-            result += moved * (null @ x) * null
-        return result
+        return result if null is None else daxpy(null, result, a=moved * ddot(null, x))
 
     return product
 
