@@ -40,6 +40,14 @@ def test_commands(cli, doubtful, command, keys):
     assert "Not confirmed: " in run.out
 
 
+def test_one_edge_and_a_design(cli, doubtful):
+    doubtful()
+    assert "edges" in json.loads(cli("edge e.csv 0 4 --json").out)["unconfirmed"]
+    graph = social_graph(450)
+    design = pg.design_influence(graph, np.ones(len(graph)))
+    assert any("rate is not confirmed" in note for note in design.notes)
+
+
 def test_the_report(cli, doubtful):
     doubtful()
     assert cli("report e.csv --no-margins --out r.html").status == 0

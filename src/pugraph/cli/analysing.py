@@ -16,7 +16,7 @@ from pugraph.cli.workers import Workers
 from pugraph.io.text.messages import naming
 from pugraph.io.writing.output import check_destination
 from pugraph.limits import MARGIN_NODES, TABLE_MARGIN_NODES
-from pugraph.present.blocks import describe
+from pugraph.present.blocks import describe, unconfirmed_lines
 from pugraph.present.data import edge_data
 
 
@@ -104,10 +104,11 @@ def one_edge(
         margin = pg.margin(graph, source, target) if effect is None else effect.margin
         function = pg.transfer_function(graph, source, target)
         crossovers, table = (function.crossovers(), []) if json else ((), describe(function, None))
+        guessed = pg.analyze(graph, edges=[(source, target)], speeds=False).unconfirmed
     if json:
-        print_json(edge_data(margin, crossovers, effect))
+        print_json(edge_data(margin, crossovers, effect) | {"unconfirmed": list(guessed)})
     else:
-        show([*describe(effect or margin, None), *table])
+        show([*describe(effect or margin, None), *table, *unconfirmed_lines(guessed)])
 
 
 @with_reader

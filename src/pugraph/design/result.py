@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pugraph.analysis.margins import Margin
+from pugraph.analysis.speed import is_shown
 from pugraph.analysis.summary import Analysis, analyze
 from pugraph.arrays import Floats
 from pugraph.display import Displayable, plain_data
@@ -97,6 +98,8 @@ def review(
         except (LimitError, UnresolvedError) as error:
             notes.append(str(error))
     rate = analysis.rate
+    if rate is not None and not is_shown(designed, "rate"):
+        notes.append("the rate is not confirmed: iteration could have missed a slower mode")
     return Design(analysis, rate, weakest, (*notes, *analysis.notes), original)
 
 
