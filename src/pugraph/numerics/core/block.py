@@ -116,26 +116,42 @@ class Block:
 
     @cached_property
     def _time_constants(self) -> tuple[Array, Floats] | None:
-        """``1 / l`` with errors, longest first, for those ``l`` that are too small for `modes`."""
+        """All ``1 / l`` with errors, longest first, if some ``l`` are too small for `modes`."""
         sizes = abs(self.modes.values)
         blurred = (BLURRED * sizes < self.modes.errors) & (sizes < SLOW * self.norm)
         if self.signed or not blurred.any() or self.accurate_inverse is None:
             return None
         size = float(abs(self.accurate_inverse).sum(axis=1).max())
         slow = decompose(self.accurate_inverse / size, 1.0)
-        order = np.argsort(-abs(slow.values))[: blurred.sum()]
+        order = np.argsort(-abs(slow.values))
         return slow.values[order] * size, slow.errors[order] * size
 
     @cached_property
     def eigenvalues(self) -> tuple[Array, Floats]:
-        """The reduced system's eigenvalues and their errors, with the least ones sharpened."""
+        """The reduced system's eigenvalues and their errors, with the least ones sharpened.
+
+        The slow end comes from the time constants and the fast end from `modes`. Each list is cut
+        only at a gap that its errors leave open, so that none is taken twice or left out. Of those
+        between the two cuts, only the size is known.
+        """
         values, errors = self.modes.values.astype(complex), self.modes.errors.copy()
-        if self._time_constants is not None:
-            times, doubts = self._time_constants
-            sharp = doubts < BLURRED * abs(times)
-            least = np.argsort(abs(values))[: sharp.sum()]
-            values[least] = 1 / times[sharp]
-            errors[least] = abs(values[least]) * (doubts[sharp] / abs(times[sharp]))
+        if self._time_constants is None:
+            return values, errors
+        (times, doubts), order = self._time_constants, np.argsort(abs(values))
+        values, errors = values[order], errors[order]
+        better = np.flatnonzero(
+            doubts * abs(values) < np.minimum(errors, abs(values) / 2) * abs(times)
+        )
+        cuts = _gaps(-abs(times), doubts)
+        slow = int(cuts[cuts <= better.max(initial=-1) + 1].max())
+        cuts = _gaps(abs(values), errors)
+        fast = int(cuts[cuts >= slow].min())
+        errors[slow:fast] = 2 * (abs(values) + errors)[:fast].max(initial=0)
+        with np.errstate(divide="ignore"):
+            values[:slow] = 1 / times[:slow]
+            errors[:slow] = (
+                abs(values[:slow]) * doubts[:slow] / np.maximum(abs(times) - doubts, 0)[:slow]
+            )
         return values, errors
 
     def eigenvalues_for_speed(self) -> tuple[Array, Floats]:
@@ -147,14 +163,25 @@ class Block:
         left out if that floor lies above the least real part that is known.
         """
         values, errors = self.eigenvalues
-        lost = values.real <= errors
+        lost = (values.real <= errors) & (abs(values) + errors < SLOW * self.norm)
         if self._time_constants is not None and lost.any() and not lost.all():
             times, doubts = self._time_constants
-            longest = (abs(times) + doubts)[doubts >= BLURRED * abs(times)].max(initial=0)
-            floor = np.sin(np.pi / (self.edges.size + 1)) / longest if longest else 0
-            if floor > values[~lost].real.min():
+            longest = (abs(times) + doubts)[np.argmax(lost) :].max()
+            if (
+                np.sin(np.pi / (self.edges.size + 1)) / longest
+                > (values.real + errors)[~lost].min()
+            ):
                 return values[~lost], errors[~lost]
         return values, errors
+
+
+def _gaps(rising: Array, errors: Floats) -> Ints:
+    """The counts k for which the first k numbers are surely below all the others."""
+    below, above = (
+        np.maximum.accumulate(rising + errors),
+        np.minimum.accumulate((rising - errors)[::-1]),
+    )
+    return np.flatnonzero(np.r_[True, below[:-1] < above[::-1][1:], True])
 
 
 class NodeRows:
