@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pugraph.arrays import Floats
+from pugraph.arrays import Flags, Floats
 from pugraph.numerics.core.wiring import Wiring
 
 
@@ -39,9 +39,19 @@ class Dynamics:
             return self.drain
         return self.drain - 2 * self.edges.row_sums(np.minimum(self.edges.weights, 0))
 
-    def with_sinks(self) -> Wiring:
-        """The edges, and for the ground, edges to further nodes that stay at 0. Their Laplacian is
-        ``M``, with a zero row for each of those."""
-        edges, rows = self.edges, np.flatnonzero(self.ground)
-        ends = np.r_[edges.sources, rows], np.r_[edges.targets, np.full(rows.size, edges.size)]
-        return Wiring(edges.size + bool(rows.size), *ends, np.r_[edges.weights, self.ground[rows]])
+    def with_sinks(self, kept: Flags | None = None) -> Wiring:
+        """The edges, and more to further nodes that stay at 0, whose Laplacian is ``M`` with a zero
+        row for each of those. The nodes `kept` get positive weights instead.
+
+        Each term of `ground` has its own edge, as exact arithmetic must not see a rounded sum.
+        """
+        edges, weights = self.edges, self.edges.weights
+        if kept is not None:
+            weights = np.where(kept[edges.sources], abs(weights), weights)
+        foes, drained = np.flatnonzero((weights < 0) & self.absolute), np.flatnonzero(self.drain)
+        rows = np.r_[edges.sources[foes], drained]
+        order = np.argsort(rows, kind="stable")
+        rows, amounts = rows[order], np.r_[-2 * weights[foes], self.drain[drained]][order]
+        sinks = np.arange(rows.size) - np.searchsorted(rows, rows)
+        ends = np.r_[edges.sources, rows], np.r_[edges.targets, edges.size + sinks]
+        return Wiring(edges.size + int(sinks.max(initial=-1)) + 1, *ends, np.r_[weights, amounts])

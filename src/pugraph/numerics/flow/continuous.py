@@ -101,8 +101,10 @@ class _Run:
         return is_damped(System(self.dynamics.with_sinks()), self.until)
 
     def _propagator(self, matrix: Sparse, shaken: bool) -> Floats:
+        """Beside 1, a slow node's decay rounds alike for all near weights, so it is shaken too."""
         halvings = self.halvings + shaken
         step: Floats = expm(-matrix.toarray() * math.ldexp(self.gap, -halvings))
+        step = jittered(step, 3) if shaken else step
         for _ in range(halvings):
             step = step @ step
             if (
@@ -119,16 +121,15 @@ def _repeated(advance: Callable[[Floats], Floats], x: Floats, count: int) -> Ite
 
 
 def _in_balls(dynamics: Dynamics, start: Floats, until: float, samples: int) -> Floats:
-    bits, edges, ground = 192, dynamics.edges, dynamics.ground
+    bits, size, edges = 192, dynamics.edges.size, dynamics.with_sinks()
     while bits <= MOST_BITS:
         with ctx.workprec(bits):
-            matrix = arb_mat(edges.size, edges.size)
-            for k, leak in enumerate(ground.tolist()):
-                matrix[k, k] = -leak
+            matrix = arb_mat(size, size)
             ends = edges.sources.tolist(), edges.targets.tolist()
             for i, j, weight in zip(*ends, edges.weights.tolist(), strict=True):
                 matrix[i, i] -= weight
-                matrix[i, j] = weight
+                if j < size:
+                    matrix[i, j] = weight
             rows = list(_ball_rows((matrix * (arb(until) / (samples - 1))).exp(), start, samples))
         if len(rows) == samples:
             return np.array(rows)

@@ -90,15 +90,6 @@ class Structure:
     def as_laplacian(self) -> System:
         """A system whose non-zero eigenvalues are those of ``M``, for absolute degrees.
 
-        Balanced closed groups are turned positive, and one more node, which listens to no one,
-        takes each row's sum.
+        Balanced closed groups are turned positive, so that each keeps its eigenvalue 0.
         """
-        edges, size = self.dynamics.edges, self.dynamics.edges.size
-        kept = self.sides != 0
-        ground = np.where(kept, 0, self.dynamics.ground)
-        rows = np.flatnonzero(ground)
-        weights = np.r_[
-            np.where(kept[edges.sources], abs(edges.weights), edges.weights), ground[rows]
-        ]
-        ends = np.r_[edges.sources, rows], np.r_[edges.targets, np.full(rows.size, size)]
-        return System(Wiring(size + bool(rows.size), *ends, weights))
+        return System(self.dynamics.with_sinks(kept=self.sides != 0))
