@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from operator import mul
 from typing import Any, get_args
 
 import numpy as np
@@ -16,6 +17,8 @@ from pugraph.errors import InputError, UnresolvedError
 from pugraph.graph import Graph, GraphLike, Node, as_graph
 from pugraph.limits import TOLERANCE
 from pugraph.memo import remembered
+from pugraph.numerics.exact.block import exact_block, is_affordable, rational, to_float
+from pugraph.numerics.exact.value import exact_shares
 from pugraph.numerics.influence.shares import Method as Method
 from pugraph.numerics.influence.shares import Shares, group_shares
 from pugraph.states import States, state_vector
@@ -147,4 +150,20 @@ def consensus_value(graph: GraphLike, states: States, *, check: bool = True) -> 
     """
     graph = as_graph(graph)
     vector = state_vector(graph, states)
-    return influence(graph, check=check).weigh(vector)[0]
+    return value_of(graph, influence(graph, check=check), vector)[0]
+
+
+def value_of(graph: Graph, shares: Influence, states: Floats) -> tuple[float, float]:
+    """The value and its error. Where large shares cancel, it is found exactly if that is quick."""
+    try:
+        return shares.weigh(states)
+    except UnresolvedError:
+        parts = system_of(graph).groups
+        if not is_affordable(parts, parts.root):
+            raise
+        exact = exact_shares(exact_block(system_of(graph), parts, parts.root)) or []
+        own = map(rational, states[parts.members(parts.root)].tolist())
+        value = to_float(sum(map(mul, exact, own))) if exact else math.inf
+        if not math.isfinite(value):
+            raise
+        return value, EPS * abs(value)

@@ -86,11 +86,10 @@ class Outcome(Displayable):
         if self.states is None or not self.settles:
             return None
         try:
-            values, errors = self.settling.projector.limits(self.states)
+            values, errors = self.settling.limits(self.states)
         except (UnresolvedError, LimitError) as error:
             self.settling.note(str(error))
             return None
-        values = self.settling.vouched(values, errors, abs(self.states).max(), "limits")
         return frozen(values), frozen(errors)
 
     @property

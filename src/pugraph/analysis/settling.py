@@ -1,5 +1,7 @@
 """One model on one graph: whether it settles, and all that does not depend on the start."""
 
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
@@ -18,6 +20,7 @@ from pugraph.nodes import counted
 from pugraph.numerics.limit.cancelling import ExactProjector
 from pugraph.numerics.limit.projector import GroupProjector, Projector
 from pugraph.numerics.limit.structure import Structure
+from pugraph.numerics.solving.solver import Answer
 from pugraph.numerics.spectrum import speeds
 from pugraph.numerics.spectrum.stability import stability
 
@@ -116,18 +119,39 @@ class Settling:
         )
         return (*["settles"] * guessed, *["rate"] * (self._rate is not None and not self._rate[1]))
 
-    def vouched(self, values: Floats, errors: Floats, size: float, what: str) -> Floats:
-        """`values`, with ``nan`` where the error shows beside `size`, and 0 where it hides the
-        sign."""
-        known = errors <= TOLERANCE * np.maximum(abs(values), size)
-        if not known.all():
+    def limits(self, states: Floats) -> Answer:
+        size = float(abs(states).max())
+        return self._vouched(lambda projector: projector.limits(states), lambda *_: size, "limits")
+
+    def _vouched(
+        self,
+        apply: Callable[[Projector], Answer],
+        size: Callable[[Floats, Floats], float],
+        what: str,
+    ) -> Answer:
+        """The values, with ``nan`` where the error shows beside their `size`, and 0 where it hides
+        the sign. With signed degrees, exact arithmetic may first do better."""
+        for projector in self._projectors():
+            values, errors = apply(projector)
+            known = errors <= TOLERANCE * np.maximum(abs(values), size(values, errors))
+            if known.all():
+                break
+        else:
             self.note(f"{(~known).sum():,} {what} cannot be resolved, and are given as unknown")
-        return np.where(known, np.where(abs(values) > errors, values, 0.0), np.nan)
+        return np.where(known, np.where(abs(values) > errors, values, 0.0), np.nan), errors
+
+    def _projectors(self) -> Iterator[Projector]:
+        yield self.projector
+        if not (self.dynamics.absolute or self._cancels):
+            with suppress(LimitError):
+                yield self._exact
 
     def origins(self, mix: Floats) -> Influence:
-        shares, errors = self.projector.origins(mix)
-        sure = abs(shares)[errors < abs(shares)].max(initial=1 / shares.size)
-        shares = frozen(self.vouched(shares, errors, sure, "influences"))
+        def sure(shares: Floats, errors: Floats) -> float:
+            return float(abs(shares)[errors < abs(shares)].max(initial=1 / shares.size))
+
+        shares, errors = self._vouched(lambda projector: projector.origins(mix), sure, "influences")
+        shares = frozen(shares)
         with np.errstate(divide="ignore"):
             log10, signs = frozen(np.log10(abs(shares))), frozen(np.sign(shares))
         return Influence(self.graph.nodes, shares, log10, signs, frozen(errors), "general")
