@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -53,6 +54,12 @@ def negative_scale(graph: GraphLike) -> float:
 
 @remembered
 def _scale(graph: Graph) -> tuple[float, bool]:
+    with suppress(UnresolvedError):
+        return _checked_scale(graph)
+    return scale.negative_scale(system_of(graph), exactly=True)
+
+
+def _checked_scale(graph: Graph) -> tuple[float, bool]:
     """The verdict, which shares no step with the search, must change across the result."""
     with np.errstate(all="ignore"):
         found, shown = scale.negative_scale(system_of(graph))
@@ -109,7 +116,10 @@ def joint_margin(
         radius = found.fails * (1 + excess)
         failing = graph.with_weights(_moved(graph.weights, radius * found.direction))
         if verdict(failing).kind not in ("consensus", "too_close"):
-            return JointMargin(found.safe, radius * (1 + 1e-14 * bool(excess)), failing)
+            # As they are rounded, the weights may have moved a little more.
+            moved = abs(failing.weights - graph.weights)[chosen] / abs(graph.weights[chosen])
+            fails = max(radius, float(moved.max())) * (1 + 1e-14 * bool(excess))
+            return JointMargin(found.safe, fails, failing)
     raise UnresolvedError("the verdict does not confirm the failing weights that were found")
 
 

@@ -14,6 +14,8 @@ from pugraph.numerics.core.groups import find_groups, locate
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.threads import one_thread
 from pugraph.numerics.core.wiring import Wiring
+from pugraph.numerics.exact.block import exact_block, is_affordable
+from pugraph.numerics.exact.scale import exact_scale
 from pugraph.numerics.robust.ray import first_failure
 from pugraph.numerics.solving.sparse_block import sparse_block
 from pugraph.numerics.spectrum.leftmost import left_end
@@ -28,7 +30,7 @@ MOST_STEPS = 60
 """Bisection alone would need 30."""
 
 
-def negative_scale(system: System) -> tuple[float, bool]:
+def negative_scale(system: System, exactly: bool = False) -> tuple[float, bool]:
     """The scale, and whether it was shown that consensus fails no sooner."""
     parts = system.groups
     edges = parts.wiring
@@ -41,7 +43,16 @@ def negative_scale(system: System) -> tuple[float, bool]:
         members = parts.members(label)
         # The eigenvalues add up to the trace, so none of them is positive for longer.
         most = min(scale, float(plus[members].sum() / minus[members].sum()))
-        if sparse_block(system, parts, label).plan.is_spectrum_slow:
+        if exactly:
+            own_scale = (
+                exact_scale(exact_block(system, parts, label))
+                if is_affordable(parts, label)
+                else None
+            )
+            if own_scale is None:
+                raise UnresolvedError("the negative scale cannot be resolved in floating point")
+            scale = min(scale, own_scale)
+        elif sparse_block(system, parts, label).plan.is_spectrum_slow:
             scale, sure = _large(system, label, most)
             shown &= sure
         else:
@@ -105,7 +116,7 @@ def _root(least: Callable[[float], tuple[float, float]], high: float) -> float:
         t = high - newton if high - newton > low else low + (high - low) / (8 if step else 2)
         step = newton if low < high - newton else 0
         value, slope = least(t)
-        if value > 0 and 0 < value / -slope <= 1e-8 * t:
+        if 0 < value <= 1e-8 * t * -slope:
             return t - value / slope
         low, high = (t, high) if value > 0 else (low, t)
     raise UnresolvedError("the search along the negative weights did not settle")
@@ -115,17 +126,19 @@ def _local_failure(system: System, label: int, most: float) -> float:
     """The first failure of the nodes nearest to the most negative ones, with all others held."""
     edges, inside = system.groups.wiring, system.groups.labels == label
     plus, minus = (edges.row_sums(np.maximum(side * edges.weights, 0)) for side in (1, -1))
-    danger = np.where(inside & (minus > 0), minus / np.maximum(plus, 1e-300), 0)
+    danger = np.divide(minus, plus + minus, np.zeros(edges.size), where=inside & (minus > 0))
     centres = np.argsort(-danger, kind="stable")[
         : min(NEIGHBOURHOOD // 8, np.count_nonzero(danger))
     ]
     lengths = edges.reweighted(1 / abs(edges.weights)).matrix  # a strong edge is short
     distances = dijkstra(lengths, directed=False, indices=centres, min_only=True)
     near = np.zeros(edges.size, bool)
-    near[np.argsort(np.where(inside, distances, np.inf), kind="stable")[:NEIGHBOURHOOD]] = True
+    count = min(NEIGHBOURHOOD, inside.sum() - 1)  # some node must be held
+    near[np.argsort(np.where(inside, distances, np.inf), kind="stable")[:count]] = True
     clips = np.maximum, np.minimum
     positive, negative = (_held(edges.reweighted(clip(edges.weights, 0)), near) for clip in clips)
-    t = min(1 / danger.max(), most) / 32  # at 1 / danger, the first node's degree vanishes
+    mixed = (danger > 0) & (plus > 0)
+    t = float((plus[mixed] / minus[mixed]).min(initial=most)) / 32  # where a first degree vanishes
     with one_thread():
         while t < most and np.linalg.eigvals(positive + t * negative).real.min() > 0:
             t *= STRIDE
