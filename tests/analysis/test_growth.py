@@ -44,12 +44,39 @@ def test_the_ranking_agrees_with_removal(directed, monkeypatch):
         removed = sorted((fall(c, 1) for c in found), reverse=True)
         assert [c.effect for c in found] == approx(removed, abs=1e-5)
         with monkeypatch.context() as patch:  # as in a large group
-            patch.setattr("pugraph.numerics.spectrum.growing.REMOVAL_WORK", 0)
+            patch.setattr("pugraph.numerics.spectrum.removal.REMOVAL_WORK", 0)
             rough = pg.culprits(graph.with_weights(graph.weights))
-        assert (found[0].first_order, rough[0].first_order) == (False, True)
-        assert [fall(c, 1e-6) for c in rough[:3]] == approx([c.effect for c in rough[:3]], rel=1e-3)
+        tried, rest = rough[:20], rough[20:]
+        assert not any(c.first_order for c in (*found, *tried)) and all(c.first_order for c in rest)
+        assert [c.effect for c in tried] == approx([fall(c, 1) for c in tried], abs=1e-8)
+        assert [fall(c, 1e-6) for c in rest[:3]] == approx([c.effect for c in rest[:3]], rel=1e-3)
         agreements.append(spearmanr([fall(c, 1) for c in rough], [c.effect for c in rough])[0])
     assert np.median(agreements) > 0.8
+
+
+def test_the_first_effects_in_a_large_group_are_those_of_removal(sparse_only):
+    """Two leaves are pushed away nearly as hard, so removing one link gains little."""
+    leaves = [("a", 0, -1), (0, "a", 0.1), ("b", 1, -0.9), (1, "b", 0.1)]
+    graph = pg.Graph.from_edges([*social_graph(450, signed=True).edges(), *leaves])
+    sparse_only()
+    found = pg.culprits(graph)
+    after = dense_rate(graph.with_weights({("a", 0): 0}))
+    assert found[0] == ("a", 0, -1, approx(after - dense_rate(graph)), False)
+    assert found[0].effect < 0.2 and found[-1].first_order
+
+
+@pytest.mark.parametrize(
+    ("weights", "effect"),
+    [
+        ({(1, 0): -5, (2, 0): -4}, 1),
+        ({(1, 0): -5, (2, 0): 3}, 5),
+        ({(1, 0): -5, (1, 2): 9, (2, 0): 3, (3, 0): -2, (3, 1): 1.5}, 2),
+        ({**{(k, (k + 1) % 30): 1 for k in range(30)}, (0, 1): -2}, 3),
+    ],
+    ids=["a second group grows", "a second leader appears", "all is stable", "a Jordan block"],
+)
+def test_an_effect_counts_every_eigenvalue(weights, effect):
+    assert pg.culprits(pg.Graph.from_edges(weights))[0].effect == approx(effect, rel=1e-9)
 
 
 def test_camps_and_balance():

@@ -6,13 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from pugraph.analysis.system import system_of
-from pugraph.arrays import Array, Ints
+from pugraph.arrays import Array, Floats, Ints
 from pugraph.display import Displayable
 from pugraph.graph import Graph, GraphLike, as_graph
 from pugraph.memo import remembered
 from pugraph.nodes import Node
 from pugraph.numerics.core.signs import two_sides
-from pugraph.numerics.spectrum.growing import GroupMode, fastest_mode, removal_effects
+from pugraph.numerics.spectrum import removal
+from pugraph.numerics.spectrum.growing import GroupMode, fastest_mode
 from pugraph.numerics.spectrum.stability import stability
 
 MOST_GROUPS = 100
@@ -27,7 +28,7 @@ class Culprit(NamedTuple):
     weight: float
     effect: float
     first_order: bool = False
-    """Whether the group is too large to try each removal, so that `effect` is an estimate."""
+    """Whether `effect` is an estimate: in a large group, only the first removals are tried."""
 
 
 class Culprits(Displayable, tuple[Culprit, ...]):
@@ -73,12 +74,14 @@ def culprits(graph: GraphLike) -> Culprits:
         >>> pg.culprits(pg.Graph.from_edges(ties, undirected=True))[0][:3]
         ('d', 'c', -1.0)
     """
-    return _culprits(as_graph(graph))
+    return ranked(as_graph(graph), True)[0]
 
 
 @remembered
-def _culprits(graph: Graph) -> Culprits:
-    system, links = system_of(graph), is_undirected(graph)
+def ranked(graph: Graph, thorough: bool) -> tuple[Culprits, bool]:
+    """The culprits, and whether their effects are shown. First order chooses those of a large group
+    whose removal is tried; unless `thorough`, none is."""
+    system, links, shown = system_of(graph), is_undirected(graph), True
     columns = []
     for label, mode in _modes(graph).items():
         edges, slopes = mode.edges, np.zeros(graph.weights.size)
@@ -88,22 +91,31 @@ def _culprits(graph: Graph) -> Culprits:
             ahead = np.nan_to_num(slopes[edges] - slopes[back]).round(9)
             edges = edges[(ahead > 0) | ((ahead == 0) & (edges < back))]
             slopes = slopes + slopes[graph.reverse_index]
-        tried = removal_effects(system, label, edges, links)
-        effects = slopes[edges] if tried is None else tried
-        columns.append((edges, effects, slopes[edges], np.full(edges.size, tried is None)))
+        edges = edges[np.lexsort((graph.weights[edges], -_digits(slopes[edges])))]
+        # The mode's vectors have about seven digits, so a smaller estimate is not told from none.
+        effects = np.where(_digits(slopes[edges]) == 0, 0 * slopes[edges], slopes[edges])
+        quick = removal.tries_all(system, label, edges.size, links)
+        count = edges.size if quick else removal.candidates(system, label) * thorough
+        if count:
+            effects[:count], sure = removal.removal_effects(system, label, edges[:count], links)
+            shown &= sure
+        columns.append((edges, effects, slopes[edges], np.arange(edges.size) >= count))
     if not columns:
-        return Culprits()
+        return Culprits(), True
     edges, effects, slopes, estimated = map(np.concatenate, zip(*columns, strict=True))
-    # The mode's vectors have about seven digits, so a smaller effect is not told from none.
-    digit = 1e-7 * (np.nan_to_num(abs(np.r_[effects, slopes])).max(initial=0) or 1)
-    effects[abs(effects) < digit] = 0
     # Where several modes grow equally fast no one removal helps, and first order breaks the tie.
-    keys = [-np.nan_to_num(sizes / digit).round() for sizes in (slopes, effects)]
-    order = np.lexsort((graph.weights[edges], *keys))
+    true = _digits(np.where(estimated, 0, effects))
+    order = np.lexsort((graph.weights[edges], -_digits(slopes), -true, estimated))
     at = edges[order]
     parts = graph.sources[at], graph.targets[at], graph.weights[at], effects[order] * system.unit
     rows = zip(*(column.tolist() for column in (*parts, estimated[order])), strict=True)
-    return Culprits(Culprit(graph.nodes[i], graph.nodes[j], *rest) for i, j, *rest in rows)
+    return Culprits(Culprit(graph.nodes[i], graph.nodes[j], *rest) for i, j, *rest in rows), shown
+
+
+def _digits(sizes: Floats) -> Floats:
+    """In units of the largest one's seventh digit, so that rounding decides no ranking."""
+    sizes = np.nan_to_num(sizes)
+    return np.asarray((1e7 * sizes / (abs(sizes).max(initial=0) or 1)).round())
 
 
 def camps(graph: GraphLike) -> Camps | None:

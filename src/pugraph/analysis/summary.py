@@ -7,8 +7,8 @@ from functools import cached_property, partial
 from typing import Any, TypeVar
 
 from pugraph.analysis import speed
-from pugraph.analysis.growth import Camps, Culprits, balance, camps, culprits
-from pugraph.analysis.influence import Influence, Method, check_method, influence
+from pugraph.analysis.growth import Camps, Culprits, balance, camps, culprits, ranked
+from pugraph.analysis.influence import Influence, Method, check_method, influence, value_of
 from pugraph.analysis.margins import Margins, edge_positions, margins
 from pugraph.analysis.proof import Proof
 from pugraph.analysis.proof import prove as find_proof
@@ -98,6 +98,8 @@ class Analysis(Displayable):
         """The answers, by their JSON keys, that rest on an iteration which could have missed
         something. Reading this computes the speeds, if they were asked for."""
         keys = list(self.verdict.unconfirmed)
+        if self.verdict.grows and "culprits" not in keys and not ranked(self.graph, True)[1]:
+            keys.append("culprits")
         if self.prove or not self.converges:
             return tuple(keys)
         delay, step = (
@@ -151,7 +153,7 @@ class Analysis(Displayable):
         states = self.states
         if states is None or (shares := self.influence) is None:
             return None
-        return self._attempt(lambda _: shares.weigh(states))
+        return self._attempt(lambda graph: value_of(graph, shares, states))
 
     @property
     def consensus_value(self) -> float | None:

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from pugraph.analysis.growth import culprits
+from pugraph.analysis.growth import ranked
 from pugraph.analysis.system import system_of
 from pugraph.arrays import Ints
 from pugraph.display import Displayable
@@ -211,7 +211,7 @@ def _separate(graph: Graph) -> tuple[Any, str]:
 def _advice(graph: Graph, found: Stability) -> str:
     """Name negative weights: those most to blame for growth, or else the most negative."""
     if found.growth is not None:
-        edges = [(c.source, c.target, c.weight) for c in culprits(graph)]
+        edges = [(c.source, c.target, c.weight) for c in ranked(graph, False)[0]]
     else:
         labels = system_of(graph).groups.labels[graph.sources]
         at = np.flatnonzero((graph.weights < 0) & np.isin(labels, found.suspects))

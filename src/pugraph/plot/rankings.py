@@ -47,10 +47,9 @@ def culprits(graph: GraphLike, *, ax: Axes | None = None) -> Axes:
         >>> len(plot.culprits(pg.path_graph(3, -1, 0.5)).patches)
         2
     """
-    first = culprits_of(graph)[:BARS]
+    first = [c for c in culprits_of(graph)[:BARS] if not c.first_order]
     edges, effects = [(c.source, c.target) for c in first], [c.effect for c in first]
     meaning = "fall of the growth rate without the edge"
-    meaning += ", to first order" * any(c.first_order for c in first)
     return _bars(axes(ax), edges, effects, [RED] * len(first), meaning)
 
 

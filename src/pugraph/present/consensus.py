@@ -93,11 +93,11 @@ def _(found: Culprits, top: int | None) -> list[Block]:
             printable(c.source),
             printable(c.target),
             number(c.weight),
-            number(c.effect, digits=3),
+            number(c.effect, digits=3) + " *" * c.first_order,
         ]
 
     title = "Negative edges most to blame, by how far growth falls without each"
-    title += " (to first order)" * any(c.first_order for c in found)
+    title += " (* to first order)" * any(c.first_order for c in found[:top])
     return (
         [grid(title, ("source", "target", "weight", "effect"), found, top, row, 2)] if found else []
     )

@@ -17,7 +17,7 @@ from pugraph.numerics.core.system import System
 from pugraph.numerics.core.tree import as_tree
 from pugraph.numerics.exact.block import exact_block, is_affordable
 from pugraph.numerics.exact.eigenvalues import exact_spectrum
-from pugraph.numerics.solving.plan import BRIEF
+from pugraph.numerics.solving.plan import BRIEF, is_small
 from pugraph.numerics.solving.sparse_block import wants_spectrum
 from pugraph.numerics.spectrum.leftmost import left_end
 from pugraph.numerics.spectrum.modes import Mode
@@ -109,9 +109,10 @@ def of_tree(system: System) -> Eigenvalues | None:
     return Eigenvalues(values, values * (1e-13 + system.size * EPS) + SMALLEST, np.full(2, -1))
 
 
-def _left_part(system: System, patience: float, label: int) -> Part:
-    """Enough of one group's eigenvalues for its least real part."""
-    if not wants_spectrum(system, label):
+def left_part(system: System, patience: float, label: int, hurried: bool = False) -> Part:
+    """Enough of one group's eigenvalues for its least real part. If `hurried`, no other question
+    will want the rest."""
+    if not (is_small(system.groups.sizes[label]) if hurried else wants_spectrum(system, label)):
         end = left_end(system, label)
         mode = end.settle(max(patience, BRIEF * end.block.signed))
         good = end.is_sharp and (end.shown or end.likely)
@@ -124,7 +125,7 @@ def _left_part(system: System, patience: float, label: int) -> Part:
 def slowest(system: System, patience: float) -> Eigenvalues:
     """Enough eigenvalues of a converging graph to fix its rate. To show that none was missed, a
     group may spend `patience` seconds on a factorisation that it would not otherwise need."""
-    solve = partial(_left_part, system, patience)
+    solve = partial(left_part, system, patience)
     return of_tree(system) or of_groups(system, all_labels(system), solve)
 
 

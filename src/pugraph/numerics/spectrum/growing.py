@@ -3,27 +3,29 @@
 With ``B x = l x``, ``y' B = l y'`` and ``y' x = 1``, raising the weight of (i, j) by ``d`` moves
 ``l`` by ``d y_i (x_i - x_j)``, to first order. Removing a negative edge is ``d = -w``, and the
 growth rate ``-Re l`` falls by the real part of that. First order can mislead where eigenvalues are
-close, so in a small group each removal is also tried.
+close, so `removal.py` tries the removals themselves.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
-from pugraph import limits
 from pugraph.arrays import Array, Floats, Ints
 from pugraph.numerics.core.block import block_of
 from pugraph.numerics.core.groups import locate
 from pugraph.numerics.core.system import System
-from pugraph.numerics.core.threads import one_thread
-from pugraph.numerics.solving.sparse_block import wants_spectrum
+from pugraph.numerics.solving.inverses import RouteFailed
+from pugraph.numerics.solving.plan import PATIENT
+from pugraph.numerics.solving.sparse_block import SparseBlock, sparse_block, wants_spectrum
 from pugraph.numerics.spectrum.leftmost import left_end
 
 SIDED = 1e-6
 """A node whose entry in the mode is smaller, beside the largest, is in neither camp."""
-REMOVAL_WORK = 2e8
-"""Edges times nodes cubed, up to which removals are tried: about a second. A symmetric matrix takes
-a tenth as long."""
+UNEQUAL = 1e3
+"""The ratio of scales past which a vector's errors could reach that."""
+MOST_STEPS = 40
+"""Of inverse iteration. Each gains up to ten digits."""
 
 
 @dataclass(frozen=True)
@@ -51,32 +53,9 @@ def fastest_mode(system: System, label: int) -> GroupMode:
         else:
             slopes, shape = (
                 mode.slopes(i, j),
-                _shape(system, label, mode.value, mode.error, mode.states),
+                _shape(system, label, mode.value, mode.error, mode.right, mode.view.logs),
             )
         return GroupMode(edges, -weights * slopes.real, shape)
-
-
-def removal_effects(system: System, label: int, edges: Ints, links: bool) -> Floats | None:
-    """How far the group's growth rate falls without each of `edges`; None if that takes too long.
-
-    With `links` the graph is undirected, and the reverse edge goes too.
-    """
-    wiring, size = system.wiring, int(system.groups.sizes[label])
-    if size == 1:
-        return -wiring.weights[edges]
-    if size > limits.DENSE_NODES or edges.size * size**3 > REMOVAL_WORK * (10 if links else 1):
-        return None
-    block = block_of(system, system.groups, label, "the growing mode")
-    i, j = block.locate(wiring.sources[edges]), block.locate(wiring.targets[edges])
-    outputs = block.differences(block.basis, i, j)
-    inputs = block.differences(block.basis, i, j, -1) if links else block.basis[i]
-    solve = np.linalg.eigvalsh if links else np.linalg.eigvals
-    changes = zip(wiring.weights[edges], inputs, outputs, strict=True)
-    with one_thread():
-        after = [
-            solve(block.matrix - weight * np.outer(b, c)).real.min() for weight, b, c in changes
-        ]
-    return np.asarray(np.array(after) - block.modes.values.real.min())
 
 
 def _dense(system: System, label: int, i: Ints, j: Ints) -> tuple[Array, Floats | None]:
@@ -93,15 +72,37 @@ def _dense(system: System, label: int, i: Ints, j: Ints) -> tuple[Array, Floats 
     slopes = terms.mean(axis=1)
     if not abs(terms).max() < 1e10 * abs(slopes).max():  # they cancel in all but a few digits
         slopes = slopes * np.nan
-    shape = right[:, 0] * np.exp(block.scaling.min() - block.scaling)
-    return slopes, _shape(system, label, values[tied[0]], errors[tied[0]], shape)
+    value, error = values[tied[0]], errors[tied[0]]
+    return slopes, _shape(system, label, value, error, right[:, 0], block.scaling)
 
 
-def _shape(system: System, label: int, value: complex, error: float, x: Array) -> Floats | None:
-    """A closed group can drift as a whole, so its members are measured from their mean."""
-    if abs(value.imag) > error or not np.isfinite(x).all():
+def _shape(
+    system: System, label: int, value: complex, error: float, vector: Array, logs: Floats
+) -> Floats | None:
+    """From the `vector` of the block as balanced by ``exp(logs)``. Where those scales are very
+    unequal they magnify its errors, so it is refined in the nodes' own coordinates."""
+    if abs(value.imag) > error or not np.isfinite(vector).all():
         return None
-    x = (x / x[np.argmax(abs(x))]).real
-    if system.groups.closed[label]:
-        x = x - x.mean()
-    return np.where(abs(x) > SIDED * abs(x).max(), x, 0)
+    block = sparse_block(system, system.groups, label)
+    x = (vector / vector[np.argmax(abs(vector))]).real * np.exp(logs.min() - logs)
+    if np.ptp(logs) < np.log(UNEQUAL):
+        return _sided(block, x)
+    plan, shift = block.plan, -value.real + max(4 * error, 1e-10 * abs(value))
+    if (
+        not plan.can_factorise(PATIENT)
+        or (inverse := block.inverse(plan.factorisation, shift)) is None
+    ):
+        return None
+    with suppress(RouteFailed):
+        for _ in range(MOST_STEPS):
+            before, x = _sided(block, x), inverse(x / abs(x).max())
+            if np.allclose(_sided(block, x), before, rtol=1e-3, atol=0):
+                return _sided(block, x)
+    return None
+
+
+def _sided(block: SparseBlock, x: Floats) -> Floats:
+    """A closed group can drift as a whole, so its members are measured from their mean."""
+    x = x - x.mean() if block.closed else x
+    x = x / abs(x).max()
+    return np.where(abs(x) > SIDED, x, 0)

@@ -33,11 +33,6 @@ class Mode:
         """The value's derivative by the weight of each edge. A j of -1 is outside the group."""
         return np.asarray(self.left[i] * (self.right[i] - self.view.ratios(i, j) * self.right[j]))
 
-    @property
-    def states(self) -> Array:
-        """The right vector as the nodes' states. In a closed group it may be off by a constant."""
-        return np.asarray(self.right * np.exp(self.view.logs.min() - self.view.logs))
-
     def within(self, tolerance: float) -> bool:
         """Whether the real part has that relative accuracy."""
         return self.error <= tolerance * abs(self.value.real)
@@ -80,7 +75,7 @@ def _left_vector(view: Balanced, found: Found, value: complex, right: Array) -> 
     values, vectors = found.dual(guess.real + guess.imag, value)
     values, vectors = np.r_[values, values.conj()], np.column_stack([vectors, vectors.conj()])
     # Of a repeated eigenvalue's vectors, this mix has the most in common with the right one.
-    own = vectors[:, abs(values - value) <= 1e-3 * abs(value)]
+    own = vectors[:, abs(values - value) <= 1e-3 * abs(value) + 1e-9 * view.radius]
     left: Array = own @ (right @ own).conj()
     return left if own.size and abs(left @ right) > 0 else None
 

@@ -1,0 +1,147 @@
+"""How far the growth rate falls when one negative edge is really removed.
+
+The growth rate is ``-min Re l`` over all eigenvalues but the 0 of each closed group. A removal
+changes those of its own group alone, so the new minimum is the lesser of that group's and all the
+others'. Each is an interval, and exact arithmetic narrows those that would blur the effect.
+"""
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
+
+import numpy as np
+
+from pugraph import limits
+from pugraph.arrays import EPS, Floats, Ints
+from pugraph.errors import LimitError, UnresolvedError
+from pugraph.memo import remembered
+from pugraph.numerics.core.block import block_of
+from pugraph.numerics.core.eigen import BACKWARD
+from pugraph.numerics.core.system import System
+from pugraph.numerics.core.threads import one_thread
+from pugraph.numerics.core.wiring import Wiring
+from pugraph.numerics.solving.plan import is_small
+from pugraph.numerics.spectrum import gather
+from pugraph.numerics.spectrum.speeds import Interval, real_parts
+
+FAINT = 1e-9
+"""Beside the growth rate: a smaller effect is given as 0, and a smaller error is allowed."""
+REMOVAL_WORK = 2e8
+"""Edges times nodes cubed, up to which all removals are tried: about two seconds. A symmetric
+matrix takes a tenth as long."""
+CANDIDATES = (200_000, 20), (2_000_000, 10), (math.inf, 3)
+"""In a larger group of up to so many edges, the removals that are tried. Each costs a verdict."""
+_UNKNOWN = Interval(-math.inf, math.inf)
+
+
+def tries_all(system: System, label: int, count: int, links: bool) -> bool:
+    """Whether `count` removals from this group are quick."""
+    size = int(system.groups.sizes[label])
+    quick = count * size**3 <= REMOVAL_WORK * (10 if links else 1)
+    return size == 1 or (quick and is_small(size))
+
+
+def candidates(system: System, label: int) -> int:
+    count = system.groups.edges_of(label).size
+    return next(tried for most, tried in CANDIDATES if count <= most)
+
+
+def removal_effects(system: System, label: int, edges: Ints, links: bool) -> tuple[Floats, bool]:
+    """For some of the group's `edges`; ``nan`` where rounding hides it. Also whether all is shown.
+
+    With `links` the graph is undirected, and the reverse edge goes too.
+    """
+    before = _least(system, np.array([label]))
+    floor = FAINT * abs(before.high)
+    effects, shown = np.full(edges.size, np.nan), before.shown
+    for k, estimate in enumerate(_estimates(system, label, edges, links)):
+        for exactly in (False, True):
+            own = _without(system, label, int(edges[k]), links) if exactly else estimate
+            after = _lesser(own, _others(system, label, own.high > 0 and own is not _UNKNOWN))
+            low, high = after.low - before.high, after.high - before.low
+            if high - low <= max(limits.TOLERANCE * min(abs(low), abs(high)), floor) < math.inf:
+                effects[k] = (low + high) / 2 if abs(low + high) > 2 * floor else 0
+                shown &= after.shown
+                break
+    return effects, shown
+
+
+def _lesser(first: Interval, second: Interval) -> Interval:
+    ends = min(first.low, second.low), min(first.high, second.high)
+    return Interval(*ends, first.shown and second.shown)
+
+
+def _least(system: System, labels: Ints) -> Interval:
+    """The least real part in these groups, leaving out the 0 of each closed one."""
+    with suppress(LimitError, UnresolvedError):
+        found = gather.of_groups(system, labels, partial(gather.left_part, system, 0, hurried=True))
+        lows, highs = real_parts(found)
+        if lows.size and highs.min() - lows.min() > FAINT / 4 * abs(highs.min()):
+            blurring = np.unique(found.owners[lows < highs.min()]).tolist()
+            lows, highs = real_parts(gather.with_exact(system, found, blurring))
+        low, high = (float(ends.min(initial=math.inf)) for ends in (lows, highs))
+        return Interval(low, high, found.shown)
+    return _UNKNOWN
+
+
+@remembered
+def _others(system: System, label: int, stable: bool) -> Interval:
+    """Of all other groups. Those with positive weights matter only beside a `stable` one."""
+    parts = system.groups
+    labels = np.unique(parts.labels[parts.wiring.sources[parts.wiring.weights < 0]])
+    labels = gather.all_labels(system) if stable else labels
+    return _least(system, labels[labels != label])
+
+
+def _without(system: System, label: int, edge: int, links: bool) -> Interval:
+    """The group by itself, less the edge. Where that closes a part of it, 0 occurs once more."""
+    wiring, members = system.wiring, system.groups.members(label)
+    own = (system.groups.labels[wiring.sources] == label) & (wiring.weights != 0)
+    nodes = np.union1d(members, wiring.targets[own])
+    own[[edge, system.reverse[edge]] if links else edge] = False
+    rest = wiring.where(own)
+    sources, targets = np.searchsorted(nodes, [rest.sources, rest.targets])
+    trial = System(Wiring(nodes.size, sources, targets, rest.weights))
+    labels = np.unique(trial.groups.labels[np.searchsorted(nodes, members)])
+    found = _least(trial, labels)
+    found = Interval(found.low * trial.unit, found.high * trial.unit, found.shown)
+    closes = trial.groups.closed[labels].sum() > system.groups.closed[label]
+    return _lesser(found, Interval(0, 0)) if closes else found
+
+
+def _estimates(system: System, label: int, edges: Ints, links: bool) -> Iterator[Interval]:
+    """Quick ones, from bare eigenvalues. How far noise moves those shows their error."""
+    wiring, size = system.wiring, int(system.groups.sizes[label])
+    if size == 1:
+        degree = float(wiring.where(wiring.sources == wiring.sources[edges[0]]).degrees().sum())
+        for weight in wiring.weights[edges].tolist():
+            error = 4e3 * EPS * (abs(degree) + abs(weight))
+            yield Interval(degree - weight - error, degree - weight + error)
+    elif not tries_all(system, label, edges.size, links):
+        yield from [_UNKNOWN] * edges.size
+    else:
+        yield from _of_block(system, label, edges, links)
+
+
+def _of_block(system: System, label: int, edges: Ints, links: bool) -> list[Interval]:
+    wiring, block = system.wiring, block_of(system, system.groups, label, "the growing mode")
+    i, j = block.locate(wiring.sources[edges]), block.locate(wiring.targets[edges])
+    outputs = block.differences(block.basis, i, j)
+    inputs = block.differences(block.basis, i, j, -1) if links else block.basis[i]
+    found, rng = [], np.random.default_rng(0)
+    with one_thread():
+        for weight, b, c in zip(wiring.weights[edges], inputs, outputs, strict=True):
+            change = weight * np.outer(b, c)
+            matrix, error = (
+                block.matrix - change,
+                block.modes.backward + BACKWARD * abs(change).sum(),
+            )
+            if links:
+                least = float(np.linalg.eigvalsh(matrix)[0])
+            else:
+                shaken = matrix + rng.normal(0, error, matrix.shape)
+                least, moved = (float(np.linalg.eigvals(m).real.min()) for m in (matrix, shaken))
+                error += 100 * abs(moved - least)  # one draw can be lucky
+            found.append(Interval(least - error, least + error))
+    return found
