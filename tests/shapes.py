@@ -57,6 +57,11 @@ def _spread(graph, decades):
     return graph.with_weights(10**powers)
 
 
+def _nearly_cancelled():
+    """A node on the border of a grid has one friend and two foes."""
+    return reweighted(grid(), 1).with_weights({(9, 10): -0.05, (11, 10): -0.05, (32, 10): 0.101})
+
+
 SHAPES = {
     "grid": grid,
     "torus with repeated eigenvalues": lambda: reweighted(
@@ -75,6 +80,7 @@ SHAPES = {
     "social with a grid": lambda: joined(social_graph(250), grid(16)),
     "follower": lambda: joined(grid(), pg.path_graph(2), back=0),
     "signed grid": lambda: with_foes(grid()),
+    "signed, with a share that nearly cancels": _nearly_cancelled,
     "signed communities": lambda: with_foes(communities(), 0.02, -0.1),
     "signed tail": lambda: joined(social_graph(450, signed=True), drawn(nx.path_graph(40))),
 }

@@ -199,11 +199,22 @@ def _balanced(system: System, actual: bool, label: int) -> Balanced:
             with suppress(LimitError, UnresolvedError):
                 logs = group_shares(system, label, "auto").log10
                 if np.isfinite(logs).all():
-                    return Balanced(block, logs * np.log(10) / 2)
+                    return Balanced(block, _uncancelled(block, logs * np.log(10)) / 2)
         if hopeful or block.plan.factorises():
             with suppress(LimitError, UnresolvedError):
                 return Balanced(block, _walk_logs(block))
     return Balanced(block, np.zeros(block.size))
+
+
+def _uncancelled(block: SparseBlock, logs: Floats) -> Floats:
+    """A share that foes nearly cancel makes the form indefinite around its node. Each is raised to
+    half of what it would be if they were friends, which disturbs the form far less."""
+    if not block.signed:
+        return logs
+    edges = block.edges
+    flows = abs(edges.weights) * np.exp(np.minimum(logs[edges.sources] - logs[edges.targets], 600))
+    gains = np.bincount(edges.targets, flows, block.size) / block.heard
+    return np.asarray(logs + np.log(np.maximum(gains / 2, 1)))
 
 
 def _walk_logs(block: SparseBlock) -> Floats:

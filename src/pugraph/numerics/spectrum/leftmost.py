@@ -170,6 +170,7 @@ class LeftEnd:
             return
         if not (tailed and not restless):
             yield from self._slowest()
+        yield from searches.outermost(view, "left", 1)
         yield from searches.filtered(view, sharper=4)
         yield from searches.outermost(view, "left", 4)
 

@@ -162,7 +162,8 @@ def filtered(view: Balanced, sharper: int = 1) -> Iterator[Found]:
 
 
 def outermost(view: Balanced, side: str, count: int, most: int = RESTARTS) -> Iterator[Found]:
-    """Plain Arnoldi, for the `side` ``left``, or for the ``largest`` in size."""
+    """Plain Arnoldi, for the `side` ``left``, or for the ``largest`` in size. One eigenvalue alone
+    is sought from the lowest vector of the symmetric part."""
     # ARPACK's stopping test is relative, which an eigenvalue near 0 could never pass.
     left = side == "left"
     room, restarts = (60, min(most, _restarts(view, 400))) if left else (2 * count + 16, 40)
@@ -176,6 +177,18 @@ def outermost(view: Balanced, side: str, count: int, most: int = RESTARTS) -> It
     def dual(start: Array, value: complex) -> Pairs:
         return run(True, start, 1 + bool(value.imag) if left else count)
 
-    values, vectors = run(False, _start(view), count)
+    values, vectors = run(False, _lowest(view, restarts) if count == 1 else _start(view), count)
     if values.size:
         yield Found(values, vectors, dual, not left and values.size >= count)
+
+
+def _lowest(view: Balanced, restarts: int) -> Array:
+    """In the symmetric part, no fast oscillation hides a slow mode."""
+
+    def lifted(x: Array) -> Array:
+        inside = view.project(x)
+        return np.asarray(view.project(view.symmetric @ inside) + view.radius * (2 * x - inside))
+
+    start = _start(view)
+    vectors = arnoldi(lifted, start, 1, which="SR", ncv=40, tol=1e-12, maxiter=restarts)[1]
+    return np.asarray(vectors.real.sum(axis=1) + 1e-9 * start / np.linalg.norm(start))
