@@ -32,10 +32,13 @@ def is_bounded(view: Balanced, rate: float, dual: bool) -> bool:
 
 
 class Space:
-    """An orthonormal basis that grows, in rows."""
+    """An orthonormal basis that grows, in rows, with its images under ``C``; if it holds `dual`
+    states, also under ``C'``."""
 
-    def __init__(self, size: int) -> None:
-        self.rows: Floats = np.zeros((0, size))
+    def __init__(self, view: Balanced, dual: bool) -> None:
+        self.view = view
+        self.rows: Floats = np.zeros((0, view.size))
+        self.images = [self.rows] * (1 + dual)
 
     def add(self, vectors: list[Array]) -> bool:
         """Whether the real and imaginary parts of `vectors` held anything new."""
@@ -52,29 +55,22 @@ class Space:
             if not fresh.size:
                 return False
         self.rows = np.concatenate([self.rows, fresh])
+        for k, old in enumerate(self.images):
+            self.images[k] = np.vstack([old, *(self.view.times(row, k > 0) for row in fresh)])
         return True
 
 
 class Model:
     """A response, with a row for each of `outputs`."""
 
-    def __init__(
-        self,
-        view: Balanced,
-        basis: Floats,
-        source: Floats,
-        outputs: Sparse,
-        rate: float,
-        dual: bool,
-    ) -> None:
-        """`source` must lie in the `basis`, and with `dual` so must the `outputs`."""
-        self.rate, self.radius, columns = rate, view.radius, np.ascontiguousarray(basis.T)
-        images = view.times(columns)
-        self.matrix, self.inputs, self.outputs = basis @ images, basis @ source, outputs @ columns
-        self.leftover = _root(images - columns @ self.matrix)
+    def __init__(self, space: Space, source: Floats, outputs: Sparse, rate: float) -> None:
+        """`source` must lie in the space, and for dual states so must the `outputs`."""
+        self.rate, self.radius = rate, space.view.radius
+        self.inputs, self.outputs = space.rows @ source, _picked(outputs, space.rows)
         self.lengths = np.sqrt(outputs.power(2).sum(axis=1))
+        self.matrix, self.leftover = _split(space.rows, space.images[0])
         self.dual_leftover = (
-            _root(view.times(columns, True) - columns @ self.matrix.T) if dual else None
+            _split(space.rows, space.images[1])[1] if len(space.images) > 1 else None
         )
 
     @cached_property
@@ -112,6 +108,15 @@ class Model:
         return self.outputs @ states, noise * (1 + 1j * np.minimum(1, 2 * abs(s.imag) / self.rate))
 
 
-def _root(columns: Floats) -> Floats:
-    """A small ``R`` with ``|R z| = |columns z|``. The Gram matrix would lose half the digits."""
-    return np.asarray(linalg.qr(columns, mode="raw", overwrite_a=True, check_finite=False)[1])
+def _picked(outputs: Sparse, basis: Floats) -> Floats:
+    """``outputs @ basis.T``, without a copy of the basis."""
+    nodes = np.unique(outputs.indices)
+    return np.asarray(outputs[:, nodes] @ basis[:, nodes].T)
+
+
+def _split(basis: Floats, images: Floats) -> tuple[Floats, Floats]:
+    """The `images` in the `basis`, and for what is left of them a small ``R`` with
+    ``|R z| = |z' rest|``. The Gram matrix would lose half the digits."""
+    matrix = basis @ images.T
+    rest = images - matrix.T @ basis
+    return matrix, linalg.qr(rest.T, mode="raw", overwrite_a=True, check_finite=False)[1]

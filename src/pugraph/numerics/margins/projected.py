@@ -175,7 +175,8 @@ class _Listener:
         return states
 
     def _model(self) -> tuple[Model, Array] | None:
-        view, dual, space = self.view, _needs_duals(self.view, self.rate), Space(self.view.size)
+        view, dual = self.view, _needs_duals(self.view, self.rate)
+        space = Space(view, dual)
         starts = [self._source, *(self._outputs.toarray() if dual else ())]
         space.add(list(starts))
         best, frequency, used = None, 0.0, set[float]()
@@ -183,7 +184,7 @@ class _Listener:
             while len(space.rows) < MOST_VECTORS and space.add(
                 self._states(frequency, used, starts)
             ):
-                model = Model(view, space.rows, self._source, self._outputs, self.rate, dual)
+                model = Model(space, self._source, self._outputs, self.rate)
                 poles = np.maximum(abs(model.poles.real), self.rate / 8) + 1j * model.poles.imag
                 best = model, cut_panels(poles, view.radius)
                 probes = np.unique(np.r_[best[1].ravel(), best[1].mean(axis=1)])
