@@ -6,6 +6,7 @@ import platform
 from importlib.metadata import version
 
 from benchmarks import accuracy, exactness, growth, joint, memory, real, shapes, social, speed
+from benchmarks.sweep import tally as sweep
 
 SECTIONS = {
     "accuracy": accuracy.rows,
@@ -20,6 +21,7 @@ SECTIONS = {
     "meshes": shapes.million_rows,
     "sharing": social.sharing_rows,
     "exactness": exactness.rows,
+    "sweep": sweep.rows,
     "proofs": exactness.proof_rows,
     "joint": joint.rows,
 }

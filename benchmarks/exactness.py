@@ -40,12 +40,12 @@ def sample(kind: str, rng: np.random.Generator) -> pg.Graph:
     return pg.Graph(range(size), sources, targets, weights)
 
 
-def _hurwitz(q: list[Any], size: int) -> Any:
+def hurwitz(q: list[Any], size: int) -> Any:
     padded = [0] * size + q + [0] * size
     return fmpz_mat([padded[size + 1 - r :: 2][:size] for r in range(size)]).det() if size else 1
 
 
-def _through(values: list[Any]) -> Any:
+def through(values: list[Any]) -> Any:
     """The polynomial with these values at 0, 1, 2, ..."""
     result, basis = fmpq_poly(0), fmpq_poly(1)
     for point, value in enumerate(values):
@@ -68,14 +68,14 @@ def true_margins(graph: pg.Graph) -> list[tuple[float, float]] | None:
     for (i, j), weight in zip(ends, weights, strict=True):
         add(i, j, int(weight * scale))
     q, found = matrix.charpoly().coeffs()[:0:-1], []
-    if not all(_hurwitz(q, order) > 0 for order in range(1, size)):
+    if not all(hurwitz(q, order) > 0 for order in range(1, size)):
         return None
     for i, j in ends:
         add(i, j, scale)
         slope = [b - a for a, b in zip(q, matrix.charpoly().coeffs()[:0:-1], strict=True)]
         add(i, j, -scale)
         moved = [[a + d * b for a, b in zip(q, slope, strict=True)] for d in range(size - 1)]
-        swinging = _through([_hurwitz(p, size - 2) for p in moved])
+        swinging = through([hurwitz(p, size - 2) for p in moved])
         roots = [float(z.real) for z, _ in swinging.complex_roots() if z.imag == 0]
         roots += [-int(q[-1]) / int(slope[-1])] if slope[-1] else []
         down, up = (min((s * d for d in roots if s * d > 0), default=math.inf) for s in (-1, 1))

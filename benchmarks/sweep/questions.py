@@ -1,0 +1,234 @@
+"""The table of questions. Each asks pugraph about one case, and has a judge mark its answers.
+
+A number is right within 1e-6 of the true one, relative. Where the manual gives a floor for small
+numbers, such as the size of the states, that is the third argument of `mark`.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cache, cached_property, partial
+from typing import Any, Literal
+
+import numpy as np
+from numpy.random import Generator
+
+import pugraph as pg
+from benchmarks.sweep import judges
+from pugraph.arrays import Floats
+
+Mark = Literal["right", "wrong", "withheld"]
+Marks = Iterator[Mark]
+MODELS = {"repelling": False, "opposing": False, "degroot": True, "friedkin-johnsen": True}
+"""Whether each takes discrete steps."""
+
+
+@dataclass(frozen=True)
+class Case:
+    graph: pg.Graph
+    states: Floats
+    rng: Generator
+
+    @cached_property
+    def result(self) -> pg.Analysis:
+        return pg.analyze(self.graph, self.states, edges=())
+
+    @cached_property
+    def matrix(self) -> judges.Matrix:
+        return judges.laplacian(self.graph)
+
+    @cached_property
+    def values(self) -> Any:
+        return np.array(judges.spectrum(self.matrix))
+
+    @property
+    def least(self) -> float:
+        return float(self.values.real.min())
+
+    @cached_property
+    def outcome(self) -> Callable[[str], pg.Outcome]:
+        return cache(lambda name: pg.outcome(self.graph, self.states, model=name))
+
+    @cached_property
+    def model(self) -> Callable[[str], tuple[judges.Matrix, judges.Matrix]]:
+        return cache(partial(judges.model, self.graph))
+
+
+def mark(ours: Any, true: Any, floor: Any = 0.0) -> Mark:
+    """Of a number or an array. None and ``nan`` are withheld."""
+    if ours is None:
+        return "withheld"
+    ours, true = np.asarray(ours, float), np.asarray(true, float)
+    with np.errstate(invalid="ignore"):
+        close = (ours == true) | (abs(ours - true) <= np.maximum(1e-6 * abs(true), floor))
+    close &= np.isfinite(true) | (ours == true)
+    return "wrong" if (~close & ~np.isnan(ours)).any() else "right" if close.all() else "withheld"
+
+
+def _holds(condition: object) -> Mark:
+    return "right" if condition else "wrong"
+
+
+def _verdict(case: Case) -> Marks:
+    fastest = case.values[case.values.real <= case.least + 1e-6 * abs(case.least)]
+    if sum(judges.groups(case.graph)[1]) > 1:
+        kinds = {"separate_groups"}
+    elif case.least < 0:  # a mode that turns a million times slower than it grows may be either
+        turns = abs(fastest.imag / fastest.real)
+        kinds = {"growing_mode"} if (turns < 1e-6).any() else set()
+        kinds |= {"growing_oscillation"} if turns.any() else set()
+    else:
+        on_axis = "repeated_zero" if (fastest == 0).any() else "sustained_oscillation"
+        kinds = {"consensus" if case.least > 0 else on_axis}
+    found = case.result.verdict
+    right = found.kind in kinds and found.grows == (case.least < 0)
+    yield "right" if right else "withheld" if "too close" in str(found.reason) else "wrong"
+
+
+def _growth(case: Case) -> Marks:
+    if case.least < 0:
+        yield mark(case.result.growth_rate, -case.least)
+
+
+def _speed(key: str, formula: Callable[[Any], Floats], case: Case) -> Marks:
+    if case.least > 0:
+        true, found = formula(case.values).min(), getattr(case.result, key)
+        bound = getattr(case.result, key.replace("max", "safe"))
+        yield "wrong" if found is None and (bound or 0) > true * (1 + 1e-6) else mark(found, true)
+
+
+def _influence(case: Case) -> Marks:
+    if case.least > 0:
+        true, found = judges.floats(judges.shares(case.matrix).entries()), case.result.influence
+        if found is None or (marked := mark(found.shares, true)) == "right":
+            yield "withheld" if found is None else "right"
+        else:  # a share that is shown with its error counts as withheld
+            yield marked if mark(found.shares, true, 2 * found.errors) == "wrong" else "withheld"
+
+
+def _value(case: Case) -> Marks:
+    if case.least > 0:
+        true = judges.floats([judges.value(case.matrix, case.states)])[0]
+        yield mark(case.result.consensus_value, true, 1e-6 * abs(case.states).max())
+
+
+def _sensitivities(case: Case) -> Marks:
+    graph, found = case.graph, case.result.sensitivities if case.least > 0 else None
+    for k in case.rng.permutation(graph.weights.size)[:3].tolist() if case.least > 0 else ():
+        true = judges.slope(case.matrix, case.states, int(graph.sources[k]), int(graph.targets[k]))
+        true = true if abs(true) > 1e-150 else 0.0
+        if found is None or (marked := mark(found.slopes[k], true)) != "wrong":
+            yield "withheld" if found is None else marked
+        else:
+            yield "wrong" if abs(found.slopes[k] - true) > 2 * found.errors[k] else "withheld"
+
+
+def _effects(case: Case) -> Marks:
+    graph, found = case.graph, case.result.culprits if case.least < 0 else ()
+    undirected = (graph.adjacency(False) != graph.adjacency(False).T).nnz == 0
+    undirected &= graph.is_pseudo_undirected
+    for culprit in {*found[:2], *found[-1:]} - {c for c in found if c.first_order}:
+        gone = dict.fromkeys([culprit[:2], culprit[1::-1]][: 1 + undirected], 0)
+        balls, zeros = judges.roots(judges.laplacian(graph.with_weights(gone)))
+        more = [0.0] * (zeros - sum(judges.groups(graph)[1]))
+        true = min([float(z.real) for z in balls] + more) - case.least
+        yield mark(culprit.effect, true, -2e-9 * case.least)
+
+
+def _camps(case: Case) -> Marks:
+    if case.least < 0 and (case.values.real < case.least * (1 - 1e-6)).sum() == 1:
+        mode, found = judges.mode(case.graph, case.matrix), case.result.camps
+        if found is None:
+            yield "withheld"
+            return
+        sides = dict.fromkeys(found.first, 1) | dict.fromkeys(found.second, -1)
+        agreements = {np.sign(side * mode.get(node, 0)) for node, side in sides.items()}
+        missed = [node for node, size in mode.items() if abs(size) > 1e-5 and node not in sides]
+        yield _holds(agreements in ({1}, {-1}) and not missed)
+
+
+def _negative_scale(case: Case) -> Marks:
+    if (case.graph.weights < 0).any():
+        yield mark(pg.negative_scale(case.graph), judges.negative_scale(case.graph))
+
+
+def _joint(case: Case) -> Marks:
+    """The failing weights must fail within their bound, and some corners of the safe box hold."""
+    weights = case.graph.weights
+    if case.least > 0 and (found := pg.joint_margin(case.graph)).failing is not None:
+        change = found.failing.weights - weights
+        signs = [np.sign(change), *case.rng.choice([-1, 1], (6, weights.size))]
+        corners = (weights + found.safe * (1 - 1e-6) * sign * abs(weights) for sign in signs)
+        safe = all(judges.least(judges.laplacian(case.graph, corner)) > 0 for corner in corners)
+        near = (abs(change) <= found.fails * (1 + 1e-12) * abs(weights)).all()
+        yield _holds(safe and near and judges.least(judges.laplacian(found.failing)) <= 0)
+
+
+def _limit(name: str, case: Case) -> Marks:
+    """Whether it settles, the limits, and each node's influence on their mean."""
+    (matrix, anchor), found = case.model(name), case.outcome(name)
+    settles = judges.settles(matrix, MODELS[name])
+    if "too close" in str(found.reason):
+        yield "withheld"
+    elif not (found.settles and settles):
+        yield _holds(found.settles == settles)
+    else:
+        size, (limits, pull) = len(case.graph), judges.limits(matrix, anchor, case.states)
+        yield mark(found.limits, limits, 1e-6 * abs(case.states).max())
+        shares = None if found.influence is None else found.influence.shares
+        yield mark(shares, pull, 1e-6 * max(abs(pull).max(), 1 / size))
+
+
+def _model_rate(name: str, case: Case) -> Marks:
+    matrix = case.model(name)[0]
+    balls, zeros = judges.roots(matrix)
+    cancels = name == "repelling" and zeros > sum(judges.groups(case.graph)[1])
+    if balls and not cancels and judges.settles(matrix, False):
+        yield mark(case.outcome(name).rate, min(float(z.real) for z in balls))
+
+
+def _trajectory(name: str, case: Case) -> Marks:
+    """Until some mode's time constant, or a few of them, but short of an overflow."""
+    matrix, anchor = case.model(name)
+    if MODELS[name]:
+        until = 2.0 * int(case.rng.integers(1, 40))
+    else:
+        values = np.array([complex(z) for z in judges.roots(matrix)[0]] or [1])
+        until = case.rng.choice([0.5, 3, 30]) / abs(case.rng.choice(values))
+        until = min(until, 30 / max(-values.real.min(), 1e-300))
+    found = pg.simulate(case.graph, case.states, until, samples=3, model=name)
+    true = judges.state_at(matrix, anchor, case.states, until, MODELS[name])
+    yield mark(found.states[-1], true, 1e-6 * max(abs(true).max(), abs(case.states).max()))
+
+
+@dataclass(frozen=True)
+class Question:
+    ask: Callable[[Case], Marks]
+    keys: tuple[str, ...] = ()
+    """If pugraph lists one of these as unconfirmed, it does not vouch for the answer."""
+    every: int = 1
+    """A costly question is asked of one graph in so many."""
+
+
+QUESTIONS = {
+    "verdict": Question(_verdict, ("converges", "verdict", "growth_rate")),
+    "growth": Question(_growth, ("growth_rate",)),
+    "rate": Question(partial(_speed, "rate", np.real), ("converges", "rate")),
+    "delay": Question(
+        partial(_speed, "max_delay", lambda z: np.arctan2(z.real, abs(z.imag)) / abs(z)),
+        ("converges", "max_delay", "safe_delay"),
+    ),
+    "step": Question(
+        partial(_speed, "max_step", lambda z: 2 * z.real / abs(z) ** 2),
+        ("converges", "max_step", "safe_step"),
+    ),
+    "influence": Question(_influence),
+    "value": Question(_value),
+    "sensitivities": Question(_sensitivities),
+    "culprits' effects": Question(_effects, ("culprits",)),
+    "camps": Question(_camps, ("camps",)),
+    "negative scale": Question(_negative_scale, ("negative_scale",), every=5),
+    "joint bounds": Question(_joint, every=100),
+    **{f"limit, {name}": Question(partial(_limit, name), ("converges",), 4) for name in MODELS},
+    **{f"rate, {name}": Question(partial(_model_rate, name), (), 4) for name in list(MODELS)[:2]},
+    **{f"trajectory, {name}": Question(partial(_trajectory, name), (), 4) for name in MODELS},
+}
