@@ -1,5 +1,7 @@
 """Large graphs of every shape, against dense methods and closed forms."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -76,6 +78,20 @@ def test_without_a_factorisation_an_answer_is_right_or_unconfirmed(leaf, sparse_
     assert key in result.unconfirmed
 
 
+def test_an_interrupted_search_starts_again(monkeypatch):
+    graph = grid(30)
+
+    def interrupt(*_, **__):
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr("pugraph.numerics.spectrum.searches.arnoldi", interrupt)
+        pg.rate(graph)
+    monkeypatch.delattr("pugraph.numerics.spectrum.gather.whole")
+    with ThreadPoolExecutor(3) as pool:
+        assert list(pool.map(pg.rate, [graph] * 3)) == approx([dense_rate(graph)] * 3)
+
+
 def test_one_graph_gets_one_answer(sparse_only):
     graph = with_spinners(reweighted(social_graph(450), 1), 10, 8, -0.01, -0.05)
     sparse_only()
@@ -104,7 +120,7 @@ def test_a_count_by_inertia_is_never_wrong(route, monkeypatch):
             if all(abs(v - np.r_[values[known], values[known].conj()]) > 1e-9)
         ]
         least = min((turn * np.array(left)).real)
-        basis = spanning(np.zeros((14, 0)), vectors[:, known])
+        basis = spanning(np.zeros((14, 0)), values[known], vectors[:, known])
         assert not excludes(view, turn, least + 1e-6, 1e-9, basis, 1)
         passed += excludes(view, turn, least - 0.15, 1e-9, basis, 1)
     assert passed > 60

@@ -7,9 +7,9 @@ test passed ends the work, and the candidate stands unconfirmed.
 """
 
 import math
+import threading
+import weakref
 from collections.abc import Iterator
-from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
@@ -18,12 +18,12 @@ from pugraph.arrays import Array
 from pugraph.memo import remembered
 from pugraph.numerics.core.system import System
 from pugraph.numerics.solving.plan import BRIEF, PATIENT
-from pugraph.numerics.solving.sparse_block import perron_bound, sparse_block
-from pugraph.numerics.spectrum import searches
+from pugraph.numerics.solving.sparse_block import sparse_block
 from pugraph.numerics.spectrum.balanced import Balanced, balanced
 from pugraph.numerics.spectrum.inertia import BACKWARD, excludes
 from pugraph.numerics.spectrum.modes import Mode, mode_of, settled, spanning
 from pugraph.numerics.spectrum.searches import Found
+from pugraph.numerics.spectrum.strategy import Strategy
 
 SHARP = limits.TOLERANCE / 4
 """The candidate's relative error, and how far left of it another may hide: together half of what a
@@ -44,7 +44,8 @@ class LeftEnd:
         self._least = math.inf
         self.known: Array = np.zeros((view.size, 0))
         self._counted: set[tuple[int, complex, bool]] = set()
-        self._searches = self._by_factors() if self.plan.factorises() else self._by_products()
+        self._searches: Iterator[Found] | None = None
+        self._lock = threading.RLock()
 
     @property
     def is_sharp(self) -> bool:
@@ -57,20 +58,21 @@ class LeftEnd:
 
     def glance(self) -> Mode | None:
         """The first candidate that is likely, shown or growing."""
-        while (
-            not ((self.likely and self.mode) or self.grows or self._is_shown(0)) and self._search()
-        ):
-            pass
-        return self.mode
+        with self._lock:
+            while not ((self.likely and self.mode) or self.grows or self._is_shown(0)):
+                if not self._search():
+                    break
+            return self.mode
 
     def settle(self, patience: float) -> Mode | None:
         """The last candidate. A count that is not the cheapest route may take `patience` seconds,
         or longer if no search is likely."""
-        while not (self._is_shown(patience if self.likely else PATIENT) and self.is_sharp):
-            content = self.likely and self.is_sharp and not self._can_count(patience)
-            if content or not self._search():
-                break
-        return self.mode
+        with self._lock:
+            while not (self._is_shown(patience if self.likely else PATIENT) and self.is_sharp):
+                content = self.likely and self.is_sharp and not self._can_count(patience)
+                if content or not self._search():
+                    break
+            return self.mode
 
     def deciding(self) -> Mode | None:
         """The candidate, if it settles the verdict or nothing better can be had."""
@@ -83,17 +85,23 @@ class LeftEnd:
         return self.plan.factorises() or self.plan.can_factorise(patience)
 
     def _search(self) -> bool:
-        """Take in one more search, if there is any."""
+        """Take in one more search, if there is any. After an interruption they start again."""
+        # Through a proxy, as a circle of references would keep the factorisations in memory.
+        searches, self._searches = (
+            self._searches or iter(Strategy(self.view, weakref.proxy(self))),
+            None,
+        )
         with np.errstate(all="ignore"):
-            found = next(self._searches, None)
+            found = next(searches, None)
             if found is not None and (found := settled(self.view, found)).values.size:
                 self._take(found)
+        self._searches = searches
         return found is not None
 
     def _take(self, found: Found) -> None:
         """A new eigenvalue leads if it is further left, or the same with more digits."""
         order = np.argsort(found.values.real, kind="stable")
-        self.known = spanning(self.known, found.vectors[:, order])
+        self.known = spanning(self.known, found.values[order], found.vectors[:, order])
         value, old = float(found.values[order[0]].real), self.mode
         doubt = SHARP * abs(value) + (0 if old is None else old.error)
         doubt += 0 if found.resolvent else 1e-10 * self.view.radius
@@ -110,11 +118,11 @@ class LeftEnd:
             return self.shown
         state = self.known.shape[1], self.mode.value, self._can_count(patience)
         if state not in self._counted:
-            self._counted.add(state)
             self.shown = self._is_perron(self.mode) or any(
                 excludes(self.view, 1, line, line - _floor(self.mode), self.known, patience)
                 for line in self._lines(self.mode)
             )
+            self._counted.add(state)
         return self.shown
 
     def _lines(self, mode: Mode) -> Iterator[float]:
@@ -133,66 +141,6 @@ class LeftEnd:
             return False
         x = abs(mode.right)
         return bool((self.view.times(x) - self.view.rounding(x) > _floor(mode) * x).all())
-
-    @cached_property
-    def _beyond(self) -> float:
-        """A point left of all eigenvalues, by Gershgorin's discs for ``B`` or for the form."""
-        diagonal, top = self.block.diagonal, float(self.block.diagonal.max())
-        links = abs(self.view.weights + self.view.weights.T) / 2
-        left = max((diagonal - self.block.heard).min(), top - perron_bound(links, top - diagonal))
-        return float(left - ROOM * abs(left) - 1e-9 * self.view.radius)
-
-    def _by_factors(self) -> Iterator[Found]:
-        """Slow modes lie near 0, and a node that listens more to foes than friends gives growth."""
-        view, restless = self.view, int((self.block.diagonal <= 0).sum())
-        if not restless:
-            yield from self._until_sharp(searches.near(view, 0, 6))
-        if self.block.signed:
-            yield from self._until_sharp(searches.near(view, self._beyond, min(restless + 1, 24)))
-        yield from self._around()
-        if self.block.signed:
-            yield from searches.outermost(view, "left", 8, most=10)
-            yield from self._around()
-
-    def _by_products(self) -> Iterator[Found]:
-        """A tail has modes too slow for a polynomial to tell apart, and so has a bottleneck."""
-        view, tailed = self.view, self.plan.fringe is not None
-        restless = self.block.diagonal.min() <= 0
-        if tailed and not restless:
-            yield from self._slowest()
-        for found in searches.filtered(view):
-            yield found
-            if self.likely:
-                break
-        if self.plan.can_factorise(PATIENT):
-            yield from self._around() if self.likely else ()
-            yield from self._by_factors()
-            return
-        if not (tailed and not restless):
-            yield from self._slowest()
-        yield from searches.outermost(view, "left", 1)
-        yield from searches.filtered(view, sharper=4)
-        yield from searches.outermost(view, "left", 4)
-
-    def _slowest(self) -> Iterator[Found]:
-        """Nearest to 0 is likely to be leftmost, if it is real and nothing is known to grow."""
-        for found in self._until_sharp(searches.near(self.view, 0, 1)):
-            yield replace(found, likely=self.stable and not found.values.imag.any())
-
-    def _around(self) -> Iterator[Found]:
-        """More and more of the candidate's neighbours."""
-        for count in (12, 40):
-            if self.mode is not None:
-                rate = self.mode.value.real
-                point = 0.0 if 0 < rate < 1e-3 * self.view.radius else rate - abs(rate) / 20
-                yield from self._until_sharp(searches.near(self.view, point, count))
-
-    def _until_sharp(self, routes: Iterator[Found]) -> Iterator[Found]:
-        """The same search by further routes can only add digits."""
-        for found in routes:
-            yield found
-            if self.is_sharp or self.block.signed:
-                break
 
 
 def _floor(mode: Mode) -> float:

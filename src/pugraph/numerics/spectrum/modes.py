@@ -89,15 +89,17 @@ def _by_inverse(resolvent: Resolvent, mode: Mode) -> Mode:
     return replace(mode, value=1 / time, error=doubt / abs(time) / (abs(time) - doubt))
 
 
-def spanning(known: Array, vectors: Array) -> Array:
-    """`known`, and real orthonormal columns for what the eigenvectors `vectors` add to it.
+def spanning(known: Array, values: Array, vectors: Array) -> Array:
+    """`known`, and real orthonormal columns for what these eigenpairs add to it.
 
-    A vector that is nearly in the span already adds mostly its own error, and is left out.
+    A vector that is nearly in the span already adds mostly its own error, and is left out. Unless
+    its eigenvalue is real, its two parts go in together or not at all, as one alone is no mode.
     """
-    for vector in vectors.T:
-        for part in (vector.real, vector.imag):
-            for _ in range(2):  # twice is enough (Kahan)
-                part = part - known @ (part @ known)
-            if (length := np.linalg.norm(part)) > 1e-3:
-                known = np.column_stack([known, part / length])
+    for value, vector in zip(values, vectors.T, strict=True):
+        parts = np.column_stack([vector.real, vector.imag])
+        for _ in range(2):  # twice is enough (Kahan)
+            parts = parts - known @ (known.T @ parts)
+        fresh, lengths = np.linalg.svd(parts, full_matrices=False)[:2]
+        if lengths[1] > 1e-3 or abs(value.imag) <= SETTLED * abs(value):
+            known = np.column_stack([known, fresh[:, lengths > 1e-3]])
     return known

@@ -112,9 +112,7 @@ def _has_chord(
     if not excess(end / 2) > 0:
         return False
     normal = complex(height, end - brentq(excess, end / 2, end, rtol=1e-15))
-    turn, known = (
-        -normal.conjugate() / abs(normal),
-        spanning(np.zeros((view.size, 0)), found.vectors),
-    )
+    turn = -normal.conjugate() / abs(normal)
+    known = spanning(np.zeros((view.size, 0)), found.values, found.vectors)
     slack = SHARP / 2 * end * -turn.real
     return excludes(view, turn, turn.real * end + slack, slack, known, patience)

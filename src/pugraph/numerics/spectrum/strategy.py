@@ -1,0 +1,91 @@
+"""Which search for the left end comes next, given what those before it have found."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+from typing import Protocol
+
+from pugraph.numerics.solving.plan import PATIENT
+from pugraph.numerics.solving.sparse_block import perron_bound
+from pugraph.numerics.spectrum import searches
+from pugraph.numerics.spectrum.balanced import Balanced
+from pugraph.numerics.spectrum.modes import Mode
+from pugraph.numerics.spectrum.searches import Found
+
+
+class Progress(Protocol):
+    mode: Mode | None
+    likely: bool
+    stable: bool
+
+    @property
+    def is_sharp(self) -> bool: ...
+
+
+class Strategy:
+    def __init__(self, view: Balanced, progress: Progress) -> None:
+        self.view, self.block, self.plan = view, view.block, view.block.plan
+        self.progress = progress
+
+    def __iter__(self) -> Iterator[Found]:
+        return self._by_factors() if self.plan.factorises() else self._by_products()
+
+    @cached_property
+    def _beyond(self) -> float:
+        """A point left of all eigenvalues, by Gershgorin's discs for ``B`` or for the form."""
+        diagonal, top = self.block.diagonal, float(self.block.diagonal.max())
+        links = abs(self.view.weights + self.view.weights.T) / 2
+        left = max((diagonal - self.block.heard).min(), top - perron_bound(links, top - diagonal))
+        return float(left - 1e-3 * abs(left) - 1e-9 * self.view.radius)
+
+    def _by_factors(self) -> Iterator[Found]:
+        """Slow modes lie near 0, and a node that listens more to foes than friends gives growth."""
+        view, restless = self.view, int((self.block.diagonal <= 0).sum())
+        if not restless:
+            yield from self._until_sharp(searches.near(view, 0, 6))
+        if self.block.signed:
+            yield from self._until_sharp(searches.near(view, self._beyond, min(restless + 1, 24)))
+        yield from self._around()
+        if self.block.signed:
+            yield from searches.outermost(view, "left", 8, most=10)
+            yield from self._around()
+
+    def _by_products(self) -> Iterator[Found]:
+        """A tail has modes too slow for a polynomial to tell apart, and so has a bottleneck."""
+        view, tailed = self.view, self.plan.fringe is not None
+        restless = self.block.diagonal.min() <= 0
+        if tailed and not restless:
+            yield from self._slowest()
+        for found in searches.filtered(view):
+            yield found
+            if self.progress.likely:
+                break
+        if self.plan.can_factorise(PATIENT):
+            yield from self._around() if self.progress.likely else ()
+            yield from self._by_factors()
+            return
+        if not (tailed and not restless):
+            yield from self._slowest()
+        yield from searches.outermost(view, "left", 1)
+        yield from searches.filtered(view, sharper=4)
+        yield from searches.outermost(view, "left", 4)
+
+    def _slowest(self) -> Iterator[Found]:
+        """Nearest to 0 is likely to be leftmost, if it is real and nothing is known to grow."""
+        for found in self._until_sharp(searches.near(self.view, 0, 1)):
+            yield replace(found, likely=self.progress.stable and not found.values.imag.any())
+
+    def _around(self) -> Iterator[Found]:
+        """More and more of the candidate's neighbours."""
+        for count in (12, 40):
+            if self.progress.mode is not None:
+                rate = self.progress.mode.value.real
+                point = 0.0 if 0 < rate < 1e-3 * self.view.radius else rate - abs(rate) / 20
+                yield from self._until_sharp(searches.near(self.view, point, count))
+
+    def _until_sharp(self, routes: Iterator[Found]) -> Iterator[Found]:
+        """The same search by further routes can only add digits."""
+        for found in routes:
+            yield found
+            if self.progress.is_sharp or self.block.signed:
+                break
