@@ -8,6 +8,7 @@ import pytest
 from oracles import dense_eigenvalues, dense_rate, shifted, social_graph
 from pytest import approx
 from scipy.linalg import expm
+from scipy.sparse.linalg import eigs
 from shapes import GROWING, SHAPES, drawn, grid, joined, reweighted, with_foes, with_spinners
 
 import pugraph as pg
@@ -17,6 +18,7 @@ from pugraph.numerics.solving.plan import Plan
 from pugraph.numerics.spectrum.balanced import balanced
 from pugraph.numerics.spectrum.inertia import excludes
 from pugraph.numerics.spectrum.modes import spanning
+from pugraph.numerics.spectrum.winding import count_left
 
 
 def fresh(graph):
@@ -124,6 +126,26 @@ def test_a_count_by_inertia_is_never_wrong(route, monkeypatch):
         assert not excludes(view, turn, least + 1e-6, 1e-9, basis, 1)
         passed += excludes(view, turn, least - 0.15, 1e-9, basis, 1)
     assert passed > 60
+
+
+def test_a_count_by_winding_is_never_wrong():
+    for seed in range(60):
+        rng = np.random.default_rng(seed)
+        shape = nx.random_labeled_tree(12, seed=seed) if seed % 2 else nx.path_graph(12)
+        graph = with_foes(drawn(shape), rng.uniform(0.05, 0.4), -rng.uniform(0, 1.5))
+        system = system_of(graph)
+        parts = dense_eigenvalues(graph).real / system.unit
+        for line in (0, rng.normal(), parts.min() - 1e-6, parts.min() + 1e-6):
+            assert count_left(system.tree, line, 1e-6, 9) == (parts < line).sum()
+
+
+@pytest.mark.parametrize("link", [2999, 5998])
+def test_a_long_signed_path_is_confirmed_to_agree(link):
+    graph = pg.path_graph(6000).with_weights({(link + 1, link + 2): -0.05})
+    result = pg.analyze(graph, edges=())
+    assert result.converges and not {"converges", "rate"} & set(result.unconfirmed)
+    nearest = eigs(graph.laplacian(), 2, sigma=-1e-7, return_eigenvectors=False)
+    assert result.rate == approx(nearest.real.max(), rel=1e-6)
 
 
 def test_closed_forms_past_the_dense_limit():

@@ -1,9 +1,9 @@
 """The eigenvalue of a large block that has the least real part, and whether that is shown.
 
 Searches find eigenpairs, and the leftmost of all found is the candidate. It is *shown* once a count
-by inertia finds no other eigenvalue left of it. Until then the searches go on, and each vector that
-they add makes the count more likely to succeed. Where a count costs too much, a search whose own
-test passed ends the work, and the candidate stands unconfirmed.
+by inertia, or on a tree by winding, finds no other eigenvalue left of it. Until then the searches
+go on, and each vector that they add makes the count more likely to succeed. Where a count costs too
+much, a search whose own test passed ends the work, and the candidate stands unconfirmed.
 """
 
 import math
@@ -17,6 +17,7 @@ from pugraph import limits
 from pugraph.arrays import Array
 from pugraph.memo import remembered
 from pugraph.numerics.core.system import System
+from pugraph.numerics.core.tree import as_tree
 from pugraph.numerics.solving.plan import BRIEF, PATIENT
 from pugraph.numerics.solving.sparse_block import sparse_block
 from pugraph.numerics.spectrum.balanced import Balanced, balanced
@@ -24,6 +25,7 @@ from pugraph.numerics.spectrum.inertia import BACKWARD, excludes
 from pugraph.numerics.spectrum.modes import Mode, mode_of, settled, spanning
 from pugraph.numerics.spectrum.searches import Found
 from pugraph.numerics.spectrum.strategy import Strategy
+from pugraph.numerics.spectrum.winding import count_left
 
 SHARP = limits.TOLERANCE / 4
 """The candidate's relative error, and how far left of it another may hide: together half of what a
@@ -44,6 +46,7 @@ class LeftEnd:
         self._least = math.inf
         self.known: Array = np.zeros((view.size, 0))
         self._counted: set[tuple[int, complex, bool]] = set()
+        self._wound = False
         self._searches: Iterator[Found] | None = None
         self._lock = threading.RLock()
 
@@ -70,7 +73,11 @@ class LeftEnd:
         with self._lock:
             while not (self._is_shown(patience if self.likely else PATIENT) and self.is_sharp):
                 content = self.likely and self.is_sharp and not self._can_count(patience)
-                if content or not self._search():
+                if content:
+                    break
+                if not self._search():
+                    if self.mode is not None and not (self.shown or self._wound):
+                        self._wind(self.mode)
                     break
             return self.mode
 
@@ -124,6 +131,15 @@ class LeftEnd:
             )
             self._counted.add(state)
         return self.shown
+
+    def _wind(self, mode: Mode) -> None:
+        """The last resort on a signed tree. Only a verdict is worth long work."""
+        signed, self._wound = self.block.closed and self.block.signed, True
+        if signed and (tree := as_tree(self.block.edges)) is not None:
+            patience = PATIENT / 10 if self.grows else PATIENT
+            self.shown = (
+                count_left(tree, _floor(mode), mode.value.real - _floor(mode), patience) == 0
+            )
 
     def _lines(self, mode: Mode) -> Iterator[float]:
         """Where to count. Just left of the candidate, the count needs none of its repeats; but

@@ -46,11 +46,11 @@ def _path_extremes(edges: Wiring, end: int) -> tuple[float, float]:
     return float(least) ** 2, float(greatest) ** 2
 
 
-def _pivots(tree: Tree, s: Array) -> Array:
+def pivots(tree: Tree, s: Array) -> Array:
     """Pivots of ``sI + L``, whose product is its determinant."""
     with np.errstate(all="ignore"):
-        pivots: Array = tree.up[:, None] + s * inner_masses(tree, s)
-    return pivots
+        found: Array = tree.up[:, None] + s * inner_masses(tree, s)
+    return found
 
 
 def _bisect(tree: Tree, rank: int, low: float, high: float) -> float:
@@ -62,7 +62,7 @@ def _bisect(tree: Tree, rank: int, low: float, high: float) -> float:
     trials = int(np.clip(200 * len(tree.level_starts) // tree.parent.size, 3, 63))
     while high > low * (1 + 1e-13):
         ends = np.r_[low, low * (high / low) ** (np.arange(1, trials + 1) / (trials + 1)), high]
-        below = np.signbit(_pivots(tree, -ends[1:-1])).sum(axis=0)
+        below = np.signbit(pivots(tree, -ends[1:-1])).sum(axis=0)
         passed = int((below <= rank).sum())
         low, high = ends[passed], ends[passed + 1]
     return float(low + high) / 2
@@ -105,7 +105,7 @@ def _moduli(tree: Tree, count: int) -> Floats:
     # Negative weights can cancel, so the search starts far below the floor of absolute weights.
     floor = float(rate_floor(replace(tree, up=abs(tree.up), down=abs(tree.down))))
     logs = np.arange(np.log(max(floor * 1e-20, SMALLEST)), 0.0)
-    height = np.log(abs(_pivots(tree, np.exp(logs + 2j)))).sum(axis=0)
+    height = np.log(abs(pivots(tree, np.exp(logs + 2j)))).sum(axis=0)
     below = np.maximum.accumulate(np.gradient(height)) - 1
     return np.exp(np.interp(np.arange(count) + 0.5, below, logs))
 
@@ -115,5 +115,5 @@ def _correction(tree: Tree, values: Array, moving: Ints) -> Array:
     z = values[moving]
     gaps = values[:, None] - z
     gaps[moving, np.arange(moving.size)] = -z  # the factor of the eigenvalue 0
-    correction: Array = -np.exp(np.log(_pivots(tree, -z)).sum(axis=0) - np.log(gaps).sum(axis=0))
+    correction: Array = -np.exp(np.log(pivots(tree, -z)).sum(axis=0) - np.log(gaps).sum(axis=0))
     return correction
