@@ -23,8 +23,8 @@ TINY = fmpq(1, 2**600)
 """Far below every rate, and so as good as 0 in a limit or a difference."""
 
 
-def exact(value: float) -> Any:
-    return fmpq(*float(value).as_integer_ratio())
+def exact(value: Any) -> Any:
+    return value if isinstance(value, fmpq) else fmpq(*float(value).as_integer_ratio())
 
 
 def floats(values: Iterable[Any]) -> Floats:
@@ -39,7 +39,7 @@ def identity(size: int) -> Matrix:
     return fmpq_mat(np.eye(size, dtype=int).tolist())
 
 
-def laplacian(graph: pg.Graph, weights: Floats | None = None) -> Matrix:
+def laplacian(graph: pg.Graph, weights: Iterable[Any] | None = None) -> Matrix:
     matrix = fmpq_mat(len(graph), len(graph))
     weights = graph.weights if weights is None else weights
     for i, j, weight in zip(graph.sources.tolist(), graph.targets.tolist(), weights, strict=True):

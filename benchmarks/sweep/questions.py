@@ -157,7 +157,8 @@ def _joint(case: Case) -> Marks:
     if case.least > 0 and (found := pg.joint_margin(case.graph)).failing is not None:
         change = found.failing.weights - weights
         signs = [np.sign(change), *case.rng.choice([-1, 1], (6, weights.size))]
-        corners = (weights + found.safe * (1 - 1e-6) * sign * abs(weights) for sign in signs)
+        exact, radius = np.vectorize(judges.exact, [object]), found.safe * (1 - 1e-6)
+        corners = (exact(weights) + exact(radius * sign * abs(weights)) for sign in signs)
         safe = all(judges.least(judges.laplacian(case.graph, corner)) > 0 for corner in corners)
         near = (abs(change) <= found.fails * (1 + 1e-12) * abs(weights)).all()
         yield _holds(safe and near and judges.least(judges.laplacian(found.failing)) <= 0)

@@ -1,6 +1,7 @@
 """A seeded slice of the benchmark that holds every answer to exact arithmetic, and its finds."""
 
 from collections import Counter
+from contextlib import nullcontext
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from pytest import approx
 import pugraph as pg
 from benchmarks.sweep import judges, tally
 from benchmarks.sweep.questions import QUESTIONS, mark
+from pugraph import limits
 
 
 @pytest.mark.parametrize("first", range(0, 700, 175))
@@ -51,6 +53,18 @@ def test_the_opposing_model_keeps_a_faint_weight_beside_strong_foes():
 def test_a_slow_node_beside_a_fast_pair():
     graph = pg.Graph.from_edges({(0, 1): -1e5, (1, 0): 1e5, (2, 0): 1e-8})
     assert pg.simulate(graph, [1, 2, 3], 1e8, model="opposing").final[2] == approx(3 / np.e)
+
+
+@pytest.mark.parametrize("exact", [200, 0])
+def test_a_mode_slower_than_rounding_does_not_fade(exact, monkeypatch):
+    monkeypatch.setattr(limits, "EXACT_NODES", exact)
+    graph, until = tally.case_of(24120, False).graph, 1.7e13
+    start = np.arange(len(graph)) - 3.0
+    true = judges.state_at(*judges.model(graph, "opposing"), start, until, False)
+    with nullcontext() if exact else pytest.raises(pg.UnresolvedError):
+        assert pg.simulate(graph, start, until, samples=3, model="opposing").states[-1] == approx(
+            true
+        )
 
 
 def test_camps_on_a_steep_slope():

@@ -56,7 +56,13 @@ def flow(dynamics: Dynamics, start: Floats, until: float, samples: int) -> Float
             break
     if not edges.signed and 64 * EPS * run.norm * until < AIM:
         return rows
-    shaken = edges.reweighted(jittered(edges.weights)), jittered(ground, 1), jittered(start, 2)
+    # Rounding could make a slow mode fade away in both runs, so the second leans the other way.
+    lean = 256 * EPS * run.norm * (run.is_endless and ground.any())
+    shaken = (
+        edges.reweighted(jittered(edges.weights)),
+        jittered(ground, 1) - lean,
+        jittered(start, 2),
+    )
     error = 0.0
     for row, x in zip(rows[1:], run.rows(*shaken, shaken=True), strict=True):
         size = max(abs(row).max(), abs(start).max(), np.finfo(float).tiny)
@@ -77,6 +83,8 @@ class _Run:
         self.norm = float((abs(self.block.diagonal) + self.block.heard).max())
         if not math.isfinite(self.norm * until):
             raise LimitError("the end time is too large for these weights: end sooner")
+        self.is_endless = EPS * self.norm * until > 1e-4
+        """Whether rounding may do more than a small change to a slow mode."""
         self.products = 4 * self.norm * until + 30 * samples
         self.halvings = math.ceil(math.log2(max(self.norm * self.gap, 1)))
 
@@ -85,7 +93,8 @@ class _Run:
     ) -> Iterator[Floats]:
         """Those after the first, for the weights or for `shaken` ones."""
         plan = self.block.plan
-        if plan.wants_factors_for(self.products, self.halvings) and self._is_damped:
+        cheaper = not self.is_endless and plan.wants_factors_for(self.products, self.halvings)
+        if cheaper and self._is_damped:
             with suppress(RouteFailed):
                 return rational_rows(
                     SparseBlock(edges, ground, plan=plan), start, self.gap, self.count
