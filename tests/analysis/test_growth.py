@@ -79,6 +79,12 @@ def test_an_effect_counts_every_eigenvalue(weights, effect):
     assert pg.culprits(pg.Graph.from_edges(weights))[0].effect == approx(effect, rel=1e-9)
 
 
+def test_a_verdict_does_not_wait_for_the_rate_of_a_bystander(monkeypatch):
+    monkeypatch.delattr("pugraph.numerics.spectrum.gather.left_end")
+    graph = pg.Graph.from_edges([*social_graph(450).edges(), ("a", 0, -2), ("a", 1, 1)])
+    assert "'a' -> 0 (-2)" in pg.verdict(graph).reason
+
+
 def test_camps_and_balance():
     shape = nx.complete_graph(7)
     nx.set_edge_attributes(shape, {(u, v): (-1) ** (u + v) for u, v in shape.edges}, "weight")

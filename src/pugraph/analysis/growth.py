@@ -80,7 +80,7 @@ def culprits(graph: GraphLike) -> Culprits:
 @remembered
 def ranked(graph: Graph, thorough: bool) -> tuple[Culprits, bool]:
     """The culprits, and whether their effects are shown. First order chooses those of a large group
-    whose removal is tried; unless `thorough`, none is."""
+    whose removal is tried. Unless `thorough`, only a quick ranking is made."""
     system, links, shown = system_of(graph), is_undirected(graph), True
     columns = []
     for label, mode in _modes(graph).items():
@@ -96,7 +96,9 @@ def ranked(graph: Graph, thorough: bool) -> tuple[Culprits, bool]:
         effects = np.where(_digits(slopes[edges]) == 0, 0 * slopes[edges], slopes[edges])
         quick = removal.tries_all(system, label, edges.size, links)
         count = edges.size if quick else removal.candidates(system, label) * thorough
-        if count:
+        if count and not thorough:
+            effects = removal.own_effects(system, label, edges, links)
+        elif count:
             effects[:count], sure = removal.removal_effects(system, label, edges[:count], links)
             shown &= sure
         columns.append((edges, effects, slopes[edges], np.arange(edges.size) >= count))

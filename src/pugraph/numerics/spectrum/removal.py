@@ -6,7 +6,6 @@ others'. Each is an interval, and exact arithmetic narrows those that would blur
 """
 
 import math
-from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
 
@@ -55,7 +54,7 @@ def removal_effects(system: System, label: int, edges: Ints, links: bool) -> tup
     before = _least(system, np.array([label]))
     floor = FAINT * abs(before.high)
     effects, shown = np.full(edges.size, np.nan), before.shown
-    for k, estimate in enumerate(_estimates(system, label, edges, links)):
+    for k, estimate in enumerate(_estimates(system, label, tuple(edges.tolist()), links)):
         for exactly in (False, True):
             own = _without(system, label, int(edges[k]), links) if exactly else estimate
             after = _lesser(own, _others(system, label, own.high > 0 and own is not _UNKNOWN))
@@ -65,6 +64,13 @@ def removal_effects(system: System, label: int, edges: Ints, links: bool) -> tup
                 shown &= after.shown
                 break
     return effects, shown
+
+
+def own_effects(system: System, label: int, edges: Ints, links: bool) -> Floats:
+    """Unchecked, and within a small group alone: enough for a ranking, which then need not wait
+    for the rate of some large group beside it."""
+    after = [found.middle for found in _estimates(system, label, tuple(edges.tolist()), links)]
+    return np.array(after) - _least(system, np.array([label])).high
 
 
 def _lesser(first: Interval, second: Interval) -> Interval:
@@ -110,18 +116,20 @@ def _without(system: System, label: int, edge: int, links: bool) -> Interval:
     return _lesser(found, Interval(0, 0)) if closes else found
 
 
-def _estimates(system: System, label: int, edges: Ints, links: bool) -> Iterator[Interval]:
+@remembered
+def _estimates(system: System, label: int, edges: tuple[int, ...], links: bool) -> list[Interval]:
     """Quick ones, from bare eigenvalues. How far noise moves those shows their error."""
-    wiring, size = system.wiring, int(system.groups.sizes[label])
-    if size == 1:
-        degree = float(wiring.where(wiring.sources == wiring.sources[edges[0]]).degrees().sum())
-        for weight in wiring.weights[edges].tolist():
-            error = 4e3 * EPS * (abs(degree) + abs(weight))
-            yield Interval(degree - weight - error, degree - weight + error)
-    elif not tries_all(system, label, edges.size, links):
-        yield from [_UNKNOWN] * edges.size
-    else:
-        yield from _of_block(system, label, edges, links)
+    wiring, chosen = system.wiring, np.array(edges)
+    if not tries_all(system, label, chosen.size, links):
+        return [_UNKNOWN] * chosen.size
+    if system.groups.sizes[label] > 1:
+        return _of_block(system, label, chosen, links)
+    degree = float(wiring.where(wiring.sources == wiring.sources[edges[0]]).degrees().sum())
+    weights = wiring.weights[chosen]
+    errors = 4e3 * EPS * (abs(degree) + abs(weights))  # a degree loses at most three digits
+    return list(
+        map(Interval, (degree - weights - errors).tolist(), (degree - weights + errors).tolist())
+    )
 
 
 def _of_block(system: System, label: int, edges: Ints, links: bool) -> list[Interval]:
