@@ -76,7 +76,7 @@ def rows() -> Iterator[Row]:
     yield "format", "MiB", "edges", "time", "peak memory"
     with tempfile.TemporaryDirectory() as folder:
         for name, layout in LAYOUTS.items():
-            limit = limits.DOCUMENT_BYTES if layout[1] else limits.FILE_BYTES
+            limit = limits.DOCUMENT_BYTES if layout[1] else 2**28  # near the most under the cap
             for size in (limit // 10, limit):
                 edges = _write(Path(folder, "network"), layout, size)
                 yield (

@@ -12,7 +12,7 @@ from pugraph.numerics.core import elimination, reduction
 from pugraph.numerics.core.tree import balance_products, spanning_tree
 from pugraph.numerics.core.wiring import Wiring
 from pugraph.numerics.influence.iterative import by_iteration
-from pugraph.numerics.solving.plan import Route
+from pugraph.numerics.solving.plan import Route, fits_dense
 from pugraph.numerics.solving.solver import Solver
 from pugraph.numerics.solving.sparse_block import SparseBlock
 
@@ -78,8 +78,9 @@ def _by_route(block: SparseBlock, route: Route, hurried: bool) -> Solution | Non
             rest = reduction.peel(weights, leak, plan.fringe)
         else:
             rest = reduction.Reduction([], np.arange(block.size), weights, leak)
-        most = limits.DENSE_NODES if route == "elimination" else reduction.SMALL
-        if (found := _of_rest(rest, most, 4 * plan.steps)) is None:
+        left = rest.nodes.size
+        dense = fits_dense(left) if route == "elimination" else left <= reduction.SMALL
+        if (found := _of_rest(rest, dense, 4 * plan.steps)) is None:
             return None
         wide, flow = _of_all(rest, *found[:2], block.size)
         # Underflow loses absolute amounts near `tiny`; 1e30 keeps those far below a rounding.
@@ -108,10 +109,12 @@ def _split(shares: Array, error: float) -> Solution:
     return mantissa.astype(np.float64), exponent.astype(np.int64), error
 
 
-def _of_rest(rest: reduction.Reduction, most: int, steps: int) -> tuple[Array, Array, float] | None:
-    """The shares, the least flow out of any pivot, and the error that iteration adds, if there are
-    more than `most` nodes."""
-    if rest.nodes.size <= most:
+def _of_rest(
+    rest: reduction.Reduction, dense: bool, steps: int
+) -> tuple[Array, Array, float] | None:
+    """The shares, the least flow out of any pivot, and the error that iteration adds, unless a
+    `dense` matrix is used."""
+    if dense:
         return *elimination.stationary(rest.weights.toarray()), 0.0
     if (found := by_iteration(rest.weights.astype(np.float64, copy=False), steps)) is None:
         return None

@@ -20,7 +20,7 @@ from pugraph.numerics.margins.routes import (
     Route,
     TreeRoute,
 )
-from pugraph.numerics.solving.plan import is_small
+from pugraph.numerics.solving.plan import fits_dense, is_small
 from pugraph.numerics.solving.sparse_block import sparse_block
 
 QUICK = 1.0
@@ -49,7 +49,7 @@ def tree_route(system: System, links: bool) -> Route | None:
     """The route that serves all edges together, if the links form a tree that is not too large."""
     if system.tree is None or system.size > limits.TREE_MARGIN_NODES:
         return None
-    if system.tree.signed and system.size > limits.DENSE_NODES:  # its poles are not known
+    if system.tree.signed and not fits_dense(system.size):  # its poles are not known
         return None
     return TreeRoute(system, links, system.tree)
 
@@ -91,7 +91,7 @@ def point_routes(system: System, edge: Ints, links: bool) -> Iterator[Route]:
     if system.tree is not None:
         yield TreeRoute(system, links, system.tree)
         # The recurrence meets zero pivots at some real s where G itself is finite.
-        if system.size <= limits.DENSE_NODES:
+        if fits_dense(system.size):
             yield ModalRoute(system, links, partial(listener_block, system, edge[0]))
     yield from next(group_routes(system, edge, links))[1]
 
@@ -99,7 +99,8 @@ def point_routes(system: System, edge: Ints, links: bool) -> Iterator[Route]:
 def are_shown(system: System, edges: Ints, links: bool) -> bool:
     """Whether no margin of `edges` rests on a model whose error is only estimated."""
     parts = system.potential_groups
-    large = parts.sizes[parts.labels[system.wiring.sources[edges]]] > limits.DENSE_NODES
+    sizes = parts.sizes[parts.labels[system.wiring.sources[edges]]]
+    large = np.isin(sizes, [size for size in np.unique(sizes).tolist() if not fits_dense(size)])
     for rows, routes in group_routes(system, edges[large], links):
         first = next((route for route in routes if route.takes(rows.size)), None)
         if isinstance(first, SparseRoute) and not first.shown:

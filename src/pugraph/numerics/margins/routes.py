@@ -26,6 +26,7 @@ from pugraph.numerics.margins.responses import (
     Response,
     TreeResponse,
 )
+from pugraph.numerics.solving.plan import fits_dense
 from pugraph.numerics.spectrum import gather
 
 CELLS = 1_000_000
@@ -117,7 +118,7 @@ class TreeRoute(PanelRoute):
         edges = self.system.wiring
         norm = 2 * float(edges.row_sums(abs(edges.weights)).max())
         if self.tree.signed:
-            if self.system.size > limits.DENSE_NODES:
+            if not fits_dense(self.system.size):
                 return None
             return _panels_around(*gather.everything(self.system)[:2], norm)
         # All poles are real, so panels that clear the least of them clear them all. Its square

@@ -11,12 +11,11 @@ from scipy import sparse
 from scipy.linalg import lu_factor, lu_solve
 from scipy.sparse.linalg import splu
 
-from pugraph import limits
 from pugraph.arrays import EPS, Array, Sparse
 from pugraph.errors import UnresolvedError
 from pugraph.numerics.core import elimination, reduction
 from pugraph.numerics.solving.krylov import krylov, times
-from pugraph.numerics.solving.plan import Plan, Route
+from pugraph.numerics.solving.plan import Plan, Route, fits_dense
 
 Apply = Callable[[Array, bool, float], Array]
 """Takes a right side, whether to transpose, and the tolerance of an iteration."""
@@ -127,7 +126,7 @@ def _through(rest: reduction.Reduction, leak: Array, steps: int) -> Inverse:
     size, count = rest.nodes.size, rest.weights.nnz
     if not count:
         core = sparse.diags_array(1 / rest.leak)
-    elif reduction.is_dense(size, count) or (size <= limits.DENSE_NODES and count > 40 * size):
+    elif reduction.is_dense(size, count) or (fits_dense(size) and count > 40 * size):
         core = elimination.inverse(rest.weights.toarray(), rest.leak)
     else:
         apply = iterated(rest.weights, rest.leak, steps)

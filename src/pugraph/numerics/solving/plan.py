@@ -1,4 +1,4 @@
-"""The choice of route for one block. Nothing else weighs a block's size or shape.
+"""The choice of route for one block. Algorithms ask here, and weigh no sizes themselves.
 
 | route | how | suits |
 |---|---|---|
@@ -76,7 +76,7 @@ class Plan:
     @property
     def fits_dense(self) -> bool:
         """Whether all eigenvalues can be found, if nothing quicker settles a question."""
-        return self.size <= limits.DENSE_NODES
+        return fits_dense(self.size)
 
     @property
     def wants_spectrum(self) -> bool:
@@ -169,6 +169,10 @@ class Plan:
             "sparse": sparse if fits else math.inf,
             "dense": dense if dense < UTMOST and memory.fits(20 * self.size**2) else math.inf,
         }
+
+
+def fits_dense(size: int) -> bool:
+    return size <= limits.DENSE_NODES
 
 
 def is_small(size: int) -> bool:

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pugraph import limits
 from pugraph.arrays import EPS, Array, Floats, Ints
 from pugraph.memo import remembered
 from pugraph.numerics.core.block import block_of
@@ -17,7 +16,7 @@ from pugraph.numerics.core.system import System
 from pugraph.numerics.core.tree import as_tree
 from pugraph.numerics.exact.block import exact_block, is_affordable
 from pugraph.numerics.exact.eigenvalues import exact_spectrum
-from pugraph.numerics.solving.plan import BRIEF, is_small
+from pugraph.numerics.solving.plan import BRIEF, fits_dense, is_small
 from pugraph.numerics.solving.sparse_block import wants_spectrum
 from pugraph.numerics.spectrum.leftmost import left_end
 from pugraph.numerics.spectrum.modes import Mode
@@ -87,7 +86,7 @@ def everything(system: System) -> Eigenvalues:
 @remembered
 def _is_small_signed_tree(system: System) -> bool:
     edges = system.groups.wiring
-    return edges.size <= limits.DENSE_NODES and edges.signed and as_tree(edges) is not None
+    return fits_dense(edges.size) and edges.signed and as_tree(edges) is not None
 
 
 def whole(system: System, label: int, job: str) -> Part:
