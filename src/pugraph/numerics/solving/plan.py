@@ -49,6 +49,10 @@ class Plan:
         if self.is_small or reduction.is_dense(self.size, self.count):
             return exact or ["dense"]
         if self.factorises(solves):
+            # Along a chain LU loses a rounding at each node, and many solves cannot all be refined.
+            core = self.size if self.fringe is None else self.size - int(self.fringe.sum())
+            if solves >= EIGENVALUE_SOLVES and core <= reduction.SMALL:
+                return [*exact, self.factorisation, "iteration"]
             return [self.factorisation, *exact, "iteration"]
         return ["iteration"]
 
