@@ -27,6 +27,10 @@ def test_the_routes_for_large_graphs(first):
     assert not counts["wrong"] and counts["right"] > 3 * counts["withheld"]
 
 
+def test_the_safe_bound_allows_for_a_mode_on_the_brink():
+    assert set(QUESTIONS["joint bounds"].ask(tally.case_of(48929, False))) == {"right"}
+
+
 def test_a_mark_can_be_wrong():
     marks = [mark(ours, 1.0) for ours in (1 + 5e-7, 1 + 2e-6, np.inf, np.nan, None)]
     assert marks == ["right", "wrong", "wrong", "withheld", "withheld"]

@@ -68,10 +68,9 @@ def joint_bounds(system: System, chosen: Ints, progress: Progress | None = None)
 
 
 def _group_bounds(block: Block, box: Box, most: float, floor: float) -> tuple[float, float, Floats]:
-    if (
-        not np.linalg.cond(block.matrix) < CONDITION
-        or (block.modes.values.real <= block.modes.errors).any()
-    ):
+    # A mode near the axis is no surer than its error, and nor is the gain at its frequency.
+    blur = 4 * float((block.modes.errors / np.maximum(block.modes.values.real, 1e-300)).max())
+    if not (np.linalg.cond(block.matrix) < CONDITION and blur < 1):
         raise UnresolvedError(
             "the joint margin cannot be resolved: this graph is too ill-conditioned"
         )
@@ -84,4 +83,5 @@ def _group_bounds(block: Block, box: Box, most: float, floor: float) -> tuple[fl
         radius = min(high, most)
         if not math.isfinite(radius):
             raise UnresolvedError("the search found no weights that fail")
-        return max(floor, guaranteed_radius(box, radius) if radius > floor else 0), high, direction
+        low = guaranteed_radius(box, radius) * (1 - blur) if radius > floor else 0
+        return max(floor, low), high, direction
