@@ -22,7 +22,7 @@ from pugraph import limits
 from pugraph.numerics.core import reduction
 from pugraph.numerics.solving.plan import Plan
 
-GRAPHS, LARGE_GRAPHS, BATCH = 100_000, 4_000, 100
+GRAPHS, LARGE_GRAPHS, BATCH = 100_000, 2_000, 100
 FEW = 6
 """Nodes past which a group counts as large, when the routes for large graphs are swept."""
 

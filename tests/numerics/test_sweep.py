@@ -27,8 +27,17 @@ def test_the_routes_for_large_graphs(first):
     assert not counts["wrong"] and counts["right"] > 3 * counts["withheld"]
 
 
-def test_the_safe_bound_allows_for_a_mode_on_the_brink():
-    assert set(QUESTIONS["joint bounds"].ask(tally.case_of(48929, False))) == {"right"}
+@pytest.mark.parametrize(
+    ("question", "seed"),
+    [("joint bounds", 48929), ("camps", 76064), ("culprits' effects", 81719)],
+    ids=[
+        "a mode on the brink",
+        "a mode lost among strong weights",
+        "a Jordan block that stays put",
+    ],
+)
+def test_rare_cases(question, seed):
+    assert set(QUESTIONS[question].ask(tally.case_of(seed, False))) == {"right"}
 
 
 def test_a_mark_can_be_wrong():

@@ -1,11 +1,14 @@
 """A block's eigenvalues in balls, each known to lie left of the imaginary axis, right or on it."""
 
+import math
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-from flint import acb, ctx, fmpz_poly
+import numpy as np
+from flint import acb, arb, arb_mat, ctx, fmpz_poly
 
+from pugraph.arrays import Floats
 from pugraph.numerics.exact.block import BITS, ExactBlock
 from pugraph.numerics.exact.roots import even_and_odd, positive_roots, without_repeats
 
@@ -47,3 +50,26 @@ def exact_spectrum(block: ExactBlock) -> ExactSpectrum:
                 ]
                 return ExactSpectrum(values, zeros - block.closed)
         bits *= 2
+
+
+def leftmost_vector(block: ExactBlock) -> Floats | None:
+    """An eigenvector of the eigenvalue with the least real part; None if only complex ones have it.
+
+    Each step of inverse iteration gains about the bits of the eigenvalue.
+    """
+    values = exact_spectrum(block).values
+    least = min(float(value.real) for value in values)
+    real = [v.real for v in values if v.imag.is_zero() and float(v.real) <= least * (1 - 1e-12)]
+    if not real:
+        return None
+    with ctx.workprec(8 * BITS):
+        shifted = arb_mat(block.matrix)
+        for k in range(block.size):
+            shifted[k, k] -= (real[0] * block.scale * (1 + arb(2) ** -BITS)).mid()
+        x = arb_mat([[math.sqrt(2 + k)] for k in range(block.size)])
+        for _ in range(4):
+            x = shifted.solve(x, algorithm="approx")
+        base = sum(x.entries()) / block.size if block.closed else 0  # before any rounding
+        entries = [(entry - base).mid() for entry in x.entries()]
+        largest = max(map(abs, entries))
+        return np.array([float(entry / largest) for entry in entries])

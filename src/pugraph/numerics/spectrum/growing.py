@@ -15,6 +15,8 @@ from pugraph.arrays import Array, Floats, Ints
 from pugraph.numerics.core.block import block_of
 from pugraph.numerics.core.groups import locate
 from pugraph.numerics.core.system import System
+from pugraph.numerics.exact.block import exact_block, is_affordable
+from pugraph.numerics.exact.eigenvalues import leftmost_vector
 from pugraph.numerics.solving.inverses import RouteFailed
 from pugraph.numerics.solving.plan import PATIENT
 from pugraph.numerics.solving.sparse_block import SparseBlock, sparse_block, wants_spectrum
@@ -22,6 +24,8 @@ from pugraph.numerics.spectrum.leftmost import left_end
 
 SIDED = 1e-6
 """A node whose entry in the mode is smaller, beside the largest, is in neither camp."""
+SHARP = 1e-9
+"""A mode whose eigenvalue is less accurate is found exactly, where that is affordable."""
 UNEQUAL = 1e3
 """The ratio of scales past which a vector's errors could reach that."""
 MOST_STEPS = 40
@@ -81,9 +85,12 @@ def _shape(
 ) -> Floats | None:
     """From the `vector` of the block as balanced by ``exp(logs)``. Where those scales are very
     unequal they magnify its errors, so it is refined in the nodes' own coordinates."""
-    if abs(value.imag) > error or not np.isfinite(vector).all():
-        return None
     block = sparse_block(system, system.groups, label)
+    if not error <= SHARP * abs(value.real) and is_affordable(system.groups, label):
+        exact = leftmost_vector(exact_block(system, system.groups, label))
+        return None if exact is None else _sided(block, exact)
+    if abs(value.imag) > error or not (error <= SIDED * abs(value) and np.isfinite(vector).all()):
+        return None
     x = (vector / vector[np.argmax(abs(vector))]).real * np.exp(logs.min() - logs)
     if np.ptp(logs) < np.log(UNEQUAL):
         return _sided(block, x)

@@ -149,7 +149,9 @@ def _of_block(system: System, label: int, edges: Ints, links: bool) -> list[Inte
                 least = float(np.linalg.eigvalsh(matrix)[0])
             else:
                 shaken = matrix + rng.normal(0, error, matrix.shape)
-                least, moved = (float(np.linalg.eigvals(m).real.min()) for m in (matrix, shaken))
-                error += 100 * abs(moved - least)  # one draw can be lucky
+                values, moved = np.linalg.eigvals(matrix), np.linalg.eigvals(shaken)
+                first = values[np.argsort(values.real)[:4]]  # one alone can stay in place by luck
+                least = float(first[0].real)
+                error += 100 * abs(first[:, None] - moved).min(axis=1).max()
             found.append(Interval(least - error, least + error))
     return found
