@@ -32,6 +32,8 @@ SMALL = 400
 """Nodes up to which a dense inverse takes milliseconds, and a spectrum a tenth of a second."""
 EIGENVALUE_SOLVES = 20
 """What iteration spends on one eigenvalue, in solves, for each factorisation that it saves."""
+LONG_CHAIN = 15_000
+"""Nodes of a one-way cycle past which LU no longer gives the rate its six digits."""
 SUPERLU_ENTRIES = 1e9
 """Its indices have 32 bits."""
 
@@ -51,7 +53,7 @@ class Plan:
         if self.factorises(solves):
             # Along a chain LU loses a rounding at each node, and many solves cannot all be refined.
             core = self.size if self.fringe is None else self.size - int(self.fringe.sum())
-            if solves >= EIGENVALUE_SOLVES and core <= reduction.SMALL:
+            if solves >= EIGENVALUE_SOLVES and core <= reduction.SMALL and self.size > LONG_CHAIN:
                 return [*exact, self.factorisation, "iteration"]
             return [self.factorisation, *exact, "iteration"]
         return ["iteration"]
