@@ -44,9 +44,9 @@ from pugraph.families import cycle_graph, path_graph, star_graph
 from pugraph.graph import Graph
 from pugraph.io.formats.states import read_state_columns, read_states
 from pugraph.io.formats.trajectory import read_trajectory
-from pugraph.io.options import ReadOptions
 from pugraph.io.read import read_graph
 from pugraph.io.writing.write import write_graph, write_states, write_trajectory
+from pugraph.meaning.options import ReadOptions
 from pugraph.report.page import write_report
 
 __all__ = [

@@ -17,9 +17,10 @@ from scipy import sparse
 
 from pugraph.arrays import Floats, Ints, Sparse, frozen, real_array
 from pugraph.display import Displayable
-from pugraph.edges import objects, reshaping
+from pugraph.edges import reshaping
 from pugraph.edges.merging import Duplicates, EdgeList, merged
 from pugraph.errors import EdgeError, InputError
+from pugraph.meaning import objects
 from pugraph.memo import Memo, remembered
 from pugraph.nodes import Edge, Node, Numbered
 

@@ -49,3 +49,9 @@ def some_names(nodes: Iterable[Node], count: int, most: int = 6) -> str:
 def counted(count: int, thing: str) -> str:
     """Such as "1 edge" or "1,200 edges"."""
     return f"{count:,} {thing}{'' if count == 1 else 's'}"
+
+
+def shown(value: object) -> str:
+    """`value` quoted for a message, and cut short."""
+    text = repr(value)
+    return text if len(text) <= 60 else text[:57] + "..."

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pugraph.arrays import Floats, frozen, real_array
-from pugraph.edges.objects import by_label
 from pugraph.errors import InputError
 from pugraph.graph import Graph
+from pugraph.meaning.objects import by_label
 from pugraph.nodes import some_names
 
 States = Mapping[Any, float] | ArrayLike

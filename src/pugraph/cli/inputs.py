@@ -14,8 +14,8 @@ from pugraph.cli.session import working
 from pugraph.edges.merging import Duplicates
 from pugraph.graph import Graph, Node
 from pugraph.io.formats.states import read_state_columns, read_states
-from pugraph.io.options import ReadOptions
 from pugraph.io.read import FORMATS, Arrows, read_graph
+from pugraph.meaning.options import ReadOptions
 
 _TABLE_FLAGS: dict[str, tuple[type, str]] = {
     "columns": (str, "Columns to use, by name or number from 1, such as who,whom,trust."),

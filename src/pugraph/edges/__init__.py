@@ -1,1 +1,1 @@
-"""Lists of edges before they are a graph. Files and Python objects share these rules."""
+"""Lists of edges before they are a graph: merged, mirrored and cut."""

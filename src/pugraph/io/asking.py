@@ -1,18 +1,15 @@
 """Run a reader so that one refusal names every flag that the file needs."""
 
-import logging
-import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from pugraph.errors import InputError, InputWarning, Question
-from pugraph.io.options import ReadOptions
+from pugraph.errors import InputError, Question
 from pugraph.io.text.messages import PathLike, naming
 from pugraph.io.text.source import Source
+from pugraph.meaning.options import ReadOptions
 
 _T = TypeVar("_T")
-LOG = logging.getLogger("pugraph")
 
 
 def read_with(reader: Callable[[Source], _T], path: PathLike, options: ReadOptions | None) -> _T:
@@ -26,11 +23,7 @@ def read_with(reader: Callable[[Source], _T], path: PathLike, options: ReadOptio
             result = reader(source)
         except Question as first:
             raise _all_questions(reader, source, first) from None
-    for level, text in source.remarks:
-        if level == logging.WARNING:
-            warnings.warn(text, InputWarning, stacklevel=3)
-        else:
-            LOG.info(text)
+    source.tell()
     return result
 
 

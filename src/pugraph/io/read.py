@@ -10,6 +10,7 @@ from pugraph.edges.merging import Duplicates
 from pugraph.errors import InputError
 from pugraph.graph import Graph
 from pugraph.io.asking import read_with
+from pugraph.io.assemble import Shaping, assemble
 from pugraph.io.formats import (
     adjacency_list,
     edge_dicts,
@@ -26,15 +27,14 @@ from pugraph.io.formats import (
 )
 from pugraph.io.formats.edge_table import read_edge_table
 from pugraph.io.formats.matrix import read_matrix
-from pugraph.io.meaning.assemble import Shaping, assemble
-from pugraph.io.meaning.records import Records
-from pugraph.io.options import ReadOptions
 from pugraph.io.tables.any_table import table_of
 from pugraph.io.tables.layout import EDGES, find_header
 from pugraph.io.tables.square import find_frame
 from pugraph.io.text.messages import PathLike
 from pugraph.io.text.source import Source
 from pugraph.io.text.unpack import require_size
+from pugraph.meaning.options import ReadOptions
+from pugraph.meaning.records import Records
 
 Arrows = Literal["listens", "influences"]
 

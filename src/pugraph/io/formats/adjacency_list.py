@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 from pugraph.errors import InputError
 from pugraph.io.formats.edge_dicts import attributes_in
-from pugraph.io.meaning.links import Links
-from pugraph.io.meaning.records import Records
 from pugraph.io.tables.delimited import split_line
 from pugraph.io.text.source import Source
+from pugraph.meaning.links import Links
+from pugraph.meaning.records import Records
 
 MARK = r"#.*\n# GMT .*\n#"
 """The three comments with which NetworkX opens both kinds."""

@@ -5,12 +5,12 @@ import re
 from functools import lru_cache
 
 from pugraph.errors import InputError
-from pugraph.io.meaning.links import Links, flattened
-from pugraph.io.meaning.records import Records
 from pugraph.io.tables.comments import is_name
 from pugraph.io.tables.delimited import split_line
-from pugraph.io.text.messages import shown
 from pugraph.io.text.source import Source
+from pugraph.meaning.links import Links, flattened
+from pugraph.meaning.records import Records
+from pugraph.nodes import shown
 
 MARK = (
     r"""(?>[ \t]*(?:[#%].*)?\n|[^\n",;{]+\n)*?"""  # comments, or edges without a dict

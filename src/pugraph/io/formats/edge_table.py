@@ -3,14 +3,14 @@
 import re
 from dataclasses import replace
 
-from pugraph.edges.weights import folded
-from pugraph.io.meaning.attributes import interpret
-from pugraph.io.meaning.records import Records
 from pugraph.io.tables.entries import read_entries
 from pugraph.io.tables.fast import clean_records
 from pugraph.io.tables.layout import EDGES, Layout, find_layout
 from pugraph.io.tables.rows import Comment, Table
 from pugraph.io.text.source import Source
+from pugraph.meaning.attributes import interpret
+from pugraph.meaning.records import Records
+from pugraph.meaning.words import folded
 
 _SNAP = re.compile(r"#\s*(un)?directed graph\s*[:(]", re.IGNORECASE)
 

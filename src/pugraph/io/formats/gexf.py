@@ -1,11 +1,11 @@
 """GEXF, as a stream. NetworkX's reader refuses mixed directions, and some of Gephi's versions."""
 
 from pugraph.errors import InputError
-from pugraph.io.meaning.links import Document
-from pugraph.io.meaning.records import Records
-from pugraph.io.text.messages import shown
 from pugraph.io.text.source import Source
 from pugraph.io.text.xml import XmlReader
+from pugraph.meaning.links import Document
+from pugraph.meaning.records import Records
+from pugraph.nodes import shown
 
 MARK = r"(?s)\s*(?:<\?[^>]*>\s*|<!--(?:(?!-->).)*-->\s*|<!DOCTYPE[^>]*>\s*)*<(\w+:)?gexf"
 _NOT_DATA = ("source", "target", "id", "start", "end", "startopen", "endopen", "timestamp")

@@ -6,11 +6,11 @@ from html.entities import name2codepoint
 
 from pugraph import limits
 from pugraph.errors import InputError
-from pugraph.io.meaning.links import Document
-from pugraph.io.meaning.records import Records
-from pugraph.io.text.messages import shown
 from pugraph.io.text.source import Source
 from pugraph.io.text.xml import too_deep
+from pugraph.meaning.links import Document
+from pugraph.meaning.records import Records
+from pugraph.nodes import shown
 
 MARK = r'(?:[ \t]*(?:#.*|Creator\s+".*|Version[ \t].*)?\n)*[ \t]*graph\s*\['
 _TOKEN = re.compile(r'(\s*)(?:#.*|("[^"]*"|[\[\]]|[^\s"\[\]]+|"))?')

@@ -3,12 +3,12 @@
 from dataclasses import dataclass, field, replace
 
 from pugraph.errors import InputError
-from pugraph.io.meaning.attributes import note_layer
-from pugraph.io.meaning.links import Document
-from pugraph.io.meaning.records import Records, choose_layer
-from pugraph.io.text.messages import shown
 from pugraph.io.text.source import Source
 from pugraph.io.text.xml import XmlReader
+from pugraph.meaning.attributes import note_layer
+from pugraph.meaning.links import Document
+from pugraph.meaning.records import Records, choose_layer
+from pugraph.nodes import shown
 
 MARK = r"\s*<(\?xml|!--|!DOCTYPE|(\w+:)?graphml)"
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from pugraph.errors import InputError, Question
 from pugraph.io.formats.edge_table import read_edge_table
-from pugraph.io.meaning.records import Records
 from pugraph.io.tables.delimited import delimited_table
 from pugraph.io.tables.layout import EDGES
 from pugraph.io.text.source import Source
+from pugraph.meaning.records import Records
 
 MARK = r"\s*%[ \t]*(sym|asym|bip)(?:[ \t]+([a-z]+))?[ \t]*\n"
 

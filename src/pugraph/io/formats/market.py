@@ -6,11 +6,10 @@ from array import array
 import numpy as np
 
 from pugraph.errors import InputError
-from pugraph.io.meaning.records import Records, require_nodes
-from pugraph.io.text.messages import shown
-from pugraph.io.text.numbers import Cells, parse_numbers
 from pugraph.io.text.source import Source
-from pugraph.nodes import numbered
+from pugraph.meaning.numbers import Cells, parse_numbers
+from pugraph.meaning.records import Records, require_nodes
+from pugraph.nodes import numbered, shown
 
 MARK = r"\s*(?i:%%?MatrixMarket)"
 _BANNER = re.compile(

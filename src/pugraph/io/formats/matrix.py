@@ -5,13 +5,13 @@ from array import array
 import numpy as np
 
 from pugraph.errors import InputError
-from pugraph.io.meaning.records import Records
 from pugraph.io.tables.rows import Comment, Row, Table, width
 from pugraph.io.tables.square import Frame, forced_frame
-from pugraph.io.text.messages import shown
 from pugraph.io.text.names import respeller
-from pugraph.io.text.numbers import Cells, parse_numbers, refuse_spoiled
 from pugraph.io.text.source import Source
+from pugraph.meaning.numbers import Cells, parse_numbers, refuse_spoiled
+from pugraph.meaning.records import Records
+from pugraph.nodes import shown
 
 
 def read_matrix(source: Source, table: Table, frame: Frame | None = None) -> Records:

@@ -7,11 +7,12 @@ from typing import Any
 
 from pugraph import limits
 from pugraph.errors import InputError
-from pugraph.io.meaning.links import Document, flattened
-from pugraph.io.meaning.records import Records
-from pugraph.io.text.messages import foreign_reader, line_at, shown
+from pugraph.io.text.messages import foreign_reader, line_at
 from pugraph.io.text.source import Source
 from pugraph.io.text.xml import too_deep
+from pugraph.meaning.links import Document, flattened
+from pugraph.meaning.records import Records
+from pugraph.nodes import shown
 
 MARK = r'\s*\{\s*"'
 _JSON_TOKEN = re.compile(r'"[^"\\\n]*(?:\\.[^"\\\n]*)*"?|[\[\]{}\n]')

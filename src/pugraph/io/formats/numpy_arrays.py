@@ -11,11 +11,11 @@ import numpy as np
 from scipy import sparse
 
 from pugraph.errors import InputError
-from pugraph.io.meaning.attributes import note_layer
-from pugraph.io.meaning.records import Records, choose_layer, matrix_records, require_nodes
 from pugraph.io.text.messages import foreign_reader
 from pugraph.io.text.source import Source
 from pugraph.io.text.unpack import require_size
+from pugraph.meaning.attributes import note_layer
+from pugraph.meaning.records import Records, choose_layer, matrix_records, require_nodes
 
 MAGIC = b"\x93NUMPY"
 

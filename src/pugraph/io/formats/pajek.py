@@ -5,13 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from pugraph.errors import InputError
-from pugraph.io.meaning.attributes import note_layer
-from pugraph.io.meaning.links import Links
-from pugraph.io.meaning.records import Records, choose_layer, require_nodes
-from pugraph.io.text.messages import shown
-from pugraph.io.text.numbers import is_weight, is_zero
 from pugraph.io.text.source import Source
-from pugraph.nodes import numbered
+from pugraph.meaning.attributes import note_layer
+from pugraph.meaning.links import Links
+from pugraph.meaning.numbers import is_weight, is_zero
+from pugraph.meaning.records import Records, choose_layer, require_nodes
+from pugraph.nodes import numbered, shown
 
 MARK = r"(?:[ \t]*(?:%.*|/\*.*)?\n)*[ \t]*\*(?i:network|vertices)\b"
 _WORD = re.compile(r'"((?:[^"\\]|\\"(?=[^"]*")|\\)*)"|\[[^\]]*\]|(\S+)')

@@ -4,21 +4,21 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from pugraph.edges.weights import folded, is_bookkeeping
 from pugraph.errors import InputError
 from pugraph.graph import Graph, as_graph
 from pugraph.io.asking import read_with
-from pugraph.io.meaning.records import Records
-from pugraph.io.options import ReadOptions
 from pugraph.io.tables.any_table import table_of
 from pugraph.io.tables.entries import read_entries
 from pugraph.io.tables.layout import STATES, find_layout
 from pugraph.io.tables.rows import Table
-from pugraph.io.text.messages import PathLike, shown
+from pugraph.io.text.messages import PathLike
 from pugraph.io.text.names import respeller
-from pugraph.io.text.numbers import is_number
 from pugraph.io.text.source import Source
-from pugraph.nodes import Node, counted, some_names
+from pugraph.meaning.numbers import is_number
+from pugraph.meaning.options import ReadOptions
+from pugraph.meaning.records import Records
+from pugraph.meaning.words import folded, is_bookkeeping
+from pugraph.nodes import Node, counted, shown, some_names
 
 
 def read_states(

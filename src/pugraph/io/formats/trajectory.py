@@ -9,14 +9,14 @@ from pugraph.analysis.simulation import Trajectory
 from pugraph.arrays import frozen
 from pugraph.errors import InputError
 from pugraph.io.asking import read_with
-from pugraph.io.options import ReadOptions
 from pugraph.io.tables.delimited import delimited_table
 from pugraph.io.tables.layout import STATES
 from pugraph.io.tables.rows import Comment, Table, width
 from pugraph.io.tables.sheets import sheet_table
 from pugraph.io.text.messages import PathLike
-from pugraph.io.text.numbers import Cells, parse_numbers
 from pugraph.io.text.source import Source
+from pugraph.meaning.numbers import Cells, parse_numbers
+from pugraph.meaning.options import ReadOptions
 
 _AFTER_TIME = re.compile(r'(?:^|[\r\n,;\t]) *"?time"? *([,;\t])', re.IGNORECASE)
 

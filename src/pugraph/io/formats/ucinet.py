@@ -6,12 +6,12 @@ from dataclasses import dataclass, field, replace
 from itertools import chain
 
 from pugraph.errors import InputError
-from pugraph.io.meaning.attributes import note_layer
-from pugraph.io.meaning.links import Links
-from pugraph.io.meaning.records import Records, choose_layer, require_nodes
-from pugraph.io.text.messages import shown
-from pugraph.io.text.numbers import is_zero
 from pugraph.io.text.source import Source
+from pugraph.meaning.attributes import note_layer
+from pugraph.meaning.links import Links
+from pugraph.meaning.numbers import is_zero
+from pugraph.meaning.records import Records, choose_layer, require_nodes
+from pugraph.nodes import shown
 
 MARK = (
     r"(?is)\s*dl(?=[\s,]+(?:n[rcm]?[\s=]+[0-9]|format\b|labels\b))"

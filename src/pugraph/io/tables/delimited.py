@@ -8,11 +8,11 @@ from contextlib import suppress
 from itertools import islice
 
 from pugraph.errors import InputError, Question
-from pugraph.io.options import DELIMITERS
 from pugraph.io.tables.layout import Schema, find_header
 from pugraph.io.tables.rows import HEAD, Comment, Row, Table, quoted, unguard, width
-from pugraph.io.text.numbers import is_number
 from pugraph.io.text.source import Source
+from pugraph.meaning.numbers import is_number
+from pugraph.meaning.options import DELIMITERS
 
 _DIRECTIVE = re.compile(rb'"?sep=([^"\r\n])"?[,;]*(?=[\r\n])', re.IGNORECASE)
 _BLANKS = re.compile(r'("[^"]*")|[ \t]+(#\s.*)?')

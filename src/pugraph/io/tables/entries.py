@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from pugraph.errors import InputError
-from pugraph.io.meaning.attributes import Column
-from pugraph.io.meaning.records import Records
 from pugraph.io.tables.comments import is_name
 from pugraph.io.tables.layout import Layout, Schema
 from pugraph.io.tables.rows import Comment, Row, Table, width
-from pugraph.io.text.numbers import Cells, is_number, is_weight, parse_numbers, refuse_spoiled
 from pugraph.io.text.source import Source
+from pugraph.meaning.attributes import Column
+from pugraph.meaning.numbers import Cells, is_number, is_weight, parse_numbers, refuse_spoiled
+from pugraph.meaning.records import Records
 
 
 @dataclass(frozen=True)

@@ -13,14 +13,14 @@ import numpy as np
 
 from pugraph import memory
 from pugraph.arrays import Array, Floats
-from pugraph.edges import weights as rule
-from pugraph.io.meaning.attributes import DIRECTION_HEADINGS, LAYER_HEADINGS
-from pugraph.io.meaning.records import Records
 from pugraph.io.tables.entries import other_columns
 from pugraph.io.tables.layout import Layout
 from pugraph.io.tables.rows import Table, width
 from pugraph.io.text.messages import LINE_END
 from pugraph.io.text.source import Source
+from pugraph.meaning import words as rule
+from pugraph.meaning.attributes import DIRECTION_HEADINGS, LAYER_HEADINGS
+from pugraph.meaning.records import Records
 
 SMALL = 2**20
 """Bytes below which loading PyArrow takes longer than the careful route."""

@@ -4,12 +4,12 @@ import re
 from collections.abc import Container
 from dataclasses import dataclass
 
-from pugraph.edges.weights import WEIGHT_HEADINGS, folded, is_moment, text_sign
 from pugraph.errors import InputError, Question
-from pugraph.io.options import ReadOptions
 from pugraph.io.tables.rows import Comment, Row, Table, width, without_comments
-from pugraph.io.text.messages import shown
-from pugraph.io.text.numbers import is_number, is_weight
+from pugraph.meaning.numbers import is_number, is_weight
+from pugraph.meaning.options import ReadOptions
+from pugraph.meaning.words import WEIGHT_HEADINGS, folded, is_moment, text_sign
+from pugraph.nodes import shown
 
 
 @dataclass(frozen=True)

@@ -3,11 +3,11 @@
 import re
 from dataclasses import dataclass
 
-from pugraph.edges.weights import is_moment
 from pugraph.errors import Question
 from pugraph.io.tables.rows import HEAD, Row, Table, width
-from pugraph.io.text.numbers import is_number, is_zero
 from pugraph.io.text.source import Source
+from pugraph.meaning.numbers import is_number, is_zero
+from pugraph.meaning.words import is_moment
 
 _EITHER = "this may be an edge list or an adjacency matrix: pass --format edges or --format matrix"
 

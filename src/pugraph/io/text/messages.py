@@ -40,9 +40,3 @@ def foreign_reader(kind: str) -> Iterator[None]:
         place = re.search(r"[Ll]ine (\d+)|at \((\d+), \d+\)", message)
         line = int(place[1] or place[2]) if place else None
         raise InputError(f"not valid {kind}: {message[:200]}", line=line) from None
-
-
-def shown(value: object) -> str:
-    """`value` quoted for a message, and cut short."""
-    text = repr(value)
-    return text if len(text) <= 60 else text[:57] + "..."

@@ -6,8 +6,8 @@ from functools import partial
 from itertools import filterfalse
 from unicodedata import normalize
 
-from pugraph.io.text.messages import shown
 from pugraph.io.text.source import Source
+from pugraph.nodes import shown
 
 _composed = partial(normalize, "NFC")
 

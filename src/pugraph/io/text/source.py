@@ -2,7 +2,6 @@
 
 import codecs
 import io
-import logging
 import os
 import re
 from collections.abc import Iterator
@@ -10,9 +9,10 @@ from functools import cached_property
 
 from pugraph import limits
 from pugraph.errors import InputError
-from pugraph.io.options import ReadOptions
 from pugraph.io.text.messages import PathLike
 from pugraph.io.text.unpack import read_limited, require_size, unpacked, zip_kind
+from pugraph.meaning.context import Context
+from pugraph.meaning.options import ReadOptions
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -24,15 +24,13 @@ _MARKS = {
 _CHUNK = 2**22
 
 
-class Source:
-    """A file's unpacked bytes, the options for reading them, and what to tell the user."""
+class Source(Context):
+    """A file's unpacked bytes, with the options for reading them."""
 
     def __init__(self, path: PathLike, options: ReadOptions) -> None:
-        self.path, self.options = path, options
+        super().__init__(options, path)
         self.format: str | None = None
         """The format to assume, in place of the one that the content shows."""
-        self.remarks: list[tuple[int, str]] = []
-        """Warnings and notes with their logging levels, to give once the reading has succeeded."""
         try:
             with open(path, "rb") as file:
                 data = read_limited(file, os.fstat(file.fileno()).st_size)
@@ -53,14 +51,6 @@ class Source:
     def release(self) -> None:
         """Give back the memory of the content, once no question can lead to another reading."""
         self.data = self.utf8 = b""
-
-    def warn(self, cause: str, line: int | None = None) -> None:
-        """The file may not have been read as its author meant."""
-        self.remarks.append((logging.WARNING, str(InputError(cause, self.path, line))))
-
-    def note(self, text: str) -> None:
-        """What was done to the network on request."""
-        self.remarks.append((logging.INFO, text))
 
     @cached_property
     def utf8(self) -> bytes:

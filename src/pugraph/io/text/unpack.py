@@ -13,8 +13,8 @@ from typing import IO, Any
 
 from pugraph import limits, memory
 from pugraph.errors import InputError, LimitError, Question
-from pugraph.io.options import ReadOptions
 from pugraph.io.text.messages import foreign_reader
+from pugraph.meaning.options import ReadOptions
 from pugraph.nodes import some_names
 
 ZIP = b"PK\x03\x04"

@@ -17,9 +17,9 @@ from pugraph.errors import InputError, LimitError
 from pugraph.graph import Graph, GraphLike, as_graph
 from pugraph.io.tables.rows import guard, quoted
 from pugraph.io.tables.sheets import LAST_ROW
-from pugraph.io.text.messages import PathLike, naming, shown
+from pugraph.io.text.messages import PathLike, naming
 from pugraph.io.writing.output import atomic
-from pugraph.nodes import some_names
+from pugraph.nodes import shown, some_names
 
 _Rows = Iterable[Sequence[str | float]]
 _NEEDS_QUOTES = re.compile(r'[\s",;|]|^[#%]')

@@ -8,10 +8,10 @@ from itertools import chain
 import numpy as np
 
 from pugraph.arrays import Floats
-from pugraph.edges.weights import text_sign
 from pugraph.errors import InputError, Question
-from pugraph.io.options import ReadOptions
-from pugraph.io.text.messages import shown
+from pugraph.meaning.options import ReadOptions
+from pugraph.meaning.words import text_sign
+from pugraph.nodes import shown
 
 _SPELLINGS = str.maketrans(
     dict.fromkeys("\u2212\u2013\u2010\u2011\uff0d", "-")

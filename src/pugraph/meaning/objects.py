@@ -9,7 +9,8 @@ from scipy import sparse
 
 from pugraph.arrays import real_array
 from pugraph.edges.merging import EdgeList
-from pugraph.edges.weights import (
+from pugraph.errors import InputError, InputWarning
+from pugraph.meaning.words import (
     WEIGHT_HEADINGS,
     folded,
     may_be_sign,
@@ -18,7 +19,6 @@ from pugraph.edges.weights import (
     tally,
     text_sign,
 )
-from pugraph.errors import InputError, InputWarning
 from pugraph.nodes import Node
 
 Weight = str | Callable[[Any, Any, Any], float | None] | None

@@ -8,9 +8,9 @@ from pugraph.arrays import Flags
 from pugraph.edges.merging import Duplicates, EdgeList, merged
 from pugraph.errors import EdgeError, InputError, Question
 from pugraph.graph import Graph
-from pugraph.io.meaning.records import Records
 from pugraph.io.text.names import warn_of_lookalikes
 from pugraph.io.text.source import Source
+from pugraph.meaning.records import Records
 from pugraph.nodes import Numbered, counted, some_names
 
 FEW_EDGES = 20

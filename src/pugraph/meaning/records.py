@@ -10,7 +10,7 @@ from scipy import sparse
 from pugraph import limits
 from pugraph.arrays import Array, Flags, Floats
 from pugraph.errors import InputError, LimitError, Question
-from pugraph.io.options import ReadOptions
+from pugraph.meaning.options import ReadOptions
 from pugraph.nodes import numbered, some_names
 
 

@@ -8,13 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from pugraph.edges.weights import WEIGHT_HEADINGS, folded
 from pugraph.errors import InputError, Question
-from pugraph.io.meaning.attributes import Column, interpret, weights_from
-from pugraph.io.meaning.records import Records
-from pugraph.io.text.messages import shown
-from pugraph.io.text.source import Source
-from pugraph.nodes import some_names
+from pugraph.meaning.attributes import Column, interpret, weights_from
+from pugraph.meaning.context import Context
+from pugraph.meaning.records import Records
+from pugraph.meaning.words import WEIGHT_HEADINGS, folded
+from pugraph.nodes import shown, some_names
 
 
 def flattened(attributes: Mapping[Any, Any]) -> dict[str, str]:
@@ -32,7 +31,7 @@ def flattened(attributes: Mapping[Any, Any]) -> dict[str, str]:
 class Links:
     """Collects edges between numbered nodes, one at a time."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Context) -> None:
         self.source = source
         self.ends, self.lines = array("i"), array("i")
         self.columns: dict[str, Column] = {}
@@ -95,7 +94,7 @@ class Links:
 class Document(Links):
     """Links between nodes that are declared by id, before or after the edges that name them."""
 
-    def __init__(self, source: Source, label: str) -> None:
+    def __init__(self, source: Context, label: str) -> None:
         """`label` is the node attribute that holds the names, unless the options name another."""
         super().__init__(source)
         self.label = source.options.names or label

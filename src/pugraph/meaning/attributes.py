@@ -14,13 +14,12 @@ from typing import Any
 import numpy as np
 
 from pugraph.arrays import Array, Floats, Ints
-from pugraph.edges import weights as rule
 from pugraph.errors import InputError, Question
-from pugraph.io.meaning.records import Records, choose_layer
-from pugraph.io.text.messages import shown
-from pugraph.io.text.numbers import Cells, parse_numbers
-from pugraph.io.text.source import Source
-from pugraph.nodes import some_names
+from pugraph.meaning import words as rule
+from pugraph.meaning.context import Context
+from pugraph.meaning.numbers import Cells, parse_numbers
+from pugraph.meaning.records import Records, choose_layer
+from pugraph.nodes import shown, some_names
 
 _TWO_WAY = {"undirected": True, "mutual": True, "directed": False}
 _TRUTH = {"true": True, "1": True, "yes": True, "false": False, "0": False, "no": False}
@@ -58,7 +57,7 @@ class Column:
 
 
 def interpret(
-    source: Source,
+    source: Context,
     found: Records,
     columns: Mapping[str, Column],
     *,
@@ -107,7 +106,7 @@ def _with_direction(found: Records, column: Column) -> Records | None:
     return replace(found, two_way=two_way)
 
 
-def _weigh(source: Source, found: Records, columns: dict[str, Column], used: list[str]) -> Records:
+def _weigh(source: Context, found: Records, columns: dict[str, Column], used: list[str]) -> Records:
     flag, chosen = source.options.flag("columns"), ",".join(used)
     rivals = [key for key, c in columns.items() if rule.may_be_weight(c.heading, c.counts)]
     if rivals and len(used) == 2:
@@ -166,7 +165,7 @@ def _signed(found: Records, column: Column) -> Floats:
     return abs(found.numbers) * signs + 0.0
 
 
-def _one_relation(source: Source, found: Records, column: Column) -> Records:
+def _one_relation(source: Context, found: Records, column: Column) -> Records:
     names = list(dict.fromkeys(column.cells))
     chosen = names[choose_layer(names, source.options)]
     keep: Ints = column.edges[column.mapped(lambda cell: cell == chosen, bool)]
@@ -174,12 +173,12 @@ def _one_relation(source: Source, found: Records, column: Column) -> Records:
     return replace(found.where(keep), relations=[chosen])
 
 
-def note_layer(source: Source, chosen: str, names: list[str]) -> None:
+def note_layer(source: Context, chosen: str, names: list[str]) -> None:
     if others := [name for name in names if name != chosen]:
         source.note(f"read the relation {chosen!r}, and left out {some_names(others, len(others))}")
 
 
-def weights_from(source: Source, column: Column, lines: Array, warn: bool) -> Floats:
+def weights_from(source: Context, column: Column, lines: Array, warn: bool) -> Floats:
     """The column as weights. An edge without the attribute has weight 1."""
     numbers = np.ones(lines.size)
     places = lines[column.edges]

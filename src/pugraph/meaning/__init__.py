@@ -1,0 +1,1 @@
+"""What the edges of any file or object mean: weight, sign, direction and relation."""
