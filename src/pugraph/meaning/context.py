@@ -2,17 +2,27 @@
 
 import logging
 import os
+import shlex
 import warnings
 
-from pugraph.errors import InputError, InputWarning
+from pugraph.errors import InputError, InputWarning, Question
 from pugraph.meaning.options import ReadOptions
 
 LOG = logging.getLogger("pugraph")
 
 
 class Context:
-    def __init__(self, options: ReadOptions, path: str | os.PathLike[str] | None = None) -> None:
+    def __init__(
+        self,
+        options: ReadOptions,
+        path: str | os.PathLike[str] | None = None,
+        lenient: bool = False,
+    ) -> None:
         self.options, self.path = options, path
+        self.lenient = lenient
+        """Whether to warn where a file would be refused with a question."""
+        self.recoded: set[str] = set()
+        """The texts of ``--recode`` that some cell had."""
         self.remarks: list[tuple[int, str]] = []
         """Warnings and notes with their logging levels, to give once the reading has succeeded."""
 
@@ -23,6 +33,21 @@ class Context:
     def note(self, text: str) -> None:
         """What was done to the network on request."""
         self.remarks.append((logging.INFO, text))
+
+    def ask(self, question: Question) -> None:
+        if not self.lenient:
+            raise question
+        self.warn(question.cause, question.line)
+
+    def advice(self, **settings: object) -> str:
+        """Options as the user would give them: flags for a file, and else Python."""
+        if self.path is None:
+            listed = ", ".join(f"{name}={value!r}" for name, value in settings.items())
+            return f"options=ReadOptions({listed})"
+        return " ".join(
+            self.options.flag(name) + "= "[not text.startswith("-")] + shlex.quote(text)
+            for name, text in ((name, str(value)) for name, value in settings.items())
+        )
 
     def tell(self) -> None:
         for level, text in dict.fromkeys(self.remarks):

@@ -31,6 +31,14 @@ class Exact(str):
     """A number that a program wrote, with a decimal point whatever the file's other cells use."""
 
 
+class Recoded(Exact):
+    """The number that the user gave for a cell's text."""
+
+
+class Missing(str):
+    """The cell that a short row lacks."""
+
+
 class Spoiled(str):
     """What a spreadsheet shows in a cell that holds no value. It is an error only if used."""
 
@@ -47,7 +55,9 @@ class Cells:
 
     def __init__(self, cells: Iterable[str] = ()) -> None:
         self._batches: list[str | list[str]] = []
-        self._open = list(cells)
+        self._open: list[str] = []
+        for cell in cells:
+            self.append(cell)
 
     def append(self, cell: str) -> None:
         self._open.append(cell)
@@ -78,6 +88,19 @@ def is_weight(cell: str) -> bool:
     return is_number(cell.removesuffix("%")) or text_sign(cell) is not None
 
 
+def stands_among_signs(cell: str) -> bool:
+    return bool(text_sign(cell)) or cell == "0" or isinstance(cell, Recoded)
+
+
+def value_of(cell: str) -> float | None:
+    """The finite number in a cell with either decimal mark, by which 2 and 2.0 are one code."""
+    try:
+        value = float(cell.translate(_SPELLINGS).replace(",", "."))
+    except ValueError:
+        return None
+    return value if math.isfinite(value) and is_number(cell) else None
+
+
 def parse_numbers(
     cells: Cells, lines: Sequence[int], what: str, delimiter: str | None, options: ReadOptions
 ) -> Floats:
@@ -89,8 +112,8 @@ def parse_numbers(
     mark = options.decimal_mark
     if mark != "," and delimiter != ";" and (values := _plain(cells, lines, what)) is not None:
         return values
-    if what == "weight" and all(text_sign(cell) or cell == "0" for cell in cells):
-        signs = np.fromiter((text_sign(cell) or 0 for cell in cells), float, len(lines))
+    if what == "weight" and all(map(stands_among_signs, cells)):
+        signs = np.fromiter((text_sign(cell) or float(cell) for cell in cells), float, len(lines))
         if {cell for cell in cells if cell != "0"} != {"-"} or signs.all():
             return signs
     if mark is None and delimiter is not None:
@@ -126,7 +149,9 @@ def parse_number(cell: str, line: int | None, what: str, mark: str | None = None
     if mark is None or isinstance(cell, Exact):
         mark, text = ".", text.replace(",", "?")
     if not text:
-        raise InputError(f"the {what} is empty", line=line)
+        raise InputError(
+            f"the {what} is {'missing' if isinstance(cell, Missing) else 'empty'}", line=line
+        )
     if _NOT_FINITE.fullmatch(text):
         raise InputError(f"the {what} {shown(cell)} is not finite", line=line)
     if not _SYNTAX[mark].fullmatch(text):

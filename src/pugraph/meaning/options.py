@@ -1,12 +1,21 @@
 """The settings that settle an ambiguous file."""
 
 import codecs
+import math
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 from pugraph.errors import InputError
 
 DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": " "}
 DECIMALS = {"point": ".", "comma": ","}
+MATRICES = ("adjacency", "laplacian")
+_CODE = re.compile(
+    r"(?s)(.*?)=\s*((?i:skip)|[+\-\u2212]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*(?:,|\Z)"
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,7 +33,7 @@ class ReadOptions:
     """One character, or tab, semicolon, comma, pipe or space (any run of blanks)."""
     decimal: str | None = None
     """point or comma."""
-    columns: str | None = None
+    columns: str | Sequence[str | int] | None = None
     """The columns to use, by name or by number from 1, such as ``"who,whom,trust"``.
     A fourth holds the signs of the weights."""
     header: bool | None = None
@@ -35,12 +44,27 @@ class ReadOptions:
     """The file to read in an archive that holds several."""
     layer: str | None = None
     """The relation to read in a file that holds several."""
+    negative_layer: str | None = None
+    """A second relation, which is subtracted from `layer`."""
     names: str | None = None
-    """The node attribute that holds the names, or ``"id"``."""
+    """The node attribute that holds the names; ``"id"``; or ``"numbers"`` if 1.0 is the node 1."""
+    recode: str | Sequence[str] | Mapping[Any, float | str] | None = None
+    """What a text or code means as a weight or sign: ``"ally=1,rival=-1,NA=skip"``, or a dict."""
+    where: str | Sequence[str] | Mapping[Any, Any] | None = None
+    """The rows to keep: ``"year=1990"``, a list of such, or ``{"year": [1990, 1991]}``."""
+    matrix: str | None = None
+    """What a matrix holds: adjacency or laplacian."""
+    block: int | None = None
+    """Read only so many of a matrix's first rows and columns."""
     flag_prefix: str = "--"
     """How messages spell the flags for these options."""
 
     def __post_init__(self) -> None:
+        _ = self.codes, self.conditions
+        if self.matrix not in (None, *MATRICES):
+            raise InputError(f"{self.flag('matrix')} takes {' or '.join(MATRICES)}")
+        if self.block is not None and not (isinstance(self.block, int) and self.block >= 2):
+            raise InputError(f"{self.flag('block')} takes a whole number, from 2 up")
         if self.separator is not None and (len(self.separator) != 1 or self.separator in '"\r\n'):
             names = ", ".join(DELIMITERS)
             raise InputError(f"{self.flag('delimiter')} takes one character, or one of {names}")
@@ -51,6 +75,50 @@ class ReadOptions:
             "".encode(self.encoding or "utf-8")
         except (LookupError, ValueError):
             raise InputError(f"{self.flag('encoding')}: unknown name {self.encoding!r}") from None
+
+    @property
+    def chosen(self) -> list[str]:
+        """The words of `columns`."""
+        words = self.columns.split(",") if isinstance(self.columns, str) else self.columns
+        return [str(word).strip() for word in words or ()] if self.columns else []
+
+    @cached_property
+    def codes(self) -> dict[str, float]:
+        """`recode` as a number for each text. To skip is NaN."""
+        pairs: list[tuple[str, Any]] = []
+        if isinstance(self.recode, Mapping):
+            pairs = [(str(key), value) for key, value in self.recode.items()]
+        for text in _texts(self.recode):
+            at = 0
+            while at < len(text) and (found := _CODE.match(text, at)):
+                pairs.append((found[1].strip(), found[2].replace("\u2212", "-")))
+                at = found.end()
+            pairs += [(text[at:], None)] if at < len(text) or not text else []
+        codes = {}
+        for key, value in pairs:
+            try:
+                codes[key] = math.nan if str(value).lower() == "skip" else float(value)
+            except (TypeError, ValueError):
+                codes[key] = math.inf
+            if math.isinf(codes[key]):
+                form = "TEXT=NUMBER or TEXT=skip, with commas between them"
+                raise InputError(f"{self.flag('recode')} takes {form}, and not {key!r}")
+        return codes
+
+    @cached_property
+    def conditions(self) -> dict[str, list[str]]:
+        """`where` as the values that each column may have."""
+        wanted: dict[str, list[str]] = {}
+        for key, given in self.where.items() if isinstance(self.where, Mapping) else ():
+            several = isinstance(given, list | tuple | set)
+            wanted[str(key)] = list(map(str, given if several else [given]))
+        for text in _texts(self.where):
+            key, mark, value = text.partition("=")
+            if not mark:
+                raise InputError(f"{self.flag('where')} takes COLUMN=VALUE, and not {text!r}")
+            same = (known for known in wanted if known.casefold() == key.strip().casefold())
+            wanted.setdefault(next(same, key.strip()), []).append(value.strip())
+        return wanted
 
     @property
     def separator(self) -> str | None:
@@ -65,3 +133,9 @@ class ReadOptions:
 
     def either_flag(self, name: str) -> str:
         return f"{self.flag(name)} or {self.flag('no-' + name)}"
+
+
+def _texts(given: str | Sequence[str] | Mapping[Any, Any] | None) -> list[str]:
+    if given is None or isinstance(given, Mapping):
+        return []
+    return list(map(str, given)) if isinstance(given, list | tuple) else [str(given)]

@@ -1,7 +1,7 @@
 """What every reader gives."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ from scipy import sparse
 
 from pugraph import limits
 from pugraph.arrays import Array, Flags, Floats
+from pugraph.edges.merging import EdgeList
 from pugraph.errors import InputError, LimitError, Question
 from pugraph.meaning.options import ReadOptions
 from pugraph.nodes import numbered, some_names
@@ -18,7 +19,7 @@ from pugraph.nodes import numbered, some_names
 class Records:
     """Each record has one or two names, a number, and the line that it came from."""
 
-    names: Sequence[str]
+    names: Sequence[Any]
     ends: Array
     """A row for each record: its names, as positions in `names`."""
     numbers: Floats
@@ -30,11 +31,42 @@ class Records:
     """The relations that the file holds, if it marks any."""
     ordered: bool = True
     """False if lines that looked like comments were added at the end."""
+    listed: int | None = None
+    """How many of the first names are nodes even without an edge; None if all are."""
+    dropped: int = 0
+    """Records that were left out on request."""
+    matrix: bool = False
+    """Whether the records are the entries of a square matrix."""
+    format: str | None = None
+    """The format's name, if the reader knows it better than the one who chose the reader."""
+    weight: str | None = None
+    sign: str | None = None
+    unused: tuple[str, ...] = ()
+    """These three are as in `Reading`."""
+    attributes: Mapping[str, Sequence[Any]] = field(default_factory=dict)
+    """For each attribute of the nodes, a value or None for each name."""
 
     def where(self, keep: Array) -> "Records":
         two_way = self.two_way[keep] if isinstance(self.two_way, np.ndarray) else self.two_way
         some = self.ends[keep], self.numbers[keep], self.lines[keep]
         return replace(self, ends=some[0], numbers=some[1], lines=some[2], two_way=two_way)
+
+    def on_nodes(self, kept: Flags) -> "Records":
+        """The records among the `kept` nodes, on those alone."""
+        found, at = (
+            self.where(np.asarray(kept[self.ends].all(axis=1))),
+            np.flatnonzero(kept).tolist(),
+        )
+        return replace(
+            found,
+            names=[self.names[k] for k in at],
+            ends=(np.cumsum(kept) - 1)[found.ends],
+            attributes={key: [values[k] for k in at] for key, values in self.attributes.items()},
+        )
+
+    def edge_list(self) -> EdgeList:
+        sources, targets = np.ascontiguousarray(self.ends.T, np.int64)
+        return EdgeList(self.names, sources, targets, self.numbers)
 
     def line(self, position: int) -> int | None:
         return int(self.lines[position]) or None
@@ -76,5 +108,7 @@ def choose_layer(names: Sequence[str], options: ReadOptions, line: int | None = 
     if asked in numbers and not any(name.isdigit() for name in names if name not in numbers):
         return numbers.index(asked)
     fault = "the file holds several relations" if asked is None else f"no relation is {asked!r}"
-    choice = f"choose one of {some_names(names, len(names), 20)} with {options.flag('layer')}"
-    raise Question(f"{fault}: {choice}", line, layer=names[0])
+    second = asked is not None and asked == options.negative_layer
+    flag = options.flag("negative-layer" if second else "layer")
+    choice = f"choose one of {some_names(names, len(names), 20)} with {flag}"
+    raise Question(f"{fault}: {choice}", line, **({} if second else {"layer": names[0]}))

@@ -3,12 +3,32 @@
 import re
 from collections import Counter
 from collections.abc import Iterable
+from itertools import repeat
 
+END_HEADINGS = (
+    ("source", "target"),
+    ("from", "to"),
+    ("source", "destination"),
+    ("src", "dst"),
+    ("src", "dest"),
+    ("src", "tgt"),
+    ("listener", "speaker"),
+    ("sourcenode", "targetnode"),
+    ("fromnode", "tonode"),
+    ("sourceid", "targetid"),
+    ("fromnodeid", "tonodeid"),
+)
 WEIGHT_HEADINGS = ("weight", "weights", "edgeweight", "w")
 SIGN_HEADINGS = ("sign", "polarity")
+DIRECTION_HEADINGS = ("directed", "isdirected", "undirected", "type", "edgetype", "direction")
+LAYER_HEADINGS = ("layer", "relation", "kind", "interaction")
+TELLING_HEADINGS = (*SIGN_HEADINGS, *DIRECTION_HEADINGS, *LAYER_HEADINGS)
 MISSING = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "?", "."})
 SAMPLE = 1000
 """Distinct values after which the nature of a column is clear."""
+
+FEW = 12
+"""Distinct values up to which a column may be a code, and a message can show them all."""
 
 _SIGNS = dict.fromkeys(("+", "pos", "positive", "plus"), 1.0) | dict.fromkeys(
     ("-", "\u2212", "\u2013", "neg", "negative", "minus"), -1.0
@@ -19,6 +39,16 @@ _WORDS = dict.fromkeys(
     ("foe", "enemy", "enmity", "distrust", "dislike", "inhibition", "inhibits", "repression"), -1.0
 )
 """Kinds of tie that are signs when a negative one is among them."""
+_AGAINST = re.compile(
+    r"(?<![a-z])(inhib|repress|suppress|down|oppos|against|enem|foe|rival|hostil|dislik|distrust"
+    r"|disagree|conflict|antagon|neg|hate|decreas|deactiv|inactivat)"
+)
+_FOR = re.compile(
+    r"(?<![a-z])(activat|stimul|induc|up|support|for$|friend|all[yi]|like|trust|agree|cooper|pos"
+    r"|love|increas|promot|enhanc)"
+)
+"""Stems that make us ask, and fill in our advice. They never decide a weight."""
+_EFFECTS = re.compile(r"effect|stance|sentiment|regulation|valence|mode|action")
 _UNITS = re.compile(r"([+\-\u2212]?)([01])([.,]0*)?")
 _AMOUNT = re.compile(
     r"[(\[]?[+\-\u2212\u2013]?[$\u20ac\u00a3]?(\d{1,3}([ ,.'\xa0]\d{3})+|\d*)[.,]?\d+\.?"
@@ -50,6 +80,23 @@ def sign_of(value: str) -> float | None:
     return text_sign(value)
 
 
+def leaning(text: str) -> int:
+    """-1 or 1 for a text that sounds like a negative or a positive tie, and else 0."""
+    word = text.strip().casefold()
+    return int(sign_of(word) or 0) or (-1 if _AGAINST.search(word) else len(_FOR.findall(word)[:1]))
+
+
+def sounds_signed(heading: str, counts: Counter[str]) -> bool:
+    """Whether a few words, such as activator and repressor, seem to say which ties are negative."""
+    leanings = {leaning(value) for value in counts if not is_amount(value) and value != "-"}
+    both = 1 in leanings or bool(_EFFECTS.fullmatch(folded(heading)))
+    return len(counts) <= FEW and -1 in leanings and both
+
+
+def is_amount(value: str) -> bool:
+    return bool(_AMOUNT.fullmatch(value.strip()))
+
+
 def is_moment(value: str) -> bool:
     """Whether this is a date, or Unix time in seconds or milliseconds from 1989 to 2039."""
     if re.fullmatch(r"[0-9]{9,13}(\.[0-9]*)?", value):
@@ -57,11 +104,11 @@ def is_moment(value: str) -> bool:
     return bool(_DATE.fullmatch(value))
 
 
-def tally(values: Iterable[str]) -> Counter[str]:
+def tally(values: Iterable[str], sizes: Iterable[int] | None = None) -> Counter[str]:
     """How often each value that is not missing occurs, up to `SAMPLE` distinct ones."""
     counts: Counter[str] = Counter()
-    for value in values:
-        counts[value] += 1
+    for value, size in zip(values, sizes or repeat(1), strict=False):
+        counts[value] += size
         if len(counts) > SAMPLE:
             break
     return Counter({v: n for v, n in counts.items() if v.strip().casefold() not in MISSING})
@@ -80,7 +127,7 @@ def may_be_weight(heading: str, counts: Counter[str]) -> bool:
     """
     if is_bookkeeping(heading) or (_MAYBE_TIME.fullmatch(heading) and all(map(is_moment, counts))):
         return False
-    amounts = [v for v in counts if _AMOUNT.fullmatch(v.strip()) or text_sign(v)]
+    amounts = [v for v in counts if is_amount(v) or text_sign(v)]
     if all(_WORDS.get(value.strip().casefold()) == 1 for value in amounts):
         return False
     return sum(counts[v] for v in amounts) >= max(1, len(counts) - len(amounts))
