@@ -1,0 +1,28 @@
+"""What a file says of itself is compared with what was read."""
+
+from pugraph.meaning.context import Context
+from pugraph.meaning.records import Records
+from pugraph.nodes import counted
+
+
+def compare_count(
+    source: Context, thing: str, declared: int | str | None, read: int, line: int | None
+) -> None:
+    text = str(declared).strip()
+    if text.isdecimal() and len(text) < 19 and int(text) != read:
+        source.warn(f"the file declares {counted(int(text), thing)}, but holds {read:,}", line)
+
+
+def compare_signs(source: Context, found: Records, line: int | None) -> None:
+    """For a file that calls itself signed."""
+    if found.numbers.size and found.numbers.min() >= 0 and not found.dropped:
+        codes = sorted(set(found.numbers[:10_000].tolist()))
+        advice = ""
+        if 1 < len(codes) <= 3:
+            likely = 0 if codes[0] == 0 else codes[-1]
+            listed = " and ".join(f"{code:g}" for code in codes)
+            advice = (
+                f". The weights are {listed}: if {likely:g} is the code for a negative tie, pass "
+                f"{source.advice(recode=f'{likely:g}=-1')}"
+            )
+        source.warn(f"the file says that it is signed, but no weight is negative{advice}", line)

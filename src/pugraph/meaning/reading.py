@@ -1,0 +1,57 @@
+"""The account of how a file or object was read."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from pugraph.meaning.records import Records
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How a network was read. Whatever its edges carried is the weight, the sign, or `unused`.
+
+    Example:
+        >>> _ = pathlib.Path("ties.csv").write_text("from,to,weight,id\\na,b,2,e1\\nb,a,1,e2\\n")
+        >>> pg.read_graph("ties.csv").reading
+        Reading(format='edges', directed=True, weight='weight', sign=None, unused=('id',))
+    """
+
+    format: str
+    directed: bool
+    """False if each link stands for both directions, or a matrix is symmetric."""
+    weight: str | None = None
+    """The column or attribute that gave the weights; None if each is 1."""
+    sign: str | None = None
+    """The one that gave them their signs."""
+    unused: tuple[str, ...] = ()
+    """The columns or edge attributes that played no part."""
+
+
+def account(found: Records, format: str, directed: bool) -> Reading:
+    return Reading(found.format or format, directed, found.weight, found.sign, found.unused)
+
+
+def typed(attributes: Mapping[str, Sequence[str | None]]) -> dict[str, Sequence[Any]]:
+    """A file's node attributes, as numbers where that loses nothing: 007 stays text."""
+    return {name: _typed(values) for name, values in attributes.items() if any(values)}
+
+
+def _typed(values: Sequence[str | None]) -> Sequence[Any]:
+    for kind in (int, float):
+        try:
+            numbers = [kind(text) if text else None for text in values]
+        except ValueError:
+            continue
+        pairs = ((text, x) for text, x in zip(values, numbers, strict=True) if text)
+        if all(text == repr(x) or (kind is float and _same(text, x)) for text, x in pairs):
+            return numbers
+    return [text or None for text in values]
+
+
+def _same(text: str, number: float | None) -> bool:
+    """Whether a text such as 0.50 or 3 is a plain spelling of `number`."""
+    digits = text.lstrip("-")
+    padded = digits[:1] == "0" and digits[1:2].isdigit()
+    plain = digits[:1].isdigit() and "_" not in text and not padded
+    return plain and ("." in text or (number is not None and abs(number) < 2**53))
