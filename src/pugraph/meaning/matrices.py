@@ -1,0 +1,161 @@
+"""What a square matrix holds: weights, or a Laplacian, a transpose or a table with totals."""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from pugraph.arrays import Floats
+from pugraph.edges.merging import EdgeList
+from pugraph.errors import InputError
+from pugraph.meaning.columns import Carried, Column, Numbers
+from pugraph.meaning.context import Context
+from pugraph.meaning.records import Records, require_nodes
+from pugraph.meaning.weights import numbers_in, recode, recodes
+from pugraph.nodes import numbered
+
+ENTRIES = "the entries"
+"""What `Reading.weight` says for a matrix."""
+ROUNDED = 2e-3
+"""How far a sum may be off, relative to its terms, in a file that was typed with three digits."""
+
+
+def entries(
+    source: Context, found: Records, cells: Column, delimiter: str | None = None
+) -> Records:
+    """The records of a matrix's `cells`."""
+    table = Carried(found, {ENTRIES: cells})
+    recode(source, table, ENTRIES)
+    numbers = numbers_in(source, table.found, table.columns[ENTRIES], "weight", delimiter)
+    return replace(table.found, numbers=numbers, matrix=True, weight=ENTRIES)
+
+
+def array_records(source: Context, matrix: Any) -> Records:
+    """The entries of a square array, dense or sparse, on the nodes 1 to n."""
+    require_nodes(matrix.shape[0])
+    if matrix.dtype.kind not in "biuf":
+        raise InputError(f"the matrix must hold real numbers, not {matrix.dtype}")
+    if sparse.issparse(matrix):
+        rows, columns, values = sparse.find(matrix)
+    else:
+        rows, columns = np.nonzero(np.ones_like(matrix) if recodes(source, "0") else matrix)
+        values = matrix[rows, columns]
+    ends, lines = np.c_[rows, columns].astype(np.int64), np.zeros(values.size, np.int8)
+    found = Records(numbered(matrix.shape[0]), ends, values.astype(float), lines, False)
+    found = entries(source, found, Numbers(Column(""), found.numbers))
+    return found if found.numbers.all() else found.where(found.numbers != 0)
+
+
+def as_weights(source: Context, found: Records, turned: bool = False) -> Records:
+    """Apply ``--block`` and ``--matrix``, or warn if the sums show that one is needed.
+
+    `turned` is whether the column is said to listen to the row.
+    """
+    options = source.options
+    if options.block is not None:
+        if not found.matrix or options.block > len(found.names):
+            have = (
+                f"the matrix has {len(found.names):,} rows" if found.matrix else "this is no matrix"
+            )
+            raise InputError(f"{options.flag('block')} {options.block} does not fit: {have}")
+        left = tuple(map(str, found.names[options.block :]))
+        found = found.on_nodes(np.arange(len(found.names)) < options.block)
+        found = replace(found, unused=found.unused + left)
+    if options.matrix == "laplacian":
+        return _from_laplacian(source, found, int(turned))
+    if found.matrix and options.matrix is None and found.numbers.size:
+        with np.errstate(all="ignore"):
+            _warn_of_sums(source, found, int(turned))
+    return found
+
+
+def _sums(found: Records, side: int, values: Floats | None = None) -> Floats:
+    values = found.numbers if values is None else values
+    return np.asarray(np.bincount(found.ends[:, side], values, len(found.names)), float)
+
+
+def _sum_to(found: Records, side: int, total: float) -> bool:
+    one = found.numbers[found.ends[:, side] == found.ends[0, side]]  # which mostly settles it
+    if abs(one.sum() - total) > ROUNDED * abs(one).sum():
+        return False
+    off = abs(_sums(found, side) - total)
+    return bool((off <= ROUNDED * _sums(found, side, abs(found.numbers))).all())
+
+
+def _from_laplacian(source: Context, found: Records, side: int) -> Records:
+    loops = found.ends[:, 0] == found.ends[:, 1]
+    absolute = replace(found, numbers=np.where(loops, found.numbers, -abs(found.numbers)))
+    if found.numbers.size and not _sum_to(found, side, 0):
+        hint = "Its diagonal is not used"
+        if _sum_to(absolute, side, 0):
+            hint = "Its diagonal holds absolute degrees, as in the model 'opposing'"
+        elif _sum_to(found, 1 - side, 0):
+            hint = f"Its {('columns', 'rows')[side]} do: {_turn(source, side)}"
+        source.warn(f"the {('rows', 'columns')[side]} of this Laplacian do not sum to 0. {hint}")
+    found = found.where(~loops)
+    return replace(found, numbers=0.0 - found.numbers, weight="the Laplacian")
+
+
+def _turn(source: Context, side: int) -> str:
+    if source.path is None:
+        return "transpose it"
+    return f"pass --arrows {('influences', 'listens')[side]}"
+
+
+def _warn_of_sums(source: Context, found: Records, side: int) -> None:
+    listeners, heard = ("rows", "columns")[side], ("columns", "rows")[side]
+    quiet = f"{source.advice(matrix='adjacency')} silences this"
+    loops = bool((found.ends[:, 0] == found.ends[:, 1]).any())
+    zero = [
+        k for k in (side, 1 - side) if loops and found.numbers.min() < 0 and _sum_to(found, k, 0)
+    ]
+    if zero:
+        source.warn(
+            f"the {('rows', 'columns')[zero[0]]} sum to 0, as in a Laplacian, but the entries were "
+            f"taken for weights: if it is one, pass {source.advice(matrix='laplacian')}; {quiet}"
+        )
+    elif _has_totals(found):
+        block = source.advice(block=len(found.names) - 1)
+        source.warn(
+            "the last row and column are the sums of the others, but were read as a node: "
+            f"pass {block} to leave them out; {quiet}"
+        )
+    elif _sum_to(found, 1 - side, 1) and not _sum_to(found, side, 1):
+        source.warn(
+            f"the {heard} sum to 1 and the {listeners} do not, so the {heard} may be the "
+            f"listeners: if so, {_turn(source, side)}; {quiet}"
+        )
+
+
+def _has_totals(found: Records) -> bool:
+    last = len(found.names) - 1
+    top = found.ends[:, 0] == 0
+    first_row, at_end = found.numbers[top], found.ends[top, 1] == last
+    if abs(first_row.sum() - 2 * first_row[at_end].sum()) > ROUNDED * abs(first_row).sum():
+        return False
+    labelled = bool(re.search("(?i)total|sum|^all$", str(found.names[last])))
+    if last < 2 or not (labelled or (found.ends == last).all(axis=1).any()):
+        return False
+    for side in (0, 1):
+        signs = np.where(found.ends[:, 1 - side] == last, -1, 1)
+        off = abs(_sums(found, side, signs * found.numbers))
+        agree = off <= ROUNDED * _sums(found, side, abs(found.numbers))
+        if not agree[: last + (not labelled)].all():
+            return False
+    return True
+
+
+def is_symmetric(edges: EdgeList) -> bool:
+    """Whether every edge has a reverse of the same weight."""
+    size, first = len(edges.nodes), edges.sources[:1].sum()
+    hears, heard = (
+        np.sort(edges.weights[ends == first]) for ends in (edges.sources, edges.targets)
+    )
+    if not np.array_equal(hears, heard):
+        return False
+    # A weight of 0 counts as an edge.
+    weights = np.where(edges.weights == 0, np.inf, edges.weights)
+    matrix = sparse.csr_array((weights, (edges.sources, edges.targets)), (size, size))
+    return not (matrix != matrix.T).nnz
