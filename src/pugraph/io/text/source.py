@@ -5,12 +5,13 @@ import io
 import os
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 
 from pugraph import limits
 from pugraph.errors import InputError
 from pugraph.io.text.messages import PathLike
-from pugraph.io.text.unpack import read_limited, require_size, unpacked, zip_kind
+from pugraph.io.text.unpack import ending, read_limited, require_size, unpacked, zip_kind
 from pugraph.meaning.context import Context
 from pugraph.meaning.options import ReadOptions
 
@@ -27,25 +28,25 @@ _CHUNK = 2**22
 class Source(Context):
     """A file's unpacked bytes, with the options for reading them."""
 
-    def __init__(self, path: PathLike, options: ReadOptions) -> None:
+    def __init__(self, path: PathLike, options: ReadOptions, data: bytes | None = None) -> None:
+        """With `data`, the path is only a name."""
         super().__init__(options, path)
         self.format: str | None = None
         """The format to assume, in place of the one that the content shows."""
-        try:
-            with open(path, "rb") as file:
-                data = read_limited(file, os.fstat(file.fileno()).st_size)
-        except OSError as error:
-            raise InputError(f"cannot read the file: {error.strerror}") from None
-        self.data, name = unpacked(data, os.fspath(path), options)
-        self.suffix = os.path.splitext(name)[1][1:].lower()
-        if self.data.startswith(b"\xd0\xcf\x11\xe0"):
-            raise InputError(
-                "this is an old or password-protected Excel file: save it as plain xlsx"
-            )
+        self.data, name = unpacked(
+            _content(path) if data is None else data, os.fspath(path), options
+        )
+        self.suffix = ending(name)
+
+    def part(self, member: str, options: ReadOptions) -> "Source":
+        """One file of this archive. What is said about it is told with the rest."""
+        part = Source(f"{self.path}, {member}", replace(options, member=member), self.data)
+        part.remarks, part.recoded = self.remarks, self.recoded
+        return part
 
     @cached_property
     def archive(self) -> str | None:
-        """xlsx or npz, if the file is one."""
+        """The format, if it is a zip archive itself."""
         return zip_kind(self.data)
 
     def release(self) -> None:
@@ -98,6 +99,14 @@ class Source(Context):
                 return recoded
         cause = f"the bytes are not valid {known or 'UTF-8'}: name the file's encoding with {flag}"
         raise InputError(cause, line=line)
+
+
+def _content(path: PathLike) -> bytes:
+    try:
+        with open(path, "rb") as file:
+            return read_limited(file, os.fstat(file.fileno()).st_size)
+    except OSError as error:
+        raise InputError(f"cannot read the file: {error.strerror}") from None
 
 
 def _to_utf8(data: bytes, encoding: str) -> tuple[bytes | None, int]:

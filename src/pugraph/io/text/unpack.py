@@ -4,6 +4,7 @@ import bz2
 import gzip
 import io
 import lzma
+import os
 import re
 import tarfile
 import zipfile
@@ -13,6 +14,7 @@ from typing import IO, Any
 
 from pugraph import limits, memory
 from pugraph.errors import InputError, LimitError, Question
+from pugraph.io.text.foreign import refuse_binary
 from pugraph.io.text.messages import foreign_reader
 from pugraph.meaning.options import ReadOptions
 from pugraph.nodes import some_names
@@ -57,25 +59,32 @@ def read_limited(stream: IO[bytes], size: int = 0) -> bytes:
     return content.getvalue()
 
 
+def ending(name: str) -> str:
+    return os.path.splitext(name)[1][1:].lower()
+
+
 def zip_kind(data: bytes) -> str | None:
-    """xlsx or npz, for the formats that are zip archives themselves."""
+    """xlsx, npz or netzschleuder, for the formats that are zip archives themselves."""
     if not data.startswith(ZIP):
         return None
     with foreign_reader("zip or xlsx"), zipfile.ZipFile(io.BytesIO(data)) as archive:
         names = archive.namelist()
     if "[Content_Types].xml" in names or any(name.startswith("xl/") for name in names):
         return "xlsx"
+    if "edges.csv" in names and {"nodes.csv", "gprops.csv"} & set(names):
+        return "netzschleuder"
     return "npz" if names and all(name.endswith(".npy") for name in names) else None
 
 
 def unpacked(data: bytes, name: str, options: ReadOptions) -> tuple[bytes, str]:
     """The content, and the name that it would have as a file of its own."""
     for _ in range(_LAYERS + 1):
+        refuse_binary(data, ending(name) if options.member is None else "")
         kind = next((k for k, (mark, _) in _STREAMS.items() if re.match(mark, data)), None)
         if kind is not None:
             with foreign_reader(kind), _STREAMS[kind][1](io.BytesIO(data)) as stream:
                 data, name = read_limited(stream), re.sub(r"(?i)\.(gz|bz2|xz)$", "", name)
-        elif data.startswith(ZIP) and zip_kind(data) is None:
+        elif data.startswith(ZIP) and zip_kind(data) in (None, options.member and "netzschleuder"):
             with foreign_reader("zip"), zipfile.ZipFile(io.BytesIO(data)) as archive:
                 name = _member([n for n in archive.namelist() if not n.endswith("/")], options)
                 with archive.open(name) as stream:

@@ -10,6 +10,11 @@ from pugraph.io.text.source import Source
 from pugraph.io.text.unpack import require_size
 
 
+def opening(root: str) -> str:
+    """A pattern for the start of a document whose first element is `root`."""
+    return rf"(?s)\s*(?:<\?[^>]*>\s*|<!--(?:(?!-->).)*-->\s*|<!DOCTYPE[^>]*>\s*)*<(\w+:)?{root}\b"
+
+
 def too_deep(line: int) -> LimitError:
     return LimitError(
         f"the file is nested more than {limits.NESTING} levels deep; an edge table has no nesting",
