@@ -1,8 +1,9 @@
 """A table as rows of text cells, whatever kind of file it came from."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import chain, islice
+from typing import Any
 
 from pugraph.errors import InputError
 
@@ -55,6 +56,8 @@ class Table:
         """Whether the first cell is in quotes, as R writes it."""
         self.delimiter = delimiter
         """Empty for a spreadsheet."""
+        self.batches: Callable[[list[str]], Iterator[Any]] | None = None
+        """For a file of typed columns: those that a list numbers, as PyArrow batches of text."""
         self.head: list[Row] = []
         for row in rows:
             self.head.append(row)
@@ -67,6 +70,10 @@ class Table:
         self._rest = rows
         self.margin = min(next(k for k, c in enumerate(cells) if c) for _, cells in self.data)
         """Empty columns to the left of the table."""
+
+    def drop_first(self) -> None:
+        """Pass over the first row that is no comment."""
+        self.head.remove(self.data.pop(0))
 
     def after(self, line: int) -> Iterator[Row]:
         return chain((row for row in self.head if row[0] > line), self._rest)
