@@ -47,7 +47,9 @@ from pugraph.io.formats.trajectory import read_trajectory
 from pugraph.io.read import read_graph
 from pugraph.io.writing.write import write_graph, write_states, write_trajectory
 from pugraph.meaning.options import ReadOptions
+from pugraph.meaning.reading import Reading
 from pugraph.report.page import write_report
+from pugraph.states import attribute_states
 
 __all__ = [
     "Analysis",
@@ -74,6 +76,7 @@ __all__ = [
     "Proof",
     "PugraphError",
     "ReadOptions",
+    "Reading",
     "Robustness",
     "Sensitivities",
     "Spectrum",
@@ -82,6 +85,7 @@ __all__ = [
     "UnresolvedError",
     "Verdict",
     "analyze",
+    "attribute_states",
     "balance",
     "camps",
     "consensus_value",

@@ -7,20 +7,28 @@ Laplacian is ``D - A`` with signed out-degrees, so its rows sum to zero. If your
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import chain
+from itertools import chain, compress
+from types import MappingProxyType
 from typing import Any, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from pugraph.arrays import Floats, Ints, Sparse, frozen, real_array
+from pugraph.arrays import Flags, Floats, Ints, Sparse, frozen, real_array
 from pugraph.display import Displayable
 from pugraph.edges import reshaping
 from pugraph.edges.merging import Duplicates, EdgeList, merged
-from pugraph.errors import EdgeError, InputError
+from pugraph.errors import EdgeError, InputError, InputWarning
 from pugraph.meaning import objects
+from pugraph.meaning.context import Context
+from pugraph.meaning.matrices import is_symmetric
+from pugraph.meaning.options import ReadOptions
+from pugraph.meaning.reading import Reading, account
+from pugraph.meaning.records import Records
+from pugraph.meaning.weights import warn_of_idle_codes
 from pugraph.memo import Memo, remembered
 from pugraph.nodes import Edge, Node, Numbered
 
@@ -53,6 +61,10 @@ class Graph(Displayable):
     targets: Ints
     weights: Floats
     self_weights: Floats
+    reading: Reading | None
+    """How this graph, or the one that it was made from, was read from its file or object."""
+    attributes: Mapping[str, tuple[Any, ...]]
+    """The nodes' own attributes, such as a label: for each, a value or None for every node."""
     memo: Memo
     """All work done on this graph: its indexes, groups, factorisations, verdict and influence."""
 
@@ -92,9 +104,41 @@ class Graph(Displayable):
             targets=frozen(edges.targets),
             weights=frozen(edges.weights),
             self_weights=frozen(own),
+            reading=None,
+            attributes=MappingProxyType({}),
             memo=Memo(),
         )
         return self
+
+    def described(self, reading: Reading | None, attributes: Mapping[str, Sequence[Any]]) -> Graph:
+        """For readers: the same edges, with this account and these attributes of the nodes."""
+        if any(len(values) != len(self) for values in attributes.values()):
+            raise InputError(f"an attribute needs {len(self)} values, one for each node")
+        graph = object.__new__(Graph)._fill(self.edge_list(), self.self_weights)
+        held = MappingProxyType({name: tuple(values) for name, values in attributes.items()})
+        vars(graph).update(reading=reading, attributes=held)
+        return graph
+
+    def _derived(self, edges: EdgeList, own: Floats, kept: Flags | None = None) -> Graph:
+        """A graph on these nodes, or on the `kept` ones, whose edges need no check."""
+        graph = object.__new__(Graph)._fill(edges, own)
+        if kept is None:
+            vars(graph).update(reading=self.reading, attributes=self.attributes)
+            return graph
+        fewer = {name: tuple(compress(values, kept)) for name, values in self.attributes.items()}
+        return graph.described(self.reading, fewer)
+
+    @classmethod
+    def _from_records(
+        cls, source: Context, found: Records, two_way: bool, duplicates: Duplicates | None
+    ) -> Graph:
+        links = two_way or (False if found.two_way is None else found.two_way)
+        edges = merged(found.edge_list(), links, duplicates)[0]
+        directed = not (is_symmetric(edges) if found.matrix else np.all(links))
+        graph = cls.from_edge_list(edges).described(account(found, "", directed), found.attributes)
+        warn_of_idle_codes(source)
+        source.tell()
+        return graph
 
     @classmethod
     def from_edge_list(cls, edges: EdgeList) -> Graph:
@@ -109,6 +153,7 @@ class Graph(Displayable):
         nodes: Iterable[Node] = (),
         undirected: bool = False,
         duplicates: Duplicates | None = None,
+        options: ReadOptions | None = None,
     ) -> Graph:
         """Build from edges on which the source listens.
 
@@ -118,6 +163,7 @@ class Graph(Displayable):
             nodes: Fixes the order of the nodes that it lists, and may add isolated ones.
             undirected: Whether each edge also gets its reverse.
             duplicates: How repeated edges merge: sum, mean, first or last. Else they are an error.
+            options: Which columns or attributes mean what, as for a file.
 
         Returns:
             The graph.
@@ -126,16 +172,20 @@ class Graph(Displayable):
             >>> pg.Graph.from_edges([("a", "b", 1), ("a", "b", 2)], duplicates="sum").weights
             array([3.])
         """
-        found = objects.listed_edges(edges, nodes)
-        return cls.from_edge_list(merged(found, undirected, duplicates)[0])
+        source = Context(options or ReadOptions())
+        found = objects.listed_edges(source, edges, nodes)
+        return cls._from_records(source, found, undirected, duplicates)
 
     @classmethod
-    def from_adjacency(cls, matrix: Any, *, nodes: Iterable[Node] | None = None) -> Graph:
+    def from_adjacency(
+        cls, matrix: Any, *, nodes: Iterable[Node] | None = None, options: ReadOptions | None = None
+    ) -> Graph:
         """Build from a matrix in which the row listens to the column.
 
         Args:
             matrix: Dense, sparse, masked or a DataFrame. An entry that is 0 or masked is no edge.
             nodes: The names. By default they are a DataFrame's labels, or else 0 to n - 1.
+            options: Its `matrix`, `block` and `recode` count, as for a file.
 
         Returns:
             The graph, with the diagonal as its self-weights.
@@ -144,11 +194,17 @@ class Graph(Displayable):
             >>> list(pg.Graph.from_adjacency([[0, 2], [0, 0]], nodes="ab").edges())
             [('a', 'b', 2.0)]
         """
-        return cls.from_edge_list(objects.matrix_edges(matrix, nodes))
+        source = Context(options or ReadOptions())
+        return cls._from_records(source, objects.matrix_edges(source, matrix, nodes), False, None)
 
     @classmethod
     def from_networkx(
-        cls, graph: Any, *, weight: objects.Weight = "weight", duplicates: Duplicates | None = None
+        cls,
+        graph: Any,
+        *,
+        weight: objects.Weight = "weight",
+        duplicates: Duplicates | None = None,
+        options: ReadOptions | None = None,
     ) -> Graph:
         """Build from NetworkX, where ``u -> v`` means that u listens to v.
 
@@ -157,6 +213,8 @@ class Graph(Displayable):
             weight: The attribute that holds the weights, a function of ``(u, v, attributes)``,
                 or None for weights of 1. An edge without the attribute has weight 1.
             duplicates: How a multigraph's parallel edges merge, as in `from_edges`.
+            options: Which attributes mean what, as for a file. Where a file would be refused with
+                a question, a graph gets a warning.
 
         Returns:
             The graph.
@@ -166,8 +224,9 @@ class Graph(Displayable):
             >>> pg.Graph.from_networkx(networkx.path_graph(2), weight=lambda u, v, _: 3).weights
             array([3., 3.])
         """
-        found = objects.networkx_edges(graph, weight)
-        return cls.from_edge_list(merged(found, not graph.is_directed(), duplicates)[0])
+        source = Context(options or ReadOptions(), lenient=True)
+        found = objects.networkx_edges(source, graph, weight)
+        return cls._from_records(source, found, False, duplicates)
 
     def to_networkx(self) -> Any:
         """A NetworkX ``DiGraph`` in which ``u -> v`` means that u listens to v, with the loops."""
@@ -175,6 +234,9 @@ class Graph(Displayable):
 
         graph = networkx.DiGraph()
         graph.add_nodes_from(self.nodes)
+        for name, values in self.attributes.items():
+            held = {node: x for node, x in zip(self.nodes, values, strict=True) if x is not None}
+            networkx.set_node_attributes(graph, held, name)
         graph.add_weighted_edges_from(self.edges(loops=True))
         return graph
 
@@ -302,31 +364,31 @@ class Graph(Displayable):
                     weights[self.edge_index(edge[0], edge[1])] = value
         edges = EdgeList(self.nodes, self.sources, self.targets, real_array(weights, "weights"))
         _check_weights(edges)
-        return _unchecked(edges, own)
+        return self._derived(edges, own)
 
     def reversed(self) -> Graph:
         """A copy with every arrow turned round."""
         turned = EdgeList(self.nodes, self.targets, self.sources, self.weights)
-        return _unchecked(turned, self.self_weights)
+        return self._derived(turned, self.self_weights)
 
     def mirrored(self) -> Graph:
         """A copy in which every edge has a reverse edge of the same weight."""
-        return _unchecked(merged(self.edge_list(), True, None)[0], self.self_weights)
+        return self._derived(merged(self.edge_list(), True, None)[0], self.self_weights)
 
     def without_zeros(self) -> Graph:
         """A copy without the edges of weight 0. All nodes stay."""
-        return _unchecked(self.edge_list().where(self.weights != 0), self.self_weights)
+        return self._derived(self.edge_list().where(self.weights != 0), self.self_weights)
 
     def largest_group(self) -> Graph:
         """The largest group in which all reach each other by edges that carry weight.
 
         Of equally large groups, it is the one with the earliest node.
         """
-        return _unchecked(*reshaping.largest_group(self.edge_list(), self.self_weights))
+        return self._derived(*reshaping.largest_group(self.edge_list(), self.self_weights))
 
     def normalized(self) -> Graph:
         """A copy in which each node's absolute weights, its own included, sum to 1 or to 0."""
-        return _unchecked(*reshaping.normalized(self.edge_list(), self.self_weights))
+        return self._derived(*reshaping.normalized(self.edge_list(), self.self_weights))
 
     def __len__(self) -> int:
         return len(self.nodes)
@@ -348,14 +410,15 @@ class Graph(Displayable):
 
     def __reduce__(self) -> tuple[Any, ...]:
         edges = self.edge_list(loops=True)
-        return Graph, (self.nodes, edges.sources, edges.targets, edges.weights)
+        arrays = self.nodes, edges.sources, edges.targets, edges.weights
+        return _restored, (arrays, self.reading, dict(self.attributes))
 
     def __repr__(self) -> str:
         return f"<Graph: {len(self)} nodes, {self.weights.size} edges; source listens to target>"
 
 
 GraphLike = Graph | Any
-"""A `Graph`, a NetworkX graph, or a square matrix."""
+"""A `Graph`, a NetworkX graph, a DataFrame of edges, or a square matrix."""
 
 
 def as_graph(value: GraphLike) -> Graph:
@@ -364,15 +427,24 @@ def as_graph(value: GraphLike) -> Graph:
         return value
     if objects.is_networkx(value):
         return Graph.from_networkx(value)
+    if objects.is_edge_frame(value):
+        return Graph.from_edges(value)
     if hasattr(value, "shape") or isinstance(value, list | tuple):
-        return Graph.from_adjacency(value)
+        graph = Graph.from_adjacency(value)
+        if objects.may_be_rows(value):
+            cause = (
+                f"these {len(value)} rows were taken for a matrix, and not for {len(value)} edges"
+            )
+            advice = "use Graph.from_edges for edges, or Graph.from_adjacency to silence this"
+            warnings.warn(f"{cause}: {advice}", InputWarning, stacklevel=3)
+        return graph
     hint = ": read_graph reads a file" if isinstance(value, str) or hasattr(value, "stem") else ""
     kind = type(value).__name__
     raise InputError(f"expected a Graph, a NetworkX graph or a square matrix, not {kind}{hint}")
 
 
-def _unchecked(edges: EdgeList, own: Floats) -> Graph:
-    return object.__new__(Graph)._fill(edges, own)
+def _restored(arrays: Any, reading: Reading | None, attributes: dict[str, Any]) -> Graph:
+    return Graph(*arrays).described(reading, attributes)
 
 
 def _check_weights(edges: EdgeList) -> None:

@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 
 from pugraph.arrays import Floats, frozen, real_array
 from pugraph.errors import InputError
-from pugraph.graph import Graph
+from pugraph.graph import Graph, GraphLike, as_graph
 from pugraph.meaning.objects import by_label
-from pugraph.nodes import some_names
+from pugraph.nodes import Node, some_names
 
 States = Mapping[Any, float] | ArrayLike
 
@@ -39,3 +39,41 @@ def state_vector(graph: Graph, states: States, what: str = "states") -> Floats:
         node = graph.nodes[int(np.argmin(np.isfinite(vector)))]
         raise InputError(f"the {what} must be finite, and that of node {node!r} is not")
     return frozen(vector)
+
+
+def attribute_states(
+    graph: GraphLike, name: str, default: float | None = None
+) -> dict[Node, float]:
+    """The states that the nodes carry as an attribute, in their file or in NetworkX.
+
+    Args:
+        graph: The network.
+        name: A key of its `attributes`.
+        default: The value of each node that lacks the attribute.
+
+    Returns:
+        Each node's value.
+
+    Example:
+        >>> import networkx
+        >>> pair = networkx.path_graph(2)
+        >>> pair.nodes[0]["view"] = 0.5
+        >>> pg.attribute_states(pair, "view", default=0)
+        {0: 0.5, 1: 0.0}
+    """
+    graph = as_graph(graph)
+    values: list[Any] = [default if value is None else value for value in attribute(graph, name)]
+    if missing := [node for node, x in zip(graph.nodes, values, strict=True) if x is None]:
+        listed = some_names(missing, len(missing))
+        raise InputError(
+            f"node {listed} has no {name!r}: --states-default 0 gives such nodes that value"
+        )
+    vector = state_vector(graph, values, f"values of {name!r}")
+    return dict(zip(graph.nodes, vector.tolist(), strict=True))
+
+
+def attribute(graph: Graph, name: str) -> tuple[Any, ...]:
+    if name not in graph.attributes:
+        have = some_names(graph.attributes, len(graph.attributes), 20) or "none"
+        raise InputError(f"the nodes have no attribute {name!r}; they have {have}")
+    return graph.attributes[name]

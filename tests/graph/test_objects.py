@@ -34,8 +34,9 @@ def test_masks_hold():
 
 def test_networkx_weights():
     signed = nx.DiGraph([("a", "b", {"sign": -1})])
-    with pytest.warns(pg.InputWarning, match="'sign'"):
-        pg.Graph.from_networkx(signed)
+    assert pg.Graph.from_networkx(signed).weights == [-1]
+    with pytest.warns(pg.InputWarning, match="'rating'"):
+        pg.Graph.from_networkx(nx.DiGraph([("a", "b", {"rating": -1})]))
     with pytest.raises(pg.InputError, match="no edge has the attribute 'sing'"):
         pg.Graph.from_networkx(signed, weight="sing")
     assert pg.Graph.from_networkx(signed, weight=lambda u, v, d: 2 * d["sign"]).weights == [-2]

@@ -135,11 +135,11 @@ YED = '<edge source="a" target="b"><data key="e"><y:L xmlns:y="y"><y:EdgeLabel>-
     [
         ("source,target,trust\na,b,30%\n", "trust", 0.3),
         ("source,target,type\na,b,-\nb,a,+\n", "type", -1),
-        ("source,target,sign\na,b,negative\n", "sign", -1),
+        ("source,target,mood\na,b,negative\n", "mood", -1),
         ("source,target,tie\na,b,Enemy\nb,a,Friend\n", "tie", -1),
         ("source,target,s\n" + "".join(f"a,{k},NA\n" for k in range(300)) + "a,b,2\n", "s", None),
         ("source,target,weight,mood\na,b,2,-\nb,a,2,+\n", "weight,mood", -2),
-        ("a b {'sign': -1}\n", "sign", -1),
+        ("a b {'mood': -1}\n", "mood", -1),
         (graphml(AB.format(""), '<key id="w" attr.name="strength"/>'), "strength", 3),
         (graphml(YED, '<key id="e" for="edge" yfiles.type="edgegraphics"/>'), "label", -3),
         (GML % (1, 'source 0 target 1 value "-3"'), "value", -3),
@@ -167,8 +167,7 @@ def test_what_may_be_a_weight_is_asked_about(write, text, column, weight):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("1 2\n2 1\n", "--format"),
-        ("2 1 1\n1 2 1\n1 3 2\n", "--format"),
+        ("0 1 1\n1 0 1\n1 1 0\n", "--format"),
         ("0,1,2\na,b,1.5\nb,a,2\n", "--header"),
         ("a b 1\nb a 1\n#c a 2\n", "--no-comments"),
         ("Source,Target,Type\na,b,Undirected\nb,c,Sideways\n", "line 3: 'Sideways'"),

@@ -55,7 +55,7 @@ def test_windows_1252_is_read_and_said(write):
         assert pg.read_graph(write("e.csv", CLEAN.encode("cp1252"))) == GRAPH
 
 
-@pytest.mark.parametrize("text", ["from,to,note\na,b,x\nb,a,y\n", "a b\nb a\n", "a,b\nb,a\n"])
+@pytest.mark.parametrize("text", ["from,to,note\na,b,x\nb,a,x\n", "a b\nb a\n", "a,b\nb,a\n"])
 def test_without_a_weight_column_weights_are_1(write, text):
     assert pg.read_graph(write("e.txt", text)) == pg.Graph.from_edges([("a", "b"), ("b", "a")])
 

@@ -4,12 +4,13 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from pugraph.arrays import Floats
+from pugraph.arrays import Flags, Floats
 from pugraph.edges.merging import EdgeList
 from pugraph.errors import InputError
 
 
-def largest_group(edges: EdgeList, own: Floats) -> tuple[EdgeList, Floats]:
+def largest_group(edges: EdgeList, own: Floats) -> tuple[EdgeList, Floats, Flags]:
+    """Also gives which nodes it kept."""
     live = edges.where(edges.weights != 0)
     matrix = sparse.csr_array((live.weights, (live.sources, live.targets)), (own.size,) * 2)
     _, labels = connected_components(matrix, connection="strong")
@@ -18,7 +19,11 @@ def largest_group(edges: EdgeList, own: Floats) -> tuple[EdgeList, Floats]:
         raise InputError("no two nodes reach each other, so there is no largest group")
     place, kept = np.cumsum(inside) - 1, edges.where(inside[edges.sources] & inside[edges.targets])
     nodes = [edges.nodes[k] for k in np.flatnonzero(inside).tolist()]
-    return EdgeList(nodes, place[kept.sources], place[kept.targets], kept.weights), own[inside]
+    return (
+        EdgeList(nodes, place[kept.sources], place[kept.targets], kept.weights),
+        own[inside],
+        inside,
+    )
 
 
 def normalized(edges: EdgeList, own: Floats) -> tuple[EdgeList, Floats]:

@@ -1,5 +1,7 @@
 """Run a reader so that one refusal names every flag that the file needs."""
 
+import logging
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, TypeVar
@@ -45,6 +47,9 @@ def _all_questions(
     causes = [first.cause]
     for more in questions[1:]:
         causes.append(f"Also{f', on line {more.line}' if more.line else ''}: {more.cause}")
-    doubts = (text for _, text in source.remarks if "--undirected" in text)
-    causes += [f"Also: {text.removeprefix(f'{source.path}: ')}" for text in dict.fromkeys(doubts)]
-    return InputError(". ".join(causes), line=first.line)
+    for level, text in dict.fromkeys(source.remarks):
+        said = text.removeprefix(str(source.path))
+        asked = said.partition(": ")[2].partition(" is not used")[0] + " may or may not"
+        if level == logging.WARNING and " --" in said and not any(asked in c for c in causes):
+            causes.append("Also" + re.sub("^, line", ", on line", said))
+    return InputError(". ".join(causes), first.path, first.line)

@@ -8,9 +8,12 @@ from pugraph.arrays import Flags
 from pugraph.edges.merging import Duplicates, EdgeList, merged
 from pugraph.errors import EdgeError, InputError, Question
 from pugraph.graph import Graph
-from pugraph.io.text.names import warn_of_lookalikes
+from pugraph.io.text.names import warn_of_lookalikes, with_number_names
 from pugraph.io.text.source import Source
+from pugraph.meaning.matrices import ENTRIES, as_weights, is_symmetric
+from pugraph.meaning.reading import account
 from pugraph.meaning.records import Records
+from pugraph.meaning.weights import warn_of_idle_codes
 from pugraph.nodes import Numbered, counted, some_names
 
 FEW_EDGES = 20
@@ -29,25 +32,21 @@ class Shaping:
     normalize: bool
 
 
-def assemble(source: Source, found: Records, how: Shaping) -> Graph:
+def assemble(
+    source: Source, format: str, found: Records, how: Shaping, negative: Records | None = None
+) -> Graph:
+    """`negative` is the relation to subtract, if there is one."""
     source.release()
-    if source.options.layer is not None and not found.relations:
-        raise InputError(
-            f"the file holds one relation, so leave out {source.options.flag('layer')}"
-        )
-    if not isinstance(found.names, Numbered):
-        warn_of_lookalikes(source, found.names)
-    if how.undirected is None and not np.any(found.two_way):
-        _warn_if_one_way(source, found)
-    if not found.ordered:
-        found = found.where(np.argsort(found.lines, kind="stable"))
-    zeros = 0
-    if how.drop_zeros:
-        zeros, found = int((found.numbers == 0).sum()), found.where(found.numbers != 0)
-    graph = _merge(source, found, how)
-    if how.drop_zeros:
-        zeros, graph = zeros + int((graph.weights == 0).sum()), graph.without_zeros()
-        source.note(f"dropped {counted(zeros, 'edge')} of weight 0")
+    found = _prepared(source, found, how)
+    graph, directed = _one_relation(source, found, how)
+    attributes = found.attributes
+    if negative is not None:
+        other, other_directed = _one_relation(source, _prepared(source, negative, how), how)
+        graph, directed = _difference(source, graph, other), directed or other_directed
+        more = [None] * (len(graph) - len(found.names))
+        attributes = {name: [*values, *more] for name, values in attributes.items()}
+    warn_of_idle_codes(source)
+    graph = graph.described(account(found, format, directed), attributes)
     if how.turn:
         graph = graph.reversed()
     if how.largest:
@@ -62,9 +61,47 @@ def assemble(source: Source, found: Records, how: Shaping) -> Graph:
     return graph
 
 
-def _edges(found: Records) -> EdgeList:
-    sources, targets = np.array(found.ends.T, np.int64, order="C")
-    return EdgeList(found.names, sources, targets, found.numbers)
+def _prepared(source: Source, found: Records, how: Shaping) -> Records:
+    options = source.options
+    if options.layer is not None and not found.relations:
+        raise InputError(f"the file holds one relation, so leave out {options.flag('layer')}")
+    if options.conditions and found.weight == ENTRIES:
+        raise InputError(f"a matrix has no rows of edges, so leave out {options.flag('where')}")
+    if not isinstance(found.names, Numbered):
+        found = with_number_names(source, found)
+        warn_of_lookalikes(source, found.names)
+    return as_weights(source, found, how.turn)
+
+
+def _one_relation(source: Source, found: Records, how: Shaping) -> tuple[Graph, bool]:
+    """The graph, and whether it was read as directed."""
+    if how.undirected is None and not np.any(found.two_way):
+        _warn_if_one_way(source, found)
+    if not found.ordered:
+        found = found.where(np.argsort(found.lines, kind="stable"))
+    zeros = 0
+    if how.drop_zeros:
+        zeros, found = int((found.numbers == 0).sum()), found.where(found.numbers != 0)
+    graph, directed = _merge(source, found, how)
+    if how.drop_zeros:
+        zeros, graph = zeros + int((graph.weights == 0).sum()), graph.without_zeros()
+        source.note(f"dropped {counted(zeros, 'edge')} of weight 0")
+    return graph, directed and not (found.matrix and is_symmetric(graph.edge_list()))
+
+
+def _difference(source: Source, graph: Graph, other: Graph) -> Graph:
+    """A tie that both hold with one weight cancels, and is no edge."""
+    if (other.weights < 0).any():
+        source.warn("the relation to subtract has negative weights, which so became positive")
+    index = {node: k for k, node in enumerate(graph.nodes)}
+    place = np.array([index.setdefault(node, len(index)) for node in other.nodes])
+    first, second = graph.edge_list(loops=True), other.edge_list(loops=True)
+    ends = np.r_[first.sources, place[second.sources]], np.r_[first.targets, place[second.targets]]
+    both = EdgeList(tuple(index), *ends, np.r_[first.weights, -second.weights])
+    single, shared = merged(both, False, "sum")
+    if shared:
+        source.note(f"{counted(shared, 'edge')} of both relations got the difference as weight")
+    return Graph.from_edge_list(single.where(single.weights != 0))
 
 
 def _warn_if_one_way(source: Source, found: Records) -> None:
@@ -78,8 +115,8 @@ def _warn_if_one_way(source: Source, found: Records) -> None:
         )
 
 
-def _merge(source: Source, found: Records, how: Shaping) -> Graph:
-    edges = _edges(found)
+def _merge(source: Source, found: Records, how: Shaping) -> tuple[Graph, bool]:
+    edges = found.edge_list()
     two_way: Flags | bool = how.undirected or (False if found.two_way is None else found.two_way)
     # Some files say "undirected", but give each direction a weight of its own.
     doubted = not how.undirected and bool(np.all(two_way)) and _differs_by_direction(edges)
@@ -114,7 +151,7 @@ def _merge(source: Source, found: Records, how: Shaping) -> Graph:
             "the file says that it is undirected, but lists some links both ways with different "
             f"weights. Those were merged; pass {directed}"
         )
-    return graph
+    return graph, not np.all(two_way)
 
 
 def _differs_by_direction(edges: EdgeList) -> bool:

@@ -2,17 +2,18 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
 from pugraph import limits
 from pugraph.edges.merging import Duplicates
-from pugraph.errors import InputError
+from pugraph.errors import InputError, Question
 from pugraph.graph import Graph
 from pugraph.io.asking import read_with
 from pugraph.io.assemble import Shaping, assemble
 from pugraph.io.formats import (
     adjacency_list,
+    cytoscape,
     edge_dicts,
     gexf,
     gml,
@@ -20,16 +21,21 @@ from pugraph.io.formats import (
     konect,
     market,
     matlab,
+    netzschleuder,
     node_link,
     numpy_arrays,
     pajek,
     ucinet,
+    xgmml,
 )
 from pugraph.io.formats.edge_table import read_edge_table
 from pugraph.io.formats.matrix import read_matrix
 from pugraph.io.tables.any_table import table_of
+from pugraph.io.tables.columnar import columnar_kind
 from pugraph.io.tables.layout import EDGES, find_header
+from pugraph.io.tables.rows import Table, width
 from pugraph.io.tables.square import find_frame
+from pugraph.io.text.foreign import refuse_text
 from pugraph.io.text.messages import PathLike
 from pugraph.io.text.source import Source
 from pugraph.io.text.unpack import require_size
@@ -49,8 +55,12 @@ class Format:
     most: int = limits.FILE_BYTES
 
 
+def _is_text(source: Source) -> bool:
+    return source.archive is None and columnar_kind(source.data) is None
+
+
 def _edge_list(source: Source) -> Records:
-    if source.archive is None and re.match(edge_dicts.MARK, source.start()):
+    if _is_text(source) and re.match(edge_dicts.MARK, source.start()):
         return edge_dicts.read_edge_dicts(source)
     return read_edge_table(source, table_of(source, EDGES))
 
@@ -61,18 +71,24 @@ FORMATS = {
         lambda source: read_matrix(source, table_of(source, EDGES)), most=limits.TABLE_BYTES
     ),
     "gexf": Format(gexf.read_gexf, gexf.MARK, ("gexf",)),
+    "xgmml": Format(xgmml.read_xgmml, xgmml.MARK, ("xgmml",)),
     "graphml": Format(graphml.read_graphml, graphml.MARK, ("graphml",)),
     "gml": Format(gml.read_gml, gml.MARK, ("gml",)),
     "mtx": Format(market.read_market, market.MARK, ("mtx",), limits.TABLE_BYTES),
     "json": Format(node_link.read_node_link, node_link.MARK, ("json",)),
+    "cyjs": Format(node_link.read_node_link, None, ("cyjs",)),
     "pajek": Format(pajek.read_pajek, pajek.MARK),
     "dl": Format(ucinet.read_ucinet, ucinet.MARK),
     "konect": Format(konect.read_konect, konect.MARK, most=limits.TABLE_BYTES),
     "adjlist": Format(
         adjacency_list.read_adjacency_list, adjacency_list.MARK, ("adjlist",), limits.TABLE_BYTES
     ),
-    "npy": Format(numpy_arrays.read_npy),
-    "npz": Format(numpy_arrays.read_npz),
+    "sif": Format(cytoscape.read_sif, cytoscape.SIF_MARK, ("sif",)),
+    "parquet": Format(lambda source: _table(source), most=limits.TABLE_BYTES),
+    "feather": Format(lambda source: _table(source), most=limits.TABLE_BYTES),
+    "netzschleuder": Format(netzschleuder.read_netzschleuder, most=limits.TABLE_BYTES),
+    "npy": Format(numpy_arrays.read_numpy),
+    "npz": Format(numpy_arrays.read_numpy),
     "mat": Format(matlab.read_matlab),
 }
 
@@ -118,7 +134,16 @@ def read_graph(
     def read(source: Source) -> Graph:
         name = format or source.format or _detect(source)
         require_size(len(source.data), FORMATS[name or "edges"].most)
-        return assemble(source, _table(source) if name is None else FORMATS[name].read(source), how)
+        reader = _table if name is None else FORMATS[name].read
+        given = source.options
+        found, negative = reader(source), None
+        if given.negative_layer is not None:
+            if given.layer in (None, given.negative_layer):
+                layer, second = given.flag("layer"), given.flag("negative-layer")
+                raise InputError(f"{second} needs {layer} with another relation to subtract from")
+            source.options = replace(given, layer=given.negative_layer)
+            negative, source.options = reader(source), given
+        return assemble(source, name or "edges", found, how, negative)
 
     return read_with(read, path, options)
 
@@ -126,25 +151,50 @@ def read_graph(
 def _detect(source: Source) -> str | None:
     """The format that the content shows, or else the ending; None for some kind of table."""
     if source.archive is not None:
-        return "npz" if source.archive == "npz" else None
+        return None if source.archive == "xlsx" else source.archive
+    if kind_of_table := columnar_kind(source.data):
+        return kind_of_table
     if source.data.startswith(numpy_arrays.MAGIC):
         return "npy"
     if matlab.is_matlab(source.data):
         return "mat"
     start = source.start()
+    if start.startswith("source,target,weight\n"):  # as we write it, whatever the ending
+        return None
+    refuse_text(start, source.utf8, source.suffix)
     for name, kind in FORMATS.items():
         if kind.mark is not None and re.match(kind.mark, start):
             return name
-    if start.startswith("source,target,weight\n"):  # as we write it, whatever the ending
-        return None
+    if source.suffix == "sif" and re.match(r"(?i)\W*source\b.*\btarget\b", start):
+        return None  # a table of Cytoscape's, with its header
     by_suffix = (name for name, kind in FORMATS.items() if source.suffix in kind.suffixes)
     return next(by_suffix, "edges" if re.match(edge_dicts.MARK, start) else None)
 
 
 def _table(source: Source) -> Records:
     table, options = table_of(source, EDGES), source.options
+    if options.block is not None:
+        return read_matrix(source, table)
     if not options.columns and options.header is not False:
         headed = find_header(table.head, EDGES, options, table.delimiter)
         if not headed and (frame := find_frame(source, table)):
             return read_matrix(source, table, frame)
+        if not headed and table.delimiter:
+            return _edges_or_lists(source, table)
     return read_edge_table(source, table)
+
+
+def _edges_or_lists(source: Source, table: Table) -> Records:
+    """Rows of many lengths are more likely an adjacency list than a damaged table."""
+    widths = [width(cells) for _, cells in table.data]
+    advice = "If each line is a node and then its neighbours, pass --format adjlist"
+    heads = [cells[0] for _, cells in table.data]
+    ragged = len(set(widths)) > 1 and len(set(heads)) == len(heads)
+    try:
+        return read_edge_table(source, table)
+    except InputError as error:
+        if ragged and widths[0] > 3:
+            cause = f"the rows have {min(widths)} to {max(widths)} cells, and no header. {advice}"
+            raise Question(cause, table.data[0][0], format="adjlist") from None
+        error.cause += f". {advice}" * ragged
+        raise

@@ -1,101 +1,124 @@
 """Find weight, sign, direction and relation among whatever the edges of a file carry.
 
-The columns of a table and the attributes of a document both come here, so that one rule holds for
-all formats: what could be a weight or a sign is used or asked about, and never passed over.
+The columns of a table and the attributes of a document or object all come here, so that one rule
+holds for all: whatever the edges carry is either used, or named to the user.
 """
 
-from array import array
-from collections import Counter
-from collections.abc import Callable, Mapping
-from dataclasses import replace
-from functools import cached_property
-from typing import Any
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from pugraph.arrays import Array, Floats, Ints
+from pugraph.arrays import Floats
 from pugraph.errors import InputError, Question
 from pugraph.meaning import words as rule
+from pugraph.meaning.columns import Carried, Column
 from pugraph.meaning.context import Context
-from pugraph.meaning.numbers import Cells, parse_numbers
-from pugraph.meaning.records import Records, choose_layer
-from pugraph.nodes import shown, some_names
+from pugraph.meaning.numbers import Recoded
+from pugraph.meaning.records import Records
+from pugraph.meaning.selection import drop_unnamed_nodes, select_layer, select_rows
+from pugraph.meaning.unused import ask_about, carries_its_signs, show_few_valued
+from pugraph.meaning.weights import finder, numbers_in, recode, suggested_codes
+from pugraph.nodes import shown
 
 _TWO_WAY = {"undirected": True, "mutual": True, "directed": False}
 _TRUTH = {"true": True, "1": True, "yes": True, "false": False, "0": False, "no": False}
-DIRECTION_HEADINGS = ("directed", "isdirected", "undirected", "type", "edgetype", "direction")
-LAYER_HEADINGS = ("layer", "relation", "kind")
 
 
-class Column:
-    """The values of one attribute, and the edges that have it."""
+@dataclass
+class Roles:
+    """The keys of the columns whose part is known."""
 
-    def __init__(self, heading: str) -> None:
-        self.heading = heading
-        self.cells, self._edges = Cells(), array("i")
-
-    def add(self, edge: int, value: str) -> None:
-        self._edges.append(edge)
-        self.cells.append(value)
+    ends: dict[str, Column] = field(
+        default_factory=lambda: {key: Column(key) for key in ("source", "target")}
+    )
+    """The two that hold names, without their cells."""
+    weight: str | None = None
+    sign: str | None = None
+    settled: bool = False
+    """Whether the user named them, so that nothing more is asked."""
 
     @property
-    def edges(self) -> Array:
-        return np.frombuffer(self._edges, np.intc)
-
-    @cached_property
-    def counts(self) -> Counter[str]:
-        return rule.tally(self.cells)
-
-    def mapped(self, meaning: Callable[[str], Any], kind: type) -> Array:
-        known = {value: meaning(value) for value in self.counts}
-        values = (known[cell] if cell in known else meaning(cell) for cell in self.cells)
-        return np.fromiter(values, kind, len(self._edges))
-
-    def first_line(self, found: Records) -> int | None:
-        at = next((k for k, cell in enumerate(self.cells) if cell in self.counts), 0)
-        return found.line(self._edges[at])
+    def words(self) -> list[str]:
+        """What ``--columns`` needs for the ends and the weight."""
+        return [*self.ends, *([] if self.weight is None else [self.weight])]
 
 
 def interpret(
     source: Context,
-    found: Records,
-    columns: Mapping[str, Column],
-    *,
-    used: list[str],
-    sign: str | None,
-    settled: bool,
+    table: Carried,
+    roles: Roles,
+    delimiter: str | None = None,
+    expects_weights: bool = True,
 ) -> Records:
-    """`found`, with what the unused `columns` say of direction, sign and relation.
+    """The records with their weights, and the account of their columns.
 
-    `used` are the words for ``--columns`` that give `found` as it stands: two, or three with a
-    weight. `sign` is the column that the user named for the signs. If the user named the columns,
-    the weights are `settled`.
+    `delimiter` is that of a table. `expects_weights` is false for a format that leaves out each
+    weight of 1.
     """
-    columns = dict(columns)
-    for key in [k for k, c in columns.items() if rule.folded(c.heading) in DIRECTION_HEADINGS]:
-        if key != sign and (directed := _with_direction(found, columns[key])) is not None:
-            found = directed
-            del columns[key]
-    layer = next((k for k, c in columns.items() if rule.folded(c.heading) in LAYER_HEADINGS), None)
-    relation = columns.pop(layer) if layer and source.options.layer is not None else None
-    if sign is not None:
-        found = replace(found, numbers=_signed(found, columns[sign]))
-    elif not settled:
-        found = _weigh(source, found, columns, used)
-    if relation is not None:
-        return _one_relation(source, found, relation)
-    return replace(found, relations=list(columns[layer].counts)) if layer in columns else found
+    if not roles.settled:
+        _give_codes_a_column(source, table, roles)
+    taken = {key for key in (roles.weight, roles.sign) if key is not None}
+    taken |= select_rows(source, table, list(roles.ends.values()))
+    taken |= select_layer(source, table, taken)
+    for key, column in table.columns.items():
+        named = key not in (roles.weight, roles.sign)
+        named = named and rule.folded(column.heading) in rule.DIRECTION_HEADINGS
+        if named and (directed := _with_direction(source, table.found, column)) is not None:
+            table.found = directed
+            taken.add(key)
+    if roles.sign is not None:
+        recode(source, table, roles.sign)
+    if roles.weight is not None:
+        recode(source, table, roles.weight, numbers_too=roles.sign is None)
+        _weigh(source, table, table.columns[roles.weight], delimiter, expects_weights)
+    spare = {key: c for key, c in table.columns.items() if key not in taken and len(c)}
+    if roles.sign is None and not roles.settled:
+        roles.sign = _sign_column(table.found, spare)
+        if roles.sign is not None:
+            source.note(f"the weights take their signs from {shown(spare.pop(roles.sign).title)}")
+    if roles.sign is not None:
+        column = table.columns[roles.sign]
+        numbers = _signed(source, table.found, column)
+        table.found = replace(table.found, numbers=numbers, sign=column.title)
+    certain = roles.settled or roles.sign is not None
+    named_already = set() if certain else ask_about(source, table.found, spare, roles.words)
+    rest = {key: column for key, column in spare.items() if key not in named_already}
+    show_few_valued(source, table.found, rest, roles.words, roles.settled)
+    drop_unnamed_nodes(table)
+    idle = (c for key, c in table.columns.items() if key not in taken and key != roles.sign)
+    return replace(table.found, unused=tuple(c.title for c in idle if c.heading or len(c)))
 
 
-def _with_direction(found: Records, column: Column) -> Records | None:
+def _give_codes_a_column(source: Context, table: Carried, roles: Roles) -> None:
+    """``--recode`` means the weights, unless it is one other column that holds its texts."""
+    find = finder(source.options.codes)
+    if not source.options.codes:
+        return
+    hits = {
+        key: {find(value) for value in column.counts} - {None}
+        for key, column in table.columns.items()
+    }
+    own = hits.pop(roles.weight, set()) if roles.weight is not None else set()
+    signs = [key for key in hits if rule.folded(table.columns[key].heading) in rule.SIGN_HEADINGS]
+    holders = [key for key in signs if hits[key]]
+    holders = holders or [key for key in hits if hits[key] - own and not table.columns[key].aside]
+    if len(holders) == 1 and roles.weight is None:
+        roles.weight = holders[0]
+    elif len(holders) == 1 and (
+        holders[0] in signs or len(table.columns[holders[0]].counts) <= rule.FEW
+    ):
+        roles.sign = holders[0]
+
+
+def _with_direction(source: Context, found: Records, column: Column) -> Records | None:
     heading = rule.folded(column.heading)
     words = dict(_TWO_WAY)
     if heading.endswith("directed"):
         words |= {word: truth == (heading == "undirected") for word, truth in _TRUTH.items()}
     codes = column.mapped(lambda cell: words.get(cell.strip().casefold(), 2), np.int8)
     unknown = [value for value in column.counts if value.strip().casefold() not in words]
-    if unknown and (heading.endswith("directed") or (codes == 1).any()):
-        line = found.line(column.edges[list(column.cells).index(unknown[0])])
+    if unknown and source.path is not None and (heading.endswith("directed") or (codes == 1).any()):
+        line = found.line(column.edges[list(column.texts()).index(unknown[0])])
         raise InputError(f"{shown(unknown[0])} does not say if the edge is directed", line=line)
     if unknown or not column.counts:
         return None
@@ -106,85 +129,46 @@ def _with_direction(found: Records, column: Column) -> Records | None:
     return replace(found, two_way=two_way)
 
 
-def _weigh(source: Context, found: Records, columns: dict[str, Column], used: list[str]) -> Records:
-    flag, chosen = source.options.flag("columns"), ",".join(used)
-    rivals = [key for key, c in columns.items() if rule.may_be_weight(c.heading, c.counts)]
-    if rivals and len(used) == 2:
-        headings = [columns[key].heading or f"column {key}" for key in rivals]
-        raise Question(
-            f"{' or '.join(map(shown, headings[:6]))} may or may not be the weight: pass {flag} "
-            f"{chosen},{rivals[0]} if {'it' if len(rivals) == 1 else 'the first'} is, or "
-            f"{flag} {chosen} for weights of 1",
-            columns[rivals[0]].first_line(found),
-            columns=chosen,
+def _weigh(
+    source: Context, table: Carried, column: Column, delimiter: str | None, expected: bool
+) -> None:
+    """An edge without the attribute has weight 1."""
+    found = table.found
+    numbers = numbers_in(source, found, column, "weight", delimiter)
+    if len(column) < found.lines.size:
+        given, numbers = numbers, np.ones(found.lines.size)
+        numbers[column.edges] = given
+        bare = np.delete(found.lines, column.edges)
+        if expected:
+            cause = f"{bare.size:,} edges have no {column.title!r}, and get weight 1"
+            source.warn(cause, int(bare[0]) or None)
+    table.found = replace(found, numbers=numbers, weight=column.title)
+
+
+def _sign_column(found: Records, spare: dict[str, Column]) -> str | None:
+    """The column that is headed as the sign and holds nothing else, if the weights have none."""
+    rivals = sum(rule.may_be_weight(c.heading, c.counts) and not c.aside for c in spare.values())
+    for key, column in spare.items():
+        clear = column.counts.total() == found.lines.size and all(map(rule.sign_of, column.counts))
+        headed = rule.folded(column.heading) in rule.SIGN_HEADINGS
+        if headed and clear and found.numbers.min() >= 0:
+            if found.weight is None:
+                return key if rivals <= 1 else None
+            return None if carries_its_signs(found, column) else key
+    return None
+
+
+def _signed(source: Context, found: Records, column: Column) -> Floats:
+    column = column.filled(found.numbers.size)
+    known = {cell: rule.sign_of(cell) for cell in dict.fromkeys(column.texts())}
+    signs = [float(c) if isinstance(c, Recoded) else known[c] for c in column.texts()]
+    if None in signs:
+        cause = f"the sign under {shown(column.title)} is missing, or is not one of + - 1 -1 0"
+        odd = dict.fromkeys(
+            c for c, sign in zip(column.texts(), signs, strict=True) if sign is None
         )
-    for key, column in columns.items():
-        if not rule.may_be_sign(column.heading, column.counts):
-            continue
-        signs = column.mapped(lambda cell: rule.sign_of(cell) or 0, np.int8)
-        clear = all(rule.sign_of(value) for value in column.counts)
-        if signs.any() and (signs * found.numbers[column.edges] >= 0).all():
-            if clear or (found.numbers < 0).any():  # the weights carry these signs already
-                continue
-        elif (
-            clear and rule.folded(column.heading) in rule.SIGN_HEADINGS and found.numbers.min() >= 0
-        ):
-            source.note(f"the weights take their signs from {shown(column.heading)}")
-            return replace(found, numbers=_signed(found, column))
-        if len(used) == 3:
-            raise Question(
-                f"{shown(column.heading)} may or may not be the sign of the weight: pass {flag} "
-                f"{chosen},{key} if it is, or {flag} {chosen} if not",
-                column.first_line(found),
-                columns=chosen,
-            )
-        raise Question(
-            f"{shown(column.heading)} may be the sign of each edge: write its values as + and -, "
-            f"or pass {flag} {chosen} for weights of 1",
-            column.first_line(found),
-            columns=chosen,
-        )
-    if rivals and found.numbers.size > 1 and (found.numbers == 1).all():
-        varied = [key for key in rivals if len(columns[key].counts) > 1]
-        for key in varied[:1]:
-            source.warn(
-                f"every weight is 1, and {shown(columns[key].heading)} is not used: if it is the "
-                f"weight, pass {flag} {used[0]},{used[1]},{key}"
-            )
-    return found
-
-
-def _signed(found: Records, column: Column) -> Floats:
-    signs = np.full(found.numbers.size, np.nan)
-    signs[column.edges] = column.mapped(
-        lambda c: np.nan if (s := rule.sign_of(c)) is None else s, float
-    )
-    if np.isnan(signs).any():
-        cause = f"the sign under {shown(column.heading)} is missing, or is not one of + - 1 -1 0"
-        raise InputError(cause, line=found.line(int(np.argmax(np.isnan(signs)))))
-    return abs(found.numbers) * signs + 0.0
-
-
-def _one_relation(source: Context, found: Records, column: Column) -> Records:
-    names = list(dict.fromkeys(column.cells))
-    chosen = names[choose_layer(names, source.options)]
-    keep: Ints = column.edges[column.mapped(lambda cell: cell == chosen, bool)]
-    note_layer(source, chosen, names)
-    return replace(found.where(keep), relations=[chosen])
-
-
-def note_layer(source: Context, chosen: str, names: list[str]) -> None:
-    if others := [name for name in names if name != chosen]:
-        source.note(f"read the relation {chosen!r}, and left out {some_names(others, len(others))}")
-
-
-def weights_from(source: Context, column: Column, lines: Array, warn: bool) -> Floats:
-    """The column as weights. An edge without the attribute has weight 1."""
-    numbers = np.ones(lines.size)
-    places = lines[column.edges]
-    numbers[column.edges] = parse_numbers(column.cells, places.data, "weight", None, source.options)
-    if warn and column.edges.size < lines.size:
-        bare = np.delete(lines, column.edges)
-        cause = f"{bare.size:,} edges have no {column.heading!r}, and get weight 1"
-        source.warn(cause, int(bare[0]) or None)
-    return numbers
+        if len(odd) <= rule.FEW:
+            codes = suggested_codes(column.heading, odd, len(odd) < len(known))
+            cause += f": say what it means, such as {source.advice(recode=codes)}"
+        raise Question(cause, found.line(signs.index(None)))
+    return abs(found.numbers) * np.array(signs) + 0.0

@@ -1,28 +1,29 @@
-"""Edges from Python objects: lists, mappings, matrices, pandas tables and NetworkX graphs."""
+"""Edges from Python objects: lists, mappings, matrices, pandas tables and NetworkX graphs.
 
-import warnings
-from collections.abc import Callable, Iterable, Mapping
+They become the same records as a file's, and follow the same rules.
+"""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from pugraph.arrays import real_array
-from pugraph.edges.merging import EdgeList
-from pugraph.errors import InputError, InputWarning
-from pugraph.meaning.words import (
-    WEIGHT_HEADINGS,
-    folded,
-    may_be_sign,
-    may_be_weight,
-    sign_of,
-    tally,
-    text_sign,
-)
+from pugraph.errors import InputError
+from pugraph.meaning.columns import Carried, Column, Numbers
+from pugraph.meaning.context import Context
+from pugraph.meaning.links import by_attributes
+from pugraph.meaning.matrices import as_weights, entries
+from pugraph.meaning.options import ReadOptions
+from pugraph.meaning.records import Records
+from pugraph.meaning.words import END_HEADINGS, WEIGHT_HEADINGS, folded
 from pugraph.nodes import Node
 
 Weight = str | Callable[[Any, Any, Any], float | None] | None
-_ENDS = (("source", "target"), ("from", "to"), ("src", "dst"))
+_Values = dict[Any, tuple[list[int], list[Any]]]
+"""For each attribute, the edges that have it and their values."""
 
 
 def is_frame(value: object) -> bool:
@@ -43,37 +44,105 @@ def by_label(values: Any, what: str) -> dict[Any, Any]:
     return found
 
 
-def listed_edges(edges: Any, nodes: Iterable[Node] = ()) -> EdgeList:
+def listed_edges(source: Context, edges: Any, nodes: Iterable[Node] = ()) -> Records:
     """From rows, from ``{(source, target): weight}``, or from a DataFrame of rows."""
+    if isinstance(edges, np.ndarray) and edges.shape == (2, 3) and _are_whole(edges):
+        source.warn(
+            "this 2 x 3 array was read as two rows (source, target, weight). It may be an edge "
+            "index, with one edge in each column: if so, give its transpose"
+        )
     index = {node: k for k, node in enumerate(dict.fromkeys(nodes))}
-    sources, targets, weights = [], [], []
-    for edge in _rows(edges):
-        if isinstance(edge, Mapping):
-            edge = _named_row(edge)
+    listed = len(index)
+    found, values = _gathered(_rows(source, edges), index)
+    found = replace(found, listed=listed, format="dataframe" if is_frame(edges) else "rows")
+    return by_attributes(source, _carried(found, values), warn=False)
+
+
+def _are_whole(values: Any) -> bool:
+    return values.dtype.kind in "iuf" and bool((values >= 0).all() and (values % 1 == 0).all())
+
+
+def _gathered(rows: Iterable[Any], index: dict[Node, int]) -> tuple[Records, _Values]:
+    ends: list[int] = []
+    values: _Values = {}
+    for at, edge in enumerate(rows):
         if isinstance(edge, str | set) or not hasattr(edge, "__len__") or len(edge) not in (2, 3):
-            raise InputError(f"an edge is (source, target[, weight]), not {edge!r}")
-        source, target, *rest = edge
+            hint = ". For an edge index, give its transpose" if hasattr(edge, "shape") else ""
+            raise InputError(f"an edge is (source, target[, weight]), not {edge!r}{hint}")
+        tail, head, *rest = edge
         try:
-            sources.append(index.setdefault(source, len(index)))
-            targets.append(index.setdefault(target, len(index)))
+            ends += index.setdefault(tail, len(index)), index.setdefault(head, len(index))
         except TypeError:
             raise InputError(f"a node must be hashable, unlike those of {edge!r}") from None
-        weights.append(_weight(rest[0]) if rest else 1.0)
-    ends = np.array(sources, np.int64), np.array(targets, np.int64)
-    return EdgeList(tuple(index), *ends, real_array(weights, "weights"))
+        if rest:
+            for key, value in (
+                rest[0].items() if isinstance(rest[0], Mapping) else [("weight", *rest)]
+            ):
+                holders, held = values.get(key) or values.setdefault(key, ([], []))
+                holders.append(at)
+                held.append(value)
+    pairs, count = np.array(ends, np.int64).reshape(-1, 2), len(ends) // 2
+    return Records(tuple(index), pairs, np.ones(count), np.zeros(count, np.int8)), values
 
 
-def _rows(edges: Any) -> Iterable[Any]:
+def _carried(found: Records, values: _Values, weight: Any = None) -> Carried:
+    columns = {}
+    for key, (holders, held) in values.items():
+        weighs = key == weight or folded(str(key)) in WEIGHT_HEADINGS
+        columns[str(key)] = _column(str(key), holders, held, weighs)
+    return Carried(found, columns)
+
+
+def _column(heading: str, holders: list[int], held: list[Any], weighs: bool) -> Column:
+    column, kinds = Column(heading), set(map(type, held))
+    if weighs and type(np.ma.masked) in kinds:
+        raise InputError("a weight is masked: leave that edge out")
+    if weighs and not any(issubclass(kind, str) for kind in kinds):
+        numbers = real_array(
+            [np.nan if _is_absent(x) else x for x in held] if kinds - {int, float} else held,
+            "weights",
+        )
+        if numbers.ndim != 1:
+            raise InputError("each weight must be one number")
+        return Numbers(column, numbers, np.array(holders, np.intc))
+    for edge, value in zip(holders, held, strict=True):
+        if weighs or not _is_absent(value):
+            column.add(edge, str(value))
+    return column
+
+
+def _is_absent(value: Any) -> bool:
+    nothing = value is None or type(value).__name__ in ("NAType", "NaTType")
+    return nothing or (isinstance(value, float) and value != value)
+
+
+def edge_headings(source: Context, headings: Sequence[Any]) -> tuple[Any, Any] | None:
+    """The two of `headings` that hold an edge's ends."""
+    known = {folded(str(heading)): heading for heading in headings}
+    asked = tuple(map(folded, source.options.chosen[:2]))
+    for ends in (asked, *END_HEADINGS):
+        if len(ends) == 2 and set(ends) <= set(known):
+            return known[ends[0]], known[ends[1]]
+    return None
+
+
+def is_edge_frame(value: Any) -> bool:
+    """Whether this is a DataFrame of edges, and no matrix with nodes called source and target."""
+    headed = is_frame(value) and edge_headings(Context(ReadOptions()), value.columns) is not None
+    return headed and set(value.index) != set(value.columns)
+
+
+def _rows(source: Context, edges: Any) -> Iterable[Any]:
     if is_frame(edges):
-        named = any(set(ends) <= {folded(str(c)) for c in edges.columns} for ends in _ENDS)
-        return edges.to_dict("records") if named else edges.itertuples(index=False)
-    if type(edges).__module__.startswith("networkx"):
+        if edge_headings(source, edges.columns) is None:
+            return edges.itertuples(index=False)
+        edges = edges.to_dict("records")
+    elif type(edges).__module__.startswith("networkx"):
         if is_networkx(edges):
             raise InputError("this is a NetworkX graph: use Graph.from_networkx")
         if isinstance(edges, Mapping):  # a view lists pairs, and on a multigraph their keys
             return (edge[:2] for edge in edges)
-        return edges
-    if isinstance(edges, Mapping) or getattr(getattr(edges, "index", None), "nlevels", 1) == 2:
+    elif isinstance(edges, Mapping) or getattr(getattr(edges, "index", None), "nlevels", 1) == 2:
         # Keys that are whole edges, as dict.fromkeys makes them, need no value.
         return (
             (*key, value) if isinstance(key, tuple) and len(key) == 2 and value is not None else key
@@ -81,75 +150,51 @@ def _rows(edges: Any) -> Iterable[Any]:
         )
     if not isinstance(edges, Iterable):
         raise InputError(f"expected a list of edges, not {type(edges).__name__}")
-    return edges
+    known: dict[tuple[Any, ...], tuple[Any, Any] | None] = {}
 
-
-def _named_row(row: Mapping[Any, Any]) -> tuple[Any, ...]:
-    cells = {folded(str(key)): key for key in row}
-    for ends in _ENDS:
-        if all(end in cells for end in ends):
-            rest = {key: row[key] for name, key in cells.items() if name not in ends}
-            return row[cells[ends[0]]], row[cells[ends[1]]], rest
-    raise InputError(f"an edge given as a mapping needs 'source' and 'target', unlike {row!r}")
-
-
-def _weight(value: Any) -> Any:
-    """A number, a sign as text, or the weight among an edge's attributes."""
-    if isinstance(value, Mapping):
-        name = next((key for key in value if folded(str(key)) in WEIGHT_HEADINGS), None)
-        if (other := _overlooked([value], name)) is not None:
+    def named(row: Mapping[Any, Any]) -> tuple[Any, ...]:
+        keys = tuple(row)
+        ends = known.get(keys) or known.setdefault(keys, edge_headings(source, keys))
+        if ends is None:
             raise InputError(
-                f"the edge attribute {other!r} may be a weight or a sign: "
-                "give each edge as (source, target, weight)"
+                f"an edge given as a mapping needs 'source' and 'target', unlike {row!r}"
             )
-        value = 1.0 if name is None else value[name]
-    if value is np.ma.masked:
-        raise InputError("a weight is masked: leave that edge out")
-    return (text_sign(value) or value) if isinstance(value, str) else value
+        return row[ends[0]], row[ends[1]], {key: row[key] for key in keys if key not in ends}
+
+    return (named(edge) if isinstance(edge, Mapping) else edge for edge in edges)
 
 
-def _overlooked(attributes: list[Mapping[Any, Any]], used: Any) -> Any:
-    """An attribute other than `used` that could be the weight, or its sign."""
-    for key in dict.fromkeys(key for data in attributes for key in data if key != used):
-        holders = [data for data in attributes if key in data]
-        counts = tally(str(data[key]) for data in holders)
-        if used is None and may_be_weight(str(key), counts):
-            return key
-        if used is not None and may_be_sign(str(key), counts):
-            negative = (data for data in holders if sign_of(str(data[key])) == -1)
-            if not all(str(data.get(used)).startswith("-") for data in negative):
-                return key
-    return None
-
-
-def networkx_edges(graph: Any, weight: Weight) -> EdgeList:
+def networkx_edges(source: Context, graph: Any, weight: Weight) -> Records:
     if not is_networkx(graph):
         raise InputError(f"expected a NetworkX graph, not {type(graph).__name__}")
-    edges = list(graph.edges(data=True))
-    if weight is None:
-        return listed_edges((edge[:2] for edge in edges), graph.nodes)
+    held = [data for _, data in graph.nodes(data=True)]
+    names = dict.fromkeys(key for data in held for key in data)
+    attributes = {str(key): [data.get(key) for data in held] for key in names}
+    found = graph_edges(source, list(graph.nodes), graph.edges(data=True), weight)
+    two_way = not graph.is_directed() or found.two_way
+    return replace(found, two_way=two_way, attributes=attributes, format="networkx")
+
+
+def graph_edges(
+    source: Context, nodes: list[Node], edges: Iterable[Any], weight: Weight
+) -> Records:
+    """From another library's graph, whose `edges` are (source, target, attributes)."""
+    index = {node: k for k, node in enumerate(nodes)}
     if callable(weight):  # as in NetworkX, an edge for which it gives None is left out
         weighed = ((u, v, weight(u, v, data)) for u, v, data in edges)
-        return listed_edges((edge for edge in weighed if edge[2] is not None), graph.nodes)
-    attributes = [data for _, _, data in edges]
-    bare = sum(weight not in data for data in attributes)
-    used = weight if bare < len(edges) else None
-    if edges and used is None and weight != "weight":
-        known = sorted({repr(key) for data in attributes for key in data})
-        raise InputError(
-            f"no edge has the attribute {weight!r}; they have {', '.join(known) or 'none'}"
-        )
-    if (other := _overlooked(attributes, used)) is not None:
-        cause = f"the edge attribute {other!r} is not used, but may be a weight or a sign"
-        advice = f"pass weight={other!r} or a function, or weight=None for weights of 1"
-        warnings.warn(f"{cause}: {advice}", InputWarning, stacklevel=3)
-    elif 0 < bare < len(edges):
-        cause = f"{bare:,} edges have no {weight!r}, and get weight 1"
-        warnings.warn(cause, InputWarning, stacklevel=3)
-    return listed_edges(((u, v, data.get(weight, 1.0)) for u, v, data in edges), graph.nodes)
+        found, values = _gathered((edge for edge in weighed if edge[2] is not None), index)
+        return replace(by_attributes(source, _carried(found, values)), weight="a function")
+    found, values = _gathered(edges, index)
+    if weight is None:
+        return replace(found, unused=tuple(map(str, values)))
+    if found.lines.size and weight not in values and weight != "weight":
+        known = ", ".join(sorted(map(repr, values))) or "none"
+        raise InputError(f"no edge has the attribute {weight!r}; they have {known}")
+    named = str(weight) if weight in values else None
+    return by_attributes(source, _carried(found, values, weight), weight=named)
 
 
-def matrix_edges(matrix: Any, nodes: Iterable[Node] | None = None) -> EdgeList:
+def matrix_edges(source: Context, matrix: Any, nodes: Iterable[Node] | None = None) -> Records:
     """The entries that are neither 0 nor masked. A DataFrame is aligned by its labels."""
     names = None if nodes is None else tuple(nodes)
     if is_frame(matrix):
@@ -164,11 +209,22 @@ def matrix_edges(matrix: Any, nodes: Iterable[Node] | None = None) -> EdgeList:
     if len(names) != matrix.shape[0]:
         raise InputError(f"{len(names)} node names for a matrix of {matrix.shape[0]} rows")
     if sparse.issparse(matrix):
-        rows, columns, weights = sparse.find(matrix)
-        ends = rows.astype(np.int64), columns.astype(np.int64)
-        return EdgeList(names, *ends, real_array(weights, "matrix entries"))
-    present = matrix != 0
-    return EdgeList(names, *np.divmod(np.flatnonzero(present), len(names)), matrix[present])
+        *places, weights = sparse.find(matrix)
+        ends, weights = np.array(places, np.int64), real_array(weights, "matrix entries")
+    else:
+        weights = matrix[present := matrix != 0]
+        ends = np.empty((2, weights.size), np.int64)
+        np.divmod(np.flatnonzero(present), len(names), ends[0], ends[1])
+    found = Records(names, ends.T, weights, np.zeros(weights.size, np.int8), format="matrix")
+    return as_weights(source, entries(source, found, Numbers(Column(""), weights)))
+
+
+def may_be_rows(value: Any) -> bool:
+    """Whether a square of numbers is written as a list of edges would be."""
+    if not (isinstance(value, list | tuple) and all(isinstance(row, tuple) for row in value)):
+        return False
+    pairs = {row[:2] for row in value if all(isinstance(end, int | np.integer) for end in row[:2])}
+    return 2 <= len(value) == len(pairs) <= 3 and any(row[k] for k, row in enumerate(value))
 
 
 def _aligned(frame: Any, names: tuple[Node, ...] | None) -> tuple[Any, tuple[Node, ...] | None]:

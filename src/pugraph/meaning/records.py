@@ -5,14 +5,13 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from pugraph import limits
 from pugraph.arrays import Array, Flags, Floats
 from pugraph.edges.merging import EdgeList
 from pugraph.errors import InputError, LimitError, Question
 from pugraph.meaning.options import ReadOptions
-from pugraph.nodes import numbered, some_names
+from pugraph.nodes import some_names
 
 
 @dataclass(frozen=True)
@@ -79,20 +78,6 @@ def require_nodes(count: int, line: int | None = None) -> None:
         raise LimitError(f"{cause}. An edge table needs only the nodes that have edges", line=line)
     if count < 2:
         raise InputError("a graph needs at least two nodes", line=line)
-
-
-def matrix_records(matrix: Any) -> Records:
-    """The entries of a square array, dense or sparse, on the nodes 1 to n."""
-    require_nodes(matrix.shape[0])
-    if matrix.dtype.kind not in "biuf":
-        raise InputError(f"the matrix must hold real numbers, not {matrix.dtype}")
-    if sparse.issparse(matrix):
-        rows, columns, values = sparse.find(matrix)
-    else:
-        rows, columns = np.nonzero(matrix)
-        values = matrix[rows, columns]
-    ends, lines = np.c_[rows, columns].astype(np.int64), np.zeros(values.size, np.int8)
-    return Records(numbered(matrix.shape[0]), ends, values.astype(float), lines, False)
 
 
 def choose_layer(names: Sequence[str], options: ReadOptions, line: int | None = None) -> int:

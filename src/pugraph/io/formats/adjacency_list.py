@@ -18,9 +18,7 @@ _NEIGHBOUR = re.compile(r"(.*?)[ \t,;|]+(\{.*\})")
 def read_adjacency_list(source: Source) -> Records:
     links, index = Links(source), dict[str, int]()
     start = re.sub(r"(?m)^[#%].*\n", "", source.start())
-    delimiter = source.options.separator or next(
-        (d for d in "\t;,|" if d in start.partition("{")[0]), " "
-    )
+    delimiter = source.options.separator or _delimiter(start.partition("{")[0])
     rows = _rows(source, delimiter)
     multiline = any(map(_NEIGHBOUR.fullmatch, start.splitlines()))
     for line, text in rows:
@@ -33,6 +31,22 @@ def read_adjacency_list(source: Source) -> Records:
         for at, name, attributes in heard:
             links.link(tail, index.setdefault(name, len(index)), at, attributes)
     return links.records(list(index), None)
+
+
+def _delimiter(start: str) -> str:
+    """Of the marks in the text, the one by which most neighbours also head a line."""
+
+    def fit(delimiter: str) -> float:
+        rows = [
+            [cell for cell in split_line(line, delimiter) if cell]
+            for line in start.splitlines()
+            if line.strip()
+        ]
+        heads = {cells[0].removesuffix(":") for cells in rows if cells}
+        heard = [name for cells in rows for name in cells[1:]]
+        return sum(name in heads for name in heard) / max(len(heard), 1)
+
+    return max([*(mark for mark in "\t;,|" if mark in start), " "], key=fit)
 
 
 def _rows(source: Source, delimiter: str) -> Iterator[tuple[int, str]]:

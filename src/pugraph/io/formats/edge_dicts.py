@@ -44,7 +44,7 @@ def read_edge_dicts(source: Source) -> Records:
     for line, names, attributes in comments:
         if is_name(source, line, names, names, index, " "):
             take(line, names, attributes)
-    return links.records(list(index), None, ordered=in_order == len(links.lines))
+    return links.records(list(index), None, ordered=in_order == len(links.lines), listed=0)
 
 
 def _split(text: str, line: int, delimiter: str | None) -> tuple[list[str], dict[str, str]]:

@@ -1,54 +1,123 @@
-"""Edge tables: CSV, TSV, blank-separated or a sheet, also as SNAP and Gephi write them."""
+"""Edge tables: CSV, TSV, blank-separated, a sheet or Parquet, also as SNAP and Gephi write them."""
 
 import re
 from dataclasses import replace
 
-from pugraph.io.tables.entries import read_entries
-from pugraph.io.tables.fast import clean_records
+import numpy as np
+
+from pugraph.errors import InputError
+from pugraph.io.tables.entries import Entries, column_at, read_entries
+from pugraph.io.tables.fast import clean_entries
 from pugraph.io.tables.layout import EDGES, Layout, find_layout
-from pugraph.io.tables.rows import Comment, Table
+from pugraph.io.tables.rows import Comment, Table, width
 from pugraph.io.text.source import Source
-from pugraph.meaning.attributes import interpret
+from pugraph.meaning.attributes import Roles, interpret
+from pugraph.meaning.columns import Carried, Numbers
+from pugraph.meaning.declared import compare_count
 from pugraph.meaning.records import Records
 from pugraph.meaning.words import folded
 
-_SNAP = re.compile(r"#\s*(un)?directed graph\s*[:(]", re.IGNORECASE)
+_DIRECTION = re.compile(r"#\s*(un)?directed graph\s*[:(]", re.IGNORECASE)
+_COUNTS = re.compile(r"(?i)[#%]\s*nodes:\s*(\d+)\s+edges:\s*(\d+)")
+_WHOLE = re.compile("[0-9]{1,12}")
 
 
-def read_edge_table(source: Source, table: Table) -> Records:
+def read_edge_table(source: Source, table: Table, absent: str | None = None) -> Records:
+    """`absent` is the weight of a row that has none, in a format that has such a rule."""
+    counts = _short_first_line(source, table)
     layout = find_layout(table, EDGES, source.options)
     if not layout.headings and layout.number is None and (layout.width or 0) - table.margin > 2:
         flag = source.options.flag("columns")
         source.warn(f"the third column was taken for times; if it holds weights, pass {flag} 1,2,3")
-    stated = _stated_direction(table)
-    if table.delimiter and (clean := clean_records(source, table, layout)) is not None:
-        return replace(clean, two_way=stated)
-    entries = read_entries(source, table, layout, EDGES)
-    used = [*layout.names, *([] if layout.number is None else [layout.number])]
-    words = _words(layout, [*used, *entries.others])
-    return interpret(
-        source,
-        replace(entries.records, two_way=stated),
-        {words[k]: column for k, column in entries.others.items()},
-        used=[words[k] for k in used],
-        sign=None if layout.sign is None else words[layout.sign],
-        settled=bool(source.options.columns),
-    )
+    numbered = source.options.columns and all(map(str.isdigit, source.options.chosen))
+    if numbered and layout.header[0] and source.options.header is None:
+        source.note(f"line {layout.header[0]} is taken for the header")
+    entries = clean_entries(source, table, layout) or read_entries(source, table, layout, EDGES)
+    if absent is not None and layout.number is not None:
+        column = entries.columns[layout.number]
+        if not isinstance(column, Numbers):
+            entries.columns[layout.number] = column.rewritten(lambda cell: cell or absent)
+    _compare_counts(source, table, layout, entries.records, counts)
+    found = replace(entries.records, two_way=_stated_direction(table))
+    carried, roles = by_words(source, layout, replace(entries, records=found))
+    return interpret(source, carried, roles, table.delimiter)
+
+
+def by_words(source: Source, layout: Layout, entries: Entries) -> tuple[Carried, Roles]:
+    """Each column under its word for ``--columns``: a heading if all are plain, else a number."""
+    headings = {k: "".join(text.split()).casefold() for k, text in enumerate(layout.headings)}
+    words = {k: headings.get(k, "") for k in (*layout.names, *entries.columns)}
+    plain = all(re.fullmatch(r"[^\W\d][\w.-]*", word) for word in words.values())
+    if not plain or len(set(map(folded, words.values()))) < len(words):
+        words = {k: str(k + 1) for k in words}
+    weight, sign = (None if k is None else words[k] for k in (layout.number, layout.sign))
+    ends = {words[k]: column_at(layout, k) for k in layout.names}
+    roles = Roles(ends, weight, sign, bool(source.options.columns))
+    return Carried(entries.records, {words[k]: c for k, c in entries.columns.items()}), roles
 
 
 def _stated_direction(table: Table) -> bool | None:
     """SNAP's files open with a comment such as "# Undirected graph: ..."."""
     cells = table.head[0][1]
-    found = _SNAP.match(" ".join(cells)) if isinstance(cells, Comment) else None
+    found = _DIRECTION.match(" ".join(cells)) if isinstance(cells, Comment) else None
     return None if found is None else bool(found[1])
 
 
-def _words(layout: Layout, columns: list[int]) -> dict[int, str]:
-    """How ``--columns`` can name `columns`: by heading if those are plain, else by number."""
-    headings = dict(enumerate(map(folded, layout.headings)))
-    words = {k: headings.get(k, "") for k in columns}
-    if len(set(words.values())) == len(words) and all(
-        re.fullmatch(r"[^\W\d][\w.-]*", word) for word in words.values()
-    ):
-        return words
-    return {k: str(k + 1) for k in columns}
+def _short_first_line(source: Source, table: Table) -> tuple[int, list[int]] | None:
+    """Take off a line of one or two whole numbers that stands above wider rows."""
+    (line, cells), *rest = table.data
+    cells = cells[: width(cells)]
+    short = rest and len(cells) <= 2 and all(width(row) > len(cells) for _, row in rest)
+    if source.options.columns or source.options.header is not None:
+        return None
+    if not (short and all(map(_WHOLE.fullmatch, cells))):
+        return None
+    table.drop_first()
+    return line, list(map(int, cells))
+
+
+def _compare_counts(
+    source: Source,
+    table: Table,
+    layout: Layout,
+    found: Records,
+    counts: tuple[int, list[int]] | None,
+) -> None:
+    nodes, edges = len(found.names), found.lines.size
+    for line, cells in table.head:
+        if isinstance(cells, Comment) and (said := _COUNTS.match(" ".join(cells))):
+            compare_count(source, "node", said[1], nodes, line)
+            if 2 * int(said[2]) != edges:  # else each link is listed from both ends
+                compare_count(source, "edge", said[2], edges, line)
+    if counts is not None:
+        line, numbers = counts
+        if numbers[1:] not in ([], [edges]):
+            advice = source.advice(columns="1,2,3", recode="NA=1")
+            raise InputError(
+                f"this line is shorter than the next, and does not count the {edges:,} edges: pass "
+                f"{advice} if it is an edge, or {source.options.flag('header')} to pass over it",
+                line=line,
+            )
+        source.note(f"line {line} holds counts, and is no edge")
+        if numbers != [edges]:
+            compare_count(source, "node", numbers[0], nodes, line)
+    elif not layout.header[0] and source.options.header is None and _counts_the_rest(table, found):
+        source.warn(
+            "this line was read as an edge, but may be the counts of nodes and edges: pass "
+            f"{source.options.flag('header')} to pass over it, or "
+            f"{source.options.flag('no-header')} to keep it",
+            table.data[0][0],
+        )
+
+
+def _counts_the_rest(table: Table, found: Records) -> bool:
+    """Whether the first row is such as "3 4" or "3 3 4", above 4 edges among 3 nodes."""
+    cells, edges = table.data[0][1], found.lines.size - 1
+    if not all(map(_WHOLE.fullmatch, cells)) or not found.ordered or edges < 2:
+        return False
+    numbers = list(map(int, cells))
+    if numbers[1:2] != [edges] and numbers[1:] != [numbers[0], edges]:
+        return False
+    later = [found.names[k] for k in np.unique(found.ends[1:]).tolist()]
+    highest = max(map(int, later)) if all(map(_WHOLE.fullmatch, later)) else -9
+    return numbers[0] in (len(later), highest, highest + 1)

@@ -8,7 +8,7 @@ from pugraph import limits
 from pugraph.errors import InputError
 from pugraph.io.text.source import Source
 from pugraph.io.text.xml import too_deep
-from pugraph.meaning.links import Document
+from pugraph.meaning.document import Document
 from pugraph.meaning.records import Records
 from pugraph.nodes import shown
 
@@ -20,16 +20,16 @@ _DRAWING = ("graphics", "LabelGraphics", "edgeAnchor")
 
 
 def read_gml(source: Source) -> Records:
-    document, path = Document(source, "label"), list[str]()
+    document, path = Document(source), list[str]()
     item: dict[str, str] = {}
-    graphs, start, two_way = 0, 0, True
+    graphs, start, two_way, by_igraph = 0, 0, True, False
     for line, key, value in _pairs(source.document()):
         kind = path[1] if len(path) > 1 and path[0] == "graph" else None
         if key == "]":
             if not path:
                 raise InputError("not valid GML: this bracket closes nothing", line=line)
             if len(path) == 2 and kind == "node":
-                document.node(_id(item.pop("id", None)), item, start)
+                document.nodes.add(_id(item.pop("id", None)), item, start)
             elif len(path) == 2 and kind == "edge":
                 document.edge(
                     _id(item.pop("source", None)), _id(item.pop("target", None)), start, item
@@ -44,6 +44,10 @@ def read_gml(source: Source) -> Records:
                 raise InputError("the file holds a second graph: save each on its own", line=line)
             if len(path) == 2:
                 item, start = {}, line
+        elif not path and key == "Creator":
+            by_igraph = "igraph" in value
+        elif kind == "node" and path[2:] == ["graphics"] and key in ("x", "y"):
+            item.setdefault(key, value)
         elif path == ["graph"] and key == "directed":
             if value not in ("0", "1"):
                 raise InputError(f"'directed' is 0 or 1, not {shown(value)}", line=line)
@@ -53,7 +57,15 @@ def read_gml(source: Source) -> Records:
             item[name] = f"{item[name]} and {value}" if name in item else value
     if path or not graphs:
         raise InputError("not valid GML: it holds no whole graph", line=line if path else 1)
-    return document.finish(two_way)
+    nodes = document.nodes
+    named = by_igraph and nodes.distinct("name") and not nodes.distinct("label")
+    if (
+        not named
+        and nodes.distinct("name")
+        and not (nodes.distinct("label") or source.options.names)
+    ):
+        source.note(f"nodes go by their ids; {source.advice(names='name')} takes their 'name'")
+    return document.finish(two_way, "name" if named else "label")
 
 
 def _pairs(text: str) -> Iterator[tuple[int, str, str | None]]:

@@ -5,9 +5,10 @@ from dataclasses import dataclass, field, replace
 from pugraph.errors import InputError
 from pugraph.io.text.source import Source
 from pugraph.io.text.xml import XmlReader
-from pugraph.meaning.attributes import note_layer
-from pugraph.meaning.links import Document
+from pugraph.meaning.declared import compare_count
+from pugraph.meaning.document import Document
 from pugraph.meaning.records import Records, choose_layer
+from pugraph.meaning.selection import note_layer
 from pugraph.nodes import shown
 
 MARK = r"\s*<(\?xml|!--|!DOCTYPE|(\w+:)?graphml)"
@@ -23,7 +24,12 @@ def read_graphml(source: Source) -> Records:
     if len(names) > 1:
         chosen = reader.graphs[choose_layer(names, source.options, reader.graphs[1].line)]
         note_layer(source, chosen.name, names)
-    found = chosen.document.finish(chosen.two_way, ids="n?[0-9]+")
+    document = chosen.document
+    compare_count(
+        source, "node", chosen.tag.get("parse.nodes"), len(document.nodes.places), chosen.line
+    )
+    compare_count(source, "edge", chosen.tag.get("parse.edges"), len(document.lines), chosen.line)
+    found = document.finish(chosen.two_way, "name", ids="n?[0-9]+")
     return replace(found, relations=[chosen.name]) if len(names) > 1 else found
 
 
@@ -33,6 +39,7 @@ class _Graph:
     line: int
     two_way: bool
     document: Document
+    tag: dict[str, str]
 
 
 @dataclass
@@ -57,6 +64,8 @@ class _Reader(XmlReader):
 
     def opened(self, name: str, attributes: dict[str, str], line: int) -> None:
         if "data" in self.inside:
+            if name == "Geometry" and self._items:  # yEd's
+                self._items[-1].values |= {k: attributes[k] for k in "xy" if k in attributes}
             return
         if name == "key":
             self._key = attributes.get("id", "")
@@ -75,7 +84,7 @@ class _Reader(XmlReader):
                 taken = not title or any(title == graph.name for graph in self.graphs)
                 title = str(len(self.graphs) + 1) if taken else title
                 self.graphs.append(
-                    _Graph(title, line, self._two_way[0], Document(self.source, "name"))
+                    _Graph(title, line, self._two_way[0], Document(self.source), attributes)
                 )
         elif name in ("node", "edge") and self._two_way:
             self._items.append(_Item(attributes, line, dict(self._defaults[name])))
@@ -95,7 +104,7 @@ class _Reader(XmlReader):
         elif name in ("node", "edge") and self._two_way:
             item, graph = self._items.pop(), self.graphs[-1]
             if name == "node":
-                graph.document.node(item.tag.get("id"), item.values, item.line)
+                graph.document.nodes.add(item.tag.get("id"), item.values, item.line)
                 return
             if "directed" in item.tag or self._two_way[-1] != graph.two_way:
                 item.values["directed"] = item.tag.get("directed", str(not self._two_way[-1]))

@@ -9,14 +9,20 @@ from pugraph.errors import InputError, Question
 from pugraph.io.formats.edge_table import read_edge_table
 from pugraph.io.tables.delimited import delimited_table
 from pugraph.io.tables.layout import EDGES
+from pugraph.io.tables.rows import width
 from pugraph.io.text.source import Source
-from pugraph.meaning.records import Records
+from pugraph.meaning.declared import compare_count, compare_signs
+from pugraph.meaning.records import Records, require_nodes
+from pugraph.nodes import counted
 
-MARK = r"\s*%[ \t]*(sym|asym|bip)(?:[ \t]+([a-z]+))?[ \t]*\n"
+_REST = r'"?(?:[\t,;].*)?[ \t]*\n'
+MARK = r'(?i)(?>\s*[%#].*\n){0,20}?\s*"?%[ \t]*(sym|asym|bip)(?:[ \t]+([a-z]+))?' + _REST
+_SIZES = re.compile(r'\s*"?%[ \t]*(\d{1,12})[ \t]+(\d{1,12})[ \t]+(\d{1,12})' + _REST)
+"""Edges, then the nodes of the first column and of the second."""
 
 
 def read_konect(source: Source) -> Records:
-    opening = re.match(MARK, source.start())
+    opening = re.match(MARK, start := source.start().lower())
     if opening is None:
         raise InputError("expected KONECT's first line, such as '% sym signed'", line=1)
     given = source.options
@@ -28,10 +34,37 @@ def read_konect(source: Source) -> Records:
         )
     source.options = replace(given, header=False, comments=True)
     table = delimited_table(source, EDGES, " ")
-    if len(table.data[0][1]) > 2:
+    if any(width(cells) > 2 for _, cells in table.data):
         source.options = replace(source.options, columns=given.columns or "1,2,3")
-    found = replace(read_edge_table(source, table), two_way=opening[1] != "asym")
-    return _two_sides(found) if opening[1] == "bip" else found
+    rated = opening[2] in ("signed", "multisigned", "weighted", "multiweighted")
+    found = read_edge_table(source, table, None if rated else "1")
+    found = replace(found, two_way=opening[1] != "asym")
+    source.options = given
+    if (opening[2] or "").endswith("signed"):
+        compare_signs(source, found, 1)
+    if opening[1] == "bip":
+        source.note("the two columns are different sets of nodes, named 'left' and 'right'")
+        found = _two_sides(found)
+    sizes = _SIZES.match(start, opening.end())
+    return found if sizes is None else _as_declared(source, found, sizes, opening[1] == "bip")
+
+
+def _as_declared(source: Source, found: Records, sizes: re.Match[str], sided: bool) -> Records:
+    """Nodes are numbered from 1, so those of the declared count that no edge names are isolated."""
+    compare_count(source, "edge", sizes[1], found.lines.size + found.dropped, 2)
+    counts = {"left ": int(sizes[2]), "right ": int(sizes[3])} if sided else {"": int(sizes[2])}
+    total = sum(counts.values())
+    if total <= len(found.names):
+        compare_count(source, "node", total, len(found.names), 2)
+        return found
+    require_nodes(total, 2)
+    declared = [f"{side}{k + 1}" for side, count in counts.items() for k in range(count)]
+    names = list(dict.fromkeys([*found.names, *declared]))
+    if len(names) > total:
+        compare_count(source, "node", total, len(found.names), 2)
+        return found
+    source.note(f"kept {counted(total - len(found.names), 'node')} of line 2 that no edge names")
+    return replace(found, names=names)
 
 
 def _two_sides(found: Records) -> Records:

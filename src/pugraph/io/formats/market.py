@@ -2,12 +2,14 @@
 
 import re
 from array import array
+from dataclasses import replace
 
 import numpy as np
 
 from pugraph.errors import InputError
 from pugraph.io.text.source import Source
-from pugraph.meaning.numbers import Cells, parse_numbers
+from pugraph.meaning.columns import Column
+from pugraph.meaning.matrices import entries
 from pugraph.meaning.records import Records, require_nodes
 from pugraph.nodes import numbered, shown
 
@@ -38,31 +40,34 @@ def read_market(source: Source) -> Records:
     expected = (
         int(cells[2]) if listed else size**2 if general else size * (size + 1 - 2 * skew) // 2
     )
-    places, lines, entries = array("i"), array("i"), Cells()
+    places, lines, values = array("i"), array("i"), Column("")
     for line, cells in rows:
         place = [int(cell) - 1 if _COUNT.fullmatch(cell) else -1 for cell in cells[: 2 * listed]]
         if len(cells) != 2 * listed + valued or not all(0 <= k < size for k in place):
             raise InputError(f"{shown(' '.join(cells))} is no entry of this matrix", line=line)
         places.extend(place)
-        entries.append(cells[-1] if valued else "1")
+        values.add(len(lines), cells[-1] if valued else "1")
         lines.append(line)
     if len(lines) != expected:
         raise InputError(
             f"{expected:,} entries are announced, but {len(lines):,} follow", line=size_line
         )
-    weights = parse_numbers(entries, lines, "weight", None, source.options)
-    del entries
     at = np.frombuffer(lines, np.intc)
     if listed:
         ends = np.frombuffer(places, np.intc).reshape(-1, 2)
     else:  # column by column; of a symmetric matrix, only the lower triangle
-        kept = np.flatnonzero(weights)
         heights = np.full(size, size) if general else size - skew - np.arange(size)
-        column = np.searchsorted(np.cumsum(heights), kept, side="right")
-        ends = np.c_[kept - np.cumsum(heights)[column] + size, column]
-        weights, at = weights[kept], at[kept]
+        column = np.repeat(np.arange(size), heights)
+        ends = np.c_[np.arange(expected) - np.cumsum(heights)[column] + size, column]
+    found = entries(source, Records(numbered(size), ends, np.ones(at.size), at), values)
+    del values
+    found = found if listed else found.where(found.numbers != 0)
     if not general:
-        off = ends[:, 0] != ends[:, 1]
-        ends, at = np.r_[ends, ends[off, ::-1]], np.r_[at, at[off]]
-        weights = np.r_[weights, weights[off] * (-1 if skew else 1)]
-    return Records(numbered(size), ends, weights, at)
+        off = found.where(found.ends[:, 0] != found.ends[:, 1])
+        found = replace(
+            found,
+            ends=np.r_[found.ends, off.ends[:, ::-1]],
+            lines=np.r_[found.lines, off.lines],
+            numbers=np.r_[found.numbers, off.numbers * (-1 if skew else 1)],
+        )
+    return found if valued else replace(found, weight=None)

@@ -27,17 +27,18 @@ def is_matlab(data: bytes) -> bool:
 
 
 def read_matlab(source: Source) -> Records:
+    return one_matrix(source, matlab_arrays(source))
+
+
+def matlab_arrays(source: Source) -> dict[str, Any]:
     from scipy.io import loadmat
 
     data = source.data
-    if data.startswith(b"MATLAB 7.3"):
-        raise InputError("MATLAB's version 7.3 is not read: save the matrix with -v7")
     if not is_matlab(data):
         raise InputError("not valid MATLAB: expected the header of version 5, 6 or 7")
     with foreign_reader("MATLAB"):
         _Checker("<" if data[126:128] == b"IM" else ">").elements(memoryview(data)[_HEADER:], 0)
-        arrays = _matrices(loadmat(io.BytesIO(data)))
-    return one_matrix(source, arrays)
+        return _matrices(loadmat(io.BytesIO(data)))
 
 
 def _matrices(variables: dict[str, Any]) -> dict[str, Any]:

@@ -1,56 +1,78 @@
 """Adjacency matrices in tables: the row listens to the column, and 0 or nothing is no edge."""
 
 from array import array
+from dataclasses import replace
 
 import numpy as np
 
-from pugraph.errors import InputError
+from pugraph.errors import InputError, Question
 from pugraph.io.tables.rows import Comment, Row, Table, width
 from pugraph.io.tables.square import Frame, forced_frame
 from pugraph.io.text.names import respeller
 from pugraph.io.text.source import Source
-from pugraph.meaning.numbers import Cells, parse_numbers, refuse_spoiled
+from pugraph.meaning.columns import Column
+from pugraph.meaning.matrices import entries
+from pugraph.meaning.numbers import refuse_spoiled
 from pugraph.meaning.records import Records
+from pugraph.meaning.weights import recodes
 from pugraph.nodes import shown
 
 
 def read_matrix(source: Source, table: Table, frame: Frame | None = None) -> Records:
     frame = frame or forced_frame(table)
-    labels, start = list(frame.labels), frame.line
+    size = min(source.options.block or len(frame.labels), len(frame.labels))
+    labels, start, left = frame.labels[:size], frame.line, frame.labels[size:]
     index = {frame.key(label): k for k, label in enumerate(labels)}
     if len(index) < len(labels) or "" in labels:
-        raise InputError("a column label of the matrix is empty or repeated", line=start)
+        raise _not_square(
+            source, table, frame, "a column label of the matrix is empty or repeated", start
+        )
     for label in labels:
         refuse_spoiled(label, "label", start)
     respell = respeller(index)
     seen: dict[int, int] = {}
-    ends, lines, entries = array("i"), array("i"), Cells()
+    ends, lines, cells = array("i"), array("i"), Column("")
+    absent = {cell for cell in ("", "0", "0.0") if not (cell and recodes(source, cell))}
     for row in table.after(start):
         line = row[0]
         if isinstance(row[1], Comment) and not (frame.named_rows and row[1][0] in index):
             continue
-        label, cells = _split(row, table, frame)
+        if source.options.block and len(seen) == size:
+            left.append(row[1][frame.margin] if frame.named_rows else f"line {line}")
+            continue
+        label, values = _split(row, table, frame)
         place = index.get(respell(frame.key(label))) if frame.named_rows else len(seen)
         if place is None or place >= len(labels):
             name = label if frame.named_rows else str(len(seen) + 1)
-            raise InputError(f"the matrix has a row {shown(name)}, but no such column", line=line)
+            cause = f"the matrix has a row {shown(name)}, but no such column"
+            raise _not_square(source, table, frame, cause, line)
         if seen.setdefault(place, line) != line:
             raise InputError(f"the row {shown(label)} repeats line {seen[place]}", line=line)
         if frame.from_r:
             labels[place] = label.strip("[,]")
-        for column, cell in enumerate(cells):
+        for column, cell in enumerate(values[:size]):
             # Tables of ties often strike out the diagonal.
-            if cell not in ("", "0", "0.0") and not (column == place and cell in ("-", "NA")):
+            if cell not in absent and not (column == place and cell in ("-", "NA")):
                 ends.extend((place, column))
+                cells.add(len(lines), cell)
                 lines.append(line)
-                entries.append(cell)
     if missing := [label for k, label in enumerate(labels) if k not in seen]:
         cause = f"the matrix has a column {shown(missing[0])}, but no such row"
-        raise InputError(cause, line=start or table.data[0][0])
-    weights = parse_numbers(entries, lines, "weight", table.delimiter, source.options)
-    pairs = np.frombuffer(ends, np.intc).reshape(-1, 2)
-    found = Records(list(map(str, labels)), pairs, weights, np.frombuffer(lines, np.intc))
-    return found if weights.all() else found.where(weights != 0)
+        raise _not_square(source, table, frame, cause, start or table.data[0][0])
+    pairs, places = np.frombuffer(ends, np.intc).reshape(-1, 2), np.frombuffer(lines, np.intc)
+    found = Records(list(map(str, labels)), pairs, np.ones(places.size), places, format="matrix")
+    found = entries(source, found, cells, table.delimiter)
+    found = replace(found, unused=tuple(dict.fromkeys(filter(None, map(str, left)))))
+    return found if found.numbers.all() else found.where(found.numbers != 0)
+
+
+def _not_square(source: Source, table: Table, frame: Frame, cause: str, line: int) -> InputError:
+    """Tables of flows between sectors have more rows and columns around the square."""
+    shared = frame.shared(table) if frame.named_rows else min(len(frame.labels), len(table.data))
+    if shared < 2 or shared == source.options.block:
+        return InputError(cause, line=line)
+    advice = f"for the first {shared} rows and columns alone, pass {source.advice(block=shared)}"
+    return Question(f"{cause}: {advice}", line, block=shared)
 
 
 def _split(row: Row, table: Table, frame: Frame) -> tuple[str, list[str]]:

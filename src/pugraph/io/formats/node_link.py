@@ -7,10 +7,12 @@ from typing import Any
 
 from pugraph import limits
 from pugraph.errors import InputError
+from pugraph.io.formats.cytoscape import cyjs_records
 from pugraph.io.text.messages import foreign_reader, line_at
 from pugraph.io.text.source import Source
 from pugraph.io.text.xml import too_deep
-from pugraph.meaning.links import Document, flattened
+from pugraph.meaning.document import Document
+from pugraph.meaning.links import flattened
 from pugraph.meaning.records import Records
 from pugraph.nodes import shown
 
@@ -55,6 +57,8 @@ def read_node_link(source: Source) -> Records:
     lines = _json_edge_lines(text)
     with foreign_reader("JSON"):
         data = json.loads(text, object_pairs_hook=_without_repeats)
+    if isinstance(data, dict) and "elements" in data and "nodes" not in data:
+        return cyjs_records(source, data, text)
     keys = [key for key in ("links", "edges") if isinstance(data, dict) and key in data]
     lists = [data.get("nodes"), data[keys[0]]] if len(keys) == 1 else [None]
     if not all(
@@ -68,10 +72,10 @@ def read_node_link(source: Source) -> Records:
             "'directed' must be true or false", line=line_at(text, text.find('"directed"'))
         )
     del text
-    document = Document(source, "name")
+    document = Document(source)
     ids = [_json_id(node.get("id", k)) for k, node in enumerate(nodes)]
     for key, node in zip(ids, nodes, strict=True):
-        document.node(key, flattened(node), None)
+        document.nodes.add(key, flattened({k: v for k, v in node.items() if k != "id"}), None)
     ends = [
         (_json_id(edge.pop("source", None)), _json_id(edge.pop("target", None))) for edge in edges
     ]
@@ -79,8 +83,8 @@ def read_node_link(source: Source) -> Records:
     places = lines if len(lines) == len(edges) else [0] * len(edges)
     for (tail, head), edge, line in zip(ends, edges, places, strict=True):
         document.edge(meant.get(tail, tail), meant.get(head, head), line, flattened(edge))
-    found = document.finish(_two_way(data), ids="(?!)")
-    if source.options.names is not None:
+    found = document.finish(_two_way(data), None)
+    if source.options.names not in (None, "numbers"):
         return found
     names = [str(key if "id" in n else n.get(by, key)) for key, n in zip(ids, nodes, strict=True)]
     return replace(found, names=names)

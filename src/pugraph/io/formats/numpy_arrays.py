@@ -14,19 +14,22 @@ from pugraph.errors import InputError
 from pugraph.io.text.messages import foreign_reader
 from pugraph.io.text.source import Source
 from pugraph.io.text.unpack import require_size
-from pugraph.meaning.attributes import note_layer
-from pugraph.meaning.records import Records, choose_layer, matrix_records, require_nodes
+from pugraph.meaning.matrices import array_records
+from pugraph.meaning.records import Records, choose_layer, require_nodes
+from pugraph.meaning.selection import note_layer
 
 MAGIC = b"\x93NUMPY"
 
 
-def read_npy(source: Source) -> Records:
-    with foreign_reader("npy"):
-        array = _load(source.data)
-    return one_matrix(source, {"the array": array})
+def read_numpy(source: Source) -> Records:
+    return one_matrix(source, numpy_arrays(source))
 
 
-def read_npz(source: Source) -> Records:
+def numpy_arrays(source: Source) -> dict[str, Any]:
+    """Each array by its name. One of pickled objects is left unread, and given as empty."""
+    if source.archive != "npz":
+        with foreign_reader("npy"):
+            return {"the array": _load(source.data)}
     with foreign_reader("npz"), zipfile.ZipFile(io.BytesIO(source.data)) as archive:
         require_size(sum(part.file_size for part in archive.infolist()))
         arrays = {
@@ -35,7 +38,7 @@ def read_npz(source: Source) -> Records:
         if {"format", "shape", "data"} <= arrays.keys():
             require_nodes(int(arrays["shape"].max()))
             arrays = {"the array": checked(sparse.load_npz(io.BytesIO(source.data)))}
-    return one_matrix(source, arrays)
+    return arrays
 
 
 def _load(data: bytes) -> Any:
@@ -46,7 +49,7 @@ def _load(data: bytes) -> Any:
         stream
     )
     if kind.hasobject:
-        raise InputError("the array holds pickled objects, which are never loaded: save numbers")
+        return np.empty(0, object)
     if math.prod(shape) * kind.itemsize > len(data):
         raise InputError(f"the file is too short for an array of shape {shape}")
     return np.load(io.BytesIO(data), allow_pickle=False)
@@ -72,10 +75,28 @@ def one_matrix(source: Source, arrays: Mapping[str, Any]) -> Records:
             stack = array if shape[1] == shape[2] else np.moveaxis(array, 2, 0)
             prefix = f"{name} " if len(arrays) > 1 else ""
             squares |= {f"{prefix}{k + 1}": matrix for k, matrix in enumerate(stack)}
+    if not squares and any(array.dtype == object and not array.size for array in arrays.values()):
+        raise InputError("the array holds pickled objects, which are never loaded: save numbers")
     if not squares:
         shapes = ", ".join(f"{name} has shape {a.shape}" for name, a in list(arrays.items())[:6])
         raise InputError(f"expected a square matrix of numbers, but {shapes or 'found nothing'}")
     names = list(squares)
     chosen = names[choose_layer(names, source.options)]
     note_layer(source, chosen, names)
-    return replace(matrix_records(squares[chosen]), relations=[chosen])
+    found = array_records(source, squares[chosen])
+    lists = {name: v for name, v in vectors(arrays).items() if v.size == len(found.names)}
+    attributes = {name: values.tolist() for name, values in lists.items()}
+    unused = tuple(
+        name for name in arrays if name not in (*squares, *lists) and arrays[name].ndim < 3
+    )
+    return replace(found, relations=[chosen], attributes=attributes, unused=unused)
+
+
+def vectors(arrays: Mapping[str, Any]) -> dict[str, Any]:
+    """Those that are one row or one column of numbers or text."""
+    return {
+        name: array.ravel()
+        for name, array in arrays.items()
+        if isinstance(array, np.ndarray) and array.dtype.kind in "biufU"
+        if array.size > 1 and array.size in array.shape
+    }

@@ -1,36 +1,66 @@
 """States: a table ``node,value``, or one with several columns of values."""
 
-from collections.abc import Callable
-from dataclasses import replace
+import math
+from collections.abc import Container
+from dataclasses import dataclass, replace
 from functools import partial
 
-from pugraph.errors import InputError
+import numpy as np
+
+from pugraph.edges.merging import Duplicates, EdgeList, merged
+from pugraph.errors import EdgeError, InputError, Question
 from pugraph.graph import Graph, as_graph
 from pugraph.io.asking import read_with
+from pugraph.io.formats.bare_states import array_states, arrays_in, listed_states
+from pugraph.io.formats.edge_table import by_words
 from pugraph.io.tables.any_table import table_of
 from pugraph.io.tables.entries import read_entries
 from pugraph.io.tables.layout import STATES, find_layout
-from pugraph.io.tables.rows import Table
+from pugraph.io.tables.rows import Table, width
 from pugraph.io.text.messages import PathLike
 from pugraph.io.text.names import respeller
 from pugraph.io.text.source import Source
 from pugraph.meaning.numbers import is_number
 from pugraph.meaning.options import ReadOptions
 from pugraph.meaning.records import Records
+from pugraph.meaning.selection import select_rows
+from pugraph.meaning.weights import numbers_in, recode, warn_of_idle_codes
 from pugraph.meaning.words import folded, is_bookkeeping
 from pugraph.nodes import Node, counted, shown, some_names
 
 
+@dataclass(frozen=True)
+class _Matching:
+    """How rows are matched with the nodes of `graph`."""
+
+    graph: Graph
+    ignore_others: bool
+    duplicates: Duplicates | None
+    default: float | None
+
+    def __post_init__(self) -> None:
+        if self.default is not None and not math.isfinite(self.default):
+            raise InputError("the default state must be finite")
+
+
 def read_states(
-    path: PathLike, graph: Graph, options: ReadOptions | None = None, *, ignore_others: bool = False
+    path: PathLike,
+    graph: Graph,
+    options: ReadOptions | None = None,
+    *,
+    ignore_others: bool = False,
+    duplicates: Duplicates | None = None,
+    default: float | None = None,
 ) -> dict[Node, float]:
-    """Read a table ``node,value`` that has exactly one row for each node of `graph`.
+    """Read a table ``node,value`` that has a row for each node of `graph`.
 
     Args:
-        path: The table.
+        path: The table. A bare list of numbers will do, also as an array of NumPy or MATLAB.
         graph: The network whose nodes the table names.
         options: How to read a file that is ambiguous.
         ignore_others: Whether to pass over rows for other nodes, as after `Graph.largest_group`.
+        duplicates: How a node's repeated rows merge: sum, mean, first or last.
+        default: The value of each node that has no row.
 
     Returns:
         Each node's value, in the order of the graph's nodes.
@@ -40,11 +70,18 @@ def read_states(
         >>> pg.read_states("states.csv", pg.path_graph(2))
         {1: 3.0, 2: 0.5}
     """
-    return read_with(partial(_one_column, as_graph(graph), ignore_others), path, options)
+    how = _Matching(as_graph(graph), ignore_others, duplicates, default)
+    return read_with(partial(_one_column, how), path, options)
 
 
 def read_state_columns(
-    path: PathLike, graph: Graph, options: ReadOptions | None = None, *, ignore_others: bool = False
+    path: PathLike,
+    graph: Graph,
+    options: ReadOptions | None = None,
+    *,
+    ignore_others: bool = False,
+    duplicates: Duplicates | None = None,
+    default: float | None = None,
 ) -> dict[str, dict[Node, float]]:
     """Read a table with a column of nodes and one or more of values.
 
@@ -53,6 +90,8 @@ def read_state_columns(
         graph: As for `read_states`.
         options: As for `read_states`.
         ignore_others: As for `read_states`.
+        duplicates: As for `read_states`.
+        default: As for `read_states`.
 
     Returns:
         For each column of numbers, by its heading, each node's value.
@@ -62,19 +101,21 @@ def read_state_columns(
         >>> pg.read_state_columns("states.csv", pg.path_graph(2))
         {'tax': {1: 0.0, 2: 1.0}, 'trade': {1: 4.0, 2: 5.0}}
     """
-    read: Callable[[Source], dict[Node, float]] = partial(
-        _one_column, as_graph(graph), ignore_others
-    )
+    how = _Matching(as_graph(graph), ignore_others, duplicates, default)
 
     def every_column(source: Source) -> dict[str, dict[Node, float]]:
         given, found = source.options, {}
-        columns = {} if given.columns else _value_columns(table_of(source, STATES))
+        named = given.columns or arrays_in(source) is not None
+        columns = {} if named else _value_columns(table_of(source, STATES))
+        columns = {
+            h: c for h, c in columns.items() if folded(h) not in map(folded, given.conditions)
+        }
         for heading, choice in columns.items():
             source.options = replace(given, columns=choice, header=True)
-            found[heading] = read(source)
+            found[heading] = _one_column(how, source, columns)
         source.options = given
         source.remarks = list(dict.fromkeys(source.remarks))
-        return found or {"value": read(source)}
+        return found or {"value": _one_column(how, source)}
 
     return read_with(every_column, path, options)
 
@@ -84,7 +125,7 @@ def _value_columns(table: Table) -> dict[str, str]:
     for at, (_, header) in enumerate(table.data[:-1]):
         headings = list(map(folded, header))
         node = next((headings.index(n) for (n,) in STATES.names if n in headings), None)
-        if node is None and (len(header) < 3 or any(map(is_number, header[1:]))):
+        if node is None and (width(header[1:]) < 2 or any(map(is_number, header[1:]))):
             continue
         node, rows = node or 0, [cells for _, cells in table.data[at + 1 :]]
         columns = {
@@ -93,30 +134,80 @@ def _value_columns(table: Table) -> dict[str, str]:
             if k != node and heading and not is_bookkeeping(heading)
             if 2 * sum(k < len(cells) and is_number(cells[k]) for cells in rows) > len(rows)
         }
-        return columns if len(columns) > 1 else {}
+        if columns:
+            return columns if len(columns) > 1 else {}
     return {}
 
 
-def _one_column(graph: Graph, ignore_others: bool, source: Source) -> dict[Node, float]:
-    nodes = dict(zip(graph.names, graph.nodes, strict=True))
+def _one_column(
+    how: _Matching, source: Source, also_read: Container[str] = ()
+) -> dict[Node, float]:
+    if (arrays := arrays_in(source)) is not None:
+        return array_states(source, how.graph, arrays)
+    nodes = dict(zip(how.graph.names, how.graph.nodes, strict=True))
     table = table_of(source, STATES)
+    if (bare := listed_states(source, how.graph, table)) is not None:
+        return bare
     layout = find_layout(table, STATES, source.options, nodes)
-    found: Records = read_entries(source, table, layout, STATES, nodes).records
-    values: dict[Node, float] = {}
-    seen: dict[str, int] = {}
-    respell = respeller(nodes)
-    columns = found.ends[:, 0].tolist(), found.numbers.tolist(), found.lines.tolist()
-    for k, value, line in zip(*columns, strict=True):
-        name = respell(found.names[k])
-        if seen.setdefault(name, line) != line:
-            raise InputError(f"node {shown(name)} repeats line {seen[name]}", line=line)
-        if name in nodes:
-            values[nodes[name]] = value
-        elif not ignore_others:
-            raise InputError(f"unknown node {shown(name)}: it is not in the network", line=line)
-    if missing := [name for name, node in nodes.items() if node not in values]:
+    carried, roles = by_words(source, layout, read_entries(source, table, layout, STATES, nodes))
+    assert roles.weight is not None
+    used = select_rows(source, carried, list(roles.ends.values())) | {roles.weight}
+    recode(source, carried, roles.weight)
+    values = numbers_in(
+        source, carried.found, carried.columns[roles.weight], "value", table.delimiter
+    )
+    warn_of_idle_codes(source)
+    idle = [c.title for key, c in carried.columns.items() if key not in used and len(c)]
+    if idle := [title for title in idle if title not in also_read]:
+        source.note(f"not used in {source.path}: {some_names(idle, len(idle))}")
+    return _matched(source, how, nodes, replace(carried.found, numbers=values))
+
+
+def _matched(
+    source: Source, how: _Matching, nodes: dict[str, Node], found: Records
+) -> dict[Node, float]:
+    flag, respell, index = source.options.flag, respeller(nodes), dict[str, int]()
+    places = np.array([index.setdefault(respell(name), len(index)) for name in found.names])
+    names, rows = list(index), places[found.ends[:, 0]]
+    faults: list[tuple[int, str]] = []
+    listed = EdgeList(names, rows, rows, found.numbers)  # as loops, they merge like edges
+    single, repeats = merged(listed, False, how.duplicates or "first")
+    try:
+        if how.duplicates is None:
+            listed.refuse_repeats()
+        else:
+            source.note(
+                f"merged {counted(repeats, 'repeated state')}, by taking the {how.duplicates}"
+            )
+    except EdgeError as error:
+        again = (
+            f"node {shown(names[rows[error.position]])} repeats line {found.line(error.twin or 0)}"
+        )
+        advice = f"pass {flag('duplicates')} sum, mean, first or last"
+        faults.append((int(found.lines[error.position]), f"{again}: {advice}"))
+    values = dict(
+        zip(map(names.__getitem__, single.sources.tolist()), single.weights.tolist(), strict=True)
+    )
+    others = [name for name in values if name not in nodes]
+    if others and not how.ignore_others:
+        cause = f"unknown node {shown(others[0])}: it is not in the network"
+        line = int(found.lines[np.argmax(rows == index[others[0]])])
+        faults.append((line, f"{cause}. {flag('ignore-others')} passes over such rows"))
+    missing = [name for name in nodes if name not in values]
+    if len(missing) == len(nodes) and (how.ignore_others or how.default is not None):
+        raise InputError(
+            f"no row names a node of the network, such as {shown(missing[0])}", line=found.line(0)
+        )
+    if missing and how.default is None:
         cause = f"the table ends here, and is missing node {some_names(missing, len(missing))}"
-        raise InputError(cause, line=max(seen.values()))
-    if len(seen) > len(values):
-        source.note(f"ignored the values of {counted(len(seen) - len(values), 'other node')}")
-    return {node: values[node] for node in graph.nodes}
+        faults.append(
+            (int(found.lines.max()), f"{cause}: {flag('default')} 0 gives such nodes that value")
+        )
+    if faults:
+        (line, first), *more = sorted(faults, key=lambda fault: fault[0])
+        raise Question(first + "".join(f". Also, on line {at}: {text}" for at, text in more), line)
+    if others:
+        source.note(f"ignored the values of {counted(len(others), 'other node')}")
+    if missing:
+        source.note(f"{counted(len(missing), 'node')} without a row got the value {how.default:g}")
+    return {node: values.get(name, float(how.default or 0)) for name, node in nodes.items()}

@@ -9,10 +9,10 @@ from pugraph.analysis.simulation import Trajectory
 from pugraph.arrays import frozen
 from pugraph.errors import InputError
 from pugraph.io.asking import read_with
-from pugraph.io.tables.delimited import delimited_table
+from pugraph.io.tables.any_table import table_of
+from pugraph.io.tables.columnar import columnar_kind
 from pugraph.io.tables.layout import STATES
 from pugraph.io.tables.rows import Comment, Table, width
-from pugraph.io.tables.sheets import sheet_table
 from pugraph.io.text.messages import PathLike
 from pugraph.io.text.source import Source
 from pugraph.meaning.numbers import Cells, parse_numbers
@@ -60,10 +60,9 @@ def _read(source: Source) -> Trajectory:
 
 
 def _table(source: Source) -> Table:
-    if source.archive == "xlsx":
-        return sheet_table(source, STATES)
-    found = _AFTER_TIME.search(source.start(2**22))
-    return delimited_table(source, STATES, found[1] if found else None)
+    is_text = source.archive is None and columnar_kind(source.data) is None
+    found = _AFTER_TIME.search(source.start(2**22)) if is_text else None
+    return table_of(source, STATES, found[1] if found else None)
 
 
 def _header(table: Table) -> tuple[int, list[str], int]:

@@ -3,15 +3,19 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from itertools import chain
+from itertools import chain, islice
 
+import numpy as np
+
+from pugraph import limits
 from pugraph.errors import InputError
 from pugraph.io.text.source import Source
-from pugraph.meaning.attributes import note_layer
 from pugraph.meaning.links import Links
 from pugraph.meaning.numbers import is_zero
 from pugraph.meaning.records import Records, choose_layer, require_nodes
-from pugraph.nodes import shown
+from pugraph.meaning.selection import note_layer
+from pugraph.meaning.weights import recodes
+from pugraph.nodes import counted, shown
 
 MARK = (
     r"(?is)\s*dl(?=[\s,]+(?:n[rcm]?[\s=]+[0-9]|format\b|labels\b))"
@@ -34,6 +38,7 @@ _FORMATS = {
     **dict.fromkeys(("lowerhalf", "lh"), "lower"),
     **dict.fromkeys(("edgelist", "edgelist1", "el1", "edgelist2", "el2"), "edges"),
     **dict.fromkeys(("nodelist", "nodelist1", "nl1", "nodelist2", "nl2"), "nodes"),
+    **dict.fromkeys(("edgearray1", "ea1", "edgearray2", "ea2"), "array"),
     **dict.fromkeys(("nodelist1b", "nl1b"), "counted"),
 }
 Rows = Iterator[tuple[int, list[str]]]
@@ -43,7 +48,9 @@ class _Side:
     """The nodes down the rows or across the columns."""
 
     def __init__(self, size: int, labels: list[str], embedded: bool, line: int) -> None:
-        if labels and (len(labels) != size or len(set(labels)) < size):
+        """A `size` of 0 is for a file that does not give it, and grows with the data."""
+        self.open, size = not (size or labels), size or len(labels)
+        if len(labels) > size or len(set(labels)) < len(labels):
             cause = f"expected {size:,} different labels, but found {len(set(labels)):,}"
             raise InputError(cause, line=line)
         self.size, self.labels, self.embedded = size, list(labels), embedded
@@ -51,23 +58,26 @@ class _Side:
         self._places |= {label: k for k, label in enumerate(labels)}
 
     def place(self, word: str, line: int, by_label: bool = False) -> int:
-        if (
-            not (self.embedded or by_label)
-            and _WHOLE.fullmatch(word)
-            and 1 <= int(word) <= self.size
-        ):
+        numeric = not (self.embedded or by_label) and _WHOLE.fullmatch(word)
+        if numeric and 1 <= int(word) <= (limits.NODES if self.open else self.size):
+            self.size = max(self.size, int(word))
             return int(word) - 1
         known = self._places.get(word, self._places.get(word.casefold()))  # UCINET ignores case
         if known is not None:
             return known
-        if not self.embedded or len(self.labels) == self.size:
+        if not self.embedded or (len(self.labels) == self.size and not self.open):
             raise InputError(f"{shown(word)} is not one of the {self.size:,} nodes", line=line)
         self._places[word.casefold()] = len(self.labels)
         self.labels.append(word)
+        self.size = max(self.size, len(self.labels))
         return len(self.labels) - 1
 
     def names(self, prefix: str = "") -> list[str]:
-        return [*self.labels, *(f"{prefix}{k + 1}" for k in range(len(self.labels), self.size))]
+        """A node without a label goes by its number, or by another if that is taken."""
+        taken = set(self.labels)
+        numbers = chain(range(len(self.labels) + 1, self.size + 1), range(1, self.size + 1))
+        free = (name for k in numbers if (name := f"{prefix}{k}") not in taken)
+        return [*self.labels, *islice(free, self.size - len(self.labels))]
 
 
 @dataclass
@@ -84,9 +94,12 @@ def read_ucinet(source: Source) -> Records:
     kind, sizes = _FORMATS[header.format], header.sizes
     counts = [sizes.get(side, sizes.get("n", 0)) for side in ("nr", "nc")]
     labels = [header.labels.get(side) or header.labels.get("", []) for side in ("row", "col")]
-    differ = all(labels) and not {*labels[0]} & {*labels[1]}
+    folded = [{label.casefold() for label in side} for side in labels]
+    differ = all(labels) and not folded[0] & folded[1]
     two_mode = counts[0] != counts[1] or header.format.endswith("2") or differ
-    require_nodes(min(counts) and (sum(counts) if two_mode else counts[0]), line)
+    square = kind in ("matrix", "upper", "lower")
+    if any(counts) or (square and not any(labels)):
+        require_nodes(min(counts) and (sum(counts) if two_mode else counts[0]), line)
     embedded = [bool({side, ""} & header.embedded) for side in ("row", "col")]
     down = _Side(
         counts[0],
@@ -102,20 +115,39 @@ def read_ucinet(source: Source) -> Records:
     chosen = choose_layer(layers, source.options)
     note_layer(source, layers[chosen], layers)
 
-    links, shift = Links(source), counts[0] * two_mode
-    if kind in ("matrix", "upper", "lower"):
+    if square:
         order = [across.place(label, line, True) for label in labels[1]]
         ties = _matrices(rows, header, (down, across), embedded, order, line)
     else:
         ties = _lists(rows, kind, down, across, count)
+    links, zeros_count = Links(source), recodes(source, "0")
     for layer, tail, head, weight, at in ties:
-        if layer == chosen and not is_zero(weight):
-            links.link(tail, shift + head, at, {"weight": weight})
-    names = [*down.names("row "), *across.names("column ")] if two_mode else down.names()
-    found = links.records(names, two_mode or kind in ("upper", "lower"))
+        if layer == chosen and (zeros_count or not is_zero(weight)):
+            links.link(tail, head, at, {"weight": weight})
+    if down.labels and (unnamed := down.size - len(down.labels)):
+        source.warn(
+            f"N is {down.size:,}, which leaves {counted(unnamed, 'node')} without a label", line
+        )
+    names = down.names()
+    if two_mode:
+        np.frombuffer(links.ends, np.intc)[1::2] += down.size
+        names = _two_sets(source, down, across, line)
+    found = links.records(
+        names, two_mode or kind in ("upper", "lower"), matrix=kind == "matrix" and not two_mode
+    )
     # DL has no word for "undirected", so a list of ties says nothing of direction.
-    silent = not two_mode and kind in ("edges", "nodes")
+    silent = not two_mode and kind in ("edges", "nodes", "array")
     return replace(found, relations=[layers[chosen]], two_way=None if silent else found.two_way)
+
+
+def _two_sets(source: Source, down: _Side, across: _Side, line: int) -> list[str]:
+    """The names of a two-mode network. A label on both sides stands for two nodes."""
+    rows, columns = down.names("row "), across.names("column ")
+    if set(rows) & set(columns):
+        rows, columns = [f"row {name}" for name in rows], [f"column {name}" for name in columns]
+    text = f"the {len(rows):,} rows and {len(columns):,} columns were read as two sets of nodes"
+    source.warn(text, line) if len(rows) == len(columns) else source.note(text)
+    return rows + columns
 
 
 def _words(text: str) -> list[str]:
@@ -206,6 +238,12 @@ def _lists(rows: Rows, kind: str, down: _Side, across: _Side, layers: int) -> Ti
             raise InputError(f"NM is {layers:,}, but another layer starts here", line=line)
         count += 1
         tail = down.place(str(count) if kind == "counted" else words[0], line)
+        if kind == "array":  # a weight for each layer
+            if len(words) != 2 + layers:
+                raise InputError(f"expected two nodes and {counted(layers, 'weight')}", line=line)
+            head = across.place(words[1], line)
+            yield from ((k, tail, head, weight, line) for k, weight in enumerate(words[2:]))
+            continue
         if kind == "edges" and len(words) > 3:
             raise InputError("expected two nodes and at most one weight", line=line)
         for word in words[1:2] if kind == "edges" else words[1:]:

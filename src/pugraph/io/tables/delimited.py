@@ -110,7 +110,12 @@ def _detect(data: bytes, comments: bool, schema: Schema, source: Source) -> str:
 
     def complete(d: str) -> bool:
         count, body = len(schema.roles), samples[d][1:] or samples[d]
-        return widths[d] == {count} and all(is_number(cells[count - 1]) for _, cells in body)
+        tabbed = d not in "\t " and all("\t" in cells[0] for _, cells in body)
+        return (
+            widths[d] == {count}
+            and not tabbed
+            and all(is_number(cells[count - 1]) for _, cells in body)
+        )
 
     marked = [d for d, rows in samples.items() if d != " " and _mostly_split(rows)]
     if not marked:

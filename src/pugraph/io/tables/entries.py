@@ -11,24 +11,33 @@ from pugraph.io.tables.comments import is_name
 from pugraph.io.tables.layout import Layout, Schema
 from pugraph.io.tables.rows import Comment, Row, Table, width
 from pugraph.io.text.source import Source
-from pugraph.meaning.attributes import Column
-from pugraph.meaning.numbers import Cells, is_number, is_weight, parse_numbers, refuse_spoiled
+from pugraph.meaning.columns import Column
+from pugraph.meaning.numbers import Missing, is_number, is_weight, refuse_spoiled
 from pugraph.meaning.records import Records
+from pugraph.meaning.weights import recodes
 
 
 @dataclass(frozen=True)
 class Entries:
     records: Records
-    others: dict[int, Column]
-    """The columns that hold neither names nor the number, by position."""
+    """With 1 for every number."""
+    columns: dict[int, Column]
+    """All that hold no names, by position."""
+
+
+def column_at(layout: Layout, position: int) -> Column:
+    """An empty column under its heading. One without any is no rival of the weight."""
+    headed = position < len(layout.headings)
+    return Column(layout.headings[position] if headed else "", position, aside=not headed)
 
 
 def other_columns(table: Table, layout: Layout) -> list[int]:
-    """The headed columns that the layout does not use, and the one for signs."""
-    taken = {*layout.names, layout.number}
-    headed = range(table.margin, len(layout.headings))
-    index = {table.margin} if headed and not layout.headings[table.margin] else set()
-    return sorted({*headed} - taken - index | ({layout.sign} if layout.sign is not None else set()))
+    """The columns that hold neither names nor the number, nor pandas' or R's row names."""
+    rows = [cells for line, cells in table.data if line > layout.header[0]]
+    count = max([len(layout.headings), *map(width, rows)])
+    index = {table.margin} if layout.headings[table.margin : table.margin + 1] == ("",) else set()
+    sign = set() if layout.sign is None else {layout.sign}
+    return sorted({*range(table.margin, count)} - {*layout.names, layout.number} - index | sign)
 
 
 def read_entries(
@@ -40,17 +49,17 @@ def read_entries(
 ) -> Entries:
     """`known` are the names that the first column may hold, if those are known."""
     start, headings = layout.header
-    needed = 1 + max(*layout.names, layout.number or 0)
     usual = layout.width and min(layout.width, width(headings) or layout.width)
-    titles = dict(enumerate(layout.headings))
-    others = {k: Column(titles.get(k, "")) for k in other_columns(table, layout)}
+    needed = 1 + max(layout.names)
+    others = {k: column_at(layout, k) for k in other_columns(table, layout)}
+    numbers = column_at(layout, layout.number or 0)
     index: dict[str, int] = {}
-    ends, lines, numbers = array("i"), array("i"), Cells()
+    ends, lines = array("i"), array("i")
     sheet, comments = not table.delimiter, list[Row]()
 
+    lacking = "" if sheet else Missing()  # a sheet stores no empty cells
+
     def take(line: int, cells: list[str]) -> None:
-        if sheet and layout.width is not None and width(cells) > max(layout.names):
-            cells = cells + [""] * (needed - len(cells))  # a sheet stores no empty cells
         if len(cells) != usual or len(cells) < needed or cells == headings:
             _check_row(table, layout, schema, line, cells)
         for role, column in zip(schema.roles, layout.names, strict=False):
@@ -61,7 +70,7 @@ def read_entries(
                 raise InputError(f"the {role} is empty", line=line)
             ends.append(index.setdefault(name, len(index)))
         if layout.number is not None:
-            numbers.append(cells[layout.number])
+            numbers.add(len(lines), cells[layout.number] if layout.number < len(cells) else lacking)
         for k, other in others.items():
             if k < len(cells) and cells[k]:
                 other.add(len(lines), cells[k])
@@ -70,7 +79,7 @@ def read_entries(
     for line, cells in table.after(start):
         if type(cells) is not Comment:
             take(line, cells)
-        elif not source.options.comments and _reads_as_data(layout, cells):
+        elif not source.options.comments and _reads_as_data(source, layout, cells):
             comments.append((line, cells))
     in_order, names = len(lines), index if known is None else known
     for line, cells in comments:
@@ -78,22 +87,18 @@ def read_entries(
             take(line, cells)
     if not lines:
         raise InputError("the table has a header but no rows", line=start)
-    values = np.ones(len(lines))
-    if layout.number is not None:
-        values = parse_numbers(numbers, lines, schema.roles[-1], table.delimiter, source.options)
     positions = np.frombuffer(ends, np.intc).reshape(len(lines), -1)
-    places = np.frombuffer(lines, np.intc)
-    return Entries(
-        Records(list(index), positions, values, places, ordered=in_order == len(lines)), others
-    )
+    places, ordered = np.frombuffer(lines, np.intc), in_order == len(lines)
+    found = Records(list(index), positions, np.ones(len(lines)), places, ordered=ordered, listed=0)
+    return Entries(found, others if layout.number is None else {layout.number: numbers} | others)
 
 
 def _check_row(table: Table, layout: Layout, schema: Schema, line: int, cells: list[str]) -> None:
     headings = layout.header[1]
-    for role, column in zip(schema.roles, (*layout.names, layout.number), strict=True):
-        if column is not None and column >= len(cells):
+    for role, column in zip(schema.roles, layout.names, strict=False):
+        if column >= len(cells):
             raise InputError(f"the {role} is missing: the row has {len(cells)} cells", line=line)
-    if cells == headings:
+    if cells == headings and not all(map(is_number, cells)):
         raise InputError("the header is repeated", line=line)
     if layout.width is None:
         return
@@ -109,9 +114,11 @@ def _check_row(table: Table, layout: Layout, schema: Schema, line: int, cells: l
         raise InputError(f"the row has more cells than {first}. {advice}", line=line)
 
 
-def _reads_as_data(layout: Layout, cells: Comment) -> bool:
+def _reads_as_data(source: Source, layout: Layout, cells: Comment) -> bool:
     if len(cells) <= max(*layout.names, layout.number or 0):
         return False
     if layout.width is not None and not max(layout.names) < width(cells) <= layout.width:
         return False
-    return not cells.spaced if layout.number is None else is_weight(cells[layout.number])
+    if layout.number is None:
+        return not cells.spaced
+    return is_weight(cells[layout.number]) or recodes(source, cells[layout.number])

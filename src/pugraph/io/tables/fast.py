@@ -4,7 +4,6 @@ This route has no messages of its own. At the first thing that the careful route
 differently or refuse, it gives up, and that route reads the file.
 """
 
-import os
 import re
 from collections.abc import Iterator
 from typing import Any
@@ -12,14 +11,15 @@ from typing import Any
 import numpy as np
 
 from pugraph import memory
-from pugraph.arrays import Array, Floats
-from pugraph.io.tables.entries import other_columns
+from pugraph.arrays import Floats
+from pugraph.io.tables.arrow import from_numpy, load_arrow, to_numpy
+from pugraph.io.tables.entries import Entries, column_at, other_columns
 from pugraph.io.tables.layout import Layout
-from pugraph.io.tables.rows import Table, width
+from pugraph.io.tables.rows import Table, unguard, width
 from pugraph.io.text.messages import LINE_END
 from pugraph.io.text.source import Source
 from pugraph.meaning import words as rule
-from pugraph.meaning.attributes import DIRECTION_HEADINGS, LAYER_HEADINGS
+from pugraph.meaning.columns import Coded, Column, Numbers
 from pugraph.meaning.records import Records
 
 SMALL = 2**20
@@ -29,60 +29,56 @@ _ODD_NAME = r"^$|^[\pZ\pC#%']|[\pZ\pC]$|\pC"
 _PLAIN_NUMBER = b"0123456789+-.eE"
 
 
-def clean_records(source: Source, table: Table, layout: Layout) -> Records | None:
-    """The records of a table with one plain row on each line, or None."""
-    data, delimiter = source.utf8, table.delimiter
+def clean_entries(source: Source, table: Table, layout: Layout) -> Entries | None:
+    """The entries of a table with one plain row on each line, or None."""
     rows = [(line, cells) for line, cells in table.data if line > layout.header[0]]
-    if len(data) < SMALL or not rows or not delimiter.isascii() or layout.sign is not None:
+    if not rows or (table.batches is None and not _is_plain(source, table, layout, *rows[0])):
         return None
-    if layout.number is not None and (delimiter == ";" or source.options.decimal_mark == ","):
+    first, count = rows[0][0], len(rows[0][1])
+    others = other_columns(table, layout)
+    if max([*others, *layout.names, layout.number or 0]) >= count:
         return None
-    first, cells = rows[0]
-    if len(cells) <= max(*layout.names, layout.number or 0) or width(cells) != len(cells):
-        return None
-    if layout.width not in (None, len(cells)) or not _others_are_idle(source, table, layout):
-        return None
-    if width(layout.header[1]) not in (0, len(cells)) and layout.headings[-1:] == ("",):
-        return None
-    if any(layout.header[0] < line < first and cells[0][1:2].strip() for line, cells in table.head):
-        return None  # a comment that may be a name
-    start, end = _offset(data, first), len(data)
-    while data[end - 1] in b"\r\n":
-        end -= 1
-    if delimiter == " " and data.find(b"\t", start) >= 0:
-        delimiter = "\t"
-        if data.find(b" ", start) >= 0:
-            return None
-    if data.find(b'"', start) >= 0 or data.find(b"#", start) >= 0 or data.find(b"%", start) >= 0:
-        return None
-    # PyArrow's default allocator reserves a gigabyte of addresses, which a memory cap counts.
-    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
-    import pyarrow
-
+    pyarrow = load_arrow()
+    wanted = [str(k) for k in (*layout.names, layout.number, *others) if k is not None]
     try:
-        found = _parse(data, range(start, end), delimiter, len(cells), layout)
+        if table.batches is not None:
+            batches = table.batches(wanted)
+        else:
+            batches = _batches(source.utf8, first, table.delimiter, count, wanted)
+        found = _parse(batches, layout, wanted, first)
     except pyarrow.ArrowInvalid:
         return None
     finally:
         pyarrow.default_memory_pool().release_unused()
     if found is None:
         return None
-    names, ends, weights = found
-    return Records(names, ends, weights, np.arange(first, first + len(ends), dtype=np.intc))
+    # Of a column with many values, only the start is kept: enough to tell that it is no code.
+    options = source.options
+    for k, column in found.columns.items():
+        if len(column) < found.records.lines.size and isinstance(column, _Sample):
+            part = k == layout.sign or rule.folded(column.heading) in rule.TELLING_HEADINGS
+            if part or options.conditions or options.codes or options.layer is not None:
+                return None
+    return found
 
 
-def _others_are_idle(source: Source, table: Table, layout: Layout) -> bool:
-    """Whether the first rows already show that no other column bears on the edges."""
-    rows = [cells for line, cells in table.data if line > layout.header[0]]
-    for k in other_columns(table, layout):
-        heading = layout.headings[k]
-        if rule.folded(heading) in (*DIRECTION_HEADINGS, *LAYER_HEADINGS, *rule.SIGN_HEADINGS):
-            return False
-        values = {cells[k] for cells in rows if k < len(cells)}
-        timed = layout.number is not None and all(map(rule.is_moment, values))
-        if not (source.options.columns or rule.is_bookkeeping(heading) or timed):
-            return False
-    return True
+def _is_plain(source: Source, table: Table, layout: Layout, first: int, cells: list[str]) -> bool:
+    """Whether the text from the line `first` on, which has these cells, is simple enough."""
+    delimiter = table.delimiter
+    if not delimiter or not delimiter.isascii() or len(data := source.utf8) < SMALL:
+        return False
+    if layout.number is not None and (delimiter == ";" or source.options.decimal_mark == ","):
+        return False
+    if width(cells) != len(cells) or layout.width not in (None, len(cells)):
+        return False
+    if width(layout.header[1]) not in (0, len(cells)) and layout.headings[-1:] == ("",):
+        return False
+    if any(layout.header[0] < line < first and cells[0][1:2].strip() for line, cells in table.head):
+        return False  # a comment that may be a name
+    start = _offset(data, first)
+    if delimiter == " " and data.find(b"\t", start) >= 0 and data.find(b" ", start) >= 0:
+        return False
+    return all(data.find(mark, start) < 0 for mark in (b'"', b"#", b"%"))
 
 
 def _offset(data: bytes, line: int) -> int:
@@ -99,37 +95,83 @@ def _blocks(data: bytes, span: range) -> Iterator[slice]:
         start = stop
 
 
-def _parse(
-    data: bytes, span: range, delimiter: str, count: int, layout: Layout
-) -> tuple[list[str], Array, Floats] | None:
+def _batches(
+    data: bytes, first: int, delimiter: str, count: int, wanted: list[str]
+) -> Iterator[Any]:
+    """The columns that are still `wanted`, a list that may shrink on the way."""
     import pyarrow
     from pyarrow import compute, csv
 
+    start, end = _offset(data, first), len(data)
+    while data[end - 1] in b"\r\n":
+        end -= 1
+    blanks = delimiter == " "
+    delimiter = "\t" if blanks and data.find(b"\t", start) >= 0 else delimiter
     keys = list(map(str, range(count)))
-    used = [keys[k] for k in (*layout.names, layout.number) if k is not None]
-    wanted = keys if delimiter == " " else used
-    options = (
-        csv.ReadOptions(column_names=keys, block_size=2 * _BLOCK, use_threads=False),
-        csv.ParseOptions(delimiter=delimiter, quote_char=False, ignore_empty_lines=False),
-        csv.ConvertOptions(
-            column_types=dict.fromkeys(wanted, pyarrow.string()),
-            include_columns=wanted,
-            check_utf8=False,
-        ),
-    )
-    mentions, weights = [], list[Any]()
-    for block in _blocks(data, span):
+    for block in _blocks(data, range(start, end)):
+        parsed = keys if blanks else wanted
+        options = (
+            csv.ReadOptions(column_names=keys, block_size=2 * _BLOCK, use_threads=False),
+            csv.ParseOptions(delimiter=delimiter, quote_char=False, ignore_empty_lines=False),
+            csv.ConvertOptions(
+                column_types=dict.fromkeys(parsed, pyarrow.string()),
+                include_columns=parsed,
+                check_utf8=False,
+            ),
+        )
         for batch in csv.read_csv(pyarrow.py_buffer(data)[block], *options).to_batches():
             lengths = (compute.min(compute.binary_length(cells)) for cells in batch.columns)
-            if delimiter == " " and any(length.as_py() == 0 for length in lengths):
-                return None  # two blanks in a row
-            # Sources and targets in turn, so that nodes are numbered as they are first mentioned.
-            both = pyarrow.concat_arrays([batch[key] for key in used[:2]])
-            turns = np.arange(2 * len(batch), dtype=np.int32).reshape(2, -1).T.ravel()
-            mentions.append(both.take(_arrow(turns)))
-            weights.append(_numbers(batch[used[2]]) if used[2:] else np.ones(len(batch)))
-            if weights[-1] is None:
-                return None
+            if blanks and any(length.as_py() == 0 for length in lengths):
+                raise pyarrow.ArrowInvalid("two blanks in a row")
+            yield batch
+
+
+class _Sample(Coded):
+    """The first rows of a column."""
+
+
+class _Other:
+    """Collects a column that holds no names or weights, for as long as its values are few."""
+
+    def __init__(self) -> None:
+        self.index: dict[str, int] = {"": -1}
+        self.codes: list[Any] = []
+        self.many = False
+
+    def take(self, cells: Any) -> None:
+        for part in (cells[: 4 * rule.SAMPLE], cells[4 * rule.SAMPLE :]):
+            if len(part) and not self.many:
+                coded, index = part.dictionary_encode(), self.index
+                texts = (unguard(text.strip()) for text in coded.dictionary.to_pylist())
+                known = np.array([index.setdefault(t, len(index) - 1) for t in texts], np.intc)
+                self.codes.append(known[to_numpy(coded.indices, np.int32)])
+                self.many = len(index) > rule.SAMPLE + 1
+
+    def column(self, like: Column) -> Column:
+        codes = np.concatenate(self.codes)
+        edges = np.flatnonzero(codes >= 0).astype(np.intc)
+        return (_Sample if self.many else Coded)(like, list(self.index)[1:], codes[edges], edges)
+
+
+def _parse(batches: Iterator[Any], layout: Layout, wanted: list[str], first: int) -> Entries | None:
+    import pyarrow
+    from pyarrow import compute
+
+    used = wanted[: 2 + (layout.number is not None)]
+    others = {key: _Other() for key in wanted[len(used) :]}
+    mentions, weights = [], list[Any]()
+    for batch in batches:
+        # Sources and targets in turn, so that nodes are numbered as they are first mentioned.
+        both = pyarrow.concat_arrays([batch[key] for key in used[:2]])
+        turns = np.arange(2 * len(batch), dtype=np.int32).reshape(2, -1).T.ravel()
+        mentions.append(both.take(from_numpy(turns)))
+        weights.append(_numbers(batch[used[2]]) if used[2:] else np.ones(len(batch)))
+        if weights[-1] is None:
+            return None
+        for key in wanted[len(used) :]:
+            others[key].take(batch[key])
+            if others[key].many:
+                wanted.remove(key)
     coded = pyarrow.chunked_array(mentions).dictionary_encode()
     del mentions
     names = coded.chunks[-1].dictionary
@@ -139,8 +181,13 @@ def _parse(
         return None
     if layout.number is None and layout.headings and layout.headings[layout.names[0]] in listed:
         return None  # the header may be repeated
-    ends = np.concatenate([_numpy(chunk.indices, np.int32) for chunk in coded.chunks])
-    return listed, ends.reshape(-1, 2), np.concatenate(weights)
+    ends = np.concatenate([to_numpy(chunk.indices, np.int32) for chunk in coded.chunks])
+    numbers = np.concatenate(weights)
+    lines = np.arange(first, first + numbers.size, dtype=np.intc)
+    columns = {int(key): other.column(column_at(layout, int(key))) for key, other in others.items()}
+    if layout.number is not None:
+        columns = {layout.number: Numbers(column_at(layout, layout.number), numbers), **columns}
+    return Entries(Records(listed, ends.reshape(-1, 2), numbers, lines, listed=0), columns)
 
 
 def _numbers(cells: Any) -> Floats | None:
@@ -149,19 +196,7 @@ def _numbers(cells: Any) -> Floats | None:
     offsets = np.frombuffer(cells.buffers()[1], np.int32, len(cells) + 1, 4 * cells.offset)
     if cells.buffers()[2][offsets[0] : offsets[-1]].to_pybytes().translate(None, _PLAIN_NUMBER):
         return None
-    values: Floats = _numpy(cells.cast(pyarrow.float64()), np.float64)
-    zeros = cells.take(_arrow(np.flatnonzero(values == 0))).unique().to_pylist()
+    values: Floats = to_numpy(cells.cast(pyarrow.float64()), np.float64)
+    zeros = cells.take(from_numpy(np.flatnonzero(values == 0))).unique().to_pylist()
     underflowed = any(re.match("[^eE]*[1-9]", text) for text in zeros)
     return values if np.isfinite(values).all() and not underflowed else None
-
-
-def _arrow(values: Any) -> Any:
-    """Like ``pyarrow.array``, which would load pandas if that is installed."""
-    import pyarrow
-
-    kind = pyarrow.from_numpy_dtype(values.dtype)
-    return pyarrow.Array.from_buffers(kind, values.size, [None, pyarrow.py_buffer(values)])
-
-
-def _numpy(values: Any, kind: type) -> Any:
-    return np.frombuffer(values.buffers()[1], kind, values.offset + len(values))[values.offset :]

@@ -8,7 +8,8 @@ from pugraph.errors import InputError, Question
 from pugraph.io.tables.rows import Comment, Row, Table, width, without_comments
 from pugraph.meaning.numbers import is_number, is_weight
 from pugraph.meaning.options import ReadOptions
-from pugraph.meaning.words import WEIGHT_HEADINGS, folded, is_moment, text_sign
+from pugraph.meaning.weights import finder
+from pugraph.meaning.words import END_HEADINGS, WEIGHT_HEADINGS, folded, is_moment, text_sign
 from pugraph.nodes import shown
 
 
@@ -23,24 +24,7 @@ class Schema:
     number_required: bool
 
 
-EDGES = Schema(
-    ("source", "target", "weight"),
-    (
-        ("source", "target"),
-        ("from", "to"),
-        ("source", "destination"),
-        ("src", "dst"),
-        ("src", "dest"),
-        ("src", "tgt"),
-        ("listener", "speaker"),
-        ("sourcenode", "targetnode"),
-        ("fromnode", "tonode"),
-        ("sourceid", "targetid"),
-        ("fromnodeid", "tonodeid"),
-    ),
-    WEIGHT_HEADINGS,
-    number_required=False,
-)
+EDGES = Schema(("source", "target", "weight"), END_HEADINGS, WEIGHT_HEADINGS, number_required=False)
 STATES = Schema(
     ("node", "value"),
     (("node",), ("name",), ("agent",), ("id",)),
@@ -75,7 +59,7 @@ def _headings(cells: list[str]) -> list[str]:
 
 
 def _asked(schema: Schema, options: ReadOptions) -> list[str]:
-    asked = _headings(options.columns.split(",")) if options.columns else []
+    asked = _headings(options.chosen)
     optional = not schema.number_required  # an edge needs no weight, and may have a sign
     if asked and (abs(len(asked) - len(schema.roles)) > optional or len(set(asked)) < len(asked)):
         raise InputError(
@@ -120,9 +104,8 @@ def find_layout(
     asked = _asked(schema, options)
     header = find_header(table.head, schema, options, table.delimiter)
     if header is None and asked and not _by_position(asked):
-        cause = (
-            f"no header has the columns {options.columns!r} that {options.flag('columns')} names"
-        )
+        words, flag = ",".join(options.chosen), options.flag("columns")
+        cause = f"no header has the columns {words!r} that {flag} names"
         raise InputError(cause, line=table.data[0][0])
     if header is None or _by_position(asked):
         return _positional(table, header, schema, options, known)
@@ -179,6 +162,13 @@ def _is_timed(table: Table, column: int) -> bool:
     return all(len(cells) > column and is_moment(cells[column]) for _, cells in table.data)
 
 
+def has_index(table: Table) -> bool:
+    """Whether the rows are counted under an empty heading, as pandas and R write a table."""
+    corner, *below = (cells[table.margin] for _, cells in table.data)
+    counts = ([str(k + first) for k in range(len(below))] for first in (0, 1))
+    return not corner and len(below) > 1 and below in counts
+
+
 def _positional(
     table: Table,
     header: Row | None,
@@ -187,19 +177,25 @@ def _positional(
     known: Container[str] | None,
 ) -> Layout:
     full, flag = len(schema.roles), options.flag("columns")
-    if header is None and options.header:
+    indexed = options.header is not False and has_index(table)
+    if header is None and indexed:
+        header = table.data[0]
+    elif header is None and options.header:
         header = next((row for row in table.data if sum(map(bool, row[1])) > 1), table.data[0])
     line, cells = header or table.data[0]
     columns = [int(entry) - 1 for entry in _asked(schema, options)]
     limit = None
     if not columns:
-        limit = max(width(cells), min(len(cells), table.margin + full))
-        count = limit - table.margin
+        first = table.margin + indexed
+        counts = schema is EDGES and header is not None and all(map(is_number, cells))
+        sized = table.data[1][1] if counts and table.data[1:] else cells  # of nodes and edges
+        limit = max(width(sized), min(len(sized), first + full))
+        count = limit - first
         misplaced = header and any(h in schema.numbers for h in _headings(cells[: limit - 1]))
         if schema is EDGES and header is None and count > 2 and _is_timed(table, limit - 1):
             count -= 1
         if count > full or misplaced:
-            example = ",".join("123"[:full])
+            example = ",".join(str(first + k + 1) for k in range(full))
             raise Question(
                 f"found {count} columns, and no header that names {', '.join(schema.roles)}: "
                 f"choose them with {flag} {example}, by number or name",
@@ -207,7 +203,7 @@ def _positional(
                 columns=example,
             )
         needed = full - (not schema.number_required)
-        columns = list(range(table.margin, table.margin + max(count, needed)))
+        columns = list(range(first, first + max(count, needed)))
     number, sign = [*columns[full - 1 :], None, None][:2]
     if header is None and options.header is None and max(columns) < len(cells):
         header = _unknown_header(table, columns, number, schema, options, known)
@@ -250,7 +246,14 @@ def _unknown_header(
     heading = text_sign(cells[number]) and not all(map(text_sign, below))  # such as "trust"
     if not cells[number] or (is_weight(cells[number]) and not heading):
         return None
+    again = {row[k] for _, row in table.data[1:] for k in columns if k < len(row)}
+    if finder(options.codes)(cells[number]) is not None or cells[number] in again:
+        return None
     if known is not None and cells[columns[0]] not in known:
+        return line, cells
+    if known is None and any(cells[k] in again for k in columns):
+        return None
+    if options.columns and len(table.data) > 10:  # none of its cells comes again
         return line, cells
     raise Question(
         f"the {schema.roles[-1]} {shown(cells[number])} is not a number. If this line is a header "

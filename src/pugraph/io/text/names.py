@@ -1,21 +1,33 @@
-"""Names that look the same but are stored differently: ë as one character, or as e and a mark."""
+"""Names that mean the same but are stored differently: ë in two ways, or 1 and 1.0."""
 
 import re
 from collections.abc import Callable, Collection
+from dataclasses import replace
 from functools import partial
 from itertools import filterfalse
 from unicodedata import normalize
 
+import numpy as np
+
 from pugraph.io.text.source import Source
+from pugraph.meaning.records import Records
 from pugraph.nodes import shown
 
+_WHOLE_DECIMAL = re.compile(r"(?m)^(-?[0-9]+)\.0+$")
 _composed = partial(normalize, "NFC")
 
 
 def respeller(known: Collection[str]) -> Callable[[str], str]:
     """A function that turns a name into the known one that looks like it, if it is not known."""
     spellings = {_composed(name): name for name in known if not name.isascii()}
-    return lambda name: name if name in known else spellings.get(_composed(name), name)
+
+    def respell(name: str) -> str:
+        if name in known:
+            return name
+        whole = _WHOLE_DECIMAL.fullmatch(name)
+        return whole[1] if whole and whole[1] in known else spellings.get(_composed(name), name)
+
+    return respell
 
 
 def _look(name: str) -> str:
@@ -38,3 +50,24 @@ def warn_of_lookalikes(source: Source, names: Collection[str]) -> None:
                 "different ways. They were kept apart; retype the name if they are one node"
             )
             return
+
+
+def with_number_names(source: Source, found: Records) -> Records:
+    """A column with a gap turns 1 into 1.0 in pandas. Join the two on request, and else warn."""
+    joining = source.options.names == "numbers"
+    decimals = _WHOLE_DECIMAL.findall(joined) if ".0" in (joined := "\n".join(found.names)) else []
+    if decimals and joining:
+        index: dict[str, int] = {}
+        plain = (m[1] if (m := _WHOLE_DECIMAL.fullmatch(name)) else name for name in found.names)
+        place = np.array([index.setdefault(name, len(index)) for name in plain])
+        firsts = np.unique(place, return_index=True)[1].tolist()
+        attributes = {key: [values[k] for k in firsts] for key, values in found.attributes.items()}
+        return replace(found, names=list(index), ends=place[found.ends], attributes=attributes)
+    known = set(found.names) if decimals else set()
+    for whole in filter(known.__contains__, decimals):
+        source.warn(
+            f"{shown(whole)} and {shown(whole + '.0')} were read as two nodes, as names are text: "
+            f"pass {source.advice(names='numbers')} if they are one"
+        )
+        break
+    return found
