@@ -16,8 +16,9 @@ from pugraph.cli.workers import Workers
 from pugraph.io.text.messages import naming
 from pugraph.io.writing.output import check_destination
 from pugraph.limits import MARGIN_NODES, TABLE_MARGIN_NODES
-from pugraph.present.blocks import describe, unconfirmed_lines
+from pugraph.present.blocks import Line, describe, unconfirmed_lines
 from pugraph.present.data import edge_data
+from pugraph.present.reading import reading_data, reading_line
 
 
 @with_reader
@@ -106,9 +107,20 @@ def one_edge(
         crossovers, table = (function.crossovers(), []) if json else ((), describe(function, None))
         guessed = pg.analyze(graph, edges=[(source, target)], speeds=False).unconfirmed
     if json:
-        print_json(edge_data(margin, crossovers, effect) | {"unconfirmed": list(guessed)})
+        print_json(
+            edge_data(margin, crossovers, effect)
+            | reading_data(graph)
+            | {"unconfirmed": list(guessed)}
+        )
     else:
-        show([*describe(effect or margin, None), *table, *unconfirmed_lines(guessed)])
+        show(
+            [
+                *describe(effect or margin, None),
+                *table,
+                *unconfirmed_lines(guessed),
+                Line(reading_line(graph), spaced=True),
+            ]
+        )
 
 
 @with_reader

@@ -8,7 +8,7 @@ import typer
 from typer import Argument, Option
 
 import pugraph as pg
-from pugraph.cli import analysing, designing, modelling
+from pugraph.cli import analysing, converting, designing, modelling
 from pugraph.cli.help import Command, Group
 from pugraph.cli.pairs import PairedCommand
 from pugraph.io.writing.output import atomic
@@ -47,6 +47,7 @@ for _name, _command in {
     "repair": designing.repair,
     "simulate": modelling.simulate,
     "report": modelling.report,
+    "convert": converting.convert,
 }.items():
     app.command(_name, cls=PairedCommand)(_command)
 

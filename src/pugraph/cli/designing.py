@@ -22,6 +22,7 @@ from pugraph.cli.session import NO_RESULT, print_json, show, tell, working
 from pugraph.io.text.messages import naming
 from pugraph.io.writing.output import check_destination
 from pugraph.present.blocks import describe
+from pugraph.present.reading import reading_data, reading_line
 
 
 @with_reader
@@ -54,9 +55,10 @@ def design(
     }
     check_destination(out, [edges, states, influence])
     graph = read.graph(edges)
-    with _search(json):
-        if influence is None and states is not None and value is not None:
-            free, start = pairs_in(graph, edge, edges), read.states(states, graph)
+    start = read.optional_states(states, graph)
+    with _search(graph, json):
+        if influence is None and start is not None and value is not None:
+            free = pairs_in(graph, edge, edges)
             found = pg.design_value(
                 graph, start, value, edges=free, least_change=least_change, **limits
             )
@@ -64,7 +66,7 @@ def design(
             influence and not (edge or least_change) and {states, value, *limits.values()} == {None}
         ):
             with naming(influence):
-                found = pg.design_influence(graph, read.states(influence, graph))
+                found = pg.design_influence(graph, read.table(influence, graph, states=True))
         else:
             raise pg.InputError("give --states and --value, or --influence with no other goal")
     _deliver(found, out, top, json)
@@ -82,13 +84,13 @@ def repair(
     """Find a small change of weights that gives consensus, by a local search."""
     check_destination(out, [edges])
     graph = read.graph(edges)
-    with _search(json):
+    with _search(graph, json):
         found = pg.repair(graph, rate)
     _deliver(found, out, top, json)
 
 
 @contextmanager
-def _search(json: bool) -> Iterator[None]:
+def _search(graph: pg.Graph, json: bool) -> Iterator[None]:
     try:
         with working("Searching"):
             yield
@@ -96,7 +98,12 @@ def _search(json: bool) -> Iterator[None]:
         impossible = isinstance(error, pg.ImpossibleDesignError)
         tell(f"{'impossible' if impossible else 'none found'}: {error}")
         if json:
-            print_json({"found": False, "impossible": impossible, "reason": str(error)})
+            print_json(
+                {"found": False, "impossible": impossible, "reason": str(error)}
+                | reading_data(graph)
+            )
+        else:
+            tell(reading_line(graph))
         raise typer.Exit(NO_RESULT) from None
 
 

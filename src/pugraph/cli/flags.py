@@ -34,4 +34,4 @@ def model_options(read: Reader, graph: Graph, model: str, given: str | None) -> 
         return {"model": model, "susceptibility": given}
     with suppress(ValueError):
         return {"model": model, "susceptibility": float(given)}
-    return {"model": model, "susceptibility": read.states(Path(given), graph)}
+    return {"model": model, "susceptibility": read.table(Path(given), graph)}

@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import wraps
 from pathlib import Path
@@ -12,13 +12,17 @@ import typer
 
 from pugraph.cli.session import working
 from pugraph.edges.merging import Duplicates
+from pugraph.errors import InputError
 from pugraph.graph import Graph, Node
 from pugraph.io.formats.states import read_state_columns, read_states
 from pugraph.io.read import FORMATS, Arrows, read_graph
 from pugraph.meaning.options import ReadOptions
+from pugraph.states import attribute_states
 
-_TABLE_FLAGS: dict[str, tuple[type, str]] = {
+_TABLE_FLAGS: dict[str, tuple[Any, str]] = {
     "columns": (str, "Columns to use, by name or number from 1, such as who,whom,trust."),
+    "recode": (list[str], "What words or codes mean, such as ally=1,rival=-1,NA=skip."),
+    "where": (list[str], "Keep the rows with COLUMN=VALUE; may be repeated."),
     "header": (bool, "Whether the table starts with a header."),
     "delimiter": (str, "One character, or tab, semicolon, comma, pipe or space."),
     "decimal": (str, "The decimal mark: point or comma."),
@@ -27,14 +31,24 @@ _TABLE_FLAGS: dict[str, tuple[type, str]] = {
     "sheet": (str, "The sheet of an xlsx workbook."),
     "member": (str, "The file to read in a zip or tar archive that holds several."),
 }
-_NETWORK_FLAGS = {
-    "layer": "The relation to read in a file that holds several.",
-    "names": "The node attribute that holds the names, or id.",
+_NETWORK_FLAGS: dict[str, tuple[Any, str]] = {
+    "layer": (str, "The relation to read in a file that holds several."),
+    "negative_layer": (str, "A second relation, which is subtracted from --layer."),
+    "names": (str, "The node attribute that holds the names; id; or numbers, if 1.0 is 1."),
+    "matrix": (str, "What a matrix holds: adjacency or laplacian."),
+    "block": (int, "Read only so many of a matrix's first rows and columns."),
 }
 _SWITCHES = {
     "drop_zeros": "Edges of weight 0 are absent ties.",
     "largest": "Keep the largest strongly connected group.",
     "normalize": "Divide each node's weights by the sum of their absolute values.",
+}
+_Duplicates = StrEnum("_Duplicates", list(get_args(Duplicates)))  # type: ignore[misc]
+_MATCHING_FLAGS: dict[str, tuple[Any, str]] = {
+    "states_attribute": (str, "The states are this attribute of the network's nodes."),
+    "states_duplicates": (_Duplicates, "How a node's repeated states merge."),
+    "states_default": (float, "The state of each node that is not listed."),
+    "states_ignore_others": (bool, "Pass over the states of unknown nodes."),
 }
 
 
@@ -55,28 +69,49 @@ class Reader:
         with working("Reading"):
             return read_graph(path, self._options("", *_NETWORK_FLAGS), **how)
 
-    def states(self, path: Path, graph: Graph) -> dict[Node, float]:
-        options = self._options("states_")
-        return read_states(path, graph, options, ignore_others=self.flags["largest"])
+    def _matching(self) -> dict[str, Any]:
+        return {
+            "ignore_others": self.flags["largest"] or self.flags["states_ignore_others"],
+            "duplicates": self.flags["states_duplicates"],
+            "default": self.flags["states_default"],
+        }
+
+    def table(self, path: Path, graph: Graph, states: bool = False) -> dict[Node, float]:
+        """A number for each node. Beside `states`, the flags that give values are not for it."""
+        options, how = self._options("states_"), self._matching()
+        if not states:
+            options, how["default"] = replace(options, recode=None, where=None), None
+        return read_states(path, graph, options, **how)
 
     def optional_states(self, path: Path | None, graph: Graph) -> dict[Node, float] | None:
-        return None if path is None else self.states(path, graph)
+        if (name := self.flags["states_attribute"]) is None:
+            return None if path is None else self.table(path, graph, states=True)
+        if path is not None:
+            raise InputError("give --states or --states-attribute, and not both")
+        return attribute_states(graph, name, self.flags["states_default"])
 
-    def state_columns(self, path: Path, graph: Graph) -> dict[str, dict[Node, float]]:
-        options = self._options("states_")
-        return read_state_columns(path, graph, options, ignore_others=self.flags["largest"])
+    def states(self, path: Path | None, graph: Graph) -> dict[Node, float]:
+        if (found := self.optional_states(path, graph)) is None:
+            raise InputError("this needs the states: give --states or --states-attribute")
+        return found
+
+    def state_columns(self, path: Path | None, graph: Graph) -> dict[str, dict[Node, float]]:
+        if path is None or self.flags["states_attribute"] is not None:
+            found = self.optional_states(path, graph)
+            return {} if found is None else {"value": found}
+        return read_state_columns(path, graph, self._options("states_"), **self._matching())
 
 
 def _flag(
     name: str, kind: Any, text: str, spelling: str = "", default: Any = None
 ) -> inspect.Parameter:
-    of_states = name.startswith("states_")
+    panel = "Reading the network (for the states: --states-columns and so on)"
     option = typer.Option(
         *spelling.split(),
         help=text,
-        metavar=None if kind is bool else "TEXT",
-        hidden=of_states,
-        rich_help_panel="Reading the network (for the states: --states-columns and so on)",
+        metavar={bool: None, int: "N", float: "V"}.get(kind, "TEXT"),
+        hidden=name.startswith("states_") and name not in _MATCHING_FLAGS,
+        rich_help_panel="Reading the states" if name in _MATCHING_FLAGS else panel,
     )
     kind = kind | None if default is None else kind
     return inspect.Parameter(
@@ -91,9 +126,9 @@ def _shared_flags() -> list[inspect.Parameter]:
     flags = [
         _flag("arrows", StrEnum("Arrows", list(get_args(Arrows))), arrows, default="listens"),
         _flag("undirected", bool, both, "--undirected/--directed"),
-        _flag("duplicates", StrEnum("Duplicates", list(get_args(Duplicates))), repeats),
+        _flag("duplicates", _Duplicates, repeats),
         *(_flag(n, bool, text, "--" + n.replace("_", "-"), False) for n, text in _SWITCHES.items()),
-        *(_flag(name, str, text) for name, text in _NETWORK_FLAGS.items()),
+        *(_flag(name, kind, text) for name, (kind, text) in _NETWORK_FLAGS.items()),
         _flag("format", StrEnum("Format", list(FORMATS)), f"One of {', '.join(FORMATS)}."),
     ]
     for prefix in ("", "states_"):
@@ -101,6 +136,10 @@ def _shared_flags() -> list[inspect.Parameter]:
         for name, (kind, text) in _TABLE_FLAGS.items():
             spelling = f"{dashed}{name}/{dashed}no-{name}" if kind is bool else ""
             flags.append(_flag(prefix + name, kind, text, spelling))
+    for name, (kind, text) in _MATCHING_FLAGS.items():
+        flags.append(
+            _flag(name, kind, text, "--" + name.replace("_", "-"), False if kind is bool else None)
+        )
     return flags
 
 

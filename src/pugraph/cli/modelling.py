@@ -25,6 +25,7 @@ from pugraph.io.writing.output import check_destination
 from pugraph.models import DEFAULT
 from pugraph.present.data import outcomes_data
 from pugraph.present.outcomes import describe_outcomes
+from pugraph.present.reading import reading_line
 
 
 @with_reader
@@ -50,7 +51,7 @@ def outcome(
     with naming(edges):
         for name in nodes:
             graph.index(name)
-    columns = {} if states is None else read.state_columns(states, graph)
+    columns = read.state_columns(states, graph)
     with working("Solving"):
         first = pg.outcome(graph, **model_options(read, graph, model, susceptibility))
         found = {name: first.with_states(x) for name, x in columns.items()} or {"": first}
@@ -65,9 +66,9 @@ def outcome(
 def simulate(
     read: Reader,
     edges: Edges,
-    states: Annotated[Path, Option(metavar="FILE", help="A table node,value.")],
     until: Annotated[float, Option(metavar="T", help="The time of the last row.")],
     out: Out,
+    states: States = None,
     samples: Annotated[int, Option(metavar="N", help="Rows in the trajectory.")] = 201,
     step: Annotated[float | None, Option(help="Take discrete steps of this size.")] = None,
     delay: Annotated[float | None, Option(help="Delay all information by this time.")] = None,
@@ -84,6 +85,7 @@ def simulate(
             graph, values, until, samples=samples, step=step, delay=delay, **options
         )
         pg.write_trajectory(trajectory, out)
+    tell(reading_line(graph))
     tell(f"Wrote {out}: {trajectory.times.size:,} rows, up to time {until:g}.")
 
 
@@ -106,4 +108,5 @@ def report(
         pg.write_report(
             result, out, title=edges.name, **model_options(read, graph, model, susceptibility)
         )
+    tell(reading_line(graph))
     tell(f"Wrote {out}.")

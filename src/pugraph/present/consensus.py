@@ -5,7 +5,9 @@ from collections.abc import Sequence
 from pugraph.analysis.growth import Camps, Culprit, Culprits, is_undirected
 from pugraph.analysis.proof import Proof
 from pugraph.analysis.summary import Analysis
+from pugraph.analysis.system import system_of
 from pugraph.analysis.verdict import Verdict
+from pugraph.graph import Graph
 from pugraph.nodes import Node, counted
 from pugraph.present.blocks import (
     Block,
@@ -18,7 +20,7 @@ from pugraph.present.blocks import (
     printable,
     unconfirmed_lines,
 )
-from pugraph.present.network import is_even, size_of
+from pugraph.present.network import about, is_even
 
 
 @describe.register
@@ -79,8 +81,9 @@ def _failure_facts(result: Analysis, more: Sequence[tuple[str, str]]) -> list[Bl
         pairs.append(("Balanced", balanced if result.balance else "no: no two camps fit all signs"))
     blocks: list[Block] = [Facts([*pairs, *more])] if pairs or more else []
     if result.camps is not None:
+        does = "pulls these apart" if result.camps.second else "drives these away from the rest"
         blocks += [
-            Line("The fastest-growing mode pulls these apart:", spaced=True),
+            Line(f"The fastest-growing mode {does}:", spaced=True),
             *describe(result.camps, None),
         ]
     return blocks
@@ -115,9 +118,14 @@ def next_steps(result: Analysis) -> list[str]:
             steps.append("pugraph repair finds a small change that gives consensus")
     else:
         steps.append("pugraph outcome says where each node ends, and by whose influence")
-    if result.verdict.kind == "separate_groups":
+    if result.verdict.kind == "separate_groups" and _has_a_core(result.graph):
         steps.append("--largest keeps the largest strongly connected group alone")
     return steps
+
+
+def _has_a_core(graph: Graph) -> bool:
+    """Whether any two nodes reach each other."""
+    return len(system_of(graph).groups.sizes) < len(graph)
 
 
 def influence_blocks(result: Analysis, top: int | None) -> list[Block]:
@@ -156,7 +164,7 @@ def _proved(proof: Proof) -> Line:
 
 @describe.register
 def _(result: Analysis, top: int | None) -> list[Block]:
-    blocks = [*describe(result.verdict, top), Line(size_of(result.graph))]
+    blocks = [*describe(result.verdict, top), *about(result.graph)]
     blocks += [] if result.proof is None else [_proved(result.proof)]
     blocks += [*headline_facts(result), *unconfirmed_lines(result.unconfirmed)]
     blocks += influence_blocks(result, top)

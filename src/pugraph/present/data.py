@@ -18,6 +18,7 @@ from pugraph.design.result import Design
 from pugraph.display import plain_data
 from pugraph.graph import Graph, Node
 from pugraph.nodes import LISTED
+from pugraph.present.reading import reading_data
 
 
 def _number(value: float | None) -> float | str | None:
@@ -111,6 +112,7 @@ def analysis_data(result: Analysis) -> dict[str, Any]:
     data["edges"] = edges
     data["sensitivity"] = _sensitivity(result.sensitivities) if result.shows_sensitivity else None
     data |= {} if result.proof is None else _proof(result.proof)
+    data |= reading_data(graph)
     return data | {"unconfirmed": list(result.unconfirmed), "notes": list(result.notes)}
 
 
@@ -143,6 +145,7 @@ def outcomes_data(found: Mapping[str, Outcome], nodes: Sequence[Node] = ()) -> d
     if nodes:
         origins = {str(n): _shares(first.graph, first.origins(n)) for n in nodes if first.settles}
         data["origins"] = origins or None
+    data |= reading_data(first.graph)
     return data | {"unconfirmed": list(first.unconfirmed), "notes": list(first.notes)}
 
 
@@ -158,6 +161,7 @@ def robustness_data(found: Robustness) -> dict[str, Any]:
         "negative_scale": _number(found.negative_scale),
         "safe": None if found.joint is None else _number(found.joint.safe),
         "fails": None if found.joint is None else _number(found.joint.fails),
+        **reading_data(found.graph),
         "unconfirmed": list(found.unconfirmed),
         "notes": list(found.notes),
     }
@@ -175,6 +179,7 @@ def design_data(design: Design) -> dict[str, Any]:
         "rms_change": design.rms_change,
         "largest_change": design.largest_change,
         "changes": _edge_rows(design.changes),
+        **reading_data(design.graph),
         "notes": list(design.notes),
     }
 

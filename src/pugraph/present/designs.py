@@ -13,7 +13,7 @@ from pugraph.present.blocks import (
     printable,
 )
 from pugraph.present.edges import margin_on_edge
-from pugraph.present.network import size_of
+from pugraph.present.network import about
 
 
 @describe.register
@@ -35,4 +35,4 @@ def _(design: Design, top: int | None) -> list[Block]:
     table = [grid("Changed edges, most first", columns, design.changes, top, row, 2)] * bool(
         design.changes
     )
-    return [opening, Line(size_of(design.graph)), Facts(pairs), *table, *note_lines(design.notes)]
+    return [opening, *about(design.graph), Facts(pairs), *table, *note_lines(design.notes)]

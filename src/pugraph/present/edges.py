@@ -23,7 +23,7 @@ from pugraph.present.blocks import (
     printable,
     unconfirmed_lines,
 )
-from pugraph.present.network import size_of
+from pugraph.present.network import about
 
 
 def margin_on_edge(margin: Margin) -> str:
@@ -140,7 +140,7 @@ def robustness_blocks(found: Robustness) -> list[Block]:
 
 @describe.register
 def _(found: Robustness, top: int | None) -> list[Block]:
-    opening = [*describe(found.verdict, top), Line(size_of(found.graph))]
+    opening = [*describe(found.verdict, top), *about(found.graph)]
     return [
         *opening,
         *robustness_blocks(found),

@@ -18,6 +18,7 @@ from pugraph.present.blocks import (
     number,
     printable,
 )
+from pugraph.present.reading import reading_line
 
 CONVENTION = "Each source listens to its target."
 
@@ -28,7 +29,12 @@ def size_of(graph: Graph) -> str:
     loops = int(np.count_nonzero(graph.self_weights))
     signs += f", {counted(loops, 'self-weight')}" if loops else ""
     kind = "; pseudo-undirected" if graph.is_pseudo_undirected else ""
-    return f"{len(graph):,} nodes, {graph.weights.size:,} edges{signs}{kind}. {CONVENTION}"
+    return f"{len(graph):,} nodes, {counted(graph.weights.size, 'edge')}{signs}{kind}. {CONVENTION}"
+
+
+def about(graph: Graph) -> list[Block]:
+    """Its size, and how it was read."""
+    return [Line(text) for text in (size_of(graph), reading_line(graph)) if text]
 
 
 @describe.register
@@ -38,7 +44,7 @@ def _(graph: Graph, top: int | None) -> list[Block]:
 
     edges = range(graph.weights.size)
     return [
-        Line(size_of(graph)),
+        *about(graph),
         grid("Edges", ("source", "target", "weight"), edges, top, row, 2),
     ]
 

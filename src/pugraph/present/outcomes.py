@@ -20,7 +20,7 @@ from pugraph.present.blocks import (
     printable,
     unconfirmed_lines,
 )
-from pugraph.present.network import is_even, share_grid, size_of
+from pugraph.present.network import about, is_even, share_grid
 
 
 def outcome_verdict(found: Outcome) -> list[Block]:
@@ -89,7 +89,7 @@ def describe_outcomes(
 ) -> list[Block]:
     """Several starts under one model, and the origins of the limits of `nodes`."""
     first = next(iter(found.values()))
-    blocks = [*outcome_verdict(first), Line(size_of(first.graph))]
+    blocks = [*outcome_verdict(first), *about(first.graph)]
     blocks += [Facts([("Rate", number(first.rate))])] if first.rate else []
     blocks += unconfirmed_lines(first.unconfirmed)
     for name, one in found.items():

@@ -16,6 +16,7 @@ from pugraph.present.edges import margin_on_edge
 from pugraph.present.html import render
 from pugraph.present.network import size_of
 from pugraph.present.outcomes import outcome_verdict
+from pugraph.present.reading import reading_line
 
 
 def write_report(
@@ -63,6 +64,7 @@ def write_report(
     else:
         headline, *summary = *outcome_verdict(found), size
         parts = list(sections.about_model(result, found))
+    summary += [Line(reading_line(result.graph))] * (result.graph.reading is not None)
     summary += note_lines(list(dict.fromkeys([*notes, *found.notes])))
     values = {"headline": headline, "summary": summary, "sections": parts}
     page = render("report.html", title=printable(title), model=all_models()[model], **values)

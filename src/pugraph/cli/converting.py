@@ -1,0 +1,21 @@
+"""The command that writes a network as it was read."""
+
+import pugraph as pg
+from pugraph.cli.flags import Edges, Json, Out
+from pugraph.cli.inputs import Reader, with_reader
+from pugraph.cli.session import print_json, show, tell, working
+from pugraph.io.writing.output import check_destination
+from pugraph.present.network import about
+from pugraph.present.reading import reading_data
+
+
+@with_reader
+def convert(read: Reader, edges: Edges, out: Out, json: Json = False) -> None:
+    """Write the network as it was read, in the format that the ending names."""
+    check_destination(out, [edges])
+    graph = read.graph(edges)
+    with working("Writing"):
+        pg.write_graph(graph, out)
+    sizes = {"nodes": len(graph), "edges": graph.weights.size}
+    print_json(sizes | reading_data(graph)) if json else show(about(graph))
+    tell(f"Wrote {out}.")

@@ -1,0 +1,52 @@
+"""What is said about how a network was read."""
+
+from dataclasses import asdict
+from typing import Any
+
+from pugraph.graph import Graph
+from pugraph.meaning.matrices import ENTRIES
+from pugraph.nodes import some_names
+from pugraph.present.blocks import printable
+
+_TITLES = {
+    "edges": "an edge table",
+    "matrix": "a matrix",
+    "adjlist": "an adjacency list",
+    "mtx": "Matrix Market",
+    "dl": "UCINET's DL",
+    "mat": "a MATLAB matrix",
+    "graphml": "GraphML",
+    "rows": "a list of edges",
+    "dataframe": "a DataFrame",
+    "networkx": "a NetworkX graph",
+    "igraph": "an igraph graph",
+    **{name: name for name in ("npy", "npz", "cyjs")},
+    **{name: name.title() for name in ("pajek", "parquet", "feather", "netzschleuder")},
+}
+
+
+def reading_line(graph: Graph) -> str:
+    """One sentence, or nothing for a graph that was not read."""
+    if (read := graph.reading) is None:
+        return ""
+    title = _TITLES.get(read.format, read.format.upper())
+    parts = [f"Read as {title}, {'directed' if read.directed else 'undirected'}"]
+    parts.append("weights of 1" if read.weight is None else f"weights from {_named(read.weight)}")
+    parts += [f"signs from {_named(read.sign)}"] if read.sign is not None else []
+    unused = some_names(read.unused, len(read.unused), 4)
+    parts.append(f"not used: {unused}" if read.unused else "nothing unused")
+    if graph.attributes:
+        parts.append(f"nodes have {some_names(graph.attributes, len(graph.attributes), 4)}")
+    return printable("; ".join(parts) + ".")
+
+
+def _named(title: str) -> str:
+    described = title in (ENTRIES, "the Laplacian", "a function") or title.startswith("column ")
+    return title if described else repr(title)
+
+
+def reading_data(graph: Graph) -> dict[str, Any]:
+    if graph.reading is None:
+        return {"reading": None}
+    lists = {"unused": list(graph.reading.unused), "node_attributes": list(graph.attributes)}
+    return {"reading": asdict(graph.reading) | lists}
