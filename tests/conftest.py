@@ -28,7 +28,9 @@ def cli(write, monkeypatch, capsys):
     """Run the command line in a folder that holds the examples."""
 
     def run(*words):
-        monkeypatch.setattr(sys, "argv", ["pugraph", *" ".join(words).split()])
+        """Text is split at blanks, and a list is taken as it is."""
+        split = [w for some in words for w in (some.split() if isinstance(some, str) else some)]
+        monkeypatch.setattr(sys, "argv", ["pugraph", *split])
         with pytest.raises(SystemExit) as stop:
             main()
         out, err = capsys.readouterr()

@@ -3,12 +3,14 @@
 import bz2
 import gzip
 import io
+import json
 import lzma
 import tarfile
 import zipfile
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 from scipy import sparse
 from scipy.io import savemat
 
@@ -36,12 +38,32 @@ def block(graph):
     return "".join(" ".join(map(repr, row)) + "\n" for row in matrix(graph).tolist())
 
 
-def zipped(content, **others):
+def archive(parts):
     file = io.BytesIO()
-    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, data in {"data/net.txt": content, "README.md": b"About", **others}.items():
-            archive.writestr(name, data)
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as bundle:
+        for name, data in parts.items():
+            bundle.writestr(name, data)
     return file.getvalue()
+
+
+def zipped(content, **others):
+    return archive({"data/net.txt": content, "README.md": b"About", **others})
+
+
+def frame(graph):
+    return pd.DataFrame(graph.edges(loops=True), columns=["source", "target", "weight"])
+
+
+def xgmml(graph):
+    nodes = "".join(f'<node id="{node}"/>' for node in graph.nodes)
+    edges = rows(graph, '<edge source="{}" target="{}"><att name="weight" value="{!r}"/></edge>\n')
+    return f'<graph directed="1">{nodes}\n{edges}</graph>'.encode()
+
+
+def netzschleuder(graph):
+    edges, nodes = rows(graph, "{},{},{!r}\n"), "".join(f"{k},n{k}\n" for k in graph.nodes)
+    parts = {"edges": f"# source, target, weight\n{edges}", "nodes": f"# index, label\n{nodes}"}
+    return archive({f"{name}.csv": text for name, text in parts.items()})
 
 
 def tarred(content):
@@ -71,6 +93,11 @@ WRITERS = {
     "dl list": lambda g: f"dl n={len(g)} format=edgelist1\ndata:\n{rows(g)}".encode(),
     "konect": lambda g: f"% asym signed\n{rows(g)}".encode(),
     "snap": lambda g: rows(g, "{},{},{!r},1407470400\n").encode(),
+    "parquet": lambda g: saved(frame(g).to_parquet),
+    "feather": lambda g: saved(frame(g).to_feather),
+    "xgmml": xgmml,
+    "cyjs": lambda g: json.dumps(nx.cytoscape_data(g.to_networkx())).encode(),
+    "netzschleuder": netzschleuder,
     "savetxt": lambda g: saved(np.savetxt, matrix(g)),
     "npy": lambda g: saved(np.save, matrix(g)),
     "npz": lambda g: saved(np.savez_compressed, A=matrix(g), x=np.ones(3)),

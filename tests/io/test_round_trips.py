@@ -124,7 +124,10 @@ SAMPLES = {
 SAMPLES |= {kind: save(pg.path_graph(4, 1.5, 2)) for kind, save in WRITERS.items()}
 SAMPLES |= {kind: pack(SAMPLES["matrix"]) for kind, pack in PACKERS.items()}
 SAMPLES["adjlist"] = b"a b c\nb a\nc a b\n"
+SAMPLES["sif"] = b"a pp b c\nb pd a\nc\n"
+SAMPLES["bare states"] = b"0.5\n3\n"
 READERS = {
+    "bare states": lambda name: pg.read_states(name, pg.path_graph(2)),
     "states": lambda name: pg.read_states(name, pg.path_graph(2)),
     "trajectory": pg.read_trajectory,
 }
