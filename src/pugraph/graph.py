@@ -366,6 +366,13 @@ class Graph(Displayable):
         _check_weights(edges)
         return self._derived(edges, own)
 
+    def with_rows_scaled(self, factors: Floats) -> Graph:
+        """A copy in which each node's weights, its own included, are times its factor."""
+        weights = self.weights * factors[self.sources] + 0.0
+        edges = EdgeList(self.nodes, self.sources, self.targets, weights)
+        _check_weights(edges)
+        return self._derived(edges, self.self_weights * factors + 0.0)
+
     def reversed(self) -> Graph:
         """A copy with every arrow turned round."""
         turned = EdgeList(self.nodes, self.targets, self.sources, self.weights)

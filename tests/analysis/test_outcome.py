@@ -9,6 +9,9 @@ from scipy.linalg import expm
 
 import pugraph as pg
 
+# Random matrices of whole numbers have telling sums now and then.
+pytestmark = pytest.mark.filterwarnings("ignore::pugraph.InputWarning")
+
 MODELS = ["repelling", "opposing", "degroot", "friedkin-johnsen"]
 
 

@@ -17,6 +17,7 @@ from pugraph.graph import Graph, GraphLike, Node, as_graph
 from pugraph.limits import TOLERANCE
 from pugraph.models import DEFAULT
 from pugraph.models.base import Susceptibility
+from pugraph.models.holding import Hold, held_places
 from pugraph.states import States, state_vector
 
 Terms = tuple[Callable[[Floats], Any], Callable[[Floats], Any], Callable[[], Any]]
@@ -47,6 +48,15 @@ class Outcome(Displayable):
     @property
     def model(self) -> str:
         return self.settling.model
+
+    @property
+    def held(self) -> tuple[Node, ...]:
+        return tuple(self.graph.nodes[k] for k in self.settling.held.tolist())
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether this is ``dx/dt = -Lx`` with no node held, to which `analyze` speaks."""
+        return self.model == DEFAULT and not self.held
 
     @property
     def settles(self) -> bool:
@@ -176,6 +186,7 @@ def outcome(
     *,
     model: str = DEFAULT,
     susceptibility: Susceptibility = None,
+    hold: Hold = (),
 ) -> Outcome:
     """Find where the states end, with any number of leaders and closed groups.
 
@@ -185,6 +196,7 @@ def outcome(
         model: ``repelling``, ``opposing``, ``degroot`` or ``friedkin-johnsen``.
         susceptibility: For Friedkin-Johnsen: a number from 0 to 1, one for each node, ``"self"``
             or ``"degree"``, which is the default.
+        hold: Nodes that keep their starting states, whatever they hear.
 
     Returns:
         Whether the states settle, where, and by whose influence.
@@ -196,7 +208,7 @@ def outcome(
     """
     graph = as_graph(graph)
     vector = None if states is None else state_vector(graph, states)
-    return Outcome(Settling(graph, model, susceptibility), vector)
+    return Outcome(Settling(graph, model, susceptibility, held_places(graph, hold)), vector)
 
 
 def outcomes(
@@ -205,6 +217,7 @@ def outcomes(
     *,
     model: str = DEFAULT,
     susceptibility: Susceptibility = None,
+    hold: Hold = (),
 ) -> dict[Any, Outcome]:
     """One outcome for each of several starts, from one factorisation.
 
@@ -213,6 +226,7 @@ def outcomes(
         columns: Starting states by name, such as a DataFrame or what `read_state_columns` gives.
         model: As for `outcome`.
         susceptibility: As for `outcome`.
+        hold: As for `outcome`.
 
     Returns:
         The outcomes, by the same names.
@@ -222,5 +236,5 @@ def outcomes(
         >>> found["tax"].final[1], found["trade"].final[1]
         (0.5, 3.0)
     """
-    first = outcome(graph, model=model, susceptibility=susceptibility)
+    first = outcome(graph, model=model, susceptibility=susceptibility, hold=hold)
     return {name: first.with_states(states) for name, states in columns.items()}

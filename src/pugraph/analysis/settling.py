@@ -10,12 +10,13 @@ from pugraph.analysis.influence import Influence
 from pugraph.analysis.speed import resolved
 from pugraph.analysis.system import system_of
 from pugraph.analysis.verdict import fault, remarks
-from pugraph.arrays import Floats, frozen
+from pugraph.arrays import Floats, Ints, frozen
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.graph import Graph
 from pugraph.limits import TOLERANCE
 from pugraph.models import dynamics_of
 from pugraph.models.base import Susceptibility
+from pugraph.models.holding import with_held
 from pugraph.nodes import counted
 from pugraph.numerics.limit.cancelling import ExactProjector
 from pugraph.numerics.limit.projector import GroupProjector, Projector
@@ -26,11 +27,15 @@ from pugraph.numerics.spectrum.stability import stability
 
 
 class Settling:
-    def __init__(self, graph: Graph, model: str, susceptibility: Susceptibility) -> None:
+    def __init__(
+        self, graph: Graph, model: str, susceptibility: Susceptibility, held: Ints
+    ) -> None:
         self.graph, self.model, self.susceptibility = graph, model, susceptibility
-        self.dynamics = dynamics_of(graph, model, susceptibility)
+        self.held, self.free = held, with_held(graph, held)
+        """The positions of the held nodes, and the graph in which those hear nothing."""
+        self.dynamics = dynamics_of(self.free, model, susceptibility)
         self.structure = Structure(
-            self.dynamics, None if self.dynamics.absolute else system_of(graph)
+            self.dynamics, None if self.dynamics.absolute else system_of(self.free)
         )
         self.notes: dict[str, None] = {}
 
@@ -38,7 +43,7 @@ class Settling:
         self.notes[text] = None
 
     @property
-    def _cancels(self) -> bool:
+    def cancels(self) -> bool:
         return (
             not self.dynamics.absolute and stability(self.structure.system).kind == "repeated_zero"
         )
@@ -49,7 +54,7 @@ class Settling:
 
     @cached_property
     def projector(self) -> Projector:
-        return self._exact if self._cancels else GroupProjector(self.structure)
+        return self._exact if self.cancels else GroupProjector(self.structure)
 
     @cached_property
     def reason(self) -> str | None:
@@ -63,8 +68,8 @@ class Settling:
             )
         found = stability(self.structure.system)
         self.notes |= dict.fromkeys(remarks(found))
-        if not self._cancels:
-            return None if found.kind == "stable" else fault(self.graph, found)
+        if not self.cancels:
+            return None if found.kind == "stable" else fault(self.free, found)
         if self._exact.drifts:
             return "steady growth: the weights cancel, so some states drift on without end."
         return "a sustained oscillation: the states swing for ever." if self._exact.swings else None
@@ -72,8 +77,11 @@ class Settling:
     @property
     def ending(self) -> str:
         structure, anchor = self.structure, self.dynamics.anchor
-        if self._cancels:
+        if self.cancels:
             return "The weights cancel, so some disagreement stays."
+        if self.held.size:
+            keep = "keeps its start" if self.held.size == 1 else "keep their starts"
+            return f"{counted(self.held.size, 'held node')} {keep}, and the others settle."
         kept, held = structure.sides != 0, anchor is not None and anchor.any()
         if not kept.any():
             if held:
@@ -96,7 +104,7 @@ class Settling:
 
     @cached_property
     def _rate(self) -> tuple[float, bool] | None:
-        if self.reason or self.dynamics.discrete or self._cancels:
+        if self.reason or self.dynamics.discrete or self.cancels:
             return None
         system = self.structure.as_laplacian() if self.dynamics.absolute else self.structure.system
         if not system.wiring.weights.any():
@@ -142,7 +150,7 @@ class Settling:
 
     def _projectors(self) -> Iterator[Projector]:
         yield self.projector
-        if not (self.dynamics.absolute or self._cancels):
+        if not (self.dynamics.absolute or self.cancels):
             with suppress(LimitError):
                 yield self._exact
 

@@ -13,6 +13,7 @@ from pugraph.errors import InputError, LimitError
 from pugraph.graph import GraphLike, Node, as_graph
 from pugraph.models import DEFAULT, dynamics_of
 from pugraph.models.base import Susceptibility
+from pugraph.models.holding import Hold, held_places, with_held
 from pugraph.numerics.flow.continuous import flow, generator
 from pugraph.numerics.flow.steps import delayed, stepped
 from pugraph.states import States, state_vector
@@ -41,6 +42,7 @@ def simulate(
     delay: float | None = None,
     model: str = DEFAULT,
     susceptibility: Susceptibility = None,
+    hold: Hold = (),
 ) -> Trajectory:
     """Follow `states` from time 0 to `until`, whether or not they settle.
 
@@ -53,6 +55,7 @@ def simulate(
         delay: Follow ``dx/dt = -L x(t - delay)``, where the states were constant before time 0.
         model: As for `outcome`.
         susceptibility: As for `outcome`.
+        hold: As for `outcome`.
 
     Returns:
         The times, and the states at each.
@@ -75,7 +78,8 @@ def simulate(
         raise LimitError(f"the trajectory would be too large: up to {most:,} samples still work")
     memory.require(8 * samples * len(graph), "the trajectory", "Ask for fewer samples")
 
-    dynamics, times = dynamics_of(graph, model, susceptibility), np.linspace(0, until, samples)
+    held, times = held_places(graph, hold), np.linspace(0, until, samples)
+    dynamics = dynamics_of(with_held(graph, held), model, susceptibility)
     edges, ground, drive = dynamics.edges, dynamics.ground, np.zeros(1)
     if dynamics.discrete:
         if step is not None or delay or until != int(until):
@@ -98,7 +102,7 @@ def simulate(
         else:
             result = flow(dynamics, start - offset, until, samples)
         result += offset
-    result[0] = start
+    result[0], result[:, held] = start, start[held]
     if not (finite := np.isfinite(result).all(axis=1)).all():
         raise LimitError(
             f"the states overflow before time {times[np.argmin(finite)]:g}: end sooner"

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from pugraph.cli.inputs import Reader
+from pugraph.errors import InputError
 from pugraph.graph import Graph
 from pugraph.models import all_models
 
@@ -26,12 +27,23 @@ Susceptibility = Annotated[
         help="For friedkin-johnsen: a number, a table node,value, self, or degree (the default).",
     ),
 ]
+Hold = Annotated[
+    list[str] | None, Option(metavar="NODE", help="This node keeps its start; may be repeated.")
+]
 
 
-def model_options(read: Reader, graph: Graph, model: str, given: str | None) -> dict[str, Any]:
-    """The library's arguments for --model and --susceptibility."""
+def model_options(
+    read: Reader, graph: Graph, model: str, given: str | None, hold: list[str] | None
+) -> dict[str, Any]:
+    """The library's arguments for --model, --susceptibility and --hold."""
+    for name in hold or ():
+        try:
+            graph.index(name)
+        except InputError:
+            raise InputError(f"--hold names {name!r}, which is not in the network") from None
+    options: dict[str, Any] = {"model": model, "hold": hold or (), "susceptibility": given}
     if given is None or given in ("self", "degree"):
-        return {"model": model, "susceptibility": given}
+        return options
     with suppress(ValueError):
-        return {"model": model, "susceptibility": float(given)}
-    return {"model": model, "susceptibility": read.table(Path(given), graph)}
+        return options | {"susceptibility": float(given)}
+    return options | {"susceptibility": read.table(Path(given), graph)}

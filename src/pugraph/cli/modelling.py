@@ -9,6 +9,7 @@ from typer import Option
 import pugraph as pg
 from pugraph.cli.flags import (
     Edges,
+    Hold,
     Json,
     Model,
     NoMargins,
@@ -37,6 +38,7 @@ def outcome(
     ] = None,
     model: Model = DEFAULT,
     susceptibility: Susceptibility = None,
+    hold: Hold = None,
     node: Annotated[
         list[str] | None,
         Option(
@@ -53,7 +55,7 @@ def outcome(
             graph.index(name)
     columns = read.state_columns(states, graph)
     with working("Solving"):
-        first = pg.outcome(graph, **model_options(read, graph, model, susceptibility))
+        first = pg.outcome(graph, **model_options(read, graph, model, susceptibility, hold))
         found = {name: first.with_states(x) for name, x in columns.items()} or {"": first}
         data = outcomes_data(found, nodes) if json else {}
         blocks = [] if json else describe_outcomes(found, top or None, nodes)
@@ -74,12 +76,13 @@ def simulate(
     delay: Annotated[float | None, Option(help="Delay all information by this time.")] = None,
     model: Model = DEFAULT,
     susceptibility: Susceptibility = None,
+    hold: Hold = None,
 ) -> None:
     """Write the states over time as a table: time, then a column for each node."""
     check_destination(out, [edges, states, susceptibility])
     graph = read.graph(edges)
     values = read.states(states, graph)
-    options = model_options(read, graph, model, susceptibility)
+    options = model_options(read, graph, model, susceptibility, hold)
     with working("Simulating"):
         trajectory = pg.simulate(
             graph, values, until, samples=samples, step=step, delay=delay, **options
@@ -98,6 +101,7 @@ def report(
     no_margins: NoMargins = False,
     model: Model = DEFAULT,
     susceptibility: Susceptibility = None,
+    hold: Hold = None,
 ) -> None:
     """Write one HTML page, with the verdict and plots, that opens offline."""
     check_destination(out, [edges, states, susceptibility])
@@ -106,7 +110,7 @@ def report(
     with working("Writing the report") as progress:
         result = pg.analyze(graph, values, edges=() if no_margins else None, progress=progress)
         pg.write_report(
-            result, out, title=edges.name, **model_options(read, graph, model, susceptibility)
+            result, out, title=edges.name, **model_options(read, graph, model, susceptibility, hold)
         )
     tell(reading_line(graph))
     tell(f"Wrote {out}.")

@@ -136,6 +136,7 @@ def outcomes_data(found: Mapping[str, Outcome], nodes: Sequence[Node] = ()) -> d
     data = {
         "settles": first.settles,
         "model": first.model,
+        "held": list(map(str, first.held)),
         "reason": first.reason,
         **_limits(first),
     }

@@ -16,14 +16,19 @@ def telling_run(result: Analysis, states: Floats, found: Outcome | None = None) 
         until = 12.0
     elif found.rate:
         until = 6 / found.rate
-    elif result.growth_rate:
+    elif result.growth_rate and not found.held:
         until = 3 / result.growth_rate
     else:
         until = 20 / (float(abs(result.graph.weights).max(initial=0)) or 1)
     # On a long one-sided graph, news travels for many time constants before the rate takes over.
     for _ in range(10):
         run = simulate(
-            result.graph, states, until, model=found.model, susceptibility=settling.susceptibility
+            result.graph,
+            states,
+            until,
+            model=found.model,
+            susceptibility=settling.susceptibility,
+            hold=found.held,
         )
         if limits is None:
             break

@@ -10,7 +10,6 @@ from pugraph.analysis.outcome import Outcome
 from pugraph.analysis.summary import Analysis
 from pugraph.arrays import Floats
 from pugraph.graph import Graph, Node
-from pugraph.models import DEFAULT
 from pugraph.nodes import counted
 from pugraph.present.network import is_even
 from pugraph.report.section import Section, drawn
@@ -50,7 +49,7 @@ def _heard(graph: Graph) -> Floats:
 def _importance(result: Analysis, found: Outcome) -> tuple[np.ndarray, str]:
     """All nodes, the most important first, and what makes them so."""
     graph, heard = result.graph, _heard(result.graph)
-    if found.model == DEFAULT and result.culprits:
+    if found.is_plain and result.culprits:
         ends = [graph.index(node) for culprit in result.culprits[:5] for node in culprit[:2]]
         heard[ends[::-1]] = heard.max() + 1 + np.arange(len(ends))
         return np.argsort(
@@ -70,7 +69,7 @@ def _colours(result: Analysis, found: Outcome) -> tuple[Mapping[Node, Any], str]
     if limits is not None and states is not None and np.ptp(limits) > 1e-6 * np.ptp(states):
         return found.final or {}, "Colour shows where each node ends."
     camps, meaning = result.balance, "Colour shows the two camps that fit all signs."
-    if found.model == DEFAULT and result.camps is not None:
+    if found.is_plain and result.camps is not None:
         camps, meaning = (
             result.camps,
             "Colour shows the two camps that the fastest growth pulls apart.",

@@ -10,6 +10,7 @@ from pugraph.io.text.messages import PathLike
 from pugraph.io.writing.output import atomic
 from pugraph.models import DEFAULT, all_models
 from pugraph.models.base import Susceptibility
+from pugraph.models.holding import Hold
 from pugraph.present.blocks import Line, describe, note_lines, printable, unconfirmed_lines
 from pugraph.present.consensus import headline_facts
 from pugraph.present.edges import margin_on_edge
@@ -26,6 +27,7 @@ def write_report(
     title: str = "Network",
     model: str = DEFAULT,
     susceptibility: Susceptibility = None,
+    hold: Hold = (),
 ) -> None:
     """Write a page that opens offline. A part that cannot be computed is replaced by the reason.
 
@@ -35,6 +37,7 @@ def write_report(
         title: What to call the network.
         model: As for `outcome`. Margins and growth are shown for the default model alone.
         susceptibility: As for `outcome`.
+        hold: As for `outcome`. With held nodes, the page is about where the states end.
 
     Example:
         >>> pg.write_report(pg.analyze(pg.path_graph(3)), "path.html")
@@ -43,9 +46,11 @@ def write_report(
     """
     from pugraph.report import sections  # which loads Matplotlib
 
-    found = outcome(result.graph, result.states, model=model, susceptibility=susceptibility)
+    found = outcome(
+        result.graph, result.states, model=model, susceptibility=susceptibility, hold=hold
+    )
     size, notes = Line(f"{printable(title)}: {size_of(result.graph)}"), []
-    if model == DEFAULT:
+    if found.is_plain:
         margins, weakest = Margins(), []
         try:
             margins = result.margins.by_fragility()

@@ -98,7 +98,7 @@ def _ends(result: Analysis, found: Outcome) -> Iterator[Section]:
 
 
 def _run(result: Analysis, found: Outcome) -> Iterator[Section]:
-    states, graph = result.states, result.graph if found.model == DEFAULT else None
+    states, graph = result.states, result.graph if found.is_plain else None
     if states is not None and np.ptp(states) and len(result.graph) <= CURVE_NODES:
         yield drawn(
             "Trajectories",
