@@ -121,11 +121,14 @@ class Settling:
         return None if self._rate is None else self._rate[0]
 
     @property
+    def is_guessed(self) -> bool:
+        """Whether an iteration alone says that the states settle."""
+        return not (self.reason or self.dynamics.absolute or stability(self.structure.system).shown)
+
+    @property
     def unconfirmed(self) -> tuple[str, ...]:
-        guessed = not (
-            self.reason or self.dynamics.absolute or stability(self.structure.system).shown
-        )
-        return (*["settles"] * guessed, *["rate"] * (self._rate is not None and not self._rate[1]))
+        unsure = self._rate is not None and not self._rate[1]
+        return (*["settles"] * self.is_guessed, *["rate"] * unsure)
 
     def limits(self, states: Floats) -> Answer:
         size = float(abs(states).max())

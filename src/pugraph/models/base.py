@@ -3,12 +3,19 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
+
+from pugraph.arrays import Floats
 from pugraph.graph import Graph
-from pugraph.numerics.core.dynamics import Dynamics
+from pugraph.numerics.core.dynamics import Dynamics, Rows
 from pugraph.numerics.core.wiring import Wiring
 from pugraph.states import States
 
 Susceptibility = float | str | States | None
+
+
+def plain_rows(graph: Graph, susceptibility: Susceptibility, extra: float) -> Rows:
+    return Rows(np.ones(len(graph)), np.zeros(len(graph)), np.zeros(len(graph)))
 
 
 @dataclass(frozen=True)
@@ -18,7 +25,14 @@ class Model:
     """The update rule, as shown to users."""
     dynamics: Callable[[Graph, Susceptibility], Dynamics]
     takes_susceptibility: bool = False
+    rows: Callable[[Graph, Susceptibility, float], Rows] = plain_rows
+    """How it scales each node's weights, were their absolute sum larger by so much."""
 
 
 def wiring_of(graph: Graph) -> Wiring:
     return Wiring(len(graph), graph.sources, graph.targets, graph.weights)
+
+
+def absolute_sums(graph: Graph) -> Floats:
+    """Of each node's weights, its own included."""
+    return wiring_of(graph).row_sums(abs(graph.weights)) + abs(graph.self_weights)

@@ -8,7 +8,7 @@ from pugraph.arrays import Floats
 from pugraph.errors import InputError
 from pugraph.graph import Graph
 from pugraph.models.base import Model, Susceptibility, wiring_of
-from pugraph.numerics.core.dynamics import Dynamics
+from pugraph.numerics.core.dynamics import Dynamics, Rows
 from pugraph.states import state_vector
 
 
@@ -48,4 +48,22 @@ def _shares(
     return pliable, 1 - pliable
 
 
-MODEL = Model("friedkin-johnsen", "x <- S W x + (I - S) x(0)", _dynamics, takes_susceptibility=True)
+def _rows(graph: Graph, susceptibility: Susceptibility, extra: float) -> Rows:
+    heard = wiring_of(graph).row_sums(abs(graph.weights)) + extra
+    sums = heard + abs(graph.self_weights)
+    pliable, anchor = _shares(graph, susceptibility, heard, sums)
+    sums = np.where(sums > 0, sums, 1)
+    pull = anchor / sums
+    if susceptibility is None or isinstance(susceptibility, str):
+        by_self = -pull * anchor / np.where(pliable > 0, pliable, np.inf)
+        pull = by_self if susceptibility == "self" else np.zeros(sums.size)
+    return Rows(pliable / sums, anchor, pull)
+
+
+def susceptibilities(graph: Graph, susceptibility: Susceptibility) -> Floats:
+    """The diagonal of ``S``."""
+    heard = wiring_of(graph).row_sums(abs(graph.weights))
+    return _shares(graph, susceptibility, heard, heard + abs(graph.self_weights))[0]
+
+
+MODEL = Model("friedkin-johnsen", "x <- S W x + (I - S) x(0)", _dynamics, True, _rows)

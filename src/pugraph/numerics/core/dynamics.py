@@ -2,11 +2,22 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from pugraph.arrays import Flags, Floats
 from pugraph.numerics.core.wiring import Wiring
+
+
+class Rows(NamedTuple):
+    """Row ``i`` of a limit's equation is ``scale (L z)_i + anchor (z_i - x_i(0)) = 0``, where ``L``
+    has the graph's own weights. Both factors may depend on the row's absolute sum."""
+
+    scale: Floats
+    anchor: Floats
+    pull: Floats
+    """`scale` times the derivative of ``anchor / scale`` by that sum."""
 
 
 @dataclass(frozen=True)

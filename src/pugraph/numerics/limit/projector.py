@@ -31,7 +31,7 @@ class GroupProjector:
         self.kept, self.rest = self.sides != 0, self.sides == 0
 
     @cached_property
-    def _shares(self) -> Answer:
+    def shares(self) -> Answer:
         parts = self.structure.parts
         shares, errors = self.kept * 1.0, np.zeros(self.kept.size)
         for label in np.unique(parts.labels[self.kept & (parts.sizes[parts.labels] > 1)]).tolist():
@@ -43,7 +43,7 @@ class GroupProjector:
         return shares, errors
 
     @cached_property
-    def _solver(self) -> Solver:
+    def solver(self) -> Solver:
         edges, ground = self.dynamics.edges, self.dynamics.ground
         if not self.kept.any():
             carrying = edges if edges.weights.all() else edges.where(edges.weights != 0)
@@ -68,34 +68,42 @@ class GroupProjector:
         right = np.zeros(states.size) if anchor is None else anchor * states
         inherited = None
         if self.kept.any():
-            shares, doubts = self._shares
+            shares, doubts = self.shares
             final = self.sides * self._by_group(self.sides * shares * states)
             errors = self._by_group((doubts + EPS * abs(shares)) * abs(states))
             right = right + self._heard @ final
             inherited = (abs(self._heard) @ errors)[self.rest]
         if self.rest.any():
-            final[self.rest], errors[self.rest] = self._solver.solve(right[self.rest])
+            final[self.rest], errors[self.rest] = self.solver.solve(right[self.rest])
             if inherited is not None and self.dynamics.edges.signed and not self.dynamics.absolute:
-                errors[self.rest] += sum(map(abs, self._solver.solve(inherited)))
+                errors[self.rest] += sum(map(abs, self.solver.solve(inherited)))
             elif inherited is not None:  # otherwise a limit is an average of those that it hears
                 errors[self.rest] += errors[self.kept].max()
         return final, errors
 
     def origins(self, mix: Floats) -> Answer:
-        """``u = M_TT^-T mix_T`` passes ``anchor u`` to the nodes of T, and ``A_TC' u`` on to C."""
+        return self.traced(mix, self.adjoint(mix))
+
+    def adjoint(self, mix: Floats, unsure: Floats | None = None) -> Answer:
+        """``u = M_TT^-T mix_T``, and 0 on C. The mix may itself be `unsure` by so much."""
         passed, doubts = np.zeros((2, mix.size))
-        if self.rest.any():
-            passed[self.rest], doubts[self.rest] = self._solver.solve(
-                mix[self.rest], transposed=True
-            )
+        if (rest := self.rest).any() and unsure is None:
+            passed[rest], doubts[rest] = self.solver.solve(mix[rest], True)
+        elif rest.any() and unsure is not None:
+            passed[rest], doubts[rest] = self.solver.solve_unsure(mix[rest], unsure[rest], True)
+        return passed, doubts
+
+    def traced(self, mix: Floats, adjoint: Answer, unsure: Floats | float = 0.0) -> Answer:
+        """``u`` passes ``anchor u`` to the nodes of T, and ``A_TC' u`` on to C."""
+        passed, doubts = adjoint
         anchor = 0.0 if self.dynamics.anchor is None else self.dynamics.anchor
         with np.errstate(invalid="ignore"):
             weights, errors = anchor * passed, np.where(anchor, anchor * doubts, 0)
             if self.kept.any():
-                shares, share_errors = self._shares
+                shares, share_errors = self.shares
                 parts = self.sides * (mix + self._heard.T @ passed)
                 total = self._by_group(parts)
-                doubt = self._by_group(abs(self._heard).T @ doubts + 4 * EPS * abs(parts))
+                doubt = self._by_group(abs(self._heard).T @ doubts + 4 * EPS * abs(parts) + unsure)
                 weights += self.sides * shares * total
                 errors += np.where(self.kept, abs(shares) * doubt + share_errors * abs(total), 0)
         return weights, errors

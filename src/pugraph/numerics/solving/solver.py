@@ -41,6 +41,43 @@ class Solver:
                     break
         return best
 
+    def solve_unsure(self, right: Floats, doubts: Floats, transposed: bool = False) -> Answer:
+        """The same for a right side that may itself be off by `doubts`."""
+        block = self.block
+        if block.size > SMALL and self._slack is not None and doubts.any():
+            x = krylov(lambda v: block.times(v, transposed), right, 1e-11, block.diagonal)
+            if x is not None:
+                errors = self._above(self._noise(right, x, transposed) + doubts, transposed)
+                if errors is not None:
+                    return x, errors
+        x, errors = self.solve(right, transposed)
+        return x, errors + self._spread(doubts, transposed)
+
+    def _above(self, sizes: Floats, transposed: bool) -> Floats | None:
+        """A ``v`` with ``C v >= sizes``, where ``C`` is ``B`` with every weight made positive.
+        Under dominance, ``|r| <= sizes`` then gives ``|B^-1 r| <= v``. A rough solve finds one."""
+        diagonal, matrix = self.block.diagonal, self._sizes.T if transposed else self._sizes
+
+        def product(x: Array) -> Array:
+            return diagonal * x - matrix @ x
+
+        sizes = sizes + sizes.mean()
+        for slack in (min(30, sizes.size**0.25), 0.5):
+            rough = krylov(product, sizes, slack * sizes.min() / np.linalg.norm(sizes), diagonal)
+            if rough is not None and (least := (product(rough) / sizes).min()) > 0.1:
+                return rough / least
+        return None
+
+    def _spread(self, doubts: Floats, transposed: bool) -> Floats:
+        """How far the solution may follow a right side that is off by `doubts`."""
+        if not (self.block.signed and doubts.any()):
+            return np.asarray(sum(self.solve(doubts, transposed)))
+        if self.block.plan.is_small and self._inverse is not None:
+            return 2 * abs(self._inverse.T if transposed else self._inverse) @ doubts
+        signs = np.random.default_rng(0).choice([-1.0, 1.0], doubts.size)
+        moved = sum(abs(x) for b in (doubts, signs * doubts) for x in self.solve(b, transposed))
+        return np.asarray(10 * (moved + np.mean(moved)))
+
     def _answers(self, right: Floats, transposed: bool) -> Iterator[Answer | None]:
         if self.block.size > SMALL and self._slack is not None:
             yield self._dominant(right, transposed, self._slack)

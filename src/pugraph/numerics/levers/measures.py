@@ -1,0 +1,52 @@
+"""Each measure of the limits is ``f(z) = m'z + z'Qz``, with one of the two terms absent."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+from scipy import sparse
+
+from pugraph.arrays import EPS, Array, Floats, Sparse
+from pugraph.numerics.core.wiring import Wiring
+
+Measure = Literal["mean", "polarisation", "disagreement"]
+
+
+@dataclass(frozen=True)
+class Form:
+    name: Measure
+    edges: Wiring
+    """With the graph's own weights, by which disagreement counts."""
+
+    @cached_property
+    def links(self) -> Sparse:
+        """For disagreement, ``Q`` is the Laplacian of these symmetric weights."""
+        if self.name != "disagreement":
+            return sparse.csr_array((self.edges.size,) * 2)
+        half = self.edges.reweighted(abs(self.edges.weights) / 2).matrix
+        return sparse.csr_array(half + half.T)
+
+    @cached_property
+    def diagonal(self) -> Floats:
+        """Of ``Q``, but for the 1/n of centring."""
+        return np.asarray(self.links.sum(axis=1)) + (self.name == "polarisation")
+
+    def times(self, x: Array) -> Array:
+        """``Q x``, for a vector or for columns."""
+        if self.name == "disagreement":
+            return np.asarray((self.diagonal * x.T).T - self.links @ x)
+        return x - x.mean(axis=0) if self.name == "polarisation" else np.zeros_like(x)
+
+    def gradient(self, z: Floats, errors: Floats | float = 0.0) -> tuple[Floats, Floats | None]:
+        """With its errors, if `z` has those."""
+        if self.name == "mean":
+            return np.full(z.size, 1 / z.size), None
+        doubts = errors + 4 * EPS * abs(z)
+        if self.name == "polarisation":
+            return 2 * self.times(z), 2 * (doubts + doubts.mean())
+        edges, sizes = self.edges, abs(self.edges.weights)
+        flows = sizes * (z[edges.sources] - z[edges.targets])
+        slopes = edges.row_sums(flows) - np.bincount(edges.targets, flows, z.size)
+        sizes *= doubts[edges.sources] + doubts[edges.targets]
+        return slopes, edges.row_sums(sizes) + np.bincount(edges.targets, sizes, z.size)
