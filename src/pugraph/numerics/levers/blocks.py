@@ -1,0 +1,32 @@
+"""Regular stand-ins for a model's ``M``, which is singular on each group that keeps a state."""
+
+import numpy as np
+
+from pugraph.arrays import Flags, Ints
+from pugraph.numerics.core.dynamics import Dynamics
+from pugraph.numerics.core.wiring import Wiring
+from pugraph.numerics.limit.projector import GroupProjector
+from pugraph.numerics.solving.sparse_block import SparseBlock
+
+
+def rooted(projector: GroupProjector, roots: Ints) -> SparseBlock:
+    """Each such group's members follow their root alone, which is pinned. So the column of the
+    inverse at a root is how all limits follow that group's value, exactly."""
+    dynamics, kept, sides = projector.dynamics, projector.kept, projector.sides
+    edges = dynamics.edges.where(~kept[dynamics.edges.sources] & (dynamics.edges.weights != 0))
+    members = np.flatnonzero(roots != np.arange(roots.size))
+    signs = sides[members] * sides[roots[members]]
+    ground = np.where(kept, 1.0, dynamics.ground)
+    ground[members] -= signs
+    ends = np.r_[edges.sources, members], np.r_[edges.targets, roots[members]]
+    return SparseBlock(Wiring(roots.size, *ends, np.r_[edges.weights, signs]), ground)
+
+
+def anchored(dynamics: Dynamics, faint: float, pinned: Flags) -> SparseBlock:
+    """Every node gets a `faint` anchor to its start, and the `pinned` ones a firm one.
+
+    As that anchor vanishes the solution tends to the limit (Abel), however a change joins or opens
+    the groups.
+    """
+    edges = dynamics.edges
+    return SparseBlock(edges.where(edges.weights != 0), dynamics.ground + faint + pinned)
