@@ -1,0 +1,157 @@
+"""Take the best change, and then the best of the rest. Updates of rank one rank the candidates, and
+a fresh outcome gives each step's true measure."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from pugraph import limits, memory
+from pugraph.analysis.outcome import Outcome
+from pugraph.analysis.slopes import measured
+from pugraph.arrays import Floats
+from pugraph.errors import LimitError, UnresolvedError
+from pugraph.models.base import wiring_of
+from pugraph.nodes import Node
+from pugraph.numerics.core.system import Progress
+from pugraph.numerics.levers.measures import Form, Measure
+
+
+class NodeStep(NamedTuple):
+    """A node's new start or susceptibility, and the measure after this step."""
+
+    node: Node
+    value: float
+    measure: float
+
+
+class LinkStep(NamedTuple):
+    source: Node
+    target: Node
+    measure: float
+
+
+Step = NodeStep | LinkStep
+
+
+@dataclass(frozen=True)
+class Goal:
+    measure: Measure
+    sign: int
+    """1 to raise it, and -1 to lower it."""
+    low: float
+    high: float
+    """The range of the new values."""
+
+    def form(self, found: Outcome) -> Form:
+        return Form(self.measure, wiring_of(found.graph))
+
+
+class Move(NamedTuple):
+    predicted: float
+    """The change of the measure."""
+    node: int
+    other: float
+    """The node's new value, or the position of a link's other end."""
+
+
+@dataclass(frozen=True)
+class Course:
+    steps: tuple[Step, ...]
+    after: Outcome
+    method: str
+    """optimal, greedy, shortlist or local."""
+    notes: tuple[str, ...] = ()
+
+
+class Search(ABC):
+    """One kind of change. It keeps what it knows of the inverse from step to step."""
+
+    def __init__(self, first: Outcome, goal: Goal, most_dense: int) -> None:
+        size = len(first.graph)
+        self.goal = goal
+        self.dense = size <= min(most_dense, limits.DENSE_NODES) and memory.fits(48 * size**2)
+        """Whether all candidates are ranked exactly."""
+
+    @abstractmethod
+    def ranked(self, now: Outcome) -> Iterator[Move]:
+        """The candidates, best first."""
+
+    @abstractmethod
+    def tried(self, now: Outcome, move: Move) -> Outcome:
+        """The outcome after `move`."""
+
+    @abstractmethod
+    def take(self, now: Outcome, move: Move, after: Outcome) -> Step:
+        """Make the move, which leads to `after`."""
+
+    def best_first(self, changes: Floats) -> np.ndarray:
+        """Positions in order. Among changes that only rounding tells apart, the earlier leads."""
+        gains = np.nan_to_num(self.goal.sign * changes, nan=-np.inf, neginf=-np.inf)
+        unit = 1e-11 * abs(gains[np.isfinite(gains)]).max(initial=0) or 1
+        return np.argsort(-np.round(gains / unit), kind="stable")
+
+
+def greedy(search: Search, first: Outcome, count: int, progress: Progress | None) -> Course:
+    now, steps, notes = first, list[Step](), dict[str, None]()
+    while len(steps) < count:
+        with np.errstate(all="ignore"):
+            chosen = _choose(search, now, notes)
+            if chosen is None:
+                why = "no other change that was tried lets the states settle"
+                notes[f"stopped after {len(steps):,} of {count:,} steps, as {why}"] = None
+                break
+            steps.append(search.take(now, *chosen))
+        now = chosen[1]
+        if progress is not None:
+            progress(len(steps), count)
+    return Course(tuple(steps), now, "greedy" if search.dense else "shortlist", tuple(notes))
+
+
+def _choose(search: Search, now: Outcome, notes: dict[str, None]) -> tuple[Move, Outcome] | None:
+    """The first candidate that settles, if its true measure bears out the prediction. If not, the
+    ranking is in doubt, and the best of several true measures is taken."""
+    goal, size = search.goal, len(now.graph) + now.graph.weights.size
+    before, tolerance = measured(now, goal.measure), 1e-5 if search.dense else 0.02
+    patience = int(np.clip(30_000 // size, 8, 200))
+    best: tuple[float, Move, Outcome] | None = None
+    doubted = 0
+    for move in islice(search.ranked(now), 10 * patience):
+        try:
+            after = search.tried(now, move)
+            value = measured(after, goal.measure)
+        except (UnresolvedError, LimitError):
+            continue
+        if math.isnan(value):
+            continue
+        slack = 1e-9 * (abs(before) + abs(value))
+        if best is None or goal.sign * (value - best[0]) > slack:
+            best = value, move, after
+        if not doubted and abs(value - before - move.predicted) <= slack + tolerance * abs(
+            move.predicted
+        ):
+            break
+        doubted += 1
+        if doubted == patience:
+            if search.dense:
+                notes[
+                    f"rounding blurred the ranking, so a step is the best of {patience} solved"
+                ] = None
+            break
+    return None if best is None else best[1:]
+
+
+def faintness(found: Outcome, dense: bool) -> float:
+    """An anchor that is weak beside the weights, but above rounding; 0 if none is needed."""
+    sides, edges = found.settling.structure.sides, found.settling.dynamics.edges
+    if (
+        np.count_nonzero(sides) == np.count_nonzero(sides[found.settling.held])
+        and not found.settling.cancels
+    ):
+        return 0.0
+    heard = edges.row_sums(abs(edges.weights))
+    return (1e-9 if dense else 1e-4) * float(np.median(heard[heard > 0]) if heard.any() else 1)
