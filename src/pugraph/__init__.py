@@ -24,7 +24,9 @@ from pugraph.analysis.speed import Spectrum, max_delay, max_step, rate, spectrum
 from pugraph.analysis.summary import Analysis, analyze
 from pugraph.analysis.transfer import Crossover, TransferFunction, transfer_function
 from pugraph.analysis.verdict import Verdict, verdict
+from pugraph.design.changes.greedy import LinkStep, NodeStep
 from pugraph.design.flows import design_influence
+from pugraph.design.levers import Levers, levers
 from pugraph.design.repair import repair
 from pugraph.design.result import Design
 from pugraph.design.value import design_value
@@ -67,11 +69,14 @@ __all__ = [
     "InputError",
     "InputWarning",
     "JointMargin",
+    "Levers",
     "LimitError",
+    "LinkStep",
     "Margin",
     "Margins",
     "NoConsensusError",
     "NoLimitError",
+    "NodeStep",
     "Outcome",
     "Proof",
     "PugraphError",
@@ -96,6 +101,7 @@ __all__ = [
     "edge_effect",
     "influence",
     "joint_margin",
+    "levers",
     "margin",
     "margins",
     "max_delay",

@@ -1,5 +1,5 @@
 """Results as text, tables and plain data. Importing this fills the hooks of `pugraph.display`."""
 
-from pugraph.present import consensus, data, designs, edges, network, notebook, outcomes
+from pugraph.present import consensus, data, designs, edges, levers, network, notebook, outcomes
 
-__all__ = ["consensus", "data", "designs", "edges", "network", "notebook", "outcomes"]
+__all__ = ["consensus", "data", "designs", "edges", "levers", "network", "notebook", "outcomes"]

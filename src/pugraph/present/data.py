@@ -21,7 +21,7 @@ from pugraph.nodes import LISTED
 from pugraph.present.reading import reading_data
 
 
-def _number(value: float | None) -> float | str | None:
+def plain_number(value: float | None) -> float | str | None:
     """Null means unbounded, so a number that cannot be vouched for needs another spelling."""
     if value is None or math.isinf(value):
         return None
@@ -31,7 +31,7 @@ def _number(value: float | None) -> float | str | None:
 def margin_data(margin: Margin) -> dict[str, Any]:
     numbers = ("weight", "margin_down", "frequency_down", "margin_up", "frequency_up")
     names = {"source": str(margin.source), "target": str(margin.target)}
-    data = names | {key: _number(getattr(margin, key)) for key in numbers}
+    data = names | {key: plain_number(getattr(margin, key)) for key in numbers}
     if margin.bounds_down is None:
         return data
     return data | {
@@ -41,24 +41,26 @@ def margin_data(margin: Margin) -> dict[str, Any]:
 
 
 def _bounds(bounds: tuple[float, float] | None) -> list[float | str | None] | None:
-    return None if bounds is None else list(map(_number, bounds))
+    return None if bounds is None else list(map(plain_number, bounds))
 
 
-def _by_node(graph: Graph, values: Floats | None) -> dict[str, Any] | None:
+def by_node(graph: Graph, values: Floats | None) -> dict[str, Any] | None:
     if values is None:
         return None
-    listed = values.tolist() if math.isfinite(values.sum()) else map(_number, values.tolist())
+    listed = values.tolist() if math.isfinite(values.sum()) else map(plain_number, values.tolist())
     return dict(zip(graph.names, listed, strict=True))
 
 
 def _shares(graph: Graph, shares: Influence | None) -> dict[str, Any] | None:
-    return None if shares is None else _by_node(graph, shares.shares)
+    return None if shares is None else by_node(graph, shares.shares)
 
 
-def _edge_rows(rows: Sequence[Any]) -> list[dict[str, Any]]:
-    """Named tuples that start with a source and a target."""
+def named_rows(rows: Sequence[Any], names: int = 2) -> list[dict[str, Any]]:
+    """Named tuples that start with so many `names` of nodes."""
     return [
-        dict(zip(row._fields, [*map(str, row[:2]), *map(_number, row[2:])], strict=True))
+        dict(
+            zip(row._fields, [*map(str, row[:names]), *map(plain_number, row[names:])], strict=True)
+        )
         for row in rows
     ]
 
@@ -73,7 +75,12 @@ def _sensitivity(found: Sensitivities | None) -> list[dict[str, Any]] | None:
     graph, order = found.graph, found.ranking
     columns = graph.sources, graph.targets, graph.weights, found.slopes
     return [
-        {"source": graph.names[i], "target": graph.names[j], "weight": w, "sensitivity": _number(s)}
+        {
+            "source": graph.names[i],
+            "target": graph.names[j],
+            "weight": w,
+            "sensitivity": plain_number(s),
+        }
         for i, j, w, s in zip(*(column[order].tolist() for column in columns), strict=True)
     ]
 
@@ -98,7 +105,7 @@ def analysis_data(result: Analysis) -> dict[str, Any]:
         ],
         "group_count": len(groups),
         "growth_rate": result.growth_rate,
-        "culprits": _edge_rows(result.culprits),
+        "culprits": named_rows(result.culprits),
         "camps": _camps(result.camps),
         "balanced": (not (graph.weights < 0).any() and not (graph.self_weights < 0).any())
         or result.balance is not None,
@@ -118,13 +125,15 @@ def analysis_data(result: Analysis) -> dict[str, Any]:
 
 def _change(change: Change | None) -> dict[str, Any] | None:
     return (
-        None if change is None else {"start": _number(change.start), "limit": _number(change.limit)}
+        None
+        if change is None
+        else {"start": plain_number(change.start), "limit": plain_number(change.limit)}
     )
 
 
 def _limits(found: Outcome) -> dict[str, Any]:
     return {
-        "final": _by_node(found.graph, found.limits),
+        "final": by_node(found.graph, found.limits),
         "polarisation": _change(found.polarisation),
         "disagreement": _change(found.disagreement),
     }
@@ -159,9 +168,9 @@ def outcome_data(found: Outcome) -> dict[str, Any]:
 def robustness_data(found: Robustness) -> dict[str, Any]:
     return {
         "converges": found.verdict.converges,
-        "negative_scale": _number(found.negative_scale),
-        "safe": None if found.joint is None else _number(found.joint.safe),
-        "fails": None if found.joint is None else _number(found.joint.fails),
+        "negative_scale": plain_number(found.negative_scale),
+        "safe": None if found.joint is None else plain_number(found.joint.safe),
+        "fails": None if found.joint is None else plain_number(found.joint.fails),
         **reading_data(found.graph),
         "unconfirmed": list(found.unconfirmed),
         "notes": list(found.notes),
@@ -179,7 +188,7 @@ def design_data(design: Design) -> dict[str, Any]:
         "negative_edges": design.negative_edges,
         "rms_change": design.rms_change,
         "largest_change": design.largest_change,
-        "changes": _edge_rows(design.changes),
+        "changes": named_rows(design.changes),
         **reading_data(design.graph),
         "notes": list(design.notes),
     }
@@ -191,14 +200,14 @@ def edge_data(
     return margin_data(margin) | {
         "crossovers": [
             {
-                "frequency": _number(crossover.frequency),
+                "frequency": plain_number(crossover.frequency),
                 "response": crossover.response,
-                "weight_change": _number(crossover.weight_change),
+                "weight_change": plain_number(crossover.weight_change),
                 "certain": crossover.certain,
             }
             for crossover in crossovers
         ],
-        "sensitivity": None if effect is None else _number(effect.sensitivity),
-        "sensitivity_error": None if effect is None else _number(effect.sensitivity_error),
-        "value_range": None if effect is None else list(map(_number, effect.value_range)),
+        "sensitivity": None if effect is None else plain_number(effect.sensitivity),
+        "sensitivity_error": None if effect is None else plain_number(effect.sensitivity_error),
+        "value_range": None if effect is None else list(map(plain_number, effect.value_range)),
     }

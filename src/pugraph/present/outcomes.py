@@ -27,7 +27,7 @@ def outcome_verdict(found: Outcome) -> list[Block]:
     rule = Line(f"Model: {found.model}, {all_models()[found.model].update}.")
     if not found.settles:
         return [Line("The states do not settle.", "bad"), Line(f"Reason: {found.reason}"), rule]
-    if "settles" in found.unconfirmed:
+    if found.settling.is_guessed:
         return [
             Line("The states are likely to settle, but that is not confirmed.", "doubt"),
             Line(found.ending),

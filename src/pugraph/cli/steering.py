@@ -1,0 +1,94 @@
+"""The command that says what would change the outcome: levers."""
+
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Option
+
+import pugraph as pg
+from pugraph.cli.flags import Edges, Hold, Json, Model, States, Susceptibility, Top, model_options
+from pugraph.cli.inputs import Reader, with_reader
+from pugraph.cli.session import NO_RESULT, print_json, show, tell, working
+from pugraph.design.levers import settling_models
+from pugraph.io.writing.output import check_destination
+from pugraph.models import DEFAULT
+from pugraph.present.blocks import describe
+from pugraph.present.reading import reading_data, reading_line
+
+
+@with_reader
+def levers(
+    read: Reader,
+    edges: Edges,
+    states: States = None,
+    model: Model = DEFAULT,
+    susceptibility: Susceptibility = None,
+    hold: Hold = None,
+    measure: Annotated[
+        str, Option(metavar="NAME", help="Of the limits: mean, polarisation or disagreement.")
+    ] = "mean",
+    change: Annotated[
+        str | None,
+        Option(metavar="WHAT", help="Find the best states, holds, links or susceptibilities."),
+    ] = None,
+    goal: Annotated[str | None, Option(metavar="WAY", help="For the measure: min or max.")] = None,
+    count: Annotated[
+        int | None, Option(metavar="K", help="Steps: 10, or all nodes for susceptibilities.")
+    ] = None,
+    ends: Annotated[
+        tuple[float, float] | None,
+        Option("--range", metavar="LOW HIGH", help="For new values: that of the states, or 0 1."),
+    ] = None,
+    out: Annotated[Path | None, Option(metavar="FILE", help="Write what was changed.")] = None,
+    top: Top = 20,
+    json: Json = False,
+) -> None:
+    """Say which starts and weights matter most to the outcome, and what best to change."""
+    if out is not None:
+        if change is None:
+            raise pg.InputError("--out writes what --change finds, so it needs that")
+        check_destination(out, [edges, states, susceptibility])
+    graph = read.graph(edges)
+    values, options = (
+        read.states(states, graph),
+        model_options(read, graph, model, susceptibility, hold),
+    )
+    try:
+        with working("Solving") as progress:
+            options |= {"change": change, "goal": goal, "count": count, "range": ends}
+            found = pg.levers(graph, values, measure=measure, progress=progress, **options)
+            data, blocks = (found.to_dict(), []) if json else ({}, describe(found, top or None))
+    except (pg.NoLimitError, pg.DesignError) as error:
+        tell(f"no limit: {error}")
+        if json:
+            models = settling_models(pg.outcome(graph, model=model, hold=hold or ()))
+            data = {
+                "settles": False,
+                "reason": str(error),
+                "settling_models": models,
+                "measure": None,
+            }
+            print_json(data | {"edges": [], "states": None, "steps": []} | reading_data(graph))
+        else:
+            tell(reading_line(graph))
+        raise typer.Exit(NO_RESULT) from None
+    advice = None if out is None else _write(found, out)
+    print_json(data) if json else show(blocks)
+    if advice is not None:
+        tell(f"Wrote {out}. To see its outcome, give it {advice}")
+
+
+def _write(found: pg.Levers, out: Path) -> str:
+    after = found.after
+    if found.change == "links":
+        pg.write_graph(after.graph, out)
+        return "as the network."
+    if found.change == "susceptibilities":
+        pg.write_states(found.susceptibilities or {}, out)
+        return "as --susceptibility."
+    assert after.states is not None
+    pg.write_states(dict(zip(after.graph.nodes, after.states.tolist(), strict=True)), out)
+    holds = " ".join(f"--hold={shlex.quote(str(node))}" for node in after.held)
+    return f"as --states, with {holds}" if holds else "as --states."
