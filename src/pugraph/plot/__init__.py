@@ -3,17 +3,20 @@
 from pugraph.plot.edge import nyquist, path_margins, value_against_weight
 from pugraph.plot.nodes import influence, spectrum, start_against_limit, trajectories
 from pugraph.plot.rankings import culprits, sensitivities
+from pugraph.plot.steering import levers, steps
 from pugraph.plot.topology import network
 
 __all__ = [
     "culprits",
     "influence",
+    "levers",
     "network",
     "nyquist",
     "path_margins",
     "sensitivities",
     "spectrum",
     "start_against_limit",
+    "steps",
     "trajectories",
     "value_against_weight",
 ]

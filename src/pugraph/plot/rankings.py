@@ -1,4 +1,4 @@
-"""Draw the edges that matter most, as bars."""
+"""Draw the edges and nodes that matter most, as bars."""
 
 from collections.abc import Sequence
 
@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 
 from pugraph.analysis.growth import culprits as culprits_of
 from pugraph.analysis.sensitivity import Sensitivities
-from pugraph.graph import Edge, GraphLike
+from pugraph.graph import GraphLike
 from pugraph.plot.style import BLUE, CAMPS, INK, LITERAL, RED, axes, edge_label
 
 BARS = 12
@@ -29,8 +29,8 @@ def sensitivities(found: Sensitivities, *, ax: Axes | None = None) -> Axes:
     first = found.ranking[:BARS]
     moves = (found.elasticities[first] / 100).tolist()
     colours = [BLUE if move > 0 else CAMPS[1] for move in moves]
-    edges = list(map(found.graph.edge_at, first.tolist()))
-    return _bars(axes(ax), edges, moves, colours, "change of the value when the weight grows by 1%")
+    edges = [edge_label(*found.graph.edge_at(k)) for k in first.tolist()]
+    return bars(axes(ax), edges, moves, colours, "change of the value when the weight grows by 1%")
 
 
 def culprits(graph: GraphLike, *, ax: Axes | None = None) -> Axes:
@@ -48,17 +48,17 @@ def culprits(graph: GraphLike, *, ax: Axes | None = None) -> Axes:
         2
     """
     first = [c for c in culprits_of(graph)[:BARS] if not c.first_order]
-    edges, effects = [(c.source, c.target) for c in first], [c.effect for c in first]
+    edges, effects = [edge_label(c.source, c.target) for c in first], [c.effect for c in first]
     meaning = "fall of the growth rate without the edge"
-    return _bars(axes(ax), edges, effects, [RED] * len(first), meaning)
+    return bars(axes(ax), edges, effects, [RED] * len(first), meaning)
 
 
-def _bars(
-    ax: Axes, edges: Sequence[Edge], sizes: Sequence[float], colours: Sequence[str], meaning: str
+def bars(
+    ax: Axes, names: Sequence[str], sizes: Sequence[float], colours: Sequence[str], meaning: str
 ) -> Axes:
-    ax.barh(range(len(edges)), sizes, color=colours)
-    ax.set_yticks(range(len(edges)), [edge_label(*edge) for edge in edges], **LITERAL)
+    ax.barh(range(len(names)), sizes, color=colours)
+    ax.set_yticks(range(len(names)), names, **LITERAL)
     ax.axvline(0, color=INK, linewidth=0.8)
     ax.locator_params(axis="x", nbins=6)
-    ax.set(xlabel=meaning, ylim=(len(edges) - 0.3, -0.7))
+    ax.set(xlabel=meaning, ylim=(len(names) - 0.3, -0.7))
     return ax

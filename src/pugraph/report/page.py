@@ -5,6 +5,7 @@ from contextlib import suppress
 from pugraph.analysis.margins import Margins
 from pugraph.analysis.outcome import outcome
 from pugraph.analysis.summary import Analysis
+from pugraph.design.levers import Levers
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.io.text.messages import PathLike
 from pugraph.io.writing.output import atomic
@@ -28,6 +29,7 @@ def write_report(
     model: str = DEFAULT,
     susceptibility: Susceptibility = None,
     hold: Hold = (),
+    levers: Levers | None = None,
 ) -> None:
     """Write a page that opens offline. A part that cannot be computed is replaced by the reason.
 
@@ -38,13 +40,14 @@ def write_report(
         model: As for `outcome`. Margins and growth are shown for the default model alone.
         susceptibility: As for `outcome`.
         hold: As for `outcome`. With held nodes, the page is about where the states end.
+        levers: The levers to show. By default, where the limits differ, those of the polarisation.
 
     Example:
         >>> pg.write_report(pg.analyze(pg.path_graph(3)), "path.html")
         >>> "Consensus is reached" in pathlib.Path("path.html").read_text()
         True
     """
-    from pugraph.report import sections  # which loads Matplotlib
+    from pugraph.report import sections, steering  # which loads Matplotlib
 
     found = outcome(
         result.graph, result.states, model=model, susceptibility=susceptibility, hold=hold
@@ -69,6 +72,8 @@ def write_report(
     else:
         headline, *summary = *outcome_verdict(found), size
         parts = list(sections.about_model(result, found))
+    if (levers := levers or steering.own_levers(found)) is not None:
+        parts += steering.about_levers(levers)
     summary += [Line(reading_line(result.graph))] * (result.graph.reading is not None)
     summary += note_lines(list(dict.fromkeys([*notes, *found.notes])))
     values = {"headline": headline, "summary": summary, "sections": parts}

@@ -1,0 +1,88 @@
+"""Draw levers: those that matter most, and the measure step by step."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from pugraph.design.changes.greedy import LinkStep
+from pugraph.design.levers import Levers
+from pugraph.errors import InputError
+from pugraph.plot.rankings import BARS, bars
+from pugraph.plot.style import BLUE, CAMPS, GREY, LITERAL, axes, edge_label, label
+
+NAMED_STEPS = 12
+
+
+def levers(found: Levers, *, of: str = "states", ax: Axes | None = None) -> Axes:
+    """The starts or the weights that move the measure most.
+
+    Args:
+        found: As `pugraph.levers` gives them.
+        of: ``states``, or ``edges``.
+        ax: Where to draw.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> found = pg.levers(pg.path_graph(3), [0, 1, 5], model="friedkin-johnsen")
+        >>> len(plot.levers(found).patches), len(plot.levers(found, of="edges").patches)
+        (3, 4)
+    """
+    graph, slopes = found.graph, found.slopes
+    if of == "states":
+        first, effects, cause = found.node_ranking, slopes.by_start, "per unit of a node's start"
+    elif of == "edges":
+        first, effects = found.edge_ranking, slopes.by_weight * graph.weights / 100
+        cause = "when the weight grows by 1%"
+    else:
+        raise InputError(f"levers are of states or of edges, not {of!r}")
+    shown = [k for k in first[:BARS].tolist() if abs(effects[k]) > 0]
+    names = [
+        label(graph.nodes[k]) if of == "states" else edge_label(*graph.edge_at(k)) for k in shown
+    ]
+    colours = [BLUE if effects[k] > 0 else CAMPS[1] for k in shown]
+    return bars(
+        axes(ax), names, effects[shown].tolist(), colours, f"change of the {found.name} {cause}"
+    )
+
+
+def steps(found: Levers, *, ax: Axes | None = None) -> Axes:
+    """The measure before the first change, and after each.
+
+    Args:
+        found: As `pugraph.levers` gives them, with a `change`.
+        ax: Where to draw.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> found = pg.levers(pg.path_graph(3), [0, 1, 5], change="states", goal="max", count=2)
+        >>> plot.steps(found).lines[0].get_ydata().round(3)
+        array([2.   , 3.667, 5.   ])
+    """
+    if found.change is None:
+        raise InputError("there are no steps to draw: ask levers for a change")
+    ax, values = axes(ax), np.array([found.measure, *(step.measure for step in found.steps)])
+    at = np.flatnonzero(~np.isnan(values))
+    ax.plot(at, values[at], color=BLUE, marker="o" if at.size <= 60 else "", markersize=4)
+    ax.axhline(found.measure, color=GREY, linewidth=0.8, linestyle=":")
+    ax.set(xlabel=f"steps: {found.change}", ylabel=f"{found.name} at the limit")
+    if len(found.steps) > NAMED_STEPS:
+        ax.locator_params(axis="x", integer=True)
+        return ax
+    names = [
+        edge_label(step.source, step.target)
+        if isinstance(step, LinkStep)
+        else f"{label(step.node)} = {step.value:.3g}"
+        for step in found.steps
+    ]
+    ax.set_xticks(
+        range(values.size),
+        ["as given", *names],
+        rotation=30,
+        ha="right",
+        rotation_mode="anchor",
+        **LITERAL,
+    )
+    return ax

@@ -1,0 +1,64 @@
+"""The parts of the page that say what would change the outcome."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pugraph import plot
+from pugraph.analysis.outcome import Outcome
+from pugraph.design.levers import Levers, levers
+from pugraph.errors import PugraphError
+from pugraph.present.blocks import note_lines
+from pugraph.present.levers import slope_blocks, step_blocks
+from pugraph.report.section import ROWS, Section, drawn
+
+STEPS = 5
+
+
+def own_levers(found: Outcome) -> Levers | None:
+    """Where the limits differ, the page shows unasked what would bring them together."""
+    limits, states = found.limits, found.states
+    if limits is None or states is None or not np.ptp(limits) > 1e-6 * np.ptp(states) > 0:
+        return None
+    count = min(STEPS, len(found.graph) - len(found.held))
+    try:
+        return levers(
+            found.graph,
+            states,
+            model=found.model,
+            susceptibility=found.settling.susceptibility,
+            hold=found.held,
+            measure="polarisation",
+            change="holds",
+            goal="min",
+            count=count,
+        )
+    except PugraphError:
+        return None
+
+
+def about_levers(found: Levers) -> Iterator[Section]:
+    tables = slope_blocks(found, ROWS)
+    for of, table, slopes, title in (
+        ("states", tables[:1], found.slopes.by_start, "Starts"),
+        ("edges", [*tables[1:], *note_lines(found.slopes.notes)], found.slopes.by_weight, "Ties"),
+    ):
+        if count := int(np.count_nonzero(np.nan_to_num(slopes))):
+            yield drawn(
+                f"{title} that move the {found.name}",
+                f"The derivative of the {found.name} of the limits by each of them.",
+                lambda ax, of=of: plot.levers(found, of=of, ax=ax),  # type: ignore[misc]
+                table,
+                1.2 + 0.25 * min(count, 12),
+            )
+    if found.steps:
+        lead = (
+            "One change after another. pugraph levers also tries other changes, measures and goals."
+        )
+        yield drawn(
+            "What to change",
+            lead,
+            lambda ax: plot.steps(found, ax=ax),
+            step_blocks(found, ROWS),
+            3.4,
+        )
