@@ -5,7 +5,18 @@ import os
 import platform
 from importlib.metadata import version
 
-from benchmarks import accuracy, exactness, growth, joint, memory, real, shapes, social, speed
+from benchmarks import (
+    accuracy,
+    exactness,
+    growth,
+    joint,
+    levers,
+    memory,
+    real,
+    shapes,
+    social,
+    speed,
+)
 from benchmarks.sweep import tally as sweep
 
 SECTIONS = {
@@ -24,6 +35,8 @@ SECTIONS = {
     "sweep": sweep.rows,
     "proofs": exactness.proof_rows,
     "joint": joint.rows,
+    "levers": levers.rows,
+    "shortlist": levers.shortlist_rows,
 }
 
 

@@ -21,6 +21,8 @@ Matrix = Any
 BITS = 400
 TINY = fmpq(1, 2**600)
 """Far below every rate, and so as good as 0 in a limit or a difference."""
+NUDGE = fmpq(1, 2**300)
+"""For a difference of two such limits."""
 
 
 def exact(value: Any) -> Any:
@@ -50,14 +52,15 @@ def laplacian(graph: pg.Graph, weights: Iterable[Any] | None = None) -> Matrix:
 
 def model(graph: pg.Graph, name: str) -> tuple[Matrix, Matrix]:
     """``M`` and the diagonal ``K``, for ``dx/dt = -M x`` or ``x <- x - M x + K x(0)``."""
-    size = len(graph)
+    return model_of([list(map(exact, row)) for row in graph.adjacency().toarray()], name)
+
+
+def model_of(rows: list[list[Any]], name: str) -> tuple[Matrix, Matrix]:
+    size = len(rows)
     matrix, anchor = fmpq_mat(size, size), fmpq_mat(size, size)
-    if name == "repelling":
-        return laplacian(graph), anchor
-    for i, listed in enumerate(graph.adjacency().toarray()):
-        row = list(map(exact, listed))
-        total = sum(map(abs, row))
-        over = {"opposing": 1, "degroot": total or 1, "friedkin-johnsen": 1 + total}[name]
+    for i, row in enumerate(rows):
+        total = sum(row) if name == "repelling" else sum(map(abs, row))
+        over = {"degroot": total or 1, "friedkin-johnsen": 1 + total}.get(name, 1)
         for j in range(size):
             matrix[i, j] = -row[j] / over
         anchor[i, i] = fmpq(name == "friedkin-johnsen") / over
@@ -174,3 +177,30 @@ def state_at(matrix: Matrix, anchor: Matrix, start: Floats, time: float, discret
             if all(entry.rad() < 1e-30 * (1 + abs(entry.mid())) for entry in x.entries()):
                 return np.array([float(entry) for entry in x.entries()])
     raise AssertionError("the judge cannot follow this trajectory")
+
+
+def measure(graph: pg.Graph, name: str, states: Any, kind: str, edge: int | None = None) -> Any:
+    """A measure of the limits, as a ball. The weight at `edge` is first raised by `NUDGE`."""
+    size, rows = len(graph), graph.adjacency().toarray()
+    weights = [list(map(exact, row)) for row in rows]
+    if edge is not None:
+        weights[graph.sources[edge]][graph.targets[edge]] += NUDGE
+    matrix, anchor = model_of(weights, name)
+    with ctx.workprec(5 * BITS):
+        small = TINY * identity(size)
+        z = arb_mat(small + matrix).solve(arb_mat((small + anchor) * column(states))).entries()
+        mean = sum(z) / size
+        if kind != "disagreement":
+            return mean if kind == "mean" else sum((x - mean) * (x - mean) for x in z)
+        pairs = zip(graph.sources.tolist(), graph.targets.tolist(), strict=True)
+        return sum(abs(weights[i][j]) * (z[i] - z[j]) * (z[i] - z[j]) for i, j in pairs) / 2
+
+
+def lever(
+    graph: pg.Graph, name: str, states: Floats, kind: str, edge: int | None, node: int
+) -> float:
+    """The derivative by the weight at `edge`, or without one by the start of `node`."""
+    moved = [exact(x) + NUDGE * int(edge is None and k == node) for k, x in enumerate(states)]
+    ends = measure(graph, name, moved, kind, edge), measure(graph, name, states, kind)
+    with ctx.workprec(5 * BITS):
+        return float((ends[0] - ends[1]) / NUDGE)

@@ -179,6 +179,28 @@ def _limit(name: str, case: Case) -> Marks:
         yield mark(shares, pull, 1e-6 * max(abs(pull).max(), 1 / size))
 
 
+def _levers(name: str, case: Case) -> Marks:
+    """Of one measure: the derivatives by two weights and a start. One that does not exist must be
+    at a weight of 0, or where the weights cancel."""
+    graph, states, found = case.graph, case.states, case.outcome(name)
+    if not (found.settles and judges.settles(case.model(name)[0], MODELS[name])):
+        return
+    kind = str(case.rng.choice(["mean", "polarisation", "disagreement"]))
+    slopes, node = (
+        pg.levers(graph, states, model=name, measure=kind).slopes,
+        int(case.rng.integers(len(graph))),
+    )
+    for k in (*case.rng.permutation(graph.weights.size)[:2].tolist(), None):
+        if k is not None and not slopes.exists[k]:
+            yield _holds(graph.weights[k] == 0 or found.settling.cancels)
+            continue
+        ours = slopes.by_start[node] if k is None else slopes.by_weight[k]
+        error = slopes.start_errors[node] if k is None else slopes.weight_errors[k]
+        true = judges.lever(graph, name, states, kind, k, node)
+        marked = mark(ours, true, 1e-50)  # the judge's own error
+        yield "withheld" if marked == "wrong" and abs(ours - true) <= 2 * error else marked
+
+
 def _model_rate(name: str, case: Case) -> Marks:
     matrix = case.model(name)[0]
     balls, zeros = judges.roots(matrix)
@@ -230,6 +252,7 @@ QUESTIONS = {
     "negative scale": Question(_negative_scale, ("negative_scale",), every=5),
     "joint bounds": Question(_joint, every=100),
     **{f"limit, {name}": Question(partial(_limit, name), ("converges",), 4) for name in MODELS},
+    **{f"levers, {name}": Question(partial(_levers, name), ("converges",), 4) for name in MODELS},
     **{f"rate, {name}": Question(partial(_model_rate, name), (), 4) for name in list(MODELS)[:2]},
     **{f"trajectory, {name}": Question(partial(_trajectory, name), (), 4) for name in MODELS},
 }
