@@ -1,0 +1,92 @@
+"""Good splits, with no proof: from a cooling mean field or a fractional solution, then by flips."""
+
+import numpy as np
+from numpy.random import Generator
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
+
+from pugraph.arrays import Floats, Sparse
+from pugraph.numerics.balance.clock import Clock
+from pugraph.numerics.balance.ties import Ties
+
+COOLING = 120
+
+
+def cooled(ties: Ties, rng: Generator, clock: Clock) -> Floats:
+    """Each node leans as its neighbours do, ever more firmly. The first half of the steps is the
+    power method, and finds the camps at large."""
+    matrix = ties.matrix
+    degrees, leanings = abs(matrix).sum(axis=1), rng.normal(size=ties.size) + 0.5
+    for _ in range(COOLING // 2):
+        leanings += matrix @ leanings / degrees
+        leanings /= abs(leanings).max() or 1
+        if not clock.left:
+            break
+    for firmness in np.geomspace(1.2, 60, COOLING // 2) if clock.left else ():
+        leanings = (leanings + np.tanh(firmness * (matrix @ leanings) / degrees)) / 2
+    return np.where(leanings < 0, -1.0, 1.0)
+
+
+def rounded(ties: Ties, shares: Floats) -> Floats:
+    """Follow the ties whose `shares` of frustration are clearest, along a spanning tree."""
+    order = np.argsort(-abs(shares - 0.5), kind="stable")
+    ranks = sparse.coo_array(
+        (np.arange(1.0, order.size + 1), (ties.first[order], ties.second[order])), (ties.size,) * 2
+    )
+    tree = order[minimum_spanning_tree(ranks).data.astype(int) - 1]
+    return ties.where(tree).sides(shares[tree] > 0.5)
+
+
+def polished(
+    ties: Ties, sides: Floats, rng: Generator, clock: Clock, patience: int, passes: int
+) -> Floats:
+    """Flip nodes and clusters, until `patience` of the `passes` in a row have gained nothing."""
+    sizes, idle = abs(ties.weights), 0
+    least = sizes @ ties.frustrated(sides)
+    for _ in range(passes):
+        if idle == patience or not (least and clock.left):
+            break
+        sides = sides * _flips(
+            ties.spread(ties.weights * sides[ties.first] * sides[ties.second]), rng
+        )
+        cost = sizes @ ties.frustrated(sides)
+        least, idle = cost, 0 if cost < least * (1 - 1e-9) else idle + 1
+    return sides
+
+
+def _flips(matrix: Sparse, rng: Generator) -> Floats:
+    """Signs that make the sum of `matrix` no smaller. Each node then merges with a neighbour that
+    it agrees with, and the clusters are flipped likewise: that is what moves a long border."""
+    size, signs = matrix.shape[0], _single_flips(matrix, rng)
+    links = matrix.tocoo()
+    (rows, columns), values = links.coords, links.data * signs[links.row] * signs[links.col]
+    counts = np.diff(matrix.indptr)
+    appeal = values * rng.uniform(0.5, 1, values.size) / np.sqrt(counts[columns])
+    best = np.zeros(size)
+    np.maximum.at(best, rows, appeal)
+    chosen = (appeal > 0) & (appeal == best[rows])
+    pairs = sparse.coo_array((values[chosen], (rows[chosen], columns[chosen])), matrix.shape)
+    count, labels = connected_components(pairs, directed=False)
+    between = labels[rows] != labels[columns]
+    if not (chosen.any() and between.any()):
+        return signs
+    ends = labels[rows[between]], labels[columns[between]]
+    return signs * _flips(sparse.csr_array((values[between], ends), (count, count)), rng)[labels]
+
+
+def _single_flips(matrix: Sparse, rng: Generator) -> Floats:
+    """No two neighbours flip at once. The first round also takes flips that change nothing."""
+    signs, noise = np.ones(matrix.shape[0]), 1e-12 * abs(matrix).sum(axis=1)
+    fields = matrix @ signs
+    for turn in range(200):
+        willing = (signs * fields < -noise) | (
+            (turn == 0) & (fields == 0) & (rng.random(signs.size) < 0.5)
+        )
+        nodes = rng.permutation(np.flatnonzero(willing))
+        if not nodes.size:
+            break
+        among = matrix[nodes][:, nodes].tocoo()
+        nodes = np.delete(nodes, among.row[among.col < among.row])
+        signs[nodes] *= -1
+        fields += 2 * (signs[nodes] @ matrix[nodes])
+    return signs
