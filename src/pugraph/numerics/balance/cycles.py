@@ -1,0 +1,135 @@
+"""Odd cycles: those with an odd number of negative ties. Every split frustrates a tie of each.
+
+A cycle is a list of ties. A frustrated tie and a path of satisfied ones between its ends make one.
+"""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+from scipy.sparse.csgraph import dijkstra
+
+from pugraph.arrays import Flags, Floats, Ints
+from pugraph.numerics.balance.clock import Clock
+from pugraph.numerics.balance.ties import Ties
+from pugraph.numerics.core.signs import double_cover
+from pugraph.numerics.core.wiring import Wiring
+
+Cycle = list[int]
+SLACK = 1e-6
+"""A cycle is violated if its shares of frustration sum to less than 1 by this much."""
+
+
+class Roads:
+    """Shortest paths among ties that can be closed. Whole levels are set operations."""
+
+    def __init__(self, ties: Ties, usable: Flags) -> None:
+        self.ties = ties
+        table = ties.where(usable).spread(np.flatnonzero(usable) + 1)
+        others, numbers, starts = (
+            table.indices.tolist(),
+            (table.data - 1).tolist(),
+            table.indptr.tolist(),
+        )
+        self.near = [dict(zip(others[a:b], numbers[a:b], strict=True)) for a, b in pairwise(starts)]
+
+    def close(self, tie: int) -> None:
+        first, second = int(self.ties.first[tie]), int(self.ties.second[tie])
+        del self.near[first][second], self.near[second][first]
+
+    def around(self, tie: int, longest: int) -> Cycle | None:
+        """The `tie`, and a shortest path between its ends of at most so many steps."""
+        near = self.near
+        sides = [[{int(end[tie])}] for end in (self.ties.first, self.ties.second)]
+        seen = [set(levels[0]) for levels in sides]
+        for _ in range(longest):
+            k = int(len(sides[1][-1]) < len(sides[0][-1]))
+            levels, goal, reached = sides[k], sides[1 - k][-1], set[int]()
+            for node in levels[-1]:
+                if not goal.isdisjoint(near[node]):
+                    other = self._towards(node, goal, tie)
+                    halves = self._back(node, levels, tie), self._back(other, sides[1 - k], tie)
+                    return [tie, near[node][other], *halves[0], *halves[1]]
+                reached.update(near[node])
+            reached -= seen[k]
+            if not reached:
+                break
+            seen[k] |= reached
+            levels.append(reached)
+        return None
+
+    def _towards(self, node: int, level: set[int], turn: int) -> int:
+        """A neighbour in `level`. Callers differ in `turn`, so that they do not all take one."""
+        choices = sorted(self.near[node].keys() & level)
+        return choices[turn % len(choices)]
+
+    def _back(self, node: int, levels: list[set[int]], turn: int) -> Iterator[int]:
+        for level in levels[-2::-1]:
+            before = self._towards(node, level, turn)
+            yield self.near[node][before]
+            node = before
+
+
+def routed(ties: Ties, frustrated: Flags, clock: Clock) -> Iterator[tuple[Cycle, float]]:
+    """A packing, short cycles first: each takes all the weight that its ties have left."""
+    roads, left = Roads(ties, ~frustrated), abs(ties.weights).tolist()
+    waiting = np.flatnonzero(frustrated)
+    degrees = np.bincount(np.r_[ties.first, ties.second])
+    fewest = np.minimum(degrees[ties.first], degrees[ties.second])[waiting]
+    waiting = waiting[np.argsort(fewest, kind="stable")].tolist()  # those with few ways go first
+    for longest in (2, 3, 8, ties.size):
+        for tie in waiting:
+            while left[tie] and clock.left and (cycle := roads.around(tie, longest)):
+                amount = min(left[k] for k in cycle)
+                yield cycle, amount
+                for k in cycle:
+                    left[k] -= amount
+                    if not left[k] and k != tie:
+                        roads.close(k)
+
+
+def plainly_violated(
+    ties: Ties, frustrated: Flags, shares: Floats, clock: Clock
+) -> Iterator[Cycle]:
+    """For each frustrated tie with a share below 1, a path of satisfied ties that have none."""
+    roads = Roads(ties, ~frustrated & (shares < SLACK**2))
+    for tie in np.flatnonzero(frustrated & (shares < 1 - 100 * SLACK)).tolist():
+        clock.check()
+        if cycle := roads.around(tie, ties.size):
+            yield cycle
+
+
+def violated(ties: Ties, frustrated: Flags, shares: Floats, clock: Clock) -> Iterator[Cycle]:
+    """For each frustrated tie, the odd cycle through it with the least shares, if that is violated.
+    These are shortest paths in the double cover, so none is left if none is found."""
+    size, ends = ties.size, (np.r_[ties.first, ties.second], np.r_[ties.second, ties.first])
+    lengths = np.maximum(shares, 0) + SLACK / 10 / np.sqrt(size)  # of equal ones, the shortest
+    cover = double_cover(Wiring(size, *ends, np.tile(ties.weights, 2)))
+    graph, numbers = (
+        cover.reweighted(np.tile(lengths, 4)).matrix,
+        ties.spread(np.arange(1, lengths.size + 1)),
+    )
+    wanted = np.flatnonzero(frustrated & (shares < 1 - SLACK))
+    asked = np.bincount(np.r_[ties.first[wanted], ties.second[wanted]], minlength=size)
+    turned = asked[ties.first[wanted]] < asked[ties.second[wanted]]
+    starts = np.where(turned, ties.second[wanted], ties.first[wanted])
+    goals = ties.first[wanted] + ties.second[wanted] - starts + size * (ties.weights[wanted] > 0)
+    for start in np.unique(starts).tolist():
+        clock.check()
+        own = np.flatnonzero(starts == start)
+        reach = 1 - SLACK - shares[wanted[own]]
+        distances, before = dijkstra(
+            graph, indices=start, limit=reach.max(), return_predecessors=True
+        )
+        for k in own[distances[goals[own]] < reach].tolist():
+            walk = [int(goals[k])]
+            while walk[-1] != start:
+                walk.append(int(before[walk[-1]]))
+            nodes = np.array(walk) % size
+            yield _once(np.r_[numbers[nodes[:-1], nodes[1:]] - 1, wanted[k]])
+
+
+def _once(walk: Ints) -> Cycle:
+    """Without the ties that a closed walk takes twice, it is still closed, and as odd."""
+    ties, counts = np.unique(walk, return_counts=True)
+    return list(ties[counts % 2 == 1].tolist())
