@@ -38,15 +38,18 @@ class Form:
             return np.asarray((self.diagonal * x.T).T - self.links @ x)
         return x - x.mean(axis=0) if self.name == "polarisation" else np.zeros_like(x)
 
-    def gradient(self, z: Floats, errors: Floats | float = 0.0) -> tuple[Floats, Floats | None]:
+    def gradient(self, z: Floats, errors: Floats | float = 0.0) -> tuple[Floats, Floats]:
         """With its errors, if `z` has those."""
         if self.name == "mean":
-            return np.full(z.size, 1 / z.size), None
+            return np.full(z.size, 1 / z.size), np.zeros(z.size)
         doubts = errors + 4 * EPS * abs(z)
         if self.name == "polarisation":
             return 2 * self.times(z), 2 * (doubts + doubts.mean())
-        edges, sizes = self.edges, abs(self.edges.weights)
-        flows = sizes * (z[edges.sources] - z[edges.targets])
+        edges = self.edges
+        flows = abs(edges.weights) * (z[edges.sources] - z[edges.targets])
         slopes = edges.row_sums(flows) - np.bincount(edges.targets, flows, z.size)
-        sizes *= doubts[edges.sources] + doubts[edges.targets]
+        if doubts.max() <= 4 * doubts.min():  # as after an iteration, and then quicker
+            sizes = abs(edges.weights) * (2 * doubts.max())
+        else:
+            sizes = abs(edges.weights) * (doubts[edges.sources] + doubts[edges.targets])
         return slopes, edges.row_sums(sizes) + np.bincount(edges.targets, sizes, z.size)

@@ -25,7 +25,7 @@ from pugraph.numerics.limit.projector import GroupProjector
 from pugraph.numerics.solving.solver import Answer, Solver
 from pugraph.numerics.solving.sparse_block import SparseBlock
 
-PART = 2**16
+PART = 2**13
 """Edges taken at once, so that their arrays stay in the cache."""
 
 
@@ -45,56 +45,54 @@ def derivatives(
     edges, dynamics, kept = form.edges, projector.dynamics, projector.kept
     gradient, unsure = form.gradient(*limits)
     adjoint = projector.adjoint(gradient, unsure)
-    by_start = projector.traced(gradient, adjoint, 0.0 if unsure is None else unsure)
+    by_start = projector.traced(gradient, adjoint, unsure)
     z = limits[0], limits[1] + 4 * EPS * abs(limits[0])
     moved = z[0] - start, z[1] + 4 * EPS * abs(start)
-    zero = edges.weights == 0
-    live = (free & (rows.scale > 0))[edges.sources]
-    kinked, joining = zero & live & dynamics.absolute, np.zeros(zero.size, bool)
-    if dynamics.absolute and zero.any():  # an empty row has no scale yet
-        kinked |= zero & (free & (edges.row_sums(abs(edges.weights)) == 0))[edges.sources]
-    terms = [_Term(adjoint, z, rows.pull, ~kept)]
-    if (inside := live & kept[edges.sources] & ~kinked).any():
+    zero, live = np.flatnonzero(edges.weights == 0), free & (rows.scale > 0)
+    kinked, joining = np.zeros((2, edges.weights.size), bool)
+    listeners, heard = edges.sources[zero], edges.targets[zero]
+    if dynamics.absolute and zero.size:  # an empty row has no scale yet
+        kinked[zero] = (live | (free & (edges.row_sums(abs(edges.weights)) == 0)))[listeners]
+    tables = [_table(adjoint, z, rows.scale, rows.pull, moved, live & ~kept)]
+    if (live & kept).any():
         labels = projector.structure.parts.labels
-        outward = inside & (labels[edges.sources] != labels[edges.targets])
+        outward = (live & kept)[listeners] & (labels[listeners] != labels[heard]) & ~kinked[zero]
         if outward.any():
-            joining = outward & (_followed(projector)[edges.targets] != labels[edges.sources])
-        lag = _lag(projector, moved, bool((outward & ~joining).any()))
-        terms.append(_Term(by_start, lag, rows.scale * dynamics.discrete, kept))
-    slopes, errors = np.zeros((2, zero.size))
-    for part in (slice(k, k + PART) for k in range(0, zero.size, PART)):
-        i, j, signs = edges.sources[part], edges.targets[part], np.sign(edges.weights[part])
-        turn = signs if dynamics.absolute else np.ones(signs.size)
-        for term in terms:
-            slope, error = term.on(i, j, turn, rows.scale, moved)
-            counts = live[part] & term.nodes[i]
-            slopes[part] -= np.where(counts, slope, 0)
-            errors[part] += np.where(counts, error, 0)
-        if form.name == "disagreement":
-            gaps, doubts = abs(z[0][i] - z[0][j]), z[1][i] + z[1][j]
-            slopes[part] += signs * gaps**2 / 2
-            errors[part] += doubts * (gaps + doubts)
-            kinked[part] |= (signs == 0) & (gaps > doubts)
+            joining[zero] = outward & (_followed(projector)[heard] != labels[listeners])
+        lag = _lag(projector, moved, bool((outward & ~joining[zero]).any()))
+        pull = rows.scale * dynamics.discrete
+        tables.append(_table(by_start, lag, rows.scale, pull, moved, live & kept))
+    slopes, errors = np.zeros((2, kinked.size))
+    for part in (slice(k, k + PART) for k in range(0, kinked.size, PART)):
+        signs = np.sign(edges.weights[part])
+        turn = signs if dynamics.absolute else 1.0
+        for table in tables:
+            own, other = (
+                table.take(ends[part], axis=0).T for ends in (edges.sources, edges.targets)
+            )
+            gaps, doubts = turn * own[0] - other[0], own[1] + other[1]
+            slopes[part] -= own[2] * gaps + turn * own[3]
+            errors[part] += own[4] * (abs(gaps) + doubts) + abs(own[2]) * doubts + own[5]
+            if form.name == "disagreement" and table is tables[0]:
+                gaps = abs(own[0] - other[0])
+                slopes[part] += signs * gaps**2 / 2
+                errors[part] += doubts * (gaps + doubts)
+                kinked[part] |= (signs == 0) & (gaps > doubts)
     return Derivatives((slopes, errors), kinked & ~joining, joining, by_start)
 
 
-class _Term(NamedTuple):
-    """``left_i (scale (s right_i - right_j) + s pull (z_i - x_i))``, for the listeners `nodes`."""
+def _table(
+    left: Answer, right: Answer, scale: Floats, pull: Floats, moved: Answer, nodes: Flags
+) -> Floats:
+    """What ``left_i (scale (s right_i - right_j) + s pull (z_i - x_i))`` needs, for the listeners
+    `nodes`. A node's numbers lie together, so that an edge costs two reads from memory.
 
-    left: Answer
-    right: Answer
-    pull: Floats
-    nodes: Flags
-
-    def on(self, i: Ints, j: Ints, turn: Floats, scale: Floats, moved: Answer) -> Answer:
-        (right, doubts), scale, pull = self.right, scale[i], self.pull[i]
-        change, doubt = scale * (turn * right[i] - right[j]), scale * (doubts[i] + doubts[j])
-        if pull.any():
-            change += turn * pull * moved[0][i]
-            doubt += abs(pull) * moved[1][i]
-        left, unsure = self.left[0][i], self.left[1][i]
-        slope = left * change
-        return slope, unsure * (abs(change) + doubt) + abs(left) * doubt + 8 * EPS * abs(slope)
+    The columns are `right` and its error, the two factors, and their errors.
+    """
+    value = np.where(nodes, left[0], 0)
+    error = np.where(nodes, left[1], 0) + 8 * EPS * abs(value)
+    tug = abs(pull) * (error * (abs(moved[0]) + moved[1]) + abs(value) * moved[1])
+    return np.stack([*right, value * scale, value * pull * moved[0], error * scale, tug], axis=1)
 
 
 def roots_of(projector: GroupProjector) -> Ints:

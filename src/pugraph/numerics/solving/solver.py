@@ -44,10 +44,13 @@ class Solver:
     def solve_unsure(self, right: Floats, doubts: Floats, transposed: bool = False) -> Answer:
         """The same for a right side that may itself be off by `doubts`."""
         block = self.block
-        if block.size > SMALL and self._slack is not None and doubts.any():
-            x = krylov(lambda v: block.times(v, transposed), right, 1e-11, block.diagonal)
+        if block.size > SMALL and self._slack is not None and right.any():
+            x = krylov(lambda v: block.times(v, transposed), right, 1e-10, block.diagonal)
             if x is not None:
-                errors = self._above(self._noise(right, x, transposed) + doubts, transposed)
+                noise = self._noise(right, x, transposed) + doubts
+                if not block.signed and (right > 0).all() and (noise < 1e-7 * right).all():
+                    return x, 2 * (noise / right).max() * x  # as ``B^-1 |r| <= c B^-1 b``
+                errors = self._above(noise, transposed)
                 if errors is not None:
                     return x, errors
         x, errors = self.solve(right, transposed)
@@ -62,7 +65,7 @@ class Solver:
             return diagonal * x - matrix @ x
 
         sizes = sizes + sizes.mean()
-        for slack in (min(30, sizes.size**0.25), 0.5):
+        for slack in (min(10, sizes.size**0.25), 0.5):
             rough = krylov(product, sizes, slack * sizes.min() / np.linalg.norm(sizes), diagonal)
             if rough is not None and (least := (product(rough) / sizes).min()) > 0.1:
                 return rough / least

@@ -1,0 +1,60 @@
+"""Two quicker measures of balance: by triangles, and by the least eigenvalue."""
+
+import math
+import warnings
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import LinearOperator, lobpcg
+
+from pugraph.arrays import Array, Floats
+from pugraph.limits import TOLERANCE
+from pugraph.numerics.balance.clock import Clock
+from pugraph.numerics.core.wiring import Wiring
+
+_PRODUCTS = 4_000_000
+"""Taken at once."""
+
+
+def triangles(edges: Wiring, clock: Clock) -> tuple[int, int]:
+    """How many sets of three edges form a triangle, whatever their directions; and how many of
+    those have signs that multiply to 1. Pointing each edge at its busier end keeps hubs cheap."""
+    degrees = np.bincount(np.r_[edges.sources, edges.targets], minlength=edges.size)
+    ranks = np.argsort(np.argsort(degrees, kind="stable"))
+    ends = np.sort([ranks[edges.sources], ranks[edges.targets]], axis=0)
+    counts, signs = (
+        Wiring(edges.size, ends[0], ends[1], values).matrix
+        for values in (np.ones(edges.weights.size), np.sign(edges.weights))
+    )
+    work = np.cumsum(counts @ np.diff(counts.indptr)) // _PRODUCTS
+    starts = np.r_[0, np.flatnonzero(np.diff(work)) + 1, edges.size].tolist()
+    totals = [0, 0]
+    for rows in map(slice, starts, starts[1:]):
+        if rows.start:
+            clock.check()
+        for k, matrix in enumerate((counts, signs)):
+            totals[k] += round((matrix[rows] @ matrix).multiply(matrix[rows]).sum())
+    return totals[0], sum(totals) // 2
+
+
+def least_eigenvalue(edges: Wiring, diagonal: Floats, clock: Clock) -> float:
+    """Of the symmetric ``diag(diagonal) - A``, by LOBPCG; ``nan`` if it does not settle."""
+    matrix = sparse.diags_array(diagonal) - edges.matrix
+
+    def product(x: Array) -> Array:
+        clock.check()
+        return np.asarray(matrix @ x)
+
+    operator = LinearOperator(matrix.shape, product, matmat=product, dtype=float)
+    guess = np.random.default_rng(0).normal(size=(edges.size, 1))
+    scale, value = sparse.diags_array(1 / diagonal), float(diagonal.min())
+    for _ in range(3):
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            values, guess = lobpcg(
+                operator, guess, M=scale, tol=TOLERANCE * value / 4, maxiter=2_000, largest=False
+            )
+        value = float(values[0])
+        if np.linalg.norm(matrix @ guess - value * guess) <= TOLERANCE * value:
+            return value
+    return math.nan
