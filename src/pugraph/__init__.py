@@ -6,6 +6,7 @@ rows sum to zero. If your arrows mean "influences", use ``Graph.reversed``. The 
 """
 
 from pugraph import present as present  # registers notebook display and to_dict
+from pugraph.analysis.frustration import Frustration, OddCycle, frustration
 from pugraph.analysis.growth import Camps, Culprit, Culprits, balance, camps, culprits
 from pugraph.analysis.influence import Influence, consensus_value, influence
 from pugraph.analysis.margins import Margin, Margins, margin, margins
@@ -63,6 +64,7 @@ __all__ = [
     "DesignError",
     "DesignNotFoundError",
     "EdgeEffect",
+    "Frustration",
     "Graph",
     "ImpossibleDesignError",
     "Influence",
@@ -77,6 +79,7 @@ __all__ = [
     "NoConsensusError",
     "NoLimitError",
     "NodeStep",
+    "OddCycle",
     "Outcome",
     "Proof",
     "PugraphError",
@@ -99,6 +102,7 @@ __all__ = [
     "design_influence",
     "design_value",
     "edge_effect",
+    "frustration",
     "influence",
     "joint_margin",
     "levers",

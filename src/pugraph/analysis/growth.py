@@ -138,7 +138,7 @@ def camps(graph: GraphLike) -> Camps | None:
     for label, mode in _modes(graph).items():
         if mode.shape is not None:
             order = np.argsort(-abs(mode.shape).round(9), kind="stable")
-            return _split(graph, system_of(graph).groups.members(label)[order], mode.shape[order])
+            return split_of(graph, system_of(graph).groups.members(label)[order], mode.shape[order])
     return None
 
 
@@ -161,10 +161,10 @@ def balance(graph: GraphLike) -> Camps | None:
     sides = two_sides(system_of(graph).groups.wiring)
     if not sides.all() or (graph.self_weights < 0).any():
         return None
-    return _split(graph, np.arange(len(graph)), sides)
+    return split_of(graph, np.arange(len(graph)), sides)
 
 
-def _split(graph: Graph, nodes: Ints, sides: Array) -> Camps:
+def split_of(graph: Graph, nodes: Ints, sides: Array) -> Camps:
     parts = sorted(
         (nodes[sides > 0], nodes[sides < 0]), key=lambda p: (-p.size, p.min(initial=len(graph)))
     )

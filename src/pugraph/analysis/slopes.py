@@ -81,14 +81,13 @@ def slopes_of(found: Outcome, name: Measure) -> Slopes:
                 (np.zeros(exists.size), np.zeros(exists.size)), exists, exists, by_start
             )
             notes.append("the weights cancel, and the limits jump when one of them moves")
-        size, heard = float(abs(states).max()), form.edges.row_sums(abs(graph.weights))
-        natural = (
-            size if name == "mean" else size**2 * (1 if name == "polarisation" else heard.max())
-        )
-        usual = heard / np.maximum(np.bincount(graph.sources, minlength=len(graph)), 1)
-        reach = np.maximum(
-            np.where(usual > 0, usual, usual.max() or 1)[graph.sources], abs(graph.weights)
-        )
+        size, reach = float(abs(states).max()), abs(graph.weights)
+        heard = form.edges.row_sums(reach) if name == "disagreement" else np.ones(1)
+        natural = size if name == "mean" else size**2 * heard.max()
+        if reach.size and reach.min() < 0.01 * reach.mean():  # a faint weight counts as its row's
+            counts = np.maximum(np.bincount(graph.sources, minlength=len(graph)), 1)
+            usual = form.edges.row_sums(reach) / counts
+            reach = np.maximum(np.where(usual > 0, usual, usual.max())[graph.sources], reach)
         by_weight = _vouched(raw.by_weight, reach, natural, exists)
         by_start = _vouched(raw.by_start, np.array(size or 1.0), natural, np.array(True))
     for count, why in (
@@ -105,10 +104,12 @@ def _vouched(found: Answer, reach: Floats, natural: float, exists: Flags) -> Ans
     """Errors count beside the largest effect of a move by `reach`. Where that is lost in rounding,
     as for the polarisation of a consensus, they count beside the measure's `natural` size."""
     values, errors = found
-    sizes = abs(values)
-    largest = (sizes * reach).max(initial=0, where=exists & (errors < sizes))
+    effects = abs(values)
+    hidden = ~(effects > errors)
+    effects *= reach
+    largest = np.where(hidden | ~exists, 0, effects).max(initial=0)
     largest = max(largest, 1e-4 * natural) if largest else natural
-    known = exists & (errors <= TOLERANCE * np.maximum(sizes, largest / reach))
-    values[sizes <= errors] = 0
-    values[~known] = np.nan
+    unknown = ~(errors * reach <= TOLERANCE * np.maximum(effects, largest, out=effects))
+    values[hidden] = 0
+    values[unknown | ~exists] = np.nan
     return frozen(values), frozen(errors)

@@ -8,7 +8,7 @@ import typer
 from typer import Argument, Option
 
 import pugraph as pg
-from pugraph.cli import analysing, converting, designing, modelling, steering
+from pugraph.cli import analysing, balancing, converting, designing, modelling, steering
 from pugraph.cli.help import Command, Group
 from pugraph.cli.pairs import PairedCommand
 from pugraph.io.writing.output import atomic
@@ -43,6 +43,7 @@ for _name, _command in {
     "edge": analysing.one_edge,
     "outcome": modelling.outcome,
     "levers": steering.levers,
+    "balance": balancing.balance,
     "robust": analysing.robust,
     "design": designing.design,
     "repair": designing.repair,

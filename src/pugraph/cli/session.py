@@ -7,8 +7,9 @@ import os
 import signal
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -105,13 +106,32 @@ def run(app: typer.Typer) -> None:
 
 
 @contextmanager
-def working(description: str) -> Iterator[Report]:
+def _bar(description: str) -> Iterator[Callable[..., None]]:
     """Show a bar while the block runs, if standard error is a terminal."""
     if not sys.stderr.isatty():
-        yield lambda done, total: None
+        yield lambda **_: None
         return
-    columns = TextColumn(description), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
+    columns = (
+        TextColumn("{task.description}"),
+        BarColumn(),
+        TaskProgressColumn(),
+        TimeElapsedColumn(),
+    )
     with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
         bar.console.show_cursor()  # Ctrl-C leaves no time to bring it back
-        task = bar.add_task(description, total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
+        yield partial(bar.update, bar.add_task(description, total=None))
+
+
+@contextmanager
+def working(description: str) -> Iterator[Report]:
+    with _bar(description) as update:
+        yield lambda done, total: update(completed=done, total=total)
+
+
+@contextmanager
+def closing_in(subject: str) -> Iterator[Callable[[float, float], None]]:
+    """A bar that fills as a lower bound nears an upper one."""
+    with _bar(subject) as update:
+        yield lambda low, high: update(
+            description=f"{subject}: {low:.7g} to {high:.7g}", completed=low, total=high
+        )

@@ -63,7 +63,7 @@ def _members(nodes: Sequence[Node], most: int = 8) -> str:
     return f"{counted(len(nodes), 'node')}: {listed}{', ...' if len(nodes) > most else ''}"
 
 
-def _camp_facts(found: Camps) -> list[tuple[str, str]]:
+def camp_facts(found: Camps) -> list[tuple[str, str]]:
     return [("One camp", _members(found.first))] + [("The other", _members(found.second))] * bool(
         found.second
     )
@@ -71,7 +71,7 @@ def _camp_facts(found: Camps) -> list[tuple[str, str]]:
 
 @describe.register
 def _(found: Camps, top: int | None) -> list[Block]:
-    return [Facts(_camp_facts(found))]
+    return [Facts(camp_facts(found))]
 
 
 def _failure_facts(result: Analysis, more: Sequence[tuple[str, str]]) -> list[Block]:
@@ -108,7 +108,7 @@ def _(found: Culprits, top: int | None) -> list[Block]:
 
 def next_steps(result: Analysis) -> list[str]:
     """What to try on a network without consensus."""
-    steps = []
+    steps = ["pugraph balance finds the two camps that fit best"] * result.verdict.grows
     if result.verdict.grows or result.verdict.kind != "separate_groups":
         steps.append(
             "pugraph outcome --model opposing says where the states end if they cannot grow"

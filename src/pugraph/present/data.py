@@ -65,7 +65,7 @@ def named_rows(rows: Sequence[Any], names: int = 2) -> list[dict[str, Any]]:
     ]
 
 
-def _camps(camps: Camps | None) -> list[list[str]] | None:
+def camps_data(camps: Camps | None) -> list[list[str]] | None:
     return None if camps is None else [list(map(str, side)) for side in (camps.first, camps.second)]
 
 
@@ -106,7 +106,7 @@ def analysis_data(result: Analysis) -> dict[str, Any]:
         "group_count": len(groups),
         "growth_rate": result.growth_rate,
         "culprits": named_rows(result.culprits),
-        "camps": _camps(result.camps),
+        "camps": camps_data(result.camps),
         "balanced": (not (graph.weights < 0).any() and not (graph.self_weights < 0).any())
         or result.balance is not None,
         "influence": _shares(graph, shares),

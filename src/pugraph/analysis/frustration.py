@@ -1,0 +1,210 @@
+"""How far a signed network is from structural balance, and which two camps fit it best."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pugraph.analysis.growth import Camps, is_undirected, split_of
+from pugraph.analysis.outcome import outcome
+from pugraph.arrays import Flags, Floats, frozen
+from pugraph.display import Displayable, plain_data
+from pugraph.errors import InputError
+from pugraph.graph import Edge, Graph, GraphLike, Node, as_graph
+from pugraph.models.base import wiring_of
+from pugraph.numerics.balance import indices
+from pugraph.numerics.balance.clock import Clock, OutOfTime
+from pugraph.numerics.balance.index import Index, bounded_index
+from pugraph.numerics.core.wiring import Wiring
+
+TIME_LIMIT = 30.0
+CHECKED_EDGES = 40_000
+"""Up to here the algebraic conflict comes from the methods for a rate, which take no time limit."""
+
+
+class OddCycle(NamedTuple):
+    """Links that form a cycle with an odd number of negative ones, and its amount in a packing."""
+
+    links: tuple[Edge, ...]
+    amount: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Frustration(Displayable):
+    """Made by `frustration`. The index lies from `low` to `high`."""
+
+    graph: Graph
+    signs_only: bool
+    undirected: bool
+    """Whether each link counts once. Otherwise each edge does."""
+    index: Index
+    triangles: int | None
+    triangle_balance: float | None
+    """The share of triangles whose signs multiply to 1; None without any."""
+    algebraic_conflict: float | None
+    """The least eigenvalue of the Laplacian with absolute degrees; None if directed."""
+    unconfirmed: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    @property
+    def low(self) -> float:
+        return self.index.low
+
+    @property
+    def high(self) -> float:
+        """What `camps` frustrate."""
+        return self.index.high
+
+    @property
+    def optimal(self) -> bool:
+        return self.low == self.high
+
+    @property
+    def evidence(self) -> str:
+        """For `low`: ``packing``, which is checked exactly, or ``branch and bound``."""
+        return "branch and bound" if self.index.branched else "packing"
+
+    @cached_property
+    def sides(self) -> Floats:
+        """1 for each node of the larger camp, and -1 for the others."""
+        sides = self.index.sides
+        return frozen(sides * (np.sign(sides.sum()) or sides[0]))
+
+    @cached_property
+    def camps(self) -> Camps:
+        return split_of(self.graph, np.arange(len(self.graph)), self.sides)
+
+    @cached_property
+    def is_frustrated(self) -> Flags:
+        """For each edge of the graph."""
+        graph = self.graph
+        return frozen(self.sides[graph.sources] * self.sides[graph.targets] * graph.weights < 0)
+
+    @cached_property
+    def _counted(self) -> Wiring:
+        edges = _counted_edges(self.graph, self.undirected, False)
+        return edges.where(
+            self.sides[edges.sources] * self.sides[edges.targets] * edges.weights < 0
+        )
+
+    @cached_property
+    def frustrated(self) -> tuple[tuple[Node, Node, float], ...]:
+        """The edges that the camps do not fit, the heaviest first. A link is listed once."""
+        edges = self._counted.where(np.argsort(-abs(self._counted.weights), kind="stable"))
+        rows = zip(
+            edges.sources.tolist(), edges.targets.tolist(), edges.weights.tolist(), strict=True
+        )
+        return tuple((self.graph.nodes[i], self.graph.nodes[j], w) for i, j, w in rows)
+
+    @cached_property
+    def node_shares(self) -> Floats:
+        """Each node's part of `high`, in their order. An edge counts half for each end."""
+        edges = self._counted
+        sizes = np.ones(edges.weights.size) if self.signs_only else abs(edges.weights)
+        sums = np.bincount(np.r_[edges.sources, edges.targets], np.r_[sizes, sizes], edges.size)
+        return frozen(np.asarray(sums / (2 * self.high or 1), float))
+
+    @cached_property
+    def shares(self) -> dict[Node, float]:
+        return dict(zip(self.graph.nodes, self.node_shares.tolist(), strict=True))
+
+    def cycles(self) -> Iterator[OddCycle]:
+        """The packing. Where a pair's two edges differ in sign, they are a cycle by themselves, and
+        what is left of the heavier one counts as the link."""
+        nodes = self.graph.nodes
+        for links, amount in self.index.packing():
+            yield OddCycle(tuple((nodes[i], nodes[j]) for i, j in links), amount)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Every answer as plain data, as ``pugraph balance --json`` prints it."""
+        return plain_data(self)
+
+    def __repr__(self) -> str:
+        return f"<Frustration of {len(self.graph)} nodes: {self.low:g} to {self.high:g}>"
+
+
+def frustration(
+    graph: GraphLike,
+    *,
+    signs_only: bool = False,
+    time_limit: float = TIME_LIMIT,
+    progress: Callable[[float, float], None] | None = None,
+) -> Frustration:
+    """Bound the frustration index: the least weight of edges that two camps do not fit.
+
+    Args:
+        graph: The network. In an undirected one a link counts once, and else each edge. A negative
+            self-weight is always frustrated.
+        signs_only: Whether each edge counts as 1.
+        time_limit: Seconds, after which the best bounds so far are given.
+        progress: Called with the two bounds as they close.
+
+    Returns:
+        The bounds and the camps, with triangle balance and the algebraic conflict.
+
+    Example:
+        >>> found = pg.frustration(pg.cycle_graph(3, [1, 2, -3], [1, 2, -3]))
+        >>> found.low, found.high, found.frustrated
+        (1.0, 1.0, ((1, 2, 1.0),))
+    """
+    if not time_limit > 0:
+        raise InputError(f"the time limit is a positive number of seconds, not {time_limit}")
+    clock, graph = Clock(0.92 * time_limit), as_graph(graph)
+    undirected = is_undirected(graph if graph.weights.all() else graph.without_zeros())
+    edges, notes = _counted_edges(graph, undirected, signs_only), []
+    if abs(edges.weights).max(initial=0) > 1e300 / max(edges.weights.size, 1):
+        raise InputError("the weights add up past the range of floating point")
+    count = share = None
+    try:
+        count, even = indices.triangles(
+            edges.where(edges.sources != edges.targets), clock.share(0.3)
+        )
+        share = even / count if count else None
+    except OutOfTime:
+        share = math.nan
+        notes.append("the triangles were not counted within their part of the time limit")
+    conflict, guessed = (
+        _conflict(graph, signs_only, clock.share(0.25)) if undirected else (None, False)
+    )
+    if conflict is not None and math.isnan(conflict):
+        notes.append(
+            "the algebraic conflict was not resolved, or not within its part of the time limit"
+        )
+    index = bounded_index(edges, clock, progress)
+    if index.low < index.high:
+        notes.append("the bounds have not met: give pugraph balance a longer --time-limit")
+    unconfirmed = ("algebraic_conflict",) * guessed
+    return Frustration(
+        graph, signs_only, undirected, index, count, share, conflict, unconfirmed, tuple(notes)
+    )
+
+
+def _counted_edges(graph: Graph, undirected: bool, signs_only: bool) -> Wiring:
+    """With the loops."""
+    listed = graph.edge_list(loops=True)
+    weights = np.sign(listed.weights) if signs_only else listed.weights
+    edges = Wiring(len(graph), listed.sources, listed.targets, weights)
+    return edges.where((weights != 0) & (edges.sources <= edges.targets if undirected else True))
+
+
+def _conflict(graph: Graph, signs_only: bool, clock: Clock) -> tuple[float, bool]:
+    """It is the rate of the opposing model, or 0 if any part is balanced. Also gives whether it
+    rests on an iteration alone."""
+    if signs_only:
+        loops = {(graph.nodes[k],) * 2: -1 for k in np.flatnonzero(graph.self_weights < 0).tolist()}
+        graph = graph.with_weights(np.sign(graph.weights)).with_weights(loops)
+    found = outcome(graph, model="opposing")
+    if found.settling.structure.sides.any():
+        return 0.0, False
+    if graph.weights.size <= CHECKED_EDGES:
+        return math.nan if found.rate is None else found.rate, "rate" in found.unconfirmed
+    edges, value = wiring_of(graph), math.nan
+    with suppress(OutOfTime):
+        value = indices.least_eigenvalue(
+            edges, edges.degrees() + found.settling.dynamics.ground, clock
+        )
+    return value, not math.isnan(value)

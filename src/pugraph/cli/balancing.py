@@ -1,0 +1,46 @@
+"""The command that measures how far the signs are from balance."""
+
+import time
+from typing import Annotated
+
+from typer import Option
+
+import pugraph as pg
+from pugraph.analysis.frustration import TIME_LIMIT
+from pugraph.cli.flags import Edges, Json, Top
+from pugraph.cli.inputs import Reader, with_reader
+from pugraph.cli.session import closing_in, print_json, show
+from pugraph.present.balance import cycles_data
+from pugraph.present.blocks import describe
+
+
+@with_reader
+def balance(
+    read: Reader,
+    edges: Edges,
+    signs_only: Annotated[bool, Option("--signs-only", help="Count each edge as 1.")] = False,
+    time_limit: Annotated[
+        float, Option(metavar="SECONDS", help="Then give the best bounds so far.")
+    ] = TIME_LIMIT,
+    cycles: Annotated[
+        bool, Option("--cycles", help="Add the lower bound's odd cycles to the JSON.")
+    ] = False,
+    top: Top = 20,
+    json: Json = False,
+) -> None:
+    """Say how far the network is from balance, which two camps fit best, and what breaks them."""
+    if cycles and not json:
+        raise pg.InputError("--cycles needs --json")
+    start = time.monotonic()
+    graph = read.graph(edges)
+    left = (
+        max(time_limit - (time.monotonic() - start), time_limit / 10)
+        if time_limit > 0
+        else time_limit
+    )
+    with closing_in("Frustration") as progress:
+        found = pg.frustration(graph, signs_only=signs_only, time_limit=left, progress=progress)
+    if json:
+        print_json(found.to_dict() | ({"cycles": cycles_data(found)} if cycles else {}))
+    else:
+        show(describe(found, top or None))
