@@ -7,6 +7,7 @@ from importlib.metadata import version
 
 from benchmarks import (
     accuracy,
+    balance,
     exactness,
     growth,
     joint,
@@ -35,6 +36,7 @@ SECTIONS = {
     "sweep": sweep.rows,
     "proofs": exactness.proof_rows,
     "joint": joint.rows,
+    "planted": balance.planted_rows,
     "levers": levers.rows,
     "shortlist": levers.shortlist_rows,
 }
@@ -49,6 +51,7 @@ def main() -> None:
     arguments = parser.parse_args()
     if arguments.real:
         SECTIONS["real"] = lambda: real.rows(arguments.real)
+        SECTIONS["balance"] = lambda: balance.real_rows(arguments.real)
     chosen = arguments.sections or list(SECTIONS)
     if unknown := set(chosen) - set(SECTIONS):
         parser.error(f"unknown section {unknown.pop()}")

@@ -160,3 +160,19 @@ def states(graph: pg.Graph) -> Floats:
 def fresh(graph: pg.Graph) -> pg.Graph:
     """A copy that remembers nothing, as a graph keeps what has been computed for it."""
     return graph.with_weights(graph.weights)
+
+
+def two_camps(graph: pg.Graph, flipped: float = 0.02) -> tuple[pg.Graph, int]:
+    """The links of a two-way graph get the signs of two random camps, and then some are flipped.
+    Also gives how many."""
+    rng, once = np.random.default_rng(4), graph.sources < graph.targets
+    first, second, sides = (
+        graph.sources[once],
+        graph.targets[once],
+        rng.choice([-1.0, 1.0], len(graph)),
+    )
+    flips = rng.random(first.size) < flipped
+    signs = np.tile(sides[first] * sides[second] * np.where(flips, -1, 1), 2)
+    return pg.Graph(graph.nodes, np.r_[first, second], np.r_[second, first], signs), int(
+        flips.sum()
+    )

@@ -66,7 +66,7 @@ def test_without_consensus_the_reason_comes_first(browser, tmp_path, weight):
     page = opened(browser, tmp_path, graph)
     assert page["first"] == "No consensus."
     assert pg.verdict(graph).reason in page["text"]
-    assert page["pictures"] == [True] * {-3: 4, -1: 3, 0: 3}[weight]
+    assert page["pictures"] == [True] * {-3: 5, -1: 4, 0: 5}[weight]
 
 
 def test_the_run_lasts_until_a_one_sided_path_settles():

@@ -1,5 +1,6 @@
 """Matplotlib drawings. Each function takes an optional `ax`, draws on it and returns it."""
 
+from pugraph.plot.camps import frustration
 from pugraph.plot.edge import nyquist, path_margins, value_against_weight
 from pugraph.plot.nodes import influence, spectrum, start_against_limit, trajectories
 from pugraph.plot.rankings import culprits, sensitivities
@@ -8,6 +9,7 @@ from pugraph.plot.topology import network
 
 __all__ = [
     "culprits",
+    "frustration",
     "influence",
     "levers",
     "network",

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from pugraph import plot
+from pugraph.analysis.frustration import frustration
 from pugraph.analysis.growth import is_undirected
 from pugraph.analysis.margins import Margins
 from pugraph.analysis.outcome import Outcome, outcome
@@ -13,6 +14,8 @@ from pugraph.analysis.robust import robustness
 from pugraph.analysis.summary import Analysis
 from pugraph.analysis.system import system_of
 from pugraph.models import DEFAULT, all_models
+from pugraph.plot.camps import EACH
+from pugraph.present.balance import balance_blocks, balance_headline
 from pugraph.present.blocks import Block, Facts, Line, describe, note_lines, number, printable
 from pugraph.present.consensus import influence_blocks, next_steps
 from pugraph.present.edges import robustness_blocks
@@ -22,6 +25,7 @@ from pugraph.report.horizon import telling_run
 from pugraph.report.overview import overview
 from pugraph.report.section import ROWS, Section, drawn
 
+BALANCE_SECONDS = 10
 JOINT_NODES, SCALE_NODES = 100, 500
 """Up to here the page has a signed graph's joint margin and negative scale, which take seconds."""
 SPECTRUM_NODES, CURVE_NODES = 1_000, 4_000
@@ -32,6 +36,8 @@ def about_model(result: Analysis, found: Outcome) -> Iterator[Section]:
     yield overview(result, found)
     yield from _ends(result, found)
     yield from _run(result, found)
+    if (result.graph.weights < 0).any():
+        yield _camps(result)
 
 
 def about_consensus(result: Analysis, found: Outcome, margins: Margins) -> Iterator[Section]:
@@ -42,6 +48,8 @@ def about_consensus(result: Analysis, found: Outcome, margins: Margins) -> Itera
         height = 1.2 + 0.25 * min(len(result.culprits), 12)
         table = describe(result.culprits, ROWS)
         yield drawn("Edges to blame", lead, lambda ax: plot.culprits(graph, ax=ax), table, height)
+    if signed and not result.converges:
+        yield _camps(result)
     if result.converges:
         lead = "The consensus value is the sum of the starting states, each times its node's share."
         yield from _shares("Influence", lead, result, influence_blocks(result, ROWS))
@@ -59,6 +67,21 @@ def about_consensus(result: Analysis, found: Outcome, margins: Margins) -> Itera
         yield drawn("Spectrum", lead, lambda ax: plot.spectrum(graph, ax=ax))
     if not result.converges:
         yield _other_models(result)
+
+
+def _camps(result: Analysis) -> Section:
+    found = frustration(result.graph, time_limit=BALANCE_SECONDS)
+    lead = "An edge is frustrated if it joins foes within a camp, or friends across the two. "
+    lead += balance_headline(found).text
+    height = 2.2 + 0.19 * min(len(found.camps.first), EACH)
+    blocks = balance_blocks(found, ROWS)
+    return drawn(
+        "The two camps that fit best",
+        lead,
+        lambda ax: plot.frustration(found, ax=ax),
+        blocks,
+        height,
+    )
 
 
 def _shares(

@@ -19,7 +19,7 @@ from pugraph.numerics.levers.green import Green
 
 ALL_PAIRS = 2_500
 """Nodes up to which every pair is ranked: about a second for each step."""
-POOL = 24
+POOL = 20
 """Beyond that, the nodes whose pairs are ranked exactly."""
 DIRECTIONS, DEPTH = 12, 20
 _KEPT = 2_000

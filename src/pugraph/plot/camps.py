@@ -1,0 +1,99 @@
+"""Draw two camps, and the ties that break them."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.lines import Line2D
+
+from pugraph.analysis.frustration import Frustration
+from pugraph.arrays import Floats, Ints
+from pugraph.nodes import counted
+from pugraph.plot.style import CAMPS, INK, LITERAL, PALE, RED, axes, label
+
+EACH = 22
+"""Nodes drawn of each camp."""
+
+
+def frustration(found: Frustration, *, ax: Axes | None = None) -> Axes:
+    """The camps face each other. Frustrated ties are bold: foes within a camp, and friends across.
+
+    Of a large camp, the nodes with the largest shares of the frustration are drawn.
+
+    Args:
+        found: As `pugraph.frustration` gives it.
+        ax: Where to draw.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> len(plot.frustration(pg.frustration(pg.cycle_graph(3, -1, -1))).texts)
+        5
+    """
+    graph, ax = found.graph, axes(ax)
+    busy = np.bincount(np.r_[graph.sources, graph.targets], minlength=len(graph))
+    order, at = np.lexsort((-busy, -found.node_shares)), np.full((len(graph), 2), np.nan)
+    for side, colour in ((1, CAMPS[0]), (-1, CAMPS[1])):
+        members = order[found.sides[order] == side]
+        if members.size:
+            _camp(ax, found, members, at, -side, colour)
+    drawn = ~np.isnan(at[graph.sources, 0] + at[graph.targets, 0]) & (graph.weights != 0)
+    drawn &= (graph.sources < graph.targets) | (not found.undirected)
+    kinds = (
+        (~found.is_frustrated, {"color": PALE, "linewidth": 0.8}, "fits the camps"),
+        (
+            found.is_frustrated & (graph.weights > 0),
+            {"color": INK, "linewidth": 1.3},
+            "friends across",
+        ),
+        (
+            found.is_frustrated & (graph.weights < 0),
+            {"color": RED, "linewidth": 1.3, "linestyle": "--"},
+            "foes within",
+        ),
+    )
+    handles = []
+    for chosen, style, name in kinds:
+        if (edges := np.flatnonzero(chosen & drawn)).size:
+            curves = _curves(at[graph.sources[edges]], at[graph.targets[edges]])
+            faint = 1.0 if style["color"] == PALE else float(np.clip(6 / edges.size**0.5, 0.35, 1))
+            ax.add_collection(LineCollection(list(curves), alpha=faint, zorder=1, **style))
+            handles.append(Line2D([], [], label=name, **style))  # type: ignore[arg-type]
+    ax.legend(
+        handles=handles, loc="upper center", bbox_to_anchor=(0.5, 0.02), ncols=3, frameon=False
+    )
+    ax.set(xlim=(-1.75, 1.75), ylim=(-1.12, 1.25))
+    ax.set_axis_off()
+    return ax
+
+
+def _camp(ax: Axes, found: Frustration, members: Ints, at: Floats, side: int, colour: str) -> None:
+    """On an arc, with the most frustrated in its middle."""
+    shown = np.r_[members[:EACH][1::2][::-1], members[:EACH][::2]]
+    heights = np.linspace(1, -1, shown.size) * min(1, (shown.size - 1) / 5)
+    at[shown] = np.c_[side * (1.05 - 0.3 * heights**2), heights]
+    shares = found.node_shares[shown] / (found.node_shares.max() or 1)
+    ax.scatter(at[shown, 0], at[shown, 1], 25 + 90 * shares, colour, zorder=3, edgecolors="white")
+    for k in shown.tolist():
+        ax.annotate(
+            label(found.graph.nodes[k], 18),
+            tuple(at[k]),
+            (9 * side, 0),
+            textcoords="offset points",
+            ha="left" if side > 0 else "right",
+            va="center",
+            size=9,
+            **LITERAL,
+        )
+    title = counted(members.size, "node") + (f", {EACH} drawn" if members.size > EACH else "")
+    ax.text(0.9 * side, 1.13, title, color=colour, weight="bold", ha="center")
+
+
+def _curves(starts: Floats, ends: Floats) -> Floats:
+    """A tie within a camp bends inwards, the more the longer it is."""
+    middles, within = (starts + ends) / 2, starts[:, 0] * ends[:, 0] > 0
+    middles[:, 0] -= within * np.sign(starts[:, 0]) * (0.15 + 0.35 * abs(starts - ends)[:, 1])
+    t = np.linspace(0, 1, 17)[:, None, None]
+    return np.asarray((1 - t) ** 2 * starts + 2 * t * (1 - t) * middles + t**2 * ends).transpose(
+        1, 0, 2
+    )
