@@ -26,6 +26,7 @@ from pugraph.analysis.summary import Analysis, analyze
 from pugraph.analysis.transfer import Crossover, TransferFunction, transfer_function
 from pugraph.analysis.verdict import Verdict, verdict
 from pugraph.design.changes.greedy import LinkStep, NodeStep
+from pugraph.design.fastest import Fastest, Rule, design_fastest
 from pugraph.design.flows import design_influence
 from pugraph.design.levers import Levers, levers
 from pugraph.design.repair import repair
@@ -64,6 +65,7 @@ __all__ = [
     "DesignError",
     "DesignNotFoundError",
     "EdgeEffect",
+    "Fastest",
     "Frustration",
     "Graph",
     "ImpossibleDesignError",
@@ -86,6 +88,7 @@ __all__ = [
     "ReadOptions",
     "Reading",
     "Robustness",
+    "Rule",
     "Sensitivities",
     "Spectrum",
     "Trajectory",
@@ -99,6 +102,7 @@ __all__ = [
     "consensus_value",
     "culprits",
     "cycle_graph",
+    "design_fastest",
     "design_influence",
     "design_value",
     "edge_effect",

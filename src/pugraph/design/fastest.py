@@ -1,0 +1,224 @@
+"""The weights on given links that agree fastest, with a bound on how near they are to the best."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple, get_args
+
+import numpy as np
+from scipy.sparse.linalg import eigsh
+
+from pugraph.analysis.speed import checked_rate, is_shown, max_step
+from pugraph.analysis.system import system_of
+from pugraph.arrays import EPS, Floats, Ints
+from pugraph.design.result import QUICK_NODES, Design, review
+from pugraph.errors import InputError
+from pugraph.graph import Graph, GraphLike, as_graph
+from pugraph.nodes import counted
+from pugraph.numerics.convex import exactly, roughly
+from pugraph.numerics.convex.exactly import Aim
+from pugraph.numerics.convex.interior import MOST_NODES
+from pugraph.numerics.convex.links import Links
+from pugraph.numerics.core.threads import one_thread
+
+AIMS: tuple[Aim, ...] = get_args(Aim)
+ACCURACY = 1e-6
+
+
+class Rule(NamedTuple):
+    """A way to choose weights, its factor or rate, and the steps or time that it takes to shrink
+    any disagreement to `Fastest.accuracy` of its size."""
+
+    name: str
+    value: float
+    duration: float
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Fastest(Design):
+    """Made by `design_fastest`. For ``rate`` the values are rates, and else factors."""
+
+    aim: Aim
+    achieved: float
+    """Recomputed from the weights of `graph`."""
+    bound: float
+    """No weights do better."""
+    rules: tuple[Rule, ...]
+    """These weights, and then the usual ones."""
+    accuracy: float = ACCURACY
+    unconfirmed: tuple[str, ...] = ()
+
+
+def links_of(graph: Graph) -> tuple[Links, Ints]:
+    """The links of a graph in which every edge has a reverse, and for each edge its link."""
+    once = np.flatnonzero(graph.sources < graph.targets)
+    owners = np.zeros(graph.weights.size, np.int64)
+    owners[once] = owners[graph.reverse_index[once]] = np.arange(once.size)
+    return Links(len(graph), graph.sources[once], graph.targets[once]), owners
+
+
+def design_fastest(
+    graph: GraphLike,
+    aim: str = "averaging",
+    *,
+    accuracy: float = ACCURACY,
+    progress: Callable[[float, float], None] | None = None,
+) -> Fastest:
+    """Find the symmetric weights on the graph's links that converge fastest.
+
+    Args:
+        graph: A network in one piece, in which every edge has a reverse.
+        aim: ``averaging``, for the least factor of ``x <- x - L x``; ``mixing``, for the same with
+            weights from 0 and degrees up to 1; or ``rate``, for the highest rate at the graph's
+            total absolute weight.
+        accuracy: For the comparison with the usual rules.
+        progress: Called with two bounds as they close.
+
+    Returns:
+        The design, with what it achieves and a bound that no weights can beat.
+
+    Example:
+        >>> found = pg.design_fastest(pg.star_graph(5))
+        >>> round(found.achieved, 5), round(found.bound, 5)
+        (0.66667, 0.66667)
+    """
+    graph = as_graph(graph)
+    known = _checked(graph, aim, accuracy)
+    (links, owners), total = links_of(graph), float(abs(graph.weights).sum()) / 2
+    small = links.size <= MOST_NODES
+    judge = _Judge(graph, links, owners, known, total, small)
+    with one_thread(links.count < 2_500 or not small), np.errstate(all="ignore"):
+        found = (exactly.fastest if small else roughly.fast)(
+            links, known, progress or (lambda *_: None)
+        )
+        usual = _usual(judge)
+        # An interior point leaves a trace of weight on each link that the optimum does not use.
+        faint = abs(found.weights) < 1e-5 * abs(found.weights).mean()
+        own = [np.where(faint, 0, found.weights)] * int(small and faint.any()) + [found.weights]
+        trials = [*map(judge.scaled, own), *map(judge.allowed, usual.values())]
+    top = max(trial.speed for trial in trials)
+    best = next(
+        t for t in trials if t.speed >= top - 1e-6 * min(top, 1 if known == "rate" else 1 - top)
+    )
+    design = review(graph, graph.with_weights(best.weights[owners]), None, QUICK_NODES)
+    speed, shown = (best.speed, True) if small else judge.confirmed(design.graph)
+    speed = float(speed)
+    bound = max(float(found.bound) * (total if known == "rate" else 1), speed)
+    speeds = {"fastest": speed} | {name: float(trial.speed) for name, trial in usual.items()}
+    rules = tuple(_rule(name, speed, known, accuracy) for name, speed in speeds.items())
+    note = f"the best weights may be up to {bound / speed:.3g} times as fast as these"
+    return Fastest(
+        design.analysis,
+        design.rate,
+        design.weakest,
+        (*[note] * (bound > 1.01 * speed), *design.notes),
+        graph,
+        aim=known,
+        achieved=rules[0].value,
+        bound=_rule("", bound, known, accuracy).value,
+        rules=rules,
+        accuracy=accuracy,
+        unconfirmed=("achieved",) * (not shown),
+    )
+
+
+def _checked(graph: Graph, aim: str, accuracy: float) -> Aim:
+    if aim not in AIMS:
+        raise InputError(f"unknown aim {aim!r}: choose from {', '.join(AIMS)}")
+    if not 0 < accuracy < 1:
+        raise InputError(f"the accuracy lies between 0 and 1, and is not {accuracy}")
+    if (lone := np.flatnonzero(graph.reverse_index < 0)).size:
+        raise InputError(
+            f"the fastest weights need two-way links, and {counted(lone.size, 'edge')} such as "
+            f"{graph.edge_list().label(lone[0])} have no reverse: pass --undirected (with "
+            "--duplicates first, if directions differ in weight) to use each as a link"
+        )
+    if (pieces := system_of(graph).potential_groups.closed.size) > 1:
+        raise InputError(
+            f"the network is in {pieces:,} pieces, which no weights can bring to agree: pass "
+            "--largest to keep the largest, or add links"
+        )
+    if aim == "rate" and not graph.weights.any():
+        raise InputError("the rate is sought at the given total weight, and that is 0")
+    return AIMS[AIMS.index(aim)]
+
+
+class _Trial(NamedTuple):
+    weights: Floats
+    least: float
+    greatest: float
+    speed: float
+    """The rate, or the gap ``1 - factor``."""
+
+
+@dataclass(frozen=True)
+class _Judge:
+    graph: Graph
+    links: Links
+    owners: Ints
+    aim: Aim
+    total: float
+    small: bool
+
+    def plain(self, weights: Floats) -> _Trial:
+        """For the rate, at the graph's total."""
+        if self.small:
+            least, greatest = exactly.ends(self.links, weights)
+        else:
+            least, greatest = checked_rate(self.graph.with_weights(weights[self.owners])), 0.0
+            if self.aim != "rate":
+                start = np.random.default_rng(0).normal(size=self.links.size)
+                greatest = float(
+                    eigsh(self.links.laplacian(weights), 1, which="LA", v0=start, tol=1e-6, ncv=40)[
+                        0
+                    ][0]
+                )
+                greatest *= 1 + 1e-6
+        return self.times(
+            _Trial(weights, least, greatest, 0),
+            self.total / weights.sum() if self.aim == "rate" else 1,
+        )
+
+    def times(self, trial: _Trial, factor: float) -> _Trial:
+        least, greatest = trial.least * factor, trial.greatest * factor
+        speed = least if self.aim == "rate" else min(least, 2 - greatest)
+        return _Trial(trial.weights * factor, least, greatest, speed)
+
+    def balanced(self, trial: _Trial) -> _Trial:
+        """At the scale at which the slowest and the fastest mode shrink alike."""
+        return (
+            trial if self.aim == "rate" else self.times(trial, 2 / (trial.least + trial.greatest))
+        )
+
+    def allowed(self, trial: _Trial) -> _Trial:
+        heaviest = self.links.degrees(trial.weights).max() * (1 + 64 * EPS)
+        return self.times(trial, 1 / heaviest) if self.aim == "mixing" and heaviest > 1 else trial
+
+    def scaled(self, weights: Floats) -> _Trial:
+        return self.allowed(self.balanced(self.plain(weights)))
+
+    def confirmed(self, designed: Graph) -> tuple[float, bool]:
+        """The speed as `analyze` would give it, and whether no mode can have been missed."""
+        rate, shown = checked_rate(designed), is_shown(designed, "rate")
+        if self.aim == "rate":
+            return rate, shown
+        return min(rate, 2 - 2 / max_step(designed, or_less=True)), shown and is_shown(
+            designed, "max_step"
+        )
+
+
+def _usual(judge: _Judge) -> dict[str, _Trial]:
+    links = judge.links
+    degrees = links.degrees(np.ones(links.count))
+    metropolis = judge.plain(1 / (1 + np.maximum(degrees[links.first], degrees[links.second])))
+    constant = judge.plain(np.full(links.count, 1 / (1 + degrees.max())))
+    best = judge.allowed(judge.balanced(constant))
+    return {"Metropolis": metropolis, "maximum degree": constant, "best constant": best}
+
+
+def _rule(name: str, speed: float, aim: Aim, accuracy: float) -> Rule:
+    if aim == "rate":
+        return Rule(name, speed, -math.log(accuracy) / speed)
+    if speed > 1 - 1e-13:
+        return Rule(name, 0.0, 1)
+    return Rule(name, 1 - speed, math.ceil(math.log(accuracy) / math.log1p(-speed)))

@@ -1,0 +1,131 @@
+"""Fast weights for a graph too large for dense matrices, by multiplicative updates.
+
+At the optimum, each link that has weight is stretched by the slow modes just as much as it is
+priced: by its ends' degrees for mixing, by the fast modes for averaging, and alike for the rate. So
+each weight is multiplied by a power of stretch over price. The modes are taken softly, which keeps
+that from swinging, and their running mean is the dual matrix. All weights stay positive.
+"""
+
+from collections import deque
+
+import numpy as np
+from numpy.random import Generator
+from scipy import linalg, sparse
+
+from pugraph.arrays import Floats, Sparse
+from pugraph.numerics.convex import bounds
+from pugraph.numerics.convex.exactly import Aim, Bounded, Watch
+from pugraph.numerics.convex.links import Links
+from pugraph.numerics.solving.inverses import sparse_factors
+from pugraph.numerics.solving.plan import Plan
+
+ROUNDS, MODES, PROBES, KEPT = 90, 16, 16, 8
+"""`KEPT` is the number of last rounds whose modes make up the dual matrix."""
+FLOOR = 1e-6
+"""Of a weight, beside the mean: the Laplacian stays well conditioned."""
+
+
+def fast(links: Links, aim: Aim, watch: Watch) -> Bounded:
+    """The weights are right but for their scale. The bound is as `exactly.fastest` gives it."""
+    rng, degrees = np.random.default_rng(0), links.degrees(np.ones(links.count))
+    weights = 1 / np.maximum(degrees[links.first], degrees[links.second])
+    factorises = Plan(links.laplacian(weights)).can_factorise(0.2 + 2e-6 * links.count)
+    modes = rng.normal(size=(links.size, min(MODES, links.size - 1)))
+    for _ in range(4):
+        _, modes = _slow_modes(links.laplacian(weights), modes, factorises)
+    lows, highs = deque[Floats](maxlen=KEPT), deque[Floats](maxlen=KEPT)
+    stretch, price, prices = np.zeros(links.count), np.zeros(links.count), np.zeros(links.size)
+    best, kept, bound = 0.0, weights, np.inf
+    for turn in range(ROUNDS):
+        laplacian, late = links.laplacian(weights), turn / ROUNDS
+        values, modes = _slow_modes(laplacian, modes, factorises)
+        lows.append(_unit(modes * (values[0] / values) ** (1 + 3 * late)))
+        stretch += (links.stretches(lows[-1]) - stretch) / min(turn + 1, 2)
+        step, top = 0.5 / (1 + late), 2.0
+        if aim == "averaging":
+            top, high = _fast_modes(laplacian, rng, 6 + round(18 * late))
+            highs.append(high)
+            price += (links.stretches(high) - price) / min(turn + 1, 3)
+        value = values[0] / (
+            weights.sum() if aim == "rate" else (top + values[0] * (aim == "averaging")) / 2
+        )
+        if value > best or turn == ROUNDS // 2:  # early values rest on modes that are still rough
+            best, kept = value, weights
+        if aim == "mixing":
+            weights, prices = _within_degrees(links, weights * stretch**step, step, prices)
+        else:
+            ratios = stretch / (price + 0.02 * price.mean() if aim == "averaging" else 1)
+            weights = weights * np.clip(ratios / (weights @ ratios / weights.sum()), 0.1, 10) ** (
+                step * 0.6
+            )
+            weights = np.maximum(weights / weights.mean(), FLOOR)
+        if turn % KEPT == KEPT - 1:
+            bound = min(bound, _bound(links, aim, lows, highs, prices, value))
+            watch(min(best, bound), bound)
+    return Bounded(kept, bound)
+
+
+def _unit(factor: Floats) -> Floats:
+    return np.asarray(factor / np.linalg.norm(factor))
+
+
+def _slow_modes(laplacian: Sparse, modes: Floats, factorises: bool) -> tuple[Floats, Floats]:
+    """A step of subspace iteration: with the inverse, or with a Chebyshev polynomial."""
+    modes, top = modes - modes.mean(axis=0), 2 * float(laplacian.diagonal().max())
+    if factorises:
+        factors = sparse_factors(laplacian + 1e-13 * top * sparse.eye_array(len(modes)), 0.0)
+        for _ in range(2):
+            modes = factors.solve(modes)
+            modes -= modes.mean(axis=0)
+    else:
+        edge = min(
+            (np.einsum("ij,ij->j", modes, laplacian @ modes) / (modes**2).sum(axis=0)).max(),
+            top / 2,
+        )
+        shifted = (2 * laplacian - (top + edge) * sparse.eye_array(len(modes))) / (top - edge)
+        before, modes = modes, shifted @ modes
+        for _ in range(int(np.clip(2 * np.sqrt(top / edge), 4, 60))):
+            before, modes = modes, 2 * (shifted @ modes) - before
+    basis = linalg.qr(modes - modes.mean(axis=0), mode="economic")[0]
+    values, turn = linalg.eigh(basis.T @ (laplacian @ basis))
+    return values, basis @ turn
+
+
+def _fast_modes(laplacian: Sparse, rng: Generator, power: int) -> tuple[float, Floats]:
+    """Random vectors under a power of ``L``, and about the greatest eigenvalue."""
+    probes, scale = rng.normal(size=(laplacian.shape[0], PROBES)), laplacian.diagonal().max()
+    for _ in range(power):
+        probes = laplacian @ probes / scale
+    one = probes[:, 0]
+    for _ in range(60):
+        one = _unit(laplacian @ one)
+    return float(one @ (laplacian @ one)), _unit(probes)
+
+
+def _within_degrees(
+    links: Links, wishes: Floats, step: float, prices: Floats
+) -> tuple[Floats, Floats]:
+    """Each node's price rises until its degree is 1, or falls to nothing."""
+    i, j = links.first, links.second
+    prices = prices if prices.any() else links.degrees(wishes) ** (1 / step) / 2
+    for _ in range(12):
+        weights = wishes / (prices[i] + prices[j]) ** step
+        prices = prices * links.degrees(weights) ** (0.7 / step)
+        prices = np.maximum(prices, 1e-6 * prices.mean())
+    weights = np.maximum(weights, FLOOR * weights.mean())
+    degrees = np.maximum(links.degrees(weights), 1)
+    return weights / np.maximum(degrees[i], degrees[j]), prices
+
+
+def _bound(
+    links: Links, aim: Aim, lows: deque[Floats], highs: deque[Floats], prices: Floats, gap: float
+) -> float:
+    low = _unit(np.hstack(lows))
+    if aim == "rate":
+        return bounds.highest_rate(links, low)
+    if aim == "mixing":
+        return bounds.widest_gap(links, low, 0 * low[:, :1], prices)
+    high = _unit(np.hstack(highs))
+    return min(
+        bounds.widest_gap(links, low, high * np.sqrt(part * gap / 2)) for part in (0, 0.5, 1)
+    )
