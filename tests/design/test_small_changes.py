@@ -95,7 +95,7 @@ def test_repair(directed):
             e[:2] for e in set(graph.edges()) - set(design.graph.edges())
         }
         assert directed or design.graph == design.graph.reversed()
-        assert "local" in design.notes[0]
+        assert ("local" in design.notes[0]) == directed == (design.rms_bound is None)
 
 
 def test_repair_of_a_large_graph_touches_few_edges():

@@ -1,8 +1,9 @@
-"""A small change of weights that gives consensus at a wanted rate. It is a local search."""
+"""A small change of weights that gives consensus at a wanted rate."""
 
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -11,18 +12,19 @@ from pugraph.analysis.system import system_of
 from pugraph.analysis.verdict import converges, verdict
 from pugraph.arrays import Floats
 from pugraph.design.flows import rate_or_zero
+from pugraph.design.mending import convex_repair, few_edges, stretched
 from pugraph.design.result import QUICK_NODES, Design, review
-from pugraph.design.tuning import tuned_change
+from pugraph.design.tuning import TUNED_NODES, tuned_change
 from pugraph.errors import DesignNotFoundError, ImpossibleDesignError, InputError
 from pugraph.graph import Graph, GraphLike, as_graph
 from pugraph.models.base import wiring_of
+from pugraph.numerics.convex.interior import MOST_NODES
 from pugraph.numerics.core.groups import locate
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.threads import one_thread
 from pugraph.numerics.spectrum.leftmost import has_slow_spectrum, slowest_mode
 
-TUNED_NODES = 300
-"""Up to here the first repair is refined, at the cost of some hundred dense eigenvalue problems."""
+NEARLY_LEAST = 1.02
 MOST_ROUNDS = 300
 """Of the repair of a large graph, each with one sparse eigenvalue problem."""
 
@@ -35,7 +37,8 @@ def repair(graph: GraphLike, rate: float | None = None) -> Design:
         rate: The least rate. By default, a tenth of what it would be with all weights positive.
 
     Returns:
-        The design, whose `changes` list the edges that moved. A smaller change may exist.
+        The design, whose `changes` list the edges that moved. For an undirected graph of up to 700
+        nodes, `rms_bound` says how small a change can be; otherwise the search is local.
 
     Example:
         >>> mended = pg.repair(pg.path_graph(3, [4, -1], [4, -1]), rate=0.1)
@@ -68,18 +71,28 @@ def repair(graph: GraphLike, rate: float | None = None) -> Design:
                 passed[key] = trial
         return key in passed
 
-    with one_thread(len(graph) <= TUNED_NODES):
-        found = (
-            [graph.weights] if works(graph.weights) else list(_repairs(graph, sizes, wanted, works))
-        )
-    if not found:
+    def length(weights: Floats) -> float:
+        return float(np.linalg.norm((weights - graph.weights) / np.where(sizes, sizes, 1)))
+
+    found, bound = [graph.weights] * bool(works(graph.weights)), 0.0
+    with one_thread(len(graph) <= TUNED_NODES and graph.weights.size < 5_000):
+        if not found and len(graph) <= MOST_NODES and is_undirected(graph):
+            least, bound = convex_repair(graph, sizes, wanted, works)
+            found = [] if least is None else [least]
+        if not found or length(found[0]) > NEARLY_LEAST * bound:
+            found += _repairs(graph, sizes, wanted, works)
+    best = next(filter(works, sorted(found, key=length)), None)
+    if best is None:
         raise DesignNotFoundError(
             "the search found no weights with this rate, though some may exist"
         )
-    best = min(found, key=lambda w: np.linalg.norm((w - graph.weights) / np.where(sizes, sizes, 1)))
     design = review(graph, passed[best.tobytes()], None, QUICK_NODES)
-    note = f"the wanted rate was {wanted:.6g}. The search is local, so a smaller change may exist"
-    return replace(design, notes=(note, *design.notes))
+    note = f"the wanted rate was {wanted:.6g}"
+    note += ". The search is local, so a smaller change may exist" * (
+        length(best) > NEARLY_LEAST * bound
+    )
+    rms_bound = bound / graph.weights.size**0.5 if bound or not length(best) else None
+    return replace(design, notes=(note, *design.notes), rms_bound=rms_bound)
 
 
 def _may_reach(graph: Graph, wanted: float) -> bool:
@@ -104,13 +117,11 @@ def _repairs(
             mild = np.where(mild > 0, first, np.minimum(mild, first))  # what must turn, turns fully
             if works(local := _mode_by_mode(graph, mild, first, wanted)):
                 yield local
-    if len(graph) <= TUNED_NODES:
-        change = tuned_change(graph, sizes, wanted)
-        stretched = (
-            graph.weights + change * (1 + extra) for extra in (0, 0.003, 0.01, 0.03, 0.1, 0.3)
-        )
-        if (second := next(filter(works, stretched), None)) is not None:
-            yield second
+    if len(graph) <= TUNED_NODES and not is_undirected(graph):
+        yield from stretched(graph, tuned_change(graph, sizes, wanted), works)
+    yield from few_edges(
+        graph, sizes, wanted, partial(_promising, graph, wanted=wanted, works=works)
+    )
 
 
 def _family(graph: Graph, sizes: Floats, wanted: float) -> Callable[[float], Floats]:

@@ -34,6 +34,8 @@ class Design(Displayable):
     weakest: Margin | None
     notes: tuple[str, ...]
     original: Graph | None = None
+    rms_bound: float | None = None
+    """No repair has a smaller `rms_change`, among those that leave the edges of weight 0 alone."""
 
     @property
     def graph(self) -> Graph:
