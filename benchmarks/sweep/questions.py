@@ -209,6 +209,15 @@ def _model_rate(name: str, case: Case) -> Marks:
         yield mark(case.outcome(name).rate, min(float(z.real) for z in balls))
 
 
+def _factor(name: str, case: Case) -> Marks:
+    matrix = case.model(name)[0]
+    if judges.settles(matrix, True):
+        true = max((abs(1 - complex(z)) for z in judges.roots(matrix)[0]), default=0)
+        found = case.outcome(name)
+        marked = mark(found.factor, true, 1e-6)
+        yield "withheld" if marked == "wrong" and "factor" in found.unconfirmed else marked
+
+
 def _trajectory(name: str, case: Case) -> Marks:
     """Until some mode's time constant, or a few of them, but short of an overflow."""
     matrix, anchor = case.model(name)
@@ -254,5 +263,6 @@ QUESTIONS = {
     **{f"limit, {name}": Question(partial(_limit, name), ("converges",), 4) for name in MODELS},
     **{f"levers, {name}": Question(partial(_levers, name), ("converges",), 4) for name in MODELS},
     **{f"rate, {name}": Question(partial(_model_rate, name), (), 4) for name in list(MODELS)[:2]},
+    **{f"factor, {name}": Question(partial(_factor, name), (), 4) for name in list(MODELS)[2:]},
     **{f"trajectory, {name}": Question(partial(_trajectory, name), (), 4) for name in MODELS},
 }

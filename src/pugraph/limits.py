@@ -18,6 +18,9 @@ ITERATION_NODES = 1_000
 MARGIN_NODES, TABLE_MARGIN_NODES = 4_000, 1_000
 """Nodes in one group up to which all margins are given unasked: to a script, and in a table."""
 
+FACTOR_EDGES = 2_000_000
+"""Edges up to which the factor of a discrete model is given unasked."""
+
 DESIGN_NODES = 4_000
 """Nodes up to which a design may take steps that need a dense matrix."""
 

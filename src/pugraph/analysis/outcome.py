@@ -87,6 +87,12 @@ class Outcome(Displayable):
         end."""
         return self.settling.rate
 
+    @property
+    def factor(self) -> float | None:
+        """In discrete time, each step leaves this much of the distance from the limit, in the end.
+        It is right to 1e-6."""
+        return self.settling.factor
+
     def with_states(self, states: States) -> "Outcome":
         """The outcome of another start, which shares this one's factorisation and influence."""
         return replace(self, states=state_vector(self.graph, states))

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from pugraph.analysis.growth import is_undirected
 from pugraph.analysis.influence import Influence
 from pugraph.analysis.speed import resolved
 from pugraph.analysis.system import system_of
@@ -13,7 +14,7 @@ from pugraph.analysis.verdict import fault, remarks
 from pugraph.arrays import Floats, Ints, frozen
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.graph import Graph
-from pugraph.limits import TOLERANCE
+from pugraph.limits import FACTOR_EDGES, TOLERANCE
 from pugraph.models import dynamics_of
 from pugraph.models.base import Susceptibility
 from pugraph.models.holding import with_held
@@ -22,7 +23,7 @@ from pugraph.numerics.limit.cancelling import ExactProjector
 from pugraph.numerics.limit.projector import GroupProjector, Projector
 from pugraph.numerics.limit.structure import Structure
 from pugraph.numerics.solving.solver import Answer
-from pugraph.numerics.spectrum import speeds
+from pugraph.numerics.spectrum import shrinking, speeds
 from pugraph.numerics.spectrum.stability import stability
 
 
@@ -120,6 +121,25 @@ class Settling:
     def rate(self) -> float | None:
         return None if self._rate is None else self._rate[0]
 
+    @cached_property
+    def _factor(self) -> tuple[float, bool] | None:
+        projector = None if self.reason or not self.dynamics.discrete else self.projector
+        if not isinstance(projector, GroupProjector):
+            return None
+        try:
+            found = shrinking.gap(projector, is_undirected(self.graph))
+            if not found.high - found.low <= TOLERANCE:
+                raise UnresolvedError("the factor cannot be resolved in floating point")
+        except (UnresolvedError, LimitError) as error:
+            self.note(str(error))
+            return None
+        factor = float(1 - found.middle)
+        return factor if factor > found.high - found.low + 1e-14 else 0.0, found.shown
+
+    @property
+    def factor(self) -> float | None:
+        return None if self._factor is None else self._factor[0]
+
     @property
     def is_guessed(self) -> bool:
         """Whether an iteration alone says that the states settle."""
@@ -128,7 +148,9 @@ class Settling:
     @property
     def unconfirmed(self) -> tuple[str, ...]:
         unsure = self._rate is not None and not self._rate[1]
-        return (*["settles"] * self.is_guessed, *["rate"] * unsure)
+        asked = self.graph.weights.size <= FACTOR_EDGES or "_factor" in vars(self)
+        rough = asked and self._factor is not None and not self._factor[1]
+        return (*["settles"] * self.is_guessed, *["rate"] * unsure, *["factor"] * rough)
 
     def limits(self, states: Floats) -> Answer:
         size = float(abs(states).max())

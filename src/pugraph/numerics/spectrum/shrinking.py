@@ -1,0 +1,122 @@
+"""The factor of a discrete model: the greatest ``|1 - l|`` over the non-zero eigenvalues of ``M``.
+
+Small groups give all their eigenvalues. In a large one it may be known that a real eigenvalue
+decides: either end of the spectrum if the graph is undirected or a positive tree, and Perron's root
+if no weight is negative and no group keeps a state. Those are rates, of ``I - W`` and of ``I + W``.
+Otherwise, and where it is quicker, Arnoldi's method seeks the outermost eigenvalue.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pugraph.arrays import EPS, Array, Floats
+from pugraph.errors import UnresolvedError
+from pugraph.limits import ITERATION_NODES, TOLERANCE
+from pugraph.numerics.core.system import System
+from pugraph.numerics.limit.projector import GroupProjector
+from pugraph.numerics.limit.structure import Structure
+from pugraph.numerics.solving.krylov import Product, arnoldi, krylov
+from pugraph.numerics.solving.plan import fits_dense, is_small
+from pugraph.numerics.spectrum import gather, speeds
+from pugraph.numerics.spectrum.speeds import Interval
+
+RESTARTS = 25
+
+
+def gap(projector: GroupProjector, undirected: bool) -> Interval:
+    """``1 - factor``, for a model that settles."""
+    structure, dynamics = projector.structure, projector.dynamics
+    parts, loops = structure.parts, dynamics.loops
+    largest = int(parts.sizes.max())
+    if is_small(largest):
+        return _of_all(structure)
+    signed = dynamics.edges.signed or (loops is not None and bool((loops < 0).any()))
+    perron = not signed and not (projector.kept & (parts.sizes[parts.labels] > 1)).any()
+    undirected = undirected or (not signed and structure.system.tree is not None)
+    if (perron or undirected) and fits_dense(largest):
+        return _of_ends(structure, perron)
+    if largest <= ITERATION_NODES:
+        return _of_all(structure)
+    if (found := _outermost(projector, perron)) is not None:
+        return found
+    if perron or undirected:
+        return _of_ends(structure, perron)
+    if not fits_dense(largest):
+        raise UnresolvedError("the factor was not found: too many modes fade about as slowly")
+    return _of_all(structure)
+
+
+def _of_all(structure: Structure) -> Interval:
+    system = structure.as_laplacian()
+
+    def ranges(found: gather.Eigenvalues) -> tuple[Floats, Floats]:
+        values, errors = found.values * system.unit, found.errors * system.unit
+        # ``1 - |1 - l|``, without cancellation. An exact value errs in its real part alone.
+        gaps = (2 * values.real - abs(values) ** 2) / (1 + abs(1 - values))
+        errors = errors + 4 * EPS * abs(values) ** 2
+        return gaps - errors, gaps + errors
+
+    found = gather.everything(system)
+    return speeds.least(system, found, ranges) if found.values.size else Interval(1, 1)
+
+
+def _rate(system: System) -> Interval:
+    found = speeds.rate(system)
+    return Interval(found.low * system.unit, found.high * system.unit, found.shown)
+
+
+def _of_ends(structure: Structure, perron: bool) -> Interval:
+    first, dynamics = _rate(structure.as_laplacian()), structure.dynamics
+    if perron:
+        return first
+    # With every sign turned over, the other end of the spectrum is the slow one.
+    loops = None if dynamics.loops is None else -dynamics.loops
+    turned = replace(
+        dynamics, edges=dynamics.edges.reweighted(-dynamics.edges.weights), loops=loops
+    )
+    second = _rate(Structure(turned, None).as_laplacian())
+    return Interval(
+        min(first.low, second.low), min(first.high, second.high), first.shown and second.shown
+    )
+
+
+def _outermost(projector: GroupProjector, perron: bool) -> Interval | None:
+    """Edges between groups change no eigenvalue, and would only add spurious ones."""
+    dynamics, labels = projector.dynamics, projector.structure.parts.labels
+    edges, sides = dynamics.edges, projector.sides
+    own = 1 - edges.degrees() - dynamics.ground
+    inside = labels[edges.sources] == labels[edges.targets]
+    matrix = (edges if inside.all() else edges.where(inside)).matrix
+    shares = sides * projector.shares[0] if sides.any() else None
+
+    def product(x: Array) -> Array:
+        image: Array = matrix @ x + own * x
+        if shares is not None:  # which takes out the eigenvalue 1 of each group that keeps a state
+            image -= sides * np.bincount(labels, shares * x)[labels]
+        return image
+
+    start = np.random.default_rng(0).normal(size=own.size) + 3 * perron
+    values = arnoldi(
+        product,
+        start,
+        1 if perron else 3,
+        which="LR" if perron else "LM",
+        ncv=24,
+        tol=1e-9,
+        maxiter=RESTARTS,
+    )[0]
+    if values.size < (1 if perron else 3):
+        return None
+    factor = float(abs(values).max())
+    doubt = TOLERANCE / 4
+    shown = perron and _is_above(product, own.size, factor + doubt)
+    return Interval(1 - factor - doubt, 1 - factor + doubt, shown)
+
+
+def _is_above(product: Product, size: int, limit: float) -> bool:
+    """A positive ``v`` with ``W v < limit v`` shows that no eigenvalue is larger (Collatz)."""
+    vector = krylov(lambda x: limit * x - product(x), np.ones(size), 0.5 / size**0.5)
+    return vector is not None and bool(
+        (vector > 0).all() and (product(vector) < limit * vector).all()
+    )
