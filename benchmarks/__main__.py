@@ -8,6 +8,7 @@ from importlib.metadata import version
 from benchmarks import (
     accuracy,
     balance,
+    convex,
     exactness,
     growth,
     joint,
@@ -36,6 +37,8 @@ SECTIONS = {
     "sweep": sweep.rows,
     "proofs": exactness.proof_rows,
     "joint": joint.rows,
+    "fastest": convex.rows,
+    "repairs": convex.repair_rows,
     "planted": balance.planted_rows,
     "levers": levers.rows,
     "shortlist": levers.shortlist_rows,

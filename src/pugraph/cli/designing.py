@@ -1,7 +1,7 @@
 """The commands that change weights: design and repair."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -18,7 +18,8 @@ from pugraph.cli.flags import (
 )
 from pugraph.cli.inputs import Reader, with_reader
 from pugraph.cli.pairs import pair_option, pairs_in
-from pugraph.cli.session import NO_RESULT, print_json, show, tell, working
+from pugraph.cli.session import NO_RESULT, closing_in, print_json, show, tell, working
+from pugraph.design.fastest import ACCURACY
 from pugraph.io.text.messages import naming
 from pugraph.io.writing.output import check_destination
 from pugraph.present.blocks import describe
@@ -44,10 +45,16 @@ def design(
     least_change: Annotated[
         bool, Option("--least-change", help="Change the weights as little as possible.")
     ] = False,
+    fastest: Annotated[
+        str | None, Option(metavar="AIM", help="Instead: the fastest averaging, mixing or rate.")
+    ] = None,
+    accuracy: Annotated[
+        float, Option(metavar="A", help="For --fastest: at which the usual rules are compared.")
+    ] = ACCURACY,
     top: Top = 20,
     json: Json = False,
 ) -> None:
-    """Find weights on the same edges that give a wanted consensus value, or influence."""
+    """Find weights on the same edges for a wanted value, influence, or the fastest agreement."""
     limits: dict[str, Any] = {
         "min_weight": min_weight,
         "max_weight": max_weight,
@@ -56,6 +63,14 @@ def design(
     check_destination(out, [edges, states, influence])
     graph = read.graph(edges)
     start = read.optional_states(states, graph)
+    if fastest is not None:
+        if edge or least_change or start or {value, influence, *limits.values()} != {None}:
+            raise pg.InputError(
+                "--fastest takes no states, no other goal and no bounds on the weights"
+            )
+        with _search(graph, json, closing_in("Closing the bounds")) as progress:
+            quickest = pg.design_fastest(graph, fastest, accuracy=accuracy, progress=progress)
+        return _deliver(quickest, out, top, json)
     with _search(graph, json):
         if influence is None and start is not None and value is not None:
             free = pairs_in(graph, edge, edges)
@@ -68,7 +83,7 @@ def design(
             with naming(influence):
                 found = pg.design_influence(graph, read.table(influence, graph, states=True))
         else:
-            raise pg.InputError("give --states and --value, or --influence with no other goal")
+            raise pg.InputError("give --states and --value, or else --influence or --fastest")
     _deliver(found, out, top, json)
 
 
@@ -81,7 +96,7 @@ def repair(
     top: Top = 20,
     json: Json = False,
 ) -> None:
-    """Find a small change of weights that gives consensus, by a local search."""
+    """Find a small change of weights that gives consensus."""
     check_destination(out, [edges])
     graph = read.graph(edges)
     with _search(graph, json):
@@ -90,10 +105,12 @@ def repair(
 
 
 @contextmanager
-def _search(graph: pg.Graph, json: bool) -> Iterator[None]:
+def _search(
+    graph: pg.Graph, json: bool, bar: AbstractContextManager[Any] | None = None
+) -> Iterator[Any]:
     try:
-        with working("Searching"):
-            yield
+        with bar or working("Searching") as progress:
+            yield progress
     except pg.DesignError as error:
         impossible = isinstance(error, pg.ImpossibleDesignError)
         tell(f"{'impossible' if impossible else 'none found'}: {error}")

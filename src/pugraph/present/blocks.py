@@ -58,6 +58,12 @@ def number(value: float | None, absent: str = "unknown", digits: int = 6) -> str
     return "unbounded" if math.isinf(value) else f"{value + 0.0:.{digits}g}"
 
 
+def factor_text(factor: float) -> str:
+    """With four digits of its distance from 1, at the least."""
+    nines = -math.floor(math.log10(1 - factor)) - 1 if 0 < factor < 1 else 0
+    return number(factor, digits=min(max(6, nines + 4), 16))
+
+
 def grid(
     title: str,
     columns: Sequence[str],
@@ -87,6 +93,7 @@ _ANSWERS = {
     "max_step": "the largest step",
     "edges": "the margins",
     "safe": "the safe bound",
+    "achieved": "what the weights achieve",
 }
 
 

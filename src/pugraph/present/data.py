@@ -17,6 +17,7 @@ from pugraph.arrays import Floats
 from pugraph.design.result import Design
 from pugraph.display import plain_data
 from pugraph.graph import Graph, Node
+from pugraph.limits import FACTOR_EDGES
 from pugraph.nodes import LISTED
 from pugraph.present.reading import reading_data
 
@@ -139,6 +140,16 @@ def _limits(found: Outcome) -> dict[str, Any]:
     }
 
 
+def shown_factor(found: Outcome) -> float | None:
+    """Unasked, it is left out where it would take many times as long as the limits."""
+    if found.graph.weights.size > FACTOR_EDGES and found.settling.dynamics.discrete:
+        found.settling.note(
+            "the factor is left out on so large a graph; .factor gives it in Python"
+        )
+        return None
+    return found.factor
+
+
 def outcomes_data(found: Mapping[str, Outcome], nodes: Sequence[Node] = ()) -> dict[str, Any]:
     """The first start's answers, and if there are several, each one's under ``outcomes``."""
     first = next(iter(found.values()))
@@ -149,7 +160,11 @@ def outcomes_data(found: Mapping[str, Outcome], nodes: Sequence[Node] = ()) -> d
         "reason": first.reason,
         **_limits(first),
     }
-    data |= {"influence": _shares(first.graph, first.influence), "rate": first.rate}
+    data |= {
+        "influence": _shares(first.graph, first.influence),
+        "rate": first.rate,
+        "factor": shown_factor(first),
+    }
     if len(found) > 1:
         data["outcomes"] = {name: _limits(one) for name, one in found.items()}
     if nodes:
@@ -187,6 +202,7 @@ def design_data(design: Design) -> dict[str, Any]:
         "weakest_edge": None if design.weakest is None else margin_data(design.weakest),
         "negative_edges": design.negative_edges,
         "rms_change": design.rms_change,
+        "rms_bound": design.rms_bound,
         "largest_change": design.largest_change,
         "changes": named_rows(design.changes),
         **reading_data(design.graph),

@@ -1,38 +1,108 @@
 """What is said about a design."""
 
+from typing import Any
+
+from pugraph.design.fastest import Fastest, Rule
 from pugraph.design.result import Design, WeightChange
+from pugraph.display import plain_data
 from pugraph.nodes import counted
 from pugraph.present.blocks import (
     Block,
     Facts,
     Line,
     describe,
+    factor_text,
     grid,
     note_lines,
     number,
     printable,
+    unconfirmed_lines,
 )
+from pugraph.present.data import design_data
 from pugraph.present.edges import margin_on_edge
 from pugraph.present.network import about
 
 
-@describe.register
-def _(design: Design, top: int | None) -> list[Block]:
+def _weakest(design: Design) -> tuple[str, str]:
+    return "Weakest margin", "unknown" if design.weakest is None else margin_on_edge(design.weakest)
+
+
+def _changes(design: Design, top: int | None) -> list[Block]:
     def row(change: WeightChange) -> list[str]:
         return [*map(printable, change[:2]), number(change.before), number(change.after)]
 
-    weakest = "unknown" if design.weakest is None else margin_on_edge(design.weakest)
+    changes, columns = design.changes, ("source", "target", "before", "after")
+    return [grid("Changed edges, most first", columns, changes, top, row, 2)] if changes else []
+
+
+@describe.register
+def _(design: Design, top: int | None) -> list[Block]:
     moved = (
-        f"{100 * design.rms_change:.3g}% (root mean square), at most "
+        f"{_percent(design.rms_change)} (root mean square), at most "
         f"{100 * design.largest_change:,.1f}%; {len(design.changes):,} of "
         f"{counted(design.graph.weights.size, 'edge')}"
     )
-    pairs = [("Rate", number(design.rate)), ("Weakest margin", weakest), ("Weights moved", moved)]
+    pairs = [("Rate", number(design.rate)), _weakest(design), ("Weights moved", moved)]
     if design.analysis.states is not None:
         pairs.insert(0, ("Value", number(design.consensus_value)))
+    if design.rms_bound:  # less what rounding to four digits could add
+        pairs.append(
+            ("Lower bound", f"{_percent(design.rms_bound * (1 - 5e-4))}: no repair moves them less")
+        )
     opening = Line("A design was found, and it reaches consensus.", "good")
-    columns = "source", "target", "before", "after"
-    table = [grid("Changed edges, most first", columns, design.changes, top, row, 2)] * bool(
-        design.changes
-    )
-    return [opening, *about(design.graph), Facts(pairs), *table, *note_lines(design.notes)]
+    return [
+        opening,
+        *about(design.graph),
+        Facts(pairs),
+        *_changes(design, top),
+        *note_lines(design.notes),
+    ]
+
+
+def _percent(share: float) -> str:
+    return f"{100 * share:,.0f}%" if share >= 10 else f"{100 * share:.4g}%"
+
+
+@describe.register
+def _(found: Fastest, top: int | None) -> list[Block]:
+    is_rate = found.aim == "rate"
+    name, shown = ("rate", number) if is_rate else ("factor", factor_text)
+
+    def row(rule: Rule) -> list[str]:
+        return [
+            rule.name,
+            shown(rule.value),
+            number(rule.duration, digits=4) if is_rate else f"{rule.duration:,.0f}",
+        ]
+
+    pairs = [
+        (
+            name.capitalize(),
+            shown(found.achieved) + ("" if is_rate else ", for each step x <- x - L x"),
+        ),
+        ("Bound", f"{shown(found.bound)}: no weights on these links do better"),
+        _weakest(found),
+    ]
+    title = f"Beside the usual rules, until disagreement is {found.accuracy:g} of what it was"
+    return [
+        Line(f"Fastest weights for {'the rate' if is_rate else found.aim} were found.", "good"),
+        *about(found.graph),
+        Facts(pairs),
+        *unconfirmed_lines(found.unconfirmed),
+        grid(title, ("weights", name, "time" if is_rate else "steps"), found.rules, None, row),
+        *_changes(found, top and min(top, 10)),
+        *note_lines(found.notes),
+    ]
+
+
+@plain_data.register
+def fastest_data(found: Fastest) -> dict[str, Any]:
+    keys = "name", *(("rate", "time") if found.aim == "rate" else ("factor", "steps"))
+    return {
+        "aim": found.aim,
+        "achieved": found.achieved,
+        "bound": found.bound,
+        "accuracy": found.accuracy,
+        "rules": [dict(zip(keys, rule, strict=True)) for rule in found.rules],
+        "unconfirmed": list(found.unconfirmed),
+    } | design_data(found)

@@ -14,12 +14,14 @@ from pugraph.present.blocks import (
     Facts,
     Line,
     describe,
+    factor_text,
     grid,
     note_lines,
     number,
     printable,
     unconfirmed_lines,
 )
+from pugraph.present.data import shown_factor
 from pugraph.present.network import about, is_even, share_grid
 
 
@@ -91,6 +93,17 @@ def describe_outcomes(
     first = next(iter(found.values()))
     blocks = [*outcome_verdict(first), *about(first.graph)]
     blocks += [Facts([("Rate", number(first.rate))])] if first.rate else []
+    if (factor := shown_factor(first)) is not None:
+        blocks.append(
+            Facts(
+                [
+                    (
+                        "Factor",
+                        f"{factor_text(factor)} of the distance to the limit stays in each step",
+                    )
+                ]
+            )
+        )
     blocks += unconfirmed_lines(first.unconfirmed)
     for name, one in found.items():
         blocks += limit_blocks(one, top, name if len(found) > 1 else None)
