@@ -26,7 +26,7 @@ from pugraph.meaning import objects
 from pugraph.meaning.context import Context
 from pugraph.meaning.matrices import is_symmetric
 from pugraph.meaning.options import ReadOptions
-from pugraph.meaning.reading import Reading, account
+from pugraph.meaning.reading import Reading, account, positions_in
 from pugraph.meaning.records import Records
 from pugraph.meaning.weights import warn_of_idle_codes
 from pugraph.memo import Memo, remembered
@@ -209,7 +209,7 @@ class Graph(Displayable):
         """Build from NetworkX, where ``u -> v`` means that u listens to v.
 
         Args:
-            graph: Any kind of NetworkX graph. An undirected edge becomes two.
+            graph: Any kind of NetworkX or igraph graph. An undirected edge becomes two.
             weight: The attribute that holds the weights, a function of ``(u, v, attributes)``,
                 or None for weights of 1. An edge without the attribute has weight 1.
             duplicates: How a multigraph's parallel edges merge, as in `from_edges`.
@@ -282,6 +282,11 @@ class Graph(Displayable):
         if len(set(names)) < len(names):
             raise InputError("two different nodes have the same name when written as text")
         return names
+
+    @property
+    def positions(self) -> Floats | None:
+        """A row for each node, if all have the attributes x and y, or pos, and not all the same."""
+        return positions_in(self.attributes, len(self))
 
     @remembered
     def _node_table(self) -> dict[Node, int]:
@@ -425,14 +430,14 @@ class Graph(Displayable):
 
 
 GraphLike = Graph | Any
-"""A `Graph`, a NetworkX graph, a DataFrame of edges, or a square matrix."""
+"""A `Graph`, a NetworkX or igraph graph, a DataFrame of edges, or a square matrix."""
 
 
 def as_graph(value: GraphLike) -> Graph:
     """`value` itself if it is a `Graph`, and else the graph that it describes."""
     if isinstance(value, Graph):
         return value
-    if objects.is_networkx(value):
+    if objects.is_networkx(value) or objects.is_igraph(value):
         return Graph.from_networkx(value)
     if objects.is_edge_frame(value):
         return Graph.from_edges(value)
@@ -447,7 +452,9 @@ def as_graph(value: GraphLike) -> Graph:
         return graph
     hint = ": read_graph reads a file" if isinstance(value, str) or hasattr(value, "stem") else ""
     kind = type(value).__name__
-    raise InputError(f"expected a Graph, a NetworkX graph or a square matrix, not {kind}{hint}")
+    raise InputError(
+        f"expected a Graph, a NetworkX or igraph graph, or a square matrix, not {kind}{hint}"
+    )
 
 
 def _restored(arrays: Any, reading: Reading | None, attributes: dict[str, Any]) -> Graph:

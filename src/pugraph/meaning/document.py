@@ -13,6 +13,9 @@ from pugraph.meaning.reading import typed
 from pugraph.meaning.records import Records
 from pugraph.nodes import shown, some_names
 
+OURS = "pugraph"
+"""What we call a graph that we write. Its ids are the names, whatever labels it has."""
+
 
 class Nodes:
     """Nodes by id, with their attributes."""

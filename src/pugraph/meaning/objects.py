@@ -34,6 +34,10 @@ def is_networkx(value: object) -> bool:
     return hasattr(value, "is_directed") and hasattr(value, "is_multigraph")
 
 
+def is_igraph(value: object) -> bool:
+    return hasattr(value, "vcount") and hasattr(value, "get_edgelist")
+
+
 def by_label(values: Any, what: str) -> dict[Any, Any]:
     """A mapping or a pandas Series as a dict. A label may not repeat."""
     found: dict[Any, Any] = {}
@@ -137,9 +141,9 @@ def _rows(source: Context, edges: Any) -> Iterable[Any]:
         if edge_headings(source, edges.columns) is None:
             return edges.itertuples(index=False)
         edges = edges.to_dict("records")
+    elif is_networkx(edges) or is_igraph(edges):
+        raise InputError("this is a NetworkX or igraph graph: use Graph.from_networkx")
     elif type(edges).__module__.startswith("networkx"):
-        if is_networkx(edges):
-            raise InputError("this is a NetworkX graph: use Graph.from_networkx")
         if isinstance(edges, Mapping):  # a view lists pairs, and on a multigraph their keys
             return (edge[:2] for edge in edges)
     elif isinstance(edges, Mapping) or getattr(getattr(edges, "index", None), "nlevels", 1) == 2:
@@ -165,17 +169,38 @@ def _rows(source: Context, edges: Any) -> Iterable[Any]:
 
 
 def networkx_edges(source: Context, graph: Any, weight: Weight) -> Records:
+    if is_igraph(graph):
+        return _igraph_edges(source, graph, weight)
     if not is_networkx(graph):
-        raise InputError(f"expected a NetworkX graph, not {type(graph).__name__}")
+        raise InputError(f"expected a NetworkX or igraph graph, not {type(graph).__name__}")
     held = [data for _, data in graph.nodes(data=True)]
     names = dict.fromkeys(key for data in held for key in data)
     attributes = {str(key): [data.get(key) for data in held] for key in names}
-    found = graph_edges(source, list(graph.nodes), graph.edges(data=True), weight)
+    found = _graph_edges(source, list(graph.nodes), graph.edges(data=True), weight)
     two_way = not graph.is_directed() or found.two_way
     return replace(found, two_way=two_way, attributes=attributes, format="networkx")
 
 
-def graph_edges(
+def _igraph_edges(source: Context, graph: Any, weight: Weight) -> Records:
+    """Nodes go by their names if those are distinct, and else by their numbers."""
+    attributes = {str(key): graph.vs[key] for key in graph.vs.attributes()}
+    named = len(set(attributes.get("name", ())) - {None}) == graph.vcount() > 0
+    nodes = attributes.pop("name") if named else list(range(graph.vcount()))
+    columns = {key: graph.es[key] for key in graph.es.attributes()}
+    edges = (
+        (
+            nodes[i],
+            nodes[j],
+            {key: values[k] for key, values in columns.items() if values[k] is not None},
+        )
+        for k, (i, j) in enumerate(graph.get_edgelist())
+    )
+    found = _graph_edges(source, nodes, edges, weight)
+    two_way = not graph.is_directed() or found.two_way
+    return replace(found, two_way=two_way, attributes=attributes, format="igraph")
+
+
+def _graph_edges(
     source: Context, nodes: list[Node], edges: Iterable[Any], weight: Weight
 ) -> Records:
     """From another library's graph, whose `edges` are (source, target, attributes)."""

@@ -1,9 +1,13 @@
 """The account of how a file or object was read."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
+from pugraph.arrays import Floats
 from pugraph.meaning.records import Records
 
 
@@ -30,6 +34,20 @@ class Reading:
 
 def account(found: Records, format: str, directed: bool) -> Reading:
     return Reading(found.format or format, directed, found.weight, found.sign, found.unused)
+
+
+def positions_in(attributes: Mapping[str, Sequence[Any]], size: int) -> Floats | None:
+    known = {name.casefold(): values for name, values in attributes.items()}
+    for x, y in (("x", "y"), ("longitude", "latitude"), ("lon", "lat"), ("pos", "")):
+        with suppress(KeyError, TypeError, ValueError, OverflowError):
+            places = np.array([known[x], known[y]], float).T if y else np.array(known[x], float)
+            if (
+                places.shape == (size, 2)
+                and np.isfinite(places).all()
+                and np.ptp(places, axis=0).any()
+            ):
+                return places
+    return None
 
 
 def typed(attributes: Mapping[str, Sequence[str | None]]) -> dict[str, Sequence[Any]]:
