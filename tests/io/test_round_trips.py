@@ -13,6 +13,7 @@ from samples import PACKERS, WRITERS
 import pugraph as pg
 
 FORMATS = ["csv", "tsv", "txt", "xlsx", "graphml", "gml", "json", "mtx"]
+FORMATS += ["gexf", "net", "parquet", "feather", "csv.gz", "gml.xz"]
 NAMES = [
     *["007", "NA", "1e5", "source", "target", "weight", "time", "Zoë", "日本", "TRUE", "#N/A"],
     *["=1+1", "+x", "-1", "@SUM(A1)", "'=x", "''", "'", " =pad", "pad ", "\tx", " ", "a\nb"],
@@ -49,14 +50,17 @@ def test_what_other_programs_write_gives_the_same_graph_packed_or_not(write, kin
         assert pg.read_graph(write("network", pack(WRITERS[kind](graph)))) == graph
 
 
-@pytest.mark.parametrize("suffix", ["net", "gexf", "dl", "adjlist", "npy", "mat", "csv.gz"])
-def test_our_tables_open_under_the_ending_of_any_other_format(write, suffix):
+@pytest.mark.parametrize(
+    "suffix", ["net", "gexf", "dl", "npy", "mat", "csv.gz", "parquet", "sif", "tgf", "ods"]
+)
+def test_a_table_that_an_earlier_release_misnamed_still_opens(write, suffix):
     graph = named_graph(0, "csv")
-    pg.write_graph(graph, f"g.{suffix}")
+    pg.write_graph(graph, "g.csv")
+    os.rename("g.csv", f"g.{suffix}")
     assert pg.read_graph(f"g.{suffix}") == graph
 
 
-@pytest.mark.parametrize("suffix", ["csv", "tsv", "xlsx"])
+@pytest.mark.parametrize("suffix", ["csv", "tsv", "xlsx", "parquet", "tsv.gz"])
 def test_states_and_trajectories_keep_their_names(write, suffix):
     ring = pg.cycle_graph(len(NAMES))
     graph = pg.Graph(NAMES, ring.sources, ring.targets, ring.weights)
@@ -133,10 +137,11 @@ READERS = {
 }
 
 
-@pytest.mark.parametrize("kind", [*FORMATS, *SAMPLES])
+@pytest.mark.parametrize("kind", dict.fromkeys([*FORMATS, *SAMPLES]))
 def test_a_damaged_file_gives_a_result_or_an_input_error(write, kind):
     name, rng = f"g.{kind}", np.random.default_rng(0)
-    pg.write_graph(pg.path_graph(3, 1.5, 2), name)
+    if kind not in SAMPLES:
+        pg.write_graph(pg.path_graph(3, 1.5, 2), name)
     original, refused = SAMPLES.get(kind) or Path(name).read_bytes(), 0
     for _ in range(int(os.environ.get("PUGRAPH_DAMAGE_TRIALS", 250))):
         write(name, damaged(original, rng))

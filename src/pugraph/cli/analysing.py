@@ -14,7 +14,7 @@ from pugraph.cli.pairs import pair_option, pairs_in
 from pugraph.cli.session import NO_RESULT, print_json, show, tell, working
 from pugraph.cli.workers import Workers
 from pugraph.io.text.messages import naming
-from pugraph.io.writing.output import check_destination
+from pugraph.io.writing.endings import check_output
 from pugraph.limits import MARGIN_NODES, TABLE_MARGIN_NODES
 from pugraph.present.blocks import Line, describe, unconfirmed_lines
 from pugraph.present.data import edge_data
@@ -133,7 +133,7 @@ def robust(
 ) -> None:
     """Say how far the negative weights, or all weights at once, can move."""
     if out is not None:
-        check_destination(out, [edges])
+        check_output(out, "network", [edges])
     graph = read.graph(edges)
     with working("Searching") as progress:
         found = pg.robustness(graph, pairs_in(graph, edge, edges), progress=progress)

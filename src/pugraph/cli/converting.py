@@ -4,7 +4,7 @@ import pugraph as pg
 from pugraph.cli.flags import Edges, Json, Out
 from pugraph.cli.inputs import Reader, with_reader
 from pugraph.cli.session import print_json, show, tell, working
-from pugraph.io.writing.output import check_destination
+from pugraph.io.writing.endings import check_output
 from pugraph.present.network import about
 from pugraph.present.reading import reading_data
 
@@ -12,7 +12,7 @@ from pugraph.present.reading import reading_data
 @with_reader
 def convert(read: Reader, edges: Edges, out: Out, json: Json = False) -> None:
     """Write the network as it was read, in the format that the ending names."""
-    check_destination(out, [edges])
+    check_output(out, "network", [edges])
     graph = read.graph(edges)
     with working("Writing"):
         pg.write_graph(graph, out)

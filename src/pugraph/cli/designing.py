@@ -21,7 +21,7 @@ from pugraph.cli.pairs import pair_option, pairs_in
 from pugraph.cli.session import NO_RESULT, closing_in, print_json, show, tell, working
 from pugraph.design.fastest import ACCURACY
 from pugraph.io.text.messages import naming
-from pugraph.io.writing.output import check_destination
+from pugraph.io.writing.endings import check_output
 from pugraph.present.blocks import describe
 from pugraph.present.reading import reading_data, reading_line
 
@@ -60,7 +60,7 @@ def design(
         "max_weight": max_weight,
         "min_margin": min_margin,
     }
-    check_destination(out, [edges, states, influence])
+    check_output(out, "network", [edges, states, influence])
     graph = read.graph(edges)
     start = read.optional_states(states, graph)
     if fastest is not None:
@@ -97,7 +97,7 @@ def repair(
     json: Json = False,
 ) -> None:
     """Find a small change of weights that gives consensus."""
-    check_destination(out, [edges])
+    check_output(out, "network", [edges])
     graph = read.graph(edges)
     with _search(graph, json):
         found = pg.repair(graph, rate)

@@ -22,6 +22,7 @@ from pugraph.cli.flags import (
 from pugraph.cli.inputs import Reader, with_reader
 from pugraph.cli.session import NO_RESULT, print_json, show, tell, working
 from pugraph.io.text.messages import naming
+from pugraph.io.writing.endings import check_output
 from pugraph.io.writing.output import check_destination
 from pugraph.models import DEFAULT
 from pugraph.present.data import outcomes_data
@@ -79,7 +80,7 @@ def simulate(
     hold: Hold = None,
 ) -> None:
     """Write the states over time as a table: time, then a column for each node."""
-    check_destination(out, [edges, states, susceptibility])
+    check_output(out, "table", [edges, states, susceptibility])
     graph = read.graph(edges)
     values = read.states(states, graph)
     options = model_options(read, graph, model, susceptibility, hold)

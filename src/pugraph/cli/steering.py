@@ -12,7 +12,7 @@ from pugraph.cli.flags import Edges, Hold, Json, Model, States, Susceptibility, 
 from pugraph.cli.inputs import Reader, with_reader
 from pugraph.cli.session import NO_RESULT, print_json, show, tell, working
 from pugraph.design.levers import settling_models
-from pugraph.io.writing.output import check_destination
+from pugraph.io.writing.endings import check_output
 from pugraph.models import DEFAULT
 from pugraph.present.blocks import describe
 from pugraph.present.reading import reading_data, reading_line
@@ -49,7 +49,9 @@ def levers(
     if out is not None:
         if change is None:
             raise pg.InputError("--out writes what --change finds, so it needs that")
-        check_destination(out, [edges, states, susceptibility])
+        check_output(
+            out, "network" if change == "links" else "table", [edges, states, susceptibility]
+        )
     graph = read.graph(edges)
     values, options = (
         read.states(states, graph),

@@ -6,7 +6,7 @@ from pugraph.errors import InputError
 from pugraph.io.text.source import Source
 from pugraph.io.text.xml import XmlReader, opening
 from pugraph.meaning.declared import compare_count
-from pugraph.meaning.document import Document
+from pugraph.meaning.document import OURS, Document
 from pugraph.meaning.records import Records
 from pugraph.meaning.words import folded
 from pugraph.nodes import shown
@@ -42,7 +42,7 @@ def read_gexf(source: Source) -> Records:
         document.columns["weight"] = document.columns.pop(_DECLARED)
         document.columns["weight"].heading = "weight"
     # Gephi leaves out each weight that is 1.
-    return document.finish(reader.two_way, "label", ids=r"n?[0-9]+(\.0)?", warn=False)
+    return document.finish(reader.two_way, reader.label, ids=r"n?[0-9]+(\.0)?", warn=False)
 
 
 @dataclass
@@ -62,6 +62,7 @@ class _Reader(XmlReader):
         self.source, self.document = source, Document(source, _TIMES)
         self.two_way: bool | None = None
         self.counts: dict[str, tuple[str | None, int]] = {}
+        self.label: str | None = "label"
         self.edges, self._changing = 0, False
         self._titles: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
         self._defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
@@ -98,6 +99,7 @@ class _Reader(XmlReader):
 
     def _open_graph(self, attributes: dict[str, str], line: int) -> None:
         kind = attributes.get("defaultedgetype", attributes.get("edges", "undirected"))
+        self.label = None if attributes.get("name") == OURS else "label"
         self.two_way = _TWO_WAY.get(kind.strip().casefold())
         if self.two_way is None:
             raise InputError(f"the default edge type {shown(kind)} is unknown", line=line)

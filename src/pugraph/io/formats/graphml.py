@@ -6,7 +6,7 @@ from pugraph.errors import InputError
 from pugraph.io.text.source import Source
 from pugraph.io.text.xml import XmlReader
 from pugraph.meaning.declared import compare_count
-from pugraph.meaning.document import Document
+from pugraph.meaning.document import OURS, Document
 from pugraph.meaning.records import Records, choose_layer
 from pugraph.meaning.selection import note_layer
 from pugraph.nodes import shown
@@ -29,7 +29,7 @@ def read_graphml(source: Source) -> Records:
         source, "node", chosen.tag.get("parse.nodes"), len(document.nodes.places), chosen.line
     )
     compare_count(source, "edge", chosen.tag.get("parse.edges"), len(document.lines), chosen.line)
-    found = document.finish(chosen.two_way, "name", ids="n?[0-9]+")
+    found = document.finish(chosen.two_way, None if chosen.name == OURS else "name", ids="n?[0-9]+")
     return replace(found, relations=[chosen.name]) if len(names) > 1 else found
 
 
