@@ -12,7 +12,7 @@ import numpy as np
 from pugraph.analysis.growth import Camps, is_undirected, split_of
 from pugraph.analysis.outcome import outcome
 from pugraph.arrays import Flags, Floats, frozen
-from pugraph.display import Displayable, plain_data
+from pugraph.display import Tabular, plain_data
 from pugraph.errors import InputError
 from pugraph.graph import Edge, Graph, GraphLike, Node, as_graph
 from pugraph.models.base import wiring_of
@@ -34,7 +34,7 @@ class OddCycle(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Frustration(Displayable):
+class Frustration(Tabular):
     """Made by `frustration`. The index lies from `low` to `high`."""
 
     graph: Graph

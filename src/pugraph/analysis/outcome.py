@@ -11,7 +11,7 @@ import numpy as np
 from pugraph.analysis.influence import Influence
 from pugraph.analysis.settling import Settling
 from pugraph.arrays import EPS, Floats, frozen
-from pugraph.display import Displayable, plain_data
+from pugraph.display import Tabular, plain_data
 from pugraph.errors import LimitError, NoLimitError, UnresolvedError
 from pugraph.graph import Graph, GraphLike, Node, as_graph
 from pugraph.limits import TOLERANCE
@@ -31,7 +31,7 @@ class Change(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Outcome(Displayable):
+class Outcome(Tabular):
     """Made by `outcome`. Each answer is computed when it is first read, and is None without a
     limit.
 

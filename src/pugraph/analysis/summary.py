@@ -16,7 +16,7 @@ from pugraph.analysis.sensitivity import Sensitivities, sensitivities
 from pugraph.analysis.system import system_of
 from pugraph.analysis.verdict import Verdict, verdict
 from pugraph.arrays import Floats
-from pugraph.display import Displayable, plain_data
+from pugraph.display import Tabular, plain_data
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.graph import Edge, Graph, GraphLike, as_graph
 from pugraph.limits import MARGIN_NODES, TOLERANCE, TREE_MARGIN_NODES
@@ -28,7 +28,7 @@ _T = TypeVar("_T")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Analysis(Displayable):
+class Analysis(Tabular):
     """Made by `analyze`. An answer is None without consensus, or if it cannot be vouched for."""
 
     graph: Graph

@@ -10,6 +10,7 @@ from pugraph.analysis.frustration import TIME_LIMIT
 from pugraph.cli.flags import Edges, Json, Top
 from pugraph.cli.inputs import Reader, with_reader
 from pugraph.cli.session import closing_in, print_json, show
+from pugraph.cli.tables import OutEdges, OutNodes, Tables
 from pugraph.present.balance import cycles_data
 from pugraph.present.blocks import describe
 
@@ -25,12 +26,15 @@ def balance(
     cycles: Annotated[
         bool, Option("--cycles", help="Add the lower bound's odd cycles to the JSON.")
     ] = False,
+    out_nodes: OutNodes = None,
+    out_edges: OutEdges = None,
     top: Top = 20,
     json: Json = False,
 ) -> None:
     """Say how far the network is from balance, which two camps fit best, and what breaks them."""
     if cycles and not json:
         raise pg.InputError("--cycles needs --json")
+    tables = Tables(out_nodes, out_edges).checked(edges)
     start = time.monotonic()
     graph = read.graph(edges)
     left = (
@@ -40,6 +44,7 @@ def balance(
     )
     with closing_in("Frustration") as progress:
         found = pg.frustration(graph, signs_only=signs_only, time_limit=left, progress=progress)
+    tables.write(graph, found)
     if json:
         print_json(found.to_dict() | ({"cycles": cycles_data(found)} if cycles else {}))
     else:

@@ -21,6 +21,7 @@ from pugraph.cli.flags import (
 )
 from pugraph.cli.inputs import Reader, with_reader
 from pugraph.cli.session import NO_RESULT, print_json, show, tell, working
+from pugraph.cli.tables import OutEdges, OutNodes, Tables
 from pugraph.io.text.messages import naming
 from pugraph.io.writing.endings import check_output
 from pugraph.io.writing.output import check_destination
@@ -28,6 +29,7 @@ from pugraph.models import DEFAULT
 from pugraph.present.data import outcomes_data
 from pugraph.present.outcomes import describe_outcomes
 from pugraph.present.reading import reading_line
+from pugraph.present.tables import outcomes_columns
 
 
 @with_reader
@@ -46,10 +48,13 @@ def outcome(
             metavar="NAME", help="Show whose states make up this node's limit; may be repeated."
         ),
     ] = None,
+    out_nodes: OutNodes = None,
+    out_edges: OutEdges = None,
     top: Top = 20,
     json: Json = False,
 ) -> None:
     """Say where the states end, with or without consensus, and by whose influence."""
+    tables = Tables(out_nodes, out_edges).checked(edges, states, susceptibility)
     graph, nodes = read.graph(edges), node or []
     with naming(edges):
         for name in nodes:
@@ -60,6 +65,7 @@ def outcome(
         found = {name: first.with_states(x) for name, x in columns.items()} or {"": first}
         data = outcomes_data(found, nodes) if json else {}
         blocks = [] if json else describe_outcomes(found, top or None, nodes)
+    tables.write(graph, first, lambda: outcomes_columns(found, nodes))
     print_json(data) if json else show(blocks)
     if not first.settles:
         raise typer.Exit(NO_RESULT)

@@ -11,6 +11,7 @@ import pugraph as pg
 from pugraph.cli.flags import Edges, Hold, Json, Model, States, Susceptibility, Top, model_options
 from pugraph.cli.inputs import Reader, with_reader
 from pugraph.cli.session import NO_RESULT, print_json, show, tell, working
+from pugraph.cli.tables import OutEdges, OutNodes, Tables
 from pugraph.design.levers import settling_models
 from pugraph.io.writing.endings import check_output
 from pugraph.models import DEFAULT
@@ -42,6 +43,8 @@ def levers(
         Option("--range", metavar="LOW HIGH", help="For new values: that of the states, or 0 1."),
     ] = None,
     out: Annotated[Path | None, Option(metavar="FILE", help="Write what was changed.")] = None,
+    out_nodes: OutNodes = None,
+    out_edges: OutEdges = None,
     top: Top = 20,
     json: Json = False,
 ) -> None:
@@ -52,6 +55,7 @@ def levers(
         check_output(
             out, "network" if change == "links" else "table", [edges, states, susceptibility]
         )
+    tables = Tables(out_nodes, out_edges).checked(edges, states, susceptibility, beside=out)
     graph = read.graph(edges)
     values, options = (
         read.states(states, graph),
@@ -76,6 +80,7 @@ def levers(
         else:
             tell(reading_line(graph))
         raise typer.Exit(NO_RESULT) from None
+    tables.write(graph, found)
     advice = None if out is None else _write(found, out)
     print_json(data) if json else show(blocks)
     if advice is not None:

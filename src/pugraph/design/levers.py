@@ -17,7 +17,7 @@ from pugraph.design.changes.greedy import Course, Goal, Search, Step, greedy
 from pugraph.design.changes.links import Links
 from pugraph.design.changes.nodes import Holds, Starts, Susceptibilities
 from pugraph.design.changes.susceptibilities import best_susceptibilities
-from pugraph.display import Displayable, plain_data
+from pugraph.display import Tabular, plain_data
 from pugraph.errors import InputError, NoLimitError, UnresolvedError
 from pugraph.graph import Edge, Graph, GraphLike, Node
 from pugraph.models import DEFAULT, all_models
@@ -38,7 +38,7 @@ COUNT = 10
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Levers(Displayable):
+class Levers(Tabular):
     """Made by `levers`. The derivatives are those before any change, and are found when first read.
 
     One that does not exist is None in `edges`, and one that is not resolved is ``nan``.

@@ -18,8 +18,7 @@ from pugraph.present.blocks import (
 )
 from pugraph.present.consensus import camp_facts
 from pugraph.present.data import by_node, camps_data, plain_number
-from pugraph.present.network import about
-from pugraph.present.reading import reading_data
+from pugraph.present.reading import about, reading_data
 
 
 def _bound(value: float) -> str:

@@ -8,6 +8,8 @@ from functools import singledispatch
 from itertools import islice
 from typing import Literal, TypeVar
 
+from pugraph.display import after_loading
+
 _T = TypeVar("_T")
 
 
@@ -78,7 +80,7 @@ def grid(
 @singledispatch
 def describe(result: object, top: int | None) -> list[Block]:
     """The blocks for any result, with at most `top` rows in each table."""
-    return [Line(repr(result))]
+    return after_loading(describe, result, top)
 
 
 def note_lines(notes: Sequence[str]) -> list[Block]:

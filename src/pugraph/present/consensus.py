@@ -20,7 +20,8 @@ from pugraph.present.blocks import (
     printable,
     unconfirmed_lines,
 )
-from pugraph.present.network import about, is_even
+from pugraph.present.network import is_even
+from pugraph.present.reading import about
 
 
 @describe.register

@@ -20,7 +20,7 @@ from pugraph.present.blocks import (
 )
 from pugraph.present.data import design_data
 from pugraph.present.edges import margin_on_edge
-from pugraph.present.network import about
+from pugraph.present.reading import about
 
 
 def _weakest(design: Design) -> tuple[str, str]:

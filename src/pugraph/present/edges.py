@@ -23,7 +23,7 @@ from pugraph.present.blocks import (
     printable,
     unconfirmed_lines,
 )
-from pugraph.present.network import about
+from pugraph.present.reading import about
 
 
 def margin_on_edge(margin: Margin) -> str:

@@ -20,9 +20,8 @@ from pugraph.present.blocks import (
     unconfirmed_lines,
 )
 from pugraph.present.data import by_node, named_rows, plain_number
-from pugraph.present.network import about
 from pugraph.present.outcomes import outcome_verdict
-from pugraph.present.reading import reading_data
+from pugraph.present.reading import about, reading_data
 
 METHODS = {
     "optimal": "Optimal: no other choice within the range does better.",

@@ -8,33 +8,15 @@ from pugraph.analysis.influence import Influence
 from pugraph.analysis.simulation import Trajectory
 from pugraph.analysis.speed import Spectrum
 from pugraph.graph import Graph
-from pugraph.nodes import counted
 from pugraph.present.blocks import (
     Block,
     Grid,
-    Line,
     describe,
     grid,
     number,
     printable,
 )
-from pugraph.present.reading import reading_line
-
-CONVENTION = "Each source listens to its target."
-
-
-def size_of(graph: Graph) -> str:
-    negative = int((graph.weights < 0).sum())
-    signs = f", {negative:,} negative" if negative else ""
-    loops = int(np.count_nonzero(graph.self_weights))
-    signs += f", {counted(loops, 'self-weight')}" if loops else ""
-    kind = "; pseudo-undirected" if graph.is_pseudo_undirected else ""
-    return f"{len(graph):,} nodes, {counted(graph.weights.size, 'edge')}{signs}{kind}. {CONVENTION}"
-
-
-def about(graph: Graph) -> list[Block]:
-    """Its size, and how it was read."""
-    return [Line(text) for text in (size_of(graph), reading_line(graph)) if text]
+from pugraph.present.reading import about
 
 
 @describe.register

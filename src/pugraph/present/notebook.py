@@ -1,12 +1,14 @@
-"""Results as HTML fragments for a notebook."""
+"""Results as HTML fragments for a notebook. Loading this fills all hooks of `pugraph.display`."""
 
 from dataclasses import replace
 
 from pugraph.analysis.summary import Analysis
 from pugraph.display import Displayable, notebook_html
+from pugraph.present import balance, consensus, data, designs, edges, levers, outcomes, tables
 from pugraph.present.blocks import Line, describe
 from pugraph.present.html import render
 
+REGISTERED = balance, consensus, data, designs, edges, levers, outcomes, tables
 ROWS = 12
 AT_A_GLANCE = 500
 """Nodes up to which displaying an analysis also computes all its margins."""

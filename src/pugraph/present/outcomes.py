@@ -22,7 +22,8 @@ from pugraph.present.blocks import (
     unconfirmed_lines,
 )
 from pugraph.present.data import shown_factor
-from pugraph.present.network import about, is_even, share_grid
+from pugraph.present.network import is_even, share_grid
+from pugraph.present.reading import about
 
 
 def outcome_verdict(found: Outcome) -> list[Block]:

@@ -1,13 +1,16 @@
-"""What is said about how a network was read."""
+"""What is said about a network's size, and how it was read."""
 
 from dataclasses import asdict
 from typing import Any
 
+import numpy as np
+
 from pugraph.graph import Graph
 from pugraph.meaning.matrices import ENTRIES
-from pugraph.nodes import some_names
-from pugraph.present.blocks import printable
+from pugraph.nodes import counted, some_names
+from pugraph.present.blocks import Block, Line, printable
 
+CONVENTION = "Each source listens to its target."
 _TITLES = {
     "edges": "an edge table",
     "matrix": "a matrix",
@@ -23,6 +26,20 @@ _TITLES = {
     **{name: name for name in ("npy", "npz", "cyjs")},
     **{name: name.title() for name in ("pajek", "parquet", "feather", "netzschleuder")},
 }
+
+
+def size_of(graph: Graph) -> str:
+    negative = int((graph.weights < 0).sum())
+    signs = f", {negative:,} negative" if negative else ""
+    loops = int(np.count_nonzero(graph.self_weights))
+    signs += f", {counted(loops, 'self-weight')}" if loops else ""
+    kind = "; pseudo-undirected" if graph.is_pseudo_undirected else ""
+    return f"{len(graph):,} nodes, {counted(graph.weights.size, 'edge')}{signs}{kind}. {CONVENTION}"
+
+
+def about(graph: Graph) -> list[Block]:
+    """Its size, and how it was read."""
+    return [Line(text) for text in (size_of(graph), reading_line(graph)) if text]
 
 
 def reading_line(graph: Graph) -> str:

@@ -16,9 +16,8 @@ from pugraph.present.blocks import Line, describe, note_lines, printable, unconf
 from pugraph.present.consensus import headline_facts
 from pugraph.present.edges import margin_on_edge
 from pugraph.present.html import render
-from pugraph.present.network import size_of
 from pugraph.present.outcomes import outcome_verdict
-from pugraph.present.reading import reading_line
+from pugraph.present.reading import reading_line, size_of
 
 
 def write_report(

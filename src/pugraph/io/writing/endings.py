@@ -6,6 +6,7 @@ import lzma
 import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, nullcontext
+from functools import partial
 from pathlib import Path
 from typing import Any, BinaryIO, Literal
 
@@ -18,8 +19,8 @@ TABLES = ("csv", "tsv", "xlsx", "parquet", "feather")
 NETWORKS = ("graphml", "gexf", "gml", "net", "json", "mtx")
 _PACKERS: dict[str, Callable[[BinaryIO], Any]] = {
     "gz": lambda file: gzip.GzipFile("", "wb", 6, file, 0),
-    "bz2": lambda file: bz2.BZ2File(file, "wb"),
-    "xz": lambda file: lzma.LZMAFile(file, "wb", preset=3),
+    "bz2": partial(bz2.BZ2File, mode="wb"),
+    "xz": partial(lzma.LZMAFile, mode="wb", preset=3),
 }
 _UNWRITTEN = re.compile(
     "paj|dl|sif|xgmml|cyjs|cx2?|adjlist|np[yz]|mat|dot|gv|lgl|tgf|gdf|vna|tlp|gt|g6|xml|rd(a|ata|s)"

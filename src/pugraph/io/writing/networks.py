@@ -9,11 +9,11 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from pugraph.analysis.growth import is_undirected
 from pugraph.errors import InputError
 from pugraph.graph import Graph
 from pugraph.io.writing.tables import checked_text, uniform
 from pugraph.meaning.document import OURS
+from pugraph.meaning.matrices import is_symmetric
 
 Columns = Mapping[str, Sequence[Any]]
 _TAKEN = {
@@ -28,7 +28,9 @@ _IN_PAJEK = re.compile(r'["\\\t\n\r]|&(?=#?\w+;)')
 
 
 def stays_undirected(graph: Graph) -> bool:
-    return graph.reading is not None and not graph.reading.directed and is_undirected(graph)
+    return (
+        graph.reading is not None and not graph.reading.directed and is_symmetric(graph.edge_list())
+    )
 
 
 def write_network(

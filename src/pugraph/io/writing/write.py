@@ -1,7 +1,5 @@
 """Write networks, states and trajectories in the format that the file's ending names."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from itertools import chain
 from typing import TYPE_CHECKING, Any
@@ -74,8 +72,6 @@ def write_answers(
             if of_nodes and stays_undirected(graph):
                 own = {name: values for name, values in own.items() if is_mirrored(graph, values)}
             write_network(graph, ending, file, {k: v for k, v in nodes.items() if k != "node"}, own)
-        elif ending in NETWORKS:
-            raise InputError(f"a .{ending} file has no place for the answers: use GraphML")
         else:
             table = nodes if of_nodes else edges
             columns = (
@@ -103,7 +99,7 @@ def write_states(states: Mapping[Any, float], path: PathLike) -> None:
         write_table(chain([("node", "value")], rows), ending, file)
 
 
-def write_trajectory(trajectory: Trajectory, path: PathLike) -> None:
+def write_trajectory(trajectory: "Trajectory", path: PathLike) -> None:
     """Write a table with the column ``time``, then one for each node, whole or not at all.
 
     Args:
