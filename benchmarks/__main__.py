@@ -25,6 +25,7 @@ SECTIONS = {
     "accuracy": accuracy.rows,
     "margins": speed.margin_rows,
     "influence": speed.influence_rows,
+    "start": speed.start_rows,
     "growth": growth.rows,
     "memory": memory.rows,
     "largest": memory.largest_rows,

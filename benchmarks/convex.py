@@ -12,8 +12,10 @@ from benchmarks import graphs
 from benchmarks.measure import Row, difference, duration, figure, timed
 
 AIMS = "averaging", "mixing", "rate"
+PATIENCE = 150
+PATIENT = {"SCS": {"time_limit_secs": PATIENCE}}
 CLARABEL_NODES = 100
-"""Its Newton system has a row for each entry of the matrix, and would not fit in memory at 300."""
+"""Its Newton system has a row for each entry of the matrix, so from here it is far the slower."""
 
 
 def _incidence(graph: pg.Graph) -> tuple[Any, Any]:
@@ -38,7 +40,7 @@ def peer_fastest(graph: pg.Graph, aim: str, solver: str) -> float:
     rules += [weights >= 0] * (aim != "averaging") + [abs(ends).T @ weights <= 1] * (
         aim == "mixing"
     )
-    value = float(cvxpy.Problem(cvxpy.Maximize(t), rules).solve(solver))
+    value = float(cvxpy.Problem(cvxpy.Maximize(t), rules).solve(solver, **PATIENT.get(solver, {})))
     return value if aim == "rate" else 1 - value
 
 
@@ -59,7 +61,7 @@ def _speed(value: float, aim: str) -> float:
     return value if aim == "rate" else 1 - value
 
 
-def rows() -> Iterator[Row]:
+def rows(sizes: tuple[int, ...] = (64, 100, 300, 5_000)) -> Iterator[Row]:
     yield (
         "nodes",
         "aim",
@@ -70,7 +72,7 @@ def rows() -> Iterator[Row]:
         "its time",
         "ratio",
     )
-    for size in (64, 100, 300, 5_000):
+    for size in sizes:
         graph = graphs.geometric(size)
         for aim in AIMS:
             ours, found = timed(partial(pg.design_fastest, graph, aim))
@@ -83,7 +85,11 @@ def rows() -> Iterator[Row]:
                 peer_fastest(graph, aim, solver)
                 peers.append((time.perf_counter() - start, solver))
             theirs, name = min(peers, default=(0.0, ""))
-            cells = (name, duration(theirs), figure(ours / theirs)) if peers else ("", "", "")
+            cells = (
+                (name, "over " * (theirs > PATIENCE) + duration(theirs), figure(ours / theirs))
+                if peers
+                else ("", "", "")
+            )
             distance = difference(apart) if apart < 0.01 else figure(apart)
             yield f"{len(graph):,}", aim, duration(ours), distance, figure(achieved / usual), *cells
 

@@ -1,6 +1,8 @@
 """Time for all margins, and for influence and value, beside python-control and QuantEcon."""
 
 import math
+import subprocess
+import sys
 from collections.abc import Iterator
 from functools import partial
 
@@ -57,3 +59,18 @@ def _influence(name: str, graph: pg.Graph) -> Row:
     theirs = seconds(lambda: peers.gth_influence(generator) @ states)
     gap = abs(pg.influence(graph).shares / peers.gth_influence(generator) - 1).max()
     return name, duration(ours), duration(theirs), figure(theirs / ours), difference(gap)
+
+
+def start_rows() -> Iterator[Row]:
+    """Each in a fresh interpreter."""
+
+    def run(*words: str) -> float:
+        return seconds(
+            partial(subprocess.run, [sys.executable, *words], capture_output=True, check=True), 3
+        )
+
+    yield "command", "time", "importing Typer and Rich", "ratio"
+    base = run("-c", "import typer, rich.console")
+    for flag in ("--version", "--help"):
+        ours = run("-m", "pugraph", flag)
+        yield f"pugraph {flag}", duration(ours), duration(base), figure(ours / base)

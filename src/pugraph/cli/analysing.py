@@ -12,6 +12,7 @@ from pugraph.cli.flags import Edges, Json, NoMargins, States, Top
 from pugraph.cli.inputs import Reader, with_reader
 from pugraph.cli.pairs import pair_option, pairs_in
 from pugraph.cli.session import NO_RESULT, print_json, show, tell, working
+from pugraph.cli.tables import OutEdges, OutNodes, Tables
 from pugraph.cli.workers import Workers
 from pugraph.io.text.messages import naming
 from pugraph.io.writing.endings import check_output
@@ -49,10 +50,13 @@ def analyze(
         str, Option(metavar="NAME", help="For the influence: auto, tree, projection, general.")
     ] = "auto",
     workers: Annotated[int, Option(min=1, max=61, metavar="N", help="Processes for margins.")] = 1,
+    out_nodes: OutNodes = None,
+    out_edges: OutEdges = None,
     top: Top = 20,
     json: Json = False,
 ) -> None:
     """Say whether the network reaches consensus, on what, by whose influence, and how robustly."""
+    tables = Tables(out_nodes, out_edges).checked(edges, states)
     graph = read.graph(edges)
     values = read.optional_states(states, graph)
     if sensitivity and values is None:
@@ -62,7 +66,7 @@ def analyze(
         None
         if all_margins
         else MARGIN_NODES
-        if json or not top or workers > 1
+        if json or not top or workers > 1 or tables.wants_edges
         else TABLE_MARGIN_NODES
     )
     pool = Workers(workers) if workers > 1 else nullcontext()
@@ -81,13 +85,14 @@ def analyze(
             sensitivity=sensitivity or None,
         )
         data, blocks = (result.to_dict(), []) if json else ({}, describe(result, top or None))
+        tables.write(graph, result)
     print_json(data) if json else show(blocks)
     if not result.converges:
         raise typer.Exit(NO_RESULT)
 
 
 @with_reader
-def one_edge(
+def edge(
     read: Reader,
     edges: Edges,
     source: Annotated[str, Argument(help="The node that listens.")],

@@ -1,25 +1,74 @@
-"""The program, and the list of its commands."""
+"""The program, and the list of its commands. One is loaded only when it is asked for."""
 
-from importlib import metadata, resources
-from pathlib import Path
-from typing import Annotated
+from collections.abc import Iterator, Mapping
+from importlib import import_module
+from typing import Annotated, Any
 
 import typer
-from typer import Argument, Option
+from typer import Option
+from typer.core import TyperGroup
 
-import pugraph as pg
-from pugraph.cli import analysing, balancing, converting, designing, modelling, steering
-from pugraph.cli.help import Command, Group
-from pugraph.cli.pairs import PairedCommand
-from pugraph.io.writing.output import atomic
+COMMANDS = {
+    "analyze": ("analysing", "Does it reach consensus, on what, and how robustly?"),
+    "outcome": ("modelling", "Where do the states end, under any of four models?"),
+    "levers": ("steering", "What would change that most?"),
+    "balance": ("balancing", "Which two camps fit the signs best?"),
+    "edge": ("analysing", "How far can one weight move, and to what effect?"),
+    "robust": ("analysing", "How far can many weights move at once?"),
+    "design": ("designing", "Which weights give a wanted value, or agree fastest?"),
+    "repair": ("designing", "Which small change gives consensus?"),
+    "simulate": ("modelling", "Write the states over time."),
+    "report": ("modelling", "Write one HTML page with the answers and plots."),
+    "convert": ("converting", "Write the network as it was read."),
+    "examples": ("examples", "Copy the example files into a folder."),
+}
+"""Each has a function of its name in this module of the package, and this line in the help."""
+# Rich's panels would take longer to load than all else that the help needs.
+_PLAIN: dict[str, Any] = {
+    "add_completion": False,
+    "pretty_exceptions_enable": False,
+    "rich_markup_mode": None,
+}
 
-app = typer.Typer(
-    cls=Group, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
-)
+
+class _Commands(Mapping[str, Any]):
+    def __getitem__(self, name: str) -> Any:
+        from pugraph.cli.pairs import PairedCommand
+
+        function, single = (
+            getattr(import_module(f"pugraph.cli.{COMMANDS[name][0]}"), name),
+            typer.Typer(**_PLAIN),
+        )
+        single.command(name, cls=PairedCommand)(function)
+        return typer.main.get_command(single)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(COMMANDS)
+
+    def __len__(self) -> int:
+        return len(COMMANDS)
+
+
+class _Group(TyperGroup):
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(**settings)
+        self.commands = _Commands()  # type: ignore[assignment]
+
+    def list_commands(self, ctx: Any) -> list[str]:
+        return list(COMMANDS)
+
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl([(name, line) for name, (_, line) in COMMANDS.items()])
+
+
+app = typer.Typer(cls=_Group, no_args_is_help=True, **_PLAIN)
 
 
 def _version(wanted: bool) -> None:
     if wanted:
+        from importlib import metadata
+
         print(f"pugraph {metadata.version('pugraph')}")
         raise typer.Exit
 
@@ -32,41 +81,8 @@ def _about(
 ) -> None:
     """Consensus on networks with asymmetric and negative weights, for dx/dt = -Lx.
 
-    In an edge table, each source listens to its target.
+    In an edge table, each source listens to its target. To start: pugraph examples, and then
+    pugraph analyze opinions.csv.
 
     Exit status: 0 done; 1 no consensus, limit or design; 2 bad input.
     """
-
-
-for _name, _command in {
-    "analyze": analysing.analyze,
-    "edge": analysing.one_edge,
-    "outcome": modelling.outcome,
-    "levers": steering.levers,
-    "balance": balancing.balance,
-    "robust": analysing.robust,
-    "design": designing.design,
-    "repair": designing.repair,
-    "simulate": modelling.simulate,
-    "report": modelling.report,
-    "convert": converting.convert,
-}.items():
-    app.command(_name, cls=PairedCommand)(_command)
-
-
-@app.command(cls=Command)
-def examples(folder: Annotated[Path, Argument(help="Where to put them.")] = Path()) -> None:
-    """Copy the example networks and their states into a folder."""
-    shipped = resources.files("pugraph").joinpath("examples").iterdir()
-    files = {folder / entry.name: entry.read_bytes() for entry in shipped if entry.is_file()}
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        for path, content in files.items():
-            if path.exists() and path.read_bytes() != content:
-                raise pg.InputError("a different file has this name: choose another folder", path)
-    except OSError as error:
-        raise pg.InputError(f"cannot write here: {error.strerror}", folder) from None
-    for path, content in sorted(files.items()):
-        with atomic(path) as file:
-            file.write(content)
-        print(path)

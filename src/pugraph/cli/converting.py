@@ -5,8 +5,7 @@ from pugraph.cli.flags import Edges, Json, Out
 from pugraph.cli.inputs import Reader, with_reader
 from pugraph.cli.session import print_json, show, tell, working
 from pugraph.io.writing.endings import check_output
-from pugraph.present.network import about
-from pugraph.present.reading import reading_data
+from pugraph.present.reading import about, reading_data
 
 
 @with_reader

@@ -12,7 +12,11 @@ from pugraph.graph import Graph
 from pugraph.models import all_models
 
 Edges = Annotated[
-    Path, Argument(metavar="EDGES", help="A table source,target,weight: source listens to target.")
+    Path,
+    Argument(
+        metavar="EDGES",
+        help="The network, such as a table source,target,weight: source listens to target.",
+    ),
 ]
 States = Annotated[Path | None, Option(metavar="FILE", help="A table node,value.")]
 Out = Annotated[Path, Option(metavar="FILE", help="The file to write.")]

@@ -1,13 +1,15 @@
 """The repeatable two-word flag ``--edge SOURCE TARGET``, which Typer cannot declare by itself."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import typer
 
 from pugraph.cli.help import Command
-from pugraph.graph import Graph
 from pugraph.io.text.messages import naming
+
+if TYPE_CHECKING:
+    from pugraph.graph import Graph
 
 _JOINT = "\0"  # no argument can hold it
 
@@ -28,7 +30,7 @@ def pair_option(text: str) -> Any:
     return typer.Option("--edge", metavar="SOURCE TARGET", help=text)
 
 
-def pairs_in(graph: Graph, words: list[str] | None, path: Path) -> list[tuple[str, str]] | None:
+def pairs_in(graph: "Graph", words: list[str] | None, path: Path) -> list[tuple[str, str]] | None:
     """The pairs given as flags, checked against the graph so that an error names its file."""
     pairs = []
     for word in words or ():

@@ -14,12 +14,8 @@ from itertools import islice
 from typing import Any
 
 import typer
-from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
 from pugraph.errors import InputWarning, NoConsensusError, PugraphError
-from pugraph.numerics.core.system import Progress as Report
-from pugraph.present import terminal
 from pugraph.present.blocks import Block, printable
 
 NO_RESULT, BAD_INPUT = 1, 2
@@ -59,6 +55,8 @@ def print_json(data: dict[str, Any]) -> None:
 
 
 def show(blocks: list[Block]) -> None:
+    from pugraph.present import terminal
+
     with _output():
         terminal.show(blocks)
 
@@ -111,6 +109,9 @@ def _bar(description: str) -> Iterator[Callable[..., None]]:
     if not sys.stderr.isatty():
         yield lambda **_: None
         return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
     columns = (
         TextColumn("{task.description}"),
         BarColumn(),
@@ -123,7 +124,7 @@ def _bar(description: str) -> Iterator[Callable[..., None]]:
 
 
 @contextmanager
-def working(description: str) -> Iterator[Report]:
+def working(description: str) -> Iterator[Callable[[int, int], None]]:
     with _bar(description) as update:
         yield lambda done, total: update(completed=done, total=total)
 

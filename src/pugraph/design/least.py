@@ -9,7 +9,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import brentq, minimize
+import scipy
 
 from pugraph.analysis.influence import influence
 from pugraph.analysis.margins import margins
@@ -141,7 +141,7 @@ def _linear_optimum(point: _Point, low: Floats, high: Floats) -> tuple[Floats, F
     found = np.zeros(goals.size)
     if goals.size > 1:
         limits = [(-most, most)] + [(0, most)] * (goals.size - 1)
-        found = minimize(
+        found = scipy.optimize.minimize(
             negated_dual, found, jac=True, method="L-BFGS-B", bounds=limits, tol=1e-14
         ).x
 
@@ -149,7 +149,7 @@ def _linear_optimum(point: _Point, low: Floats, high: Floats) -> tuple[Floats, F
         return float(negated_dual(np.r_[first, found[1:]])[1][0])
 
     found[0] = (
-        brentq(gap, -most, most, xtol=1e-17)
+        scipy.optimize.brentq(gap, -most, most, xtol=1e-17)
         if gap(-most) < 0 < gap(most)
         else -most * np.sign(gap(0))
     )

@@ -1,8 +1,8 @@
 """The change of weights that moves every slow eigenvalue of a small graph to a wanted rate."""
 
 import numpy as np
+import scipy
 from scipy.linalg import eig, helmert
-from scipy.optimize import minimize
 
 from pugraph.arrays import Floats
 from pugraph.graph import Graph
@@ -56,7 +56,7 @@ def tuned_change(graph: Graph, sizes: Floats, wanted: float) -> Floats:
     both, options = np.zeros(2 * free.size), {"maxfun": 120 if free.size > 64 else 25}
     with np.errstate(all="ignore"):
         for price in np.geomspace(1, max(1e3, 300 * scale / wanted), 5):
-            both = minimize(
+            both = scipy.optimize.minimize(
                 cost,
                 both,
                 (price,),

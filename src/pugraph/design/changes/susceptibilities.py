@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
+import scipy
 
 from pugraph.analysis.outcome import Outcome
 from pugraph.analysis.slopes import free_nodes, measured
@@ -60,7 +61,6 @@ def _by_policy(first: Outcome, goal: Goal) -> tuple[Floats, bool]:
 
 def _by_descent(first: Outcome, goal: Goal, current: Floats) -> Floats:
     """L-BFGS-B from three starts. The derivative by ``s_i`` is ``y_i ((W z)_i - x_i)``."""
-    from scipy.optimize import Bounds, minimize
 
     matrix, form = averaging(first), goal.form(first)
     top = max(goal.low, min(goal.high, 1 - NEARLY))
@@ -81,12 +81,12 @@ def _by_descent(first: Outcome, goal: Goal, current: Floats) -> Floats:
             found = (
                 start
                 if not (top > goal.low and math.isfinite(value))
-                else minimize(
+                else scipy.optimize.minimize(
                     lambda x, unit=unit: tuple(part / unit for part in cost(x)),
                     start,
                     jac=True,
                     method="L-BFGS-B",
-                    bounds=Bounds(goal.low, top),
+                    bounds=scipy.optimize.Bounds(goal.low, top),
                     options={"maxfun": DESCENTS, "ftol": 1e-12},
                 ).x
             )

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from scipy.linalg import schur
-from scipy.spatial import KDTree
 
 from pugraph.arrays import EPS, Array, Floats, Ints
 from pugraph.numerics.core.threads import one_thread
@@ -97,8 +97,8 @@ def _scatter(matrix: Floats, values: Array, backward: float) -> Floats:
     shaken += matrix
     moved = np.linalg.eigvals(shaken)
     before, after = np.c_[values.real, values.imag], np.c_[moved.real, moved.imag]
-    spread: Floats = KDTree(after).query(before)[0]
-    distance, nearest = KDTree(before).query(after)
+    spread: Floats = scipy.spatial.KDTree(after).query(before)[0]
+    distance, nearest = scipy.spatial.KDTree(before).query(after)
     np.maximum.at(spread, nearest, distance)
     return 4 * spread + backward
 

@@ -11,10 +11,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import scipy
 from scipy import sparse
 from scipy.linalg import rsf2csf, solve_triangular
 from scipy.sparse.csgraph import connected_components
-from scipy.spatial import KDTree
 
 from pugraph.arrays import EPS, Array, Floats, Ints
 from pugraph.numerics.core.eigen import Modes
@@ -59,9 +59,9 @@ def clustered_fractions(modes: Modes) -> Fractions | None:
         return None
     triangle, turn = rsf2csf(*modes.schur, check_finite=False)
     values = triangle.diagonal()
-    ill = KDTree(_plane(modes.values[conditions >= ILL])).query(_plane(values))[0] <= 1e-6 * abs(
-        values
-    )
+    ill = scipy.spatial.KDTree(_plane(modes.values[conditions >= ILL])).query(_plane(values))[
+        0
+    ] <= 1e-6 * abs(values)
     best, least = None, np.inf
     for reach in REACHES:
         labels = _labels(values, ill, reach)
@@ -81,7 +81,7 @@ def _plane(values: Array) -> Floats:
 def _labels(values: Array, ill: Array, reach: float) -> Ints:
     """Each ill-conditioned eigenvalue joins all within its reach. Equal ones always join."""
     radii = np.where(ill, reach, 1e-6) * abs(values.real)
-    near = KDTree(_plane(values)).query_ball_point(_plane(values), radii)
+    near = scipy.spatial.KDTree(_plane(values)).query_ball_point(_plane(values), radii)
     rows = np.repeat(np.arange(values.size), list(map(len, near)))
     links = sparse.coo_array((np.ones(rows.size), (rows, np.concatenate(near))), (values.size,) * 2)
     return np.asarray(connected_components(links, directed=False)[1])

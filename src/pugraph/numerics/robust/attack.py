@@ -10,8 +10,8 @@ import math
 from functools import partial
 
 import numpy as np
+import scipy
 from scipy.linalg import eig
-from scipy.optimize import brentq
 
 from pugraph.arrays import Array, Floats
 from pugraph.numerics.robust.box import Box
@@ -55,7 +55,9 @@ def _boundary(box: Box, direction: Floats, radius: float) -> float:
     """A radius at which stability ends, or infinity if it still holds at `radius`."""
     least = partial(_least, box.matrix, box.change(direction))
     return (
-        float(brentq(least, 0, radius, rtol=1e-10, xtol=1e-300)) if least(radius) < 0 else math.inf
+        float(scipy.optimize.brentq(least, 0, radius, rtol=1e-10, xtol=1e-300))
+        if least(radius) < 0
+        else math.inf
     )
 
 

@@ -16,8 +16,8 @@ import math
 from contextlib import suppress
 
 import numpy as np
+import scipy
 from scipy import sparse
-from scipy.optimize import minimize
 
 from pugraph.arrays import Array, Floats
 from pugraph.errors import UnresolvedError
@@ -117,7 +117,9 @@ def _tuned(box: Box, radius: float, frequency: float, tuning: Floats) -> tuple[F
     options = {"maxfun": 80 if len(box.matrix) <= 100 else 30, "ftol": 1e-7}
     with suppress(_Enough, np.linalg.LinAlgError):
         for sharpness in (4, 60):
-            minimize(cost, best, (sharpness,), "L-BFGS-B", jac=True, bounds=bounds, options=options)
+            scipy.optimize.minimize(
+                cost, best, (sharpness,), "L-BFGS-B", jac=True, bounds=bounds, options=options
+            )
     return best, least
 
 

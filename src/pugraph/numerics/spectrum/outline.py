@@ -17,7 +17,7 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from pugraph.arrays import Floats
 from pugraph.memo import remembered
@@ -111,7 +111,7 @@ def _has_chord(
 
     if not excess(end / 2) > 0:
         return False
-    normal = complex(height, end - brentq(excess, end / 2, end, rtol=1e-15))
+    normal = complex(height, end - scipy.optimize.brentq(excess, end / 2, end, rtol=1e-15))
     turn = -normal.conjugate() / abs(normal)
     known = spanning(np.zeros((view.size, 0)), found.values, found.vectors)
     slack = SHARP / 2 * end * -turn.real

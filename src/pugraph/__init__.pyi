@@ -1,0 +1,133 @@
+# The public names. Each is loaded from its module when it is first used.
+
+from .analysis.frustration import Frustration, OddCycle, frustration
+from .analysis.growth import Camps, Culprit, Culprits, balance, camps, culprits
+from .analysis.influence import Influence, consensus_value, influence
+from .analysis.margins import Margin, Margins, margin, margins
+from .analysis.outcome import Outcome, outcome, outcomes
+from .analysis.proof import Proof, prove
+from .analysis.robust import (
+    JointMargin,
+    Robustness,
+    joint_margin,
+    negative_scale,
+    robustness,
+)
+from .analysis.sensitivity import EdgeEffect, Sensitivities, edge_effect, sensitivities
+from .analysis.simulation import Trajectory, simulate
+from .analysis.speed import Spectrum, max_delay, max_step, rate, spectrum
+from .analysis.summary import Analysis, analyze
+from .analysis.transfer import Crossover, TransferFunction, transfer_function
+from .analysis.verdict import Verdict, verdict
+from .design.changes.greedy import LinkStep, NodeStep
+from .design.fastest import Fastest, Rule, design_fastest
+from .design.flows import design_influence
+from .design.levers import Levers, levers
+from .design.repair import repair
+from .design.result import Design
+from .design.value import design_value
+from .errors import (
+    DesignError,
+    DesignNotFoundError,
+    ImpossibleDesignError,
+    InputError,
+    InputWarning,
+    LimitError,
+    NoConsensusError,
+    NoLimitError,
+    PugraphError,
+    UnresolvedError,
+)
+from .families import cycle_graph, path_graph, star_graph
+from .graph import Graph
+from .io.formats.states import read_state_columns, read_states
+from .io.formats.trajectory import read_trajectory
+from .io.read import read_graph
+from .io.writing.write import write_graph, write_states, write_trajectory
+from .meaning.options import ReadOptions
+from .meaning.reading import Reading
+from .report.page import write_report
+from .states import attribute_states
+
+__all__ = [
+    "Analysis",
+    "Camps",
+    "Crossover",
+    "Culprit",
+    "Culprits",
+    "Design",
+    "DesignError",
+    "DesignNotFoundError",
+    "EdgeEffect",
+    "Fastest",
+    "Frustration",
+    "Graph",
+    "ImpossibleDesignError",
+    "Influence",
+    "InputError",
+    "InputWarning",
+    "JointMargin",
+    "Levers",
+    "LimitError",
+    "LinkStep",
+    "Margin",
+    "Margins",
+    "NoConsensusError",
+    "NoLimitError",
+    "NodeStep",
+    "OddCycle",
+    "Outcome",
+    "Proof",
+    "PugraphError",
+    "ReadOptions",
+    "Reading",
+    "Robustness",
+    "Rule",
+    "Sensitivities",
+    "Spectrum",
+    "Trajectory",
+    "TransferFunction",
+    "UnresolvedError",
+    "Verdict",
+    "analyze",
+    "attribute_states",
+    "balance",
+    "camps",
+    "consensus_value",
+    "culprits",
+    "cycle_graph",
+    "design_fastest",
+    "design_influence",
+    "design_value",
+    "edge_effect",
+    "frustration",
+    "influence",
+    "joint_margin",
+    "levers",
+    "margin",
+    "margins",
+    "max_delay",
+    "max_step",
+    "negative_scale",
+    "outcome",
+    "outcomes",
+    "path_graph",
+    "prove",
+    "rate",
+    "read_graph",
+    "read_state_columns",
+    "read_states",
+    "read_trajectory",
+    "repair",
+    "robustness",
+    "sensitivities",
+    "simulate",
+    "spectrum",
+    "star_graph",
+    "transfer_function",
+    "verdict",
+    "write_graph",
+    "write_report",
+    "write_states",
+    "write_trajectory",
+]
