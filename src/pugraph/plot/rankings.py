@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from matplotlib.axes import Axes
 
 from pugraph.analysis.growth import culprits as culprits_of
+from pugraph.analysis.growth import is_undirected
 from pugraph.analysis.sensitivity import Sensitivities
-from pugraph.graph import GraphLike
+from pugraph.graph import GraphLike, as_graph
 from pugraph.plot.style import BLUE, CAMPS, INK, LITERAL, RED, axes, edge_label
 
 BARS = 12
@@ -47,10 +48,12 @@ def culprits(graph: GraphLike, *, ax: Axes | None = None) -> Axes:
         >>> len(plot.culprits(pg.path_graph(3, -1, 0.5)).patches)
         2
     """
+    graph = as_graph(graph)
     first = [c for c in culprits_of(graph)[:BARS] if not c.first_order]
-    edges, effects = [edge_label(c.source, c.target) for c in first], [c.effect for c in first]
+    links = is_undirected(graph)
+    edges = [edge_label(c.source, c.target, links) for c in first]
     meaning = "fall of the growth rate without the edge"
-    return bars(axes(ax), edges, effects, [RED] * len(first), meaning)
+    return bars(axes(ax), edges, [c.effect for c in first], [RED] * len(first), meaning)
 
 
 def bars(

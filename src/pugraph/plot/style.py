@@ -27,8 +27,9 @@ def label(node: object, most: int = 24) -> str:
     return text if len(text) <= most else text[: most - 1] + "\N{HORIZONTAL ELLIPSIS}"
 
 
-def edge_label(source: object, target: object) -> str:
-    return f"{label(source)} \N{RIGHTWARDS ARROW} {label(target)}"
+def edge_label(source: object, target: object, both_ways: bool = False) -> str:
+    arrow = "\N{LEFT RIGHT ARROW}" if both_ways else "\N{RIGHTWARDS ARROW}"
+    return f"{label(source)} {arrow} {label(target)}"
 
 
 def legend(ax: Axes, entries: list[tuple[Any, str]]) -> None:

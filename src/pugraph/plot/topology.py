@@ -5,11 +5,13 @@ from itertools import cycle
 from typing import Any
 
 import numpy as np
+from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch
 
+from pugraph.analysis.growth import is_undirected
 from pugraph.arrays import Floats
 from pugraph.errors import LimitError
 from pugraph.graph import Graph, GraphLike, Node, as_graph
@@ -20,6 +22,7 @@ MOST_NODES, MOST_EDGES = 2_000, 50_000
 LABELLED_NODES, LABELLED_EDGES, ARROWS, FEW = 40, 40, 80, 10
 NAMES = 16
 BEND = 0.18
+OTHERS = "#b9c0c7"
 
 
 def network(
@@ -30,13 +33,14 @@ def network(
     names: Sequence[Node] | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Each direction of a link as an arc from listener to speaker; negative ones red and dashed.
+    """Each edge as an arc from listener to speaker, or in an undirected network each link as one
+    line. Negative ones are red and dashed.
 
     Width shows the size of a weight. Small graphs also get the numbers and all names.
 
     Args:
         graph: The network.
-        positions: A point for each node. By default they are laid out.
+        positions: A point for each node. By default the graph's own, and else they are laid out.
         colours: For each node a class, such as its camp, or a number, such as its limit.
         names: The nodes to name in a large graph, most important first. By default, the most heard.
         ax: Where to draw.
@@ -53,32 +57,34 @@ def network(
     if len(graph) > MOST_NODES or graph.weights.size > MOST_EDGES:
         raise LimitError(f"a drawing is limited to {MOST_NODES:,} nodes and {MOST_EDGES:,} edges")
     ax = axes(ax)
-    at = (
-        layout(graph) if positions is None else np.array([positions[n] for n in graph.nodes], float)
-    )
-    starts, ends, weights = at[graph.sources], at[graph.targets], graph.weights
-    controls = (starts + ends) / 2 + BEND * (ends - starts) @ [[0, -1], [1, 0]]
+    if positions is not None:
+        at = np.array([positions[node] for node in graph.nodes], float)
+    else:
+        at = layout(graph) if (own := graph.positions) is None else own
+    edges, undirected = graph.edge_list(), is_undirected(graph)
+    edges = edges.where(edges.sources < edges.targets) if undirected else edges
+    starts, ends, weights = at[edges.sources], at[edges.targets], edges.weights
+    bend = 0 if undirected else BEND
+    controls = (starts + ends) / 2 + bend * (ends - starts) @ [[0, -1], [1, 0]]
     widths = 0.6 + 1.8 * abs(weights) / (abs(weights).max(initial=0) or 1)
     small, negative = len(graph) <= LABELLED_NODES, weights < 0
     radius = 7 if small else 2
 
-    arrowed = (
-        np.full(weights.size, True)
-        if weights.size <= ARROWS
-        else negative & (negative.sum() <= FEW)
-    )
+    bold = negative & (negative.sum() <= FEW)
+    arrowed = bold | (weights.size <= ARROWS)
     for k in np.flatnonzero(arrowed).tolist():
         arrow = FancyArrowPatch(
             starts[k],
             ends[k],
-            arrowstyle="-|>",
-            connectionstyle=f"arc3,rad={BEND}",
+            arrowstyle="-" if undirected else "-|>",
+            connectionstyle=f"arc3,rad={bend}",
             mutation_scale=12 if small else 7,
             shrinkA=radius,
             shrinkB=radius,
             color=RED if negative[k] else GREY,
             linestyle="--" if negative[k] else "-",
-            linewidth=widths[k] * (1 if small or negative[k] else 0.5) + negative[k] * 0.6,
+            linewidth=widths[k] * (1 if bold[k] or weights.size <= LABELLED_EDGES else 0.5)
+            + 0.6 * bold[k],
             zorder=4 if negative[k] else 1,
         )
         ax.add_artist(arrow)
@@ -93,7 +99,7 @@ def network(
         lines.set(linewidth=widths[chosen] / 2, alpha=faint, rasterized=bool(chosen.any()))
         ax.add_collection(lines)
 
-    heard = np.bincount(graph.targets, abs(weights), len(graph))
+    heard = np.bincount(graph.targets, abs(graph.weights), len(graph))
     sizes = (1.7 * radius) ** 2 * (
         np.ones(len(graph)) if small else 1.5 + 9 * heard / (heard.max() or 1)
     )
@@ -118,7 +124,7 @@ def network(
             **written,
         )
     for k, node in enumerate(graph.nodes if small else ()):
-        touching = (graph.sources == k) | (graph.targets == k)
+        touching = (edges.sources == k) | (edges.targets == k)
         beside = written | _free_side(controls[touching] - at[k])
         ax.annotate(label(node, 16), at[k], color=INK if colours else BLUE, weight="bold", **beside)
     ax.update_datalim(arcs.reshape(-1, 2))
@@ -144,7 +150,7 @@ def _dots(ax: Axes, graph: Graph, at: Floats, sizes: Floats, colours: Mapping[An
         entries = []
         for name, colour in [
             *zip(dict.fromkeys(colours.values()), cycle(CAMPS)),
-            (None, "#b9c0c7"),
+            (None, OTHERS),
         ]:
             own = np.array([value == name for value in values])
             if own.any():
@@ -153,8 +159,15 @@ def _dots(ax: Axes, graph: Graph, at: Floats, sizes: Floats, colours: Mapping[An
                 entries.append((dot, label(name or "others", 30)))
         legend(ax, entries)
     else:
+        shades = colormaps["viridis"].with_extremes(bad=OTHERS)
         dots = ax.scatter(
-            at[:, 0], at[:, 1], sizes, np.array(values, float), cmap="viridis", **style
+            at[:, 0],
+            at[:, 1],
+            sizes,
+            np.array(values, float),
+            cmap=shades,
+            plotnonfinite=True,
+            **style,
         )
         ax.figure.colorbar(dots, ax=ax, shrink=0.6)
 
