@@ -229,8 +229,8 @@ class Analysis(Tabular):
             return Margins()
         if self.edges is None and self.is_large:
             self._note(
-                "margins are left out on so large a graph. Ask for some with --edge SOURCE TARGET, "
-                "or for all with --all-margins and --workers N"
+                "margins are left out on so large a graph. pugraph analyze gives some with "
+                "--edge SOURCE TARGET, or all with --all-margins and --workers N"
             )
             return Margins()
         found = margins(

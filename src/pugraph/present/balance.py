@@ -57,8 +57,8 @@ def balance_blocks(found: Frustration, top: int | None) -> list[Block]:
     ] * bool(found.high)
     pairs += camp_facts(found.camps)
     if found.triangle_balance is not None:
-        among = f" of {found.triangles:,} are balanced" if found.triangles else ""
-        pairs.append(("Triangles", number(found.triangle_balance) + among))
+        among = f", of {found.triangles:,} in all" if found.triangles else ""
+        pairs.append(("Triangles", f"{number(100 * found.triangle_balance)}% balanced{among}"))
     if found.algebraic_conflict is not None:
         pairs.append(
             (

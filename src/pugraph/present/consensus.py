@@ -79,7 +79,7 @@ def _failure_facts(result: Analysis, more: Sequence[tuple[str, str]]) -> list[Bl
     pairs = [("Growth rate", number(result.growth_rate))] if result.verdict.grows else []
     if (result.graph.weights < 0).any():
         balanced = "yes: two camps, with negative edges just between them"
-        pairs.append(("Balanced", balanced if result.balance else "no: no two camps fit all signs"))
+        pairs.append(("Balanced", balanced if result.balance else "no: any two camps break a sign"))
     blocks: list[Block] = [Facts([*pairs, *more])] if pairs or more else []
     if result.camps is not None:
         does = "pulls these apart" if result.camps.second else "drives these away from the rest"
