@@ -1,14 +1,19 @@
 """The report, opened offline in headless Chromium."""
 
+import csv
 import os
 import shutil
+import time
 
+import networkx as nx
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from oracles import random_graph
 from selenium import webdriver
 
 import pugraph as pg
+from pugraph import plot
 from pugraph.report.horizon import telling_run
 
 QUIET = (
@@ -21,7 +26,7 @@ MEASURE = """return {
     overflows: document.documentElement.scrollWidth > window.innerWidth,
     pictures: [...document.images].map(image => image.naturalWidth > 0),
     requests: performance.getEntriesByType("resource").length,
-    foreign: document.querySelectorAll("script, b, link, [onerror]").length,
+    foreign: document.querySelectorAll("script, b, link, [onerror]").length - 1,
 }"""
 
 
@@ -44,8 +49,9 @@ def opened(browser, tmp_path, graph, **options):
     states = np.random.default_rng(0).random(len(graph))
     pg.write_report(pg.analyze(graph, states), tmp_path / "report.html", **options)
     browser.get((tmp_path / "report.html").as_uri())
-    for width in (500, 1100):
-        browser.set_window_size(width, 900)
+    for width in (360, 1100):
+        screen = {"width": width, "height": 900, "deviceScaleFactor": 1, "mobile": False}
+        browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", screen)
         page = browser.execute_script(MEASURE)
         assert not page["overflows"]
     assert page["requests"] == page["foreign"] == 0
@@ -91,3 +97,81 @@ def test_names_stay_text(browser, tmp_path):
     )
     assert all(name in page["text"] for name in names[:4])
     assert page["pictures"] == [True] * 4
+
+
+NAMES = ["=1+1", 'say "hi", <b>', "Zoë", "-3", *(f"n{k}" for k in range(26))]
+
+
+def influence_table(browser, tmp_path):
+    path = pg.path_graph(30, 1, np.linspace(0.5, 2, 29))
+    graph = pg.Graph(NAMES, path.sources, path.targets, path.weights)
+    opened(browser, tmp_path, graph)
+    grid = browser.find_element("css selector", ".grid")
+
+    def first_column():
+        return [cell.text for cell in grid.find_elements("css selector", "td.name") if cell.text]
+
+    return grid, first_column, pg.influence(graph)
+
+
+def test_a_table_can_be_searched_sorted_and_saved(browser, tmp_path):
+    grid, shown, shares = influence_table(browser, tmp_path)
+    ranked = sorted(shares, key=shares.get)
+    assert shown() == ranked[::-1][:8]
+    grid.find_element("xpath", ".//th/button[.='share']").click()
+    grid.find_element("xpath", ".//button[.='Show more']").click()
+    assert shown() == ranked
+    folder = {"behavior": "allow", "downloadPath": str(tmp_path)}
+    browser.execute_cdp_cmd("Browser.setDownloadBehavior", folder)
+    grid.find_element("xpath", ".//button[.='Save as CSV']").click()
+    saved = tmp_path / "influence.csv"
+    for _ in range(200):
+        if not (saved.exists() and saved.stat().st_size):
+            time.sleep(0.05)
+    rows = list(csv.reader(saved.read_text("utf-8-sig").splitlines()))
+    assert rows[0] == ["node", "share"] and {"'=1+1", "'-3"} < {row[0] for row in rows}
+    graph = pg.Graph(NAMES, [], [], [])
+    assert pg.read_states(saved, graph) == pytest.approx(dict(shares), rel=1e-5)
+    grid.find_element("css selector", "input").send_keys("N2")
+    assert shown() == ["n2", *(name for name in ranked if name.startswith("n2") and name != "n2")]
+
+
+def test_without_scripts_every_row_is_there(browser, tmp_path):
+    influence_table(browser, tmp_path)
+    browser.execute_cdp_cmd("Emulation.setScriptExecutionDisabled", {"value": True})
+    try:
+        browser.refresh()
+        grid = browser.find_element("css selector", ".grid")
+        assert len(grid.find_elements("css selector", "td.name")) == 30
+        assert not browser.find_elements("css selector", "button, input")
+    finally:
+        browser.execute_cdp_cmd("Emulation.setScriptExecutionDisabled", {"value": False})
+
+
+def test_the_opening_says_who_is_to_blame(browser, tmp_path):
+    ties = [("a", "b", 9), ("b", "c", 9), ("c", "d", -5), ("b", "d", -1), ("a", "c", 9)]
+    text = opened(browser, tmp_path, pg.Graph.from_edges(ties, undirected=True))["text"]
+    said = [
+        "Read as a list of edges, undirected",
+        "The cause:",
+        "growth: d (50%), c (",
+        "unconfirmed",
+    ]
+    assert sorted(said, key=text.index) == said
+
+
+def test_links_are_lines_at_the_given_positions(cli):
+    given = nx.path_graph(3)
+    nx.set_node_attributes(given, {0: (0, 0), 1: (5, 1), 2: (2, 7)}, "pos")
+    ax = plot.network(given, ax=Figure().subplots())
+    assert len(ax.patches) == 2 and ax.collections[-1].get_offsets().tolist() == [
+        [0, 0],
+        [5, 1],
+        [2, 7],
+    ]
+    nx.set_node_attributes(given, {0: "left", 1: "right"}, "party")
+    pg.write_graph(given, "g.gexf")
+    assert "they have" in cli("report g.gexf --colour age --out r.html").err
+    assert cli("report g.gexf --colour party --out r.html").status == 0
+    with open("r.html", encoding="utf-8") as page:
+        assert "Colour shows “party”. Nodes stand where the file puts them." in page.read()

@@ -114,6 +114,17 @@ def ranked(graph: Graph, thorough: bool) -> tuple[Culprits, bool]:
     return Culprits(Culprit(graph.nodes[i], graph.nodes[j], *rest) for i, j, *rest in rows), shown
 
 
+def blame(graph: Graph) -> Floats:
+    """Each node's share of what the negative edges add to the fastest growth, to first order. An
+    edge counts half for each end. All are 0 if nothing grows, or there is no first order."""
+    shares = np.zeros(len(graph))
+    for mode in _modes(graph).values():
+        effects = np.maximum(np.nan_to_num(mode.effects), 0)
+        for ends in (graph.sources, graph.targets):
+            shares += np.bincount(ends[mode.edges], effects, len(graph))
+    return shares / (shares.sum() or 1)
+
+
 def _digits(sizes: Floats) -> Floats:
     """In units of the largest one's seventh digit, so that rounding decides no ranking."""
     sizes = np.nan_to_num(sizes)

@@ -30,6 +30,7 @@ from pugraph.present.data import outcomes_data
 from pugraph.present.outcomes import describe_outcomes
 from pugraph.present.reading import reading_line
 from pugraph.present.tables import outcomes_columns
+from pugraph.states import attribute
 
 
 @with_reader
@@ -109,15 +110,26 @@ def report(
     model: Model = DEFAULT,
     susceptibility: Susceptibility = None,
     hold: Hold = None,
+    colour: Annotated[
+        str | None,
+        Option("--colour", "--color", metavar="NAME", help="Colour the nodes by this attribute."),
+    ] = None,
 ) -> None:
     """Write one HTML page, with the verdict and plots, that opens offline."""
     check_destination(out, [edges, states, susceptibility])
     graph = read.graph(edges)
     values = read.optional_states(states, graph)
+    if colour is not None:
+        with naming(edges):
+            attribute(graph, colour)
     with working("Writing the report") as progress:
         result = pg.analyze(graph, values, edges=() if no_margins else None, progress=progress)
         pg.write_report(
-            result, out, title=edges.name, **model_options(read, graph, model, susceptibility, hold)
+            result,
+            out,
+            title=edges.name,
+            colour=colour,
+            **model_options(read, graph, model, susceptibility, hold),
         )
     tell(reading_line(graph))
     tell(f"Wrote {out}.")

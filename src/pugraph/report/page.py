@@ -1,6 +1,9 @@
 """One self-contained HTML page about a graph, with the verdict first."""
 
+import base64
+import hashlib
 from contextlib import suppress
+from importlib import resources
 
 from pugraph.analysis.margins import Margins
 from pugraph.analysis.outcome import outcome
@@ -12,12 +15,12 @@ from pugraph.io.writing.output import atomic
 from pugraph.models import DEFAULT, all_models
 from pugraph.models.base import Susceptibility
 from pugraph.models.holding import Hold
-from pugraph.present.blocks import Line, describe, note_lines, printable, unconfirmed_lines
+from pugraph.present.blocks import Block, describe, note_lines, printable
 from pugraph.present.consensus import headline_facts
 from pugraph.present.edges import margin_on_edge
 from pugraph.present.html import render
 from pugraph.present.outcomes import outcome_verdict
-from pugraph.present.reading import reading_line, size_of
+from pugraph.report.opening import opening
 
 
 def write_report(
@@ -29,6 +32,7 @@ def write_report(
     susceptibility: Susceptibility = None,
     hold: Hold = (),
     levers: Levers | None = None,
+    colour: str | None = None,
 ) -> None:
     """Write a page that opens offline. A part that cannot be computed is replaced by the reason.
 
@@ -40,18 +44,19 @@ def write_report(
         susceptibility: As for `outcome`.
         hold: As for `outcome`. With held nodes, the page is about where the states end.
         levers: The levers to show. By default, where the limits differ, those of the polarisation.
+        colour: An attribute of the nodes, by which to colour the network.
 
     Example:
         >>> pg.write_report(pg.analyze(pg.path_graph(3)), "path.html")
         >>> "Consensus is reached" in pathlib.Path("path.html").read_text()
         True
     """
-    from pugraph.report import sections, steering  # which loads Matplotlib
+    from pugraph.report import overview, sections, steering  # which load Matplotlib
 
     found = outcome(
         result.graph, result.states, model=model, susceptibility=susceptibility, hold=hold
     )
-    size, notes = Line(f"{printable(title)}: {size_of(result.graph)}"), []
+    parts, facts, notes = [overview.overview(result, found, colour)], list[Block](), []
     if found.is_plain:
         margins, weakest = Margins(), []
         try:
@@ -60,22 +65,29 @@ def write_report(
             notes.append(str(error))
         with suppress(UnresolvedError):
             weakest.append(("Weakest margin", margin_on_edge(margins.weakest)))
-        headline, *summary = describe(result.verdict, None)
-        summary += [size, *headline_facts(result, *weakest), *unconfirmed_lines(result.unconfirmed)]
+        headline, facts = describe(result.verdict, None)[0], headline_facts(result, *weakest)[:1]
         try:
-            parts = list(sections.about_consensus(result, found, margins))
+            parts += list(sections.about_consensus(result, found, margins))
         except LimitError as error:  # whether the states settle is past a limit
-            parts = []
             notes.append(str(error))
-        notes += result.notes
     else:
-        headline, *summary = *outcome_verdict(found), size
-        parts = list(sections.about_model(result, found))
+        headline = outcome_verdict(found)[0]
+        parts += sections.about_model(result, found)
     if (levers := levers or steering.own_levers(found)) is not None:
         parts += steering.about_levers(levers)
-    summary += [Line(reading_line(result.graph))] * (result.graph.reading is not None)
-    summary += note_lines(list(dict.fromkeys([*notes, *found.notes])))
-    values = {"headline": headline, "summary": summary, "sections": parts}
-    page = render("report.html", title=printable(title), model=all_models()[model], **values)
+    summary = [*opening(result, found, title), *facts]
+    notes += [*result.notes * found.is_plain, *found.notes]
+    summary += note_lines(list(dict.fromkeys(notes)))
+    script = resources.files("pugraph.present").joinpath("templates/tables.js").read_text("utf-8")
+    page = render(
+        "report.html",
+        title=printable(title),
+        model=all_models()[model],
+        headline=headline,
+        summary=summary,
+        sections=parts,
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )
     with atomic(path) as file:
         file.write(page.encode())

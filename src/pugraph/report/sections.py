@@ -7,22 +7,23 @@ import numpy as np
 
 from pugraph import plot
 from pugraph.analysis.frustration import frustration
-from pugraph.analysis.growth import is_undirected
+from pugraph.analysis.growth import blame, is_undirected
 from pugraph.analysis.margins import Margins
 from pugraph.analysis.outcome import Outcome, outcome
 from pugraph.analysis.robust import robustness
 from pugraph.analysis.summary import Analysis
 from pugraph.analysis.system import system_of
+from pugraph.arrays import Floats
+from pugraph.graph import Graph
 from pugraph.models import DEFAULT, all_models
 from pugraph.plot.camps import EACH
 from pugraph.present.balance import balance_blocks, balance_headline
-from pugraph.present.blocks import Block, Facts, Line, describe, note_lines, number, printable
+from pugraph.present.blocks import Block, Facts, Line, describe, grid, note_lines, number, printable
 from pugraph.present.consensus import influence_blocks, next_steps
 from pugraph.present.edges import robustness_blocks
 from pugraph.present.network import is_even
 from pugraph.present.outcomes import limit_blocks, pull_blocks
 from pugraph.report.horizon import telling_run
-from pugraph.report.overview import overview
 from pugraph.report.section import ROWS, Section, drawn
 
 BALANCE_SECONDS = 10
@@ -33,7 +34,6 @@ SPECTRUM_NODES, CURVE_NODES = 1_000, 4_000
 
 
 def about_model(result: Analysis, found: Outcome) -> Iterator[Section]:
-    yield overview(result, found)
     yield from _ends(result, found)
     yield from _run(result, found)
     if (result.graph.weights < 0).any():
@@ -42,12 +42,13 @@ def about_model(result: Analysis, found: Outcome) -> Iterator[Section]:
 
 def about_consensus(result: Analysis, found: Outcome, margins: Margins) -> Iterator[Section]:
     graph, signed = result.graph, bool((result.graph.weights < 0).any())
-    yield overview(result, found)
     if result.culprits:
         lead = "Without these negative edges, the fastest disagreement would grow more slowly."
         height = 1.2 + 0.25 * min(len(result.culprits), 12)
         table = describe(result.culprits, ROWS)
         yield drawn("Edges to blame", lead, lambda ax: plot.culprits(graph, ax=ax), table, height)
+    if (shares := blame(graph)).any():
+        yield _nodes_to_blame(graph, shares)
     if signed and not result.converges:
         yield _camps(result)
     if result.converges:
@@ -69,6 +70,19 @@ def about_consensus(result: Analysis, found: Outcome, margins: Margins) -> Itera
         yield _other_models(result)
 
 
+def _nodes_to_blame(graph: Graph, shares: Floats) -> Section:
+    order = np.argsort(-shares, kind="stable")[: int((shares >= 5e-5).sum())]
+
+    def row(k: int) -> list[str]:
+        return [printable(graph.nodes[k]), f"{shares[k]:.2%}"]
+
+    lead = (
+        "Each node's share of the push that negative edges give the fastest growth, to first order."
+    )
+    table = grid("Nodes most to blame", ("node", "share"), order.data, ROWS, row)
+    return Section("Nodes to blame", lead, None, [table])
+
+
 def _camps(result: Analysis) -> Section:
     found = frustration(result.graph, time_limit=BALANCE_SECONDS)
     lead = "An edge is frustrated if it joins foes within a camp, or friends across the two. "
@@ -81,6 +95,7 @@ def _camps(result: Analysis) -> Section:
         lambda ax: plot.frustration(found, ax=ax),
         blocks,
         height,
+        whole=True,
     )
 
 

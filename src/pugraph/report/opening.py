@@ -1,0 +1,85 @@
+"""The few sentences that open the page, for a reader who reads no further."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pugraph.analysis.growth import blame, is_undirected
+from pugraph.analysis.outcome import Outcome
+from pugraph.analysis.summary import Analysis
+from pugraph.arrays import Floats
+from pugraph.graph import Graph
+from pugraph.nodes import counted
+from pugraph.present.blocks import Block, Line, number, printable, unconfirmed_lines
+from pugraph.present.network import is_even
+from pugraph.present.reading import reading_line, size_of
+
+FEW = 3
+
+
+def opening(result: Analysis, found: Outcome, title: str) -> list[Block]:
+    """How the file was read, the verdict, who matters most, and what was not confirmed."""
+    graph = result.graph
+    size = _links(graph) if is_undirected(graph) else size_of(graph)
+    read = f"{printable(title)}: {size} {reading_line(graph)}".strip()
+    keys = result.unconfirmed if found.is_plain else found.unconfirmed
+    sure = Line("No answer here rests on an unconfirmed iteration.")
+    return [
+        Line(read),
+        Line(" ".join(_verdict(result, found))),
+        *_who(result, found),
+        *(unconfirmed_lines(keys) or [sure]),
+    ]
+
+
+def _links(graph: Graph) -> str:
+    links, negative = graph.weights.size // 2, int((graph.weights < 0).sum()) // 2
+    signs = f", {negative:,} negative" * bool(negative)
+    return f"{len(graph):,} nodes and {counted(links, 'two-way link')}{signs}."
+
+
+def _verdict(result: Analysis, found: Outcome) -> Iterator[str]:
+    if not found.is_plain:
+        yield f"Under the {found.model} model:"
+        yield found.ending if found.settles else f"there is no limit, because of {found.reason}"
+    elif not result.converges:
+        yield f"The cause: {result.reason}"
+    else:
+        value, rate = result.consensus_value, result.rate
+        yield "From any start, all nodes come to agree" + (
+            "." if value is None else f"; from the given one, on {number(value)}."
+        )
+        if rate is not None:
+            halving = number(np.log(2) / rate, digits=3)
+            yield f"In the end, their differences halve every {halving} units of time."
+
+
+def _leading(graph: Graph, sizes: Floats) -> str:
+    order = np.argsort(-abs(np.nan_to_num(sizes)).astype(np.float32), kind="stable")[:FEW].tolist()
+    names = [
+        f"{printable(graph.nodes[k])} ({100 * sizes[k]:.3g}%)" for k in order if abs(sizes[k]) > 0
+    ]
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def _who(result: Analysis, found: Outcome) -> list[Block]:
+    graph = result.graph
+    if found.is_plain and result.verdict.grows:
+        text = (
+            f"Most to blame for the growth: {_leading(graph, shares)}."
+            if (shares := blame(graph)).any()
+            else ""
+        )
+        for worst in (
+            result.culprits[:1] if result.culprits and result.culprits[0].effect > 0 else ()
+        ):
+            ends = printable(worst.source), printable(worst.target)
+            tie = "between {} and {}" if is_undirected(graph) else "on which {} listens to {}"
+            text += f" The tie that feeds it most is that {tie.format(*ends)}."
+        return [Line(text.strip())] * bool(text)
+    pull = result.influence if found.is_plain and result.converges else found.influence
+    if pull is None or not np.nan_to_num(pull.shares).any():
+        return []
+    if is_even(pull):
+        return [Line("No node matters more than another: all have the same influence.")]
+    return [Line(f"Most influence on where the states end: {_leading(graph, pull.shares)}.")]
