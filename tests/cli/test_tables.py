@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+from importlib import metadata
 
 import networkx as nx
 import numpy as np
@@ -117,3 +118,7 @@ def loaded(words):
 def test_a_library_loads_only_where_it_is_used(cli, words, needed):
     heavy = "numpy scipy scipy.optimize flint pyarrow pandas matplotlib networkx jinja2 highspy"
     assert loaded(words) & set(heavy.split()) <= set(needed.split())
+
+
+def test_the_version_is_that_of_the_installed_package(cli):
+    assert cli("--version").out == f"pugraph {metadata.version('pugraph')}\n"

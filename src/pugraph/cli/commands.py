@@ -8,6 +8,8 @@ import typer
 from typer import Option
 from typer.core import TyperGroup
 
+from pugraph.version import VERSION
+
 COMMANDS = {
     "analyze": ("analysing", "Does it reach consensus, on what, and how robustly?"),
     "outcome": ("modelling", "Where do the states end, under any of four models?"),
@@ -67,9 +69,7 @@ app = typer.Typer(cls=_Group, no_args_is_help=True, **_PLAIN)
 
 def _version(wanted: bool) -> None:
     if wanted:
-        from importlib import metadata
-
-        print(f"pugraph {metadata.version('pugraph')}")
+        print(f"pugraph {VERSION}")
         raise typer.Exit
 
 
