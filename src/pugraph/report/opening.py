@@ -23,7 +23,7 @@ def opening(result: Analysis, found: Outcome, title: str) -> list[Block]:
     size = _links(graph) if is_undirected(graph) else size_of(graph)
     read = f"{printable(title)}: {size} {reading_line(graph)}".strip()
     keys = result.unconfirmed if found.is_plain else found.unconfirmed
-    sure = Line("No answer here rests on an unconfirmed iteration.")
+    sure = Line("None of this rests on an unconfirmed iteration.")
     return [
         Line(read),
         Line(" ".join(_verdict(result, found))),
@@ -35,7 +35,9 @@ def opening(result: Analysis, found: Outcome, title: str) -> list[Block]:
 def _links(graph: Graph) -> str:
     links, negative = graph.weights.size // 2, int((graph.weights < 0).sum()) // 2
     signs = f", {negative:,} negative" * bool(negative)
-    return f"{len(graph):,} nodes and {counted(links, 'two-way link')}{signs}."
+    loops = int(np.count_nonzero(graph.self_weights))
+    signs += f", {counted(loops, 'self-weight')}" * bool(loops)
+    return f"{len(graph):,} nodes, {counted(links, 'two-way link')}{signs}."
 
 
 def _verdict(result: Analysis, found: Outcome) -> Iterator[str]:
