@@ -55,10 +55,10 @@ def test_the_examples_print_what_is_shown(cli, page):
     pyplot.close("all")
 
 
-def test_the_readme_command_prints_a_verdict(cli):
+def test_the_readme_command_prints_what_is_shown(cli):
     shutil.copytree(ROOT / "src/pugraph/examples", "src/pugraph/examples")
-    run = cli(re.search("^scripts/run pugraph (.*)", text("README.md"), re.MULTILINE)[1])
-    assert (run.status, run.out.splitlines()[0]) == (0, "Consensus is reached.")
+    (_, command), (_, shown), *_ = blocks("README.md")
+    assert list(check_session(cli, command.replace("scripts/run", "$") + shown))
 
 
 def test_every_public_name_and_flag_is_in_the_manual():
