@@ -186,7 +186,7 @@ def measure(graph: pg.Graph, name: str, states: Any, kind: str, edge: int | None
     if edge is not None:
         weights[graph.sources[edge]][graph.targets[edge]] += NUDGE
     matrix, anchor = model_of(weights, name)
-    with ctx.workprec(5 * BITS):
+    with ctx.workprec(20 * BITS):  # each closed group costs the bits of TINY
         small = TINY * identity(size)
         z = arb_mat(small + matrix).solve(arb_mat((small + anchor) * column(states))).entries()
         mean = sum(z) / size
@@ -203,4 +203,6 @@ def lever(
     moved = [exact(x) + NUDGE * int(edge is None and k == node) for k, x in enumerate(states)]
     ends = measure(graph, name, moved, kind, edge), measure(graph, name, states, kind)
     with ctx.workprec(5 * BITS):
-        return float((ends[0] - ends[1]) / NUDGE)
+        slope = (ends[0] - ends[1]) / NUDGE
+    assert slope.rad() < 1e-60, "the judge cannot vouch for this derivative"
+    return float(slope)
