@@ -56,6 +56,12 @@ class _Group(TyperGroup):
         super().__init__(**settings)
         self.commands = _Commands()  # type: ignore[assignment]
 
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        if args[:1] == ["--version"]:  # to convert any option, Typer would first load Pydantic
+            print(f"pugraph {VERSION}")
+            raise typer.Exit
+        return super().parse_args(ctx, args)
+
     def list_commands(self, ctx: Any) -> list[str]:
         return list(COMMANDS)
 
@@ -67,17 +73,9 @@ class _Group(TyperGroup):
 app = typer.Typer(cls=_Group, no_args_is_help=True, **_PLAIN)
 
 
-def _version(wanted: bool) -> None:
-    if wanted:
-        print(f"pugraph {VERSION}")
-        raise typer.Exit
-
-
 @app.callback()
 def _about(
-    version: Annotated[
-        bool, Option("--version", callback=_version, help="Show the version.")
-    ] = False,
+    version: Annotated[bool, Option("--version", help="Show the version.")] = False,
 ) -> None:
     """Consensus on networks with asymmetric and negative weights, for dx/dt = -Lx.
 
