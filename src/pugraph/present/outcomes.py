@@ -26,7 +26,7 @@ from pugraph.present.network import is_even, share_grid
 from pugraph.present.reading import about
 
 
-def outcome_verdict(found: Outcome) -> list[Block]:
+def outcome_verdict(found: Outcome) -> list[Line]:
     rule = Line(f"Model: {found.model}, {all_models()[found.model].update}.")
     if not found.settles:
         return [Line("The states do not settle.", "bad"), Line(f"Reason: {found.reason}"), rule]

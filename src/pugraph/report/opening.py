@@ -12,6 +12,7 @@ from pugraph.graph import Graph
 from pugraph.nodes import counted
 from pugraph.present.blocks import Block, Line, number, printable, unconfirmed_lines
 from pugraph.present.network import is_even
+from pugraph.present.outcomes import outcome_verdict
 from pugraph.present.reading import reading_line, size_of
 
 FEW = 3
@@ -42,8 +43,7 @@ def _links(graph: Graph) -> str:
 
 def _verdict(result: Analysis, found: Outcome) -> Iterator[str]:
     if not found.is_plain:
-        yield f"Under the {found.model} model:"
-        yield found.ending if found.settles else f"there is no limit, because of {found.reason}"
+        yield from (line.text for line in outcome_verdict(found)[1:])
     elif not result.converges:
         yield f"The cause: {result.reason}"
     else:
