@@ -53,7 +53,6 @@ def overview(result: Analysis, found: Outcome, colour: str | None) -> Section:
         lead,
         lambda ax: plot.network(graph, colours=colours, names=names, ax=ax),
         height=height,
-        whole=True,
     )
 
 

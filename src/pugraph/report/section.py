@@ -19,8 +19,6 @@ class Section:
     lead: str
     picture: str | None
     blocks: Sequence[Block]
-    whole: bool = False
-    """On a narrow screen the picture shrinks, where a chart scrolls to keep its text legible."""
 
 
 def drawn(
@@ -29,7 +27,6 @@ def drawn(
     draw: Callable[[Any], object],
     blocks: Sequence[Block] = (),
     height: float = 4.2,
-    whole: bool = False,
 ) -> Section:
     from matplotlib import style
     from matplotlib.figure import Figure
@@ -44,4 +41,4 @@ def drawn(
             figure.savefig(svg, format="svg", dpi=150, metadata={"Date": None, "Creator": None})
     except PugraphError as error:
         return Section(title, lead, None, [*note_lines([f"not drawn, as {error}"]), *blocks])
-    return Section(title, lead, base64.b64encode(svg.getvalue()).decode(), blocks, whole)
+    return Section(title, lead, base64.b64encode(svg.getvalue()).decode(), blocks)

@@ -95,7 +95,6 @@ def _camps(result: Analysis) -> Section:
         lambda ax: plot.frustration(found, ax=ax),
         blocks,
         height,
-        whole=True,
     )
 
 
