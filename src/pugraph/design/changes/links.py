@@ -8,7 +8,7 @@ from pugraph.analysis.growth import is_undirected
 from pugraph.analysis.outcome import Outcome
 from pugraph.analysis.settling import Settling
 from pugraph.analysis.slopes import free_nodes, measured, rows_of
-from pugraph.arrays import Array, Ints
+from pugraph.arrays import Array, Floats, Ints
 from pugraph.design.changes.greedy import Goal, LinkStep, Move, Search, faintness
 from pugraph.design.changes.nodes import known
 from pugraph.edges.merging import EdgeList, merged
@@ -39,21 +39,25 @@ class Links(Search):
         self.scale = np.where(scale > 0, scale, 1) * (self.free & (rows_of(now, 1).scale > 0))
         """Of each row of the block. It stays as it is when the model's own scale moves."""
 
-    def _ends(self, now: Outcome) -> Ends:
-        green, (states, limits) = self.green, known(now)
+    def _anchors(self, now: Outcome) -> tuple[Floats, Floats]:
+        """Each row's anchor over its scale, and the tug that a new link adds."""
         before, after = (
             (rows.anchor + self.faint) / np.where(rows.scale > 0, rows.scale, 1)
             for rows in (rows_of(now), rows_of(now, 1))
         )
+        return before, self.scale * (after - before)
+
+    def _ends(self, now: Outcome) -> Ends:
+        green, (states, limits) = self.green, known(now)
+        before, tug = self._anchors(now)
         if self.faint:  # what a closed group does to a link lies in the anchor's small effect
             drive = np.where(self.scale > 0, self.scale * before, self.faint) * (states - limits)
             limits = limits + green.times(drive * (self.faint / (rows_of(now).anchor + self.faint)))
         adjoint = green.times(green.form.gradient(limits)[0], True)
-        tug = self.scale * (after - before)
         return Ends(self.scale, tug, limits, limits - states, adjoint, green.diagonal, green.energy)
 
     def _changes(
-        self, now: Outcome, ends: Ends, i: Ints, j: Ints, across: tuple[Array, Array, Array]
+        self, ends: Ends, i: Ints, j: Ints, across: tuple[Array, Array, Array]
     ) -> tuple[Array, Array]:
         """The changes, and which pairs have no link yet."""
         taken = self.green.form.edges.matrix[i][:, j].toarray() != 0
@@ -64,7 +68,7 @@ class Links(Search):
         if self.dense:
             nodes, columns = np.arange(len(now.graph)), green.matrix()
         else:
-            nodes = self._pool(now, ends)
+            nodes = self._pool(ends)
             columns = np.array(green.learn(nodes.tolist())).T
         inverse = columns if self.dense else columns[nodes]
         energy = (
@@ -76,7 +80,7 @@ class Links(Search):
             some, others = slice(k, k + step), slice(k * self.both, None)
             i, j = nodes[some], nodes[others]
             across = inverse[some, others], inverse[others, some].T, energy[some, others]
-            changes, allowed = self._changes(now, ends, i, j, across)
+            changes, allowed = self._changes(ends, i, j, across)
             rows, places = np.nonzero(allowed & (i[:, None] < j) if self.both else allowed)
             changes = changes[rows, places]
             best = np.arange(changes.size)
@@ -89,7 +93,7 @@ class Links(Search):
             for k in self.best_first(changes)
         )
 
-    def _pool(self, now: Outcome, ends: Ends) -> Ints:
+    def _pool(self, ends: Ends) -> Ints:
         """To first order a link's effect is a product of its gaps in the limits and in the
         adjoint, so the best ones join nodes on the rim of that plane. The ends of the rim's best
         pairs, by estimate, then each seek a better partner among all nodes."""
@@ -98,7 +102,7 @@ class Links(Search):
         def compare(i: Ints | None, j: Ints | None, count: int) -> None:
             across = self.green.across(*(slice(None) if k is None else k for k in (i, j)))
             i, j = (np.arange(ends.limits.size) if k is None else k for k in (i, j))
-            changes, allowed = self._changes(now, ends, i, j, across)
+            changes, allowed = self._changes(ends, i, j, across)
             values = np.where(allowed & ~np.isnan(changes), self.goal.sign * changes, -np.inf)
             best = np.argpartition(-values, min(count, values.size - 1), axis=None)[:count]
             for row, place in zip(*np.unravel_index(best, values.shape), strict=True):
@@ -142,7 +146,7 @@ class Links(Search):
         )
 
     def _update(self, now: Outcome, move: Move, after: Outcome) -> None:
-        green, tug = self.green, self._ends(now).tug
+        green, tug = self.green, self._anchors(now)[1]
         for i, j in self._edges(move):
             row, column = np.zeros(tug.size), green.column(i)
             row[[i, j]] = self.scale[i] + tug[i], -self.scale[i]
