@@ -121,12 +121,11 @@ class Graph(Displayable):
 
     def _derived(self, edges: EdgeList, own: Floats, kept: Flags | None = None) -> Graph:
         """A graph on these nodes, or on the `kept` ones, whose edges need no check."""
-        graph = object.__new__(Graph)._fill(edges, own)
-        if kept is None:
-            vars(graph).update(reading=self.reading, attributes=self.attributes)
-            return graph
-        fewer = {name: tuple(compress(values, kept)) for name, values in self.attributes.items()}
-        return graph.described(self.reading, fewer)
+        graph, held = object.__new__(Graph)._fill(edges, own), self.attributes
+        if kept is not None:
+            held = MappingProxyType({name: tuple(compress(x, kept)) for name, x in held.items()})
+        vars(graph).update(reading=self.reading, attributes=held)
+        return graph
 
     @classmethod
     def _from_records(
