@@ -30,7 +30,7 @@ from pugraph.io.formats import (
 )
 from pugraph.io.formats.edge_table import read_edge_table
 from pugraph.io.formats.matrix import read_matrix
-from pugraph.io.tables.any_table import table_of
+from pugraph.io.tables.any_table import is_text, table_of
 from pugraph.io.tables.columnar import columnar_kind
 from pugraph.io.tables.layout import EDGES, find_header
 from pugraph.io.tables.rows import Table, width
@@ -55,12 +55,8 @@ class Format:
     most: int = limits.FILE_BYTES
 
 
-def _is_text(source: Source) -> bool:
-    return source.archive is None and columnar_kind(source.data) is None
-
-
 def _edge_list(source: Source) -> Records:
-    if _is_text(source) and re.match(edge_dicts.MARK, source.start()):
+    if is_text(source) and re.match(edge_dicts.MARK, source.start()):
         return edge_dicts.read_edge_dicts(source)
     return read_edge_table(source, table_of(source, EDGES))
 

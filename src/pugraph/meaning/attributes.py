@@ -20,7 +20,6 @@ from pugraph.meaning.unused import ask_about, carries_its_signs, show_few_valued
 from pugraph.meaning.weights import finder, numbers_in, recode, suggested_codes
 from pugraph.nodes import shown
 
-_TWO_WAY = {"undirected": True, "mutual": True, "directed": False}
 _TRUTH = {"true": True, "1": True, "yes": True, "false": False, "0": False, "no": False}
 
 
@@ -112,7 +111,7 @@ def _give_codes_a_column(source: Context, table: Carried, roles: Roles) -> None:
 
 def _with_direction(source: Context, found: Records, column: Column) -> Records | None:
     heading = rule.folded(column.heading)
-    words = dict(_TWO_WAY)
+    words = dict(rule.TWO_WAY)
     if heading.endswith("directed"):
         words |= {word: truth == (heading == "undirected") for word, truth in _TRUTH.items()}
     codes = column.mapped(lambda cell: words.get(cell.strip().casefold(), 2), np.int8)

@@ -21,6 +21,7 @@ END_HEADINGS = (
 WEIGHT_HEADINGS = ("weight", "weights", "edgeweight", "w")
 SIGN_HEADINGS = ("sign", "polarity")
 DIRECTION_HEADINGS = ("directed", "isdirected", "undirected", "type", "edgetype", "direction")
+TWO_WAY = {"undirected": True, "mutual": True, "directed": False}
 LAYER_HEADINGS = ("layer", "relation", "kind", "interaction")
 TELLING_HEADINGS = (*SIGN_HEADINGS, *DIRECTION_HEADINGS, *LAYER_HEADINGS)
 MISSING = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "?", "."})

@@ -8,7 +8,7 @@ from matplotlib.lines import Line2D
 from pugraph.analysis.frustration import Frustration
 from pugraph.arrays import Floats, Ints
 from pugraph.nodes import counted
-from pugraph.plot.style import CAMPS, INK, LITERAL, PALE, RED, axes, label
+from pugraph.plot.style import CAMPS, INK, LITERAL, PALE, RED, axes, curves, label
 
 EACH = 22
 """Nodes drawn of each camp."""
@@ -55,9 +55,9 @@ def frustration(found: Frustration, *, ax: Axes | None = None) -> Axes:
     handles = []
     for chosen, style, name in kinds:
         if (edges := np.flatnonzero(chosen & drawn)).size:
-            curves = _curves(at[graph.sources[edges]], at[graph.targets[edges]])
+            arcs = _arcs(at[graph.sources[edges]], at[graph.targets[edges]])
             faint = 1.0 if style["color"] == PALE else float(np.clip(6 / edges.size**0.5, 0.35, 1))
-            ax.add_collection(LineCollection(list(curves), alpha=faint, zorder=1, **style))
+            ax.add_collection(LineCollection(list(arcs), alpha=faint, zorder=1, **style))
             handles.append(Line2D([], [], label=name, **style))  # type: ignore[arg-type]
     ax.legend(
         handles=handles, loc="upper center", bbox_to_anchor=(0.5, 0.02), ncols=3, frameon=False
@@ -89,11 +89,8 @@ def _camp(ax: Axes, found: Frustration, members: Ints, at: Floats, side: int, co
     ax.text(0.9 * side, 1.13, title, color=colour, weight="bold", ha="center")
 
 
-def _curves(starts: Floats, ends: Floats) -> Floats:
+def _arcs(starts: Floats, ends: Floats) -> Floats:
     """A tie within a camp bends inwards, the more the longer it is."""
     middles, within = (starts + ends) / 2, starts[:, 0] * ends[:, 0] > 0
     middles[:, 0] -= within * np.sign(starts[:, 0]) * (0.15 + 0.35 * abs(starts - ends)[:, 1])
-    t = np.linspace(0, 1, 17)[:, None, None]
-    return np.asarray((1 - t) ** 2 * starts + 2 * t * (1 - t) * middles + t**2 * ends).transpose(
-        1, 0, 2
-    )
+    return curves(starts, middles, ends, 17)

@@ -2,8 +2,10 @@
 
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 
+from pugraph.arrays import Floats
 from pugraph.present.blocks import printable
 
 BLUE, RED, GREY, PALE, INK = "#2a6fb0", "#c5342b", "#6b7580", "#e6ebf0", "#1d2329"
@@ -30,6 +32,13 @@ def label(node: object, most: int = 24) -> str:
 def edge_label(source: object, target: object, both_ways: bool = False) -> str:
     arrow = "\N{LEFT RIGHT ARROW}" if both_ways else "\N{RIGHTWARDS ARROW}"
     return f"{label(source)} {arrow} {label(target)}"
+
+
+def curves(starts: Floats, controls: Floats, ends: Floats, points: int) -> Floats:
+    """So many `points` on each quadratic Bezier curve."""
+    t = np.linspace(0, 1, points)[:, None, None]
+    along = (1 - t) ** 2 * starts + 2 * t * (1 - t) * controls + t**2 * ends
+    return np.asarray(along).transpose(1, 0, 2)
 
 
 def legend(ax: Axes, entries: list[tuple[Any, str]]) -> None:

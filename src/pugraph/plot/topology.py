@@ -16,7 +16,7 @@ from pugraph.arrays import Floats
 from pugraph.errors import LimitError
 from pugraph.graph import Graph, GraphLike, Node, as_graph
 from pugraph.plot.layout import layout, name_points
-from pugraph.plot.style import BLUE, CAMPS, GREY, INK, LITERAL, RED, axes, label, legend
+from pugraph.plot.style import BLUE, CAMPS, GREY, INK, LITERAL, RED, axes, curves, label, legend
 
 MOST_NODES, MOST_EDGES = 2_000, 50_000
 LABELLED_NODES, LABELLED_EDGES, ARROWS, FEW = 40, 40, 80, 10
@@ -88,8 +88,7 @@ def network(
             zorder=4 if negative[k] else 1,
         )
         ax.add_artist(arrow)
-    t = np.linspace(0, 1, 9)[:, None, None]
-    arcs = ((1 - t) ** 2 * starts + 2 * t * (1 - t) * controls + t**2 * ends).transpose(1, 0, 2)
+    arcs = curves(starts, controls, ends, 9)
     for chosen, colour, dashes in (
         (~negative & ~arrowed, GREY, "-"),
         (negative & ~arrowed, RED, "--"),

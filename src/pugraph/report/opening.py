@@ -9,7 +9,6 @@ from pugraph.analysis.outcome import Outcome
 from pugraph.analysis.summary import Analysis
 from pugraph.arrays import Floats
 from pugraph.graph import Graph
-from pugraph.nodes import counted
 from pugraph.present.blocks import Block, Line, number, printable, unconfirmed_lines
 from pugraph.present.network import is_even
 from pugraph.present.outcomes import outcome_verdict
@@ -21,7 +20,7 @@ FEW = 3
 def opening(result: Analysis, found: Outcome, title: str) -> list[Block]:
     """How the file was read, the verdict, who matters most, and what was not confirmed."""
     graph = result.graph
-    size = _links(graph) if is_undirected(graph) else size_of(graph)
+    size = size_of(graph, as_links=is_undirected(graph))
     read = f"{printable(title)}: {size} {reading_line(graph)}".strip()
     keys = result.unconfirmed if found.is_plain else found.unconfirmed
     sure = Line("None of this rests on an unconfirmed iteration.")
@@ -31,14 +30,6 @@ def opening(result: Analysis, found: Outcome, title: str) -> list[Block]:
         *_who(result, found),
         *(unconfirmed_lines(keys) or [sure]),
     ]
-
-
-def _links(graph: Graph) -> str:
-    links, negative = graph.weights.size // 2, int((graph.weights < 0).sum()) // 2
-    signs = f", {negative:,} negative" * bool(negative)
-    loops = int(np.count_nonzero(graph.self_weights))
-    signs += f", {counted(loops, 'self-weight')}" * bool(loops)
-    return f"{len(graph):,} nodes, {counted(links, 'two-way link')}{signs}."
 
 
 def _verdict(result: Analysis, found: Outcome) -> Iterator[str]:

@@ -8,7 +8,7 @@ from pugraph.io.text.xml import XmlReader, opening
 from pugraph.meaning.declared import compare_count
 from pugraph.meaning.document import OURS, Document
 from pugraph.meaning.records import Records
-from pugraph.meaning.words import folded
+from pugraph.meaning.words import TWO_WAY, folded
 from pugraph.nodes import shown
 
 MARK = opening("gexf")
@@ -23,8 +23,8 @@ _TIMES = (
     "datefrom",
     "dateto",
 )
-_TWO_WAY = {"undirected": True, "mutual": True, "directed": False}
-_TWO_WAY |= {"simple": True, "double": True, "sim": True, "dou": True, "dir": False}  # of 1.0
+_TWO_WAY = TWO_WAY | {"simple": True, "double": True, "sim": True, "dou": True, "dir": False}
+"""With the words of version 1.0."""
 _DECLARED = "weight attribute"
 """An attribute titled "weight". The edge's own weight goes before it."""
 

@@ -9,8 +9,7 @@ from pugraph.analysis.simulation import Trajectory
 from pugraph.arrays import frozen
 from pugraph.errors import InputError
 from pugraph.io.asking import read_with
-from pugraph.io.tables.any_table import table_of
-from pugraph.io.tables.columnar import columnar_kind
+from pugraph.io.tables.any_table import is_text, table_of
 from pugraph.io.tables.layout import STATES
 from pugraph.io.tables.rows import Comment, Table, width
 from pugraph.io.text.messages import PathLike
@@ -60,8 +59,7 @@ def _read(source: Source) -> Trajectory:
 
 
 def _table(source: Source) -> Table:
-    is_text = source.archive is None and columnar_kind(source.data) is None
-    found = _AFTER_TIME.search(source.start(2**22)) if is_text else None
+    found = _AFTER_TIME.search(source.start(2**22)) if is_text(source) else None
     return table_of(source, STATES, found[1] if found else None)
 
 

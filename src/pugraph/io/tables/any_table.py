@@ -8,6 +8,10 @@ from pugraph.io.tables.sheets import sheet_table
 from pugraph.io.text.source import Source
 
 
+def is_text(source: Source) -> bool:
+    return source.archive is None and columnar_kind(source.data) is None
+
+
 def table_of(source: Source, schema: Schema, likely: str | None = None) -> Table:
     """`likely` is the delimiter to take if neither the options nor the file name one."""
     if kind := columnar_kind(source.data):
