@@ -1,3 +1,3 @@
-"""The build reads this too. Asking importlib.metadata would double the time of --version."""
+"""The build reads this too, so --version need not search the installed packages."""
 
 VERSION = "0.1.0"
