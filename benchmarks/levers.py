@@ -9,7 +9,7 @@ import numpy as np
 
 import pugraph as pg
 from benchmarks import graphs
-from benchmarks.measure import Row, apart, duration, figure, peak_bytes, timed
+from benchmarks.measure import Row, apart, duration, figure, in_turns, peak_bytes, timed
 from benchmarks.social import opinions
 from pugraph import limits
 
@@ -37,8 +37,8 @@ def _row(job: str, size: int, times: list[float], peer: str, base: float, more: 
 def rows() -> Iterator[Row]:
     yield "job", "nodes", "peer", "peer's time", "ratio for each measure", "peak memory"
     graph = graphs.social(1_000_000)
-    base = timed(lambda: opinions(graphs.fresh(graph)))[0]
-    times = [timed(partial(_slopes, graph, measure))[0] for measure in MEASURES]
+    jobs = [partial(_slopes, graph, measure) for measure in MEASURES]
+    base, times = in_turns(lambda: opinions(graphs.fresh(graph)), jobs)
     peak = f"{apart(_slopes, graph, 'disagreement') / 1e6:,.0f} MB"
     yield _row("all derivatives", len(graph), times, "outcome", base, peak)
     for size, count in ((2_000, 50), (4_000, 50), (100_000, 10)):

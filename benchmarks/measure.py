@@ -5,9 +5,10 @@ import resource
 import statistics
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
+from timeit import timeit
 from typing import Any, TypeVar
 
 _T = TypeVar("_T")
@@ -31,6 +32,16 @@ def timed(job: Callable[[], _T]) -> tuple[float, _T]:
     result = job()
     first = time.perf_counter() - start
     return (first if first > 3 else seconds(job, 1.0)), result
+
+
+def in_turns(
+    peer: Callable[[], object], jobs: Sequence[Callable[[], object]], rounds: int = 5
+) -> tuple[float, list[float]]:
+    """The median times of the peer and of each job. They take turns, so that a slow spell of the
+    machine falls on all alike."""
+    times = [[timeit(job, number=1) for job in (peer, *jobs)] for _ in range(rounds)]
+    base, *others = map(statistics.median, zip(*times, strict=True))
+    return base, others
 
 
 def peak_bytes() -> int:

@@ -81,12 +81,12 @@ def slopes_of(found: Outcome, name: Measure) -> Slopes:
                 (np.zeros(exists.size), np.zeros(exists.size)), exists, exists, by_start
             )
             notes.append("the weights cancel, and the limits jump when one of them moves")
-        size, reach = float(abs(states).max()), abs(graph.weights)
-        heard = form.edges.row_sums(reach) if name == "disagreement" else np.ones(1)
-        natural = size if name == "mean" else size**2 * heard.max()
+        size, reach = float(abs(states).max()), form.sizes
+        natural = size if name == "mean" else size**2
+        natural *= form.heard.max() if name == "disagreement" else 1
         if reach.size and reach.min() < 0.01 * reach.mean():  # a faint weight counts as its row's
             counts = np.maximum(np.bincount(graph.sources, minlength=len(graph)), 1)
-            usual = form.edges.row_sums(reach) / counts
+            usual = form.heard / counts
             reach = np.maximum(np.where(usual > 0, usual, usual.max())[graph.sources], reach)
         by_weight = _vouched(raw.by_weight, reach, natural, exists)
         by_start = _vouched(raw.by_start, np.array(size or 1.0), natural, np.array(True))
@@ -107,9 +107,11 @@ def _vouched(found: Answer, reach: Floats, natural: float, exists: Flags) -> Ans
     effects = abs(values)
     hidden = ~(effects > errors)
     effects *= reach
-    largest = np.where(hidden | ~exists, 0, effects).max(initial=0)
+    largest = effects.max(initial=0, where=exists & ~hidden)
     largest = max(largest, 1e-4 * natural) if largest else natural
-    unknown = ~(errors * reach <= TOLERANCE * np.maximum(effects, largest, out=effects))
+    allowed = np.maximum(effects, largest, out=effects)  # in place, as there may be many millions
+    allowed *= TOLERANCE
+    unknown = ~(errors * reach <= allowed)
     values[hidden] = 0
     values[unknown | ~exists] = np.nan
     return frozen(values), frozen(errors)

@@ -20,11 +20,20 @@ class Form:
     """With the graph's own weights, by which disagreement counts."""
 
     @cached_property
+    def sizes(self) -> Floats:
+        return abs(self.edges.weights) if self.edges.signed else self.edges.weights
+
+    @cached_property
+    def heard(self) -> Floats:
+        """Each node's absolute weights."""
+        return self.edges.row_sums(self.sizes)
+
+    @cached_property
     def links(self) -> Sparse:
         """For disagreement, ``Q`` is the Laplacian of these symmetric weights."""
         if self.name != "disagreement":
             return sparse.csr_array((self.edges.size,) * 2)
-        half = self.edges.reweighted(abs(self.edges.weights) / 2).matrix
+        half = self.edges.reweighted(self.sizes / 2).matrix
         return sparse.csr_array(half + half.T)
 
     @cached_property
@@ -46,10 +55,12 @@ class Form:
         if self.name == "polarisation":
             return 2 * self.times(z), 2 * (doubts + doubts.mean())
         edges = self.edges
-        flows = abs(edges.weights) * (z[edges.sources] - z[edges.targets])
+        flows = z[edges.sources]
+        flows -= z[edges.targets]
+        flows *= self.sizes
         slopes = edges.row_sums(flows) - np.bincount(edges.targets, flows, z.size)
         if doubts.max() <= 4 * doubts.min():  # as after an iteration, and then quicker
-            sizes = abs(edges.weights) * (2 * doubts.max())
-        else:
-            sizes = abs(edges.weights) * (doubts[edges.sources] + doubts[edges.targets])
+            touched = self.heard + np.bincount(edges.targets, self.sizes, z.size)
+            return slopes, 2 * doubts.max() * touched
+        sizes = self.sizes * (doubts[edges.sources] + doubts[edges.targets])
         return slopes, edges.row_sums(sizes) + np.bincount(edges.targets, sizes, z.size)

@@ -52,7 +52,7 @@ def derivatives(
     kinked, joining = np.zeros((2, edges.weights.size), bool)
     listeners, heard = edges.sources[zero], edges.targets[zero]
     if dynamics.absolute and zero.size:  # an empty row has no scale yet
-        kinked[zero] = (live | (free & (edges.row_sums(abs(edges.weights)) == 0)))[listeners]
+        kinked[zero] = (live | (free & (form.heard == 0)))[listeners]
     tables = [_table(adjoint, z, rows.scale, rows.pull, moved, live & ~kept)]
     if (live & kept).any():
         labels = projector.structure.parts.labels

@@ -45,7 +45,9 @@ class Solver:
         """The same for a right side that may itself be off by `doubts`."""
         block = self.block
         if block.size > SMALL and self._slack is not None and right.any():
-            x = krylov(lambda v: block.times(v, transposed), right, 1e-10, block.diagonal)
+            # A residual far below the doubts would not show in the errors.
+            aim = float(np.clip(0.1 * np.linalg.norm(doubts) / np.linalg.norm(right), 1e-10, 2e-9))
+            x = krylov(lambda v: block.times(v, transposed), right, aim, block.diagonal)
             if x is not None:
                 noise = self._noise(right, x, transposed) + doubts
                 if not block.signed and (right > 0).all() and (noise < 1e-7 * right).all():
