@@ -28,7 +28,8 @@ def krylov(
 ) -> Array | None:
     """Solve ``product(x) = right`` by BiCGSTAB, with the diagonal preconditioner ``1 / scale``.
 
-    None if that does not settle. The caller must check the residual.
+    None if that does not settle. The caller must check the residual. Threads gain nothing on its
+    dot products, and stall them on a busy machine.
     """
     length = np.linalg.norm(right)  # SciPy's tests for a breakdown are absolute
     if not 0 < length < math.inf:
@@ -36,7 +37,7 @@ def krylov(
     shape, steps = (right.size,) * 2, max(steps, MOST_STEPS)
     operator = LinearOperator(shape, product, dtype=right.dtype)
     guess = None if scale is None else LinearOperator(shape, lambda x: x / scale, dtype=right.dtype)
-    with np.errstate(all="ignore"):
+    with np.errstate(all="ignore"), one_thread():
         start: Any = None
         for _ in range(2):  # a breakdown, which a sparse right side invites, needs only a new start
             start, status = bicgstab(
