@@ -270,3 +270,34 @@ def test_a_held_node_keeps_its_start(model):
     run = pg.simulate(graph, np.arange(5), 400, **how)
     assert (run.states[:, [1, 3]] == [1, 3]).all()
     assert run.states[-1] == approx(pg.outcome(graph, np.arange(5), **how).limits)
+
+
+@pytest.mark.parametrize("model", ["repelling", "degroot"])
+def test_derivatives_along_a_long_chain(model):
+    """Between two held ends the limits are a line, and the adjoint is a parabola."""
+    last = 20_000
+    graph, start = pg.path_graph(last + 1), np.r_[0, np.full(last - 1, 0.3), 1]
+    how = {"model": model, "hold": [1, last + 1]}
+    i, j = graph.sources.astype(float), graph.targets
+    adjoints = {
+        "mean": i * (last - i) / 2 / (last + 1),
+        "polarisation": i * (last - i) * (2 * i - last) / 6 / last,
+    }
+    for name, adjoint in adjoints.items():
+        slopes, true = pg.levers(graph, start, measure=name, **how).slopes, adjoint * (j - i) / last
+        assert abs(slopes.by_weight - true).max() < 1e-9 * abs(true).max()
+        assert (abs(slopes.by_weight - true) <= slopes.weight_errors + 1e-15 * abs(true)).all()
+    slopes = pg.levers(graph, start, measure="disagreement", **how).slopes
+    assert slopes.by_weight * last**2 == approx(0.5, rel=1e-4)
+
+
+def test_derivatives_where_the_limits_lie_close_together():
+    graph, pliable = graphs.social(3_000), 0.9999
+    start, heard = graphs.states(graph), graph.adjacency().toarray()
+    matrix = np.eye(len(graph)) - pliable * heard / heard.sum(axis=1)[:, None]
+    centred = np.linalg.inv(matrix) * (1 - pliable)
+    centred -= centred.mean(axis=0)
+    true = 2 * centred.T @ (centred @ (start - start.mean()))
+    found = pg.levers(graph, start, model=FJ, susceptibility=pliable, measure="polarisation")
+    assert not found.notes
+    assert abs(found.slopes.by_start - true).max() < 1e-6 * abs(true).max()

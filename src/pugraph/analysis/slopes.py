@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import get_args
 
 import numpy as np
@@ -60,44 +61,74 @@ class Slopes:
     exists: Flags
     by_start: Floats
     start_errors: Floats
-    notes: tuple[str, ...]
+    remarks: tuple[str, ...]
+    """Why some do not exist."""
+
+    @cached_property
+    def lost(self) -> int:
+        """How many exist, but are not resolved."""
+        return int((np.isnan(self.by_weight) & self.exists).sum() + np.isnan(self.by_start).sum())
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        lost = f"{counted(self.lost, 'derivative')} cannot be resolved, and are given as unknown"
+        return *self.remarks, *[lost] * bool(self.lost)
 
 
 def slopes_of(found: Outcome, name: Measure) -> Slopes:
-    graph, states = found.graph, found.states
+    states, projector = found.states, found.settling.projector
     if states is None or found.limits is None or found.errors is None:
         raise UnresolvedError(f"the limits were not found: {'; '.join(found.notes)}")
-    form, projector = Form(name, wiring_of(graph)), found.settling.projector
-    limits, notes = (np.nan_to_num(found.limits), found.errors), []
+    form, limits = Form(name, wiring_of(found.graph)), (np.nan_to_num(found.limits), found.errors)
     with np.errstate(all="ignore"):
-        if isinstance(projector, GroupProjector):
-            raw = derivatives(projector, form, rows_of(found), free_nodes(found), states, limits)
-            exists = ~(raw.kinked | raw.joining)
-        else:
-            exists = np.zeros(graph.weights.size, bool)
-            by_start = projector.origins(form.gradient(*limits)[0])
-            by_start = by_start[0], by_start[1] + 1e-12 * abs(by_start[0]).max()
-            raw = Derivatives(
-                (np.zeros(exists.size), np.zeros(exists.size)), exists, exists, by_start
-            )
-            notes.append("the weights cancel, and the limits jump when one of them moves")
-        size, reach = float(abs(states).max()), form.sizes
-        natural = size if name == "mean" else size**2
-        natural *= form.heard.max() if name == "disagreement" else 1
-        if reach.size and reach.min() < 0.01 * reach.mean():  # a faint weight counts as its row's
-            counts = np.maximum(np.bincount(graph.sources, minlength=len(graph)), 1)
-            usual = form.heard / counts
-            reach = np.maximum(np.where(usual > 0, usual, usual.max())[graph.sources], reach)
-        by_weight = _vouched(raw.by_weight, reach, natural, exists)
-        by_start = _vouched(raw.by_start, np.array(size or 1.0), natural, np.array(True))
-    for count, why in (
-        (raw.kinked.sum(), "at a weight of 0, its absolute value has a corner"),
-        (raw.joining.sum(), "any weight there would make one closed group follow another"),
-    ):
-        notes += [f"no derivative exists for {counted(int(count), 'edge')}: {why}"] * bool(count)
-    if lost := int((np.isnan(by_weight[0]) & exists).sum() + np.isnan(by_start[0]).sum()):
-        notes.append(f"{counted(lost, 'derivative')} cannot be resolved, and are given as unknown")
-    return Slopes(*by_weight, frozen(exists), *by_start, tuple(notes))
+        if not isinstance(projector, GroupProjector):
+            slopes, errors = projector.origins(form.gradient(*limits)[0])
+            none, by_start = np.zeros(form.sizes.size), (slopes, errors + 1e-12 * abs(slopes).max())
+            raw = Derivatives((none, none.copy()), none > 0, none > 0, by_start)
+            note = "the weights cancel, and the limits jump when one of them moves"
+            return _judged(raw, none > 0, form, states, (note,))
+        rows, free = rows_of(found), free_nodes(found)
+
+        def by(projector: GroupProjector, limits: Answer) -> Slopes:
+            raw = derivatives(projector, form, rows, free, states, limits)
+            return _judged(raw, ~(raw.kinked | raw.joining), form, states, _missing(raw))
+
+        first = by(projector, limits)
+        if _is_sharp(first):
+            return first
+        finer = projector.finer()  # limits that lie close together leave few digits in their gaps
+        return min(by(finer, finer.limits(states)), first, key=lambda slopes: slopes.lost)
+
+
+def _is_sharp(slopes: Slopes) -> bool:
+    """Whether all are known, and the largest of each kind has its six digits."""
+    pairs = (slopes.by_weight, slopes.weight_errors), (slopes.by_start, slopes.start_errors)
+    return not slopes.lost and all(
+        errors.max(initial=0) <= TOLERANCE * np.fmax.reduce(abs(values), initial=0)
+        for values, errors in pairs
+    )
+
+
+def _missing(raw: Derivatives) -> tuple[str, ...]:
+    reasons = (
+        (int(raw.kinked.sum()), "at a weight of 0, its absolute value has a corner"),
+        (int(raw.joining.sum()), "any weight there would make one closed group follow another"),
+    )
+    return tuple(f"no derivative exists for {counted(n, 'edge')}: {why}" for n, why in reasons if n)
+
+
+def _judged(
+    raw: Derivatives, exists: Flags, form: Form, states: Floats, remarks: tuple[str, ...]
+) -> Slopes:
+    size, reach, sources = float(abs(states).max()), form.sizes, form.edges.sources
+    natural = size if form.name == "mean" else size**2
+    natural *= form.heard.max() if form.name == "disagreement" else 1
+    if reach.size and reach.min() < 0.01 * reach.mean():  # a faint weight counts as its row's
+        usual = form.heard / np.maximum(np.bincount(sources, minlength=states.size), 1)
+        reach = np.maximum(np.where(usual > 0, usual, usual.max())[sources], reach)
+    by_weight = _vouched(raw.by_weight, reach, natural, exists)
+    by_start = _vouched(raw.by_start, np.array(size or 1.0), natural, np.array(True))
+    return Slopes(*by_weight, frozen(exists), *by_start, remarks)
 
 
 def _vouched(found: Answer, reach: Floats, natural: float, exists: Flags) -> Answer:

@@ -4,6 +4,7 @@ A group that keeps a state ends at ``side_i * sum_j side_j p_j x_j(0)``. With ``
 such groups and ``T`` the others, those solve ``M_TT x_T = anchor x_T(0) + A_TC x_C``.
 """
 
+from copy import copy
 from functools import cached_property
 from typing import Protocol
 
@@ -50,6 +51,13 @@ class GroupProjector:
             return Solver(SparseBlock(carrying, ground))
         inner, outward = edges.where(edges.weights != 0).grounded(self.rest)
         return Solver(SparseBlock(inner, outward + ground[self.rest]))
+
+    def finer(self) -> "GroupProjector":
+        """The same with a fine solver, which shares this one's factorisations."""
+        twin = copy(self)
+        if self.rest.any():
+            twin.solver = Solver(self.solver.block, fine=True)
+        return twin
 
     @cached_property
     def _heard(self) -> Sparse:

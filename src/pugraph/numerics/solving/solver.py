@@ -27,8 +27,9 @@ USABLE = 1e-3
 
 
 class Solver:
-    def __init__(self, block: SparseBlock) -> None:
-        self.block = block
+    def __init__(self, block: SparseBlock, fine: bool = False) -> None:
+        """A `fine` one refines its iterations too in extended precision, at twice the cost."""
+        self.block, self.fine = block, fine
 
     def solve(self, right: Floats, transposed: bool = False) -> Answer:
         """``x`` and its absolute errors, which are infinite if no route gives an answer."""
@@ -44,7 +45,7 @@ class Solver:
     def solve_unsure(self, right: Floats, doubts: Floats, transposed: bool = False) -> Answer:
         """The same for a right side that may itself be off by `doubts`."""
         block = self.block
-        if block.size > SMALL and self._slack is not None and right.any():
+        if block.size > SMALL and self._slack is not None and right.any() and not self.fine:
             # A residual far below the doubts would not show in the errors.
             aim = float(np.clip(0.1 * np.linalg.norm(doubts) / np.linalg.norm(right), 1e-10, 2e-9))
             x = krylov(lambda v: block.times(v, transposed), right, aim, block.diagonal)
@@ -97,7 +98,10 @@ class Solver:
         if (inverse := block.inverse(route)) is None:
             return None
         with suppress(RouteFailed):
-            if route == "elimination" and not inverse.iterates:  # no factor has a negative entry
+            direct = not inverse.iterates
+            if self.fine and direct and not (transposed or block.signed):
+                return self._polished(inverse, right) if inverse.accuracy <= USABLE else None
+            if route == "elimination" and direct:  # no factor has a negative entry
                 return inverse(right, transposed), EXACT_SUMS * inverse(abs(right), transposed)
             if inverse.iterates or inverse.accuracy <= USABLE:
                 return self._refined(inverse, right, transposed)
@@ -136,8 +140,9 @@ class Solver:
     def _dominant(self, right: Floats, transposed: bool, slack: Floats) -> Answer | None:
         """Under diagonal dominance ``|e| <= max |r| / slack``, and for ``B'``,
         ``sum slack |e| <= sum |r|``. So one iteration bounds its own error."""
-        block, x, residual = self.block, np.zeros(right.size), right
-        for tolerance in (1e-12, 1e-3):
+        block, residual = self.block, right
+        x = np.zeros(right.size, np.longdouble if self.fine else float)
+        for tolerance in (1e-12, 1e-7 if self.fine else 1e-3):
             step = krylov(lambda v: block.times(v, transposed), residual, tolerance, block.diagonal)
             if step is None:
                 return None
@@ -146,10 +151,11 @@ class Solver:
             errors = noise.sum() / slack if transposed else np.full(x.size, (noise / slack).max())
             if not block.edges.signed and (right > 0).all():  # then ``B^-1 |r| <= c B^-1 b``
                 errors = np.minimum(errors, 2 * (noise / right).max() * abs(x))
-            if errors.max() <= AIM * abs(x).max():
+            if errors.max() <= AIM * abs(x).max() and not self.fine:
                 break
             residual = self._residual(right, x, transposed)
-        return x, errors
+        rounded = np.asarray(x, float)
+        return rounded, np.asarray(errors + abs(x - rounded), float)
 
     def _refined(self, inverse: Inverse, right: Floats, transposed: bool) -> Answer:
         """Solve, solve for the residual, and then see what the inverse makes of the noise left.
@@ -158,14 +164,32 @@ class Solver:
         noise gets random signs, and the factor 10 and the mean allow for entries where they cancel.
         Beside a factorisation, residuals in extended precision cost little.
         """
-        x = inverse(right, transposed, 1e-7).astype(float if inverse.iterates else np.longdouble)
-        for _ in range(1 if inverse.iterates or inverse.accuracy < 1e-8 else 4):
+        wide = self.fine or not inverse.iterates
+        x = inverse(right, transposed, 1e-7).astype(np.longdouble if wide else float)
+        for _ in range(self.fine + (1 if inverse.iterates or inverse.accuracy < 1e-8 else 4)):
             x += inverse(self._residual(right, x, transposed), transposed, 1e-7)
         noise = self._noise(right, x, transposed)
         if self.block.signed:
             noise *= np.random.default_rng(0).choice([-1.0, 1.0], noise.size)
         moved, x = abs(inverse(noise, transposed, 1e-7)), x.astype(float)
         return x, EPS * abs(x) + (10 * (moved + moved.mean()) if self.block.signed else 2 * moved)
+
+    def _polished(self, inverse: Inverse, right: Floats) -> Answer:
+        """Refinement with residuals from the gaps ``x_i - x_j``, whose rounding is small where x
+        is smooth. Along a chain, the effect of `_noise` grows with the length squared."""
+        edges, ground = self.block.edges, self.block.ground
+        x = inverse(right).astype(np.longdouble)
+        for _ in range(4):
+            flows, residual = (
+                edges.weights * (x[edges.sources] - x[edges.targets]),
+                right - ground * x,
+            )
+            np.subtract.at(residual, edges.sources, flows)
+            x += inverse(residual)
+        found = x.astype(float)
+        noise = 4 * float(np.finfo(x.dtype).eps) * edges.row_sums(abs(flows).astype(float))
+        noise += EPS * (abs(right) + abs(ground * found)) + inverse.accuracy * abs(residual)
+        return found, EPS * abs(found) + 2 * inverse(noise)
 
     @cached_property
     def _inverse(self) -> Floats | None:
