@@ -160,3 +160,11 @@ def test_a_nearly_periodic_chain_is_slow():
         sizes = np.sort(abs(np.linalg.eigvals(chain.normalized().adjacency().toarray())))
         assert 1 - pg.outcome(chain, model="degroot").factor == approx(1 - sizes[-2], rel=1e-5)
     assert pg.outcome(pg.path_graph(4, 1, 0), model="degroot").factor == 0
+
+
+@pytest.mark.parametrize("aim", ["averaging", "rate"])
+def test_a_large_graph_with_hubs_gets_a_near_bound(aim):
+    """By symmetry equal weights w are best. Their eigenvalues run from 3 w to 803 w."""
+    found = pg.design_fastest(plain(nx.complete_bipartite_graph(3, 800)), aim)
+    best, bound = (3, found.bound) if aim == "rate" else (6 / 806, 1 - found.bound)
+    assert best <= bound < 1.5 * best

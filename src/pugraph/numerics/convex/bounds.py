@@ -34,13 +34,18 @@ def widest_gap(links: Links, low: Floats, high: Floats, prices: Floats | None = 
     """Of ``1 - |J - L|``. With `prices`, for weights from 0 and degrees up to 1.
 
     Then ``sum w r <= sum u`` for any ``u >= 0`` with ``u_i + u_j >= r``, and the prices are mended
-    until they are such. Without, each row of ``I - L`` is no longer than 1, so the sum is at most
-    half the lengths of the rows of ``r`` (Cauchy and Schwarz).
+    until they are such. Without, each row of ``I - L`` is no longer than 1, so if each ``r`` is
+    split between its two rows, the sum is at most their lengths (Cauchy and Schwarz). Any split
+    will do, and the best gives most to the longer row.
     """
     (first, ahead), (second, back) = _terms(links, low), _terms(links, high)
     rest = ahead - back
     if prices is None:
-        cost = np.sqrt(links.degrees(rest**2)).sum() / 2
+        lengths = np.ones(links.size)
+        for _ in range(12):
+            own, other = lengths[links.first], lengths[links.second]
+            lengths = links.lengths(rest, own / np.where(own + other > 0, own + other, 1))
+        cost = lengths.sum()
     else:
         prices = np.maximum(prices, 0)
         for _ in range(12):  # each pass ends feasible, and gives back half of what is spare

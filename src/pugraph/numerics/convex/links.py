@@ -42,6 +42,12 @@ class Links:
         )
         return np.asarray(sums, float)
 
+    def lengths(self, values: Floats, split: Floats) -> Floats:
+        """For each node, the norm of its links' values. A link's first end gets the part `split`
+        of its value, and the second end the rest."""
+        squares = np.bincount(self.first, (split * values) ** 2, self.size)
+        return np.sqrt(squares + np.bincount(self.second, ((1 - split) * values) ** 2, self.size))
+
     def largest(self, values: Floats) -> Floats:
         """For each node, over its links."""
         most = np.full(self.size, -np.inf)

@@ -13,7 +13,7 @@ from numpy.random import Generator
 from scipy import linalg, sparse
 
 from pugraph.arrays import Floats, Sparse
-from pugraph.numerics.convex import bounds
+from pugraph.numerics.convex import bounds, duals
 from pugraph.numerics.convex.exactly import Aim, Bounded, Watch
 from pugraph.numerics.convex.links import Links
 from pugraph.numerics.solving.inverses import sparse_factors
@@ -33,7 +33,7 @@ def fast(links: Links, aim: Aim, watch: Watch) -> Bounded:
     modes = rng.normal(size=(links.size, min(MODES, links.size - 1)))
     for _ in range(4):
         _, modes = _slow_modes(links.laplacian(weights), modes, factorises)
-    lows, highs = deque[Floats](maxlen=KEPT), deque[Floats](maxlen=KEPT)
+    lows, high = deque[Floats](maxlen=KEPT), modes[:, :0]
     stretch, price, prices = np.zeros(links.count), np.zeros(links.count), np.zeros(links.size)
     best, kept, bound = 0.0, weights, np.inf
     for turn in range(ROUNDS):
@@ -44,7 +44,6 @@ def fast(links: Links, aim: Aim, watch: Watch) -> Bounded:
         step, top = 0.5 / (1 + late), 2.0
         if aim == "averaging":
             top, high = _fast_modes(laplacian, rng, 6 + round(18 * late))
-            highs.append(high)
             price += (links.stretches(high) - price) / min(turn + 1, 3)
         value = values[0] / (
             weights.sum() if aim == "rate" else (top + values[0] * (aim == "averaging")) / 2
@@ -60,9 +59,15 @@ def fast(links: Links, aim: Aim, watch: Watch) -> Bounded:
             )
             weights = np.maximum(weights / weights.mean(), FLOOR)
         if turn % KEPT == KEPT - 1:
-            bound = min(bound, _bound(links, aim, lows, highs, prices, value))
+            factors = _unit(np.hstack(lows)), high * np.sqrt(value / 2)
+            bound = min(bound, _bound(links, aim, *factors, prices))
             watch(min(best, bound), bound)
-    return Bounded(kept, bound)
+    low = _unit(np.hstack(lows))
+    if aim == "rate":
+        low = duals.for_rate(links, low)
+    elif aim == "averaging":
+        low, high = duals.for_averaging(links, low, high, best)
+    return Bounded(kept, min(bound, _bound(links, aim, low, high, prices)))
 
 
 def _unit(factor: Floats) -> Floats:
@@ -117,15 +122,7 @@ def _within_degrees(
     return weights / np.maximum(degrees[i], degrees[j]), prices
 
 
-def _bound(
-    links: Links, aim: Aim, lows: deque[Floats], highs: deque[Floats], prices: Floats, gap: float
-) -> float:
-    low = _unit(np.hstack(lows))
+def _bound(links: Links, aim: Aim, low: Floats, high: Floats, prices: Floats) -> float:
     if aim == "rate":
         return bounds.highest_rate(links, low)
-    if aim == "mixing":
-        return bounds.widest_gap(links, low, 0 * low[:, :1], prices)
-    high = _unit(np.hstack(highs))
-    return min(
-        bounds.widest_gap(links, low, high * np.sqrt(part * gap / 2)) for part in (0, 0.5, 1)
-    )
+    return bounds.widest_gap(links, low, high, prices if aim == "mixing" else None)
