@@ -110,15 +110,16 @@ def _started(now: Outcome, move: Move) -> Floats:
 
 class Starts(_AtNodes):
     def _prepare(self, now: Outcome) -> None:
-        if self.goal.measure != "mean":
+        if self.goal.measure == "mean":  # it is linear in the starts, so the influence ranks all
+            self.dense = True
+        else:
             super()._prepare(now)
 
     def ranked(self, now: Outcome) -> Iterator[Move]:
         if self.goal.measure != "mean":
             yield from super().ranked(now)
             return
-        # The mean is linear in the starts, so the influence ranks them all, and needs no inverse.
-        goal, self.dense = self.goal, True
+        goal = self.goal
         shares = np.full(self.open.size, np.nan) if now.influence is None else now.influence.shares
         values = np.where(goal.sign * shares > 0, goal.high, goal.low)
         values = np.where(shares == 0, np.clip(known(now)[0], goal.low, goal.high), values)
