@@ -125,6 +125,17 @@ def test_an_undirected_repair_is_nearly_the_least(spread):
         assert found.rms_bound <= least * (1 + 1e-5) and found.rms_change <= 1.02 * found.rms_bound
 
 
+def test_a_repair_whose_rate_is_too_blurred_to_show(monkeypatch):
+    """A heavy signed triangle on a long, faint tail, whose foes alone must turn."""
+    monkeypatch.setattr("pugraph.design.repair.QUICK_NODES", 10)  # its margins are slow
+    tail = [(k, k + 1, -1e-3 if k in (60, 130) else 1e-3) for k in range(2, 220)]
+    heavy = [(0, 1, -2e3), (1, 2, 1e4), (0, 2, 1e4)]
+    graph = pg.Graph.from_edges(heavy + tail, undirected=True)
+    found = pg.repair(graph, 2e-8)
+    assert found.graph.weight(0, 1) == -2e3 and found.rms_change <= 1.02 * found.rms_bound
+    assert np.linalg.eigvalsh(found.graph.laplacian().toarray())[1] >= 2e-8
+
+
 @pytest.mark.parametrize(("size", "back"), [(20, 0.01), (20, 0.02), (710, 0.01), (400, 0.02)])
 def test_one_weak_link_is_mended_alone(size, back):
     crowd = plain(nx.barabasi_albert_graph(size, 3, seed=1))

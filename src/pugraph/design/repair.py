@@ -15,13 +15,21 @@ from pugraph.design.flows import rate_or_zero
 from pugraph.design.mending import convex_repair, few_edges, stretched
 from pugraph.design.result import QUICK_NODES, Design, review
 from pugraph.design.tuning import TUNED_NODES, tuned_change
-from pugraph.errors import DesignNotFoundError, ImpossibleDesignError, InputError
+from pugraph.errors import (
+    DesignNotFoundError,
+    ImpossibleDesignError,
+    InputError,
+    LimitError,
+    UnresolvedError,
+)
 from pugraph.graph import Graph, GraphLike, as_graph
+from pugraph.limits import TOLERANCE
 from pugraph.models.base import wiring_of
 from pugraph.numerics.convex.interior import MOST_NODES
 from pugraph.numerics.core.groups import locate
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.threads import one_thread
+from pugraph.numerics.spectrum import speeds
 from pugraph.numerics.spectrum.leftmost import has_slow_spectrum, slowest_mode
 
 NEARLY_LEAST = 1.02
@@ -67,7 +75,7 @@ def repair(graph: GraphLike, rate: float | None = None) -> Design:
         key = weights.tobytes()
         if key not in passed:
             trial = graph.with_weights(weights)
-            if _may_reach(trial, wanted) and converges(trial) and rate_or_zero(trial) >= wanted:
+            if _may_reach(trial, wanted) and converges(trial) and _sure_rate(trial) >= wanted:
                 passed[key] = trial
         return key in passed
 
@@ -93,6 +101,16 @@ def repair(graph: GraphLike, rate: float | None = None) -> Design:
     )
     rms_bound = bound / graph.weights.size**0.5 if bound or not length(best) else None
     return replace(design, notes=(note, *design.notes), rms_bound=rms_bound)
+
+
+def _sure_rate(graph: Graph) -> float:
+    """Of a converging graph. A rate that is too blurred to show may still be surely enough."""
+    system = system_of(graph)
+    try:
+        found = speeds.rate(system, 0)
+    except (LimitError, UnresolvedError):
+        return 0.0
+    return (found.middle if found.within(TOLERANCE) else found.low) * system.unit
 
 
 def _may_reach(graph: Graph, wanted: float) -> bool:
