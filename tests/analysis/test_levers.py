@@ -301,3 +301,17 @@ def test_derivatives_where_the_limits_lie_close_together():
     found = pg.levers(graph, start, model=FJ, susceptibility=pliable, measure="polarisation")
     assert not found.notes
     assert abs(found.slopes.by_start - true).max() < 1e-6 * abs(true).max()
+
+
+@pytest.mark.parametrize("foe", [False, True])
+def test_derivatives_of_the_value_of_a_long_chain(foe):
+    """More weight from k to k + 1 scales up the shares beyond k. A foe turns that end over."""
+    size = 20_000
+    sides = np.where(foe & (np.arange(size) >= 5_000), -1.0, 1.0)
+    weights = sides[1:] * sides[:-1]
+    graph, start = pg.path_graph(size, weights, weights), np.random.default_rng(0).random(size)
+    before = np.cumsum(sides * start - (sides * start).mean()) * sides.mean() / size
+    true = before[np.minimum(graph.sources, graph.targets)] * (graph.sources - graph.targets)
+    slopes = pg.levers(graph, start, model="opposing" if foe else "repelling").slopes
+    assert (abs(slopes.by_weight - true * graph.weights) <= slopes.weight_errors + 1e-14).all()
+    assert slopes.weight_errors.max() < 1e-6 * abs(true).max()

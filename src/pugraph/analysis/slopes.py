@@ -76,10 +76,11 @@ class Slopes:
 
 
 def slopes_of(found: Outcome, name: Measure) -> Slopes:
-    states, projector = found.states, found.settling.projector
+    states = found.states
     if states is None or found.limits is None or found.errors is None:
         raise UnresolvedError(f"the limits were not found: {'; '.join(found.notes)}")
     form, limits = Form(name, wiring_of(found.graph)), (np.nan_to_num(found.limits), found.errors)
+    projector = found.settling.projector
     with np.errstate(all="ignore"):
         if not isinstance(projector, GroupProjector):
             slopes, errors = projector.origins(form.gradient(*limits)[0])

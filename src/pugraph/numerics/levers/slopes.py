@@ -12,6 +12,7 @@ With ``s`` the weight's sign under absolute degrees, and else 1, `Rows` gives
 model divides the row by its sum, which makes `pull` equal to `scale`.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -54,15 +55,23 @@ def derivatives(
     if dynamics.absolute and zero.size:  # an empty row has no scale yet
         kinked[zero] = (live | (free & (form.heard == 0)))[listeners]
     tables = [_table(adjoint, z, rows.scale, rows.pull, moved, live & ~kept)]
+    slopes, errors = np.zeros((2, kinked.size))
     if (live & kept).any():
         labels = projector.structure.parts.labels
         outward = (live & kept)[listeners] & (labels[listeners] != labels[heard]) & ~kinked[zero]
         if outward.any():
             joining[zero] = outward & (_followed(projector)[heard] != labels[listeners])
-        lag = _lag(projector, moved, bool((outward & ~joining[zero]).any()))
+        lag_of = _lags(projector, bool((outward & ~joining[zero]).any()))
+        # A group's value has one error for all members. Its effect on u is large along a chain,
+        # but smooth, and so mostly leaves the gaps alone. One more solve shows that.
+        shared = np.where(kept & projector.fine, limits[1], 0)
+        lag = lag_of(moved[0], moved[1] - shared)
+        if shared.any():
+            drift = lag_of(projector.sides * shared, 4 * EPS * shared)
+            factors = (live & kept) * (abs(by_start[0]) + by_start[1]) * rows.scale
+            errors += factors[edges.sources] * _widest_gaps(edges, drift, dynamics.absolute)
         pull = rows.scale * dynamics.discrete
         tables.append(_table(by_start, lag, rows.scale, pull, moved, live & kept))
-    slopes, errors = np.zeros((2, kinked.size))
     for part in (slice(k, k + PART) for k in range(0, kinked.size, PART)):
         signs = np.sign(edges.weights[part])
         turn = signs if dynamics.absolute else 1.0
@@ -79,6 +88,13 @@ def derivatives(
                 errors[part] += doubts * (gaps + doubts)
                 kinked[part] |= (signs == 0) & (gaps > doubts)
     return Derivatives((slopes, errors), kinked & ~joining, joining, by_start)
+
+
+def _widest_gaps(edges: Wiring, values: Answer, absolute: bool) -> Floats:
+    """For each edge, the most that ``|s v_i - v_j|`` can be."""
+    own, other = (np.array(values)[:, ends] for ends in (edges.sources, edges.targets))
+    turn = np.sign(edges.weights) if absolute else 1.0
+    return np.asarray(abs(turn * own[0] - other[0]) + own[1] + other[1])
 
 
 def _table(
@@ -106,20 +122,23 @@ def roots_of(projector: GroupProjector) -> Ints:
     return roots
 
 
-def _lag(projector: GroupProjector, moved: Answer, everywhere: bool) -> Answer:
-    """``u``, which is 0 at each group's root. Turning one camp over makes a balanced group's
-    weights positive."""
+def _lags(projector: GroupProjector, everywhere: bool) -> Callable[[Floats, Floats], Answer]:
+    """From ``z - x`` and its errors to ``u``, which is 0 at each group's root. Turning one camp
+    over makes a balanced group's weights positive."""
     edges, kept = projector.dynamics.edges, projector.kept
     sides = np.where(kept, projector.sides, 1)
     edges = edges.reweighted(edges.weights * sides[edges.sources] * sides[edges.targets])
     unknown = (roots_of(projector) != np.arange(kept.size)) | (~kept & everywhere)
-    lag, errors = np.zeros((2, kept.size))
-    if unknown.any():
-        solver = Solver(SparseBlock(*edges.where(edges.weights != 0).grounded(unknown)))
-        lag[unknown], errors[unknown] = solver.solve_unsure(
-            -(sides * moved[0])[unknown], moved[1][unknown]
-        )
-    return sides * lag, errors + 4 * EPS * abs(lag)
+    solver = Solver(SparseBlock(*edges.where(edges.weights != 0).grounded(unknown)), projector.fine)
+
+    def lag_of(moved: Floats, doubts: Floats) -> Answer:
+        lag, errors = np.zeros((2, kept.size))
+        if unknown.any():
+            right = -(sides * moved)[unknown]
+            lag[unknown], errors[unknown] = solver.solve_unsure(right, doubts[unknown])
+        return sides * lag, errors + 4 * EPS * abs(lag)
+
+    return lag_of
 
 
 def _followed(projector: GroupProjector) -> Ints:

@@ -26,6 +26,8 @@ class Projector(Protocol):
 
 
 class GroupProjector:
+    fine = False
+
     def __init__(self, structure: Structure) -> None:
         self.structure, self.dynamics = structure, structure.dynamics
         self.sides = structure.sides
@@ -53,8 +55,9 @@ class GroupProjector:
         return Solver(SparseBlock(inner, outward + ground[self.rest]))
 
     def finer(self) -> "GroupProjector":
-        """The same with a fine solver, which shares this one's factorisations."""
+        """The same with fine solvers. It shares this one's factorisations."""
         twin = copy(self)
+        twin.fine = True
         if self.rest.any():
             twin.solver = Solver(self.solver.block, fine=True)
         return twin
