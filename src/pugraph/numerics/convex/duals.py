@@ -8,8 +8,6 @@ from collections.abc import Callable
 
 import numpy as np
 from scipy import linalg
-from scipy.optimize import minimize
-from scipy.special import logsumexp
 
 from pugraph.arrays import Floats
 from pugraph.numerics.convex.links import Links
@@ -22,6 +20,8 @@ Charge = Callable[[Floats, float], tuple[float, Floats]]
 
 
 def for_rate(links: Links, low: Floats) -> Floats:
+    from scipy.special import logsumexp
+
     def greatest(rest: Floats, soft: float) -> tuple[float, Floats]:
         value = float(soft * logsumexp(rest / soft))
         return value, np.exp((rest - value) / soft)
@@ -53,6 +53,8 @@ def _descended(
 ) -> tuple[Floats, Floats]:
     """Lower ``(2 tr Z' + charge) / (tr Z + tr Z')``. Each unknown is scaled by how far it can move
     before its links feel it, and the softness by the mean stretch."""
+    from scipy.optimize import minimize
+
     unit, count = float(links.stretches(low).mean()), low.shape[1]
     scale = np.sqrt(unit / links.degrees(np.ones(links.count)))[:, None]
     signs = np.r_[np.ones(count), -np.ones(high.shape[1])]
