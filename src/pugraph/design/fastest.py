@@ -209,7 +209,7 @@ class _Judge:
 
 def _usual(judge: _Judge) -> dict[str, _Trial]:
     links = judge.links
-    degrees = links.degrees(np.ones(links.count))
+    degrees = links.neighbours
     metropolis = judge.plain(1 / (1 + np.maximum(degrees[links.first], degrees[links.second])))
     constant = judge.plain(np.full(links.count, 1 / (1 + degrees.max())))
     best = judge.allowed(judge.balanced(constant))

@@ -30,7 +30,7 @@ def for_rate(links: Links, low: Floats) -> Floats:
 
 
 def for_averaging(links: Links, low: Floats, high: Floats, gap: float) -> tuple[Floats, Floats]:
-    degrees = links.degrees(np.ones(links.count))
+    degrees = links.neighbours
     split = degrees[links.first] / (degrees[links.first] + degrees[links.second])
 
     def rows(rest: Floats, soft: float) -> tuple[float, Floats]:
@@ -56,7 +56,7 @@ def _descended(
     from scipy.optimize import minimize
 
     unit, count = float(links.stretches(low).mean()), low.shape[1]
-    scale = np.sqrt(unit / links.degrees(np.ones(links.count)))[:, None]
+    scale = np.sqrt(unit / links.neighbours)[:, None]
     signs = np.r_[np.ones(count), -np.ones(high.shape[1])]
 
     def bound(x: Floats, soft: float) -> tuple[float, Floats]:

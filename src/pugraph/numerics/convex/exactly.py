@@ -58,7 +58,7 @@ class _Best:
 
 def fastest(links: Links, aim: Aim, watch: Watch) -> Bounded:
     """The bound is on the gap ``1 - factor``, or on the rate of weights that sum to 1."""
-    count, size, degrees = links.count, links.size, links.degrees(np.ones(links.count))
+    count, size, degrees = links.count, links.size, links.neighbours
     weights = 0.5 / np.maximum(degrees[links.first], degrees[links.second])
     cones = [Cone(np.zeros((size, size)), 1, -1)]
     cones += [] if aim == "rate" else [Cone(2 * centring(size), -1, -1)]

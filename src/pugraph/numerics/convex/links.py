@@ -27,6 +27,11 @@ class Links:
             (np.repeat([1.0, -1.0], self.count), places), (self.count, self.size)
         )
 
+    @cached_property
+    def neighbours(self) -> Floats:
+        """How many each node has."""
+        return self.degrees(np.ones(self.count))
+
     def laplacian(self, weights: Floats) -> Sparse:
         """``sum w b b'``."""
         return sparse.csr_array(self.incidence.T @ sparse.diags_array(weights) @ self.incidence)

@@ -27,7 +27,7 @@ FLOOR = 1e-6
 
 def fast(links: Links, aim: Aim, watch: Watch) -> Bounded:
     """The weights are right but for their scale. The bound is as `exactly.fastest` gives it."""
-    rng, degrees = np.random.default_rng(0), links.degrees(np.ones(links.count))
+    rng, degrees = np.random.default_rng(0), links.neighbours
     weights = 1 / np.maximum(degrees[links.first], degrees[links.second])
     factorises = Plan(links.laplacian(weights)).can_factorise(0.2 + 2e-6 * links.count)
     modes = rng.normal(size=(links.size, min(MODES, links.size - 1)))
