@@ -17,7 +17,7 @@ from pugraph.nodes import counted
 from pugraph.numerics.core.dynamics import Rows
 from pugraph.numerics.levers.measures import Form, Measure
 from pugraph.numerics.levers.slopes import Derivatives, derivatives
-from pugraph.numerics.limit.projector import GroupProjector
+from pugraph.numerics.limit.projector import GroupProjector, Projector
 from pugraph.numerics.solving.solver import Answer
 
 MEASURES: tuple[Measure, ...] = get_args(Measure)
@@ -83,11 +83,7 @@ def slopes_of(found: Outcome, name: Measure) -> Slopes:
     projector = found.settling.projector
     with np.errstate(all="ignore"):
         if not isinstance(projector, GroupProjector):
-            slopes, errors = projector.origins(form.gradient(*limits)[0])
-            none, by_start = np.zeros(form.sizes.size), (slopes, errors + 1e-12 * abs(slopes).max())
-            raw = Derivatives((none, none.copy()), none > 0, none > 0, by_start)
-            note = "the weights cancel, and the limits jump when one of them moves"
-            return _judged(raw, none > 0, form, states, (note,))
+            return _cancelling(projector, form, states, limits)
         rows, free = rows_of(found), free_nodes(found)
 
         def by(projector: GroupProjector, limits: Answer) -> Slopes:
@@ -99,6 +95,16 @@ def slopes_of(found: Outcome, name: Measure) -> Slopes:
             return first
         finer = projector.finer()  # limits that lie close together leave few digits in their gaps
         return min(by(finer, finer.limits(states)), first, key=lambda slopes: slopes.lost)
+
+
+def _cancelling(projector: Projector, form: Form, states: Floats, limits: Answer) -> Slopes:
+    """Only the derivatives by the starts exist."""
+    slopes, errors = projector.origins(form.gradient(*limits)[0])
+    by_start = slopes, errors + 1e-12 * abs(slopes).max()
+    nowhere = np.zeros(form.sizes.size, bool)
+    raw = Derivatives((np.zeros(nowhere.size), np.zeros(nowhere.size)), nowhere, nowhere, by_start)
+    remark = "the weights cancel, and the limits jump when one of them moves"
+    return _judged(raw, nowhere, form, states, (remark,))
 
 
 def _is_sharp(slopes: Slopes) -> bool:
