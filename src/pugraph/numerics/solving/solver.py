@@ -140,9 +140,10 @@ class Solver:
     def _dominant(self, right: Floats, transposed: bool, slack: Floats) -> Answer | None:
         """Under diagonal dominance ``|e| <= max |r| / slack``, and for ``B'``,
         ``sum slack |e| <= sum |r|``. So one iteration bounds its own error."""
-        block, residual = self.block, right
+        block = self.block
         x = np.zeros(right.size, np.longdouble if self.fine else float)
         for tolerance in (1e-12, 1e-7 if self.fine else 1e-3):
+            residual = self._residual(right, x, transposed) if x.any() else right
             step = krylov(lambda v: block.times(v, transposed), residual, tolerance, block.diagonal)
             if step is None:
                 return None
@@ -153,7 +154,6 @@ class Solver:
                 errors = np.minimum(errors, 2 * (noise / right).max() * abs(x))
             if errors.max() <= AIM * abs(x).max() and not self.fine:
                 break
-            residual = self._residual(right, x, transposed)
         rounded = np.asarray(x, float)
         return rounded, np.asarray(errors + abs(x - rounded), float)
 
