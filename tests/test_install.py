@@ -5,9 +5,12 @@ import os
 import shutil
 import subprocess
 import sys
+from importlib import metadata
 from pathlib import Path
 
 import pytest
+
+import pugraph
 
 ROOT = Path(__file__).parent.parent
 
@@ -44,3 +47,9 @@ def test_the_main_job_runs_after_installing(tmp_path, route):
     assert json.loads(run(command, "analyze", "sensors.csv", "--json", **here))["converges"]
     run(command, "report", "sensors.csv", "--out", "report.html", **here)
     assert "Consensus is reached" in (tmp_path / "report.html").read_text()
+
+
+def test_the_version_is_the_same_everywhere():
+    citation = (ROOT / "CITATION.cff").read_text(encoding="utf-8")
+    assert pugraph.__version__ == metadata.version("pugraph")
+    assert f"\nversion: {pugraph.__version__}\n" in citation

@@ -1,10 +1,17 @@
-"""Consensus analysis of ``dx/dt = -Lx`` for networks with asymmetric and negative weights.
+"""Consensus and linear opinion models on networks with asymmetric and negative weights.
 
-The edge ``(i, j)`` means that **i listens to j**, and ``L = D - A`` has signed out-degrees, so its
-rows sum to zero. If your arrows mean "influences", use ``Graph.reversed``. The public surface is
-``__all__`` here and in `pugraph.plot`; ``__init__.pyi`` lists where each name comes from.
+The main model is ``dx/dt = -Lx``. The edge ``(i, j)`` means that **i listens to j**. The Laplacian
+is ``L = D - A``, where ``D`` holds the signed out-degrees, so each row of ``L`` sums to zero. If
+your arrows mean "influences" instead, call `Graph.reversed`, or pass ``arrows="influences"`` to
+`read_graph`.
+
+Start with `analyze` or `outcome`. The public names are those in ``__all__``, here and in
+`pugraph.plot`.
 """
 
 import lazy_loader
 
+from pugraph.version import VERSION
+
+__version__ = VERSION
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

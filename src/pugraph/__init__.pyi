@@ -49,6 +49,8 @@ from .meaning.reading import Reading
 from .report.page import write_report
 from .states import attribute_states
 
+__version__: str
+
 __all__ = [
     "Analysis",
     "Camps",
