@@ -2,13 +2,14 @@
 
 from contextlib import nullcontext
 from pathlib import Path
-from typing import Annotated, Any, cast
+from typing import Annotated, Any, cast, get_args
 
 import typer
 from typer import Argument, Option
 
 import pugraph as pg
-from pugraph.cli.flags import Edges, Json, NoMargins, States, Top
+from pugraph.analysis.influence import Method
+from pugraph.cli.flags import Edges, Json, NoMargins, States, Top, one_of
 from pugraph.cli.inputs import Reader, with_reader
 from pugraph.cli.pairs import pair_option, pairs_in
 from pugraph.cli.session import NO_RESULT, print_json, show, tell, working
@@ -47,7 +48,7 @@ def analyze(
         bool, Option("--both-directions", help="Move both directions of each link together.")
     ] = False,
     method: Annotated[
-        str, Option(metavar="NAME", help="For the influence: auto, tree, projection, general.")
+        str, one_of(get_args(Method), "NAME", "For the influence: auto, tree, projection, general.")
     ] = "auto",
     workers: Annotated[int, Option(min=1, max=61, metavar="N", help="Processes for margins.")] = 1,
     out_nodes: OutNodes = None,

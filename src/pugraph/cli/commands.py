@@ -27,7 +27,7 @@ COMMANDS = {
 """Each has a function of its name in this module of the package, and this line in the help."""
 # Rich's panels would take longer to load than all else that the help needs.
 _PLAIN: dict[str, Any] = {
-    "add_completion": False,
+    "context_settings": {"help_option_names": ["-h", "--help"]},
     "pretty_exceptions_enable": False,
     "rich_markup_mode": None,
 }
@@ -37,11 +37,9 @@ class _Commands(Mapping[str, Any]):
     def __getitem__(self, name: str) -> Any:
         from pugraph.cli.pairs import PairedCommand
 
-        function, single = (
-            getattr(import_module(f"pugraph.cli.{COMMANDS[name][0]}"), name),
-            typer.Typer(**_PLAIN),
-        )
-        single.command(name, cls=PairedCommand)(function)
+        function = getattr(import_module(f"pugraph.cli.{COMMANDS[name][0]}"), name)
+        single = typer.Typer(add_completion=False, **_PLAIN)
+        single.command(name, cls=PairedCommand, short_help=COMMANDS[name][1])(function)
         return typer.main.get_command(single)
 
     def __iter__(self) -> Iterator[str]:

@@ -9,17 +9,11 @@ import typer
 from typer import Option
 
 import pugraph as pg
-from pugraph.cli.flags import (
-    Edges,
-    Json,
-    Out,
-    States,
-    Top,
-)
+from pugraph.cli.flags import Edges, Json, Out, States, Top, one_of
 from pugraph.cli.inputs import Reader, with_reader
 from pugraph.cli.pairs import pair_option, pairs_in
 from pugraph.cli.session import NO_RESULT, closing_in, print_json, show, tell, working
-from pugraph.design.fastest import ACCURACY
+from pugraph.design.fastest import ACCURACY, AIMS
 from pugraph.io.text.messages import naming
 from pugraph.io.writing.endings import check_output
 from pugraph.present.blocks import describe
@@ -46,7 +40,7 @@ def design(
         bool, Option("--least-change", help="Change the weights as little as possible.")
     ] = False,
     fastest: Annotated[
-        str | None, Option(metavar="AIM", help="Instead: the fastest averaging, mixing or rate.")
+        str | None, one_of(AIMS, "AIM", "Instead: the fastest averaging, mixing or rate.")
     ] = None,
     accuracy: Annotated[
         float, Option(metavar="A", help="For --fastest: at which the usual rules are compared.")

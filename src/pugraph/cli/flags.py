@@ -1,5 +1,6 @@
 """The arguments and flags that several commands have in common."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
@@ -10,6 +11,13 @@ from pugraph.cli.inputs import Reader
 from pugraph.errors import InputError
 from pugraph.graph import Graph
 from pugraph.models import all_models
+
+
+def one_of(words: Iterable[str], metavar: str, text: str) -> Any:
+    """A flag for which a shell completes these `words`. The library checks the word given."""
+    offered = list(words)
+    return Option(metavar=metavar, help=text, autocompletion=lambda: offered)
+
 
 Edges = Annotated[
     Path,
@@ -23,7 +31,7 @@ Out = Annotated[Path, Option(metavar="FILE", help="The file to write.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
 Top = Annotated[int, Option(min=0, metavar="N", help="Rows to show in each table; 0 for all.")]
 NoMargins = Annotated[bool, Option("--no-margins", help="Leave out the edge margins.")]
-Model = Annotated[str, Option(metavar="NAME", help=f"One of {', '.join(all_models())}.")]
+Model = Annotated[str, one_of(all_models(), "NAME", f"One of {', '.join(all_models())}.")]
 Susceptibility = Annotated[
     str | None,
     Option(

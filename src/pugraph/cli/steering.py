@@ -8,11 +8,22 @@ import typer
 from typer import Option
 
 import pugraph as pg
-from pugraph.cli.flags import Edges, Hold, Json, Model, States, Susceptibility, Top, model_options
+from pugraph.analysis.slopes import MEASURES
+from pugraph.cli.flags import (
+    Edges,
+    Hold,
+    Json,
+    Model,
+    States,
+    Susceptibility,
+    Top,
+    model_options,
+    one_of,
+)
 from pugraph.cli.inputs import Reader, with_reader
 from pugraph.cli.session import NO_RESULT, print_json, show, tell, working
 from pugraph.cli.tables import OutEdges, OutNodes, Tables
-from pugraph.design.levers import settling_models
+from pugraph.design.levers import SEARCHES, settling_models
 from pugraph.io.writing.endings import check_output
 from pugraph.models import DEFAULT
 from pugraph.present.blocks import describe
@@ -28,13 +39,15 @@ def levers(
     susceptibility: Susceptibility = None,
     hold: Hold = None,
     measure: Annotated[
-        str, Option(metavar="NAME", help="Of the limits: mean, polarisation or disagreement.")
+        str, one_of(MEASURES, "NAME", "Of the limits: mean, polarisation or disagreement.")
     ] = "mean",
     change: Annotated[
         str | None,
-        Option(metavar="WHAT", help="Find the best states, holds, links or susceptibilities."),
+        one_of(SEARCHES, "WHAT", "Find the best states, holds, links or susceptibilities."),
     ] = None,
-    goal: Annotated[str | None, Option(metavar="WAY", help="For the measure: min or max.")] = None,
+    goal: Annotated[
+        str | None, one_of(("min", "max"), "WAY", "For the measure: min or max.")
+    ] = None,
     count: Annotated[
         int | None, Option(metavar="K", help="Steps: 10, or all nodes for susceptibilities.")
     ] = None,
