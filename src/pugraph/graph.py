@@ -25,7 +25,7 @@ from pugraph.errors import EdgeError, InputError, InputWarning
 from pugraph.meaning import objects
 from pugraph.meaning.context import Context
 from pugraph.meaning.matrices import is_symmetric
-from pugraph.meaning.options import ReadOptions
+from pugraph.meaning.options import ReadOptions, as_settings
 from pugraph.meaning.reading import Reading, account, positions_in
 from pugraph.meaning.records import Records
 from pugraph.meaning.weights import warn_of_idle_codes
@@ -134,7 +134,9 @@ class Graph(Displayable):
         links = two_way or (False if found.two_way is None else found.two_way)
         edges = merged(found.edge_list(), links, duplicates)[0]
         directed = not (is_symmetric(edges) if found.matrix else np.all(links))
-        graph = cls.from_edge_list(edges).described(account(found, "", directed), found.attributes)
+        settings = {"arrows": "listens", "undirected": two_way or None, "duplicates": duplicates}
+        reading = account(found, "", directed, settings | as_settings(source.options))
+        graph = cls.from_edge_list(edges).described(reading, found.attributes)
         warn_of_idle_codes(source)
         source.tell()
         return graph

@@ -156,6 +156,7 @@ def test_a_value_need_not_wait_for_a_spectrum(cli, monkeypatch):
     monkeypatch.delattr("pugraph.analysis.speed.speeds")
     quick = strict(cli(words, "--no-speeds").out)
     assert whole["rate"] > 0
+    whole["settings"]["speeds"] = False
     assert quick == whole | dict.fromkeys(("rate", "max_delay", "max_step"))
 
 

@@ -135,7 +135,7 @@ def test_every_command_says_how_it_read_the_file(cli, write, command):
     write("s.csv", "node,value\na,0\nb,1\n")
     words = command, "e.csv", "a b" * (command == "edge")
     run = cli(*words)
-    line = "Read as an edge table, directed; weights from 'weight'; not used: 'id'.\n"
+    line = "Read as an edge table, directed, with weights from 'weight'. Not used: 'id'.\n"
     assert (run.out + run.err).count(line) == 1
     if command in COMMANDS:
         reading = json.loads(cli(*words, "--json").out)["reading"]

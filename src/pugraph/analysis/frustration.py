@@ -1,9 +1,9 @@
 """How far a signed network is from structural balance, and which two camps fit it best."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -49,6 +49,8 @@ class Frustration(Tabular):
     """The least eigenvalue of the Laplacian with absolute degrees; None if directed."""
     unconfirmed: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    settings: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    """The arguments that decided the answers, including those left at their defaults."""
 
     @property
     def low(self) -> float:
@@ -178,9 +180,9 @@ def frustration(
     if index.low < index.high:
         notes.append("the bounds have not met: give pugraph balance a longer --time-limit")
     unconfirmed = ("algebraic_conflict",) * guessed
-    return Frustration(
-        graph, signs_only, undirected, index, count, share, conflict, unconfirmed, tuple(notes)
-    )
+    answers = index, count, share, conflict, unconfirmed, tuple(notes)
+    settings = {"signs_only": signs_only, "time_limit": time_limit}
+    return Frustration(graph, signs_only, undirected, *answers, settings)
 
 
 def _counted_edges(graph: Graph, undirected: bool, signs_only: bool) -> Wiring:

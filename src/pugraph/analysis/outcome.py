@@ -15,7 +15,7 @@ from pugraph.display import Tabular, plain_data
 from pugraph.errors import LimitError, NoLimitError, UnresolvedError
 from pugraph.graph import Graph, GraphLike, Node, as_graph
 from pugraph.limits import TOLERANCE
-from pugraph.models import DEFAULT
+from pugraph.models import DEFAULT, fixed, model_settings
 from pugraph.models.base import Susceptibility
 from pugraph.models.holding import Hold, held_places
 from pugraph.states import States, state_vector
@@ -52,6 +52,11 @@ class Outcome(Tabular):
     @property
     def held(self) -> tuple[Node, ...]:
         return tuple(self.graph.nodes[k] for k in self.settling.held.tolist())
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The arguments that decided the answers, including those left at their defaults."""
+        return model_settings(self.graph, self.model, self.settling.susceptibility, self.held)
 
     @property
     def is_plain(self) -> bool:
@@ -214,7 +219,8 @@ def outcome(
     """
     graph = as_graph(graph)
     vector = None if states is None else state_vector(graph, states)
-    return Outcome(Settling(graph, model, susceptibility, held_places(graph, hold)), vector)
+    settling = Settling(graph, model, fixed(graph, susceptibility), held_places(graph, hold))
+    return Outcome(settling, vector)
 
 
 def outcomes(

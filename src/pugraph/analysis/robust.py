@@ -1,9 +1,9 @@
 """Margins for many weights at once: the negative scale, and the joint margin."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -150,6 +150,8 @@ class Robustness(Displayable):
     notes: tuple[str, ...]
     unconfirmed: tuple[str, ...] = ()
     """The answers, by their JSON keys, that rest on an iteration which could have missed a mode."""
+    settings: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    """The arguments that decided the answers, including those left at their defaults."""
 
     def to_dict(self) -> dict[str, Any]:
         """The answers as plain data, as ``pugraph robust --json`` prints them."""
@@ -193,4 +195,5 @@ def robustness(
         guessed += ["negative_scale"] * (not shown)
     except (LimitError, UnresolvedError) as error:
         notes.append(str(error))
-    return Robustness(graph, found, factor, joint, positions.size, tuple(notes), tuple(guessed))
+    answers = found, factor, joint, positions.size, tuple(notes), tuple(guessed)
+    return Robustness(graph, *answers, {"edges": chosen})

@@ -44,6 +44,12 @@ class Analysis(Tabular):
     sensitivity: bool | None = None
     _notes: dict[str, None] = field(default_factory=dict, init=False)
 
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The arguments that decided the answers, including those left at their defaults."""
+        names = "edges", "method", "both_directions", "speeds", "prove", "margins_up_to"
+        return {name: getattr(self, name) for name in (*names, "sensitivity")}
+
     @cached_property
     def proof(self) -> Proof | None:
         """If one was asked for. All other answers then come from it."""

@@ -20,7 +20,7 @@ from pugraph.io.writing.endings import check_output
 from pugraph.limits import MARGIN_NODES, TABLE_MARGIN_NODES
 from pugraph.present.blocks import Line, describe, unconfirmed_lines
 from pugraph.present.data import edge_data
-from pugraph.present.reading import reading_data, reading_line
+from pugraph.present.reading import provenance_data, provenance_lines
 
 
 @with_reader
@@ -115,7 +115,7 @@ def edge(
     if json:
         print_json(
             edge_data(margin, crossovers, effect)
-            | reading_data(graph)
+            | provenance_data(graph, {"edges": [(source, target)]})
             | {"unconfirmed": list(guessed)}
         )
     else:
@@ -124,7 +124,7 @@ def edge(
                 *describe(effect or margin, None),
                 *table,
                 *unconfirmed_lines(guessed),
-                Line(reading_line(graph), spaced=True),
+                Line(" ".join(provenance_lines(graph, {})), spaced=True),
             ]
         )
 

@@ -1,6 +1,7 @@
 """The command that measures how far the signs are from balance."""
 
 import time
+from dataclasses import replace
 from typing import Annotated
 
 from typer import Option
@@ -44,6 +45,7 @@ def balance(
     )
     with closing_in("Frustration") as progress:
         found = pg.frustration(graph, signs_only=signs_only, time_limit=left, progress=progress)
+    found = replace(found, settings={**found.settings, "time_limit": time_limit})
     tables.write(graph, found)
     if json:
         print_json(found.to_dict() | ({"cycles": cycles_data(found)} if cycles else {}))

@@ -5,7 +5,7 @@ from pugraph.cli.flags import Edges, Json, Out
 from pugraph.cli.inputs import Reader, with_reader
 from pugraph.cli.session import print_json, show, tell, working
 from pugraph.io.writing.endings import check_output
-from pugraph.present.reading import about, reading_data
+from pugraph.present.reading import about, provenance_data
 
 
 @with_reader
@@ -16,5 +16,5 @@ def convert(read: Reader, edges: Edges, out: Out, json: Json = False) -> None:
     with working("Writing"):
         pg.write_graph(graph, out)
     sizes = {"nodes": len(graph), "edges": graph.weights.size}
-    print_json(sizes | reading_data(graph)) if json else show(about(graph))
+    print_json(sizes | provenance_data(graph, {})) if json else show(about(graph, {}))
     tell(f"Wrote {out}.")

@@ -17,7 +17,8 @@ from pugraph.design.fastest import ACCURACY, AIMS
 from pugraph.io.text.messages import naming
 from pugraph.io.writing.endings import check_output
 from pugraph.present.blocks import describe
-from pugraph.present.reading import reading_data, reading_line
+from pugraph.present.reading import provenance_data, provenance_lines
+from pugraph.present.settings import Settings
 
 
 @with_reader
@@ -62,22 +63,20 @@ def design(
             raise pg.InputError(
                 "--fastest takes no states, no other goal and no bounds on the weights"
             )
-        with _search(graph, json, closing_in("Closing the bounds")) as progress:
-            quickest = pg.design_fastest(graph, fastest, accuracy=accuracy, progress=progress)
+        asked: dict[str, Any] = {"aim": fastest, "accuracy": accuracy}
+        with _search(graph, asked, json, closing_in("Closing the bounds")) as progress:
+            quickest = pg.design_fastest(graph, progress=progress, **asked)
         return _deliver(quickest, out, top, json)
-    with _search(graph, json):
-        if influence is None and start is not None and value is not None:
-            free = pairs_in(graph, edge, edges)
-            found = pg.design_value(
-                graph, start, value, edges=free, least_change=least_change, **limits
-            )
-        elif (
-            influence and not (edge or least_change) and {states, value, *limits.values()} == {None}
-        ):
-            with naming(influence):
-                found = pg.design_influence(graph, read.table(influence, graph, states=True))
-        else:
-            raise pg.InputError("give --states and --value, or else --influence or --fastest")
+    if influence is None and start is not None and value is not None:
+        free = pairs_in(graph, edge, edges)
+        asked = {"value": value, "edges": free, **limits, "least_change": least_change}
+        with _search(graph, asked, json):
+            found = pg.design_value(graph, start, **asked)
+    elif influence and not (edge or least_change) and {states, value, *limits.values()} == {None}:
+        with _search(graph, {"influence": True}, json), naming(influence):
+            found = pg.design_influence(graph, read.table(influence, graph, states=True))
+    else:
+        raise pg.InputError("give --states and --value, or else --influence or --fastest")
     _deliver(found, out, top, json)
 
 
@@ -93,14 +92,14 @@ def repair(
     """Find a small change of weights that gives consensus."""
     check_output(out, "network", [edges])
     graph = read.graph(edges)
-    with _search(graph, json):
+    with _search(graph, {"rate": rate}, json):
         found = pg.repair(graph, rate)
     _deliver(found, out, top, json)
 
 
 @contextmanager
 def _search(
-    graph: pg.Graph, json: bool, bar: AbstractContextManager[Any] | None = None
+    graph: pg.Graph, settings: Settings, json: bool, bar: AbstractContextManager[Any] | None = None
 ) -> Iterator[Any]:
     try:
         with bar or working("Searching") as progress:
@@ -111,10 +110,10 @@ def _search(
         if json:
             print_json(
                 {"found": False, "impossible": impossible, "reason": str(error)}
-                | reading_data(graph)
+                | provenance_data(graph, settings)
             )
         else:
-            tell(reading_line(graph))
+            tell(*provenance_lines(graph, settings))
         raise typer.Exit(NO_RESULT) from None
 
 

@@ -1,13 +1,12 @@
 """The arguments and flags that several commands have in common."""
 
 from collections.abc import Iterable
-from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from pugraph.cli.inputs import Reader
+from pugraph.cli.inputs import Reader, susceptibility_in
 from pugraph.errors import InputError
 from pugraph.graph import Graph
 from pugraph.models import all_models
@@ -53,9 +52,6 @@ def model_options(
             graph.index(name)
         except InputError:
             raise InputError(f"--hold names {name!r}, which is not in the network") from None
-    options: dict[str, Any] = {"model": model, "hold": hold or (), "susceptibility": given}
-    if given is None or given in ("self", "degree"):
-        return options
-    with suppress(ValueError):
-        return options | {"susceptibility": float(given)}
-    return options | {"susceptibility": read.table(Path(given), graph)}
+    value = susceptibility_in(given)
+    susceptibility = read.table(value, graph) if isinstance(value, Path) else value
+    return {"model": model, "hold": hold or (), "susceptibility": susceptibility}

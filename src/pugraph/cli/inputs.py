@@ -14,9 +14,10 @@ from pugraph.cli.session import working
 from pugraph.edges.merging import Duplicates
 from pugraph.errors import InputError
 from pugraph.graph import Graph, Node
+from pugraph.io.assemble import Arrows
 from pugraph.io.formats.states import read_state_columns, read_states
-from pugraph.io.read import FORMATS, Arrows, read_graph
-from pugraph.meaning.options import ReadOptions
+from pugraph.io.read import FORMATS, read_graph
+from pugraph.meaning.options import ReadOptions, as_settings
 from pugraph.states import attribute_states
 
 _TABLE_FLAGS: dict[str, tuple[Any, str]] = {
@@ -57,6 +58,8 @@ class Reader:
     """Reads files as the shared flags say."""
 
     flags: dict[str, Any]
+    susceptibility: str | None
+    """The word after --susceptibility, which may name one more table."""
 
     def _options(self, prefix: str, *more: str) -> ReadOptions:
         given = {name: self.flags[prefix + name] for name in (*_TABLE_FLAGS, *more)}
@@ -67,11 +70,23 @@ class Reader:
             n: self.flags[n] for n in ("format", "undirected", "arrows", "duplicates", *_SWITCHES)
         }
         with working("Reading"):
-            return read_graph(path, self._options("", *_NETWORK_FLAGS), **how)
+            graph = read_graph(path, self._options("", *_NETWORK_FLAGS), **how)
+        assert graph.reading is not None
+        settings = {**graph.reading.settings, **self._table_settings()}
+        return graph.described(replace(graph.reading, settings=settings), graph.attributes)
+
+    def _table_settings(self) -> dict[str, Any]:
+        """The flags that were given for the tables of states and susceptibilities."""
+        options = as_settings(self._options("states_"))
+        settings = {f"states_{name}": options[name] for name in _TABLE_FLAGS}
+        settings |= {name: self.flags[name] for name in _MATCHING_FLAGS}
+        if isinstance(file := susceptibility_in(self.susceptibility), Path):
+            settings["susceptibility"] = str(file)
+        return {name: value for name, value in settings.items() if value is not None}
 
     def _matching(self) -> dict[str, Any]:
         return {
-            "ignore_others": self.flags["largest"] or self.flags["states_ignore_others"],
+            "ignore_others": bool(self.flags["largest"] or self.flags["states_ignore_others"]),
             "duplicates": self.flags["states_duplicates"],
             "default": self.flags["states_default"],
         }
@@ -100,6 +115,16 @@ class Reader:
             found = self.optional_states(path, graph)
             return {} if found is None else {"value": found}
         return read_state_columns(path, graph, self._options("states_"), **self._matching())
+
+
+def susceptibility_in(word: str | None) -> float | str | Path | None:
+    """What --susceptibility gives: the name of a rule, a number, or a file."""
+    if word is None or word in ("self", "degree"):
+        return word
+    try:
+        return float(word)
+    except ValueError:
+        return Path(word)
 
 
 def _flag(
@@ -137,9 +162,7 @@ def _shared_flags() -> list[inspect.Parameter]:
             spelling = f"{dashed}{name}/{dashed}no-{name}" if kind is bool else ""
             flags.append(_flag(prefix + name, kind, text, spelling))
     for name, (kind, text) in _MATCHING_FLAGS.items():
-        flags.append(
-            _flag(name, kind, text, "--" + name.replace("_", "-"), False if kind is bool else None)
-        )
+        flags.append(_flag(name, kind, text, "--" + name.replace("_", "-")))
     return flags
 
 
@@ -149,7 +172,8 @@ def with_reader(command: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(command)
     def with_flags(**arguments: Any) -> None:
-        command(Reader({flag.name: arguments.pop(flag.name) for flag in shared}), **arguments)
+        flags = {flag.name: arguments.pop(flag.name) for flag in shared}
+        command(Reader(flags, arguments.get("susceptibility")), **arguments)
 
     parameters = [*list(inspect.signature(command).parameters.values())[1:], *shared]
     vars(with_flags)["__signature__"] = inspect.Signature(parameters)

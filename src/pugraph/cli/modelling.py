@@ -25,10 +25,11 @@ from pugraph.cli.tables import OutEdges, OutNodes, Tables
 from pugraph.io.text.messages import naming
 from pugraph.io.writing.endings import check_output
 from pugraph.io.writing.output import check_destination
-from pugraph.models import DEFAULT
+from pugraph.models import DEFAULT, model_settings
 from pugraph.present.data import outcomes_data
 from pugraph.present.outcomes import describe_outcomes
-from pugraph.present.reading import reading_line
+from pugraph.present.reading import provenance_lines
+from pugraph.present.settings import model_line
 from pugraph.present.tables import outcomes_columns
 from pugraph.states import attribute
 
@@ -96,7 +97,8 @@ def simulate(
             graph, values, until, samples=samples, step=step, delay=delay, **options
         )
         pg.write_trajectory(trajectory, out)
-    tell(reading_line(graph))
+    settings = model_settings(graph, **options) | {"step": step, "delay": delay}
+    tell(model_line(graph, settings), *provenance_lines(graph, settings))
     tell(f"Wrote {out}: {trajectory.times.size:,} rows, up to time {until:g}.")
 
 
@@ -122,14 +124,10 @@ def report(
     if colour is not None:
         with naming(edges):
             attribute(graph, colour)
+    options = model_options(read, graph, model, susceptibility, hold)
     with working("Writing the report") as progress:
         result = pg.analyze(graph, values, edges=() if no_margins else None, progress=progress)
-        pg.write_report(
-            result,
-            out,
-            title=edges.name,
-            colour=colour,
-            **model_options(read, graph, model, susceptibility, hold),
-        )
-    tell(reading_line(graph))
+        pg.write_report(result, out, title=edges.name, colour=colour, **options)
+    settings = model_settings(graph, **options)
+    tell(model_line(graph, settings), *provenance_lines(graph, settings))
     tell(f"Wrote {out}.")

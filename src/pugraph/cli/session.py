@@ -21,9 +21,9 @@ from pugraph.present.blocks import Block, printable
 NO_RESULT, BAD_INPUT = 1, 2
 
 
-def tell(message: object) -> None:
+def tell(*lines: object) -> None:
     with suppress(OSError):  # with nowhere to say it, the exit status must do
-        print(printable(message), file=sys.stderr, flush=True)
+        print(*map(printable, lines), sep="\n", file=sys.stderr, flush=True)
 
 
 class _Notes(logging.Handler):

@@ -2,7 +2,7 @@
 
 import shlex
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from typer import Option
@@ -25,9 +25,10 @@ from pugraph.cli.session import NO_RESULT, print_json, show, tell, working
 from pugraph.cli.tables import OutEdges, OutNodes, Tables
 from pugraph.design.levers import SEARCHES, settling_models
 from pugraph.io.writing.endings import check_output
-from pugraph.models import DEFAULT
+from pugraph.models import DEFAULT, model_settings
 from pugraph.present.blocks import describe
-from pugraph.present.reading import reading_data, reading_line
+from pugraph.present.reading import provenance_data, provenance_lines
+from pugraph.present.settings import model_line
 
 
 @with_reader
@@ -74,13 +75,16 @@ def levers(
         read.states(states, graph),
         model_options(read, graph, model, susceptibility, hold),
     )
+    search: dict[str, Any] = {"change": change, "goal": goal, "count": count, "range": ends}
     try:
         with working("Solving") as progress:
-            options |= {"change": change, "goal": goal, "count": count, "range": ends}
-            found = pg.levers(graph, values, measure=measure, progress=progress, **options)
+            found = pg.levers(
+                graph, values, measure=measure, progress=progress, **options, **search
+            )
             data, blocks = (found.to_dict(), []) if json else ({}, describe(found, top or None))
     except (pg.NoLimitError, pg.DesignError) as error:
         tell(f"no limit: {error}")
+        settings = model_settings(graph, **options) | {"measure": measure} | search
         if json:
             models = settling_models(pg.outcome(graph, model=model, hold=hold or ()))
             data = {
@@ -89,9 +93,10 @@ def levers(
                 "settling_models": models,
                 "measure": None,
             }
-            print_json(data | {"edges": [], "states": None, "steps": []} | reading_data(graph))
+            data |= {"edges": [], "states": None, "steps": []}
+            print_json(data | provenance_data(graph, settings))
         else:
-            tell(reading_line(graph))
+            tell(model_line(graph, settings), *provenance_lines(graph, settings))
         raise typer.Exit(NO_RESULT) from None
     tables.write(graph, found)
     advice = None if out is None else _write(found, out)

@@ -113,6 +113,7 @@ def design_fastest(
         design.weakest,
         (*[note] * (bound > 1.01 * speed), *design.notes),
         graph,
+        settings={"aim": known, "accuracy": accuracy},
         aim=known,
         achieved=rules[0].value,
         bound=_rule("", bound, known, accuracy).value,

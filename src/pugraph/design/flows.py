@@ -6,6 +6,7 @@ by the wanted shares, gives weights with that influence.
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -100,5 +101,5 @@ def design_influence(graph: GraphLike, shares: States) -> Design:
         design = review(graph, designed, None)
         found = design.analysis.influence
         if found is not None and np.allclose(found.shares, wanted, rtol=1e-9, atol=0):
-            return design
+            return replace(design, settings={"influence": True})
     raise DesignNotFoundError("these shares need weights beyond the range of floating point")

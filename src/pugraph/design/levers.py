@@ -49,6 +49,16 @@ class Levers(Tabular):
     change: str | None = None
     goal: str | None = None
     course: Course | None = None
+    count: int | None = None
+    """How many steps were sought."""
+    range: tuple[float, float] | None = None
+    """The least and the greatest new value that a step could choose."""
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The arguments that decided the answers, including those left at their defaults."""
+        search = {name: getattr(self, name) for name in ("change", "goal", "count", "range")}
+        return self.outcome.settings | {"measure": self.name} | search
 
     @property
     def graph(self) -> Graph:
@@ -185,8 +195,11 @@ def levers(
         return found
     if math.isnan(found.measure):
         raise UnresolvedError(f"the {found.name} cannot be resolved, so no change can be judged")
+    most = _candidates(first, change)
+    count = count or (most if change == "susceptibilities" else min(COUNT, most))
+    ends = None if change == "links" else (wanted.low, wanted.high)
     course = _search(first, change, wanted, count, progress)
-    return replace(found, change=change, goal=goal, course=course)
+    return replace(found, change=change, goal=goal, course=course, count=count, range=ends)
 
 
 def settling_models(found: Outcome) -> list[str]:
@@ -250,14 +263,13 @@ def _candidates(first: Outcome, change: str) -> int:
 
 
 def _search(
-    first: Outcome, change: str, goal: Goal, count: int | None, progress: Progress | None
+    first: Outcome, change: str, goal: Goal, count: int, progress: Progress | None
 ) -> Course:
-    most = _candidates(first, change)
-    if change == "susceptibilities" and count in (None, most) and most:
+    if change == "susceptibilities" and 0 < count == _candidates(first, change):
         return best_susceptibilities(first, goal, progress)
     with np.errstate(all="ignore"):
         search = SEARCHES[change](first, goal)
-    course = greedy(search, first, min(count or COUNT, most), progress)
+    course = greedy(search, first, count, progress)
     values = [measured(first, goal.measure), *(step.measure for step in course.steps)]
     worse = np.flatnonzero(goal.sign * np.diff(values) < -1e-9 * np.abs(values).max())
     # The mean is linear in the starts, so there the best steps are the best set.

@@ -100,7 +100,8 @@ def repair(graph: GraphLike, rate: float | None = None) -> Design:
         length(best) > NEARLY_LEAST * bound
     )
     rms_bound = bound / graph.weights.size**0.5 if bound or not length(best) else None
-    return replace(design, notes=(note, *design.notes), rms_bound=rms_bound)
+    notes = (note, *design.notes)
+    return replace(design, notes=notes, rms_bound=rms_bound, settings={"rate": wanted})
 
 
 def _sure_rate(graph: Graph) -> float:

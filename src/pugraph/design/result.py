@@ -1,6 +1,7 @@
 """A finished design, and the fresh analysis that stands behind it."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -36,6 +37,8 @@ class Design(Displayable):
     original: Graph | None = None
     rms_bound: float | None = None
     """No repair has a smaller `rms_change`, among those that leave the edges of weight 0 alone."""
+    settings: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    """The arguments that decided the answers, including those left at their defaults."""
 
     @property
     def graph(self) -> Graph:

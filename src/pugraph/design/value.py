@@ -66,7 +66,16 @@ def design_value(
         raise InputError("the least weight must be a number no greater than the greatest")
     if not 0 <= (min_margin or 0) < math.inf:
         raise InputError("the least margin must be finite, and not negative")
+    edges = None if edges is None else tuple(edges)
     free = edge_positions(graph, edges)
+    settings = {
+        "value": value,
+        "edges": edges,
+        "min_weight": min_weight,
+        "max_weight": max_weight,
+        "min_margin": min_margin,
+        "least_change": least_change,
+    }
     total = total_weight(graph)
     unit = 2.0 ** round(math.log2(total / graph.weights.size)) if total else 1.0
     scaled = graph.with_weights(graph.weights / unit)
@@ -83,6 +92,7 @@ def design_value(
         design = review(graph, graph.with_weights(weights * unit), vector, most)
         reached = design.consensus_value
         if reached is not None and abs(reached - value) <= problem.tolerance:
+            design = replace(design, settings=settings)
             return design if least_change else with_search_notes(design, graph)
     raise DesignNotFoundError(
         "the search found no converging weights with this value, though some may exist. "

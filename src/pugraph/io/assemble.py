@@ -1,6 +1,7 @@
 """From the records of any format to a graph: directions, repeats and the changes asked for."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -11,25 +12,32 @@ from pugraph.graph import Graph
 from pugraph.io.text.names import warn_of_lookalikes, with_number_names
 from pugraph.io.text.source import Source
 from pugraph.meaning.matrices import ENTRIES, as_weights, is_symmetric
+from pugraph.meaning.options import as_settings
 from pugraph.meaning.reading import account
 from pugraph.meaning.records import Records
 from pugraph.meaning.weights import warn_of_idle_codes
 from pugraph.nodes import Numbered, counted, some_names
 
+Arrows = Literal["listens", "influences"]
 FEW_EDGES = 20
 """Up to here, a file that says "directed" and has no reverse edge is no surprise."""
 
 
 @dataclass(frozen=True)
 class Shaping:
-    """The arguments of `read_graph` that do not depend on the format."""
+    """The arguments of `read_graph` that are not `ReadOptions`."""
 
+    arrows: Arrows
     undirected: bool | None
-    turn: bool
     duplicates: Duplicates | None
     drop_zeros: bool
     largest: bool
     normalize: bool
+    format: str | None
+
+    @property
+    def turn(self) -> bool:
+        return self.arrows == "influences"
 
 
 def assemble(
@@ -46,7 +54,8 @@ def assemble(
         more = [None] * (len(graph) - len(found.names))
         attributes = {name: [*values, *more] for name, values in attributes.items()}
     warn_of_idle_codes(source)
-    graph = graph.described(account(found, format, directed), attributes)
+    settings = asdict(how) | as_settings(source.options)
+    graph = graph.described(account(found, format, directed, settings), attributes)
     if how.turn:
         graph = graph.reversed()
     if how.largest:

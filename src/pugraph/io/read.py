@@ -3,14 +3,14 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Literal, get_args
+from typing import get_args
 
 from pugraph import limits
 from pugraph.edges.merging import Duplicates
 from pugraph.errors import InputError, Question
 from pugraph.graph import Graph
 from pugraph.io.asking import read_with
-from pugraph.io.assemble import Shaping, assemble
+from pugraph.io.assemble import Arrows, Shaping, assemble
 from pugraph.io.formats import (
     adjacency_list,
     cytoscape,
@@ -41,8 +41,6 @@ from pugraph.io.text.source import Source
 from pugraph.io.text.unpack import require_size
 from pugraph.meaning.options import ReadOptions
 from pugraph.meaning.records import Records
-
-Arrows = Literal["listens", "influences"]
 
 
 @dataclass(frozen=True)
@@ -125,7 +123,7 @@ def read_graph(
     """
     if format not in (None, *FORMATS) or arrows not in get_args(Arrows):
         raise InputError(f"format is one of {tuple(FORMATS)}, and arrows of {get_args(Arrows)}")
-    how = Shaping(undirected, arrows == "influences", duplicates, drop_zeros, largest, normalize)
+    how = Shaping(arrows, undirected, duplicates, drop_zeros, largest, normalize, format)
 
     def read(source: Source) -> Graph:
         name = format or source.format or _detect(source)

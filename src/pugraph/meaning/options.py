@@ -4,7 +4,7 @@ import codecs
 import math
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any
 
@@ -133,6 +133,17 @@ class ReadOptions:
 
     def either_flag(self, name: str) -> str:
         return f"{self.flag(name)} or {self.flag('no-' + name)}"
+
+
+def as_settings(options: ReadOptions) -> dict[str, Any]:
+    """Each option by its name, in one spelling however it was given."""
+    settings = {name: getattr(options, name) for name in _NAMES}
+    codes = {text: "skip" if math.isnan(code) else code for text, code in options.codes.items()}
+    spelled = {"columns": options.chosen, "recode": codes, "where": options.conditions}
+    return settings | {name: value or None for name, value in spelled.items()}
+
+
+_NAMES = [field.name for field in fields(ReadOptions) if field.name != "flag_prefix"]
 
 
 def _texts(given: str | Sequence[str] | Mapping[Any, Any] | None) -> list[str]:

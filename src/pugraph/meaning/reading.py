@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -30,10 +30,13 @@ class Reading:
     """The one that gave them their signs."""
     unused: tuple[str, ...] = ()
     """The columns or edge attributes that played no part."""
+    settings: Mapping[str, Any] = field(default_factory=dict, repr=False, compare=False)
+    """Each option for reading by its name, including those left at their defaults."""
 
 
-def account(found: Records, format: str, directed: bool) -> Reading:
-    return Reading(found.format or format, directed, found.weight, found.sign, found.unused)
+def account(found: Records, format: str, directed: bool, settings: Mapping[str, Any]) -> Reading:
+    format = found.format or format
+    return Reading(format, directed, found.weight, found.sign, found.unused, settings)
 
 
 def positions_in(attributes: Mapping[str, Sequence[Any]], size: int) -> Floats | None:

@@ -2,13 +2,17 @@
 
 from functools import cache
 from importlib import import_module
+from numbers import Real
 from pkgutil import iter_modules
+from typing import Any
 
 from pugraph import memory
 from pugraph.errors import InputError
 from pugraph.graph import Graph
 from pugraph.models.base import Model, Susceptibility
+from pugraph.models.holding import Hold
 from pugraph.numerics.core.dynamics import Dynamics
+from pugraph.states import state_vector
 
 DEFAULT = "repelling"
 
@@ -17,6 +21,22 @@ DEFAULT = "repelling"
 def all_models() -> dict[str, Model]:
     modules = (import_module(f"{__name__}.{entry.name}") for entry in iter_modules(__path__))
     return {module.MODEL.name: module.MODEL for module in modules if hasattr(module, "MODEL")}
+
+
+def fixed(graph: Graph, susceptibility: Susceptibility) -> Susceptibility:
+    """A value for each node becomes a read-only array, which its giver can no longer change."""
+    if susceptibility is None or isinstance(susceptibility, str | Real):
+        return susceptibility
+    return state_vector(graph, susceptibility, "susceptibilities")
+
+
+def model_settings(
+    graph: Graph, model: str, susceptibility: Susceptibility, hold: Hold
+) -> dict[str, Any]:
+    """The arguments that choose the dynamics, with the default susceptibility spelled out."""
+    if susceptibility is None and all_models()[model].takes_susceptibility:
+        susceptibility = "degree"
+    return {"model": model, "susceptibility": fixed(graph, susceptibility), "hold": tuple(hold)}
 
 
 def dynamics_of(graph: Graph, model: str, susceptibility: Susceptibility = None) -> Dynamics:

@@ -18,7 +18,7 @@ from pugraph.present.blocks import (
 )
 from pugraph.present.consensus import camp_facts
 from pugraph.present.data import by_node, camps_data, plain_number
-from pugraph.present.reading import about, reading_data
+from pugraph.present.reading import about, provenance_data
 
 
 def _bound(value: float) -> str:
@@ -103,7 +103,11 @@ def balance_blocks(found: Frustration, top: int | None) -> list[Block]:
 
 @describe.register
 def _(found: Frustration, top: int | None) -> list[Block]:
-    return [balance_headline(found), *about(found.graph), *balance_blocks(found, top)]
+    return [
+        balance_headline(found),
+        *about(found.graph, found.settings),
+        *balance_blocks(found, top),
+    ]
 
 
 @plain_data.register
@@ -124,7 +128,7 @@ def balance_data(found: Frustration) -> dict[str, Any]:
         "triangles": found.triangles,
         "triangle_balance": plain_number(found.triangle_balance),
         "algebraic_conflict": plain_number(found.algebraic_conflict),
-        **reading_data(found.graph),
+        **provenance_data(found.graph, found.settings),
         "unconfirmed": list(found.unconfirmed),
         "notes": list(found.notes),
     }

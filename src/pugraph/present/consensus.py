@@ -165,7 +165,7 @@ def _proved(proof: Proof) -> Line:
 
 @describe.register
 def _(result: Analysis, top: int | None) -> list[Block]:
-    blocks = [*describe(result.verdict, top), *about(result.graph)]
+    blocks = [*describe(result.verdict, top), *about(result.graph, result.settings)]
     blocks += [] if result.proof is None else [_proved(result.proof)]
     blocks += [*headline_facts(result), *unconfirmed_lines(result.unconfirmed)]
     blocks += influence_blocks(result, top)

@@ -19,7 +19,7 @@ from pugraph.display import plain_data
 from pugraph.graph import Graph, Node
 from pugraph.limits import FACTOR_EDGES
 from pugraph.nodes import LISTED
-from pugraph.present.reading import reading_data
+from pugraph.present.reading import provenance_data
 
 
 def plain_number(value: float | None) -> float | str | None:
@@ -120,7 +120,7 @@ def analysis_data(result: Analysis) -> dict[str, Any]:
     data["edges"] = edges
     data["sensitivity"] = _sensitivity(result.sensitivities) if result.shows_sensitivity else None
     data |= {} if result.proof is None else _proof(result.proof)
-    data |= reading_data(graph)
+    data |= provenance_data(graph, result.settings)
     return data | {"unconfirmed": list(result.unconfirmed), "notes": list(result.notes)}
 
 
@@ -170,7 +170,7 @@ def outcomes_data(found: Mapping[str, Outcome], nodes: Sequence[Node] = ()) -> d
     if nodes:
         origins = {str(n): _shares(first.graph, first.origins(n)) for n in nodes if first.settles}
         data["origins"] = origins or None
-    data |= reading_data(first.graph)
+    data |= provenance_data(first.graph, first.settings)
     return data | {"unconfirmed": list(first.unconfirmed), "notes": list(first.notes)}
 
 
@@ -186,7 +186,7 @@ def robustness_data(found: Robustness) -> dict[str, Any]:
         "negative_scale": plain_number(found.negative_scale),
         "safe": None if found.joint is None else plain_number(found.joint.safe),
         "fails": None if found.joint is None else plain_number(found.joint.fails),
-        **reading_data(found.graph),
+        **provenance_data(found.graph, found.settings),
         "unconfirmed": list(found.unconfirmed),
         "notes": list(found.notes),
     }
@@ -205,7 +205,7 @@ def design_data(design: Design) -> dict[str, Any]:
         "rms_bound": design.rms_bound,
         "largest_change": design.largest_change,
         "changes": named_rows(design.changes),
-        **reading_data(design.graph),
+        **provenance_data(design.graph, design.settings),
         "notes": list(design.notes),
     }
 

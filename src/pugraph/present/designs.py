@@ -52,7 +52,7 @@ def _(design: Design, top: int | None) -> list[Block]:
     opening = Line("A design was found, and it reaches consensus.", "good")
     return [
         opening,
-        *about(design.graph),
+        *about(design.graph, design.settings),
         Facts(pairs),
         *_changes(design, top),
         *note_lines(design.notes),
@@ -86,7 +86,7 @@ def _(found: Fastest, top: int | None) -> list[Block]:
     title = f"Beside the usual rules, until disagreement is {found.accuracy:g} of what it was"
     return [
         Line(f"Fastest weights for {'the rate' if is_rate else found.aim} were found.", "good"),
-        *about(found.graph),
+        *about(found.graph, found.settings),
         Facts(pairs),
         *unconfirmed_lines(found.unconfirmed),
         grid(title, ("weights", name, "time" if is_rate else "steps"), found.rules, None, row),

@@ -140,7 +140,7 @@ def robustness_blocks(found: Robustness) -> list[Block]:
 
 @describe.register
 def _(found: Robustness, top: int | None) -> list[Block]:
-    opening = [*describe(found.verdict, top), *about(found.graph)]
+    opening = [*describe(found.verdict, top), *about(found.graph, found.settings)]
     return [
         *opening,
         *robustness_blocks(found),

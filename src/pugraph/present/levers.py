@@ -21,7 +21,7 @@ from pugraph.present.blocks import (
 )
 from pugraph.present.data import by_node, named_rows, plain_number
 from pugraph.present.outcomes import outcome_verdict
-from pugraph.present.reading import about, reading_data
+from pugraph.present.reading import about, provenance_data
 
 METHODS = {
     "optimal": "Optimal: no other choice within the range does better.",
@@ -109,7 +109,7 @@ def _(found: Levers, top: int | None) -> list[Block]:
     value += f", and {number(found.steps[-1].measure)} after the changes" if found.steps else ""
     return [
         *outcome_verdict(found.outcome),
-        *about(found.graph),
+        *about(found.graph, found.settings),
         Facts([(found.name.capitalize(), value)]),
         *unconfirmed_lines(found.unconfirmed),
         *step_blocks(found, top),
@@ -145,5 +145,5 @@ def levers_data(found: Levers) -> dict[str, Any]:
         "method": found.method,
         "optimal": None if found.method is None else found.method == "optimal",
     }
-    data |= reading_data(graph)
+    data |= provenance_data(graph, found.settings)
     return data | {"unconfirmed": list(found.unconfirmed), "notes": list(found.notes)}

@@ -26,7 +26,7 @@ def _(graph: Graph, top: int | None) -> list[Block]:
 
     edges = range(graph.weights.size)
     return [
-        *about(graph),
+        *about(graph, {}),
         grid("Edges", ("source", "target", "weight"), edges, top, row, 2),
     ]
 

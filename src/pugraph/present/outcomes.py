@@ -7,7 +7,6 @@ import numpy as np
 
 from pugraph.analysis.influence import Influence
 from pugraph.analysis.outcome import Change, Outcome
-from pugraph.models import all_models
 from pugraph.nodes import Node, counted
 from pugraph.present.blocks import (
     Block,
@@ -24,10 +23,11 @@ from pugraph.present.blocks import (
 from pugraph.present.data import shown_factor
 from pugraph.present.network import is_even, share_grid
 from pugraph.present.reading import about
+from pugraph.present.settings import model_line
 
 
 def outcome_verdict(found: Outcome) -> list[Line]:
-    rule = Line(f"Model: {found.model}, {all_models()[found.model].update}.")
+    rule = Line(model_line(found.graph, found.settings))
     if not found.settles:
         return [Line("The states do not settle.", "bad"), Line(f"Reason: {found.reason}"), rule]
     if found.settling.is_guessed:
@@ -92,7 +92,7 @@ def describe_outcomes(
 ) -> list[Block]:
     """Several starts under one model, and the origins of the limits of `nodes`."""
     first = next(iter(found.values()))
-    blocks = [*outcome_verdict(first), *about(first.graph)]
+    blocks = [*outcome_verdict(first), *about(first.graph, first.settings)]
     blocks += [Facts([("Rate", number(first.rate))])] if first.rate else []
     if (factor := shown_factor(first)) is not None:
         blocks.append(

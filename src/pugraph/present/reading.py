@@ -1,6 +1,5 @@
-"""What is said about a network's size, and how it was read."""
+"""What is said about a network's size, how it was read, and with which settings."""
 
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -9,6 +8,7 @@ from pugraph.graph import Graph
 from pugraph.meaning.matrices import ENTRIES
 from pugraph.nodes import counted, some_names
 from pugraph.present.blocks import Block, Line, printable
+from pugraph.present.settings import Settings, settings_data, settings_line
 
 CONVENTION = "Each source listens to its target."
 _TITLES = {
@@ -40,24 +40,30 @@ def size_of(graph: Graph, as_links: bool = False) -> str:
     return f"{len(graph):,} nodes, {counted(graph.weights.size, 'edge')}{signs}{kind}. {CONVENTION}"
 
 
-def about(graph: Graph) -> list[Block]:
-    """Its size, and how it was read."""
-    return [Line(text) for text in (size_of(graph), reading_line(graph)) if text]
+def about(graph: Graph, settings: Settings) -> list[Block]:
+    """The network's size, how it was read, and the settings of the question."""
+    return [Line(text) for text in (size_of(graph), *provenance_lines(graph, settings))]
 
 
-def reading_line(graph: Graph) -> str:
-    """One sentence, or nothing for a graph that was not read."""
+def provenance_lines(graph: Graph, settings: Settings) -> list[str]:
+    """How the network was read, and the settings of the question. Either may be missing."""
+    return list(filter(None, (_reading_line(graph), settings_line(graph, settings))))
+
+
+def _reading_line(graph: Graph) -> str:
     if (read := graph.reading) is None:
         return ""
     title = _TITLES.get(read.format, read.format.upper())
-    parts = [f"Read as {title}, {'directed' if read.directed else 'undirected'}"]
-    parts.append("weights of 1" if read.weight is None else f"weights from {_named(read.weight)}")
-    parts += [f"signs from {_named(read.sign)}"] if read.sign is not None else []
-    unused = some_names(read.unused, len(read.unused), 4)
-    parts.append(f"not used: {unused}" if read.unused else "nothing unused")
+    text = f"Read as {title}, {'directed' if read.directed else 'undirected'}, with "
+    text += "weights of 1" if read.weight is None else f"weights from {_named(read.weight)}"
+    text += "." if read.sign is None else f" and signs from {_named(read.sign)}."
+    if read.settings.get("arrows") == "influences":
+        text += " Its arrows were taken to mean 'influences', so every edge was reversed."
+    if read.unused:
+        text += f" Not used: {some_names(read.unused, len(read.unused), 4)}."
     if graph.attributes:
-        parts.append(f"nodes have {some_names(graph.attributes, len(graph.attributes), 4)}")
-    return printable("; ".join(parts) + ".")
+        text += f" Node attributes: {some_names(graph.attributes, len(graph.attributes), 4)}."
+    return printable(text)
 
 
 def _named(title: str) -> str:
@@ -65,8 +71,10 @@ def _named(title: str) -> str:
     return title if described else repr(title)
 
 
-def reading_data(graph: Graph) -> dict[str, Any]:
-    if graph.reading is None:
-        return {"reading": None}
-    lists = {"unused": list(graph.reading.unused), "node_attributes": list(graph.attributes)}
-    return {"reading": asdict(graph.reading) | lists}
+def provenance_data(graph: Graph, settings: Settings) -> dict[str, Any]:
+    """The keys ``reading`` and ``settings``, which every JSON answer has."""
+    reading = None
+    if (read := graph.reading) is not None:
+        reading = {name: getattr(read, name) for name in ("format", "directed", "weight", "sign")}
+        reading |= {"unused": list(read.unused), "node_attributes": list(graph.attributes)}
+    return {"reading": reading, "settings": settings_data(graph, settings)}

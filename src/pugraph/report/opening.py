@@ -12,7 +12,7 @@ from pugraph.graph import Graph
 from pugraph.present.blocks import Block, Line, number, printable, unconfirmed_lines
 from pugraph.present.network import is_even
 from pugraph.present.outcomes import outcome_verdict
-from pugraph.present.reading import reading_line, size_of
+from pugraph.present.reading import provenance_lines, size_of
 
 FEW = 3
 
@@ -21,7 +21,8 @@ def opening(result: Analysis, found: Outcome, title: str) -> list[Block]:
     """How the file was read, the verdict, who matters most, and what was not confirmed."""
     graph = result.graph
     size = size_of(graph, as_links=is_undirected(graph))
-    read = f"{printable(title)}: {size} {reading_line(graph)}".strip()
+    settings = result.settings if found.is_plain else found.settings
+    read = " ".join([f"{printable(title)}: {size}", *provenance_lines(graph, settings)])
     keys = result.unconfirmed if found.is_plain else found.unconfirmed
     sure = Line("None of this rests on an unconfirmed iteration.")
     return [

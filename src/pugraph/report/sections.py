@@ -209,6 +209,8 @@ def _other_models(result: Analysis) -> Section:
                 f"{printable(result.graph.nodes[k])} ({number(shares[k], digits=3)})" for k in first
             )
             text += f" Most influence on the mean limit: {', '.join(named)}."
+        if (susceptibility := found.settings["susceptibility"]) is not None:
+            name += f" (susceptibility: {susceptibility})"
         pairs.append((name, text))
     steps = Line(f"Next: {'; '.join(next_steps(result))}.")
     lead = "The same weights under other rules. Each has a page of its own, with --model."
