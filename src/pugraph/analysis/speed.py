@@ -7,13 +7,13 @@ import numpy as np
 
 from pugraph.analysis.system import system_of
 from pugraph.analysis.verdict import require_consensus
-from pugraph.arrays import Array, Floats, frozen
+from pugraph.arrays import EPS, Array, Flags, Floats, frozen
 from pugraph.display import Displayable
 from pugraph.errors import UnresolvedError
 from pugraph.graph import Graph, GraphLike, as_graph
 from pugraph.limits import TOLERANCE
 from pugraph.numerics.spectrum import speeds
-from pugraph.numerics.spectrum.gather import everything
+from pugraph.numerics.spectrum.gather import everything, with_exact
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +22,12 @@ class Spectrum(Displayable):
 
     values: Array
     errors: Floats
+
+    @property
+    def resolved(self) -> Flags:
+        """For each eigenvalue, whether its error is at most a millionth of the largest one."""
+        finite = np.isfinite(self.values)
+        return finite & (self.errors <= TOLERANCE * abs(self.values).max(initial=0, where=finite))
 
 
 def spectrum(graph: GraphLike) -> Spectrum:
@@ -38,9 +44,14 @@ def spectrum(graph: GraphLike) -> Spectrum:
         array([0., 1., 3.])
     """
     system = system_of(as_graph(graph))
-    values, errors = everything(system)[:2]
+    found = everything(system)
+    # Repeated eigenvalues, which are common in small digraphs, lose half their digits or more.
+    rough = np.unique(found.owners[~(found.errors <= TOLERANCE * abs(found.values))])
+    values, errors = with_exact(system, found, rough.tolist())[:2]
+    errors = np.maximum(errors, EPS * abs(values))
     zeros = np.zeros(system.size - values.size)
-    values, errors = np.r_[zeros, values] * system.unit, np.r_[zeros, errors] * system.unit
+    with np.errstate(over="ignore"):
+        values, errors = np.r_[zeros, values] * system.unit, np.r_[zeros, errors] * system.unit
     order = np.argsort(values, kind="stable")
     return Spectrum(frozen(values[order]), frozen(errors[order]))
 

@@ -42,13 +42,14 @@ class Analysis(Tabular):
     prove: bool = False
     margins_up_to: int | None = MARGIN_NODES
     sensitivity: bool | None = None
+    spectrum: bool = False
     _notes: dict[str, None] = field(default_factory=dict, init=False)
 
     @property
     def settings(self) -> dict[str, Any]:
         """The arguments that decided the answers, including those left at their defaults."""
         names = "edges", "method", "both_directions", "speeds", "prove", "margins_up_to"
-        return {name: getattr(self, name) for name in (*names, "sensitivity")}
+        return {name: getattr(self, name) for name in (*names, "sensitivity", "spectrum")}
 
     @cached_property
     def proof(self) -> Proof | None:
@@ -126,8 +127,9 @@ class Analysis(Tabular):
         self._notes[text] = None
 
     def _attempt(self, compute: Callable[[Graph], _T]) -> _T | None:
-        if not self.converges:
-            return None
+        return self._or_note(compute) if self.converges else None
+
+    def _or_note(self, compute: Callable[[Graph], _T]) -> _T | None:
         try:
             return compute(self.graph)
         except (UnresolvedError, LimitError) as error:
@@ -205,6 +207,14 @@ class Analysis(Tabular):
         return self.max_step or self._speed("max_step", partial(speed.max_step, or_less=True))
 
     @cached_property
+    def eigenvalues(self) -> speed.Spectrum | None:
+        """All eigenvalues of the Laplacian, with or without consensus."""
+        found = self._or_note(speed.spectrum)
+        if found is not None and (lost := (~found.resolved).sum()):
+            self._note(f"{lost:,} eigenvalues are lost in rounding error, and are given as unknown")
+        return found
+
+    @cached_property
     def sensitivities(self) -> Sensitivities | None:
         states = self.states
         return None if states is None else self._attempt(lambda graph: sensitivities(graph, states))
@@ -271,6 +281,7 @@ def analyze(
     prove: bool = False,
     margins_up_to: int | None = MARGIN_NODES,
     sensitivity: bool | None = None,
+    spectrum: bool = False,
 ) -> Analysis:
     """Check the arguments and return at once. Each answer is computed when it is first read.
 
@@ -287,6 +298,7 @@ def analyze(
         margins_up_to: Without `edges`, margins are left out if a strongly connected group has more
             nodes than this, or a positive tree fifty times as many. None is no limit.
         sensitivity: Whether displays and `to_dict` include the value's sensitivity to each weight.
+        spectrum: Whether they include all eigenvalues, and the Laplacian of a small graph.
 
     Returns:
         All answers. One that does not exist, or cannot be vouched for, is None.
@@ -303,4 +315,4 @@ def analyze(
     if chosen is not None:
         edge_positions(graph, chosen, both_directions)
     options = method, both_directions, executor, progress, speeds, prove, margins_up_to
-    return Analysis(graph, vector, chosen, *options, sensitivity)
+    return Analysis(graph, vector, chosen, *options, sensitivity, spectrum)

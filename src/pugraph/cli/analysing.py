@@ -38,6 +38,9 @@ def analyze(
     sensitivity: Annotated[
         bool, Option("--sensitivity", help="The value's sensitivity to each weight, at any size.")
     ] = False,
+    spectrum: Annotated[
+        bool, Option("--spectrum", help="Show all eigenvalues, and a small graph's Laplacian.")
+    ] = False,
     prove: Annotated[
         bool, Option("--prove", help="Prove the verdict and the numbers in exact arithmetic.")
     ] = False,
@@ -84,6 +87,7 @@ def analyze(
             prove=prove,
             margins_up_to=most,
             sensitivity=sensitivity or None,
+            spectrum=spectrum,
         )
         data, blocks = (result.to_dict(), []) if json else ({}, describe(result, top or None))
         tables.write(graph, result)

@@ -60,6 +60,12 @@ def number(value: float | None, absent: str = "unknown", digits: int = 6) -> str
     return "unbounded" if math.isinf(value) else f"{value + 0.0:.{digits}g}"
 
 
+def measured(value: float, error: float) -> str:
+    """A number with no more digits than its error leaves, and at most six."""
+    digits = math.log10(abs(value)) - math.log10(error) if abs(value) > error > 0 else 6
+    return number(value, digits=int(min(max(digits, 1), 6)))
+
+
 def factor_text(factor: float) -> str:
     """With four digits of its distance from 1, at the least."""
     nines = -math.floor(math.log10(1 - factor)) - 1 if 0 < factor < 1 else 0

@@ -22,6 +22,7 @@ from pugraph.present.blocks import (
 )
 from pugraph.present.network import is_even
 from pugraph.present.reading import about
+from pugraph.present.spectrum import spectrum_blocks
 
 
 @describe.register
@@ -168,6 +169,7 @@ def _(result: Analysis, top: int | None) -> list[Block]:
     blocks = [*describe(result.verdict, top), *about(result.graph, result.settings)]
     blocks += [] if result.proof is None else [_proved(result.proof)]
     blocks += [*headline_facts(result), *unconfirmed_lines(result.unconfirmed)]
+    blocks += spectrum_blocks(result.graph, result.eigenvalues, top) if result.spectrum else []
     blocks += influence_blocks(result, top)
     blocks += describe(result.culprits, top and min(top, 10))
     blocks += describe(result.margins, top if result.edges is None else None)

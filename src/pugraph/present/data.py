@@ -20,6 +20,7 @@ from pugraph.graph import Graph, Node
 from pugraph.limits import FACTOR_EDGES
 from pugraph.nodes import LISTED
 from pugraph.present.reading import provenance_data
+from pugraph.present.spectrum import spectrum_data
 
 
 def plain_number(value: float | None) -> float | str | None:
@@ -119,6 +120,7 @@ def analysis_data(result: Analysis) -> dict[str, Any]:
         data[key] = getattr(result, key) if limit is None else None
     data["edges"] = edges
     data["sensitivity"] = _sensitivity(result.sensitivities) if result.shows_sensitivity else None
+    data |= spectrum_data(graph, result.eigenvalues) if result.spectrum else {}
     data |= {} if result.proof is None else _proof(result.proof)
     data |= provenance_data(graph, result.settings)
     return data | {"unconfirmed": list(result.unconfirmed), "notes": list(result.notes)}

@@ -1,9 +1,6 @@
 """What is said about levers, in words and as data."""
 
-import math
 from typing import Any
-
-import numpy as np
 
 from pugraph.design.changes.greedy import Step
 from pugraph.design.levers import Levers
@@ -14,6 +11,7 @@ from pugraph.present.blocks import (
     Line,
     describe,
     grid,
+    measured,
     note_lines,
     number,
     printable,
@@ -40,12 +38,6 @@ CHANGES = {
 }
 
 
-def _slope(value: float, error: float) -> str:
-    """With no more digits than its error leaves."""
-    digits = np.clip(math.log10(abs(value) / error), 1, 6) if abs(value) > error > 0 else 6
-    return number(value, digits=int(digits))
-
-
 def slope_blocks(found: Levers, top: int | None) -> list[Block]:
     graph, slopes = found.graph, found.slopes
     if not (slopes.by_weight.any() or slopes.by_start.any()):
@@ -53,14 +45,14 @@ def slope_blocks(found: Levers, top: int | None) -> list[Block]:
 
     def start(k: int) -> list[str]:
         assert found.outcome.states is not None
-        slope = _slope(slopes.by_start[k], slopes.start_errors[k])
+        slope = measured(slopes.by_start[k], slopes.start_errors[k])
         return [printable(graph.nodes[k]), number(found.outcome.states[k]), slope]
 
     def weight(k: int) -> list[str]:
         slope, error, size = slopes.by_weight[k], slopes.weight_errors[k], graph.weights[k]
         cells = (
-            _slope(slope, error),
-            _slope(slope * size / 100, max(error, 1e-3 * abs(slope) / 2) * abs(size) / 100),
+            measured(slope, error),
+            measured(slope * size / 100, max(error, 1e-3 * abs(slope) / 2) * abs(size) / 100),
         )
         return [
             *map(printable, graph.edge_at(k)),

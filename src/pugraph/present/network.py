@@ -1,4 +1,4 @@
-"""What is said about a graph and its nodes: size, influence, spectrum and trajectories."""
+"""What is said about a graph and its nodes: size, influence and trajectories."""
 
 import math
 
@@ -6,7 +6,6 @@ import numpy as np
 
 from pugraph.analysis.influence import Influence
 from pugraph.analysis.simulation import Trajectory
-from pugraph.analysis.speed import Spectrum
 from pugraph.graph import Graph
 from pugraph.present.blocks import (
     Block,
@@ -58,17 +57,6 @@ def _(shares: Influence, top: int | None) -> list[Block]:
 def is_even(shares: Influence | None) -> bool:
     """Whether all shares are the same, to more digits than are shown."""
     return shares is not None and bool(np.ptp(shares.shares) <= 1e-9 * abs(shares.shares).max())
-
-
-@describe.register
-def _(spectrum: Spectrum, top: int | None) -> list[Block]:
-    def row(k: int) -> list[str]:
-        value, error = spectrum.values[k], spectrum.errors[k]
-        parts = (part if abs(part) > error else 0.0 for part in (value.real, value.imag))
-        return [*map(number, parts), f"{error:.0e}"]
-
-    columns = "real part", "imaginary part", "error"
-    return [grid("Eigenvalues of L", columns, range(spectrum.values.size), top, row, 0)]
 
 
 @describe.register

@@ -41,7 +41,10 @@ def show(blocks: Iterable[Block]) -> None:
         for k, column in enumerate(block.columns):
             is_name = k < block.names
             table.add_column(
-                column, justify="left" if is_name else "right", overflow="fold", no_wrap=not is_name
+                Text(column),
+                justify="left" if is_name else "right",
+                overflow="fold",
+                no_wrap=not is_name,
             )
         for row in block.rows:
             table.add_row(*map(Text, row))
