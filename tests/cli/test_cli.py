@@ -179,7 +179,7 @@ def test_design_then_analyze(cli):
     sizes = [edge[side] for edge in checked["edges"] for side in ("margin_down", "margin_up")]
     assert designed["weakest_margin"] == approx(min(filter(None, sizes)))
     assert (
-        "Weakest margin"
+        "Smallest gain margin"
         in cli("design opinions.csv --influence opinions-states.csv --out n.csv").out
     )
 

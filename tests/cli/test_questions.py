@@ -54,7 +54,7 @@ def test_outcome(cli, write):
     write("two.csv", "node,tax,note,trade\na,0,x,1\ne,2,y,1\no,6,z,5\n")
     found = data(cli("outcome e.csv --states two.csv --json"))["outcomes"]
     assert {name: one["final"]["a"] for name, one in found.items()} == {"tax": 5, "trade": 4}
-    assert "Column trade" in cli("outcome e.csv --states two.csv --node a").out
+    assert "the column trade" in cli("outcome e.csv --states two.csv --node a").out
     write("half.csv", "node,value\na,0.5\ne,1\no,1\n")
     for given in ("0.5", "half.csv"):
         run = cli(

@@ -27,7 +27,7 @@ def test_each_flag_says_what_it_did(cli, write):
 
 def test_equal_influence_takes_one_line(cli, write):
     write("e.csv", "source,target\na,b\nb,c\nc,a\n")
-    assert "1/3, because each is heard as much" in cli("analyze e.csv").out
+    assert "1/3, because it is weight-balanced" in cli("analyze e.csv").out
     assert "1/3, because the network is undirected" in cli("analyze e.csv --undirected").out
 
 

@@ -225,7 +225,7 @@ def test_a_verdict_that_depends_on_reading_decimals_says_so():
     found = pg.verdict(
         pg.Graph.from_edges([(0, 1, 0.1), (0, 2, 0.2), (0, 3, -0.3), (1, 3, 1), (2, 3, 1)])
     )
-    assert found.converges and "decimals" in found.notes[0]
+    assert found.converges and "decimal forms" in found.notes[0]
 
 
 @pytest.mark.parametrize("kind", ["whole", "spread"])

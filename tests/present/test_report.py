@@ -153,11 +153,10 @@ def test_the_opening_says_who_is_to_blame(browser, tmp_path):
     text = opened(browser, tmp_path, pg.Graph.from_edges(ties, undirected=True))["text"]
     said = [
         "Read as a list of edges, undirected",
-        "The cause:",
-        "growth: d (50%), c (",
-        "unconfirmed",
+        "Reason:",
+        "growth are d (50%), c (",
     ]
-    assert sorted(said, key=text.index) == said
+    assert sorted(said, key=text.index) == said and "confirmed" not in text
 
 
 def test_links_are_lines_at_the_given_positions(cli):
@@ -174,4 +173,4 @@ def test_links_are_lines_at_the_given_positions(cli):
     assert "they have" in cli("report g.gexf --colour age --out r.html").err
     assert cli("report g.gexf --colour party --out r.html").status == 0
     with open("r.html", encoding="utf-8") as page:
-        assert "Colour shows “party”. Nodes stand where the file puts them." in page.read()
+        assert "Colour shows “party”. The positions of the nodes come from the file." in page.read()

@@ -104,3 +104,18 @@ def test_results_display_in_a_notebook_with_names_as_text(make):
 def test_a_notebook_is_not_flooded():
     assert pg.analyze(pg.path_graph(5000))._repr_html_().count("<tr>") < 20
     assert "0.0571456" in pg.spectrum(GRAPH)._repr_html_()
+
+
+@pytest.mark.parametrize(
+    ("result", "label"),
+    [
+        (lambda: pg.analyze(pg.path_graph(3)), "Convergence rate (algebraic connectivity)"),
+        (lambda: pg.analyze(pg.path_graph(3, 1, 2)), "Convergence rate (spectral gap)"),
+        (lambda: pg.outcome(pg.path_graph(4, [1, 0, 1], [1, 0, 1])), "rate (spectral gap)"),
+        (lambda: pg.outcome(pg.path_graph(3), hold=[1]), "Convergence rate<"),
+        (lambda: pg.outcome(pg.cycle_graph(3), model="degroot"), "second largest eigenvalue"),
+        (lambda: pg.outcome(pg.cycle_graph(3), model="friedkin-johnsen"), "(spectral radius)"),
+    ],
+)
+def test_a_standard_term_is_given_only_where_it_is_right(result, label):
+    assert label in result()._repr_html_()

@@ -64,44 +64,68 @@ class Settling:
             if (cycle := self.structure.period()) is None:
                 return None
             return (
-                f"a period: the closed group of {self.graph.nodes[cycle[0]]!r} repeats itself "
-                f"every {cycle[1]} steps. A positive self-weight for any of its nodes ends that."
+                f"a periodic group: the closed group of {self.graph.nodes[cycle[0]]!r} repeats "
+                f"itself every {cycle[1]} steps. A positive self-weight on any of its nodes would "
+                "make it aperiodic."
             )
         found = stability(self.structure.system)
         self.notes |= dict.fromkeys(remarks(found))
         if not self.cancels:
             return None if found.kind == "stable" else fault(self.free, found)
         if self._exact.drifts:
-            return "steady growth: the weights cancel, so some states drift on without end."
-        return "a sustained oscillation: the states swing for ever." if self._exact.swings else None
+            return "steady growth: the weights cancel, so some states drift without bound."
+        return (
+            "a sustained oscillation: the states oscillate for ever."
+            if self._exact.swings
+            else None
+        )
 
     @property
     def ending(self) -> str:
         structure, anchor = self.structure, self.dynamics.anchor
         if self.cancels:
-            return "The weights cancel, so some disagreement stays."
+            return "The weights cancel, so some disagreement remains."
         if self.held.size:
-            keep = "keeps its start" if self.held.size == 1 else "keep their starts"
-            return f"{counted(self.held.size, 'held node')} {keep}, and the others settle."
+            keep = (
+                "keeps its starting state"
+                if self.held.size == 1
+                else ("keep their starting states")
+            )
+            return (
+                f"{counted(self.held.size, 'held (stubborn) node')} {keep}, and the others settle."
+            )
         kept, held = structure.sides != 0, anchor is not None and anchor.any()
         if not kept.any():
             if held:
-                return "Each node ends between its own start and what it hears."
-            return "All states fade to 0, as no closed group is structurally balanced."
+                return (
+                    "Each final state combines the node's own starting state with its "
+                    "neighbours' states."
+                )
+            return (
+                "All states fade to 0, because no closed group (sink component) is structurally "
+                "balanced."
+            )
         labels = structure.parts.labels
         count = np.unique(labels[kept]).size
         split = np.intersect1d(labels[structure.sides > 0], labels[structure.sides < 0]).size
         if count == 1 and not (held or structure.fading.size):
             if split:
-                return "The leading group splits into two camps with opposite values."
+                return (
+                    "The leading group splits into two camps with opposite values (bipartite "
+                    "consensus)."
+                )
             if not (self.dynamics.absolute and self.dynamics.edges.signed):
                 return "All nodes reach consensus."
-        parts = [
-            f"{counted(count, 'closed group')} settle{'s' * (count == 1)} without outside influence"
-        ]
-        parts += [f"{split:,} of them in two camps"] * bool(split)
-        parts += [f"{structure.fading.size:,} more fade to 0"] * bool(structure.fading.size)
-        return ", ".join(parts) + (", and the other nodes follow." if not kept.all() else ".")
+        groups = (
+            "closed group (sink component) settles"
+            if count == 1
+            else "closed groups (sink components) settle"
+        )
+        text = f"{count:,} {groups} without outside influence"
+        text += f", {split:,} of them in two camps." if split else "."
+        if fading := structure.fading.size:
+            text += f" The states of {counted(fading, 'other closed group')} fade to 0."
+        return text + " The other nodes follow." * (not kept.all())
 
     @cached_property
     def _rate(self) -> tuple[float, bool] | None:
@@ -112,7 +136,7 @@ class Settling:
             return None
         try:
             found = speeds.rate(system)
-            return resolved("the rate", found, system.unit), found.shown
+            return resolved("the convergence rate", found, system.unit), found.shown
         except (UnresolvedError, LimitError) as error:
             self.note(str(error))
             return None
@@ -129,7 +153,7 @@ class Settling:
         try:
             found = shrinking.gap(projector, is_undirected(self.graph))
             if not found.high - found.low <= TOLERANCE:
-                raise UnresolvedError("the factor cannot be resolved in floating point")
+                raise UnresolvedError("the convergence factor is lost in rounding error")
         except (UnresolvedError, LimitError) as error:
             self.note(str(error))
             return None
@@ -154,7 +178,9 @@ class Settling:
 
     def limits(self, states: Floats) -> Answer:
         size = float(abs(states).max())
-        return self._vouched(lambda projector: projector.limits(states), lambda *_: size, "limits")
+        return self._vouched(
+            lambda projector: projector.limits(states), lambda *_: size, "final states"
+        )
 
     def _vouched(
         self,
@@ -170,7 +196,9 @@ class Settling:
             if known.all():
                 break
         else:
-            self.note(f"{(~known).sum():,} {what} cannot be resolved, and are given as unknown")
+            self.note(
+                f"{(~known).sum():,} {what} are lost in rounding error, and are given as unknown"
+            )
         return np.where(known, np.where(abs(values) > errors, values, 0.0), np.nan), errors
 
     def _projectors(self) -> Iterator[Projector]:

@@ -28,12 +28,13 @@ Kind = Literal[
 ]
 NAMED_GROUPS = 6
 UNPROVED = (
-    "stability is not proved: iteration found no unstable eigenvalue, but could have missed one, "
-    "and no certificate was found"
+    "stability is not proved. An iterative search found no unstable eigenvalue, but it could "
+    "have missed one, and no certificate of stability was found"
 )
 DECIMALS = (
-    "the weights are on the boundary to within rounding. This verdict is exact for them as binary "
-    "doubles; for the decimals that they print as, it would differ"
+    "the weights lie on the stability boundary, to within rounding. This verdict is exact for "
+    "the binary floating-point numbers that hold them, but it would differ for their decimal "
+    "forms"
 )
 
 
@@ -98,7 +99,7 @@ def _verdict(graph: Graph) -> Verdict:
     try:
         return explained(graph, stability(system))
     except LimitError as error:
-        note = f"whether the states also grow is not known, as {error}"
+        note = f"it is not known whether the states also grow, because {error}"
         return replace(explained(graph, Stability("stable")), notes=(note,))
 
 
@@ -111,7 +112,7 @@ def explained(graph: Graph, found: Stability) -> Verdict:
         rate = found.growth.middle * system.unit
     elif found.growth is not None:
         low, high = found.growth.low * system.unit, found.growth.high * system.unit
-        notes.append(f"the growth rate is known only to lie from {low:.6g} to {high:.6g}")
+        notes.append(f"the growth rate is known only to lie between {low:.6g} and {high:.6g}")
     reason, groups = None if found.kind == "stable" else fault(graph, found), ()
     kind: Kind = "consensus" if found.kind == "stable" else found.kind
     if system.groups.closed.sum() > 1:
@@ -150,12 +151,12 @@ def fault(graph: Graph, found: Stability) -> str:
     texts = {
         "growing_mode": f"a growing mode: the states drift apart{speed}",
         "growing_oscillation": f"a growing oscillation: the states swing ever wider{speed}{swing}",
-        "sustained_oscillation": f"a sustained oscillation: the states swing for ever{swing}",
+        "sustained_oscillation": f"a sustained oscillation: the states oscillate for ever{swing}",
         "repeated_zero": (
             "a repeated zero eigenvalue: the weights cancel, so some disagreement never fades"
         ),
         "too_close": (
-            "too close to the stability boundary to tell: an eigenvalue's real part is within "
+            "an eigenvalue too close to the stability boundary to tell: its real part is within "
             "rounding error of zero"
         ),
     }
@@ -203,8 +204,8 @@ def _separate(graph: Graph) -> tuple[Any, str]:
             listed = f"the largest is {{{some_names(largest, len(largest), 3)}}}"
             listed += f", and {lone:,} are single nodes" * (lone > 1)
     return groups, (
-        f"{len(groups):,} separate groups listen to no one outside themselves: {listed}. "
-        "Add edges so that all groups but one listen to another."
+        f"{len(groups):,} separate groups (sink components) listen to no one outside themselves: "
+        f"{listed}. For consensus, add edges so that all groups but one listen to another."
     )
 
 

@@ -9,4 +9,4 @@ def _dynamics(graph: Graph, _: Susceptibility) -> Dynamics:
     return Dynamics(wiring_of(graph), absolute=True, loops=graph.self_weights)
 
 
-MODEL = Model("opposing", "dx/dt = -Lx, with absolute degrees", _dynamics)
+MODEL = Model("opposing", "dx/dt = -Lx, where L has absolute degrees (Altafini's model)", _dynamics)

@@ -4,5 +4,7 @@ from pugraph.models.base import Model, wiring_of
 from pugraph.numerics.core.dynamics import Dynamics
 
 MODEL = Model(
-    "repelling", "dx/dt = -Lx, with signed degrees", lambda graph, _: Dynamics(wiring_of(graph))
+    "repelling",
+    "dx/dt = -Lx, where L has signed degrees",
+    lambda graph, _: Dynamics(wiring_of(graph)),
 )

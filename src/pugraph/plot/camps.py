@@ -44,12 +44,12 @@ def frustration(found: Frustration, *, ax: Axes | None = None) -> Axes:
         (
             found.is_frustrated & (graph.weights > 0),
             {"color": INK, "linewidth": 1.3},
-            "friends across",
+            "friends in different camps",
         ),
         (
             found.is_frustrated & (graph.weights < 0),
             {"color": RED, "linewidth": 1.3, "linestyle": "--"},
-            "foes within",
+            "foes in one camp",
         ),
     )
     handles = []

@@ -80,7 +80,10 @@ def start_against_limit(found: Outcome, *, ax: Axes | None = None) -> Axes:
     """
     states, limits = found.states, found.limits
     if states is None or limits is None:
-        raise NoLimitError(f"there are no limits to draw: {found.reason or 'give states'}")
+        raise NoLimitError(
+            "there are no final states to draw: "
+            f"{found.reason or 'the outcome has no starting states'}"
+        )
     ax, many = axes(ax), states.size > 200
     ends = states.min(), states.max()
     entries: list[tuple[Any, str]] = [
@@ -173,7 +176,7 @@ def spectrum(graph: GraphLike, *, ax: Axes | None = None) -> Axes:
     growing = found.values.real < -found.errors
     blurred = ~growing & (found.errors > 1e-3 * abs(found.values).max())
     kinds = ~growing & ~blurred, growing, blurred
-    names = "eigenvalues", "growing", "place uncertain"
+    names = "eigenvalues", "growing", "position uncertain"
     for chosen, colour, name in zip(kinds, (BLUE, RED, GREY), names, strict=True):
         if chosen.any():
             values = found.values[chosen]

@@ -30,12 +30,12 @@ def levers(found: Levers, *, of: str = "states", ax: Axes | None = None) -> Axes
     """
     graph, slopes = found.graph, found.slopes
     if of == "states":
-        first, effects, cause = found.node_ranking, slopes.by_start, "per unit of a node's start"
+        first, effects, cause = found.node_ranking, slopes.by_start, "per unit of a starting state"
     elif of == "edges":
         first, effects = found.edge_ranking, slopes.by_weight * graph.weights / 100
         cause = "when the weight grows by 1%"
     else:
-        raise InputError(f"levers are of states or of edges, not {of!r}")
+        raise InputError(f"the argument 'of' must be 'states' or 'edges', not {of!r}")
     shown = [k for k in first[:BARS].tolist() if abs(effects[k]) > 0]
     names = [
         label(graph.nodes[k]) if of == "states" else edge_label(*graph.edge_at(k)) for k in shown
@@ -62,7 +62,7 @@ def steps(found: Levers, *, ax: Axes | None = None) -> Axes:
         array([2.   , 3.667, 5.   ])
     """
     if found.change is None:
-        raise InputError("there are no steps to draw: ask levers for a change")
+        raise InputError("there are no steps to draw: call levers with the argument 'change'")
     ax, values = axes(ax), np.array([found.measure, *(step.measure for step in found.steps)])
     at = np.flatnonzero(~np.isnan(values))
     ax.plot(at, values[at], color=BLUE, marker="o" if at.size <= 60 else "", markersize=4)

@@ -55,7 +55,11 @@ def network(
     """
     graph = as_graph(graph)
     if len(graph) > MOST_NODES or graph.weights.size > MOST_EDGES:
-        raise LimitError(f"a drawing is limited to {MOST_NODES:,} nodes and {MOST_EDGES:,} edges")
+        raise LimitError(
+            f"a drawing is limited to {MOST_NODES:,} nodes and {MOST_EDGES:,} edges. write_report "
+            "still draws the core of a larger network, and write_graph saves it for a program "
+            "such as Gephi"
+        )
     ax = axes(ax)
     if positions is not None:
         at = np.array([positions[node] for node in graph.nodes], float)

@@ -27,49 +27,59 @@ def _bound(value: float) -> str:
 
 def balance_headline(found: Frustration) -> Line:
     if not found.high:
-        return Line("The network is balanced: two camps fit every sign.", "good")
+        return Line("The network is structurally balanced: two camps fit every sign.", "good")
     if found.optimal:
         return Line(
             f"The frustration index is {_bound(found.high)}, which is proved optimal.", "good"
         )
     bounds = f"{_bound(found.low)} to {_bound(found.high)}"
     return Line(
-        f"The frustration index lies from {bounds}; the split is not proved optimal.", "doubt"
+        f"The frustration index lies in the range {bounds}. The camps below are the best that "
+        "were found, and are not proved optimal.",
+        "doubt",
     )
 
 
 def balance_blocks(found: Frustration, top: int | None) -> list[Block]:
     graph, thing = found.graph, "link" if found.undirected else "edge"
     cycles = found.index.amounts.size + found.index.forced.weights.size
-    evidence = f"a packing of {counted(cycles, 'odd cycle')}, checked in exact arithmetic"
+    evidence = f"a packing of {counted(cycles, 'negative cycle')}, checked in exact arithmetic"
     if found.evidence != "packing":
-        evidence = "a finished branch and bound" + (
-            "" if found.optimal else " on some blocks, and a packing on the others"
+        evidence = "a completed branch-and-bound search" + (
+            ""
+            if found.optimal
+            else " on some parts of the network, and a cycle packing on the others"
         )
     broken = counted(len(found.frustrated), thing)
-    weighed = "each counted as 1" if found.signs_only else "by weight"
+    weighed = "each counted as 1" if found.signs_only else "each counted by its absolute weight"
     pairs = [
         (
             "Upper bound",
-            f"{_bound(found.high)}: these camps frustrate {broken}, {weighed}",
+            f"{_bound(found.high)}, since the camps below frustrate {broken}, {weighed}",
         ),
-        ("Lower bound", f"{_bound(found.low)}: {evidence}"),
+        ("Lower bound", f"{_bound(found.low)}, from {evidence}"),
     ] * bool(found.high)
     pairs += camp_facts(found.camps)
     if found.triangle_balance is not None:
-        among = f", of {found.triangles:,} in all" if found.triangles else ""
-        pairs.append(("Triangles", f"{number(100 * found.triangle_balance)}% balanced{among}"))
+        among = f" of the {found.triangles:,}" if found.triangles else ""
+        pairs.append(
+            (
+                "Triangle balance",
+                f"{number(100 * found.triangle_balance)}%{among} triangles are balanced",
+            )
+        )
     if found.algebraic_conflict is not None:
         pairs.append(
             (
-                "Conflict",
-                f"{number(found.algebraic_conflict)} (algebraic; 0 if any part is balanced)",
+                "Algebraic conflict",
+                f"{number(found.algebraic_conflict)} (least eigenvalue of the Laplacian with "
+                "absolute degrees)",
             )
         )
     order = (-found.node_shares).argsort(kind="stable")[: int((found.node_shares > 0).sum())]
 
     def node(k: int) -> list[str]:
-        camp = "one" if found.sides[k] > 0 else "the other"
+        camp = "first" if found.sides[k] > 0 else "second"
         return [printable(graph.nodes[k]), camp, f"{found.node_shares[k]:.2%}"]
 
     def edge(row: tuple[Any, Any, float]) -> list[str]:

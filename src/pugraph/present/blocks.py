@@ -90,7 +90,7 @@ def describe(result: object, top: int | None) -> list[Block]:
 
 
 def note_lines(notes: Sequence[str]) -> list[Block]:
-    return [Line(f"Note: {note}.", "note") for note in notes]
+    return [Line(f"Note: {note.removesuffix('.')}.", "note") for note in notes]
 
 
 _ANSWERS = {
@@ -98,9 +98,11 @@ _ANSWERS = {
     "settles": "that the states settle",
     "verdict": "the kind of verdict",
     "max_delay": "the largest delay",
-    "max_step": "the largest step",
-    "edges": "the margins",
-    "safe": "the safe bound",
+    "max_step": "the largest step size",
+    "edges": "the gain margins",
+    "safe": "the lower bound on the joint margin",
+    "rate": "the convergence rate",
+    "factor": "the convergence factor",
     "achieved": "what the weights achieve",
 }
 
@@ -109,5 +111,7 @@ def unconfirmed_lines(keys: Sequence[str]) -> list[Block]:
     """One line that names what rests on an iteration alone."""
     keys = [key for key in keys if "converges" not in keys or key not in ("verdict", "growth_rate")]
     named = ", ".join(_ANSWERS.get(key, f"the {key.replace('_', ' ')}") for key in keys)
-    why = "An iteration found no mode that says otherwise, but could have missed one."
+    why = (
+        "An iterative search found no eigenvalue that says otherwise, but it could have missed one."
+    )
     return [Line(f"Not confirmed: {named}. {why}", "note")] if keys else []

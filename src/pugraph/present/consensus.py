@@ -23,6 +23,7 @@ from pugraph.present.blocks import (
 from pugraph.present.network import is_even
 from pugraph.present.reading import about
 from pugraph.present.spectrum import spectrum_blocks
+from pugraph.present.terms import rate_label
 
 
 @describe.register
@@ -44,12 +45,12 @@ def headline_facts(result: Analysis, *more: tuple[str, str]) -> list[Block]:
         if result.outside_hull is not None:
             place = "outside" if result.outside_hull else "inside"
             ends = f"{number(result.states.min())} to {number(result.states.max())}"
-            text += f", {place} the range of the states ({ends})"
-        pairs.append(("Value", text))
+            text += f", {place} the range of the starting states ({ends})"
+        pairs.append(("Consensus value", text))
     if result.speeds:
-        pairs.append(("Rate", number(result.rate)))
-        pairs.append(("Largest delay", _limit(result.max_delay, result.safe_delay)))
-        pairs.append(("Largest step", _limit(result.max_step, result.safe_step)))
+        pairs.append((rate_label(result.graph), number(result.rate)))
+        pairs.append(("Largest delay (delay margin)", _limit(result.max_delay, result.safe_delay)))
+        pairs.append(("Largest step size", _limit(result.max_step, result.safe_step)))
     return [Facts([*pairs, *more])] if pairs or more else []
 
 
@@ -62,13 +63,13 @@ def _limit(exact: float | None, safe: float | None) -> str:
 
 def _members(nodes: Sequence[Node], most: int = 8) -> str:
     listed = ", ".join(map(printable, nodes[:most]))
-    return f"{counted(len(nodes), 'node')}: {listed}{', ...' if len(nodes) > most else ''}"
+    return f"{counted(len(nodes), 'node')} ({listed}{', ...' if len(nodes) > most else ''})"
 
 
 def camp_facts(found: Camps) -> list[tuple[str, str]]:
-    return [("One camp", _members(found.first))] + [("The other", _members(found.second))] * bool(
-        found.second
-    )
+    return [("First camp", _members(found.first))] + [
+        ("Second camp", _members(found.second))
+    ] * bool(found.second)
 
 
 @describe.register
@@ -77,13 +78,22 @@ def _(found: Camps, top: int | None) -> list[Block]:
 
 
 def _failure_facts(result: Analysis, more: Sequence[tuple[str, str]]) -> list[Block]:
-    pairs = [("Growth rate", number(result.growth_rate))] if result.verdict.grows else []
+    pairs = (
+        [("Growth rate (spectral abscissa of -L)", number(result.growth_rate))]
+        if result.verdict.grows
+        else []
+    )
     if (result.graph.weights < 0).any():
-        balanced = "yes: two camps, with negative edges just between them"
-        pairs.append(("Balanced", balanced if result.balance else "no: any two camps break a sign"))
+        yes = "balanced, since two camps have all friends inside them and all foes between them"
+        no = "not balanced, since every split into two camps separates friends or joins foes"
+        pairs.append(("Structural balance", yes if result.balance else no))
     blocks: list[Block] = [Facts([*pairs, *more])] if pairs or more else []
     if result.camps is not None:
-        does = "pulls these apart" if result.camps.second else "drives these away from the rest"
+        does = (
+            "pulls these two camps apart"
+            if result.camps.second
+            else ("drives these nodes away from the rest")
+        )
         blocks += [
             Line(f"The fastest-growing mode {does}:", spaced=True),
             *describe(result.camps, None),
@@ -101,28 +111,27 @@ def _(found: Culprits, top: int | None) -> list[Block]:
             number(c.effect, digits=3) + " *" * c.first_order,
         ]
 
-    title = "Negative edges most to blame, by how far growth falls without each"
-    title += " (* to first order)" * any(c.first_order for c in found[:top])
-    return (
-        [grid(title, ("source", "target", "weight", "effect"), found, top, row, 2)] if found else []
-    )
+    title = "Negative edges most to blame, by how much the growth rate falls without each"
+    table = grid(title, ("source", "target", "weight", "effect"), found, top, row, 2)
+    star = Line("* This effect is a first-order estimate, and may be much too large.")
+    return [table, *[star] * any(c.first_order for c in found[:top])] if found else []
 
 
-def next_steps(result: Analysis) -> list[str]:
-    """What to try on a network without consensus."""
-    steps = ["pugraph balance finds the two camps that fit best"] * result.verdict.grows
+def next_steps(result: Analysis) -> list[Block]:
+    """What to try on a network without consensus, with a line for each suggestion."""
+    steps = ["pugraph balance finds the two camps that fit the signs best"] * result.verdict.grows
     if result.verdict.grows or result.verdict.kind != "separate_groups":
         steps.append(
-            "pugraph outcome --model opposing says where the states end if they cannot grow"
+            "pugraph outcome --model opposing uses a model in which the states cannot grow"
         )
         if result.verdict.kind != "separate_groups":
             steps.append("pugraph robust says how far the negative weights must shrink")
-            steps.append("pugraph repair finds a small change that gives consensus")
+            steps.append("pugraph repair finds a small change of the weights that gives consensus")
     else:
-        steps.append("pugraph outcome says where each node ends, and by whose influence")
+        steps.append("pugraph outcome says where each node ends, and who influences it")
     if result.verdict.kind == "separate_groups" and _has_a_core(result.graph):
-        steps.append("--largest keeps the largest strongly connected group alone")
-    return steps
+        steps.append("--largest keeps only the largest strongly connected component")
+    return [Line("What to try next:", spaced=True), *(Line(f"- {step}.") for step in steps)]
 
 
 def _has_a_core(graph: Graph) -> bool:
@@ -138,7 +147,7 @@ def influence_blocks(result: Analysis, top: int | None) -> list[Block]:
     why = (
         "the network is undirected"
         if is_undirected(graph)
-        else "each is heard as much as it listens"
+        else "it is weight-balanced (each in-degree equals the out-degree)"
     )
     return [
         Line(f"Every node has the same influence, 1/{len(graph):,}, because {why}.", spaced=True)
@@ -158,9 +167,10 @@ def _(proof: Proof, top: int | None) -> list[Block]:
 
 def _proved(proof: Proof) -> Line:
     if not proof.proved:
-        return Line("Not every number could be proved to 1e-12.", "note")
+        return Line("Some numbers could not be proved to a relative accuracy of 1e-12.", "note")
     return Line(
-        "Proved: the verdict is exact, and the numbers have bounds within 1e-12 (see --json)."
+        "Proved: the verdict is exact, and each proved number has bounds within a relative 1e-12 "
+        "of each other. --json lists the bounds."
     )
 
 
@@ -178,5 +188,5 @@ def _(result: Analysis, top: int | None) -> list[Block]:
     if result.shows_sensitivity and result.sensitivities is not None:
         blocks += describe(result.sensitivities, top and min(top, 10))
     if not result.converges:
-        blocks.append(Line(f"Next: {'; '.join(next_steps(result))}.", spaced=True))
+        blocks += next_steps(result)
     return [*blocks, *note_lines(result.notes)]

@@ -146,7 +146,8 @@ def shown_factor(found: Outcome) -> float | None:
     """Unasked, it is left out where it would take many times as long as the limits."""
     if found.graph.weights.size > FACTOR_EDGES and found.settling.dynamics.discrete:
         found.settling.note(
-            "the factor is left out on so large a graph; .factor gives it in Python"
+            "the convergence factor is skipped on a network of this size. In Python, "
+            "Outcome.factor computes it"
         )
         return None
     return found.factor

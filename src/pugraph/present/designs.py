@@ -21,10 +21,13 @@ from pugraph.present.blocks import (
 from pugraph.present.data import design_data
 from pugraph.present.edges import margin_on_edge
 from pugraph.present.reading import about
+from pugraph.present.terms import SECOND_MODULUS, rate_label
 
 
 def _weakest(design: Design) -> tuple[str, str]:
-    return "Weakest margin", "unknown" if design.weakest is None else margin_on_edge(design.weakest)
+    return "Smallest gain margin", "unknown" if design.weakest is None else margin_on_edge(
+        design.weakest
+    )
 
 
 def _changes(design: Design, top: int | None) -> list[Block]:
@@ -32,22 +35,34 @@ def _changes(design: Design, top: int | None) -> list[Block]:
         return [*map(printable, change[:2]), number(change.before), number(change.after)]
 
     changes, columns = design.changes, ("source", "target", "before", "after")
-    return [grid("Changed edges, most first", columns, changes, top, row, 2)] if changes else []
+    return (
+        [grid("Changed edges, largest relative change first", columns, changes, top, row, 2)]
+        if changes
+        else []
+    )
 
 
 @describe.register
 def _(design: Design, top: int | None) -> list[Block]:
     moved = (
-        f"{_percent(design.rms_change)} (root mean square), at most "
-        f"{100 * design.largest_change:,.1f}%; {len(design.changes):,} of "
+        f"{_percent(design.rms_change)} in root mean square and "
+        f"{100 * design.largest_change:,.1f}% at most, on {len(design.changes):,} of "
         f"{counted(design.graph.weights.size, 'edge')}"
     )
-    pairs = [("Rate", number(design.rate)), _weakest(design), ("Weights moved", moved)]
+    pairs = [
+        (rate_label(design.graph), number(design.rate)),
+        _weakest(design),
+        ("Change of the weights", moved),
+    ]
     if design.analysis.states is not None:
-        pairs.insert(0, ("Value", number(design.consensus_value)))
+        pairs.insert(0, ("Consensus value", number(design.consensus_value)))
     if design.rms_bound:  # less what rounding to four digits could add
         pairs.append(
-            ("Lower bound", f"{_percent(design.rms_bound * (1 - 5e-4))}: no repair moves them less")
+            (
+                "Lower bound",
+                "no repair changes the weights by less than "
+                f"{_percent(design.rms_bound * (1 - 5e-4))}",
+            )
         )
     opening = Line("A design was found, and it reaches consensus.", "good")
     return [
@@ -76,16 +91,14 @@ def _(found: Fastest, top: int | None) -> list[Block]:
         ]
 
     pairs = [
-        (
-            name.capitalize(),
-            shown(found.achieved) + ("" if is_rate else ", for each step x <- x - L x"),
-        ),
-        ("Bound", f"{shown(found.bound)}: no weights on these links do better"),
+        (rate_label(found.graph) if is_rate else SECOND_MODULUS, shown(found.achieved)),
+        ("Bound", f"no weights on these links do better than {shown(found.bound)}"),
         _weakest(found),
     ]
-    title = f"Beside the usual rules, until disagreement is {found.accuracy:g} of what it was"
+    title = f"How long each rule takes to shrink the disagreement to {found.accuracy:g} of its size"
     return [
         Line(f"Fastest weights for {'the rate' if is_rate else found.aim} were found.", "good"),
+        Line(f"They are meant for {'dx/dt = -Lx' if is_rate else 'the update x <- x - L x'}."),
         *about(found.graph, found.settings),
         Facts(pairs),
         *unconfirmed_lines(found.unconfirmed),

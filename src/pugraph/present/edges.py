@@ -36,30 +36,42 @@ def _margin_grid(title: str, margins: Sequence[Margin], top: int | None) -> Grid
         up = number(m.margin_up), number(m.frequency_up, "-", 4)
         return [printable(m.source), printable(m.target), number(m.weight), *down, *up]
 
-    columns = "source", "target", "weight", "margin down", "freq.", "margin up", "freq."
+    columns = "source", "target", "weight", "margin down", "frequency", "margin up", "frequency"
     return grid(title, columns, margins, top, row, 2)
 
 
 @describe.register
 def _(margin: Margin, top: int | None) -> list[Block]:
-    return [_margin_grid("Margins (source listens to target)", [margin], None)]
+    return [
+        _margin_grid(
+            "Gain margins: how far the weight can move before consensus fails", [margin], None
+        )
+    ]
 
 
 @describe.register
 def _(margins: Margins, top: int | None) -> list[Block]:
-    title = "How far one weight can move, most fragile first"
+    title = "Gain margins: how far one weight can move before consensus fails, smallest first"
     return [_margin_grid(title, margins.by_fragility(), top)] if margins else []
 
 
 @describe.register
 def _(effect: EdgeEffect, top: int | None) -> list[Block]:
     low, high = ("unknown" if math.isnan(end) else f"{end:.6g}" for end in effect.value_range)
-    pairs = [("Value", number(effect.value))]
+    pairs = [("Consensus value", number(effect.value))]
     if effect.sensitivity or not effect.sensitivity_error:
         slope = number(effect.sensitivity)
-        pairs += [("Sensitivity", f"{slope} per unit of weight"), ("Reachable", f"{low} to {high}")]
+        pairs += [
+            ("Sensitivity (derivative of the value)", f"{slope} per unit of weight"),
+            ("Values that this weight can give", f"{low} to {high}"),
+        ]
     else:
-        pairs.append(("Sensitivity", f"0, to within {effect.sensitivity_error:.0e}"))
+        pairs.append(
+            (
+                "Sensitivity (derivative of the value)",
+                f"0, to within {effect.sensitivity_error:.0e}",
+            )
+        )
     return [*describe(effect.margin, top), Facts(pairs)]
 
 
@@ -69,7 +81,10 @@ def _(function: TransferFunction, top: int | None) -> list[Block]:
         crossovers = function.crossovers(doubtful=True)
     except PugraphError as error:
         return [Line(str(error), "note")]
-    title = f"Phase crossovers of {printable(function.source)} -> {printable(function.target)}"
+    title = (
+        f"Phase crossovers of {printable(function.source)} -> {printable(function.target)}, where "
+        "its transfer function G is real"
+    )
     rows = [
         [number(c.frequency, digits=4), number(c.response), number(c.weight_change)]
         if c.certain
@@ -93,10 +108,10 @@ def _(found: Sensitivities, top: int | None) -> list[Block]:
             number(elasticities[k] / 100, digits=min(digits, 3)),
         ]
 
-    columns = "source", "target", "weight", "per unit of weight", "per 1%"
+    columns = "source", "target", "weight", "per unit of weight", "per 1% of weight"
     return [
         grid(
-            "How the value moves with each weight, most first",
+            "Sensitivity of the consensus value to each weight, largest effect first",
             columns,
             found.ranking.data,
             top,
@@ -118,22 +133,28 @@ def _percent(radius: float, rounded: Callable[[float], int]) -> str:
 def _(joint: JointMargin, top: int | None) -> list[Block]:
     if joint.failing is None:
         return [Facts([("Joint margin", number(joint.safe))])]
-    safe = f"{_percent(joint.safe, math.floor)}: consensus holds while each weight moves by less"
-    fails = f"{_percent(joint.fails, math.ceil)}: some weights within this reach no consensus"
-    return [Facts([("Safe", safe), ("Fails", fails)])]
+    safe = (
+        f"consensus holds while each weight moves by less than {_percent(joint.safe, math.floor)} "
+        "of its size"
+    )
+    fails = (
+        f"some weights within {_percent(joint.fails, math.ceil)} of the given ones reach no "
+        "consensus"
+    )
+    return [Facts([("Lower bound (safe)", safe), ("Upper bound (fails)", fails)])]
 
 
 def robustness_blocks(found: Robustness) -> list[Block]:
     scale = found.negative_scale
     if scale == 0:
-        meaning = ": the positive edges alone reach no consensus"
+        meaning = ", because the positive edges alone reach no consensus"
     elif math.isfinite(scale):
-        meaning = ": consensus holds with the negative weights times any smaller factor"
+        meaning = ". Consensus holds if all negative weights are multiplied by less than this."
     else:
-        meaning = ": no weight is negative" if math.isinf(scale) else ""
+        meaning = ", because no weight is negative" if math.isinf(scale) else ""
     blocks: list[Block] = [Facts([("Negative scale", number(scale) + meaning)])]
     if found.joint is not None:
-        moving = f"Joint margin of {counted(found.edges, 'edge')}, each relative to its own weight:"
+        moving = f"Joint margin (structured stability radius) of {counted(found.edges, 'edge')}:"
         blocks += [Line(moving, spaced=True), *describe(found.joint, None)]
     return blocks
 

@@ -22,17 +22,18 @@ from pugraph.present.outcomes import outcome_verdict
 from pugraph.present.reading import about, provenance_data
 
 METHODS = {
-    "optimal": "Optimal: no other choice within the range does better.",
-    "greedy": "Greedy: each step is the best single one, but another set may do better.",
+    "optimal": "These changes are optimal: no other choice within the range does better.",
+    "greedy": "The search was greedy: each step is the best single change, but another set may do "
+    "better.",
     "shortlist": (
-        "Greedy, from a shortlist: each step is the best of the candidates that looked likely. "
-        "The measures are exact, but a better step may have been missed."
+        "The search was greedy, and tried only the most promising candidates. Each value shown "
+        "was computed in full, but a better change may have been missed."
     ),
-    "local": "A local search: other susceptibilities may do better.",
+    "local": "The search was local, so other susceptibilities may do better.",
 }
 CHANGES = {
-    "states": "Starts to move",
-    "holds": "Nodes to hold",
+    "states": "Starting states to change",
+    "holds": "Nodes to hold fixed (stubborn nodes)",
     "links": "Links to add",
     "susceptibilities": "Susceptibilities to set",
 }
@@ -41,7 +42,12 @@ CHANGES = {
 def slope_blocks(found: Levers, top: int | None) -> list[Block]:
     graph, slopes = found.graph, found.slopes
     if not (slopes.by_weight.any() or slopes.by_start.any()):
-        return [Line(f"No small change of a start or weight moves the {found.name}.", spaced=True)]
+        return [
+            Line(
+                f"No small change of a starting state or a weight moves the {found.name}.",
+                spaced=True,
+            )
+        ]
 
     def start(k: int) -> list[str]:
         assert found.outcome.states is not None
@@ -60,17 +66,24 @@ def slope_blocks(found: Levers, top: int | None) -> list[Block]:
             *(cells if slopes.exists[k] else ("none", "-")),
         ]
 
-    title = f"How the {found.name} moves with each"
-    columns = "source", "target", "weight", "per unit of weight", "per 1%"
+    title = f"Derivative of the {found.name} with respect to each"
+    columns = "source", "target", "weight", "per unit of weight", "per 1% of weight"
     return [
         grid(
-            f"{title} start, most first",
-            ("node", "start", "per unit"),
+            f"{title} starting state, largest first",
+            ("node", "start", "derivative"),
             found.node_ranking.data,
             top,
             start,
         ),
-        grid(f"{title} weight, most first", columns, found.edge_ranking.data, top, weight, 2)
+        grid(
+            f"{title} weight, largest effect first",
+            columns,
+            found.edge_ranking.data,
+            top,
+            weight,
+            2,
+        )
         if slopes.by_weight.any()
         else Line(f"No small change of a weight moves the {found.name}.", spaced=True),
     ]
@@ -89,7 +102,10 @@ def step_blocks(found: Levers, top: int | None) -> list[Block]:
             number(step.measure),
         ]
 
-    columns = (*(("source", "target") if links else ("node", "value")), f"{found.name} after it")
+    columns = (
+        *(("source", "target") if links else ("node", "value")),
+        f"{found.name} after this step",
+    )
     verb = "raise" if found.goal == "max" else "lower"
     title = f"{CHANGES[found.change]}, to {verb} the {found.name}"
     return [grid(title, columns, found.steps, top, row, 1 + links), Line(METHODS[found.method])]
@@ -97,7 +113,7 @@ def step_blocks(found: Levers, top: int | None) -> list[Block]:
 
 @describe.register
 def _(found: Levers, top: int | None) -> list[Block]:
-    value = number(found.measure) + " at the limit"
+    value = number(found.measure) + " in the final states"
     value += f", and {number(found.steps[-1].measure)} after the changes" if found.steps else ""
     return [
         *outcome_verdict(found.outcome),

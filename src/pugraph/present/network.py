@@ -51,7 +51,11 @@ def share_grid(title: str, shares: Influence, top: int | None) -> Grid:
 
 @describe.register
 def _(shares: Influence, top: int | None) -> list[Block]:
-    return [share_grid("Influence, strongest first", shares, top)]
+    return [
+        share_grid(
+            "Influence (left eigenvector of L for the eigenvalue 0), largest first", shares, top
+        )
+    ]
 
 
 def is_even(shares: Influence | None) -> bool:

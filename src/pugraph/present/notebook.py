@@ -19,5 +19,11 @@ def to_html(result: Displayable) -> str:
     extra = []
     if isinstance(result, Analysis) and result.edges is None and len(result.graph) > AT_A_GLANCE:
         result = replace(result, edges=())
-        extra.append(Line("Read .margins to compute and show the edge margins.", "note"))
+        extra.append(
+            Line(
+                "The gain margins are not shown for a network of this size. Read .margins to "
+                "compute them.",
+                "note",
+            )
+        )
     return render("notebook.html", blocks=[*describe(result, ROWS), *extra])

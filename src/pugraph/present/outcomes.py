@@ -24,6 +24,7 @@ from pugraph.present.data import shown_factor
 from pugraph.present.network import is_even, share_grid
 from pugraph.present.reading import about
 from pugraph.present.settings import model_line
+from pugraph.present.terms import factor_label, rate_label
 
 
 def outcome_verdict(found: Outcome) -> list[Line]:
@@ -42,7 +43,7 @@ def outcome_verdict(found: Outcome) -> list[Line]:
 def _change(change: Change | None) -> str:
     if change is None:
         return "unknown"
-    return f"{number(change.start)} at the start, {number(change.limit)} at the limit"
+    return f"{number(change.start)} at the start, and {number(change.limit)} at the end"
 
 
 def limit_blocks(found: Outcome, top: int | None, name: str | None = None) -> list[Block]:
@@ -56,15 +57,23 @@ def limit_blocks(found: Outcome, top: int | None, name: str | None = None) -> li
 
     spread = f"mean {number(limits.mean())}, from {number(limits.min())} to {number(limits.max())}"
     pairs = [
-        ("Limits", spread),
+        ("Final states", spread),
         ("Polarisation", _change(found.polarisation)),
         ("Disagreement", _change(found.disagreement)),
     ]
     order = np.argsort(-abs(limits - states).astype(np.float32), kind="stable")
     table = grid(
-        "Where each node ends, largest move first", ("node", "start", "limit"), order.data, top, row
+        "Where each node ends, largest change first",
+        ("node", "start", "final"),
+        order.data,
+        top,
+        row,
     )
-    heading = [] if name is None else [Line(f"Column {printable(name)}", "good", spaced=True)]
+    heading = (
+        []
+        if name is None
+        else [Line(f"Starting states from the column {printable(name)}", "good", spaced=True)]
+    )
     return [*heading, Facts(pairs), table]
 
 
@@ -73,10 +82,13 @@ def pull_blocks(found: Outcome, top: int | None) -> list[Block]:
     if shares is None:
         return []
     if is_even(shares):
-        every = f"Every node has the same influence on the mean limit, {number(shares.shares[0])}."
-        every = every if shares.shares[0] else "No node has any influence on the mean limit."
+        every = (
+            "Every node has the same influence on the mean final state, "
+            f"{number(shares.shares[0])}."
+        )
+        every = every if shares.shares[0] else "No node has any influence on the mean final state."
         return [Line(every, spaced=True)]
-    return _sources("Influence on the mean limit, strongest first", shares, top)
+    return _sources("Influence on the mean final state (social power), largest first", shares, top)
 
 
 def _sources(title: str, shares: Influence, top: int | None) -> list[Block]:
@@ -84,7 +96,11 @@ def _sources(title: str, shares: Influence, top: int | None) -> list[Block]:
     count = int(np.count_nonzero(shares.shares))
     table = replace(share_grid(title, shares, min(top or count, count)), total=count)
     rest = len(shares) - count
-    return [table, *[Line(f"No share: {counted(rest, 'other node')}.")] * bool(rest)]
+    return [
+        table,
+        *[Line(f"{counted(rest, 'other node')} {'has' if rest == 1 else 'have'} no share.")]
+        * bool(rest),
+    ]
 
 
 def describe_outcomes(
@@ -93,24 +109,20 @@ def describe_outcomes(
     """Several starts under one model, and the origins of the limits of `nodes`."""
     first = next(iter(found.values()))
     blocks = [*outcome_verdict(first), *about(first.graph, first.settings)]
-    blocks += [Facts([("Rate", number(first.rate))])] if first.rate else []
+    if first.rate:
+        label = rate_label(first.graph) if first.is_plain else "Convergence rate"
+        blocks.append(Facts([(label, number(first.rate))]))
     if (factor := shown_factor(first)) is not None:
-        blocks.append(
-            Facts(
-                [
-                    (
-                        "Factor",
-                        f"{factor_text(factor)} of the distance to the limit stays in each step",
-                    )
-                ]
-            )
+        meaning = (
+            "In the long run, each step multiplies the distance from the limit by this factor."
         )
+        blocks += [Facts([(factor_label(first), factor_text(factor))]), Line(meaning)]
     blocks += unconfirmed_lines(first.unconfirmed)
     for name, one in found.items():
         blocks += limit_blocks(one, top, name if len(found) > 1 else None)
     blocks += pull_blocks(first, top)
     for node in nodes if first.settles else ():
-        title = f"Whose starting states make up the limit of {printable(node)}"
+        title = f"Share of each node's starting state in the final state of {printable(node)}"
         blocks += _sources(title, first.origins(node), top)
     return [*blocks, *note_lines(first.notes)]
 

@@ -31,13 +31,13 @@ _TITLES = {
 def size_of(graph: Graph, as_links: bool = False) -> str:
     """`as_links` counts each pair of edges of an undirected graph once."""
     negative = int((graph.weights < 0).sum()) // (1 + as_links)
-    signs = f", {negative:,} negative" if negative else ""
+    signs = f" ({negative:,} negative)" if negative else ""
     loops = int(np.count_nonzero(graph.self_weights))
     signs += f", {counted(loops, 'self-weight')}" if loops else ""
     if as_links:
         return f"{len(graph):,} nodes, {counted(graph.weights.size // 2, 'two-way link')}{signs}."
-    kind = "; pseudo-undirected" if graph.is_pseudo_undirected else ""
-    return f"{len(graph):,} nodes, {counted(graph.weights.size, 'edge')}{signs}{kind}. {CONVENTION}"
+    kind = " Every edge has a reverse (pseudo-undirected)." * graph.is_pseudo_undirected
+    return f"{len(graph):,} nodes, {counted(graph.weights.size, 'edge')}{signs}.{kind} {CONVENTION}"
 
 
 def about(graph: Graph, settings: Settings) -> list[Block]:

@@ -35,7 +35,7 @@ def show(blocks: Iterable[Block]) -> None:
             console.print()
         if isinstance(block, Facts):
             for label, text in block.pairs:
-                console.print(Text.assemble((f"{label:<16}", "bold"), text), soft_wrap=True)
+                console.print(Text.assemble((f"{label}: ", "bold"), text), soft_wrap=True)
             continue
         table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 0, 0, 1))
         for k, column in enumerate(block.columns):
@@ -48,6 +48,7 @@ def show(blocks: Iterable[Block]) -> None:
             )
         for row in block.rows:
             table.add_row(*map(Text, row))
-        console.print(Text(block.title, "bold"), table)
+        console.print(Text(block.title, "bold"), soft_wrap=True)
+        console.print(table)
         if hidden := block.total - len(block.rows):
-            console.print(Text(f"... and {hidden:,} more (--top 0 shows all)", "dim"))
+            console.print(Text(f"... and {hidden:,} more. Use --top 0 to show all rows.", "dim"))

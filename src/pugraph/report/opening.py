@@ -24,12 +24,11 @@ def opening(result: Analysis, found: Outcome, title: str) -> list[Block]:
     settings = result.settings if found.is_plain else found.settings
     read = " ".join([f"{printable(title)}: {size}", *provenance_lines(graph, settings)])
     keys = result.unconfirmed if found.is_plain else found.unconfirmed
-    sure = Line("None of this rests on an unconfirmed iteration.")
     return [
         Line(read),
         Line(" ".join(_verdict(result, found))),
         *_who(result, found),
-        *(unconfirmed_lines(keys) or [sure]),
+        *unconfirmed_lines(keys),
     ]
 
 
@@ -37,15 +36,15 @@ def _verdict(result: Analysis, found: Outcome) -> Iterator[str]:
     if not found.is_plain:
         yield from (line.text for line in outcome_verdict(found)[1:])
     elif not result.converges:
-        yield f"The cause: {result.reason}"
+        yield f"Reason: {result.reason}"
     else:
         value, rate = result.consensus_value, result.rate
-        yield "From any start, all nodes come to agree" + (
-            "." if value is None else f"; from the given one, on {number(value)}."
+        yield "From any starting states, all nodes come to agree" + (
+            "." if value is None else f". From the given states, they agree on {number(value)}."
         )
         if rate is not None:
             halving = number(np.log(2) / rate, digits=3)
-            yield f"In the end, their differences halve every {halving} units of time."
+            yield f"In the long run, their differences halve every {halving} units of time."
 
 
 def _leading(graph: Graph, sizes: Floats) -> str:
@@ -60,7 +59,7 @@ def _who(result: Analysis, found: Outcome) -> list[Block]:
     graph = result.graph
     if found.is_plain and result.verdict.grows:
         text = (
-            f"Most to blame for the growth: {_leading(graph, shares)}."
+            f"The nodes most to blame for the growth are {_leading(graph, shares)}."
             if (shares := blame(graph)).any()
             else ""
         )
@@ -69,11 +68,13 @@ def _who(result: Analysis, found: Outcome) -> list[Block]:
         ):
             ends = printable(worst.source), printable(worst.target)
             tie = "between {} and {}" if is_undirected(graph) else "on which {} listens to {}"
-            text += f" The tie that feeds it most is that {tie.format(*ends)}."
+            text += f" The edge that adds most to the growth is the one {tie.format(*ends)}."
         return [Line(text.strip())] * bool(text)
     pull = result.influence if found.is_plain and result.converges else found.influence
     if pull is None or not np.nan_to_num(pull.shares).any():
         return []
     if is_even(pull):
-        return [Line("No node matters more than another: all have the same influence.")]
-    return [Line(f"Most influence on where the states end: {_leading(graph, pull.shares)}.")]
+        return [Line("All nodes have the same influence.")]
+    return [
+        Line(f"The most influence on the final states lies with {_leading(graph, pull.shares)}.")
+    ]

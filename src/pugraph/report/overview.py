@@ -33,7 +33,7 @@ def overview(result: Analysis, found: Outcome, colour: str | None) -> Section:
     colours, meaning = _colours(result, found) if colour is None else _by_attribute(graph, colour)
     lead = "An edge runs from a listener to the node that it listens to."
     if is_undirected(graph):
-        lead = "Each line is a link, on which both ends listen."
+        lead = "Each line is a link, whose two ends listen to each other."
     lead += f" {meaning}"
     if (graph.weights < 0).any():
         lead += " Negative weights are red and dashed."
@@ -41,12 +41,12 @@ def overview(result: Analysis, found: Outcome, colour: str | None) -> Section:
     if len(graph) > (MOST_NODES if placed and graph.weights.size <= MOST_EDGES else WHOLE):
         graph = _core(graph, order)
         lead += f" Of {len(result.graph):,} nodes, {len(graph):,} are drawn: "
-        lead += "those named, and the nearest and busiest around them."
+        lead += "the named ones, and their nearest and best-connected neighbours."
     shown = set(graph.nodes)
     names = [node for k in order[:NAMES].tolist() if (node := result.graph.nodes[k]) in shown]
-    lead += " Nodes stand where the file puts them." * placed
+    lead += " The positions of the nodes come from the file." * placed
     if len(graph) > 40:
-        lead += f" Larger dots are heard more. Named are {named}."
+        lead += f" A larger dot has a larger weighted in-degree. The named nodes are {named}."
     height = 3.2 if len(graph) <= 5 else 6.5
     return drawn(
         "Network",
@@ -78,14 +78,17 @@ def _importance(result: Analysis, found: Outcome) -> tuple[np.ndarray, str]:
         heard[ends[::-1]] = heard.max() + 1 + np.arange(len(ends))
         return np.argsort(
             -heard, kind="stable"
-        ), "the ends of the edges most to blame, and the most heard"
+        ), "the ends of the edges most to blame, and those with the largest in-degree"
     if found.settles and found.influence is not None and not is_even(found.influence):
         sizes = np.nan_to_num(abs(found.influence.shares)).astype(np.float32)
         few = np.count_nonzero(sizes) < NAMES
-        return np.lexsort(
-            (-heard, -sizes)
-        ), "the influential, and the most heard" if few else "the most influential"
-    return np.argsort(-heard, kind="stable"), "the most heard"
+        return (
+            np.lexsort((-heard, -sizes)),
+            "those with any influence, and those with the largest in-degree"
+            if few
+            else "the most influential",
+        )
+    return np.argsort(-heard, kind="stable"), "those with the largest in-degree"
 
 
 def _colours(result: Analysis, found: Outcome) -> tuple[Mapping[Node, Any], str]:
@@ -96,7 +99,7 @@ def _colours(result: Analysis, found: Outcome) -> tuple[Mapping[Node, Any], str]
     if found.is_plain and result.camps is not None:
         camps, meaning = (
             result.camps,
-            "Colour shows the two sides that the fastest growth pulls apart.",
+            "Colour shows the two camps that the fastest-growing mode pulls apart.",
         )
     if camps is not None and camps.second:
         sides = {"one side": camps.first, "the other": camps.second}
@@ -106,7 +109,9 @@ def _colours(result: Analysis, found: Outcome) -> tuple[Mapping[Node, Any], str]
     )
     if len(groups) > 6:
         colours = {node: "in a closed group" for group in groups for node in group}
-        return colours, "Colour marks the nodes of the closed groups, which all others follow."
+        return colours, (
+            "Colour marks the closed groups (sink components), which all other nodes follow."
+        )
     names = (f"group of {g[0]}" if len(g) > 1 else f"leader {g[0]}" for g in groups)
     colours = {node: name for name, group in zip(names, groups, strict=True) for node in group}
     return colours, f"Colour shows the {counted(len(groups), 'closed group')}." if groups else ""

@@ -21,6 +21,7 @@ from pugraph.present.edges import margin_on_edge
 from pugraph.present.html import render
 from pugraph.present.outcomes import outcome_verdict
 from pugraph.report.opening import opening
+from pugraph.version import VERSION
 
 
 def write_report(
@@ -64,7 +65,7 @@ def write_report(
         except LimitError as error:
             notes.append(str(error))
         with suppress(UnresolvedError):
-            weakest.append(("Weakest margin", margin_on_edge(margins.weakest)))
+            weakest.append(("Smallest gain margin", margin_on_edge(margins.weakest)))
         headline, facts = describe(result.verdict, None)[0], headline_facts(result, *weakest)[:1]
         try:
             parts += list(sections.about_consensus(result, found, margins))
@@ -83,6 +84,7 @@ def write_report(
         "report.html",
         title=printable(title),
         model=all_models()[model],
+        version=VERSION,
         headline=headline,
         summary=summary,
         sections=parts,

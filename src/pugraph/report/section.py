@@ -40,5 +40,10 @@ def drawn(
             draw(figure.subplots())
             figure.savefig(svg, format="svg", dpi=150, metadata={"Date": None, "Creator": None})
     except PugraphError as error:
-        return Section(title, lead, None, [*note_lines([f"not drawn, as {error}"]), *blocks])
+        return Section(
+            title,
+            lead,
+            None,
+            [*note_lines([f"this picture is not drawn, because {error}"]), *blocks],
+        )
     return Section(title, lead, base64.b64encode(svg.getvalue()).decode(), blocks)

@@ -43,7 +43,10 @@ def about_model(result: Analysis, found: Outcome) -> Iterator[Section]:
 def about_consensus(result: Analysis, found: Outcome, margins: Margins) -> Iterator[Section]:
     graph, signed = result.graph, bool((result.graph.weights < 0).any())
     if result.culprits:
-        lead = "Without these negative edges, the fastest disagreement would grow more slowly."
+        lead = (
+            "These negative edges feed the fastest-growing mode. Each bar shows how much the "
+            "growth rate would fall without that edge."
+        )
         height = 1.2 + 0.25 * min(len(result.culprits), 12)
         table = describe(result.culprits, ROWS)
         yield drawn("Edges to blame", lead, lambda ax: plot.culprits(graph, ax=ax), table, height)
@@ -52,7 +55,11 @@ def about_consensus(result: Analysis, found: Outcome, margins: Margins) -> Itera
     if signed and not result.converges:
         yield _camps(result)
     if result.converges:
-        lead = "The consensus value is the sum of the starting states, each times its node's share."
+        lead = (
+            "The consensus value is a weighted sum of the starting states, and each node's share "
+            "is its weight in that sum. With positive weights, the shares are the stationary "
+            "distribution of the network's Markov chain."
+        )
         yield from _shares("Influence", lead, result, influence_blocks(result, ROWS))
     else:
         yield from _ends(result, found)
@@ -64,7 +71,10 @@ def about_consensus(result: Analysis, found: Outcome, margins: Margins) -> Itera
     if signed and len(graph) <= (
         40 if is_undirected(graph) else SPECTRUM_NODES
     ):  # else one line of dots
-        lead = "Consensus needs one eigenvalue of L at 0, and all others to the right of it."
+        lead = (
+            "Consensus needs exactly one eigenvalue of the Laplacian L at 0, and all others in "
+            "the right half-plane."
+        )
         yield drawn("Spectrum", lead, lambda ax: plot.spectrum(graph, ax=ax))
     if not result.converges:
         yield _other_models(result)
@@ -77,7 +87,8 @@ def _nodes_to_blame(graph: Graph, shares: Floats) -> Section:
         return [printable(graph.nodes[k]), f"{shares[k]:.2%}"]
 
     lead = (
-        "Each node's share of the push that negative edges give the fastest growth, to first order."
+        "The table shares out among the nodes what their negative edges add to the growth rate. "
+        "The shares are first-order estimates."
     )
     table = grid("Nodes most to blame", ("node", "share"), order.data, ROWS, row)
     return Section("Nodes to blame", lead, None, [table])
@@ -85,7 +96,10 @@ def _nodes_to_blame(graph: Graph, shares: Floats) -> Section:
 
 def _camps(result: Analysis) -> Section:
     found = frustration(result.graph, time_limit=BALANCE_SECONDS)
-    lead = "An edge is frustrated if it joins foes within a camp, or friends across the two. "
+    lead = (
+        "An edge is frustrated if it is negative and lies within a camp, or is positive and "
+        "joins the two camps. "
+    )
     lead += balance_headline(found).text
     height = 2.2 + 0.19 * min(len(found.camps.first), EACH)
     blocks = balance_blocks(found, ROWS)
@@ -128,7 +142,8 @@ def _ends(result: Analysis, found: Outcome) -> Iterator[Section]:
             yield Section("Where the states end", found.ending, None, table)
     if found.settles:
         lead = (
-            "The mean of the limits is the sum of the starting states, each times its node's share."
+            "The mean of the final states is a weighted sum of the starting states, and each "
+            "node's share is its weight in that sum."
         )
         lead = f"{found.ending} {lead}" if found.limits is None else lead
         yield from _shares("Influence", lead, found, pull_blocks(found, ROWS))
@@ -148,8 +163,8 @@ def _value(result: Analysis) -> Iterator[Section]:
     slopes = result.sensitivities
     if slopes is not None and np.nan_to_num(slopes.slopes).any():
         yield drawn(
-            "Ties that matter most",
-            "The derivative of the consensus value by each weight.",
+            "Edges that matter most",
+            "The sensitivity is the derivative of the consensus value with respect to one weight.",
             lambda ax: plot.sensitivities(slopes, ax=ax),
             describe(slopes, ROWS),
             1.2 + 0.25 * min(len(slopes), 12),
@@ -162,10 +177,10 @@ def _margins(result: Analysis, margins: Margins) -> Iterator[Section]:
     graph, states, weakest = result.graph, result.states, margins[0]
     edge = weakest.source, weakest.target
     yield Section(
-        "Edge margins",
+        "Gain margins of the edges",
         "Consensus holds while one weight is lowered by less than its margin down, or raised by "
-        "less than its margin up. At frequency 0 it then fails by drifting apart, and at any "
-        "other by oscillating.",
+        "less than its margin up. If the frequency beside a margin is 0, the states drift apart "
+        "beyond that margin. Otherwise they oscillate at that frequency.",
         None,
         describe(margins, ROWS),
     )
@@ -173,14 +188,15 @@ def _margins(result: Analysis, margins: Margins) -> Iterator[Section]:
     if len(graph) <= CURVE_NODES and (weakest.frequency_down or weakest.frequency_up is not None):
         yield drawn(
             "The most fragile edge",
-            "Where its Nyquist curve meets the real axis at G, lowering the weight by 1/G puts an "
-            "eigenvalue on the stability boundary.",
+            "This is the Nyquist curve of the edge's transfer function G. Where the curve meets "
+            "the real axis, lowering the weight by 1/G puts an eigenvalue on the stability "
+            "boundary.",
             lambda ax: plot.nyquist(graph, *edge, ax=ax),
         )
     if states is not None and result.sensitivities and result.sensitivities[edge]:
         yield drawn(
             "What the most fragile edge does to the value",
-            "The consensus value as this one weight moves between its margins.",
+            "The curve shows the consensus value as this one weight moves between its margins.",
             lambda ax: plot.value_against_weight(graph, states, *edge, ax=ax),
         )
 
@@ -192,7 +208,7 @@ def _many_weights(result: Analysis) -> Section:
     if result.converges and not small:
         blocks.append(Line("pugraph robust gives the joint margin of all edges."))
     notes = [note for note in found.notes if note not in result.notes]
-    lead = "What happens when weights move together, and not one at a time."
+    lead = "These margins hold when many weights move together."
     return Section("Many weights at once", lead, None, [*blocks, *note_lines(notes)])
 
 
@@ -200,7 +216,11 @@ def _other_models(result: Analysis) -> Section:
     pairs = []
     for name in all_models().keys() - {DEFAULT}:
         found = outcome(result.graph, model=name)
-        text = found.ending if found.settles else f"No limit, because of {found.reason}"
+        text = (
+            found.ending
+            if found.settles
+            else (f"The states do not settle, because of {found.reason}")
+        )
         if found.influence is not None and not is_even(found.influence):
             sizes = np.nan_to_num(abs(found.influence.shares))
             first = [k for k in np.argsort(-sizes, kind="stable")[:3].tolist() if sizes[k]]
@@ -208,10 +228,12 @@ def _other_models(result: Analysis) -> Section:
             named = (
                 f"{printable(result.graph.nodes[k])} ({number(shares[k], digits=3)})" for k in first
             )
-            text += f" Most influence on the mean limit: {', '.join(named)}."
+            text += f" The most influence on the mean final state lies with {', '.join(named)}."
         if (susceptibility := found.settings["susceptibility"]) is not None:
             name += f" (susceptibility: {susceptibility})"
         pairs.append((name, text))
-    steps = Line(f"Next: {'; '.join(next_steps(result))}.")
-    lead = "The same weights under other rules. Each has a page of its own, with --model."
-    return Section("Other models", lead, None, [Facts(sorted(pairs)), steps])
+    lead = (
+        "This is what the same weights do under the other models. Use --model to get a full "
+        "report for one of them."
+    )
+    return Section("Other models", lead, None, [Facts(sorted(pairs)), *next_steps(result)])

@@ -40,20 +40,26 @@ def own_levers(found: Outcome) -> Levers | None:
 def about_levers(found: Levers) -> Iterator[Section]:
     tables = slope_blocks(found, ROWS)
     for of, table, slopes, title in (
-        ("states", tables[:1], found.slopes.by_start, "Starts"),
-        ("edges", [*tables[1:], *note_lines(found.slopes.notes)], found.slopes.by_weight, "Ties"),
+        ("states", tables[:1], found.slopes.by_start, "Starting states"),
+        (
+            "edges",
+            [*tables[1:], *note_lines(found.slopes.notes)],
+            found.slopes.by_weight,
+            "Weights",
+        ),
     ):
         if count := int(np.count_nonzero(np.nan_to_num(slopes))):
             yield drawn(
                 f"{title} that move the {found.name}",
-                f"The derivative of the {found.name} of the limits by each of them.",
+                f"The bars show how the {found.name} of the final states responds to each of them.",
                 lambda ax, of=of: plot.levers(found, of=of, ax=ax),  # type: ignore[misc]
                 table,
                 1.2 + 0.25 * min(count, 12),
             )
     if found.steps:
         lead = (
-            "One change after another. pugraph levers also tries other changes, measures and goals."
+            "The changes are made one after another. pugraph levers can also try other changes, "
+            "measures and goals."
         )
         yield drawn(
             "What to change",

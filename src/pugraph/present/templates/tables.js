@@ -43,7 +43,7 @@ function save(title, rows) {
   const lines = rows.map(row => [...row.cells].map(csvCell).join(",") + "\r\n");
   const link = document.createElement("a");
   link.href = URL.createObjectURL(new Blob(["\ufeff", ...lines], { type: "text/csv" }));
-  link.download = title.split(",")[0].toLowerCase().replace(/[^a-z0-9]+/g, "-") + ".csv";
+  link.download = title.split(/,|:| \(/)[0].toLowerCase().replace(/[^a-z0-9]+/g, "-") + ".csv";
   link.click();
 }
 
