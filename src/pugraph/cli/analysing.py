@@ -17,10 +17,11 @@ from pugraph.cli.tables import OutEdges, OutNodes, Tables
 from pugraph.cli.workers import Workers
 from pugraph.io.text.messages import naming
 from pugraph.io.writing.endings import check_output
-from pugraph.limits import MARGIN_NODES, TABLE_MARGIN_NODES
+from pugraph.limits import EXACT_NODES, MARGIN_NODES, TABLE_MARGIN_NODES
 from pugraph.present.blocks import Line, describe, unconfirmed_lines
 from pugraph.present.data import edge_data
 from pugraph.present.reading import provenance_data, provenance_lines
+from pugraph.present.spectrum import PRINTED_NODES
 
 
 @with_reader
@@ -29,42 +30,92 @@ def analyze(
     edges: Edges,
     states: States = None,
     edge: Annotated[
-        list[str] | None, pair_option("Margins of this edge only; may be repeated.")
+        list[str] | None,
+        pair_option("Give the gain margins of this edge only. You can repeat this flag."),
     ] = None,
     no_margins: NoMargins = False,
     all_margins: Annotated[
-        bool, Option("--all-margins", help="Margins of all edges, however large the graph.")
+        bool,
+        Option(
+            "--all-margins",
+            help="Give the margins of all edges at any size. By default, they are skipped for "
+            "strongly connected components of more than 1,000 nodes (4,000 with --json, "
+            "--top 0, --workers or --out-edges).",
+        ),
     ] = False,
     sensitivity: Annotated[
-        bool, Option("--sensitivity", help="The value's sensitivity to each weight, at any size.")
+        bool,
+        Option(
+            "--sensitivity",
+            help="Give the derivative of the consensus value with respect to each weight, even "
+            "where margins are skipped. This needs --states.",
+        ),
     ] = False,
     spectrum: Annotated[
-        bool, Option("--spectrum", help="Show all eigenvalues, and a small graph's Laplacian.")
+        bool,
+        Option(
+            "--spectrum",
+            help=f"Show the eigenvalues of the Laplacian. For up to {PRINTED_NODES} nodes, also "
+            "print the Laplacian itself.",
+        ),
     ] = False,
     prove: Annotated[
-        bool, Option("--prove", help="Prove the verdict and the numbers in exact arithmetic.")
+        bool,
+        Option(
+            "--prove",
+            help="Prove the verdict in exact arithmetic, and give proved bounds on the numbers. "
+            f"Each strongly connected component may have up to {EXACT_NODES} nodes.",
+        ),
     ] = False,
     no_speeds: Annotated[
-        bool, Option("--no-speeds", help="Leave out the rate and the delay and step limits.")
+        bool,
+        Option(
+            "--no-speeds",
+            help="Skip the convergence rate, the delay margin and the largest step size. With "
+            "positive weights and --no-margins, no eigenvalue is then computed.",
+        ),
     ] = False,
     both_directions: Annotated[
-        bool, Option("--both-directions", help="Move both directions of each link together.")
+        bool,
+        Option(
+            "--both-directions",
+            help="Give the margins for moving both directions of each link by the same amount.",
+        ),
     ] = False,
     method: Annotated[
-        str, one_of(get_args(Method), "NAME", "For the influence: auto, tree, projection, general.")
+        str,
+        one_of(
+            get_args(Method),
+            "NAME",
+            "The method that computes the influence: auto, tree, projection or general.",
+        ),
     ] = "auto",
-    workers: Annotated[int, Option(min=1, max=61, metavar="N", help="Processes for margins.")] = 1,
+    workers: Annotated[
+        int,
+        Option(
+            min=1,
+            max=61,
+            metavar="N",
+            help="Number of processes that share the work on the margins.",
+        ),
+    ] = 1,
     out_nodes: OutNodes = None,
     out_edges: OutEdges = None,
     top: Top = 20,
     json: Json = False,
 ) -> None:
-    """Say whether the network reaches consensus, on what, by whose influence, and how robustly."""
+    """Say whether dx/dt = -Lx reaches consensus, on what value, and how robustly.
+
+    With consensus, the command gives the convergence rate (the algebraic connectivity of an
+    undirected network), the delay margin, each node's influence (the left eigenvector of L) and the
+    gain margins of each edge. Without consensus, it gives the reason and the negative edges most to
+    blame, and exits with status 1.
+    """
     tables = Tables(out_nodes, out_edges).checked(edges, states)
     graph = read.graph(edges)
     values = read.optional_states(states, graph)
     if sensitivity and values is None:
-        raise pg.InputError("--sensitivity needs --states")
+        raise pg.InputError("--sensitivity needs the starting states: pass --states")
     # A table shows 20 margins, so it does not wait as long for them all as a script would.
     most = (
         None
@@ -105,7 +156,12 @@ def edge(
     states: States = None,
     json: Json = False,
 ) -> None:
-    """Show one edge's margins and crossovers, and what its weight can do to the value."""
+    """Show the gain margins and phase crossovers of one edge.
+
+    With --states, the command also gives the derivative of the consensus value with respect to this
+    weight, and the range of values that the weight can give. It exits with status 1 if the network
+    reaches no consensus.
+    """
     graph = read.graph(edges)
     values = read.optional_states(states, graph)
     with naming(edges):
@@ -137,11 +193,29 @@ def edge(
 def robust(
     read: Reader,
     edges: Edges,
-    edge: Annotated[list[str] | None, pair_option("Move this edge only; may be repeated.")] = None,
-    out: Annotated[Path | None, Option(metavar="FILE", help="Write weights that fail.")] = None,
+    edge: Annotated[
+        list[str] | None,
+        pair_option(
+            "Let only this edge move in the joint margin. You can repeat this flag. Default: all "
+            "edges."
+        ),
+    ] = None,
+    out: Annotated[
+        Path | None,
+        Option(
+            metavar="FILE",
+            help="Write weights that lie within the upper bound and reach no consensus.",
+        ),
+    ] = None,
     json: Json = False,
 ) -> None:
-    """Say how far the negative weights, or all weights at once, can move."""
+    """Say how far many weights can move at once before consensus fails.
+
+    The negative scale is the factor by which all negative weights can be multiplied. The joint
+    margin (the structured stability radius) is the fraction of its own size by which every weight
+    can move, and is given as a lower and an upper bound. Without consensus, the command gives only
+    the negative scale, and still exits with status 0.
+    """
     if out is not None:
         check_output(out, "network", [edges])
     graph = read.graph(edges)
@@ -153,4 +227,8 @@ def robust(
     print_json(found.to_dict()) if json else show(describe(found, None))
     if out is not None:
         written = f"Wrote {out}, whose weights reach no consensus."
-        tell(f"{out} was not written, as there is no joint margin." if failing is None else written)
+        tell(
+            f"{out} was not written, because there is no joint margin."
+            if failing is None
+            else written
+        )

@@ -20,19 +20,39 @@ from pugraph.present.blocks import describe
 def balance(
     read: Reader,
     edges: Edges,
-    signs_only: Annotated[bool, Option("--signs-only", help="Count each edge as 1.")] = False,
+    signs_only: Annotated[
+        bool,
+        Option("--signs-only", help="Ignore the sizes of the weights, and count each edge as 1."),
+    ] = False,
     time_limit: Annotated[
-        float, Option(metavar="SECONDS", help="Then give the best bounds so far.")
+        float,
+        Option(
+            metavar="SECONDS",
+            help="Stop after about this time, including the time for reading, and give the best "
+            "bounds found so far.",
+        ),
     ] = TIME_LIMIT,
     cycles: Annotated[
-        bool, Option("--cycles", help="Add the lower bound's odd cycles to the JSON.")
+        bool,
+        Option(
+            "--cycles",
+            help="Add the negative cycles that prove the lower bound to the JSON. This needs "
+            "--json.",
+        ),
     ] = False,
     out_nodes: OutNodes = None,
     out_edges: OutEdges = None,
     top: Top = 20,
     json: Json = False,
 ) -> None:
-    """Say how far the network is from balance, which two camps fit best, and what breaks them."""
+    """Find the frustration index, which says how far a signed network is from structural balance.
+
+    The command gives bounds on the index, the two camps that fit the signs best, and the edges that
+    do not fit them. It exits with status 0 even if the bounds have not met.
+
+    In Python this is pugraph.frustration. The function pugraph.balance answers a different
+    question, namely whether the network is exactly balanced.
+    """
     if cycles and not json:
         raise pg.InputError("--cycles needs --json")
     tables = Tables(out_nodes, out_edges).checked(edges)

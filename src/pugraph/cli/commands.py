@@ -11,15 +11,15 @@ from typer.core import TyperGroup
 from pugraph.version import VERSION
 
 COMMANDS = {
-    "analyze": ("analysing", "Does it reach consensus, on what, and how robustly?"),
+    "analyze": ("analysing", "Does the network reach consensus, and on what value?"),
     "outcome": ("modelling", "Where do the states end, under any of four models?"),
-    "levers": ("steering", "What would change that most?"),
-    "balance": ("balancing", "Which two camps fit the signs best?"),
-    "edge": ("analysing", "How far can one weight move, and to what effect?"),
+    "levers": ("steering", "What would change the final states most?"),
+    "balance": ("balancing", "How far is a signed network from structural balance?"),
+    "edge": ("analysing", "How far can one weight move before consensus fails?"),
     "robust": ("analysing", "How far can many weights move at once?"),
     "design": ("designing", "Which weights give a wanted value, or agree fastest?"),
-    "repair": ("designing", "Which small change gives consensus?"),
-    "simulate": ("modelling", "Write the states over time."),
+    "repair": ("designing", "Which small change of the weights gives consensus?"),
+    "simulate": ("modelling", "Write the states over time to a table."),
     "report": ("modelling", "Write one HTML page with the answers and plots."),
     "convert": ("converting", "Write the network as it was read."),
     "examples": ("examples", "Copy the example files into a folder."),
@@ -73,12 +73,16 @@ app = typer.Typer(cls=_Group, no_args_is_help=True, **_PLAIN)
 
 @app.callback()
 def _about(
-    version: Annotated[bool, Option("--version", help="Show the version.")] = False,
+    version: Annotated[bool, Option("--version", help="Show the version and exit.")] = False,
 ) -> None:
-    """Consensus on networks with asymmetric and negative weights, for dx/dt = -Lx.
+    """Analyse consensus and opinion models on networks with asymmetric and negative weights.
 
-    In an edge table, each source listens to its target. To start: pugraph examples, and then
-    pugraph analyze opinions.csv.
+    The main model is dx/dt = -Lx, where L is the graph Laplacian. In a table of edges, each source
+    listens to its target.
 
-    Exit status: 0 done; 1 no consensus, limit or design; 2 bad input.
+    To get started, run 'pugraph examples', and then 'pugraph analyze opinions.csv'. For the flags
+    of a command, run 'pugraph COMMAND -h'.
+
+    The exit status is 0 on success, 1 if there is no consensus, limit or design, and 2 for bad
+    input.
     """

@@ -10,7 +10,10 @@ from pugraph.present.reading import about, provenance_data
 
 @with_reader
 def convert(read: Reader, edges: Edges, out: Out, json: Json = False) -> None:
-    """Write the network as it was read, in the format that the ending names."""
+    """Write the network as it was read, in the format that the ending of --out names.
+
+    Use this to check how a file was understood, or to avoid repeating the flags that it needs.
+    """
     check_output(out, "network", [edges])
     graph = read.graph(edges)
     with working("Writing"):

@@ -29,27 +29,70 @@ def design(
     states: States = None,
     value: Annotated[float | None, Option(metavar="V", help="The wanted consensus value.")] = None,
     influence: Annotated[
-        Path | None, Option(metavar="FILE", help="Instead: a table node,value of wanted shares.")
+        Path | None,
+        Option(
+            metavar="FILE",
+            help="The wanted influence, as a table with the columns node,value. The values must "
+            "be positive, and are scaled to sum to 1.",
+        ),
     ] = None,
     edge: Annotated[
-        list[str] | None, pair_option("Change this edge only; may be repeated.")
+        list[str] | None,
+        pair_option("With --value, change only this edge. You can repeat this flag."),
     ] = None,
-    min_weight: Annotated[float | None, Option(help="Least weight of a changed edge.")] = None,
-    max_weight: Annotated[float | None, Option(help="Greatest weight of a changed edge.")] = None,
-    min_margin: Annotated[float | None, Option(help="Least margin of every edge.")] = None,
+    min_weight: Annotated[
+        float | None,
+        Option(
+            metavar="W",
+            help="With --value, the smallest weight allowed on an edge that may change.",
+        ),
+    ] = None,
+    max_weight: Annotated[
+        float | None,
+        Option(
+            metavar="W", help="With --value, the largest weight allowed on an edge that may change."
+        ),
+    ] = None,
+    min_margin: Annotated[
+        float | None,
+        Option(metavar="M", help="With --value, the smallest gain margin allowed on any edge."),
+    ] = None,
     least_change: Annotated[
-        bool, Option("--least-change", help="Change the weights as little as possible.")
+        bool,
+        Option(
+            "--least-change",
+            help="With --value, change the weights as little as possible. By default, the search "
+            "seeks a high convergence rate instead.",
+        ),
     ] = False,
     fastest: Annotated[
-        str | None, one_of(AIMS, "AIM", "Instead: the fastest averaging, mixing or rate.")
+        str | None,
+        one_of(
+            AIMS,
+            "AIM",
+            "Find the symmetric weights that converge fastest. AIM is 'averaging' (for x <- "
+            "x - L x), 'mixing' (the same for a Markov chain) or 'rate' (the largest "
+            "algebraic connectivity). The network must be connected, and every edge needs a "
+            "reverse.",
+        ),
     ] = None,
     accuracy: Annotated[
-        float, Option(metavar="A", help="For --fastest: at which the usual rules are compared.")
+        float,
+        Option(
+            metavar="A",
+            help="With --fastest, compare the usual rules by how long they take to shrink the "
+            "disagreement to this fraction of its size.",
+        ),
     ] = ACCURACY,
     top: Top = 20,
     json: Json = False,
 ) -> None:
-    """Find weights on the same edges for a wanted value, influence, or the fastest agreement."""
+    """Find new weights for the same edges, and write them to a file.
+
+    Choose one of three goals: a consensus value (--states with --value), each node's influence
+    (--influence), or the fastest convergence (--fastest). The command exits with status 1 if it
+    finds no design.
+    """
     limits: dict[str, Any] = {
         "min_weight": min_weight,
         "max_weight": max_weight,
@@ -61,7 +104,7 @@ def design(
     if fastest is not None:
         if edge or least_change or start or {value, influence, *limits.values()} != {None}:
             raise pg.InputError(
-                "--fastest takes no states, no other goal and no bounds on the weights"
+                "--fastest cannot be combined with states, another goal, or bounds on the weights"
             )
         asked: dict[str, Any] = {"aim": fastest, "accuracy": accuracy}
         with _search(graph, asked, json, closing_in("Closing the bounds")) as progress:
@@ -76,7 +119,9 @@ def design(
         with _search(graph, {"influence": True}, json), naming(influence):
             found = pg.design_influence(graph, read.table(influence, graph, states=True))
     else:
-        raise pg.InputError("give --states and --value, or else --influence or --fastest")
+        raise pg.InputError(
+            "choose one goal: --states with --value, or --influence alone, or --fastest alone"
+        )
     _deliver(found, out, top, json)
 
 
@@ -85,11 +130,22 @@ def repair(
     read: Reader,
     edges: Edges,
     out: Out,
-    rate: Annotated[float | None, Option(metavar="R", help="The least rate of consensus.")] = None,
+    rate: Annotated[
+        float | None,
+        Option(
+            metavar="R",
+            help="The smallest convergence rate to accept. Default: a tenth of the rate that the "
+            "network would have if all its weights were positive.",
+        ),
+    ] = None,
     top: Top = 20,
     json: Json = False,
 ) -> None:
-    """Find a small change of weights that gives consensus."""
+    """Find a small change of the weights that gives consensus, and write the result to a file.
+
+    For an undirected network of up to 700 nodes, the change is nearly the smallest possible. For
+    other networks the search is local. The command exits with status 1 if it finds no repair.
+    """
     check_output(out, "network", [edges])
     graph = read.graph(edges)
     with _search(graph, {"rate": rate}, json):

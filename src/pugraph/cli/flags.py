@@ -22,24 +22,50 @@ Edges = Annotated[
     Path,
     Argument(
         metavar="EDGES",
-        help="The network, such as a table source,target,weight: source listens to target.",
+        help="The file that holds the network, such as a table with the columns "
+        "source,target,weight. Each source listens to its target.",
     ),
 ]
-States = Annotated[Path | None, Option(metavar="FILE", help="A table node,value.")]
-Out = Annotated[Path, Option(metavar="FILE", help="The file to write.")]
-Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
-Top = Annotated[int, Option(min=0, metavar="N", help="Rows to show in each table; 0 for all.")]
-NoMargins = Annotated[bool, Option("--no-margins", help="Leave out the edge margins.")]
-Model = Annotated[str, one_of(all_models(), "NAME", f"One of {', '.join(all_models())}.")]
+States = Annotated[
+    Path | None,
+    Option(metavar="FILE", help="The starting states, as a table with the columns node,value."),
+]
+Out = Annotated[
+    Path, Option(metavar="FILE", help="The file to write. Its ending chooses the format.")
+]
+Json = Annotated[
+    bool, Option("--json", help="Print the answers as one JSON object, with every row.")
+]
+Top = Annotated[
+    int, Option(min=0, metavar="N", help="Number of rows to show in each table. Use 0 to show all.")
+]
+NoMargins = Annotated[bool, Option("--no-margins", help="Skip the gain margins of the edges.")]
+Model = Annotated[
+    str,
+    one_of(
+        all_models(),
+        "NAME",
+        "The model: repelling (dx/dt = -Lx), opposing (Altafini's model, with absolute degrees), "
+        "degroot or friedkin-johnsen.",
+    ),
+]
 Susceptibility = Annotated[
     str | None,
     Option(
         metavar="S",
-        help="For friedkin-johnsen: a number, a table node,value, self, or degree (the default).",
+        help="How open each node is to its neighbours in the friedkin-johnsen model. Give a "
+        "number from 0 to 1, a table with the columns node,value, 'self' (1 minus the "
+        "normalised self-weight) or 'degree' (d / (1 + d) for the absolute degree d). "
+        "Default: degree.",
     ),
 ]
 Hold = Annotated[
-    list[str] | None, Option(metavar="NODE", help="This node keeps its start; may be repeated.")
+    list[str] | None,
+    Option(
+        metavar="NODE",
+        help="Hold this node at its starting state, which makes it a stubborn node. You can "
+        "repeat this flag.",
+    ),
 ]
 
 

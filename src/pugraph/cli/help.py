@@ -4,16 +4,34 @@ from typing import Any
 
 from typer.core import TyperCommand
 
+NETWORK_FLAGS, STATE_FLAGS = "Reading the network", "Reading the states"
+INTRODUCTIONS = {
+    NETWORK_FLAGS: (
+        "Most files need none of these flags. If a file is ambiguous, the error names the flag "
+        "to use."
+    ),
+    STATE_FLAGS: (
+        "Each flag from --columns to --member also has a version for tables of states, such as "
+        "--states-columns or --states-no-header. The following flags are for the states alone."
+    ),
+}
+
 
 class Command(TyperCommand):
-    def format_options(self, ctx: Any, formatter: Any) -> None:
+    def sections(self, ctx: Any) -> dict[str, list[tuple[str, str]]]:
+        """The spelling and help text of each argument and flag, under the title of its section."""
         sections: dict[str, list[tuple[str, str]]] = {"Arguments": [], "Options": []}
         for parameter in self.get_params(ctx):
             if (record := parameter.get_help_record(ctx)) is not None:
                 usual = "Arguments" if parameter.param_type_name == "argument" else "Options"
-                sections.setdefault(
-                    getattr(parameter, "rich_help_panel", None) or usual, []
-                ).append(record)
-        for title, records in sections.items():
+                title = getattr(parameter, "rich_help_panel", None) or usual
+                sections.setdefault(title, []).append(record)
+        return sections
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        for title, records in self.sections(ctx).items():
             with formatter.section(title):
-                formatter.write_dl(records)
+                if title in INTRODUCTIONS:
+                    formatter.write_text(INTRODUCTIONS[title])
+                    formatter.write_paragraph()
+                formatter.write_dl(records, col_max=22)

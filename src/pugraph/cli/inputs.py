@@ -10,6 +10,7 @@ from typing import Annotated, Any, get_args
 
 import typer
 
+from pugraph.cli.help import NETWORK_FLAGS, STATE_FLAGS
 from pugraph.cli.session import working
 from pugraph.edges.merging import Duplicates
 from pugraph.errors import InputError
@@ -21,35 +22,76 @@ from pugraph.meaning.options import ReadOptions, as_settings
 from pugraph.states import attribute_states
 
 _TABLE_FLAGS: dict[str, tuple[Any, str]] = {
-    "columns": (str, "Columns to use, by name or number from 1, such as who,whom,trust."),
-    "recode": (list[str], "What words or codes mean, such as ally=1,rival=-1,NA=skip."),
-    "where": (list[str], "Keep the rows with COLUMN=VALUE; may be repeated."),
-    "header": (bool, "Whether the table starts with a header."),
-    "delimiter": (str, "One character, or tab, semicolon, comma, pipe or space."),
+    "columns": (
+        str,
+        "The columns for source, target and weight, by name or by number from 1, such as "
+        "who,whom,trust. With two columns, every weight is 1. A fourth column holds the "
+        "signs. In formats such as GraphML, the third and fourth name edge attributes.",
+    ),
+    "recode": (
+        list[str],
+        "The weight or sign that each word or code stands for, such as "
+        "ally=1,rival=-1,NA=skip. 'skip' leaves the edge out, and NA also matches an empty "
+        "cell. Without --columns, the column that holds these texts is used. Write "
+        "--recode=-1=1 if a text starts with a dash.",
+    ),
+    "where": (
+        list[str],
+        "Keep only the rows with COLUMN=VALUE. If you repeat this flag, a row needs one of "
+        "the given values in each column that you name.",
+    ),
+    "header": (bool, "Say whether the table starts with a header."),
+    "delimiter": (
+        str,
+        "The character between columns, or one of the words tab, semicolon, comma, pipe and space.",
+    ),
     "decimal": (str, "The decimal mark: point or comma."),
     "encoding": (str, "The text encoding, such as cp1250."),
-    "comments": (bool, "Whether lines that start with # or % are comments."),
-    "sheet": (str, "The sheet of an xlsx workbook."),
+    "comments": (bool, "Say whether lines that start with # or % are comments."),
+    "sheet": (str, "The sheet to read in an xlsx workbook."),
     "member": (str, "The file to read in a zip or tar archive that holds several."),
 }
 _NETWORK_FLAGS: dict[str, tuple[Any, str]] = {
-    "layer": (str, "The relation to read in a file that holds several."),
-    "negative_layer": (str, "A second relation, which is subtracted from --layer."),
-    "names": (str, "The node attribute that holds the names; id; or numbers, if 1.0 is 1."),
-    "matrix": (str, "What a matrix holds: adjacency or laplacian."),
-    "block": (int, "Read only so many of a matrix's first rows and columns."),
+    "layer": (
+        str,
+        "The relation (layer) to read in a file that holds several, by name or number. In a "
+        "table, this is a value of the column layer, relation, kind or interaction.",
+    ),
+    "negative_layer": (
+        str,
+        "A second relation, which is subtracted from --layer. Ties that cancel are dropped.",
+    ),
+    "names": (
+        str,
+        "The node attribute that holds the names. Use 'id' for the ids, or 'numbers' to "
+        "treat names such as 1.0 and 1 as the same node.",
+    ),
+    "matrix": (str, "The kind of matrix in the file: adjacency or laplacian."),
+    "block": (
+        int,
+        "Read only the first N rows and columns of a matrix, for example to leave out totals.",
+    ),
 }
 _SWITCHES = {
-    "drop_zeros": "Edges of weight 0 are absent ties.",
-    "largest": "Keep the largest strongly connected group.",
-    "normalize": "Divide each node's weights by the sum of their absolute values.",
+    "drop_zeros": "Drop the edges of weight 0.",
+    "largest": "Keep only the largest strongly connected component, and ignore the states of other "
+    "nodes.",
+    "normalize": "Divide each node's weights by the sum of their absolute values, including its "
+    "self-weight. This is done after --largest.",
 }
 _Duplicates = StrEnum("_Duplicates", list(get_args(Duplicates)))  # type: ignore[misc]
 _MATCHING_FLAGS: dict[str, tuple[Any, str]] = {
-    "states_attribute": (str, "The states are this attribute of the network's nodes."),
-    "states_duplicates": (_Duplicates, "How a node's repeated states merge."),
-    "states_default": (float, "The state of each node that is not listed."),
-    "states_ignore_others": (bool, "Pass over the states of unknown nodes."),
+    "states_attribute": (
+        str,
+        "Take the starting states from this attribute of the network's nodes, instead of "
+        "from --states.",
+    ),
+    "states_duplicates": (
+        _Duplicates,
+        "Merge the repeated rows of a node by taking their sum, mean, first or last value.",
+    ),
+    "states_default": (float, "The starting state of each node that has none."),
+    "states_ignore_others": (bool, "Ignore the rows for nodes that are not in the network."),
 }
 
 
@@ -102,12 +144,14 @@ class Reader:
         if (name := self.flags["states_attribute"]) is None:
             return None if path is None else self.table(path, graph, states=True)
         if path is not None:
-            raise InputError("give --states or --states-attribute, and not both")
+            raise InputError("give either --states or --states-attribute, but not both")
         return attribute_states(graph, name, self.flags["states_default"])
 
     def states(self, path: Path | None, graph: Graph) -> dict[Node, float]:
         if (found := self.optional_states(path, graph)) is None:
-            raise InputError("this needs the states: give --states or --states-attribute")
+            raise InputError(
+                "this command needs the starting states: give --states or --states-attribute"
+            )
         return found
 
     def state_columns(self, path: Path | None, graph: Graph) -> dict[str, dict[Node, float]]:
@@ -130,13 +174,12 @@ def susceptibility_in(word: str | None) -> float | str | Path | None:
 def _flag(
     name: str, kind: Any, text: str, spelling: str = "", default: Any = None
 ) -> inspect.Parameter:
-    panel = "Reading the network (for the states: --states-columns and so on)"
     option = typer.Option(
         *spelling.split(),
         help=text,
         metavar={bool: None, int: "N", float: "V"}.get(kind, "TEXT"),
         hidden=name.startswith("states_") and name not in _MATCHING_FLAGS,
-        rich_help_panel="Reading the states" if name in _MATCHING_FLAGS else panel,
+        rich_help_panel=STATE_FLAGS if name in _MATCHING_FLAGS else NETWORK_FLAGS,
     )
     kind = kind | None if default is None else kind
     return inspect.Parameter(
@@ -145,16 +188,31 @@ def _flag(
 
 
 def _shared_flags() -> list[inspect.Parameter]:
-    arrows = "listens: source listens to target. influences: source influences target."
-    both = "Whether each edge in the file stands for both directions."
-    repeats = "How repeated edges merge: sum, mean, first or last."
+    arrows = (
+        "What an arrow in the file means: 'listens' (the source listens to the target) or "
+        "'influences' (the source influences the target). Outputs and --edge always use "
+        "'listens'."
+    )
+    both = (
+        "With --undirected, each edge stands for both directions. --directed confirms that "
+        "one-way edges are meant, and silences the warning about them. It overrules a file that "
+        "calls itself undirected only if the two directions of a link have different weights."
+    )
+    repeats = (
+        "Merge repeated edges by taking their sum, mean, first or last weight. Without this "
+        "flag, a repeated edge is an error."
+    )
     flags = [
         _flag("arrows", StrEnum("Arrows", list(get_args(Arrows))), arrows, default="listens"),
         _flag("undirected", bool, both, "--undirected/--directed"),
         _flag("duplicates", _Duplicates, repeats),
         *(_flag(n, bool, text, "--" + n.replace("_", "-"), False) for n, text in _SWITCHES.items()),
         *(_flag(name, kind, text) for name, (kind, text) in _NETWORK_FLAGS.items()),
-        _flag("format", StrEnum("Format", list(FORMATS)), f"One of {', '.join(FORMATS)}."),
+        _flag(
+            "format",
+            StrEnum("Format", list(FORMATS)),
+            f"The format of the file, if it is not recognised. It is one of {', '.join(FORMATS)}.",
+        ),
     ]
     for prefix in ("", "states_"):
         dashed = "--" + prefix.replace("_", "-")

@@ -39,7 +39,12 @@ def outcome(
     read: Reader,
     edges: Edges,
     states: Annotated[
-        Path | None, Option(metavar="FILE", help="A table of nodes, and one or more of values.")
+        Path | None,
+        Option(
+            metavar="FILE",
+            help="The starting states, as a table with a column of nodes. Each further column of "
+            "values gets its own outcome.",
+        ),
     ] = None,
     model: Model = DEFAULT,
     susceptibility: Susceptibility = None,
@@ -47,7 +52,9 @@ def outcome(
     node: Annotated[
         list[str] | None,
         Option(
-            metavar="NAME", help="Show whose states make up this node's limit; may be repeated."
+            metavar="NAME",
+            help="Show each node's share in the final state of this node. You can repeat this "
+            "flag.",
         ),
     ] = None,
     out_nodes: OutNodes = None,
@@ -55,7 +62,11 @@ def outcome(
     top: Top = 20,
     json: Json = False,
 ) -> None:
-    """Say where the states end, with or without consensus, and by whose influence."""
+    """Say where the states end, with or without consensus, and who influences that.
+
+    The command handles any number of leaders and closed groups (sink components), under four linear
+    models. It exits with status 1 if some starting states have no limit.
+    """
     tables = Tables(out_nodes, out_edges).checked(edges, states, susceptibility)
     graph, nodes = read.graph(edges), node or []
     with naming(edges):
@@ -77,17 +88,34 @@ def outcome(
 def simulate(
     read: Reader,
     edges: Edges,
-    until: Annotated[float, Option(metavar="T", help="The time of the last row.")],
+    until: Annotated[float, Option(metavar="T", help="The time at which the simulation ends.")],
     out: Out,
     states: States = None,
-    samples: Annotated[int, Option(metavar="N", help="Rows in the trajectory.")] = 201,
-    step: Annotated[float | None, Option(help="Take discrete steps of this size.")] = None,
-    delay: Annotated[float | None, Option(help="Delay all information by this time.")] = None,
+    samples: Annotated[int, Option(metavar="N", help="Number of rows to write.")] = 201,
+    step: Annotated[
+        float | None,
+        Option(
+            metavar="H",
+            help="Take discrete steps x <- x - H L x of this size. A last, shorter step "
+            "lands on the end time.",
+        ),
+    ] = None,
+    delay: Annotated[
+        float | None,
+        Option(
+            metavar="D",
+            help="Simulate dx/dt = -L x(t - D), in which all information arrives late "
+            "by this time.",
+        ),
+    ] = None,
     model: Model = DEFAULT,
     susceptibility: Susceptibility = None,
     hold: Hold = None,
 ) -> None:
-    """Write the states over time as a table: time, then a column for each node."""
+    """Write the states over time as a table, with a column for the time and one for each node.
+
+    In the DeGroot and Friedkin-Johnsen models, time counts whole steps.
+    """
     check_output(out, "table", [edges, states, susceptibility])
     graph = read.graph(edges)
     values = read.states(states, graph)
@@ -106,7 +134,7 @@ def simulate(
 def report(
     read: Reader,
     edges: Edges,
-    out: Out,
+    out: Annotated[Path, Option(metavar="FILE", help="The HTML file to write.")],
     states: States = None,
     no_margins: NoMargins = False,
     model: Model = DEFAULT,
@@ -114,10 +142,15 @@ def report(
     hold: Hold = None,
     colour: Annotated[
         str | None,
-        Option("--colour", "--color", metavar="NAME", help="Colour the nodes by this attribute."),
+        Option(
+            "--colour",
+            "--color",
+            metavar="NAME",
+            help="Colour the nodes by this attribute from the network's file.",
+        ),
     ] = None,
 ) -> None:
-    """Write one HTML page, with the verdict and plots, that opens offline."""
+    """Write one HTML page with the verdict, plots and tables. The page opens offline."""
     check_destination(out, [edges, states, susceptibility])
     graph = read.graph(edges)
     values = read.optional_states(states, graph)

@@ -97,8 +97,9 @@ def run(app: typer.Typer) -> None:
             sys.exit(NO_RESULT if isinstance(error, NoConsensusError) else BAD_INPUT)
         except MemoryError:
             tell(
-                "error: out of memory. The verdict, influence and value need the least "
-                "(analyze --no-margins --no-speeds), and an edge table in CSV is the leanest input"
+                "error: out of memory. The verdict, influence and consensus value need the least "
+                "memory (analyze --no-margins --no-speeds), and an edge table in CSV is the "
+                "cheapest input to read"
             )
             sys.exit(BAD_INPUT)
 

@@ -40,32 +40,71 @@ def levers(
     susceptibility: Susceptibility = None,
     hold: Hold = None,
     measure: Annotated[
-        str, one_of(MEASURES, "NAME", "Of the limits: mean, polarisation or disagreement.")
+        str,
+        one_of(
+            MEASURES,
+            "NAME",
+            "The measure of the final states to study: mean, polarisation or disagreement.",
+        ),
     ] = "mean",
     change: Annotated[
         str | None,
-        one_of(SEARCHES, "WHAT", "Find the best states, holds, links or susceptibilities."),
+        one_of(
+            SEARCHES,
+            "WHAT",
+            "What the search may change: 'states' (starting states), 'holds' (nodes to make "
+            "stubborn), 'links' (new links of weight 1, with both directions in an "
+            "undirected network) or 'susceptibilities'.",
+        ),
     ] = None,
     goal: Annotated[
-        str | None, one_of(("min", "max"), "WAY", "For the measure: min or max.")
+        str | None,
+        one_of(
+            ("min", "max"),
+            "WAY",
+            "Whether the search should lower the measure (min) or raise it (max).",
+        ),
     ] = None,
     count: Annotated[
-        int | None, Option(metavar="K", help="Steps: 10, or all nodes for susceptibilities.")
+        int | None,
+        Option(
+            metavar="K",
+            help="Number of changes to make. No node or link is picked twice, and no held node is "
+            "picked. Default: 10, or every node when changing susceptibilities.",
+        ),
     ] = None,
     ends: Annotated[
         tuple[float, float] | None,
-        Option("--range", metavar="LOW HIGH", help="For new values: that of the states, or 0 1."),
+        Option(
+            "--range",
+            metavar="LOW HIGH",
+            help="The range for new states or susceptibilities. Default: the range of the "
+            "starting states, or 0 to 1 for susceptibilities.",
+        ),
     ] = None,
-    out: Annotated[Path | None, Option(metavar="FILE", help="Write what was changed.")] = None,
+    out: Annotated[
+        Path | None,
+        Option(
+            metavar="FILE",
+            help="Write the changed states, network or susceptibilities, as input for 'pugraph "
+            "outcome'.",
+        ),
+    ] = None,
     out_nodes: OutNodes = None,
     out_edges: OutEdges = None,
     top: Top = 20,
     json: Json = False,
 ) -> None:
-    """Say which starts and weights matter most to the outcome, and what best to change."""
+    """Say which starting states and weights matter most to the outcome, and what to change.
+
+    The command gives the derivative of one measure of the final states with respect to each
+    starting state and each weight. With --change and --goal, it also searches for the changes that
+    move this measure most. If the states do not settle, it names the models under which they do,
+    and exits with status 1.
+    """
     if out is not None:
         if change is None:
-            raise pg.InputError("--out writes what --change finds, so it needs that")
+            raise pg.InputError("--out writes the result of a search, so it needs --change")
         check_output(
             out, "network" if change == "links" else "table", [edges, states, susceptibility]
         )
@@ -102,7 +141,7 @@ def levers(
     advice = None if out is None else _write(found, out)
     print_json(data) if json else show(blocks)
     if advice is not None:
-        tell(f"Wrote {out}. To see its outcome, give it {advice}")
+        tell(f"Wrote {out}. To see its outcome, pass it to pugraph outcome {advice}")
 
 
 def _write(found: pg.Levers, out: Path) -> str:

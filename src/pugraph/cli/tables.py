@@ -16,9 +16,16 @@ from pugraph.io.writing.endings import NETWORKS, check_output, format_of
 from pugraph.io.writing.write import WITH_ATTRIBUTES, write_answers
 
 OutNodes = Annotated[
-    Path | None, Option(metavar="FILE", help="Write a row for each node; or GraphML or GEXF.")
+    Path | None,
+    Option(
+        metavar="FILE",
+        help="Write a table with the answers for each node. With an ending such as .graphml or "
+        ".gexf, write the network with the answers as attributes.",
+    ),
 ]
-OutEdges = Annotated[Path | None, Option(metavar="FILE", help="Write a row for each edge.")]
+OutEdges = Annotated[
+    Path | None, Option(metavar="FILE", help="Write a table with the answers for each edge.")
+]
 
 
 @dataclass(frozen=True)
@@ -30,11 +37,11 @@ class Tables:
         """`beside` is another output of the command."""
         paths = [os.path.realpath(path) for path in (self.nodes, self.edges, beside) if path]
         if len(set(paths)) < len(paths):
-            raise InputError("two outputs have the same name")
+            raise InputError("two output files have the same name")
         for path in filter(None, (self.nodes, self.edges)):
             check_output(path, "network", inputs)
             if (ending := format_of(path, "network")[0]) in set(NETWORKS) - set(WITH_ATTRIBUTES):
-                raise InputError(f"a .{ending} file has no place for answers: use GraphML", path)
+                raise InputError(f"a .{ending} file cannot hold the answers: use GraphML", path)
         return self
 
     @property

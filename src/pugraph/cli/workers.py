@@ -84,7 +84,8 @@ class Workers(Executor):
                 raise error
             return result
         raise LimitError(
-            f"{TRIES} workers were lost on one piece, perhaps for lack of memory: use fewer workers"
+            f"{TRIES} worker processes died on the same task, perhaps for lack of memory: use "
+            "fewer workers"
         )
 
     def _replace(self, process: subprocess.Popen[bytes]) -> None:
@@ -93,7 +94,7 @@ class Workers(Executor):
         self._own.process = None
         with self._lock:
             if self._open and not self._lost:
-                tell("warning: a worker was lost, so its piece is done again")
+                tell("warning: a worker process died, so its task is being done again")
             self._lost = True
 
     def _process(self) -> subprocess.Popen[bytes]:
