@@ -54,7 +54,7 @@ def test_codes(write):
     assert brief(read(write, "a b +\nb a ?\nb c -\n", recode="?=0.5")) == "a>b 1, b>a 0.5, b>c -1"
     zeros = read(write, ",a,b,c\na,,1,0\nb,1,,\nc,,,\n", recode="0=-1")
     assert brief(zeros) == "a>b 1, a>c -1, b>a 1"
-    with pytest.warns(pg.InputWarning, match="'foo', which no cell"):
+    with pytest.warns(pg.InputWarning, match="'foo', which none of the used cells"):
         read(write, signed.replace(",2\n", ",1\n"), recode="foo=1")
     for bad in ("a", "a=b", "a=1,b", "a=1e999", {"a": None}):
         with pytest.raises(pg.InputError, match="--recode takes"):
@@ -66,7 +66,11 @@ def test_rows_are_chosen_before_they_are_parsed(write):
     graph = read(write, text, where=["year=1990", "Year=1991", "5=x"])
     assert (graph.nodes, brief(graph), graph.reading.unused) == (("a", "b"), "a>b 1, b>a 2", ())
     assert brief(read(write, text, where={"from": "b", "year": 1990, "place": "y"})) == "b>d 3"
-    for where, cause in (("yr=1", "there are 'from'"), ("year=1", "they have '1990'"), ("x", "=")):
+    for where, cause in (
+        ("yr=1", "The columns are 'from'"),
+        ("year=1", "The rows have '1990'"),
+        ("x", "="),
+    ):
         with pytest.raises(pg.InputError, match=cause):
             read(write, text, where=where)
 
@@ -100,7 +104,7 @@ def test_a_second_relation_is_subtracted(write, content):
             "1 edge",
         ),
         ("dl n=2\nrow labels: a b\ncol labels: c d\ndata:\n0 1\n1 0\n", "two sets of nodes"),
-        ("*Vertices 2\n*Edges\n1 2 1 [1-3]\n", "line 3: the ties have times"),
+        ("*Vertices 2\n*Edges\n1 2 1 [1-3]\n", "line 3: the ties have time intervals"),
         ("*Vertices 2\n*Colours\nred\n*Edges\n1 2\n", "line 2: the section"),
     ],
 )

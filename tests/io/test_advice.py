@@ -67,7 +67,12 @@ CASES = {
     ),
     "short lists": ("a b\nb a c\nc a", "line 2", "format", "a>b 1, b>a 1, b>c 1, c>a 1"),
     "signed": ("% asym signed\n1 2 1\n2 1 2", "no weight is negative", "recode", "1>2 1, 2>1 -1"),
-    "minus": ("*Vertices 2\n*Arcslist\n1 -2\n2 1", "taken as a sign", "recode", "1>2 1, 2>1 1"),
+    "minus": (
+        "*Vertices 2\n*Arcslist\n1 -2\n2 1",
+        "taken to mean a negative tie",
+        "recode",
+        "1>2 1, 2>1 1",
+    ),
     "rival": ("from,to,n\na,b,1\nb,a,-1", "may not be the weight", "columns", SIGNED),
     "ones": ("from,to,w,n\na,b,1,1\nb,a,1,-1\nb,c,1,3", "is 1", "columns", f"{SIGNED}, b>c 3"),
     "one way": ("from,to\na,b", "no edge has a reverse", "undirected", "a>b 1, b>a 1"),

@@ -74,7 +74,7 @@ def test_matrix_market_symmetries(write, kind, back):
         (JSON[:-3], "line 3: not valid JSON"),
         (MARKET.replace("2.5", "2,5"), "line 4: .* not a number"),
         (MARKET.replace("2 1 1e", "1 2 1e"), "line 5: duplicate edge"),
-        (MARKET.replace("2 2 2", "2 2 3"), "line 3: 3 entries are announced"),
+        (MARKET.replace("2 2 2", "2 2 3"), "line 3: the file announces 3 entries"),
     ],
 )
 def test_faults_are_named_with_their_line(write, text, message):
@@ -87,7 +87,7 @@ def test_xml_entities_are_never_expanded(write, entity):
     write("secret.txt", "a")
     doctype = f"<!DOCTYPE x [<!ENTITY e {entity}>]>"
     text = GRAPHML.replace("<graphml", doctype + "<graphml").replace('id="a"', 'id="&e;"')
-    with pytest.raises(pg.InputError, match="never expanded"):
+    with pytest.raises(pg.InputError, match="never expands"):
         pg.read_graph(write("e.graphml", text))
     pg.write_graph(pg.path_graph(2), "good.xlsx")
     with zipfile.ZipFile("good.xlsx") as good, zipfile.ZipFile("bad.xlsx", "w") as bad:
@@ -95,7 +95,7 @@ def test_xml_entities_are_never_expanded(write, entity):
             bad.writestr(
                 name, good.read(name).replace(b"<worksheet ", f"{doctype}<worksheet ".encode())
             )
-    with pytest.raises(pg.InputError, match="never expanded"):
+    with pytest.raises(pg.InputError, match="never expands"):
         pg.read_graph("bad.xlsx")
 
 

@@ -91,7 +91,7 @@ def test_a_repair_keeps_direction_and_attributes(cli):
     assert not mended.is_directed() and dict(mended.nodes(data=True)) == dict(
         given.nodes(data=True)
     )
-    assert "no place for the nodes' 'x'" in cli("repair g.graphml --out x.csv").err
+    assert "cannot hold the node attributes 'x'" in cli("repair g.graphml --out x.csv").err
 
 
 @pytest.mark.parametrize("directed", [False, True])

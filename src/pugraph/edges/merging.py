@@ -72,7 +72,9 @@ def merged(edges: EdgeList, two_way: Flags | bool, how: Duplicates | None) -> tu
     unless `how` says how repeats merge.
     """
     if how not in (None, *get_args(Duplicates)):
-        raise InputError(f"duplicates is one of {', '.join(get_args(Duplicates))}, not {how!r}")
+        raise InputError(
+            f"duplicates must be one of {', '.join(get_args(Duplicates))}, not {how!r}"
+        )
     if not np.any(two_way) or not edges.weights.size:
         single = edges if how is None else _combined(edges, how)[0]
         return single, edges.weights.size - single.weights.size

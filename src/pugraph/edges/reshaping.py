@@ -16,7 +16,9 @@ def largest_group(edges: EdgeList, own: Floats) -> tuple[EdgeList, Floats, Flags
     _, labels = connected_components(matrix, connection="strong")
     inside = labels == labels[np.argmax(np.bincount(labels)[labels])]
     if inside.sum() < 2:
-        raise InputError("no two nodes reach each other, so there is no largest group")
+        raise InputError(
+            "no two nodes reach each other, so there is no largest strongly connected component"
+        )
     place, kept = np.cumsum(inside) - 1, edges.where(inside[edges.sources] & inside[edges.targets])
     nodes = [edges.nodes[k] for k in np.flatnonzero(inside).tolist()]
     return (

@@ -61,8 +61,8 @@ def assemble(
     if how.largest:
         whole, graph = graph, graph.largest_group()
         source.note(
-            f"kept the largest strongly connected group: {len(graph):,} of {len(whole):,} nodes, "
-            f"and {graph.weights.size:,} of {whole.weights.size:,} edges"
+            f"kept the largest strongly connected component, which has {len(graph):,} of "
+            f"{len(whole):,} nodes and {graph.weights.size:,} of {whole.weights.size:,} edges"
         )
     if how.normalize:
         graph = graph.normalized()
@@ -73,7 +73,7 @@ def assemble(
 def _prepared(source: Source, found: Records, how: Shaping) -> Records:
     options = source.options
     if options.layer is not None and not found.relations:
-        raise InputError(f"the file holds one relation, so leave out {options.flag('layer')}")
+        raise InputError(f"the file holds only one relation, so leave out {options.flag('layer')}")
     if options.conditions and found.weight == ENTRIES:
         raise InputError(f"a matrix has no rows of edges, so leave out {options.flag('where')}")
     if not isinstance(found.names, Numbered):
@@ -101,7 +101,9 @@ def _one_relation(source: Source, found: Records, how: Shaping) -> tuple[Graph, 
 def _difference(source: Source, graph: Graph, other: Graph) -> Graph:
     """A tie that both hold with one weight cancels, and is no edge."""
     if (other.weights < 0).any():
-        source.warn("the relation to subtract has negative weights, which so became positive")
+        source.warn(
+            "the relation to subtract has negative weights, and subtracting made them positive"
+        )
     index = {node: k for k, node in enumerate(graph.nodes)}
     place = np.array([index.setdefault(node, len(index)) for node in other.nodes])
     first, second = graph.edge_list(loops=True), other.edge_list(loops=True)
@@ -109,7 +111,9 @@ def _difference(source: Source, graph: Graph, other: Graph) -> Graph:
     both = EdgeList(tuple(index), *ends, np.r_[first.weights, -second.weights])
     single, shared = merged(both, False, "sum")
     if shared:
-        source.note(f"{counted(shared, 'edge')} of both relations got the difference as weight")
+        source.note(
+            f"the two relations share {counted(shared, 'edge')}, whose weight is now the difference"
+        )
     return Graph.from_edge_list(single.where(single.weights != 0))
 
 
@@ -120,7 +124,8 @@ def _warn_if_one_way(source: Source, found: Records) -> None:
         said = "" if found.two_way is None else ", as the file says"
         source.warn(
             "no edge has a reverse, so this looks like an undirected list. It was read as "
-            f"directed{said}; pass --undirected if it is not, or --directed to silence this"
+            f"directed{said}. Pass --undirected if it is undirected, or --directed to silence "
+            "this warning"
         )
 
 
@@ -132,7 +137,7 @@ def _merge(source: Source, found: Records, how: Shaping) -> tuple[Graph, bool]:
     directed = "--directed if each direction has its own weight"
     if doubted and how.undirected is False:
         two_way = doubted = False
-        source.note("read as directed, though the file says that it is undirected")
+        source.note("the network was read as directed, though the file says that it is undirected")
     try:
         single, repeats = merged(edges, two_way, how.duplicates)
         del edges
@@ -158,7 +163,7 @@ def _merge(source: Source, found: Records, how: Shaping) -> tuple[Graph, bool]:
     if doubted:
         source.warn(
             "the file says that it is undirected, but lists some links both ways with different "
-            f"weights. Those were merged; pass {directed}"
+            f"weights. Those weights were merged: pass {directed}"
         )
     return graph, not np.all(two_way)
 

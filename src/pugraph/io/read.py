@@ -122,7 +122,9 @@ def read_graph(
         [('a', 'b', 3.0), ('b', 'a', 5.0)]
     """
     if format not in (None, *FORMATS) or arrows not in get_args(Arrows):
-        raise InputError(f"format is one of {tuple(FORMATS)}, and arrows of {get_args(Arrows)}")
+        raise InputError(
+            f"format must be one of {tuple(FORMATS)}, and arrows one of {get_args(Arrows)}"
+        )
     how = Shaping(arrows, undirected, duplicates, drop_zeros, largest, normalize, format)
 
     def read(source: Source) -> Graph:
@@ -134,7 +136,10 @@ def read_graph(
         if given.negative_layer is not None:
             if given.layer in (None, given.negative_layer):
                 layer, second = given.flag("layer"), given.flag("negative-layer")
-                raise InputError(f"{second} needs {layer} with another relation to subtract from")
+                raise InputError(
+                    f"{second} needs {layer} to name a different relation, from which it is "
+                    "subtracted"
+                )
             source.options = replace(given, layer=given.negative_layer)
             negative, source.options = reader(source), given
         return assemble(source, name or "edges", found, how, negative)

@@ -139,7 +139,7 @@ def _weigh(
         numbers[column.edges] = given
         bare = np.delete(found.lines, column.edges)
         if expected:
-            cause = f"{bare.size:,} edges have no {column.title!r}, and get weight 1"
+            cause = f"{bare.size:,} edges have no {column.title!r}, so they get weight 1"
             source.warn(cause, int(bare[0]) or None)
     table.found = replace(found, numbers=numbers, weight=column.title)
 

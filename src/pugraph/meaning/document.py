@@ -50,8 +50,8 @@ class Nodes:
         else:
             offered = ["id", *filter(self.distinct, self._values)]
             raise Question(
-                f"not every node has a {asked!r} of its own: {self.source.options.flag('names')} "
-                f"takes one of {some_names(offered, len(offered), 12)}",
+                f"not every node has a distinct {asked!r}: choose one of "
+                f"{some_names(offered, len(offered), 12)} for {self.source.options.flag('names')}",
                 names="id",
             )
         names = self.values(label) if label is not None and self.distinct(label) else keys

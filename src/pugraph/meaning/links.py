@@ -85,7 +85,7 @@ def _named(source: Context, table: Carried, word: str) -> str:
         return word if word in table.columns else alike[0]
     have = some_names(table.columns, len(table.columns)) or "none"
     flag = source.options.flag("columns")
-    cause = f"no edge has the attribute {word!r} that {flag} names; they have {have}"
+    cause = f"{flag} names the attribute {word!r}, which no edge has. The edges have {have}"
     raise Question(cause, columns="source,target")
 
 
@@ -94,8 +94,8 @@ def _weight(source: Context, table: Carried) -> str | None:
         spellings = [key for key in table.columns if folded(key) == heading]
         if len(spellings) > 1:
             raise Question(
-                f"the edge attributes {some_names(spellings, len(spellings))} mean the same: "
-                f"pass {source.advice(columns=f'source,target,{spellings[0]}')}",
+                f"the edge attributes {some_names(spellings, len(spellings))} have the same "
+                f"meaning: pass {source.advice(columns=f'source,target,{spellings[0]}')}",
                 table.columns[spellings[1]].first_line(table.found),
                 columns="source,target",
             )

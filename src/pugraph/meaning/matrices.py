@@ -57,7 +57,9 @@ def as_weights(source: Context, found: Records, turned: bool = False) -> Records
     if options.block is not None:
         if not found.matrix or options.block > len(found.names):
             have = (
-                f"the matrix has {len(found.names):,} rows" if found.matrix else "this is no matrix"
+                f"the matrix has {len(found.names):,} rows"
+                if found.matrix
+                else "the file does not hold a matrix"
             )
             raise InputError(f"{options.flag('block')} {options.block} does not fit: {have}")
         left = tuple(map(str, found.names[options.block :]))
@@ -92,7 +94,7 @@ def _from_laplacian(source: Context, found: Records, side: int) -> Records:
         if _sum_to(absolute, side, 0):
             hint = "Its diagonal holds absolute degrees, as in the model 'opposing'"
         elif _sum_to(found, 1 - side, 0):
-            hint = f"Its {('columns', 'rows')[side]} do: {_turn(source, side)}"
+            hint = f"Its {('columns', 'rows')[side]} do sum to 0: {_turn(source, side)}"
         source.warn(f"the {('rows', 'columns')[side]} of this Laplacian do not sum to 0. {hint}")
     found = found.where(~loops)
     return replace(found, numbers=0.0 - found.numbers, weight="the Laplacian")
@@ -106,15 +108,16 @@ def _turn(source: Context, side: int) -> str:
 
 def _warn_of_sums(source: Context, found: Records, side: int) -> None:
     listeners, heard = ("rows", "columns")[side], ("columns", "rows")[side]
-    quiet = f"{source.advice(matrix='adjacency')} silences this"
+    quiet = f"{source.advice(matrix='adjacency')} silences this warning"
     loops = bool((found.ends[:, 0] == found.ends[:, 1]).any())
     zero = [
         k for k in (side, 1 - side) if loops and found.numbers.min() < 0 and _sum_to(found, k, 0)
     ]
     if zero:
         source.warn(
-            f"the {('rows', 'columns')[zero[0]]} sum to 0, as in a Laplacian, but the entries were "
-            f"taken for weights: if it is one, pass {source.advice(matrix='laplacian')}; {quiet}"
+            f"the {('rows', 'columns')[zero[0]]} sum to 0, as in a Laplacian, but the entries "
+            "were read as weights. If it is a Laplacian, pass "
+            f"{source.advice(matrix='laplacian')}; {quiet}"
         )
     elif _has_totals(found):
         block = source.advice(block=len(found.names) - 1)

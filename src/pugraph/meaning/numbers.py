@@ -191,8 +191,8 @@ def _decimal_mark(cells: Cells, lines: Sequence[int], delimiter: str, options: R
     grouped = any("," in cell and "." in cell for _, cell in proofs.values())
     if odd is not None and not grouped:
         raise Question(
-            f"{shown(odd[1])} is ambiguous, as its mark may be decimal or group thousands: "
-            f"pass {flag} point or {flag} comma",
+            f"{shown(odd[1])} is ambiguous, because its mark may be a decimal mark or may "
+            f"separate thousands: pass {flag} point or {flag} comma",
             odd[0],
             decimal=usual,
         )

@@ -72,12 +72,14 @@ def _gathered(rows: Iterable[Any], index: dict[Node, int]) -> tuple[Records, _Va
     for at, edge in enumerate(rows):
         if isinstance(edge, str | set) or not hasattr(edge, "__len__") or len(edge) not in (2, 3):
             hint = ". For an edge index, give its transpose" if hasattr(edge, "shape") else ""
-            raise InputError(f"an edge is (source, target[, weight]), not {edge!r}{hint}")
+            raise InputError(
+                f"an edge must be (source, target) or (source, target, weight), not {edge!r}{hint}"
+            )
         tail, head, *rest = edge
         try:
             ends += index.setdefault(tail, len(index)), index.setdefault(head, len(index))
         except TypeError:
-            raise InputError(f"a node must be hashable, unlike those of {edge!r}") from None
+            raise InputError(f"nodes must be hashable, but those of {edge!r} are not") from None
         if rest:
             for key, value in (
                 rest[0].items() if isinstance(rest[0], Mapping) else [("weight", *rest)]
@@ -161,7 +163,8 @@ def _rows(source: Context, edges: Any) -> Iterable[Any]:
         ends = known.get(keys) or known.setdefault(keys, edge_headings(source, keys))
         if ends is None:
             raise InputError(
-                f"an edge given as a mapping needs 'source' and 'target', unlike {row!r}"
+                f"an edge given as a mapping needs the keys 'source' and 'target', but {row!r} "
+                "lacks one"
             )
         return row[ends[0]], row[ends[1]], {key: row[key] for key in keys if key not in ends}
 
@@ -232,7 +235,9 @@ def matrix_edges(source: Context, matrix: Any, nodes: Iterable[Node] | None = No
         raise InputError(f"an adjacency matrix must be square, not {matrix.shape}")
     names = tuple(range(matrix.shape[0])) if names is None else names
     if len(names) != matrix.shape[0]:
-        raise InputError(f"{len(names)} node names for a matrix of {matrix.shape[0]} rows")
+        raise InputError(
+            f"there are {len(names)} node names for a matrix of {matrix.shape[0]} rows"
+        )
     if sparse.issparse(matrix):
         *places, weights = sparse.find(matrix)
         ends, weights = np.array(places, np.int64), real_array(weights, "matrix entries")

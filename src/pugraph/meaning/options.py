@@ -64,7 +64,7 @@ class ReadOptions:
         if self.matrix not in (None, *MATRICES):
             raise InputError(f"{self.flag('matrix')} takes {' or '.join(MATRICES)}")
         if self.block is not None and not (isinstance(self.block, int) and self.block >= 2):
-            raise InputError(f"{self.flag('block')} takes a whole number, from 2 up")
+            raise InputError(f"{self.flag('block')} takes a whole number of at least 2")
         if self.separator is not None and (len(self.separator) != 1 or self.separator in '"\r\n'):
             names = ", ".join(DELIMITERS)
             raise InputError(f"{self.flag('delimiter')} takes one character, or one of {names}")

@@ -75,7 +75,10 @@ def require_nodes(count: int, line: int | None = None) -> None:
     """Check a size that a file announces, before anything of that size is made."""
     if count > limits.NODES:
         cause = f"the file announces {count:,} nodes, and the limit is {limits.NODES:,}"
-        raise LimitError(f"{cause}. An edge table needs only the nodes that have edges", line=line)
+        raise LimitError(
+            f"{cause}. An edge table still works, since it needs only the nodes that have edges",
+            line=line,
+        )
     if count < 2:
         raise InputError("a graph needs at least two nodes", line=line)
 
@@ -92,7 +95,9 @@ def choose_layer(names: Sequence[str], options: ReadOptions, line: int | None = 
     numbers = [str(k + 1) for k in range(len(names))]
     if asked in numbers and not any(name.isdigit() for name in names if name not in numbers):
         return numbers.index(asked)
-    fault = "the file holds several relations" if asked is None else f"no relation is {asked!r}"
+    fault = (
+        "the file holds several relations" if asked is None else (f"no relation is named {asked!r}")
+    )
     second = asked is not None and asked == options.negative_layer
     flag = options.flag("negative-layer" if second else "layer")
     choice = f"choose one of {some_names(names, len(names), 20)} with {flag}"

@@ -26,16 +26,20 @@ def select_rows(source: Context, table: Carried, ends: list[Column]) -> set[str]
         key = _named(offered, word)
         if key is None:
             titles = some_names((column.title for column in offered.values()), len(offered), 20)
-            raise InputError(f"no column is the {word!r} that {flag} names; there are {titles}")
+            raise InputError(
+                f"{flag} names the column {word!r}, which does not exist. The columns are {titles}"
+            )
         column, find = offered[key], finder(values)
         keep = table.marked(column, lambda cell: find(cell) is not None)  # noqa: B023
         if not keep.any():
             held = some_names(column.counts, len(column.counts), 12)
-            raise InputError(f"no row has {word}={values[0]}, as {flag} asks; they have {held}")
+            raise InputError(f"no row has {word}={values[0]}, as {flag} asks. The rows have {held}")
         for value in values if len(values) > 1 else ():
             if not table.marked(column, lambda cell: find(cell) == value).any():  # noqa: B023
                 source.warn(f"no row has {word}={value}")
-        source.note(f"kept {int(keep.sum()):,} of {keep.size:,} rows, by {shown(column.title)}")
+        source.note(
+            f"kept {int(keep.sum()):,} of {keep.size:,} rows, selected by {shown(column.title)}"
+        )
         table.keep(keep)
         used.add(key)
     return used

@@ -73,7 +73,7 @@ def recode(source: Context, table: Carried, key: str, numbers_too: bool = True) 
     table.columns[key] = column.rewritten(meaning)
     table.keep(~skipped)
     if count := int(skipped.sum()):
-        source.note(f"skipped {count:,} of {skipped.size:,} entries, as their codes say")
+        source.note(f"skipped {count:,} of {skipped.size:,} entries, whose codes mean 'skip'")
     if count and count == skipped.size:
         raise InputError(f"{source.options.flag('recode')} skips every entry")
 
@@ -81,7 +81,9 @@ def recode(source: Context, table: Carried, key: str, numbers_too: bool = True) 
 def warn_of_idle_codes(source: Context) -> None:
     if idle := [text for text in source.options.codes if text not in source.recoded]:
         flag = source.options.flag("recode")
-        source.warn(f"{flag} names {some_names(idle, len(idle))}, which no cell in use holds")
+        source.warn(
+            f"{flag} names {some_names(idle, len(idle))}, which none of the used cells holds"
+        )
 
 
 def suggested_codes(heading: str, texts: Iterable[str], rest_is_known: bool = False) -> str:
@@ -142,7 +144,7 @@ def _with_advice(
     cause = f"the {what} {shown(cell)} is not a sign" if signed else error.cause
     if line is None:
         ends = " -> ".join(shown(found.names[k]) for k in found.ends[edge])
-        cause = f"{what}s must be real numbers, and on {ends} {cause}"
+        cause = f"{what}s must be real numbers, but on {ends} {cause}"
     if len(odd) > rule.FEW or max(map(len, odd)) > 60:
         return InputError(cause, line=line)
     codes = suggested_codes("", odd, numeric or signed)

@@ -61,7 +61,11 @@ def _rows(source: Source, delimiter: str) -> Iterator[tuple[int, str]]:
             if comments or first not in heard:
                 if not comments and line > 1 and re.match(r".\w", first):
                     flags = source.options.either_flag("comments")
-                    source.warn(f"skipped as a comment; settle it with {flags}", line)
+                    source.warn(
+                        f"this line was skipped as a comment: pass {flags} to say whether it is "
+                        "one",
+                        line,
+                    )
                 continue
         if any(split_line(text, delimiter) if text else ()):
             yield line, text

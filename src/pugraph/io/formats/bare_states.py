@@ -66,16 +66,19 @@ def _in_order(source: Source, graph: Graph, values: Floats, line: int | None) ->
     """Nodes that are numbered without a gap take the values in the order of their numbers."""
     if values.size != len(graph):
         raise InputError(
-            f"found {values.size:,} values without names, for {len(graph):,} nodes",
+            f"found {values.size:,} values without names, but the network has {len(graph):,} nodes",
             line=line,
         )
     if all(re.fullmatch("[0-9]{1,18}", name) for name in graph.names):
         numbers = np.array(graph.names, np.int64)
         if numbers.min() in (0, 1) and np.unique(numbers).size == np.ptp(numbers) + 1 == len(graph):
             source.note(
-                f"the unnamed values go to nodes {numbers.min()} to {numbers.max()} in turn"
+                f"the values have no names, so they were given to the nodes {numbers.min()} to "
+                f"{numbers.max()} in that order"
             )
             return dict(zip(graph.nodes, values[numbers - numbers.min()].tolist(), strict=True))
     order = some_names(graph.names, len(graph))
-    source.warn(f"the values have no names, and go to the nodes in the network's order: {order}")
+    source.warn(
+        f"the values have no names, so they were given to the nodes in the network's order: {order}"
+    )
     return dict(zip(graph.nodes, values.tolist(), strict=True))

@@ -36,7 +36,10 @@ def read_edge_dicts(source: Source) -> Records:
         if remark:
             comments += [(line, names, attributes)] if len(names) == 2 else []
         elif len(names) != 2:
-            cause = f"expected two names, not {len(names)}. Quote a name that holds the delimiter"
+            cause = (
+                f"expected two names, not {len(names)}. Put quotes around a name that contains "
+                "the delimiter"
+            )
             raise InputError(cause, line=line)
         else:
             take(line, names, attributes)

@@ -28,10 +28,12 @@ def read_edge_table(source: Source, table: Table, absent: str | None = None) -> 
     layout = find_layout(table, EDGES, source.options)
     if not layout.headings and layout.number is None and (layout.width or 0) - table.margin > 2:
         flag = source.options.flag("columns")
-        source.warn(f"the third column was taken for times; if it holds weights, pass {flag} 1,2,3")
+        source.warn(
+            f"the third column was taken to hold times. If it holds weights, pass {flag} 1,2,3"
+        )
     numbered = source.options.columns and all(map(str.isdigit, source.options.chosen))
     if numbered and layout.header[0] and source.options.header is None:
-        source.note(f"line {layout.header[0]} is taken for the header")
+        source.note(f"line {layout.header[0]} was taken to be the header")
     entries = clean_entries(source, table, layout) or read_entries(source, table, layout, EDGES)
     if absent is not None and layout.number is not None:
         column = entries.columns[layout.number]
@@ -94,18 +96,19 @@ def _compare_counts(
         if numbers[1:] not in ([], [edges]):
             advice = source.advice(columns="1,2,3", recode="NA=1")
             raise InputError(
-                f"this line is shorter than the next, and does not count the {edges:,} edges: pass "
-                f"{advice} if it is an edge, or {source.options.flag('header')} to pass over it",
+                "this line is shorter than the next, but does not give the count of the "
+                f"{edges:,} edges: pass {advice} if it is an edge, or "
+                f"{source.options.flag('header')} to skip it",
                 line=line,
             )
-        source.note(f"line {line} holds counts, and is no edge")
+        source.note(f"line {line} holds counts, so it was not read as an edge")
         if numbers != [edges]:
             compare_count(source, "node", numbers[0], nodes, line)
     elif not layout.header[0] and source.options.header is None and _counts_the_rest(table, found):
         source.warn(
             "this line was read as an edge, but may be the counts of nodes and edges: pass "
-            f"{source.options.flag('header')} to pass over it, or "
-            f"{source.options.flag('no-header')} to keep it",
+            f"{source.options.flag('header')} to skip it, or {source.options.flag('no-header')} "
+            "to keep it",
             table.data[0][0],
         )
 

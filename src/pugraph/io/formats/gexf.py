@@ -104,7 +104,11 @@ class _Reader(XmlReader):
         if self.two_way is None:
             raise InputError(f"the default edge type {shown(kind)} is unknown", line=line)
         if attributes.get("mode", attributes.get("type")) == "dynamic":
-            self.source.warn("the network changes over time; all its edges were read as one", line)
+            self.source.warn(
+                "the network changes over time, and the edges of all periods were read as one "
+                "network",
+                line,
+            )
 
     def _titled(self, kind: str, title: str) -> str:
         return _DECLARED if kind == "edge" and folded(title) == "weight" else title

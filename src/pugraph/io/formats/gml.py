@@ -50,13 +50,15 @@ def read_gml(source: Source) -> Records:
             item.setdefault(key, value)
         elif path == ["graph"] and key == "directed":
             if value not in ("0", "1"):
-                raise InputError(f"'directed' is 0 or 1, not {shown(value)}", line=line)
+                raise InputError(f"'directed' must be 0 or 1, not {shown(value)}", line=line)
             two_way = value == "0"
         elif kind in ("node", "edge") and not any(part in _DRAWING for part in path[2:3]):
             name = ".".join([*path[2:], key])
             item[name] = f"{item[name]} and {value}" if name in item else value
     if path or not graphs:
-        raise InputError("not valid GML: it holds no whole graph", line=line if path else 1)
+        raise InputError(
+            "not valid GML: it holds no complete graph block", line=line if path else 1
+        )
     nodes = document.nodes
     named = by_igraph and nodes.distinct("name") and not nodes.distinct("label")
     if (
@@ -64,7 +66,10 @@ def read_gml(source: Source) -> Records:
         and nodes.distinct("name")
         and not (nodes.distinct("label") or source.options.names)
     ):
-        source.note(f"nodes go by their ids; {source.advice(names='name')} takes their 'name'")
+        source.note(
+            "the nodes are named by their ids. To use their attribute 'name', pass "
+            f"{source.advice(names='name')}"
+        )
     return document.finish(two_way, "name" if named else "label")
 
 

@@ -63,7 +63,9 @@ def _as_declared(source: Source, found: Records, sizes: re.Match[str], sided: bo
     if len(names) > total:
         compare_count(source, "node", total, len(found.names), 2)
         return found
-    source.note(f"kept {counted(total - len(found.names), 'node')} of line 2 that no edge names")
+    source.note(
+        f"kept {counted(total - len(found.names), 'node')} that line 2 declares but no edge names"
+    )
     return replace(found, names=names)
 
 

@@ -44,13 +44,15 @@ def read_market(source: Source) -> Records:
     for line, cells in rows:
         place = [int(cell) - 1 if _COUNT.fullmatch(cell) else -1 for cell in cells[: 2 * listed]]
         if len(cells) != 2 * listed + valued or not all(0 <= k < size for k in place):
-            raise InputError(f"{shown(' '.join(cells))} is no entry of this matrix", line=line)
+            raise InputError(
+                f"{shown(' '.join(cells))} is not a valid entry of this matrix", line=line
+            )
         places.extend(place)
         values.add(len(lines), cells[-1] if valued else "1")
         lines.append(line)
     if len(lines) != expected:
         raise InputError(
-            f"{expected:,} entries are announced, but {len(lines):,} follow", line=size_line
+            f"the file announces {expected:,} entries, but {len(lines):,} follow", line=size_line
         )
     at = np.frombuffer(lines, np.intc)
     if listed:

@@ -71,7 +71,7 @@ def _not_square(source: Source, table: Table, frame: Frame, cause: str, line: in
     shared = frame.shared(table) if frame.named_rows else min(len(frame.labels), len(table.data))
     if shared < 2 or shared == source.options.block:
         return InputError(cause, line=line)
-    advice = f"for the first {shared} rows and columns alone, pass {source.advice(block=shared)}"
+    advice = f"to read only the first {shared} rows and columns, pass {source.advice(block=shared)}"
     return Question(f"{cause}: {advice}", line, block=shared)
 
 
@@ -82,6 +82,6 @@ def _split(row: Row, table: Table, frame: Frame) -> tuple[str, list[str]]:
     # A spreadsheet does not store the empty cells at the end of a row.
     if width(entries) > size or (table.delimiter and len(entries) < size):
         raise InputError(
-            f"the row has {len(entries)} entries, but the matrix {size} columns", line=line
+            f"the row has {len(entries)} entries, but the matrix has {size} columns", line=line
         )
     return label, entries

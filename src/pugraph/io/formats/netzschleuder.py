@@ -59,7 +59,7 @@ def _on_nodes(found: Records, source: Source) -> Records:
             key = next((k for k, h in enumerate(headings) if folded(h) in ("index", "id")), 0)
             for cells in filter(any, rows):
                 if len(cells) != len(headings):
-                    cause = f"the row has {len(cells)} cells, and the header {len(headings)}"
+                    cause = f"the row has {len(cells)} cells, but the header has {len(headings)}"
                     raise InputError(cause, line=rows.line_num)
                 values = dict(zip(headings, cells, strict=True))
                 if place := _POSITION.fullmatch(values.pop("_pos", "")):

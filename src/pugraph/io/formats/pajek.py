@@ -49,7 +49,8 @@ def read_pajek(source: Source) -> Records:
     links = network.relations.get(key, Links(source))
     if "time" in links.columns:
         source.warn(
-            "the ties have times, such as [1-3], which were merged: all count at once",
+            "the ties have time intervals, such as [1-3]. These were ignored, so all ties count "
+            "at once",
             links.lines[links.columns["time"].edges[0]],
         )
     found = links.records(network.names(source), False, False, matrix=key in network.matrices)
@@ -143,7 +144,7 @@ class _Reader:
         elif any(network.size for network in self.networks):
             raise InputError("not valid Pajek: expected *Vertices", line=line)
         else:
-            self.source.note("passed over the text before *Vertices")
+            self.source.note("the text before *Vertices was ignored")
 
     def _vertex(self, network: _Network, words: list[str], line: int) -> None:
         place = network.vertex(words[0], line)
@@ -219,8 +220,8 @@ class _Reader:
                 if sign and not self._minus and not recodes(self.source, "-1"):
                     self._minus = True
                     self.source.warn(
-                        f"the minus of {shown(word)} in this list was taken as a sign; "
-                        f"{self.source.advice(recode='-1=1')} makes such ties positive",
+                        f"the minus in {shown(word)} was taken to mean a negative tie. To make "
+                        f"such ties positive, pass {self.source.advice(recode='-1=1')}",
                         line,
                     )
                 links.link(tail, network.vertex(word.removeprefix("-"), line), line, kind | sign)

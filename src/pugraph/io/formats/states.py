@@ -159,7 +159,7 @@ def _one_column(
     warn_of_idle_codes(source)
     idle = [c.title for key, c in carried.columns.items() if key not in used and len(c)]
     if idle := [title for title in idle if title not in also_read]:
-        source.note(f"not used in {source.path}: {some_names(idle, len(idle))}")
+        source.note(f"these columns of {source.path} are not used: {some_names(idle, len(idle))}")
     return _matched(source, how, nodes, replace(carried.found, numbers=values))
 
 
@@ -192,7 +192,7 @@ def _matched(
     if others and not how.ignore_others:
         cause = f"unknown node {shown(others[0])}: it is not in the network"
         line = int(found.lines[np.argmax(rows == index[others[0]])])
-        faults.append((line, f"{cause}. {flag('ignore-others')} passes over such rows"))
+        faults.append((line, f"{cause}. To ignore such rows, pass {flag('ignore-others')}"))
     missing = [name for name in nodes if name not in values]
     if len(missing) == len(nodes) and (how.ignore_others or how.default is not None):
         raise InputError(

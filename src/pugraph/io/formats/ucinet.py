@@ -165,7 +165,9 @@ def _header(source: Source) -> tuple[_Header, Rows, int]:
             if listing is not None:
                 listing += between
             elif stray := [word for word in between if word.lower() != "dl"]:
-                raise InputError(f"{shown(stray[0])} is not a phrase of DL that is read", line=line)
+                raise InputError(
+                    f"{shown(stray[0])} is not a DL keyword that pugraph reads", line=line
+                )
             if phrase is None:
                 break
             at, listing = phrase.end(), _obey(header, phrase, line)
@@ -184,7 +186,9 @@ def _obey(header: _Header, phrase: re.Match[str], line: int) -> list[str] | None
     elif phrase["format"]:
         header.format = phrase["format"].lower()
         if header.format not in _FORMATS:
-            raise InputError(f"the DL format {shown(phrase['format'])} is not read", line=line)
+            raise InputError(
+                f"pugraph cannot read the DL format {shown(phrase['format'])}", line=line
+            )
     elif phrase["diagonal"]:
         header.diagonal = phrase["diagonal"].lower() == "present"
     elif phrase["how"] == ":":
@@ -225,7 +229,7 @@ def _matrices(
                 if c != k or header.diagonal or down is not across:
                     yield layer, row, order[c] if order else c, *take()
     if extra := next(words, None):
-        raise InputError(f"{shown(extra[0])} stands after the end of the matrix", line=extra[1])
+        raise InputError(f"{shown(extra[0])} comes after the end of the matrix", line=extra[1])
 
 
 def _lists(rows: Rows, kind: str, down: _Side, across: _Side, layers: int) -> Ties:

@@ -57,7 +57,10 @@ class _Content:
             with foreign_reader(self.title):
                 yield
         except self.arrow.ArrowMemoryError:
-            raise LimitError("a column does not fit in memory, or its size is damaged") from None
+            raise LimitError(
+                "a column does not fit in memory, or its size is damaged. A file with only the "
+                "needed columns, or the same table in CSV, may still work"
+            ) from None
 
     def _stored(self) -> Iterator[Any]:
         """The schema, and then each batch."""
@@ -161,6 +164,10 @@ def _index_columns(schema: Any) -> list[str]:
 
 def _require_flat(kind: Any, depth: int) -> None:
     if depth > limits.NESTING:
-        raise LimitError(f"a column is nested more than {limits.NESTING} levels deep", line=1)
+        raise LimitError(
+            f"a column is nested more than {limits.NESTING} levels deep. The same table without "
+            "that column still works",
+            line=1,
+        )
     for k in range(kind.num_fields):
         _require_flat(kind.field(k).type, depth + 1)

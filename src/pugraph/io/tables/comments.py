@@ -25,9 +25,14 @@ def is_name(
     remark = first[1:] in known or not any(name in known for name in names)
     if not first[1:2].strip() or (delimiter == " " and remark):
         source.warn(
-            f"skipped as a comment, though it reads like data; settle it with {flags}", line
+            f"this line was skipped as a comment, though it reads like data: pass {flags} to say "
+            "which it is",
+            line,
         )
         return False
     raise Question(
-        f"this may be a comment or a name with {first[0]}: pass {flags}", line, comments=True
+        f"this line may be a comment, or data with a name that starts with {first[0]}: pass "
+        f"{flags}",
+        line,
+        comments=True,
     )

@@ -107,9 +107,9 @@ def _check_row(table: Table, layout: Layout, schema: Schema, line: int, cells: l
     if (table.delimiter and width(cells) > layout.width) or any(
         map(is_number, unnamed or cells[layout.width :])
     ):
-        advice = "Quote a name that holds the delimiter"
+        advice = "Put quotes around a name that contains the delimiter"
         if table.delimiter == ",":
-            advice += ", and a number with a decimal comma"
+            advice += ", and around a number with a decimal comma"
         first = "the header" if headings else "the first row"
         raise InputError(f"the row has more cells than {first}. {advice}", line=line)
 

@@ -63,7 +63,7 @@ def _asked(schema: Schema, options: ReadOptions) -> list[str]:
     optional = not schema.number_required  # an edge needs no weight, and may have a sign
     if asked and (abs(len(asked) - len(schema.roles)) > optional or len(set(asked)) < len(asked)):
         raise InputError(
-            f"{options.flag('columns')} takes the columns for {','.join(schema.roles)}"
+            f"{options.flag('columns')} must name the columns for {','.join(schema.roles)}"
         )
     return asked
 
@@ -140,7 +140,7 @@ def _with_row_names(table: Table, header: Row) -> Row:
 
 def _named_columns(header: Row, schema: Schema, options: ReadOptions) -> list[int]:
     line, headings = header[0], _headings(header[1])
-    settle = f"choose with {options.flag('columns')} {','.join(schema.roles).upper()}"
+    settle = f"choose the columns with {options.flag('columns')} {','.join(schema.roles).upper()}"
     chosen = _asked(schema, options)
     if not chosen:
         names = [names for names in schema.names if set(names) <= set(headings)]
@@ -149,11 +149,15 @@ def _named_columns(header: Row, schema: Schema, options: ReadOptions) -> list[in
             if len(rivals) > 1 and usual not in rivals:
                 listed = " and ".join("/".join(rival) for rival in rivals)
                 guess = ",".join([*names[0], *(numbers[0] if numbers else ())])
-                raise Question(f"the columns {listed} mean the same: {settle}", line, columns=guess)
+                raise Question(
+                    f"the columns {listed} have the same meaning: {settle}", line, columns=guess
+                )
             chosen += rivals[0] if rivals else ()
     for heading in chosen:
         if headings.count(heading) > 1:
-            raise InputError(f"two columns are headed {heading!r}: {settle}, by number", line=line)
+            raise InputError(
+                f"two columns are headed {heading!r}: {settle}, using their numbers", line=line
+            )
     return [headings.index(heading) for heading in chosen]
 
 
@@ -197,8 +201,8 @@ def _positional(
         if count > full or misplaced:
             example = ",".join(str(first + k + 1) for k in range(full))
             raise Question(
-                f"found {count} columns, and no header that names {', '.join(schema.roles)}: "
-                f"choose them with {flag} {example}, by number or name",
+                f"found {count} columns, but no header that names {', '.join(schema.roles)}: "
+                f"choose them by number or name, as in {flag} {example}",
                 line,
                 columns=example,
             )

@@ -116,8 +116,8 @@ def _rows(sheet: Any) -> Iterator[Row]:
         count += size
         if count > limits.SHEET_CELLS or line > LAST_ROW:
             raise LimitError(
-                f"the sheet spans more than {limits.SHEET_CELLS:,} cells or {LAST_ROW:,} rows; "
-                "the same table saved as CSV can be larger"
+                f"the sheet spans more than {limits.SHEET_CELLS:,} cells or {LAST_ROW:,} rows. "
+                "The same table still works if it is saved as CSV"
             )
         cells = [""] * size
         for cell in stored:

@@ -67,8 +67,8 @@ def _is_indexed_list(source: Source, rows: list[Row], frame: Frame) -> bool:
         return not frame.from_r and (headed or (len(labels) <= 3 and len(block) > len(labels)))
     if _may_be_edges(block) and not _is_hollow(block) and source.options.matrix is None:
         source.warn(
-            "read as a matrix with numbered rows. If those number a list of edges, pass --format "
-            "edges; --format matrix silences this"
+            "the table was read as a matrix with numbered rows. If it is a numbered list of "
+            "edges, pass --format edges. To silence this warning, pass --format matrix"
         )
     return False
 
@@ -157,13 +157,14 @@ def _block(source: Source, table: Table, rows: list[Row]) -> Frame | None:
     if numbered and not hollow:
         if table.delimiter != " ":
             source.warn(
-                "read as an edge list; if the first row labels a matrix, pass --format matrix"
+                "the table was read as an edge list. If its first row labels a matrix, pass "
+                "--format matrix"
             )
         return None
     if not frame.line and (size == 2 or not hollow):
         source.warn(
-            f"read as {size} edges, but it could be a matrix: pass --format matrix if it is, or "
-            "--format edges to silence this"
+            f"the table was read as {size} edges, but it could be a matrix: pass --format matrix "
+            "if it is, or --format edges to silence this warning"
         )
         return None
     raise Question(_EITHER, rows[0][0], format="edges")
@@ -175,7 +176,10 @@ def _warn_of_number_labels(source: Source, rows: list[list[str]]) -> None:
     numbers = all(is_number(cell) for cells in rows for cell in cells)
     named_again = any(name in cells[:2] for name in first[:2] for cells in block)
     if square and numbers and _is_hollow(block) and not named_again and len({*first}) == len(first):
-        source.warn("read as an edge list; if the first row labels a matrix, pass --format matrix")
+        source.warn(
+            "the table was read as an edge list. If its first row labels a matrix, pass --format "
+            "matrix"
+        )
 
 
 def _may_be_edges(rows: list[list[str]], repeats: bool = False) -> bool:

@@ -27,7 +27,7 @@ _REMARKS = r"(?>\s+|//.*|#.*|/\*(?s:.*?)\*/)*"
 _TEXT = {
     _REMARKS + r'(?i:strict\s+)?(?i:(di)?graph)\b\s*("[^"]*"|[\w.]+)?\s*\{': (
         "Graphviz's DOT",
-        "with Graphviz, gv2gml -o new.gml FILE",
+        "with Graphviz, run gv2gml -o new.gml FILE",
     ),
     r"\s*(?i:(node|edge)def>)": ("GDF", _GEPHI),
     r"\s*\*(?i:node data|tie data|node properties)": ("Netdraw's VNA", _GEPHI),
@@ -39,7 +39,7 @@ _TEXT = {
     ),
     r"(?:c(?: .*)?\n)*p (edge|col|sp|max|min) \d+ \d+\s*\n": (
         "DIMACS",
-        "for its lines 'a' or 'e', keep those alone, and pass --columns 2,3",
+        "keep only the lines that start with 'a' or 'e', and pass --columns 2,3",
     ),
     r'\s*\[\s*\{\s*"(numberVerification|CXVersion|metaData)"': (
         "Cytoscape's CX",
@@ -59,7 +59,9 @@ _ENDINGS = {
 
 def _refuse(known: tuple[str, str] | None) -> None:
     if known is not None:
-        raise InputError(f"this is {known[0]}, which is not read. To convert it: {known[1]}")
+        raise InputError(
+            f"this is {known[0]}, which pugraph cannot read. To convert it: {known[1]}"
+        )
 
 
 def refuse_binary(data: bytes, ending: str) -> None:

@@ -66,8 +66,8 @@ def with_number_names(source: Source, found: Records) -> Records:
     known = set(found.names) if decimals else set()
     for whole in filter(known.__contains__, decimals):
         source.warn(
-            f"{shown(whole)} and {shown(whole + '.0')} were read as two nodes, as names are text: "
-            f"pass {source.advice(names='numbers')} if they are one"
+            f"{shown(whole)} and {shown(whole + '.0')} were read as two nodes, because names are "
+            f"text: pass {source.advice(names='numbers')} if they are the same node"
         )
         break
     return found

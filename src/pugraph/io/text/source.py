@@ -61,8 +61,8 @@ class Source(Context):
             data = data[3:]
         if b"\0" in data:
             raise InputError(
-                f"this is not text: it holds a NUL byte. If it is text, name its encoding "
-                f"with {self.options.flag('encoding')}",
+                "this is not a text file, because it holds a NUL byte. If it is text after all, "
+                f"name its encoding with {self.options.flag('encoding')}",
                 line=_line_after(data[: data.index(b"\0")]),
             )
         self.data = data
@@ -94,7 +94,9 @@ class Source(Context):
             recoded = _to_utf8(self.data, "cp1252")[0]
             if recoded is not None:
                 self.warn(
-                    f"not UTF-8, so read as Windows-1252; if names look wrong, use {flag}", line
+                    "the file is not UTF-8, so it was read as Windows-1252. If names look wrong, "
+                    f"use {flag}",
+                    line,
                 )
                 return recoded
         cause = f"the bytes are not valid {known or 'UTF-8'}: name the file's encoding with {flag}"

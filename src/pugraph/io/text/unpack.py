@@ -95,7 +95,7 @@ def unpacked(data: bytes, name: str, options: ReadOptions) -> tuple[bytes, str]:
                 data = read_limited(bundle.extractfile(name) or io.BytesIO())
         else:
             return data, name
-    raise InputError("the file is packed too many times over: unpack it first")
+    raise InputError("the file has too many layers of compression: unpack it first")
 
 
 def _member(names: list[str], options: ReadOptions) -> str:

@@ -17,7 +17,8 @@ def opening(root: str) -> str:
 
 def too_deep(line: int) -> LimitError:
     return LimitError(
-        f"the file is nested more than {limits.NESTING} levels deep; an edge table has no nesting",
+        f"the file is nested more than {limits.NESTING} levels deep. The same network still works "
+        "as an edge table",
         line=line,
     )
 
@@ -59,7 +60,9 @@ class XmlReader:
             pieces.clear()
 
         def refuse(*_: object) -> None:
-            cause = "the file declares or uses XML entities, which are never expanded: remove them"
+            cause = (
+                "the file declares or uses XML entities, which pugraph never expands: remove them"
+            )
             raise InputError(cause, line=parser.CurrentLineNumber + skipped)
 
         parser.StartElementHandler, parser.EndElementHandler = start, end

@@ -35,7 +35,9 @@ def format_of(path: PathLike, content: Content) -> tuple[str, str | None]:
     ending, written = endings[-1], TABLES + NETWORKS * (content == "network")
     if ending not in written and (ending in NETWORKS or _UNWRITTEN.fullmatch(ending)):
         choices = ", ".join(f".{name}" for name in written)
-        raise InputError(f"a {content} is not written as .{ending}: choose one of {choices}", path)
+        raise InputError(
+            f"a {content} cannot be written as .{ending}: choose one of {choices}", path
+        )
     return ending if ending in written else "csv", packing
 
 

@@ -127,7 +127,10 @@ def _write_market(graph: Graph, undirected: bool, file: BinaryIO) -> None:
     from scipy.io import mmwrite
 
     if set(graph.names) != {str(k + 1) for k in range(len(graph))}:
-        raise InputError("Matrix Market would lose the names, unless they are 1..n: use GraphML")
+        raise InputError(
+            "Matrix Market would lose the names of the nodes, since they are not 1 to n: use "
+            "GraphML"
+        )
     place = np.array(graph.names, np.int64) - 1
     edges, text = graph.edge_list(loops=True), io.BytesIO()
     matrix = sparse.coo_array(

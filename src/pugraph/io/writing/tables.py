@@ -96,7 +96,7 @@ def _write_sheet(rows: Sequence[Sequence[Cell]], file: BinaryIO) -> None:
     import openpyxl
 
     if len(rows) > LAST_ROW or len(rows[0]) > LAST_COLUMN:
-        raise LimitError("the table is too large for a sheet: write CSV")
+        raise LimitError("the table is too large for a sheet of a workbook: write it as CSV")
     book = openpyxl.Workbook()
     for line, row in enumerate(rows, 1):
         for column, value in enumerate(row, 1):

@@ -46,7 +46,10 @@ def write_graph(graph: GraphLike, path: PathLike) -> None:
             write_table(chain([("source", "target", "weight")], named), ending, file)
     kept = ("x", "y") if ending == "net" and graph.positions is not None else ()
     if ending not in WITH_ATTRIBUTES and (lost := [n for n in graph.attributes if n not in kept]):
-        LOG.info(f"{path} has no place for the nodes' {some_names(lost, len(lost))}; GraphML has")
+        LOG.info(
+            f"{path} cannot hold the node attributes {some_names(lost, len(lost))}. GraphML would "
+            "keep them"
+        )
 
 
 def _require_no_isolated(graph: Graph) -> None:
