@@ -12,7 +12,7 @@ import pugraph as pg
 from pugraph import limits, memory
 
 ROWS = "source,target,weight\n" + "".join(f"{k},{k // 2},1\n" for k in range(1, 200_000))
-ESTIMATE = r"needs about [\d.e-]+ GB of memory, and [\d.e-]+ GB are at hand"
+ESTIMATE = r"needs about [\d.e-]+ GB of memory, but only [\d.e-]+ GB are available"
 
 
 @pytest.fixture

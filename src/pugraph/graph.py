@@ -74,7 +74,7 @@ class Graph(Displayable):
         names = nodes if isinstance(nodes, Numbered) else tuple(nodes)
         ends = _positions(sources, len(names)), _positions(targets, len(names))
         if ends[0].ndim != 1 or ends[0].shape != ends[1].shape:
-            raise InputError("sources and targets must be flat lists of one length")
+            raise InputError("sources and targets must be one-dimensional lists of the same length")
         self._adopt(EdgeList(names, *ends, real_array(weights, "weights")))
 
     def _adopt(self, edges: EdgeList) -> Graph:
@@ -312,7 +312,10 @@ class Graph(Displayable):
         """The position of the edge on which `source` listens to `target`."""
         i, j, table = self.index(source), self.index(target), self._edge_table()
         if i == j:
-            raise InputError(f"there is no edge from {source!r} to itself: a self-weight cancels")
+            raise InputError(
+                f"there is no edge from {source!r} to itself, because a self-weight cancels in "
+                "the Laplacian"
+            )
         if not table[i, j]:
             hint = f", but {target!r} listens to {source!r}" if table[j, i] else ""
             raise InputError(f"there is no edge on which {source!r} listens to {target!r}{hint}")
@@ -363,7 +366,9 @@ class Graph(Displayable):
                 changes, real_array([*changes.values()], "weights"), strict=True
             ):
                 if not (isinstance(edge, tuple | str) and len(edge) == 2):
-                    raise InputError(f"a weight's key is (source, target), not {edge!r}")
+                    raise InputError(
+                        f"the key of a weight must be a pair (source, target), not {edge!r}"
+                    )
                 if edge[0] == edge[1] and np.isfinite(value):
                     own[self.index(edge[0])] = value
                 else:
@@ -416,7 +421,7 @@ class Graph(Displayable):
         return hash(self._contents())
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
-        raise AttributeError("a Graph is immutable; with_weights makes a changed copy")
+        raise AttributeError("a Graph is immutable: use with_weights to make a changed copy")
 
     def __delattr__(self, name: str) -> NoReturn:
         raise AttributeError("a Graph is immutable")
@@ -448,10 +453,17 @@ def as_graph(value: GraphLike) -> Graph:
             cause = (
                 f"these {len(value)} rows were taken for a matrix, and not for {len(value)} edges"
             )
-            advice = "use Graph.from_edges for edges, or Graph.from_adjacency to silence this"
+            advice = (
+                "use Graph.from_edges if they are edges, or Graph.from_adjacency to silence this "
+                "warning"
+            )
             warnings.warn(f"{cause}: {advice}", InputWarning, stacklevel=3)
         return graph
-    hint = ": read_graph reads a file" if isinstance(value, str) or hasattr(value, "stem") else ""
+    hint = (
+        ". To read a file, use read_graph"
+        if isinstance(value, str) or hasattr(value, "stem")
+        else ""
+    )
     kind = type(value).__name__
     raise InputError(
         f"expected a Graph, a NetworkX or igraph graph, or a square matrix, not {kind}{hint}"
@@ -473,7 +485,9 @@ def _check_weights(edges: EdgeList) -> None:
 def _positions(values: ArrayLike, size: int) -> Ints:
     array = np.asarray(values)
     if np.ma.is_masked(values) or (array.size and array.dtype.kind not in "iu"):
-        raise InputError("sources and targets must be whole numbers: positions in the node list")
+        raise InputError(
+            "sources and targets must be whole numbers, which are positions in the list of nodes"
+        )
     if array.size and not 0 <= array.min() <= array.max() < size:
         raise InputError("sources and targets must be positions in the list of nodes")
     return array.astype(np.int64)

@@ -56,8 +56,8 @@ def require_dense(size: int, job: str, most: int | None = None) -> None:
     """Refuse `job` if it would need a dense matrix for `size` nodes."""
     most = most or DENSE_NODES
     advice = (
-        "Simulation still works, and so do the verdict, influence and value for positive weights "
-        "(analyze --no-margins --no-speeds)"
+        "Simulation still works. With positive weights, so do the verdict, the influence and the "
+        "consensus value (analyze --no-margins --no-speeds)"
     )
     if size > most:
         raise LimitError(

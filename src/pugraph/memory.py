@@ -9,7 +9,7 @@ from pugraph.errors import LimitError
 
 MODEST = 2**26
 """Bytes that any job may take without a look at the machine."""
-ADVICE = "Use a machine with more, or a part of the network"
+ADVICE = "Use a machine with more memory, or analyse a part of the network"
 _CONTROL_GROUPS = (
     ("/sys/fs/cgroup", "memory.max", "anon"),
     ("/sys/fs/cgroup/memory", "memory.limit_in_bytes", "total_rss"),
@@ -53,8 +53,8 @@ def require(size: float, job: str, advice: str = ADVICE) -> None:
     """Refuse `job` if it would need `size` more bytes than are at hand."""
     if size > MODEST and size > (room := at_hand()):
         raise LimitError(
-            f"{job} needs about {size / 1e9:.2g} GB of memory, and {room / 1e9:.2g} GB are at "
-            f"hand. {advice}"
+            f"{job} needs about {size / 1e9:.2g} GB of memory, but only {room / 1e9:.2g} GB are "
+            f"available. {advice}"
         )
 
 

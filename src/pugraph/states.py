@@ -66,7 +66,8 @@ def attribute_states(
     if missing := [node for node, x in zip(graph.nodes, values, strict=True) if x is None]:
         listed = some_names(missing, len(missing))
         raise InputError(
-            f"node {listed} has no {name!r}: --states-default 0 gives such nodes that value"
+            f"node {listed} has no attribute {name!r}: --states-default 0 gives such nodes that "
+            "value"
         )
     vector = state_vector(graph, values, f"values of {name!r}")
     return dict(zip(graph.nodes, vector.tolist(), strict=True))

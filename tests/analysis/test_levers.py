@@ -103,7 +103,7 @@ def changed(change, step, matrix, start, options, both):
 @models
 def test_each_step_is_the_best_one(how, change):
     if change == "susceptibilities" and how.get("susceptibility") != "mixed":
-        with pytest.raises(pg.InputError, match=r"within 0 to 1|need --model"):
+        with pytest.raises(pg.InputError, match=r"within 0 to 1|needs --model"):
             pg.levers(
                 pg.path_graph(3),
                 [0, 1, 2],
@@ -246,7 +246,7 @@ def test_outcome_reproduces_what_is_written(cli, change):
         ("--goal min", "--change"),
         ("--change states --goal min --count 0", "count"),
         ("--change holds --goal min --count 6", "only 5"),
-        ("--change states --goal min --range 1 0", "lower first"),
+        ("--change states --goal min --range 1 0", "lower one first"),
         ("--change states --goal min --range 0 nan", "finite"),
         ("--measure median", "choose from"),
         ("--out o.csv", "--change"),

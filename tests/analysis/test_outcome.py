@@ -136,7 +136,7 @@ def test_several_starts_share_one_factorisation(monkeypatch):
     [
         ({"model": "voter"}, "unknown model"),
         ({"susceptibility": 0.5}, "no susceptibility"),
-        ({"model": "friedkin-johnsen", "susceptibility": 1.5}, "from 0 to 1"),
+        ({"model": "friedkin-johnsen", "susceptibility": 1.5}, "between 0 and 1"),
     ],
 )
 def test_bad_options(options, cause):

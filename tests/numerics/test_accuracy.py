@@ -206,7 +206,7 @@ def test_what_cannot_be_resolved_is_withheld(monkeypatch):
     assert result.converges
     assert result.rate is None
     assert result.max_step == approx(2 / 202)
-    assert "the rate cannot be resolved" in result.notes[0]
+    assert "the convergence rate cannot be resolved" in result.notes[0]
     with pytest.raises(pg.UnresolvedError, match="projection"):
         pg.influence(wells, "projection")
 

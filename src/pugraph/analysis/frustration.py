@@ -154,12 +154,12 @@ def frustration(
         (1.0, 1.0, ((1, 2, 1.0),))
     """
     if not time_limit > 0:
-        raise InputError(f"the time limit is a positive number of seconds, not {time_limit}")
+        raise InputError(f"the time limit must be a positive number of seconds, not {time_limit}")
     clock, graph = Clock(0.92 * time_limit), as_graph(graph)
     undirected = is_undirected(graph if graph.weights.all() else graph.without_zeros())
     edges, notes = _counted_edges(graph, undirected, signs_only), []
     if abs(edges.weights).max(initial=0) > 1e300 / max(edges.weights.size, 1):
-        raise InputError("the weights add up past the range of floating point")
+        raise InputError("the sum of the weights is too large for floating point")
     count = share = None
     try:
         count, even = indices.triangles(
@@ -168,17 +168,24 @@ def frustration(
         share = even / count if count else None
     except OutOfTime:
         share = math.nan
-        notes.append("the triangles were not counted within their part of the time limit")
+        notes.append(
+            "the triangles were not counted, because that would have taken too much of the time "
+            "limit"
+        )
     conflict, guessed = (
         _conflict(graph, signs_only, clock.share(0.25)) if undirected else (None, False)
     )
     if conflict is not None and math.isnan(conflict):
         notes.append(
-            "the algebraic conflict was not resolved, or not within its part of the time limit"
+            "the algebraic conflict is unknown, because it is lost in rounding error or would "
+            "have taken too much of the time limit"
         )
     index = bounded_index(edges, clock, progress)
     if index.low < index.high:
-        notes.append("the bounds have not met: give pugraph balance a longer --time-limit")
+        notes.append(
+            "the two bounds have not met. A longer --time-limit for pugraph balance may bring "
+            "them closer"
+        )
     unconfirmed = ("algebraic_conflict",) * guessed
     answers = index, count, share, conflict, unconfirmed, tuple(notes)
     settings = {"signs_only": signs_only, "time_limit": time_limit}

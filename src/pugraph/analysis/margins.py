@@ -66,7 +66,9 @@ class Margins(Displayable, tuple[Margin, ...]):
     def weakest(self) -> Margin:
         """The edge with the smallest margin. Raises if any margin is unknown."""
         if not self or not all(margin.resolved for margin in self):
-            raise UnresolvedError("the weakest margin is unknown: not every margin is resolved")
+            raise UnresolvedError(
+                "the smallest gain margin is unknown, because not every margin could be resolved"
+            )
         return self.by_fragility()[0]
 
 

@@ -123,16 +123,17 @@ def _check_size(system: System, positions: Ints) -> None:
     parts = system.potential_groups if positions.size else system.groups
     if parts.sizes.max() > limits.EXACT_NODES or system.size > limits.PROOF_NODES:
         raise LimitError(
-            f"a proof is limited to {limits.EXACT_NODES} nodes in one strongly connected group, "
-            f"and {limits.PROOF_NODES:,} in all; here they are {parts.sizes.max():,} and "
-            f"{system.size:,}. The analysis without a proof still works"
+            f"a proof is limited to {limits.EXACT_NODES} nodes in one strongly connected "
+            f"component and {limits.PROOF_NODES:,} nodes in all, but this network has "
+            f"{parts.sizes.max():,} and {system.size:,}. The analysis without a proof still works"
         )
     edges = np.bincount(parts.labels[system.wiring.sources[positions]], minlength=parts.sizes.size)
     seconds = sum((5 + count) * edge_seconds(parts, k) for k, count in enumerate(edges.tolist()))
     if seconds > limits.PROOF_SECONDS:
         raise LimitError(
             f"this proof would take about {seconds / 60:,.0f} minutes, and the limit is "
-            f"{limits.PROOF_SECONDS // 60}. Fewer margins (--edge, --no-margins) take less"
+            f"{limits.PROOF_SECONDS // 60} minutes. Ask for fewer margins (--edge or "
+            "--no-margins), or analyse without a proof"
         )
 
 

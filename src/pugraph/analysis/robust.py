@@ -120,7 +120,10 @@ def joint_margin(
             moved = abs(failing.weights - graph.weights)[chosen] / abs(graph.weights[chosen])
             fails = max(radius, float(moved.max())) * (1 + 1e-14 * bool(excess))
             return JointMargin(found.safe, fails, failing)
-    raise UnresolvedError("the verdict does not confirm the failing weights that were found")
+    raise UnresolvedError(
+        "the joint margin is unknown, because the weights that the search found could not be "
+        "confirmed to fail"
+    )
 
 
 def _moved(weights: Floats, changes: Floats) -> Floats:

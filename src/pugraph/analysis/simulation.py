@@ -70,7 +70,7 @@ def simulate(
         if value is not None and not 0 < value < math.inf:
             raise InputError(f"the {name} must be positive and finite, not {value}")
     if step is not None and delay:
-        raise InputError("choose a step or a delay, not both")
+        raise InputError("choose either a step or a delay, but not both")
     if samples < 2:
         raise InputError("a trajectory needs at least two samples")
     if samples * len(graph) > limits.TRAJECTORY_CELLS:
@@ -84,7 +84,8 @@ def simulate(
     if dynamics.discrete:
         if step is not None or delay or until != int(until):
             raise InputError(
-                f"the {model} model takes whole steps: give a whole end time, and no step or delay"
+                f"the {model} model takes whole steps, so the end time must be a whole number, "
+                "and there can be no step size or delay"
             )
         step, drive = 1.0, drive if dynamics.anchor is None else dynamics.anchor * start
     # Where rows sum to 0 a common offset does not move. Left in, it would swamp the differences.
@@ -105,7 +106,8 @@ def simulate(
     result[0], result[:, held] = start, start[held]
     if not (finite := np.isfinite(result).all(axis=1)).all():
         raise LimitError(
-            f"the states overflow before time {times[np.argmin(finite)]:g}: end sooner"
+            f"the states overflow before time {times[np.argmin(finite)]:g}: choose an earlier end "
+            "time"
         )
     return Trajectory(graph.nodes, frozen(times), frozen(result))
 

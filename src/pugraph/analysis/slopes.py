@@ -71,14 +71,14 @@ class Slopes:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        lost = f"{counted(self.lost, 'derivative')} cannot be resolved, and are given as unknown"
+        lost = f"rounding error hides {counted(self.lost, 'derivative')}, given here as unknown"
         return *self.remarks, *[lost] * bool(self.lost)
 
 
 def slopes_of(found: Outcome, name: Measure) -> Slopes:
     states = found.states
     if states is None or found.limits is None or found.errors is None:
-        raise UnresolvedError(f"the limits were not found: {'; '.join(found.notes)}")
+        raise UnresolvedError(f"the final states were not found: {'; '.join(found.notes)}")
     form, limits = Form(name, wiring_of(found.graph)), (np.nan_to_num(found.limits), found.errors)
     projector = found.settling.projector
     with np.errstate(all="ignore"):
@@ -103,7 +103,10 @@ def _cancelling(projector: Projector, form: Form, states: Floats, limits: Answer
     by_start = slopes, errors + 1e-12 * abs(slopes).max()
     nowhere = np.zeros(form.sizes.size, bool)
     raw = Derivatives((np.zeros(nowhere.size), np.zeros(nowhere.size)), nowhere, nowhere, by_start)
-    remark = "the weights cancel, and the limits jump when one of them moves"
+    remark = (
+        "no derivative with respect to a weight exists, because the weights cancel and the final "
+        "states jump when one of them moves"
+    )
     return _judged(raw, nowhere, form, states, (remark,))
 
 
@@ -118,7 +121,10 @@ def _is_sharp(slopes: Slopes) -> bool:
 
 def _missing(raw: Derivatives) -> tuple[str, ...]:
     reasons = (
-        (int(raw.kinked.sum()), "at a weight of 0, its absolute value has a corner"),
+        (
+            int(raw.kinked.sum()),
+            "the model uses the absolute value of the weight, which has a corner at 0",
+        ),
         (int(raw.joining.sum()), "any weight there would make one closed group follow another"),
     )
     return tuple(f"no derivative exists for {counted(n, 'edge')}: {why}" for n, why in reasons if n)

@@ -72,12 +72,12 @@ def rate(graph: GraphLike) -> float:
     """
     graph = as_graph(graph)
     require_consensus(graph)
-    return resolved("the rate", speeds.rate(system_of(graph), 0), system_of(graph).unit)
+    return resolved("the convergence rate", speeds.rate(system_of(graph), 0), system_of(graph).unit)
 
 
 def checked_rate(graph: Graph) -> float:
     """The rate of a converging graph, after some work to show that no mode was missed."""
-    return resolved("the rate", speeds.rate(system_of(graph)), system_of(graph).unit)
+    return resolved("the convergence rate", speeds.rate(system_of(graph)), system_of(graph).unit)
 
 
 def is_shown(graph: Graph, key: str) -> bool:
@@ -119,7 +119,7 @@ def max_step(graph: GraphLike, *, or_less: bool = False) -> float:
         >>> round(pg.max_step(pg.path_graph(2)), 9)
         1.0
     """
-    return _limit(as_graph(graph), "the largest step", speeds.step, or_less)
+    return _limit(as_graph(graph), "the largest step size", speeds.step, or_less)
 
 
 def _limit(graph: Graph, name: str, formula: speeds.Formula, or_less: bool) -> float:
@@ -129,7 +129,7 @@ def _limit(graph: Graph, name: str, formula: speeds.Formula, or_less: bool) -> f
     if found.low > 0 and not found.within(TOLERANCE):
         if or_less:
             return float(found.low / system.unit)
-        raise UnresolvedError(f"{name} was not found, but a safe bound on it was")
+        raise UnresolvedError(f"{name} was not found, so only a safe lower bound is known")
     return resolved(name, found, 1 / system.unit)
 
 

@@ -62,7 +62,10 @@ class Analysis(Tabular):
         }
         found = find_proof(self.graph, self.states, edges=self.edges, **options)
         if not found.proved:
-            self._note("some numbers lie outside the range of doubles, so their bounds are wide")
+            self._note(
+                "some numbers are too large or too small for floating point, so their bounds are "
+                "wide"
+            )
         return found
 
     @property
@@ -146,13 +149,14 @@ class Analysis(Tabular):
             rough = found.errors > TOLERANCE * abs(found.shares)
             if rough.any():
                 self._note(
-                    f"{rough.sum():,} small influences are known only to within "
-                    f"{found.errors[rough].max():.1e}; any below its own error is given as 0"
+                    f"the influence of {rough.sum():,} nodes is small, and is known only to "
+                    f"within {found.errors[rough].max():.1e}. An influence smaller than its own "
+                    "error is given as 0"
                 )
             if lost := found.underflowed.sum():
                 self._note(
-                    f"{lost:,} influences are too small for a float, but their logarithms are kept "
-                    "(log10_influence in JSON)"
+                    f"the influence of {lost:,} nodes is too small for a float, but its logarithm "
+                    "is kept (log10_influence in JSON)"
                 )
         return found
 
@@ -245,8 +249,9 @@ class Analysis(Tabular):
             return Margins()
         if self.edges is None and self.is_large:
             self._note(
-                "margins are left out on so large a graph. pugraph analyze gives some with "
-                "--edge SOURCE TARGET, or all with --all-margins and --workers N"
+                "gain margins are skipped on a network of this size. With pugraph analyze, use "
+                "--edge SOURCE TARGET for some of them, or --all-margins (and perhaps --workers "
+                "N) for all"
             )
             return Margins()
         found = margins(
@@ -257,7 +262,9 @@ class Analysis(Tabular):
             progress=self.progress,
         )
         if hidden := sum(not margin.resolved for margin in found):
-            self._note(f"rounding error hides a margin of {hidden:,} edges: it is given as unknown")
+            self._note(
+                f"rounding error hides a margin of {hidden:,} edges, so it is given as unknown"
+            )
         return found
 
     def to_dict(self) -> dict[str, Any]:

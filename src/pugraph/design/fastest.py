@@ -127,20 +127,23 @@ def _checked(graph: Graph, aim: str, accuracy: float) -> Aim:
     if aim not in AIMS:
         raise InputError(f"unknown aim {aim!r}: choose from {', '.join(AIMS)}")
     if not 0 < accuracy < 1:
-        raise InputError(f"the accuracy lies between 0 and 1, and is not {accuracy}")
+        raise InputError(f"the accuracy must lie between 0 and 1, not {accuracy}")
     if (lone := np.flatnonzero(graph.reverse_index < 0)).size:
         raise InputError(
-            f"the fastest weights need two-way links, and {counted(lone.size, 'edge')} such as "
-            f"{graph.edge_list().label(lone[0])} have no reverse: pass --undirected (with "
-            "--duplicates first, if directions differ in weight) to use each as a link"
+            "the fastest weights need two-way links, but there is no reverse for "
+            f"{counted(lone.size, 'edge')}, such as {graph.edge_list().label(lone[0])}. To use "
+            "each edge as a link, pass --undirected, and add --duplicates first if some "
+            "directions differ in weight"
         )
     if (pieces := system_of(graph).potential_groups.closed.size) > 1:
         raise InputError(
-            f"the network is in {pieces:,} pieces, which no weights can bring to agree: pass "
+            f"the network is in {pieces:,} pieces, and no weights can make them agree: pass "
             "--largest to keep the largest, or add links"
         )
     if aim == "rate" and not graph.weights.any():
-        raise InputError("the rate is sought at the given total weight, and that is 0")
+        raise InputError(
+            "the fastest rate is sought at the network's total weight, but that total is 0"
+        )
     return AIMS[AIMS.index(aim)]
 
 

@@ -82,7 +82,7 @@ def design_influence(graph: GraphLike, shares: States) -> Design:
     wanted = state_vector(graph, shares, "shares")
     if wanted.min() <= 0:
         raise InputError(
-            f"shares must be positive, and that of {graph.nodes[wanted.argmin()]!r} is not"
+            f"the shares must be positive, but that of {graph.nodes[wanted.argmin()]!r} is not"
         )
     wanted = wanted / wanted.max()
     wanted = wanted / wanted.sum()
@@ -92,8 +92,9 @@ def design_influence(graph: GraphLike, shares: States) -> Design:
         unheard = [graph.nodes[k] for k in np.flatnonzero(parts.labels != parts.root)]
         raise ImpossibleDesignError(
             reason
-            or f"no weights give influence to {some_names(unheard, len(unheard))}: "
-            "the leading group does not listen to them, even through others"
+            or f"no weights give influence to {some_names(unheard, len(unheard))}, because the "
+            "leading group (the sink component) does not listen to them, even through other "
+            "nodes"
         )
     mean = total_weight(graph) / graph.weights.size
     designs = [graph.with_weights(mean * weights) for weights in weights_for(graph, wanted)]

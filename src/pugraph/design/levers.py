@@ -194,7 +194,9 @@ def levers(
     if change is None or wanted is None:
         return found
     if math.isnan(found.measure):
-        raise UnresolvedError(f"the {found.name} cannot be resolved, so no change can be judged")
+        raise UnresolvedError(
+            f"the {found.name} is lost in rounding error, so no change can be judged"
+        )
     most = _candidates(first, change)
     count = count or (most if change == "susceptibilities" else min(COUNT, most))
     ends = None if change == "links" else (wanted.low, wanted.high)
@@ -211,8 +213,8 @@ def settling_models(found: Outcome) -> list[str]:
 def no_limit_reason(found: Outcome) -> str:
     names = ", ".join(settling_models(found))
     return (
-        f"the states do not settle under the {found.model} model, because of {found.reason} "
-        f"They do under {names}: choose one with --model"
+        f"the states do not settle under the {found.model} model, because of {found.reason} They "
+        f"do settle under {names}: choose one of these with --model"
     )
 
 
@@ -230,14 +232,14 @@ def _goal(
     if change not in SEARCHES:
         raise InputError(f"unknown change {change!r}: choose from {', '.join(SEARCHES)}")
     if goal not in ("min", "max"):
-        raise InputError("a change needs its goal: --goal min or --goal max")
+        raise InputError("a search needs a goal: pass --goal min or --goal max")
     if count is not None and not (isinstance(count, Integral) and count >= 1):
-        raise InputError(f"the count is a whole number from 1 up, not {count!r}")
+        raise InputError(f"the count must be a whole number of at least 1, not {count!r}")
     pliable, states = change == "susceptibilities", found.outcome.states
     if pliable and not all_models()[found.outcome.model].takes_susceptibility:
-        raise InputError("susceptibilities need --model friedkin-johnsen")
+        raise InputError("changing susceptibilities needs --model friedkin-johnsen")
     if change == "links" and ends is not None:
-        raise InputError("a new link has weight 1, so it takes no range")
+        raise InputError("a new link always has weight 1, so a range does not apply")
     if count is not None and count > (most := _candidates(found.outcome, change)):
         things = "links are missing" if change == "links" else "nodes are not held"
         raise InputError(f"the count is {count:,}, but only {most:,} {things}")
@@ -247,9 +249,9 @@ def _goal(
         "range's ends",
     )
     if given.shape != (2,) or not np.isfinite(given).all() or given[0] > given[1]:
-        raise InputError("the range is two finite numbers, the lower first")
+        raise InputError("the range must be two finite numbers, with the lower one first")
     if pliable and not 0 <= given[0] <= given[1] <= 1:
-        raise InputError("the range of susceptibilities lies within 0 to 1")
+        raise InputError("the range of susceptibilities must lie within 0 to 1")
     return Goal(found.name, 1 if goal == "max" else -1, *given.tolist())
 
 
@@ -277,6 +279,7 @@ def _search(
     sure = course.method == "greedy" and not course.notes and not first.notes
     method = "optimal" if sure and linear else course.method
     note = [
-        f"step {k + 1} leads away from the goal: none that was left led nearer" for k in worse[:1]
+        f"step {k + 1} leads away from the goal, because no remaining change led towards it"
+        for k in worse[:1]
     ]
     return replace(course, method=method, notes=(*course.notes, *note))

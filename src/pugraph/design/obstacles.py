@@ -29,7 +29,10 @@ def check_structure(problem: Problem) -> None:
             "consensus needs a positive sum of weights, which the options forbid"
         )
     if total < problem.min_margin:
-        raise ImpossibleDesignError("no margin can exceed the sum of all weights, which is bounded")
+        raise ImpossibleDesignError(
+            "no gain margin can exceed the sum of all weights, and the bounds keep that sum "
+            "below the wanted margin"
+        )
 
 
 def check_possible(problem: Problem) -> None:
@@ -38,7 +41,8 @@ def check_possible(problem: Problem) -> None:
     if problem.lower.min() >= 0 and not positive_may_suffice(problem):
         low, high = problem.positive_range
         raise ImpossibleDesignError(
-            f"the options allow no negative weight, and only values from {low:.6g} to {high:.6g}"
+            f"the options allow no negative weight, so only values from {low:.6g} to {high:.6g} "
+            "can be reached"
         )
 
 

@@ -59,14 +59,18 @@ def repair(graph: GraphLike, rate: float | None = None) -> Design:
     system = system_of(graph)
     if system.potential_groups.closed.sum() > 1:
         reason = verdict(graph.with_weights(np.ones(graph.weights.size))).reason
-        raise ImpossibleDesignError(f"{reason} Or repair the largest group alone (--largest).")
+        raise ImpossibleDesignError(
+            f"{reason} You can also repair just the largest strongly connected component "
+            "(--largest)."
+        )
     sizes = abs(graph.weights)
     if system.groups.closed.sum() > 1:  # only then do edges of weight 0 get any
         sizes = np.where(sizes > 0, sizes, sizes.mean() or 1.0)
     wanted = rate or rate_or_zero(graph.with_weights(sizes)) / 10
     if not wanted:
         raise DesignNotFoundError(
-            "the rate of this graph cannot be computed, so no repair is checked"
+            "the convergence rate of this network cannot be computed, so a repair could not be "
+            "checked"
         )
 
     passed: dict[bytes, Graph] = {}  # which remember their verdicts, for the review

@@ -14,6 +14,7 @@ from pugraph.display import Displayable, plain_data
 from pugraph.errors import DesignNotFoundError, LimitError, UnresolvedError
 from pugraph.graph import Graph, Node
 from pugraph.limits import MARGIN_NODES
+from pugraph.nodes import counted
 
 QUICK_NODES = 1_000
 """A sparse design reports its weakest margin up to this size, past which that would take longer."""
@@ -93,10 +94,10 @@ def review(
     analysis, notes, weakest = analyze(designed, states, margins_up_to=margins_up_to), [], None
     if not analysis.converges:
         raise DesignNotFoundError(
-            f"the weights that were found fail the verdict: {analysis.reason}"
+            f"the weights that were found reach no consensus: {analysis.reason}"
         )
     if analysis.is_large:
-        notes.append("the weakest margin is left out on so large a graph")
+        notes.append("the smallest gain margin is skipped on a network of this size")
     else:
         try:
             weakest = analysis.margins.weakest
@@ -104,7 +105,10 @@ def review(
             notes.append(str(error))
     rate = analysis.rate
     if rate is not None and not is_shown(designed, "rate"):
-        notes.append("the rate is not confirmed: iteration could have missed a slower mode")
+        notes.append(
+            "the convergence rate is not confirmed, because an iterative search could have "
+            "missed a slower mode"
+        )
     return Design(analysis, rate, weakest, (*notes, *analysis.notes), original)
 
 
@@ -117,5 +121,8 @@ def with_search_notes(design: Design, original: Graph) -> Design:
             f"to meet the options, the total weight is {after / before:.3g} times the input's"
         )
     if silenced := int(((designed.weights == 0) & (original.weights != 0)).sum()):
-        notes.append(f"weights set to 0, so that a node with the wanted value leads: {silenced}")
+        notes.append(
+            f"{counted(silenced, 'edge')} got the weight 0, so that a node with the wanted value "
+            "leads"
+        )
     return replace(design, notes=(*notes, *design.notes))

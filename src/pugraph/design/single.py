@@ -53,7 +53,7 @@ def only_weights(problem: Problem) -> Floats | None:
         reach = ""
         with suppress(NoConsensusError, UnresolvedError):
             low, high = edge_effect(graph, problem.states, *graph.edge_at(k)).value_range
-            reach = f". Inside its margins the edge gives values from {low:.6g} to {high:.6g}"
+            reach = f". Between its margins, the edge gives values from {low:.6g} to {high:.6g}"
         raise ImpossibleDesignError(f"{only}, and with it there is no consensus{reach}")
     return weights
 

@@ -63,9 +63,11 @@ def design_value(
     if not math.isfinite(value):
         raise InputError("the wanted value must be finite")
     if not (low <= high and low < math.inf and high > -math.inf):
-        raise InputError("the least weight must be a number no greater than the greatest")
+        raise InputError(
+            "the minimum weight must be a number, and no greater than the maximum weight"
+        )
     if not 0 <= (min_margin or 0) < math.inf:
-        raise InputError("the least margin must be finite, and not negative")
+        raise InputError("the minimum margin must be finite, and not negative")
     edges = None if edges is None else tuple(edges)
     free = edge_positions(graph, edges)
     settings = {
@@ -111,7 +113,7 @@ def _fastest(problem: Problem, unit: float) -> Iterator[Floats]:
 def _nearest(problem: Problem, unit: float) -> Iterator[Floats]:
     """From the input's own weights; if that leads nowhere, back towards them from any design."""
     if problem.min_margin:
-        require_dense(len(problem.graph), "a design with a least margin")
+        require_dense(len(problem.graph), "a design with a minimum margin")
     if (weights := least.least_change(problem, problem.clip(problem.graph.weights))) is not None:
         yield weights
     for start in _fastest(problem, unit) if len(problem.graph) <= LOCAL_NODES else ():
@@ -183,6 +185,6 @@ def _choose(problem: Problem, found: list[_Candidate], unit: float) -> Floats:
                 return grown
     best = f"{found[0].margin * unit:.6g}" if found[0].margin else "lost in rounding error"
     raise DesignNotFoundError(
-        f"the search reached the value, but the best weakest margin it found was {best}; "
-        "a design with a larger one may exist"
+        "the search reached the value, but the smallest gain margin of its best design was "
+        f"{best}. A design with a larger margin may exist"
     )

@@ -44,6 +44,6 @@ def dynamics_of(graph: Graph, model: str, susceptibility: Susceptibility = None)
         raise InputError(f"unknown model {model!r}: choose from {', '.join(all_models())}")
     if susceptibility is not None and not all_models()[model].takes_susceptibility:
         takers = " or ".join(name for name, m in all_models().items() if m.takes_susceptibility)
-        raise InputError(f"the {model} model has no susceptibility; {takers} has")
+        raise InputError(f"the {model} model has no susceptibility: only {takers} takes one")
     memory.require_for_graph(f"the {model} model", len(graph), graph.weights.size, 100, 20)
     return all_models()[model].dynamics(graph, susceptibility)

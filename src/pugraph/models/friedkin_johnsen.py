@@ -17,12 +17,12 @@ def _dynamics(graph: Graph, susceptibility: Susceptibility) -> Dynamics:
     heard = edges.row_sums(abs(graph.weights))
     sums = heard + abs(graph.self_weights)
     if not np.isfinite(sums).all():
-        raise InputError("a node's weights add up past the range of floating point")
+        raise InputError("the sum of a node's weights is too large for floating point")
     pliable, anchor = _shares(graph, susceptibility, heard, sums)
     if (bad := (pliable < 0) | (anchor < 0)).any():
         raise InputError(
-            f"a susceptibility lies from 0 to 1, and that of {graph.nodes[np.argmax(bad)]!r} is "
-            f"{pliable[np.argmax(bad)]:g}"
+            "a susceptibility must lie between 0 and 1, but that of "
+            f"{graph.nodes[np.argmax(bad)]!r} is {pliable[np.argmax(bad)]:g}"
         )
     factors = pliable / np.where(sums > 0, sums, 1)
     scaled = edges.reweighted(graph.weights * factors[graph.sources])
@@ -37,7 +37,9 @@ def _shares(
         if susceptibility in (None, "degree"):
             return sums / (1 + sums), 1 / (1 + sums)
         if susceptibility != "self":
-            raise InputError("the susceptibility is a number, one for each node, self or degree")
+            raise InputError(
+                "the susceptibility must be a number, a value for each node, 'self' or 'degree'"
+            )
         own = np.where(sums > 0, graph.self_weights, 1)  # an empty row keeps its state
         sums = np.where(sums > 0, sums, 1)
         return (heard + (abs(own) - own)) / sums, own / sums

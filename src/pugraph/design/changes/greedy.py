@@ -103,7 +103,9 @@ def greedy(search: Search, first: Outcome, count: int, progress: Progress | None
             chosen = _choose(search, now, notes)
             if chosen is None:
                 why = "no other change that was tried lets the states settle"
-                notes[f"stopped after {len(steps):,} of {count:,} steps, as {why}"] = None
+                notes[
+                    f"the search stopped after {len(steps):,} of {count:,} steps, because {why}"
+                ] = None
                 break
             steps.append(search.take(now, *chosen))
         now = chosen[1]
@@ -139,7 +141,8 @@ def _choose(search: Search, now: Outcome, notes: dict[str, None]) -> tuple[Move,
         if doubted == patience:
             if search.dense:
                 notes[
-                    f"rounding blurred the ranking, so a step is the best of {patience} solved"
+                    "rounding error blurred the ranking, so a step is the best of only "
+                    f"{patience} candidates"
                 ] = None
             break
     return None if best is None else best[1:]

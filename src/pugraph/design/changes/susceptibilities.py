@@ -34,7 +34,9 @@ def best_susceptibilities(first: Outcome, goal: Goal, progress: Progress | None)
     values = np.where(free_nodes(first), values, current)
     after = with_susceptibilities(first, values)
     if math.isnan(measured(after, goal.measure)):
-        raise DesignNotFoundError("no susceptibilities in this range were found that give a limit")
+        raise DesignNotFoundError(
+            "the search found no susceptibilities in this range with which the states settle"
+        )
     steps, notes = _as_steps(first, goal, current, values, progress)
     return Course(steps, after, "optimal" if optimal else "local", notes)
 
@@ -114,5 +116,8 @@ def _as_steps(
             progress(done, ends.size)
     names = (graph.nodes[k] for k in order.tolist())
     steps = tuple(map(NodeStep, names, values[order].tolist(), measures.tolist()))
-    note = f"the measure was solved for after {solves:,} of the steps, and is unknown between them"
+    note = (
+        f"the measure was computed after only {solves:,} of the steps, and is unknown after the "
+        "others"
+    )
     return steps, (note,) * (solves < order.size)

@@ -35,7 +35,10 @@ class System:
             weights.min(initial=1) < SMALLEST_WEIGHT
             and edges.weights[abs(weights) < SMALLEST_WEIGHT].any()
         ):
-            raise LimitError("the largest weight is over 1e300 times the smallest; round that to 0")
+            raise LimitError(
+                "the largest weight is more than 1e300 times the smallest non-zero one. The "
+                "analysis works if the smallest weights are set to 0"
+            )
         self.wiring = edges.reweighted(weights)
         self.size = edges.size
         self.memo = Memo()

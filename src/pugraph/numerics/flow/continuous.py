@@ -70,7 +70,9 @@ def flow(dynamics: Dynamics, start: Floats, until: float, samples: int) -> Float
     if error > AIM and edges.size <= limits.EXACT_NODES:
         return _in_balls(dynamics, start, until, samples)
     if error > limits.TOLERANCE and np.isfinite(rows).all():
-        raise UnresolvedError("rounding error would spoil so long a run on this graph: end sooner")
+        raise UnresolvedError(
+            "rounding error would spoil such a long run on this network: choose an earlier end time"
+        )
     return rows
 
 
@@ -82,7 +84,9 @@ class _Run:
         self.block, self.gap = SparseBlock(dynamics.edges, dynamics.ground), until / self.count
         self.norm = float((abs(self.block.diagonal) + self.block.heard).max())
         if not math.isfinite(self.norm * until):
-            raise LimitError("the end time is too large for these weights: end sooner")
+            raise LimitError(
+                "the end time is too large for these weights: choose an earlier end time"
+            )
         self.is_endless = EPS * self.norm * until > 1e-4
         """Whether rounding may do more than a small change to a slow mode."""
         self.products = 4 * self.norm * until + 30 * samples
@@ -102,7 +106,11 @@ class _Run:
         matrix = generator(edges, ground)
         if plan.wants_propagator(self.products, self.halvings):
             return _repeated(self._propagator(matrix, shaken).dot, start, self.count)
-        check_work(self.products, matrix, "end sooner, or ask outcome for the final states")
+        check_work(
+            self.products,
+            matrix,
+            "choose an earlier end time, or use outcome to get the final states",
+        )
         return _repeated(partial(expm_multiply, -self.gap * matrix), start, self.count)
 
     @cached_property
@@ -143,7 +151,9 @@ def _in_balls(dynamics: Dynamics, start: Floats, until: float, samples: int) -> 
         if len(rows) == samples:
             return np.array(rows)
         bits *= 4
-    raise UnresolvedError("rounding error would spoil so long a run on this graph: end sooner")
+    raise UnresolvedError(
+        "rounding error would spoil such a long run on this network: choose an earlier end time"
+    )
 
 
 def _ball_rows(step: arb_mat, start: Floats, samples: int) -> Iterator[Floats]:

@@ -27,7 +27,7 @@ def stepped(
 ) -> tuple[Floats, Iterator[Floats]]:
     """The times and rows of ``x <- x - step (M x - drive)``. A last, shorter step lands on
     `until`."""
-    check_work(until / step, matrix, "take longer steps, or end sooner")
+    check_work(until / step, matrix, "take longer steps, or choose an earlier end time")
     count = max(1, math.ceil(until / step * (1 - 1e-12)))  # rounding must not add a step
     kept = np.unique(np.linspace(0, count, samples).round().astype(int))
     quick = _quick(matrix)
@@ -48,7 +48,7 @@ def delayed(matrix: Sparse, start: Floats, times: Floats, delay: float) -> Itera
     If ``x = sum c_k t^k`` on one interval of unit length, the next starts at ``sum c_k`` and has
     the further coefficients ``-delay M c_k / (k + 1)``. One far below rounding is dropped.
     """
-    check_work(times[-1] / delay, matrix, "take a longer delay, or end sooner")
+    check_work(times[-1] / delay, matrix, "use a longer delay, or choose an earlier end time")
     quick = -delay * _quick(matrix)
     coefficients, interval = start[:, None], -1
     for time in times[1:] / delay:

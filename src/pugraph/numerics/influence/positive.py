@@ -55,8 +55,9 @@ def solve_positive(block: SparseBlock) -> Solution:
         rough += [] if found is None or found[2] > limits.TOLERANCE else [found]
     if not rough:
         raise UnresolvedError(
-            "the influence cannot be resolved: the shares span too many orders of magnitude, or "
-            "the graph both fills in under elimination and defeats iteration"
+            "the influence cannot be resolved. Either the shares span too many orders of "
+            "magnitude, or the network is too large to factorise and the iterative solver does "
+            "not converge on it"
         )
     return min(rough, key=lambda found: found[2])
 

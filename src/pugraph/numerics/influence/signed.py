@@ -61,7 +61,7 @@ def by_projection(edges: Wiring) -> tuple[Floats, Floats]:
     incidence = (listens - sparse.csr_array((np.ones(count), (edges.targets, columns)), shape))[1:]
     lengths = np.sqrt(edges.row_sums(edges.weights**2))
     if not lengths.all():
-        raise UnresolvedError("the weights are too unequal for the projection method")
+        raise UnresolvedError("the weights differ too much in size for the projection method")
     basis_v = sparse.diags_array(edges.weights / lengths[edges.sources]) @ listens.T
     gram = linalg.cholesky((incidence @ incidence.T).toarray(), lower=True)
     outside_u = linalg.solve_triangular(gram, (incidence @ basis_v).toarray(), lower=True)

@@ -28,8 +28,9 @@ class ExactProjector:
         labels = range(parts.closed.size)
         if system.size > MOST_NODES or not all(is_affordable(parts, k) for k in labels):
             raise LimitError(
-                "the weights cancel, and whether the states then settle needs exact arithmetic, "
-                f"for which this graph is too large (the limit is {MOST_NODES} nodes)"
+                "the weights cancel, so only exact arithmetic can tell whether the states "
+                f"settle, and this network is too large for that (the limit is {MOST_NODES} "
+                "nodes). Simulation and the other models still work"
             )
         spectra = (exact_spectrum(exact_block(system, parts, k)) for k in labels)
         self.swings = any(not value.real > 0 for found in spectra for value in found.values)

@@ -33,9 +33,9 @@ def check_size(system: System, edges: Ints) -> None:
     """Refuse at once if the responses of `edges` are past a limit."""
     if system.tree is not None and system.size > limits.TREE_MARGIN_NODES and edges.size > FEW:
         raise LimitError(
-            f"the margins of many edges are limited to trees of {limits.TREE_MARGIN_NODES:,} "
-            f"nodes, and this one has {system.size:,}. The rest of the analysis still works "
-            "(analyze --no-margins)"
+            f"on a tree of more than {limits.TREE_MARGIN_NODES:,} nodes, the margins of at most "
+            f"{FEW} edges can be computed, and this tree has {system.size:,} nodes. The rest of "
+            "the analysis still works (analyze --no-margins)"
         )
 
 

@@ -58,7 +58,9 @@ def guaranteed_radius(box: Box, radius: float) -> float:
         frequency = _covered(box, radius, frequency, tuning)
         if frequency > box.norm * (1 + radius):  # no eigenvalue in the box is that large
             return radius
-    raise UnresolvedError("no bound on the joint margin could be shown for all frequencies")
+    raise UnresolvedError(
+        "no lower bound on the joint margin could be certified for all frequencies"
+    )
 
 
 def _parts(box: Box, radius: float, tuning: Floats) -> tuple[Floats, Floats, Array, Array]:

@@ -82,6 +82,8 @@ def _group_bounds(block: Block, box: Box, most: float, floor: float) -> tuple[fl
             high = floor
         radius = min(high, most)
         if not math.isfinite(radius):
-            raise UnresolvedError("the search found no weights that fail")
+            raise UnresolvedError(
+                "the search for the joint margin found no weights that break consensus"
+            )
         low = guaranteed_radius(box, radius) * (1 - blur) if radius > floor else 0
         return max(floor, low), high, direction

@@ -28,7 +28,7 @@ def first_failure(stable: Floats, slope: Floats, most: float = math.inf) -> floa
         t += step
         if t >= most or step <= 1e-11 * t:
             return min(t, most)
-    raise UnresolvedError("the search along the negative weights did not settle")
+    raise UnresolvedError("the search for the negative scale did not converge")
 
 
 def _safe_step(matrix: Floats, slope: Floats) -> float:

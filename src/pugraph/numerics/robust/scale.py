@@ -98,7 +98,7 @@ def _least(system: System, label: int, t: float) -> tuple[float, float]:
     trial = System(edges.reweighted(np.where(edges.weights < 0, t, 1) * edges.weights))
     mode = left_end(trial, int(trial.groups.labels[members[0]])).glance()
     if mode is None:
-        raise UnresolvedError("the sparse eigenvalue iteration did not settle")
+        raise UnresolvedError("the iterative search for an eigenvalue did not converge")
     negative = edges.where((edges.weights < 0) & (system.groups.labels[edges.sources] == label))
     slopes = mode.slopes(locate(members, negative.sources), locate(members, negative.targets))
     return mode.value.real * trial.unit, float(slopes.real @ negative.weights)
@@ -119,7 +119,7 @@ def _root(least: Callable[[float], tuple[float, float]], high: float) -> float:
         if 0 < value <= 1e-8 * t * -slope:
             return t - value / slope
         low, high = (t, high) if value > 0 else (low, t)
-    raise UnresolvedError("the search along the negative weights did not settle")
+    raise UnresolvedError("the search for the negative scale did not converge")
 
 
 def _local_failure(system: System, label: int, most: float) -> float:

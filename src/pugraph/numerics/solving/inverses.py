@@ -25,7 +25,10 @@ class RouteFailed(UnresolvedError):
     """One route gave no answer. Another still may."""
 
     def __init__(self) -> None:
-        super().__init__("neither a factorisation nor an iteration settles on this graph")
+        super().__init__(
+            "neither a factorisation nor an iterative solver gives an accurate solution on this "
+            "network"
+        )
 
 
 class Inverse:

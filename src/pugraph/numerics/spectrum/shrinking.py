@@ -43,7 +43,10 @@ def gap(projector: GroupProjector, undirected: bool) -> Interval:
     if perron or undirected:
         return _of_ends(structure, perron)
     if not fits_dense(largest):
-        raise UnresolvedError("the factor was not found: too many modes fade about as slowly")
+        raise UnresolvedError(
+            "the convergence factor was not found, because too many modes fade at nearly the "
+            "same speed"
+        )
     return _of_all(structure)
 
 
