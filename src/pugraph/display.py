@@ -56,11 +56,33 @@ class Tabular(Displayable):
     __slots__ = ()
 
     def node_table(self) -> Any:
-        """A DataFrame with a row for each node: ``node``, its attributes, and each answer."""
+        """Return a DataFrame with one row for each node.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Its columns are ``node``, the nodes' own attributes, and each answer.
+
+        Raises
+        ------
+        ImportError
+            If pandas is not installed.
+        """
         return _frame(node_columns(self))
 
     def edge_table(self) -> Any:
-        """One with a row for each edge: ``source``, ``target``, ``weight``, and each answer."""
+        """Return a DataFrame with one row for each edge.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Its columns are ``source``, ``target``, ``weight``, and each answer.
+
+        Raises
+        ------
+        ImportError
+            If pandas is not installed.
+        """
         return _frame(edge_columns(self))
 
 

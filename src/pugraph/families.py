@@ -9,38 +9,64 @@ from pugraph.graph import Graph
 
 
 def path_graph(n: int, forward: ArrayLike = 1.0, backward: ArrayLike = 1.0) -> Graph:
-    """Node k listens to k + 1 with weight `forward`, and k + 1 to k with `backward`.
+    """Build a path whose two directions may have different weights.
 
-    Args:
-        n: The number of nodes.
-        forward: One weight for all links, or one for each.
-        backward: The same for the other direction.
+    Parameters
+    ----------
+    n : int
+        The number of nodes.
+    forward : float or array_like, default 1.0
+        The weight with which node k listens to node k + 1. Give one number for all links, or one
+        for each link.
+    backward : float or array_like, default 1.0
+        The weight with which node k + 1 listens to node k, in the same form.
 
-    Returns:
+    Returns
+    -------
+    Graph
         The path on the nodes 1 to `n`.
 
-    Example:
-        >>> list(pg.path_graph(3, [1, 2], 5).edges())
-        [(1, 2, 1.0), (2, 3, 2.0), (2, 1, 5.0), (3, 2, 5.0)]
+    Raises
+    ------
+    InputError
+        If `n` is below 2, or the weights are not finite or not one for each link.
+
+    Examples
+    --------
+    >>> list(pg.path_graph(3, [1, 2], 5).edges())
+    [(1, 2, 1.0), (2, 3, 2.0), (2, 1, 5.0), (3, 2, 5.0)]
     """
     first = np.arange(n - 1)
     return _linked(n, first, first + 1, forward, backward)
 
 
 def cycle_graph(n: int, forward: ArrayLike = 1.0, backward: ArrayLike = 1.0) -> Graph:
-    """A path with one more link, on which n listens to 1 with the last `forward` weight.
+    """Build a cycle whose two directions may have different weights.
 
-    Args:
-        n: The number of nodes.
-        forward: One weight for all links, or one for each.
-        backward: The same for the other direction.
+    Parameters
+    ----------
+    n : int
+        The number of nodes.
+    forward : float or array_like, default 1.0
+        The weight with which each node listens to the next, and node `n` to node 1. Give one
+        number for all links, or one for each link.
+    backward : float or array_like, default 1.0
+        The weight of the opposite direction, in the same form.
 
-    Returns:
+    Returns
+    -------
+    Graph
         The cycle on the nodes 1 to `n`.
 
-    Example:
-        >>> pg.cycle_graph(3, [1, 2, 3]).weight(3, 1)
-        3.0
+    Raises
+    ------
+    InputError
+        If `n` is below 3, or the weights are not finite or not one for each link.
+
+    Examples
+    --------
+    >>> pg.cycle_graph(3, [1, 2, 3]).weight(3, 1)
+    3.0
     """
     if n < 3:
         raise InputError("a cycle needs at least three nodes")
@@ -49,19 +75,32 @@ def cycle_graph(n: int, forward: ArrayLike = 1.0, backward: ArrayLike = 1.0) -> 
 
 
 def star_graph(n: int, outward: ArrayLike = 1.0, inward: ArrayLike = 1.0) -> Graph:
-    """The hub, node 1, listens to each leaf with `outward`; each leaf to the hub with `inward`.
+    """Build a star whose two directions may have different weights.
 
-    Args:
-        n: The number of nodes.
-        outward: One weight for all links, or one for each.
-        inward: The same for the other direction.
+    Parameters
+    ----------
+    n : int
+        The number of nodes, including the hub.
+    outward : float or array_like, default 1.0
+        The weight with which the hub listens to each leaf. Give one number for all links, or one
+        for each link.
+    inward : float or array_like, default 1.0
+        The weight with which each leaf listens to the hub, in the same form.
 
-    Returns:
-        The star on the nodes 1 to `n`.
+    Returns
+    -------
+    Graph
+        The star on the nodes 1 to `n`, with node 1 as its hub.
 
-    Example:
-        >>> pg.star_graph(3, inward=[4, 5]).weight(3, 1)
-        5.0
+    Raises
+    ------
+    InputError
+        If `n` is below 2, or the weights are not finite or not one for each link.
+
+    Examples
+    --------
+    >>> pg.star_graph(3, inward=[4, 5]).weight(3, 1)
+    5.0
     """
     leaves = np.arange(1, n)
     return _linked(n, np.zeros_like(leaves), leaves, outward, inward)

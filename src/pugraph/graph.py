@@ -36,37 +36,57 @@ __all__ = ["Edge", "Graph", "GraphLike", "Node", "as_graph"]
 
 
 class Graph(Displayable):
-    """A weighted digraph in which each source listens to its target. Weights may be negative.
+    """A weighted directed graph in which each source listens to its target.
 
-    Edge ``k`` runs from ``nodes[sources[k]]`` to ``nodes[targets[k]]``. An edge of weight zero
-    carries nothing, but has margins and can be given a weight by a design. A loop is no edge: it
-    becomes the node's entry in `self_weights`, which cancels in ``L``. Two graphs are equal when
-    they have the same nodes, weighted edges and self-weights, in any order.
+    Weights may be negative. An edge of weight 0 has no effect on the states, but it has gain
+    margins, and a design may give it a weight. A loop is not an edge: it becomes the node's entry
+    in `self_weights`, which cancels in the Laplacian.
 
-    Args:
-        nodes: Hashable values, each once.
-        sources: For each edge, the position in `nodes` of the listener.
-        targets: For each edge, the position of the node that it listens to.
-        weights: A finite number for each edge.
+    A graph cannot be changed. Two graphs are equal if they have the same nodes, weighted edges and
+    self-weights, in any order. This constructor is the fastest way to build a large graph. For a
+    small one, `from_edges` is easier.
 
-    Example:
-        >>> graph = pg.Graph("ab", [0, 1, 1], [1, 0, 1], [2, -0.5, 3])
-        >>> list(graph.edges()), graph.self_weights.tolist()
-        ([('a', 'b', 2.0), ('b', 'a', -0.5)], [0.0, 3.0])
+    Parameters
+    ----------
+    nodes : iterable
+        The nodes, which may be any distinct hashable values.
+    sources : array_like of int
+        For each edge, the position in `nodes` of the node that listens.
+    targets : array_like of int
+        For each edge, the position of the node that it listens to.
+    weights : array_like of float
+        A finite weight for each edge.
+
+    Raises
+    ------
+    InputError
+        If there are fewer than two nodes, a node or an edge is repeated, a position is out of
+        range, or a weight is not finite.
+
+    Examples
+    --------
+    >>> graph = pg.Graph("ab", [0, 1, 1], [1, 0, 1], [2, -0.5, 3])
+    >>> list(graph.edges()), graph.self_weights.tolist()
+    ([('a', 'b', 2.0), ('b', 'a', -0.5)], [0.0, 3.0])
     """
 
     nodes: tuple[Node, ...]
-    """For a file that only numbers over a million nodes, a sequence that acts like the tuple."""
+    """The nodes in order. If a file merely numbers over a million nodes, this is a sequence that
+    acts like a tuple."""
     sources: Ints
+    """For each edge, the position in `nodes` of the node that listens."""
     targets: Ints
+    """For each edge, the position in `nodes` of the node that is listened to."""
     weights: Floats
+    """The weight of each edge."""
     self_weights: Floats
+    """The weight that each node gives to itself, which is 0 if it has no loop."""
     reading: Reading | None
     """How this graph, or the one that it was made from, was read from its file or object."""
     attributes: Mapping[str, tuple[Any, ...]]
-    """The nodes' own attributes, such as a label: for each, a value or None for every node."""
+    """The nodes' attributes by name. Each has one value, or None, for every node."""
     memo: Memo
-    """All work done on this graph: its indexes, groups, factorisations, verdict and influence."""
+    """The cache of work done on this graph, such as its components and factorisations."""
 
     def __init__(
         self, nodes: Iterable[Node], sources: ArrayLike, targets: ArrayLike, weights: ArrayLike
@@ -111,7 +131,25 @@ class Graph(Displayable):
         return self
 
     def described(self, reading: Reading | None, attributes: Mapping[str, Sequence[Any]]) -> Graph:
-        """For readers: the same edges, with this account and these attributes of the nodes."""
+        """Return a copy with another account of its reading and other node attributes.
+
+        Parameters
+        ----------
+        reading : Reading or None
+            How the graph was read.
+        attributes : mapping
+            For each attribute's name, one value for every node.
+
+        Returns
+        -------
+        Graph
+            The copy, which has the same edges.
+
+        Raises
+        ------
+        InputError
+            If an attribute has the wrong number of values.
+        """
         if any(len(values) != len(self) for values in attributes.values()):
             raise InputError(f"an attribute needs {len(self)} values, one for each node")
         graph = object.__new__(Graph)._fill(self.edge_list(), self.self_weights)
@@ -143,7 +181,23 @@ class Graph(Displayable):
 
     @classmethod
     def from_edge_list(cls, edges: EdgeList) -> Graph:
-        """For readers: a graph that takes over the arrays of `edges`."""
+        """Build a graph that takes over the arrays of an edge list, without copying them.
+
+        Parameters
+        ----------
+        edges : EdgeList
+            The arrays, in the form that `edge_list` returns.
+
+        Returns
+        -------
+        Graph
+            The graph.
+
+        Raises
+        ------
+        InputError
+            In the same cases as the constructor.
+        """
         return object.__new__(cls)._adopt(edges)
 
     @classmethod
@@ -156,22 +210,37 @@ class Graph(Displayable):
         duplicates: Duplicates | None = None,
         options: ReadOptions | None = None,
     ) -> Graph:
-        """Build from edges on which the source listens.
+        """Build a graph from a list or table of edges, in which each source listens.
 
-        Args:
-            edges: Rows ``(source, target[, weight])``, mappings with those keys, a DataFrame with
-                those columns, or ``{(source, target): weight}``. A missing weight is 1.
-            nodes: Fixes the order of the nodes that it lists, and may add isolated ones.
-            undirected: Whether each edge also gets its reverse.
-            duplicates: How repeated edges merge: sum, mean, first or last. Else they are an error.
-            options: Which columns or attributes mean what, as for a file.
+        Parameters
+        ----------
+        edges : iterable, mapping or DataFrame
+            Rows ``(source, target)`` or ``(source, target, weight)``, mappings with those keys, a
+            DataFrame with those columns, or a mapping ``{(source, target): weight}``. An edge
+            without a weight has weight 1.
+        nodes : iterable, optional
+            Nodes to put first, in this order. They may include isolated nodes.
+        undirected : bool, default False
+            Whether each edge also gets a reverse edge of the same weight.
+        duplicates : {"sum", "mean", "first", "last"}, optional
+            How to merge repeated edges. By default they are an error.
+        options : ReadOptions, optional
+            Which columns mean what, as for a file.
 
-        Returns:
+        Returns
+        -------
+        Graph
             The graph.
 
-        Example:
-            >>> pg.Graph.from_edges([("a", "b", 1), ("a", "b", 2)], duplicates="sum").weights
-            array([3.])
+        Raises
+        ------
+        InputError
+            If a row is malformed, an edge is repeated, or the meaning of a column is ambiguous.
+
+        Examples
+        --------
+        >>> pg.Graph.from_edges([("a", "b", 1), ("a", "b", 2)], duplicates="sum").weights
+        array([3.])
         """
         source = Context(options or ReadOptions())
         found = objects.listed_edges(source, edges, nodes)
@@ -181,19 +250,32 @@ class Graph(Displayable):
     def from_adjacency(
         cls, matrix: Any, *, nodes: Iterable[Node] | None = None, options: ReadOptions | None = None
     ) -> Graph:
-        """Build from a matrix in which the row listens to the column.
+        """Build a graph from an adjacency matrix, in which the row listens to the column.
 
-        Args:
-            matrix: Dense, sparse, masked or a DataFrame. An entry that is 0 or masked is no edge.
-            nodes: The names. By default they are a DataFrame's labels, or else 0 to n - 1.
-            options: Its `matrix`, `block` and `recode` count, as for a file.
+        Parameters
+        ----------
+        matrix : array_like, sparse matrix or DataFrame
+            A square matrix. An entry that is 0 or masked is not an edge.
+        nodes : iterable, optional
+            The names of the nodes. The default is a DataFrame's labels, or else 0 to n - 1.
+        options : ReadOptions, optional
+            Its fields `~ReadOptions.matrix`, `~ReadOptions.block` and `~ReadOptions.recode` apply,
+            as for a file.
 
-        Returns:
-            The graph, with the diagonal as its self-weights.
+        Returns
+        -------
+        Graph
+            The graph, with the diagonal of the matrix as its self-weights.
 
-        Example:
-            >>> list(pg.Graph.from_adjacency([[0, 2], [0, 0]], nodes="ab").edges())
-            [('a', 'b', 2.0)]
+        Raises
+        ------
+        InputError
+            If the matrix is not square, or an entry is not a finite real number.
+
+        Examples
+        --------
+        >>> list(pg.Graph.from_adjacency([[0, 2], [0, 0]], nodes="ab").edges())
+        [('a', 'b', 2.0)]
         """
         source = Context(options or ReadOptions())
         return cls._from_records(source, objects.matrix_edges(source, matrix, nodes), False, None)
@@ -207,30 +289,49 @@ class Graph(Displayable):
         duplicates: Duplicates | None = None,
         options: ReadOptions | None = None,
     ) -> Graph:
-        """Build from NetworkX, where ``u -> v`` means that u listens to v.
+        """Build a graph from NetworkX or igraph, where ``u -> v`` means that u listens to v.
 
-        Args:
-            graph: Any kind of NetworkX or igraph graph. An undirected edge becomes two.
-            weight: The attribute that holds the weights, a function of ``(u, v, attributes)``,
-                or None for weights of 1. An edge without the attribute has weight 1.
-            duplicates: How a multigraph's parallel edges merge, as in `from_edges`.
-            options: Which attributes mean what, as for a file. Where a file would be refused with
-                a question, a graph gets a warning.
+        Parameters
+        ----------
+        graph : NetworkX or igraph graph
+            A graph of any class. An undirected edge becomes two directed edges.
+        weight : str, callable or None, default "weight"
+            The edge attribute that holds the weights, a function of ``(u, v, attributes)``, or
+            None for weights of 1. An edge without the attribute has weight 1.
+        duplicates : {"sum", "mean", "first", "last"}, optional
+            How to merge the parallel edges of a multigraph. By default they are an error.
+        options : ReadOptions, optional
+            Which attributes mean what, as for a file. Where a file would be refused as ambiguous,
+            a graph gets an `InputWarning` instead.
 
-        Returns:
+        Returns
+        -------
+        Graph
             The graph.
 
-        Example:
-            >>> import networkx
-            >>> pg.Graph.from_networkx(networkx.path_graph(2), weight=lambda u, v, _: 3).weights
-            array([3., 3.])
+        Raises
+        ------
+        InputError
+            If a weight is not a finite number, or an edge is repeated.
+
+        Examples
+        --------
+        >>> import networkx
+        >>> pg.Graph.from_networkx(networkx.path_graph(2), weight=lambda u, v, _: 3).weights
+        array([3., 3.])
         """
         source = Context(options or ReadOptions(), lenient=True)
         found = objects.networkx_edges(source, graph, weight)
         return cls._from_records(source, found, False, duplicates)
 
     def to_networkx(self) -> Any:
-        """A NetworkX ``DiGraph`` in which ``u -> v`` means that u listens to v, with the loops."""
+        """Convert the graph to NetworkX, where ``u -> v`` means that u listens to v.
+
+        Returns
+        -------
+        networkx.DiGraph
+            A graph with the same weights and node attributes. Self-weights become loops.
+        """
         import networkx
 
         graph = networkx.DiGraph()
@@ -242,7 +343,18 @@ class Graph(Displayable):
         return graph
 
     def edge_list(self, loops: bool = False) -> EdgeList:
-        """The edges as arrays; with `loops`, followed by the self-weights that are not 0."""
+        """Return the edges as arrays.
+
+        Parameters
+        ----------
+        loops : bool, default False
+            Whether to append a loop for each self-weight that is not 0.
+
+        Returns
+        -------
+        EdgeList
+            An object with the attributes `nodes`, `sources`, `targets` and `weights`.
+        """
         own = np.flatnonzero(self.self_weights) if loops else self.sources[:0]
         if not own.size:
             return EdgeList(self.nodes, self.sources, self.targets, self.weights)
@@ -250,17 +362,45 @@ class Graph(Displayable):
         return EdgeList(self.nodes, np.r_[self.sources, own], np.r_[self.targets, own], weights)
 
     def adjacency(self, loops: bool = True) -> Sparse:
-        """The sparse matrix ``A``: the row listens to the column. `loops` keeps the diagonal."""
+        """Return the adjacency matrix :math:`A`, in which the row listens to the column.
+
+        Parameters
+        ----------
+        loops : bool, default True
+            Whether to put the self-weights on the diagonal.
+
+        Returns
+        -------
+        scipy.sparse.csr_array
+            The matrix, with rows and columns in the order of `nodes`.
+        """
         edges = self.edge_list(loops)
         return sparse.csr_array((edges.weights, (edges.sources, edges.targets)), (len(self),) * 2)
 
     def laplacian(self) -> Sparse:
-        """The sparse matrix ``L = D - A``, with signed out-degrees in ``D``."""
+        """Return the Laplacian :math:`L = D - A`, where :math:`D` holds the signed out-degrees.
+
+        Returns
+        -------
+        scipy.sparse.csr_array
+            The matrix, in the order of `nodes`. Each of its rows sums to zero.
+        """
         adjacency = self.adjacency(loops=False)
         return sparse.csr_array(sparse.diags_array(adjacency.sum(axis=1)) - adjacency)
 
     def edges(self, loops: bool = False) -> Iterator[tuple[Node, Node, float]]:
-        """Every ``(source, target, weight)`` in the order given; with `loops`, then those."""
+        """Iterate over the edges in the order in which they were given.
+
+        Parameters
+        ----------
+        loops : bool, default False
+            Whether to end with a loop for each self-weight that is not 0.
+
+        Returns
+        -------
+        iterator of tuple
+            ``(source, target, weight)`` for each edge.
+        """
         edges, nodes = self.edge_list(loops), self.nodes
         columns = edges.sources, edges.targets, edges.weights
         batches = (
@@ -270,7 +410,23 @@ class Graph(Displayable):
         return ((nodes[i], nodes[j], w) for i, j, w in chain.from_iterable(batches))
 
     def edge_at(self, position: int) -> Edge:
-        """The ``(source, target)`` of the edge at `position`."""
+        """Return the two ends of the edge at a position.
+
+        Parameters
+        ----------
+        position : int
+            An index into `weights`.
+
+        Returns
+        -------
+        tuple
+            The pair ``(source, target)``.
+
+        Raises
+        ------
+        IndexError
+            If there is no such position.
+        """
         return self.nodes[self.sources[position]], self.nodes[self.targets[position]]
 
     @property
@@ -286,7 +442,11 @@ class Graph(Displayable):
 
     @property
     def positions(self) -> Floats | None:
-        """A row for each node, if all have the attributes x and y, or pos, and not all the same."""
+        """The coordinates of the nodes, with one row for each node, or None.
+
+        They come from the attributes ``x`` and ``y``, ``longitude`` and ``latitude``, or ``pos``.
+        Every node must have them, and they must not all be the same.
+        """
         return positions_in(self.attributes, len(self))
 
     @remembered
@@ -302,14 +462,48 @@ class Graph(Displayable):
         return sparse.csr_array((numbers, (self.sources, self.targets)), (len(self.nodes),) * 2)
 
     def index(self, node: Node) -> int:
-        """The position of `node` in `nodes`."""
+        """Return the position of a node.
+
+        Parameters
+        ----------
+        node : hashable
+            A node of the graph.
+
+        Returns
+        -------
+        int
+            Its index into `nodes`.
+
+        Raises
+        ------
+        InputError
+            If the node is not in the graph.
+        """
         try:
             return self._node_table()[node]
         except (KeyError, TypeError):
             raise InputError(f"unknown node {node!r}: it is not in the graph") from None
 
     def edge_index(self, source: Node, target: Node) -> int:
-        """The position of the edge on which `source` listens to `target`."""
+        """Return the position of an edge.
+
+        Parameters
+        ----------
+        source : hashable
+            The node that listens.
+        target : hashable
+            The node that it listens to.
+
+        Returns
+        -------
+        int
+            Its index into `weights`.
+
+        Raises
+        ------
+        InputError
+            If there is no such edge.
+        """
         i, j, table = self.index(source), self.index(target), self._edge_table()
         if i == j:
             raise InputError(
@@ -322,7 +516,25 @@ class Graph(Displayable):
         return int(table[i, j]) - 1
 
     def weight(self, source: Node, target: Node) -> float:
-        """How strongly `source` listens to `target`, or to itself."""
+        """Return the weight with which one node listens to another.
+
+        Parameters
+        ----------
+        source : hashable
+            The node that listens.
+        target : hashable
+            The node that it listens to. If this is `source` again, the self-weight is returned.
+
+        Returns
+        -------
+        float
+            The weight.
+
+        Raises
+        ------
+        InputError
+            If there is no such edge.
+        """
         if self.index(source) == self.index(target):
             return float(self.self_weights[self.index(source)])
         return float(self.weights[self.edge_index(source, target)])
@@ -337,23 +549,33 @@ class Graph(Displayable):
 
     @property
     def is_pseudo_undirected(self) -> bool:
-        """Whether every edge has a reverse edge, of whatever weight."""
+        """Whether every edge has a reverse edge, whatever the two weights are."""
         heard, hearing = (np.bincount(e, minlength=len(self)) for e in (self.sources, self.targets))
         return bool((heard == hearing).all() and (self.reverse_index >= 0).all())
 
     def with_weights(self, weights: ArrayLike | Mapping[Any, float]) -> Graph:
-        """A copy with other weights, which remembers none of this graph's work.
+        """Return a copy with other weights.
 
-        Args:
-            weights: One for each edge, or ``{(source, target): weight}`` for some. A Series
-                that is indexed by such pairs counts as a mapping.
+        Parameters
+        ----------
+        weights : array_like or mapping
+            One weight for each edge, or a mapping ``{(source, target): weight}`` for some of the
+            edges. A Series that is indexed by such pairs counts as a mapping.
 
-        Returns:
+        Returns
+        -------
+        Graph
             The copy.
 
-        Example:
-            >>> pg.path_graph(2).with_weights({(2, 1): -0.5}).weights
-            array([ 1. , -0.5])
+        Raises
+        ------
+        InputError
+            If an edge is unknown, a weight is not finite, or the number of weights is wrong.
+
+        Examples
+        --------
+        >>> pg.path_graph(2).with_weights({(2, 1): -0.5}).weights
+        array([ 1. , -0.5])
         """
         own = self.self_weights
         given: Any = weights
@@ -378,34 +600,90 @@ class Graph(Displayable):
         return self._derived(edges, own)
 
     def with_rows_scaled(self, factors: Floats) -> Graph:
-        """A copy in which each node's weights, its own included, are times its factor."""
+        """Return a copy in which each row of the adjacency matrix is multiplied by a factor.
+
+        Parameters
+        ----------
+        factors : ndarray
+            One factor for each node. It also applies to the node's self-weight.
+
+        Returns
+        -------
+        Graph
+            The copy.
+
+        Raises
+        ------
+        InputError
+            If a new weight is not finite.
+        """
         weights = self.weights * factors[self.sources] + 0.0
         edges = EdgeList(self.nodes, self.sources, self.targets, weights)
         _check_weights(edges)
         return self._derived(edges, self.self_weights * factors + 0.0)
 
     def reversed(self) -> Graph:
-        """A copy with every arrow turned round."""
+        """Return a copy with every arrow turned round.
+
+        Returns
+        -------
+        Graph
+            The copy. Use it if the arrows of your data mean "influences".
+        """
         turned = EdgeList(self.nodes, self.targets, self.sources, self.weights)
         return self._derived(turned, self.self_weights)
 
     def mirrored(self) -> Graph:
-        """A copy in which every edge has a reverse edge of the same weight."""
+        """Return a copy in which every edge has a reverse edge of the same weight.
+
+        Returns
+        -------
+        Graph
+            The undirected copy.
+
+        Raises
+        ------
+        InputError
+            If an edge already has a reverse edge of another weight.
+        """
         return self._derived(merged(self.edge_list(), True, None)[0], self.self_weights)
 
     def without_zeros(self) -> Graph:
-        """A copy without the edges of weight 0. All nodes stay."""
+        """Return a copy without the edges of weight 0.
+
+        Returns
+        -------
+        Graph
+            The copy, which keeps all nodes.
+        """
         return self._derived(self.edge_list().where(self.weights != 0), self.self_weights)
 
     def largest_group(self) -> Graph:
-        """The largest group in which all reach each other by edges that carry weight.
+        """Return the largest strongly connected component.
 
-        Of equally large groups, it is the one with the earliest node.
+        Edges of weight 0 do not connect nodes. If several components are equally large, the one
+        with the earliest node is chosen.
+
+        Returns
+        -------
+        Graph
+            The component, with the edges inside it.
+
+        Raises
+        ------
+        InputError
+            If every component is a single node.
         """
         return self._derived(*reshaping.largest_group(self.edge_list(), self.self_weights))
 
     def normalized(self) -> Graph:
-        """A copy in which each node's absolute weights, its own included, sum to 1 or to 0."""
+        """Return a copy in which each node's absolute weights sum to 1.
+
+        Returns
+        -------
+        Graph
+            The copy. Self-weights count in the sums, and a node without any weight stays as it is.
+        """
         return self._derived(*reshaping.normalized(self.edge_list(), self.self_weights))
 
     def __len__(self) -> int:

@@ -44,22 +44,35 @@ def state_vector(graph: Graph, states: States, what: str = "states") -> Floats:
 def attribute_states(
     graph: GraphLike, name: str, default: float | None = None
 ) -> dict[Node, float]:
-    """The states that the nodes carry as an attribute, in their file or in NetworkX.
+    """Take the starting states from an attribute of the nodes.
 
-    Args:
-        graph: The network.
-        name: A key of its `attributes`.
-        default: The value of each node that lacks the attribute.
+    Parameters
+    ----------
+    graph : Graph or graph-like
+        The network.
+    name : str
+        The name of the attribute, which is a key of `Graph.attributes`.
+    default : float, optional
+        The state of each node that lacks the attribute.
 
-    Returns:
-        Each node's value.
+    Returns
+    -------
+    dict
+        The state of each node.
 
-    Example:
-        >>> import networkx
-        >>> pair = networkx.path_graph(2)
-        >>> pair.nodes[0]["view"] = 0.5
-        >>> pg.attribute_states(pair, "view", default=0)
-        {0: 0.5, 1: 0.0}
+    Raises
+    ------
+    InputError
+        If there is no such attribute, a value is not a number, or a node lacks a value and there
+        is no default.
+
+    Examples
+    --------
+    >>> import networkx
+    >>> pair = networkx.path_graph(2)
+    >>> pair.nodes[0]["view"] = 0.5
+    >>> pg.attribute_states(pair, "view", default=0)
+    {0: 0.5, 1: 0.0}
     """
     graph = as_graph(graph)
     values: list[Any] = [default if value is None else value for value in attribute(graph, name)]
