@@ -34,6 +34,11 @@ def test_the_network_shows_both_weights_and_marks_the_negative_one():
     assert "\N{MINUS SIGN}0.5" in [text.get_text() for text in ax.texts]
 
 
+def test_a_network_too_large_to_draw_is_refused_with_what_still_works():
+    with pytest.raises(pg.LimitError, match=r"write_report still draws .* write_graph saves"):
+        drawn(plot.network, pg.path_graph(2001))
+
+
 def test_influence():
     assert [bar.get_width() for bar in drawn(plot.influence, GRAPH).patches] == approx(
         [-1, -1, -1, 2, 2]

@@ -99,27 +99,52 @@ def read_graph(
     largest: bool = False,
     normalize: bool = False,
 ) -> Graph:
-    """Read a network. What was merged or dropped goes to the logger ``pugraph``, as INFO.
+    r"""Read a network from a file.
 
-    Args:
-        path: A file in any supported format, packed or not.
-        options: How to read a file that is ambiguous.
-        format: A key of `FORMATS`. By default the content decides.
-        undirected: True gives each edge a reverse of the same weight. False says that one-way
-            edges are meant, which silences the warning for a file in which none has a reverse.
-        arrows: ``"influences"`` is for files in which the target listens to the source.
-        duplicates: How repeated edges merge: sum, mean, first or last. Else they are an error.
-        drop_zeros: Whether edges of weight 0 are absent ties.
-        largest: Whether to keep the largest strongly connected group alone.
-        normalize: Whether to divide each node's weights by the sum of their absolute values.
+    Whatever is merged or dropped is reported to the logger ``pugraph``, at the level INFO. If the
+    file may have been misread, an `InputWarning` is issued.
 
-    Returns:
-        The graph. Node names are text, and each source listens to its target.
+    Parameters
+    ----------
+    path : str or path-like
+        A file in any of the :ref:`supported formats <formats:networks>`, which may be compressed.
+    options : ReadOptions, optional
+        How to read a file that is ambiguous.
+    format : str, optional
+        The name of the format. By default it is recognised from the content.
+    undirected : bool, optional
+        If True, each edge gets a reverse edge of the same weight. False confirms that one-way
+        edges are meant, and silences the warning that no edge has a reverse.
+    arrows : {"listens", "influences"}, default "listens"
+        What an arrow in the file means: the source listens to the target, or it influences the
+        target.
+    duplicates : {"sum", "mean", "first", "last"}, optional
+        How to merge repeated edges. By default they are an error.
+    drop_zeros : bool, default False
+        Whether to drop the edges of weight 0.
+    largest : bool, default False
+        Whether to keep only the largest strongly connected component.
+    normalize : bool, default False
+        Whether to divide each node's weights by the sum of their absolute values.
 
-    Example:
-        >>> _ = pathlib.Path("ties.txt").write_text("a b 1\\na b 2\\nb a 5\\nc a 1\\n")
-        >>> list(pg.read_graph("ties.txt", duplicates="sum", largest=True).edges())
-        [('a', 'b', 3.0), ('b', 'a', 5.0)]
+    Returns
+    -------
+    Graph
+        The network. The names of its nodes are text, and each source listens to its target.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, is malformed, or is ambiguous. The error names the file, the
+        line and the cause.
+    LimitError
+        If the file is too large.
+
+    Examples
+    --------
+    >>> _ = pathlib.Path("ties.txt").write_text("a b 1\na b 2\nb a 5\nc a 1\n")
+    >>> list(pg.read_graph("ties.txt", duplicates="sum", largest=True).edges())
+    [('a', 'b', 3.0), ('b', 'a', 5.0)]
     """
     if format not in (None, *FORMATS) or arrows not in get_args(Arrows):
         raise InputError(

@@ -20,26 +20,40 @@ _CODE = re.compile(
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    """How to read a file. None means: work it out from the file, or refuse if it is ambiguous.
+    r"""The options that say how to read an ambiguous file or object.
 
-    Example:
-        >>> _ = pathlib.Path("ties.csv").write_text("who;whom;trust\\na;b;1,5\\nb;a;2\\n")
-        >>> pg.read_graph("ties.csv", pg.ReadOptions(columns="who,whom,trust")).weights
-        array([1.5, 2. ])
+    Pass the fields below as keyword arguments. Each matches the flag of the same name on the
+    command line. If a field is None, pugraph works it out from the file, or refuses the file if
+    that is ambiguous.
+
+    Raises
+    ------
+    InputError
+        If an option has a value that it cannot take.
+
+    Examples
+    --------
+    >>> _ = pathlib.Path("ties.csv").write_text("who;whom;trust\na;b;1,5\nb;a;2\n")
+    >>> pg.read_graph("ties.csv", pg.ReadOptions(columns="who,whom,trust")).weights
+    array([1.5, 2. ])
     """
 
     encoding: str | None = None
+    """The text encoding, such as ``"cp1250"``."""
     delimiter: str | None = None
-    """One character, or tab, semicolon, comma, pipe or space (any run of blanks)."""
+    """The character between columns, or one of the words tab, semicolon, comma, pipe and space.
+    The last means any run of blanks."""
     decimal: str | None = None
-    """point or comma."""
+    """The decimal mark, which is ``"point"`` or ``"comma"``."""
     columns: str | Sequence[str | int] | None = None
-    """The columns to use, by name or by number from 1, such as ``"who,whom,trust"``.
-    A fourth holds the signs of the weights."""
+    """The columns for source, target and weight, by name or by number from 1, such as
+    ``"who,whom,trust"`` or a list. A fourth column holds the signs of the weights."""
     header: bool | None = None
+    """Whether the table starts with a header."""
     comments: bool | None = None
     """Whether lines that start with # or % are comments."""
     sheet: str | None = None
+    """The sheet to read in a workbook."""
     member: str | None = None
     """The file to read in an archive that holds several."""
     layer: str | None = None
@@ -47,17 +61,20 @@ class ReadOptions:
     negative_layer: str | None = None
     """A second relation, which is subtracted from `layer`."""
     names: str | None = None
-    """The node attribute that holds the names; ``"id"``; or ``"numbers"`` if 1.0 is the node 1."""
+    """The node attribute that holds the names. Use ``"id"`` for the ids, or ``"numbers"`` to treat
+    names such as 1.0 and 1 as the same node."""
     recode: str | Sequence[str] | Mapping[Any, float | str] | None = None
-    """What a text or code means as a weight or sign: ``"ally=1,rival=-1,NA=skip"``, or a dict."""
+    """The weight or sign that each word or code stands for, as a dict or as text such as
+    ``"ally=1,rival=-1,NA=skip"``."""
     where: str | Sequence[str] | Mapping[Any, Any] | None = None
-    """The rows to keep: ``"year=1990"``, a list of such, or ``{"year": [1990, 1991]}``."""
+    """The rows to keep, as text such as ``"year=1990"``, a list of such texts, or a dict such as
+    ``{"year": [1990, 1991]}``."""
     matrix: str | None = None
-    """What a matrix holds: adjacency or laplacian."""
+    """The kind of matrix, which is ``"adjacency"`` or ``"laplacian"``."""
     block: int | None = None
-    """Read only so many of a matrix's first rows and columns."""
+    """The number of leading rows and columns to read from a matrix."""
     flag_prefix: str = "--"
-    """How messages spell the flags for these options."""
+    """The prefix with which messages spell the flags for these options."""
 
     def __post_init__(self) -> None:
         _ = self.codes, self.conditions
@@ -78,13 +95,13 @@ class ReadOptions:
 
     @property
     def chosen(self) -> list[str]:
-        """The words of `columns`."""
+        """The entries of `columns` as a list of texts."""
         words = self.columns.split(",") if isinstance(self.columns, str) else self.columns
         return [str(word).strip() for word in words or ()] if self.columns else []
 
     @cached_property
     def codes(self) -> dict[str, float]:
-        """`recode` as a number for each text. To skip is NaN."""
+        """The number for each text in `recode`, with ``nan`` for those to skip."""
         pairs: list[tuple[str, Any]] = []
         if isinstance(self.recode, Mapping):
             pairs = [(str(key), value) for key, value in self.recode.items()]
@@ -107,7 +124,7 @@ class ReadOptions:
 
     @cached_property
     def conditions(self) -> dict[str, list[str]]:
-        """`where` as the values that each column may have."""
+        """The values that `where` allows in each column."""
         wanted: dict[str, list[str]] = {}
         for key, given in self.where.items() if isinstance(self.where, Mapping) else ():
             several = isinstance(given, list | tuple | set)
@@ -122,16 +139,42 @@ class ReadOptions:
 
     @property
     def separator(self) -> str | None:
+        """The character that `delimiter` stands for."""
         return self.delimiter and {**DELIMITERS, "\\t": "\t"}.get(self.delimiter, self.delimiter)
 
     @property
     def decimal_mark(self) -> str | None:
+        """The character that `decimal` stands for."""
         return self.decimal and DECIMALS.get(self.decimal, self.decimal)
 
     def flag(self, name: str) -> str:
+        """Spell an option as a flag, for a message.
+
+        Parameters
+        ----------
+        name : str
+            The name of the option.
+
+        Returns
+        -------
+        str
+            The name with `flag_prefix` in front.
+        """
         return self.flag_prefix + name
 
     def either_flag(self, name: str) -> str:
+        """Spell an option and its negation as flags, for a message.
+
+        Parameters
+        ----------
+        name : str
+            The name of the option.
+
+        Returns
+        -------
+        str
+            Text such as ``--header or --no-header``.
+        """
         return f"{self.flag(name)} or {self.flag('no-' + name)}"
 
 

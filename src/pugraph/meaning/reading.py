@@ -13,25 +13,30 @@ from pugraph.meaning.records import Records
 
 @dataclass(frozen=True)
 class Reading:
-    """How a network was read. Whatever its edges carried is the weight, the sign, or `unused`.
+    r"""An account of how a network was read, found in `Graph.reading`.
 
-    Example:
-        >>> _ = pathlib.Path("ties.csv").write_text("from,to,weight,id\\na,b,2,e1\\nb,a,1,e2\\n")
-        >>> pg.read_graph("ties.csv").reading
-        Reading(format='edges', directed=True, weight='weight', sign=None, unused=('id',))
+    Every column or attribute of the edges gave the weights, gave the signs, or is listed as
+    unused.
+
+    Examples
+    --------
+    >>> _ = pathlib.Path("ties.csv").write_text("from,to,weight,id\na,b,2,e1\nb,a,1,e2\n")
+    >>> pg.read_graph("ties.csv").reading
+    Reading(format='edges', directed=True, weight='weight', sign=None, unused=('id',))
     """
 
     format: str
+    """The name of the file's format."""
     directed: bool
-    """False if each link stands for both directions, or a matrix is symmetric."""
+    """False if each edge stood for both directions, or the matrix was symmetric."""
     weight: str | None = None
-    """The column or attribute that gave the weights; None if each is 1."""
+    """The column or attribute that gave the weights, or None if every weight is 1."""
     sign: str | None = None
-    """The one that gave them their signs."""
+    """The column or attribute that gave the signs, if there was one."""
     unused: tuple[str, ...] = ()
     """The columns or edge attributes that played no part."""
     settings: Mapping[str, Any] = field(default_factory=dict, repr=False, compare=False)
-    """Each option for reading by its name, including those left at their defaults."""
+    """The options that were used for reading, including those left at their defaults."""
 
 
 def account(found: Records, format: str, directed: bool, settings: Mapping[str, Any]) -> Reading:

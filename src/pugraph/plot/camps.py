@@ -15,20 +15,27 @@ EACH = 22
 
 
 def frustration(found: Frustration, *, ax: Axes | None = None) -> Axes:
-    """The camps face each other. Frustrated ties are bold: foes within a camp, and friends across.
+    """Draw the two camps of a signed network, facing each other.
 
-    Of a large camp, the nodes with the largest shares of the frustration are drawn.
+    Frustrated edges are bold. They join foes within a camp, or friends across the camps. Of a
+    large camp, only the nodes with the largest shares of the frustration are drawn.
 
-    Args:
-        found: As `pugraph.frustration` gives it.
-        ax: Where to draw.
+    Parameters
+    ----------
+    found : Frustration
+        The result of `pugraph.frustration`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. The default is a new figure.
 
-    Returns:
-        The axes.
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes with the drawing.
 
-    Example:
-        >>> len(plot.frustration(pg.frustration(pg.cycle_graph(3, -1, -1))).texts)
-        5
+    Examples
+    --------
+    >>> len(plot.frustration(pg.frustration(pg.cycle_graph(3, -1, -1))).texts)
+    5
     """
     graph, ax = found.graph, axes(ax)
     busy = np.bincount(np.r_[graph.sources, graph.targets], minlength=len(graph))

@@ -18,20 +18,37 @@ from pugraph.states import States, state_vector
 
 
 def nyquist(graph: GraphLike, source: Node, target: Node, *, ax: Axes | None = None) -> Axes:
-    """``G(jw)`` with its phase crossovers, for one edge.
+    """Draw the Nyquist plot of an edge's transfer function, with its phase crossovers.
 
-    Args:
-        graph: The network.
-        source: The node that listens.
-        target: The node that it listens to.
-        ax: Where to draw.
+    Parameters
+    ----------
+    graph : Graph or graph-like
+        A network that reaches consensus.
+    source : hashable
+        The node that listens.
+    target : hashable
+        The node that it listens to.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. The default is a new figure.
 
-    Returns:
-        The axes.
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes with the drawing.
 
-    Example:
-        >>> plot.nyquist(pg.path_graph(4), 3, 4).get_xlabel()
-        'Re G'
+    Raises
+    ------
+    InputError
+        If the graph is invalid, or has no such edge.
+    NoConsensusError
+        If the network does not reach consensus.
+    UnresolvedError
+        If rounding error could have spoiled the answer.
+
+    Examples
+    --------
+    >>> plot.nyquist(pg.path_graph(4), 3, 4).get_xlabel()
+    'Re G'
     """
     graph = as_graph(graph)
     function = transfer_function(graph, source, target)
@@ -62,21 +79,39 @@ def nyquist(graph: GraphLike, source: Node, target: Node, *, ax: Axes | None = N
 def value_against_weight(
     graph: GraphLike, states: States, source: Node, target: Node, *, ax: Axes | None = None
 ) -> Axes:
-    """The consensus value as one weight moves between its margins.
+    """Draw the consensus value as one weight moves between its gain margins.
 
-    Args:
-        graph: The network.
-        states: The starting states.
-        source: The node that listens.
-        target: The node that it listens to.
-        ax: Where to draw.
+    Parameters
+    ----------
+    graph : Graph or graph-like
+        A network that reaches consensus.
+    states : mapping or sequence of float
+        The starting states, by node or in the order of the nodes.
+    source : hashable
+        The node that listens.
+    target : hashable
+        The node that it listens to.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. The default is a new figure.
 
-    Returns:
-        The axes.
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes with the drawing.
 
-    Example:
-        >>> plot.value_against_weight(pg.path_graph(2), [0, 1], 1, 2).get_ylabel()
-        'consensus value'
+    Raises
+    ------
+    InputError
+        If the graph or the states are invalid, or there is no such edge.
+    NoConsensusError
+        If the network does not reach consensus.
+    UnresolvedError
+        If rounding error could have spoiled the answer.
+
+    Examples
+    --------
+    >>> plot.value_against_weight(pg.path_graph(2), [0, 1], 1, 2).get_ylabel()
+    'consensus value'
     """
     graph = as_graph(graph)
     vector = state_vector(graph, states)
@@ -116,20 +151,37 @@ def path_margins(
     backward: float = 1.0,
     ax: Axes | None = None,
 ) -> Axes:
-    """The margin down of a path's first, middle and last forward edge, against its length.
+    """Draw the downward gain margins of three edges of a path against its length.
 
-    Args:
-        lengths: The numbers of nodes.
-        forward: As for `path_graph`.
-        backward: As for `path_graph`.
-        ax: Where to draw.
+    The edges are the first, the middle and the last in the forward direction.
 
-    Returns:
-        The axes.
+    Parameters
+    ----------
+    lengths : iterable of int, default 2 to 30
+        The numbers of nodes.
+    forward : float, default 1.0
+        The weight with which each node listens to the next.
+    backward : float, default 1.0
+        The weight with which each node listens to the previous one.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. The default is a new figure.
 
-    Example:
-        >>> len(plot.path_margins([3, 4, 5]).lines)
-        3
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes with the drawing.
+
+    Raises
+    ------
+    InputError
+        If a length is below 2.
+    NoConsensusError
+        If one of the paths does not reach consensus.
+
+    Examples
+    --------
+    >>> len(plot.path_margins([3, 4, 5]).lines)
+    3
     """
     sizes = list(lengths)
     table = []

@@ -22,18 +22,36 @@ BARS, NAMED_LINES, MOST_LINES = 35, 10, 1_000
 
 
 def influence(shares: Influence | GraphLike, *, ax: Axes | None = None) -> Axes:
-    """A bar for each node of a small graph; for a large one, the sizes by rank on a log scale.
+    """Draw the influence of each node.
 
-    Args:
-        shares: An influence, or a network that reaches consensus.
-        ax: Where to draw.
+    Up to 35 nodes, each gets a bar. For a larger graph, the sizes are drawn by rank on a
+    logarithmic scale.
 
-    Returns:
-        The axes.
+    Parameters
+    ----------
+    shares : Influence or graph-like
+        The result of `pugraph.influence`, or a network that reaches consensus.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. The default is a new figure.
 
-    Example:
-        >>> plot.influence(pg.path_graph(3, 1, 2)).get_xlabel()
-        'share of influence'
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes with the drawing.
+
+    Raises
+    ------
+    InputError
+        If the graph is invalid.
+    NoConsensusError
+        If the network does not reach consensus.
+    UnresolvedError
+        If rounding error could have spoiled the answer.
+
+    Examples
+    --------
+    >>> plot.influence(pg.path_graph(3, 1, 2)).get_xlabel()
+    'share of influence'
     """
     shares = shares if isinstance(shares, Influence) else influence_of(shares)
     ax = axes(ax)
@@ -64,19 +82,30 @@ def influence(shares: Influence | GraphLike, *, ax: Axes | None = None) -> Axes:
 
 
 def start_against_limit(found: Outcome, *, ax: Axes | None = None) -> Axes:
-    """Each node's limit against its starting state, with names for those that move most.
+    """Draw each node's final state against its starting state, and name those that move most.
 
-    Args:
-        found: An outcome with states, of a model that settles.
-        ax: Where to draw.
+    Parameters
+    ----------
+    found : Outcome
+        The result of `pugraph.outcome`, with starting states.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. The default is a new figure.
 
-    Returns:
-        The axes.
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes with the drawing.
 
-    Example:
-        >>> found = pg.outcome(pg.path_graph(3), [0, 1, 5], model="friedkin-johnsen")
-        >>> plot.start_against_limit(found).get_ylabel()
-        'limit'
+    Raises
+    ------
+    NoLimitError
+        If the states do not settle, or the outcome has no starting states.
+
+    Examples
+    --------
+    >>> found = pg.outcome(pg.path_graph(3), [0, 1, 5], model="friedkin-johnsen")
+    >>> plot.start_against_limit(found).get_ylabel()
+    'limit'
     """
     states, limits = found.states, found.limits
     if states is None or limits is None:
@@ -105,19 +134,31 @@ def start_against_limit(found: Outcome, *, ax: Axes | None = None) -> Axes:
 def trajectories(
     trajectory: Trajectory, graph: GraphLike | None = None, *, ax: Axes | None = None
 ) -> Axes:
-    """The states over time, on their initial range.
+    """Draw the states against time, with the range of the starting states shaded.
 
-    Args:
-        trajectory: As `simulate` gives it.
-        graph: The network, if the consensus value is to be marked.
-        ax: Where to draw.
+    Parameters
+    ----------
+    trajectory : Trajectory
+        The result of `pugraph.simulate`.
+    graph : Graph or graph-like, optional
+        The network. If it is given, its consensus value is marked.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. The default is a new figure.
 
-    Returns:
-        The axes.
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes with the drawing.
 
-    Example:
-        >>> plot.trajectories(pg.simulate(pg.path_graph(2), [0, 1], 3)).get_xlabel()
-        'time'
+    Raises
+    ------
+    InputError
+        If the graph is invalid.
+
+    Examples
+    --------
+    >>> plot.trajectories(pg.simulate(pg.path_graph(2), [0, 1], 3)).get_xlabel()
+    'time'
     """
     ax = axes(ax)
     times, states = trajectory.times, trajectory.states
@@ -146,18 +187,32 @@ def trajectories(
 
 
 def spectrum(graph: GraphLike, *, ax: Axes | None = None) -> Axes:
-    """The eigenvalues of ``L`` inside its Gershgorin discs. Growing modes are red.
+    """Draw the eigenvalues of the Laplacian inside its Gershgorin discs, with growing modes in
+    red.
 
-    Args:
-        graph: The network.
-        ax: Where to draw.
+    Parameters
+    ----------
+    graph : Graph or graph-like
+        The network.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. The default is a new figure.
 
-    Returns:
-        The axes.
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes with the drawing.
 
-    Example:
-        >>> plot.spectrum(pg.cycle_graph(5, 1, 0)).get_xlabel()
-        'real part'
+    Raises
+    ------
+    InputError
+        If the graph is invalid.
+    LimitError
+        If a strongly connected component has more than 4,000 nodes.
+
+    Examples
+    --------
+    >>> plot.spectrum(pg.cycle_graph(5, 1, 0)).get_xlabel()
+    'real part'
     """
     graph = as_graph(graph)
     found = spectrum_of(graph)

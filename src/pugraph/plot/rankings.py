@@ -14,18 +14,26 @@ BARS = 12
 
 
 def sensitivities(found: Sensitivities, *, ax: Axes | None = None) -> Axes:
-    """How far the value moves when a weight grows by 1%, for the edges that matter most.
+    """Draw how far the consensus value moves when a weight grows by 1%.
 
-    Args:
-        found: As `pugraph.sensitivities` gives them.
-        ax: Where to draw.
+    Only the edges that matter most are shown.
 
-    Returns:
-        The axes.
+    Parameters
+    ----------
+    found : Sensitivities
+        The result of `pugraph.sensitivities`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. The default is a new figure.
 
-    Example:
-        >>> len(plot.sensitivities(pg.sensitivities(pg.path_graph(3), [0, 1, 5])).patches)
-        4
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes with the drawing.
+
+    Examples
+    --------
+    >>> len(plot.sensitivities(pg.sensitivities(pg.path_graph(3), [0, 1, 5])).patches)
+    4
     """
     first = found.ranking[:BARS]
     moves = (found.elasticities[first] / 100).tolist()
@@ -35,18 +43,29 @@ def sensitivities(found: Sensitivities, *, ax: Axes | None = None) -> Axes:
 
 
 def culprits(graph: GraphLike, *, ax: Axes | None = None) -> Axes:
-    """The negative edges that feed the fastest growth most.
+    """Draw the negative edges that add most to the growth rate, as bars.
 
-    Args:
-        graph: The network.
-        ax: Where to draw.
+    Parameters
+    ----------
+    graph : Graph or graph-like
+        The network.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. The default is a new figure.
 
-    Returns:
-        The axes.
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes with the drawing.
 
-    Example:
-        >>> len(plot.culprits(pg.path_graph(3, -1, 0.5)).patches)
-        2
+    Raises
+    ------
+    InputError
+        If the graph is invalid.
+
+    Examples
+    --------
+    >>> len(plot.culprits(pg.path_graph(3, -1, 0.5)).patches)
+    2
     """
     graph = as_graph(graph)
     first = [c for c in culprits_of(graph)[:BARS] if not c.first_order]

@@ -13,20 +13,32 @@ NAMED_STEPS = 12
 
 
 def levers(found: Levers, *, of: str = "states", ax: Axes | None = None) -> Axes:
-    """The starts or the weights that move the measure most.
+    """Draw the starting states or the weights that have most effect on a measure, as bars.
 
-    Args:
-        found: As `pugraph.levers` gives them.
-        of: ``states``, or ``edges``.
-        ax: Where to draw.
+    Parameters
+    ----------
+    found : Levers
+        The result of `pugraph.levers`.
+    of : {"states", "edges"}, default "states"
+        Whether to show starting states or weights.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. The default is a new figure.
 
-    Returns:
-        The axes.
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes with the drawing.
 
-    Example:
-        >>> found = pg.levers(pg.path_graph(3), [0, 1, 5], model="friedkin-johnsen")
-        >>> len(plot.levers(found).patches), len(plot.levers(found, of="edges").patches)
-        (3, 4)
+    Raises
+    ------
+    InputError
+        If `of` has another value.
+
+    Examples
+    --------
+    >>> found = pg.levers(pg.path_graph(3), [0, 1, 5], model="friedkin-johnsen")
+    >>> len(plot.levers(found).patches), len(plot.levers(found, of="edges").patches)
+    (3, 4)
     """
     graph, slopes = found.graph, found.slopes
     if of == "states":
@@ -47,19 +59,30 @@ def levers(found: Levers, *, of: str = "states", ax: Axes | None = None) -> Axes
 
 
 def steps(found: Levers, *, ax: Axes | None = None) -> Axes:
-    """The measure before the first change, and after each.
+    """Draw a measure before the first change and after each change.
 
-    Args:
-        found: As `pugraph.levers` gives them, with a `change`.
-        ax: Where to draw.
+    Parameters
+    ----------
+    found : Levers
+        The result of `pugraph.levers`, called with the argument ``change``.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. The default is a new figure.
 
-    Returns:
-        The axes.
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes with the drawing.
 
-    Example:
-        >>> found = pg.levers(pg.path_graph(3), [0, 1, 5], change="states", goal="max", count=2)
-        >>> plot.steps(found).lines[0].get_ydata().round(3)
-        array([2.   , 3.667, 5.   ])
+    Raises
+    ------
+    InputError
+        If no change was sought.
+
+    Examples
+    --------
+    >>> found = pg.levers(pg.path_graph(3), [0, 1, 5], change="states", goal="max", count=2)
+    >>> plot.steps(found).lines[0].get_ydata().round(3)
+    array([2.   , 3.667, 5.   ])
     """
     if found.change is None:
         raise InputError("there are no steps to draw: call levers with the argument 'change'")

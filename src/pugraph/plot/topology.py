@@ -33,25 +33,43 @@ def network(
     names: Sequence[Node] | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Each edge as an arc from listener to speaker, or in an undirected network each link as one
-    line. Negative ones are red and dashed.
+    """Draw the network.
 
-    Width shows the size of a weight. Small graphs also get the numbers and all names.
+    Each edge is an arc from the listener to the node that it listens to. In an undirected network,
+    each link is one line. Negative edges are red and dashed, and the width shows the size of a
+    weight. Weights are written out for up to 40 edges, and all nodes are named for up to 40 nodes.
 
-    Args:
-        graph: The network.
-        positions: A point for each node. By default the graph's own, and else they are laid out.
-        colours: For each node a class, such as its camp, or a number, such as its limit.
-        names: The nodes to name in a large graph, most important first. By default, the most heard.
-        ax: Where to draw.
+    Parameters
+    ----------
+    graph : Graph or graph-like
+        The network.
+    positions : mapping, optional
+        A point for each node. The default is `pugraph.Graph.positions`, or else a computed layout.
+    colours : mapping, optional
+        For each node, a class such as its camp, or a number such as its final state.
+    names : sequence, optional
+        The nodes to name in a large graph, the most important first. The default is those that are
+        listened to most.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. The default is a new figure.
 
-    Returns:
-        The axes.
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes with the drawing.
 
-    Example:
-        >>> ax = plot.network(pg.path_graph(3), colours={1: "left", 2: "left", 3: "right"})
-        >>> [text.get_text() for text in ax.get_legend().get_texts()]
-        ['left', 'right']
+    Raises
+    ------
+    InputError
+        If the graph is invalid.
+    LimitError
+        If the graph has more than 2,000 nodes or 50,000 edges.
+
+    Examples
+    --------
+    >>> ax = plot.network(pg.path_graph(3), colours={1: "left", 2: "left", 3: "right"})
+    >>> [text.get_text() for text in ax.get_legend().get_texts()]
+    ['left', 'right']
     """
     graph = as_graph(graph)
     if len(graph) > MOST_NODES or graph.weights.size > MOST_EDGES:

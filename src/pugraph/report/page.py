@@ -35,22 +35,43 @@ def write_report(
     levers: Levers | None = None,
     colour: str | None = None,
 ) -> None:
-    """Write a page that opens offline. A part that cannot be computed is replaced by the reason.
+    """Write one HTML page with the answers, plots and tables.
 
-    Args:
-        result: As `analyze` gives it.
-        path: The file to write, whole or not at all.
-        title: What to call the network.
-        model: As for `outcome`. Margins and growth are shown for the default model alone.
-        susceptibility: As for `outcome`.
-        hold: As for `outcome`. With held nodes, the page is about where the states end.
-        levers: The levers to show. By default, where the limits differ, those of the polarisation.
-        colour: An attribute of the nodes, by which to colour the network.
+    The page opens offline. If a part cannot be computed, the page gives the reason in its place.
+    The file is written completely or not at all.
 
-    Example:
-        >>> pg.write_report(pg.analyze(pg.path_graph(3)), "path.html")
-        >>> "Consensus is reached" in pathlib.Path("path.html").read_text()
-        True
+    Parameters
+    ----------
+    result : Analysis
+        The result of `analyze`.
+    path : str or path-like
+        The file to write.
+    title : str, default "Network"
+        The name of the network on the page.
+    model : {"repelling", "opposing", "degroot", "friedkin-johnsen"}, default "repelling"
+        The opinion model. Gain margins and growth are shown for the repelling model only.
+    susceptibility : float, mapping, sequence, "self" or "degree", optional
+        For the Friedkin-Johnsen model, how open each node is to influence, from 0 to 1. The
+        default is ``"degree"``.
+    hold : iterable, optional
+        Stubborn nodes, which keep their starting states. If there are any, the page is about where
+        the states end.
+    levers : Levers, optional
+        The levers to show. By default, the page shows those of the polarisation if the final
+        states differ.
+    colour : str, optional
+        An attribute of the nodes by which to colour the network.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be written, or the model, a node or the attribute is unknown.
+
+    Examples
+    --------
+    >>> pg.write_report(pg.analyze(pg.path_graph(3)), "path.html")
+    >>> "Consensus is reached" in pathlib.Path("path.html").read_text()
+    True
     """
     from pugraph.report import overview, sections, steering  # which load Matplotlib
 

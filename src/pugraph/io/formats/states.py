@@ -52,23 +52,39 @@ def read_states(
     duplicates: Duplicates | None = None,
     default: float | None = None,
 ) -> dict[Node, float]:
-    """Read a table ``node,value`` that has a row for each node of `graph`.
+    r"""Read the starting states from a table with the columns ``node,value``.
 
-    Args:
-        path: The table. A bare list of numbers will do, also as an array of NumPy or MATLAB.
-        graph: The network whose nodes the table names.
-        options: How to read a file that is ambiguous.
-        ignore_others: Whether to pass over rows for other nodes, as after `Graph.largest_group`.
-        duplicates: How a node's repeated rows merge: sum, mean, first or last.
-        default: The value of each node that has no row.
+    Parameters
+    ----------
+    path : str or path-like
+        The table. It may also be a bare list of numbers, or a NumPy or MATLAB vector.
+    graph : Graph
+        The network whose nodes the table names.
+    options : ReadOptions, optional
+        How to read a file that is ambiguous.
+    ignore_others : bool, default False
+        Whether to ignore rows for nodes that are not in the graph. This is useful after
+        `Graph.largest_group`.
+    duplicates : {"sum", "mean", "first", "last"}, optional
+        How to merge the repeated rows of a node. By default they are an error.
+    default : float, optional
+        The state of each node that has no row.
 
-    Returns:
-        Each node's value, in the order of the graph's nodes.
+    Returns
+    -------
+    dict
+        The state of each node, in the order of the graph's nodes.
 
-    Example:
-        >>> _ = pathlib.Path("states.csv").write_text("node,value\\n2,0.5\\n1,3\\n")
-        >>> pg.read_states("states.csv", pg.path_graph(2))
-        {1: 3.0, 2: 0.5}
+    Raises
+    ------
+    InputError
+        If the file cannot be read, is ambiguous, or does not give one number for each node.
+
+    Examples
+    --------
+    >>> _ = pathlib.Path("states.csv").write_text("node,value\n2,0.5\n1,3\n")
+    >>> pg.read_states("states.csv", pg.path_graph(2))
+    {1: 3.0, 2: 0.5}
     """
     how = _Matching(as_graph(graph), ignore_others, duplicates, default)
     return read_with(partial(_one_column, how), path, options)
@@ -83,23 +99,38 @@ def read_state_columns(
     duplicates: Duplicates | None = None,
     default: float | None = None,
 ) -> dict[str, dict[Node, float]]:
-    """Read a table with a column of nodes and one or more of values.
+    r"""Read several sets of starting states from a table with one column for each set.
 
-    Args:
-        path: The table.
-        graph: As for `read_states`.
-        options: As for `read_states`.
-        ignore_others: As for `read_states`.
-        duplicates: As for `read_states`.
-        default: As for `read_states`.
+    Parameters
+    ----------
+    path : str or path-like
+        A table with a column of nodes and one or more columns of numbers.
+    graph : Graph
+        The network whose nodes the table names.
+    options : ReadOptions, optional
+        How to read a file that is ambiguous.
+    ignore_others : bool, default False
+        Whether to ignore rows for nodes that are not in the graph.
+    duplicates : {"sum", "mean", "first", "last"}, optional
+        How to merge the repeated rows of a node. By default they are an error.
+    default : float, optional
+        The state of each node that has no row.
 
-    Returns:
-        For each column of numbers, by its heading, each node's value.
+    Returns
+    -------
+    dict of dict
+        For the heading of each column, the state of each node. `outcomes` takes this form.
 
-    Example:
-        >>> _ = pathlib.Path("states.csv").write_text("node,tax,trade\\n1,0,4\\n2,1,5\\n")
-        >>> pg.read_state_columns("states.csv", pg.path_graph(2))
-        {'tax': {1: 0.0, 2: 1.0}, 'trade': {1: 4.0, 2: 5.0}}
+    Raises
+    ------
+    InputError
+        In the same cases as `read_states`.
+
+    Examples
+    --------
+    >>> _ = pathlib.Path("states.csv").write_text("node,tax,trade\n1,0,4\n2,1,5\n")
+    >>> pg.read_state_columns("states.csv", pg.path_graph(2))
+    {'tax': {1: 0.0, 2: 1.0}, 'trade': {1: 4.0, 2: 5.0}}
     """
     how = _Matching(as_graph(graph), ignore_others, duplicates, default)
 

@@ -21,19 +21,30 @@ _AFTER_TIME = re.compile(r'(?:^|[\r\n,;\t]) *"?time"? *([,;\t])', re.IGNORECASE)
 
 
 def read_trajectory(path: PathLike, options: ReadOptions | None = None) -> Trajectory:
-    """Read what `write_trajectory` wrote, also after a spreadsheet has saved it again.
+    r"""Read a trajectory that `write_trajectory` wrote, even after a spreadsheet has saved it.
 
-    Args:
-        path: A table with the column ``time``, and one for each node.
-        options: How to read a file that is ambiguous.
+    Parameters
+    ----------
+    path : str or path-like
+        A table with the column ``time`` and one column for each node.
+    options : ReadOptions, optional
+        How to read a file that is ambiguous.
 
-    Returns:
-        The trajectory, with node names as text.
+    Returns
+    -------
+    Trajectory
+        The trajectory. The names of its nodes are text.
 
-    Example:
-        >>> _ = pathlib.Path("run.csv").write_text("time,a,b\\n0,0,2\\n9,1,1\\n")
-        >>> pg.read_trajectory("run.csv").final
-        {'a': 1.0, 'b': 1.0}
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or is not such a table.
+
+    Examples
+    --------
+    >>> _ = pathlib.Path("run.csv").write_text("time,a,b\n0,0,2\n9,1,1\n")
+    >>> pg.read_trajectory("run.csv").final
+    {'a': 1.0, 'b': 1.0}
     """
     return read_with(_read, path, options)
 

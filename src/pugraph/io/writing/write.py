@@ -22,19 +22,30 @@ WITH_ATTRIBUTES = ("graphml", "gexf", "gml", "json")
 
 
 def write_graph(graph: GraphLike, path: PathLike) -> None:
-    """Write a network, whole or not at all. `read_graph` gives it back, with names as text.
+    """Write a network to a file.
 
-    Args:
-        graph: The network. Each source listens to its target; self-weights are written as loops.
-        path: The ending chooses the format: graphml, gexf, gml, net, json, mtx, or a table as for
-            `write_states`. The first six keep an undirected network so.
+    The file is written completely or not at all. `read_graph` reads the same network back, with
+    the names of its nodes as text. Self-weights are written as loops.
 
-    Example:
-        >>> pg.write_graph(pg.path_graph(2, 1, -0.5), "pair.csv")
-        >>> print(pathlib.Path("pair.csv").read_text(), end="")
-        source,target,weight
-        1,2,1.0
-        2,1,-0.5
+    Parameters
+    ----------
+    graph : Graph or graph-like
+        The network.
+    path : str or path-like
+        The file, whose :ref:`ending chooses the format <formats:writing>`.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be written, or the format would lose a node or a name.
+
+    Examples
+    --------
+    >>> pg.write_graph(pg.path_graph(2, 1, -0.5), "pair.csv")
+    >>> print(pathlib.Path("pair.csv").read_text(), end="")
+    source,target,weight
+    1,2,1.0
+    2,1,-0.5
     """
     graph = as_graph(graph)
     with opened(path, "network") as (file, ending):
@@ -85,17 +96,27 @@ def write_answers(
 
 
 def write_states(states: Mapping[Any, float], path: PathLike) -> None:
-    """Write a table ``node,value``, whole or not at all.
+    """Write states as a table with the columns ``node,value``.
 
-    Args:
-        states: Each node's value.
-        path: The ending chooses tsv, xlsx, parquet or feather, and gz, bz2 or xz packs it. One
-            that names no format gives CSV.
+    The file is written completely or not at all.
 
-    Example:
-        >>> pg.write_states({1: 0.5, 2: 3}, "states.xlsx")
-        >>> pg.read_states("states.xlsx", pg.path_graph(2))
-        {1: 0.5, 2: 3.0}
+    Parameters
+    ----------
+    states : mapping
+        The state of each node.
+    path : str or path-like
+        The file, whose :ref:`ending chooses the format <formats:writing>`.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be written, or its format cannot hold a table.
+
+    Examples
+    --------
+    >>> pg.write_states({1: 0.5, 2: 3}, "states.xlsx")
+    >>> pg.read_states("states.xlsx", pg.path_graph(2))
+    {1: 0.5, 2: 3.0}
     """
     rows = ((str(node), float(value)) for node, value in states.items())
     with opened(path, "table") as (file, ending):
@@ -103,16 +124,27 @@ def write_states(states: Mapping[Any, float], path: PathLike) -> None:
 
 
 def write_trajectory(trajectory: "Trajectory", path: PathLike) -> None:
-    """Write a table with the column ``time``, then one for each node, whole or not at all.
+    """Write a trajectory as a table with the column ``time`` and one column for each node.
 
-    Args:
-        trajectory: As `simulate` gives it.
-        path: As for `write_states`.
+    The file is written completely or not at all.
 
-    Example:
-        >>> pg.write_trajectory(pg.simulate(pg.path_graph(2), [1, 1], 5, samples=2), "run.csv")
-        >>> pathlib.Path("run.csv").read_text().split()
-        ['time,1,2', '0.0,1.0,1.0', '5.0,1.0,1.0']
+    Parameters
+    ----------
+    trajectory : Trajectory
+        The result of `simulate`.
+    path : str or path-like
+        The file, whose :ref:`ending chooses the format <formats:writing>`.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be written, or its format cannot hold the table.
+
+    Examples
+    --------
+    >>> pg.write_trajectory(pg.simulate(pg.path_graph(2), [1, 1], 5, samples=2), "run.csv")
+    >>> pathlib.Path("run.csv").read_text().split()
+    ['time,1,2', '0.0,1.0,1.0', '5.0,1.0,1.0']
     """
     header = ["time", *map(str, trajectory.nodes)]
     times = trajectory.times.tolist()
