@@ -21,28 +21,55 @@ MOST_GROUPS = 100
 
 
 class Culprit(NamedTuple):
-    """`effect` is how far the growth rate falls if this edge alone goes."""
+    """A negative edge, and how much it adds to the growth rate.
+
+    Examples
+    --------
+    >>> worst = pg.culprits(pg.path_graph(2, forward=1, backward=-3))[0]
+    >>> worst.source, worst.target, worst.weight
+    (2, 1, -3.0)
+    """
 
     source: Node
+    """The node that listens."""
     target: Node
+    """The node that it listens to."""
     weight: float
+    """The weight of the edge."""
     effect: float
+    """How far the growth rate falls if only this edge is removed."""
     first_order: bool = False
-    """Whether `effect` is an estimate: in a large group, only the first removals are tried."""
+    """Whether `effect` is only a first-order estimate. In a large component, the removal is
+    carried out for the leading edges only."""
 
 
 class Culprits(Displayable, tuple[Culprit, ...]):
-    """Negative edges, the most to blame first."""
+    """A tuple of `Culprit`, with the edge that is most to blame first.
+
+    Examples
+    --------
+    >>> len(pg.culprits(pg.path_graph(3, forward=-1, backward=0.5)))
+    2
+    """
 
     __slots__ = ()
 
 
 @dataclass(frozen=True)
 class Camps(Displayable):
-    """Two sets of nodes, the larger first."""
+    """A split of nodes into two camps.
+
+    Examples
+    --------
+    >>> found = pg.balance(pg.path_graph(3, [1, -1], [1, -1]))
+    >>> found.first, found.second
+    ((1, 2), (3,))
+    """
 
     first: tuple[Node, ...]
+    """The nodes of the larger camp."""
     second: tuple[Node, ...]
+    """The nodes of the smaller camp, which may be empty."""
 
 
 def is_undirected(graph: Graph) -> bool:
@@ -61,18 +88,30 @@ def _modes(graph: Graph) -> dict[int, GroupMode]:
 
 
 def culprits(graph: GraphLike) -> Culprits:
-    """Rank the negative edges of the fastest-growing groups by their effect on the growth rate.
+    """Rank the negative edges by how much they add to the growth rate.
 
-    Args:
-        graph: The network. If it is undirected, each link is listed once, for both directions.
+    Only the edges of the fastest-growing strongly connected components are ranked.
 
-    Returns:
-        The edges, the most to blame first; none if nothing grows.
+    Parameters
+    ----------
+    graph : Graph or graph-like
+        The network. If it is undirected, each link is listed once, for both directions.
 
-    Example:
-        >>> ties = [("a", "b", 9), ("a", "c", -2), ("b", "c", 9), ("c", "d", -1)]
-        >>> pg.culprits(pg.Graph.from_edges(ties, undirected=True))[0][:3]
-        ('d', 'c', -1.0)
+    Returns
+    -------
+    Culprits
+        The edges, with the one most to blame first. It is empty if nothing grows.
+
+    Raises
+    ------
+    InputError
+        If the graph is invalid.
+
+    Examples
+    --------
+    >>> ties = [("a", "b", 9), ("a", "c", -2), ("b", "c", 9), ("c", "d", -1)]
+    >>> pg.culprits(pg.Graph.from_edges(ties, undirected=True))[0][:3]
+    ('d', 'c', -1.0)
     """
     return ranked(as_graph(graph), True)[0]
 
@@ -132,18 +171,34 @@ def _digits(sizes: Floats) -> Floats:
 
 
 def camps(graph: GraphLike) -> Camps | None:
-    """Who rises above the mean and who falls below it in the fastest-growing mode.
+    """Split the nodes by their sign in the fastest-growing mode.
 
-    Args:
-        graph: The network.
+    One camp rises above the mean as the states drift apart, and the other falls below it.
 
-    Returns:
-        The two sides within the group that grows fastest, each with its most extreme node first.
-        None if nothing grows, or if the growth is an oscillation.
+    Parameters
+    ----------
+    graph : Graph or graph-like
+        The network.
 
-    Example:
-        >>> pg.camps(pg.path_graph(4, [1, -1, 2], [1, -1, 2]))
-        Camps(first=(2, 1), second=(3, 4))
+    Returns
+    -------
+    Camps or None
+        The two sides of the component that grows fastest, each with its most extreme node first.
+        It is None if nothing grows, or if the growth is an oscillation.
+
+    Raises
+    ------
+    InputError
+        If the graph is invalid.
+
+    See Also
+    --------
+    frustration : Find the two camps that fit the signs best.
+
+    Examples
+    --------
+    >>> pg.camps(pg.path_graph(4, [1, -1, 2], [1, -1, 2]))
+    Camps(first=(2, 1), second=(3, 4))
     """
     graph = as_graph(graph)
     for label, mode in _modes(graph).items():
@@ -154,19 +209,42 @@ def camps(graph: GraphLike) -> Camps | None:
 
 
 def balance(graph: GraphLike) -> Camps | None:
-    """Whether the network is structurally balanced.
+    """Test whether the network is structurally balanced.
 
-    Args:
-        graph: The network. Directions do not matter; a negative self-weight spoils the balance.
+    This answers only yes or no. The command ``pugraph balance`` answers a different question,
+    which is how far the network is from balance. For that, call `frustration`.
 
-    Returns:
-        Two camps with positive edges inside and negative ones between, or None if there are none.
+    Parameters
+    ----------
+    graph : Graph or graph-like
+        The network. Directions do not matter. A negative self-weight spoils the balance.
 
-    Example:
-        >>> pg.balance(pg.path_graph(3, [1, -1], [1, -1]))
-        Camps(first=(1, 2), second=(3,))
-        >>> pg.balance(pg.cycle_graph(3, -1, -1)) is None
-        True
+    Returns
+    -------
+    Camps or None
+        Two camps with positive edges inside them and negative edges between them, or None if there
+        is no such split.
+
+    Raises
+    ------
+    InputError
+        If the graph is invalid.
+
+    See Also
+    --------
+    frustration : Measure the distance from balance, as ``pugraph balance`` does.
+
+    References
+    ----------
+    .. [1] F. Harary, "On the notion of balance of a signed graph", Michigan Mathematical Journal
+       2(2), 1953.
+
+    Examples
+    --------
+    >>> pg.balance(pg.path_graph(3, [1, -1], [1, -1]))
+    Camps(first=(1, 2), second=(3,))
+    >>> pg.balance(pg.cycle_graph(3, -1, -1)) is None
+    True
     """
     graph = as_graph(graph)
     sides = two_sides(system_of(graph).groups.wiring)

@@ -26,16 +26,30 @@ from pugraph.states import States, state_vector
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Influence(Displayable, Mapping[Node, float]):
-    """A mapping from node to share. The arrays are in the order of `nodes`."""
+    """A mapping from each node to its share of influence.
+
+    The function `influence` returns it. Its arrays are in the order of `nodes`.
+
+    Examples
+    --------
+    >>> shares = pg.influence(pg.path_graph(2000, forward=1, backward=2))
+    >>> shares[1], shares[2000], round(float(shares.log10[-1]), 2)
+    (0.5, 0.0, -602.06)
+    """
 
     nodes: tuple[Node, ...]
+    """The nodes in order."""
     shares: Floats
+    """The share of each node."""
     log10: Floats
-    """``log10(abs(share))``, also for shares that underflow; ``-inf`` for a share of zero."""
+    """``log10(abs(share))``, which is right even if the share underflows. It is ``-inf`` for a
+    share that is exactly zero."""
     signs: Floats
+    """The sign of each share, which is right even if the share underflows."""
     errors: Floats
-    """Estimated absolute errors. A share smaller than its error is given as zero."""
+    """The estimated absolute errors. A share that is smaller than its error is given as zero."""
     method: Method
+    """The method that computed the shares."""
 
     @cached_property
     def _by_node(self) -> dict[Node, float]:
@@ -60,11 +74,29 @@ class Influence(Displayable, Mapping[Node, float]):
 
     @property
     def underflowed(self) -> Flags:
-        """The shares that are too small for a float to hold all their digits. See `log10`."""
+        """Which shares are too small for a float to hold all their digits (see `log10`)."""
         return np.asarray((self.signs != 0) & (abs(self.shares) < np.finfo(float).tiny))
 
     def weigh(self, states: Floats) -> tuple[float, float]:
-        """The consensus value of `states`, and its estimated error."""
+        """Weight some states by the shares, and add them up.
+
+        Parameters
+        ----------
+        states : ndarray
+            One state for each node, in the order of `nodes`.
+
+        Returns
+        -------
+        value : float
+            The consensus value of these states.
+        error : float
+            Its estimated absolute error.
+
+        Raises
+        ------
+        UnresolvedError
+            If the value overflows, or is lost in rounding error.
+        """
         heard = states[(self.signs != 0) | (self.errors > 0)]
         low, high = float(heard.min()), float(heard.max())
         if low == high:
@@ -80,23 +112,51 @@ class Influence(Displayable, Mapping[Node, float]):
 
 
 def influence(graph: GraphLike, method: Method = "auto", *, check: bool = True) -> Influence:
-    """Solve ``p'L = 0`` with ``sum(p) = 1``.
+    r"""Find each node's influence on the consensus value.
 
-    Args:
-        graph: The network.
-        method: ``tree`` is the recurrence along the links of a tree. ``general`` is elimination or
-            iteration, with exact arithmetic for small signed graphs that need it. ``projection`` is
-            the method of Sinha, Mukherjee and Kumar, accurate only beside the largest share.
-            ``auto`` takes ``tree`` where it applies, and else ``general``.
-        check: Whether to require consensus, which with negative weights may need eigenvalues.
-            Without it, these are the weights of the conserved quantity.
+    The influence :math:`p` is the left eigenvector of the Laplacian for the eigenvalue 0, scaled
+    to sum to 1. With positive weights, it is the stationary distribution of the Markov chain with
+    generator :math:`-L`. In opinion dynamics it is called social power.
 
-    Returns:
-        Each node's share in the consensus value.
+    Parameters
+    ----------
+    graph : Graph or graph-like
+        A network that reaches consensus.
+    method : {"auto", "tree", "general", "projection"}, default "auto"
+        ``"tree"`` uses a recurrence along the links of a tree. ``"general"`` uses elimination or
+        iteration, and exact arithmetic for small signed graphs that need it. ``"projection"`` is
+        the method of Sinha and others, whose error is small only beside the largest share.
+        ``"auto"`` uses ``"tree"`` where it applies, and otherwise ``"general"``.
+    check : bool, default True
+        Whether to check for consensus, which may need eigenvalues if there are negative weights.
+        Without the check, the result gives the conserved quantity :math:`p^\top x`, whether or not
+        the states converge to it.
 
-    Example:
-        >>> pg.influence(pg.path_graph(2, forward=1, backward=3))
-        Influence({1: 0.75, 2: 0.25})
+    Returns
+    -------
+    Influence
+        Each node's share in the consensus value. Negative weights can make shares negative.
+
+    Raises
+    ------
+    InputError
+        If the graph is invalid, or the method is unknown or does not apply to it.
+    NoConsensusError
+        If the network does not reach consensus.
+    UnresolvedError
+        If rounding error could have spoiled the answer.
+
+    References
+    ----------
+    .. [1] W. K. Grassmann, M. I. Taksar and D. P. Heyman, "Regenerative analysis and steady state
+       distributions for Markov chains", Operations Research, 1985.
+    .. [2] A. Sinha, D. Mukherjee and S. R. Kumar, "On robustness of consensus over
+       pseudo-undirected path graphs".
+
+    Examples
+    --------
+    >>> pg.influence(pg.path_graph(2, forward=1, backward=3))
+    Influence({1: 0.75, 2: 0.25})
     """
     graph = as_graph(graph)
     check_method(method)
@@ -134,19 +194,38 @@ def on_all_nodes(graph: Graph, found: Shares) -> Influence:
 
 
 def consensus_value(graph: GraphLike, states: States, *, check: bool = True) -> float:
-    """The value on which the nodes agree: ``p'x(0)``.
+    r"""Find the value on which the nodes agree.
 
-    Args:
-        graph: The network.
-        states: A mapping from node to starting state, or a list in the order of the nodes.
-        check: As for `influence`.
+    It is :math:`p^\top x(0)`, the mean of the starting states weighted by their `influence`.
 
-    Returns:
+    Parameters
+    ----------
+    graph : Graph or graph-like
+        A network that reaches consensus.
+    states : mapping or sequence of float
+        The starting states, by node or in the order of the nodes.
+    check : bool, default True
+        Whether to check for consensus. Without the check, the result is the conserved quantity,
+        whether or not the states converge to it.
+
+    Returns
+    -------
+    float
         The value. With negative weights it may lie outside the range of the states.
 
-    Example:
-        >>> pg.consensus_value(pg.path_graph(2, forward=1, backward=3), {1: 0, 2: 8})
-        2.0
+    Raises
+    ------
+    InputError
+        If the graph or the states are invalid.
+    NoConsensusError
+        If the network does not reach consensus.
+    UnresolvedError
+        If rounding error could have spoiled the answer.
+
+    Examples
+    --------
+    >>> pg.consensus_value(pg.path_graph(2, forward=1, backward=3), {1: 0, 2: 8})
+    2.0
     """
     graph = as_graph(graph)
     vector = state_vector(graph, states)

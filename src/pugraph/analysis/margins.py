@@ -21,28 +21,48 @@ from pugraph.numerics.margins.sweep import Sweep
 
 @dataclass(frozen=True, slots=True)
 class Margin(Displayable):
-    """Consensus holds for weights between ``weight - margin_down`` and ``weight + margin_up``.
+    """The two gain margins of one edge.
 
-    `source` listens to `target`. An unbounded margin is ``inf``, and one that rounding error
-    hides is ``nan``; the frequency of either is None. Rarely a margin is known while its
-    frequency is not, which is then ``nan``.
+    Consensus holds while the weight stays strictly between ``weight - margin_down`` and
+    ``weight + margin_up``. The margins are thus amounts to subtract or add, and not factors.
+
+    An unbounded margin is ``inf``, and one that rounding error hides is ``nan``. In both cases its
+    frequency is None. In rare cases a margin is known but its frequency is not, and the frequency
+    is then ``nan``.
+
+    Examples
+    --------
+    >>> found = pg.margin(pg.path_graph(2), 1, 2)
+    >>> round(found.least, 9), found.frequency_down, found.margin_up
+    (2.0, 0.0, inf)
     """
 
     source: Node
+    """The node that listens."""
     target: Node
+    """The node that it listens to."""
     weight: float
+    """The weight of the edge."""
     margin_down: float
+    """How far the weight can fall before consensus fails."""
     frequency_down: float | None
+    """The phase crossover frequency, at which the states oscillate when the weight has fallen that
+    far. If it is 0, they drift apart without oscillating."""
     margin_up: float
+    """How far the weight can rise before consensus fails."""
     frequency_up: float | None
+    """The phase crossover frequency for `margin_up`."""
     error: float
     """The estimated relative error of the less accurate margin."""
     bounds_down: tuple[float, float] | None = None
+    """An interval that is proved to hold `margin_down`. It is None unless the margin comes from
+    `prove` and is bounded."""
     bounds_up: tuple[float, float] | None = None
-    """From `prove`: low and high ends that hold the true margin, or None if it is unbounded."""
+    """The same kind of interval for `margin_up`."""
 
     @property
     def resolved(self) -> bool:
+        """Whether both margins are known."""
         return not (math.isnan(self.margin_down) or math.isnan(self.margin_up))
 
     @property
@@ -52,19 +72,33 @@ class Margin(Displayable):
 
 
 class Margins(Displayable, tuple[Margin, ...]):
-    """A tuple of margins, in the order in which they were asked for."""
+    """A tuple of `Margin`, in the order in which the edges were asked for.
+
+    Examples
+    --------
+    >>> weakest = pg.margins(pg.path_graph(3)).weakest
+    >>> weakest.source, weakest.target, round(weakest.least, 6)
+    (1, 2, 1.5)
+    """
 
     __slots__ = ()
 
     def by_fragility(self) -> "Margins":
-        """Smallest margin first, and unknown ones last. Ties keep their order."""
+        """Sort the edges by their smaller margin.
+
+        Returns
+        -------
+        Margins
+            The smallest margin comes first, and unknown ones come last. Ties keep their order.
+        """
         return Margins(
             sorted(self, key=lambda m: float(f"{m.least:.9e}") if m.resolved else math.inf)
         )
 
     @property
     def weakest(self) -> Margin:
-        """The edge with the smallest margin. Raises if any margin is unknown."""
+        """The edge with the smallest margin. Reading it raises `UnresolvedError` if any margin is
+        unknown."""
         if not self or not all(margin.resolved for margin in self):
             raise UnresolvedError(
                 "the smallest gain margin is unknown, because not every margin could be resolved"
@@ -95,21 +129,49 @@ def margins(
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Margins:
-    """How far each weight can fall and rise, one at a time, before consensus fails.
+    """Find the gain margins of many edges.
 
-    Args:
-        graph: A network that reaches consensus.
-        edges: Pairs ``(source, target)``, where source listens. By default, all.
-        both_directions: Whether an edge and its reverse move by the same amount.
-        executor: Shares the work, such as a process pool or a Dask client's.
-        progress: Called as ``progress(done, total)``.
+    A gain margin says how far one weight can fall or rise, with all others fixed, before consensus
+    fails. The edges share most of the work, so this is much faster than calling `margin` for each.
 
-    Returns:
-        A `Margin` for each edge, in the order asked for.
+    Parameters
+    ----------
+    graph : Graph or graph-like
+        A network that reaches consensus.
+    edges : iterable of pairs, optional
+        The pairs ``(source, target)`` whose margins are wanted. The default is all edges.
+    both_directions : bool, default False
+        Whether the reverse edge moves by the same amount.
+    executor : concurrent.futures.Executor, optional
+        Workers that share the margins, such as a process pool or a Dask executor.
+    progress : callable, optional
+        A function that is called as ``progress(done, total)`` during the work.
 
-    Example:
-        >>> [round(found.margin_down, 6) for found in pg.margins(pg.path_graph(3))]
-        [1.5, 3.0, 3.0, 1.5]
+    Returns
+    -------
+    Margins
+        A `Margin` for each edge, in the order in which they were asked for.
+
+    Raises
+    ------
+    InputError
+        If the graph is invalid, or lacks one of the edges.
+    NoConsensusError
+        If the network does not reach consensus.
+
+    References
+    ----------
+    .. [1] D. Mukherjee and D. Zelazo, "Consensus over weighted directed graphs: a robustness
+       perspective", arXiv:1609.00283.
+    .. [2] D. Zelazo and M. Bürger, "On the robustness of uncertain consensus networks", IEEE
+       Transactions on Control of Network Systems 4(2), 2017.
+    .. [3] A. Sinha, D. Mukherjee and S. R. Kumar, "On robustness of consensus over
+       pseudo-undirected path graphs".
+
+    Examples
+    --------
+    >>> [round(found.margin_down, 6) for found in pg.margins(pg.path_graph(3))]
+    [1.5, 3.0, 3.0, 1.5]
     """
     graph = as_graph(graph)
     positions = edge_positions(graph, edges, both_directions)
@@ -133,21 +195,49 @@ def margins(
 def margin(
     graph: GraphLike, source: Node, target: Node, *, both_directions: bool = False
 ) -> Margin:
-    """The margins of one edge.
+    """Find the gain margins of one edge.
 
-    Args:
-        graph: A network that reaches consensus.
-        source: The node that listens.
-        target: The node that it listens to.
-        both_directions: Whether the reverse edge moves by the same amount.
+    They say how far its weight can fall and rise, with all others fixed, before consensus fails.
+    In an undirected network, the downward margin of a whole link is 1 over its effective
+    resistance.
 
-    Returns:
-        How far the weight can fall and rise, and the frequency at which consensus then fails.
+    Parameters
+    ----------
+    graph : Graph or graph-like
+        A network that reaches consensus.
+    source : hashable
+        The node that listens.
+    target : hashable
+        The node that it listens to.
+    both_directions : bool, default False
+        Whether the reverse edge moves by the same amount.
 
-    Example:
-        >>> found = pg.margin(pg.path_graph(4), 3, 4)
-        >>> round(found.margin_down, 6), round(found.frequency_down, 4), found.margin_up
-        (3.241694, 0.5243, inf)
+    Returns
+    -------
+    Margin
+        The two margins, and the frequency at which consensus fails at each.
+
+    Raises
+    ------
+    InputError
+        If the graph is invalid, or has no such edge.
+    NoConsensusError
+        If the network does not reach consensus.
+
+    References
+    ----------
+    .. [1] D. Mukherjee and D. Zelazo, "Consensus over weighted directed graphs: a robustness
+       perspective", arXiv:1609.00283.
+    .. [2] D. Zelazo and M. Bürger, "On the robustness of uncertain consensus networks", IEEE
+       Transactions on Control of Network Systems 4(2), 2017.
+    .. [3] A. Sinha, D. Mukherjee and S. R. Kumar, "On robustness of consensus over
+       pseudo-undirected path graphs".
+
+    Examples
+    --------
+    >>> found = pg.margin(pg.path_graph(4), 3, 4)
+    >>> round(found.margin_down, 6), round(found.frequency_down, 4), found.margin_up
+    (3.241694, 0.5243, inf)
     """
     graph = as_graph(graph)
     return margins(graph, [(source, target)], both_directions=both_directions)[0]

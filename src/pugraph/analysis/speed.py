@@ -18,30 +18,53 @@ from pugraph.numerics.spectrum.gather import everything, with_exact
 
 @dataclass(frozen=True, eq=False)
 class Spectrum(Displayable):
-    """All eigenvalues of ``L`` by rising real part, with their estimated absolute errors."""
+    """All eigenvalues of the Laplacian, with their estimated errors.
+
+    The function `spectrum` returns it.
+
+    Examples
+    --------
+    >>> found = pg.spectrum(pg.cycle_graph(3, forward=1, backward=0))
+    >>> abs(found.values).round(3), bool(found.resolved.all())
+    (array([0.   , 1.732, 1.732]), True)
+    """
 
     values: Array
+    """The eigenvalues as complex numbers, in the order of increasing real part."""
     errors: Floats
+    """The estimated absolute error of each eigenvalue."""
 
     @property
     def resolved(self) -> Flags:
-        """For each eigenvalue, whether its error is at most a millionth of the largest one."""
+        """For each eigenvalue, whether its error is at most 1e-6 times the spectral radius."""
         finite = np.isfinite(self.values)
         return finite & (self.errors <= TOLERANCE * abs(self.values).max(initial=0, where=finite))
 
 
 def spectrum(graph: GraphLike) -> Spectrum:
-    """The eigenvalues of the Laplacian, whether or not the graph reaches consensus.
+    """Find all eigenvalues of the Laplacian, whether or not the network reaches consensus.
 
-    Args:
-        graph: A network with at most 4,000 nodes in each strongly connected group.
+    Parameters
+    ----------
+    graph : Graph or graph-like
+        The network.
 
-    Returns:
-        One eigenvalue for each node.
+    Returns
+    -------
+    Spectrum
+        One eigenvalue for each node, with its estimated error.
 
-    Example:
-        >>> pg.spectrum(pg.path_graph(3)).values.real.round(9)
-        array([0., 1., 3.])
+    Raises
+    ------
+    InputError
+        If the graph is invalid.
+    LimitError
+        If a strongly connected component has more than 4,000 nodes.
+
+    Examples
+    --------
+    >>> pg.spectrum(pg.path_graph(3)).values.real.round(9)
+    array([0., 1., 3.])
     """
     system = system_of(as_graph(graph))
     found = everything(system)
@@ -57,18 +80,42 @@ def spectrum(graph: GraphLike) -> Spectrum:
 
 
 def rate(graph: GraphLike) -> float:
-    """The least real part of a non-zero eigenvalue.
+    """Find the convergence rate, which for an undirected network is the algebraic connectivity.
 
-    Args:
-        graph: A network that reaches consensus.
+    The rate is the smallest real part of a non-zero eigenvalue of the Laplacian. It is also called
+    the spectral gap, or the Fiedler value. On a large social graph it rests on an iteration that
+    could miss an eigenvalue. `analyze` tries to confirm it, and says whether it could.
 
-    Returns:
-        The rate: in the end, disagreement fades as ``exp(-rate * t)``. On a large social graph it
-        rests on an iteration; `analyze` tries to confirm it, and says whether it could.
+    Parameters
+    ----------
+    graph : Graph or graph-like
+        A network that reaches consensus.
 
-    Example:
-        >>> round(pg.rate(pg.path_graph(2, forward=1, backward=3)), 9)
-        4.0
+    Returns
+    -------
+    float
+        The rate. In the long run, disagreement shrinks like ``exp(-rate * t)``.
+
+    Raises
+    ------
+    InputError
+        If the graph is invalid.
+    NoConsensusError
+        If the network does not reach consensus.
+    UnresolvedError
+        If rounding error could have spoiled the answer.
+
+    References
+    ----------
+    .. [1] M. Fiedler, "Algebraic connectivity of graphs", Czechoslovak Mathematical Journal 23(2),
+       1973.
+    .. [2] R. Olfati-Saber and R. M. Murray, "Consensus problems in networks of agents with
+       switching topology and time-delays", IEEE Transactions on Automatic Control 49(9), 2004.
+
+    Examples
+    --------
+    >>> round(pg.rate(pg.path_graph(2, forward=1, backward=3)), 9)
+    4.0
     """
     graph = as_graph(graph)
     require_consensus(graph)
@@ -89,35 +136,77 @@ def is_shown(graph: Graph, key: str) -> bool:
 
 
 def max_delay(graph: GraphLike, *, or_less: bool = False) -> float:
-    """``dx/dt = -L x(t - delay)`` converges for every delay below this.
+    r"""Find the delay margin, below which ``dx/dt = -L x(t - delay)`` reaches consensus.
 
-    Args:
-        graph: A network that reaches consensus.
-        or_less: Whether a safe bound will do where the limit itself cannot be found.
+    Parameters
+    ----------
+    graph : Graph or graph-like
+        A network that reaches consensus.
+    or_less : bool, default False
+        Whether to accept a safe lower bound if the margin itself cannot be found.
 
-    Returns:
-        The largest delay.
+    Returns
+    -------
+    float
+        The delay margin. For an undirected network it is :math:`\pi / (2 \lambda_n)`, where
+        :math:`\lambda_n` is the largest eigenvalue of the Laplacian.
 
-    Example:
-        >>> round(pg.max_delay(pg.path_graph(2)), 6)  # pi / 4
-        0.785398
+    Raises
+    ------
+    InputError
+        If the graph is invalid.
+    NoConsensusError
+        If the network does not reach consensus.
+    UnresolvedError
+        If rounding error could have spoiled the answer.
+
+    References
+    ----------
+    .. [1] R. Olfati-Saber and R. M. Murray, "Consensus problems in networks of agents with
+       switching topology and time-delays", IEEE Transactions on Automatic Control 49(9), 2004.
+
+    Examples
+    --------
+    >>> round(pg.max_delay(pg.path_graph(2)), 6)  # pi / 4
+    0.785398
     """
     return _limit(as_graph(graph), "the largest delay", speeds.delay, or_less)
 
 
 def max_step(graph: GraphLike, *, or_less: bool = False) -> float:
-    """``x <- x - step * L x`` converges for every step below this.
+    r"""Find the step size below which ``x <- x - step * L x`` reaches consensus.
 
-    Args:
-        graph: A network that reaches consensus.
-        or_less: Whether a safe bound will do where the limit itself cannot be found.
+    Parameters
+    ----------
+    graph : Graph or graph-like
+        A network that reaches consensus.
+    or_less : bool, default False
+        Whether to accept a safe lower bound if the step size itself cannot be found.
 
-    Returns:
-        The largest step.
+    Returns
+    -------
+    float
+        The largest step size. For an undirected network it is :math:`2 / \lambda_n`, where
+        :math:`\lambda_n` is the largest eigenvalue of the Laplacian.
 
-    Example:
-        >>> round(pg.max_step(pg.path_graph(2)), 9)
-        1.0
+    Raises
+    ------
+    InputError
+        If the graph is invalid.
+    NoConsensusError
+        If the network does not reach consensus.
+    UnresolvedError
+        If rounding error could have spoiled the answer.
+
+    References
+    ----------
+    .. [1] L. Xiao and S. Boyd, "Fast linear iterations for distributed averaging", Systems &
+       Control Letters 53(1), 2004.
+
+    Examples
+    --------
+    >>> round(pg.max_step(pg.path_graph(2)), 9)
+    1.0
     """
     return _limit(as_graph(graph), "the largest step size", speeds.step, or_less)
 

@@ -29,10 +29,23 @@ _T = TypeVar("_T")
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Analysis(Tabular):
-    """Made by `analyze`. An answer is None without consensus, or if it cannot be vouched for."""
+    r"""The answers to the main questions about :math:`\dot x = -Lx` on one network.
+
+    The function `analyze` returns it, and its arguments are kept as attributes. Each answer is
+    computed when it is first read. An answer is None in two cases. If there is no consensus,
+    `reason` says why. If the answer cannot be vouched for, `notes` say why.
+
+    Examples
+    --------
+    >>> result = pg.analyze(pg.path_graph(2, forward=1, backward=-3))
+    >>> result.rate is None, result.reason.split(":")[0], result.notes
+    (True, 'a growing mode', ())
+    """
 
     graph: Graph
+    """The network that was analysed."""
     states: Floats | None = None
+    """The starting states in the order of the nodes, or None if none were given."""
     edges: tuple[Edge, ...] | None = None
     method: Method = "auto"
     both_directions: bool = False
@@ -53,7 +66,7 @@ class Analysis(Tabular):
 
     @cached_property
     def proof(self) -> Proof | None:
-        """If one was asked for. All other answers then come from it."""
+        """The proof, if one was asked for. The numbers that it covers then come from it."""
         if not self.prove:
             return None
         options: dict[str, Any] = {
@@ -70,14 +83,18 @@ class Analysis(Tabular):
 
     @property
     def verdict(self) -> Verdict:
+        """Whether the network reaches consensus, with the details if it does not."""
         return verdict(self.graph) if self.proof is None else self.proof.verdict
 
     @property
     def growth_rate(self) -> float | None:
+        """How fast the worst disagreement grows (the spectral abscissa of :math:`-L`), if any
+        does."""
         return self.verdict.growth_rate
 
     @property
     def culprits(self) -> Culprits:
+        """The negative edges that add most to the growth rate. It is empty if nothing grows."""
         return culprits(self.graph) if self.verdict.grows else Culprits()
 
     @property
@@ -92,21 +109,25 @@ class Analysis(Tabular):
 
     @property
     def converges(self) -> bool:
+        """Whether every start leads to consensus."""
         return self.verdict.converges
 
     @property
     def reason(self) -> str | None:
+        """Why there is no consensus, or None if there is consensus."""
         return self.verdict.reason
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """Why answers read so far were withheld, and what to know about those that were not."""
+        """Remarks on the answers that have been read so far, such as why one was withheld."""
         return (*self.verdict.notes, *self._notes)
 
     @cached_property
     def unconfirmed(self) -> tuple[str, ...]:
-        """The answers, by their JSON keys, that rest on an iteration which could have missed
-        something. Reading this computes the speeds, if they were asked for."""
+        """The JSON keys of the answers that rest on an iteration which could have missed a mode.
+
+        Reading this computes the rate, the delay margin and the step size, if they were asked for.
+        """
         keys = list(self.verdict.unconfirmed)
         if self.verdict.grows and "culprits" not in keys and not ranked(self.graph, True)[1]:
             keys.append("culprits")
@@ -143,6 +164,8 @@ class Analysis(Tabular):
 
     @cached_property
     def influence(self) -> Influence | None:
+        """Each node's share in the consensus value (the left eigenvector of the Laplacian for the
+        eigenvalue 0)."""
         proof = self.proof
         found = proof.influence if proof else self._attempt(lambda g: influence(g, self.method))
         if found is not None:
@@ -169,6 +192,7 @@ class Analysis(Tabular):
 
     @property
     def consensus_value(self) -> float | None:
+        """The value on which the nodes agree, if starting states were given."""
         if self.proof is not None:
             return self.proof.number("consensus_value")
         return None if self._value is None else self._value[0]
@@ -190,24 +214,27 @@ class Analysis(Tabular):
 
     @cached_property
     def rate(self) -> float | None:
+        """The convergence rate, which for an undirected network is the algebraic connectivity."""
         return self._speed("rate", speed.checked_rate)
 
     @cached_property
     def max_delay(self) -> float | None:
+        """The delay margin, below which ``dx/dt = -L x(t - delay)`` reaches consensus."""
         return self._speed("max_delay", speed.max_delay)
 
     @cached_property
     def max_step(self) -> float | None:
+        """The step size below which ``x <- x - step * L x`` reaches consensus."""
         return self._speed("max_step", speed.max_step)
 
     @cached_property
     def safe_delay(self) -> float | None:
-        """`max_delay`, or where that is not known, a bound below it."""
+        """The same as `max_delay` if that is known, and otherwise a lower bound on it."""
         return self.max_delay or self._speed("max_delay", partial(speed.max_delay, or_less=True))
 
     @cached_property
     def safe_step(self) -> float | None:
-        """`max_step`, or where that is not known, a bound below it."""
+        """The same as `max_step` if that is known, and otherwise a lower bound on it."""
         return self.max_step or self._speed("max_step", partial(speed.max_step, or_less=True))
 
     @cached_property
@@ -220,19 +247,22 @@ class Analysis(Tabular):
 
     @cached_property
     def sensitivities(self) -> Sensitivities | None:
+        """The derivative of the consensus value with respect to each weight, if starting states
+        were given."""
         states = self.states
         return None if states is None else self._attempt(lambda graph: sensitivities(graph, states))
 
     @property
     def shows_sensitivity(self) -> bool:
-        """Unless told, displays and `to_dict` give it along with the margins of all edges."""
+        """Whether displays and `to_dict` include `sensitivities`. By default they do if they
+        include the margins of all edges."""
         if self.sensitivity is not None:
             return self.sensitivity
         return self.edges is None and not self.prove and self.converges and not self.is_large
 
     @property
     def is_large(self) -> bool:
-        """Whether the margins of all edges are past `margins_up_to`."""
+        """Whether the graph is too large for the margins of all edges to be given by default."""
         system, most = system_of(self.graph), self.margins_up_to
         if most is None:
             return False
@@ -242,7 +272,8 @@ class Analysis(Tabular):
 
     @cached_property
     def margins(self) -> Margins:
-        """Empty without consensus, and on a large graph unless edges were chosen."""
+        """The gain margins of the edges. It is empty without consensus, and on a large graph
+        unless edges were chosen."""
         if self.proof is not None:
             return self.proof.margins
         if not self.converges or self.edges == ():
@@ -268,7 +299,13 @@ class Analysis(Tabular):
         return found
 
     def to_dict(self) -> dict[str, Any]:
-        """Every answer as plain data, as ``pugraph analyze --json`` prints it."""
+        """Return all answers as plain data.
+
+        Returns
+        -------
+        dict
+            The same data as ``pugraph analyze --json`` prints.
+        """
         return plain_data(self)
 
     def __repr__(self) -> str:
@@ -290,30 +327,62 @@ def analyze(
     sensitivity: bool | None = None,
     spectrum: bool = False,
 ) -> Analysis:
-    """Check the arguments and return at once. Each answer is computed when it is first read.
+    r"""Answer the main questions about :math:`\dot x = -Lx` on a network.
 
-    Args:
-        graph: The network.
-        states: The starting states, if the value is wanted.
-        edges: The pairs ``(source, target)`` whose margins are wanted. By default, all.
-        method: As for `influence`.
-        both_directions: As for `margins`.
-        executor: As for `margins`.
-        progress: As for `margins`.
-        speeds: Whether to give the rate and the limits on delay and step, which need eigenvalues.
-        prove: Whether the answers come from `prove`.
-        margins_up_to: Without `edges`, margins are left out if a strongly connected group has more
-            nodes than this, or a positive tree fifty times as many. None is no limit.
-        sensitivity: Whether displays and `to_dict` include the value's sensitivity to each weight.
-        spectrum: Whether they include all eigenvalues, and the Laplacian of a small graph.
+    These are whether it reaches consensus, on what value, how fast, who has influence, and how far
+    each weight can move. The function only checks its arguments, and returns at once. Each answer
+    is computed when it is first read.
 
-    Returns:
-        All answers. One that does not exist, or cannot be vouched for, is None.
+    Parameters
+    ----------
+    graph : Graph or graph-like
+        The network.
+    states : mapping or sequence of float, optional
+        The starting states, if the consensus value is wanted.
+    edges : iterable of pairs, optional
+        The pairs ``(source, target)`` whose gain margins are wanted. The default is all edges.
+    method : {"auto", "tree", "general", "projection"}, default "auto"
+        The method for the `influence`.
+    both_directions : bool, default False
+        Whether the margins are for moving an edge and its reverse by the same amount.
+    executor : concurrent.futures.Executor, optional
+        Workers that share the margins, such as a process pool or a Dask executor.
+    progress : callable, optional
+        A function that is called as ``progress(done, total)`` during the work.
+    speeds : bool, default True
+        Whether to give the convergence rate, the delay margin and the largest step size, all of
+        which need eigenvalues.
+    prove : bool, default False
+        Whether to prove the answers in exact arithmetic, with `prove`.
+    margins_up_to : int or None, default 4000
+        Unless `edges` are given, margins are skipped if a strongly connected component has more
+        nodes than this. A tree with positive weights may have fifty times as many. None means no
+        limit.
+    sensitivity : bool, optional
+        Whether displays and `Analysis.to_dict` include the derivative of the value with respect to
+        each weight.
+    spectrum : bool, default False
+        Whether they include all eigenvalues, and the Laplacian of a small graph.
 
-    Example:
-        >>> result = pg.analyze(pg.path_graph(2, 1, -0.5), [0, 1])
-        >>> result.converges, result.consensus_value, result.outside_hull
-        (True, 2.0, True)
+    Returns
+    -------
+    Analysis
+        All the answers. One that does not exist, or cannot be vouched for, is None.
+
+    Raises
+    ------
+    InputError
+        If the graph or the states are invalid, or the graph lacks one of the edges.
+
+    See Also
+    --------
+    outcome : Find where the states end without consensus, or under another model.
+
+    Examples
+    --------
+    >>> result = pg.analyze(pg.path_graph(2, 1, -0.5), [0, 1])
+    >>> result.converges, result.consensus_value, result.outside_hull
+    (True, 2.0, True)
     """
     graph = as_graph(graph)
     vector = None if states is None else state_vector(graph, states)

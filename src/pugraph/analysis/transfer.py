@@ -29,31 +29,52 @@ from pugraph.numerics.margins.sweep import Sweep
 
 @dataclass(frozen=True)
 class Crossover:
-    """A frequency at which ``G(jw)`` is real, and the `response` there.
+    """A phase crossover, which is a frequency at which an edge's transfer function is real.
 
-    Where not `certain`, the curve comes within rounding error of the real axis near `frequency`,
-    but may not cross it. A response that cannot be told from zero is given as zero. The frequency
-    is ``nan`` for a crossover somewhere on a long stretch that hugs the axis.
+    Examples
+    --------
+    >>> first, second = pg.transfer_function(pg.path_graph(4), 3, 4).crossovers()
+    >>> round(second.frequency, 4), round(second.weight_change, 6)
+    (0.5243, -3.241694)
     """
 
     frequency: float
+    """The angular frequency. It is ``nan`` if the crossover lies somewhere on a long stretch where
+    the curve stays very close to the real axis."""
     response: float
+    """The real value of the transfer function there. It is 0 if it cannot be told from zero."""
     certain: bool = True
+    """False if the curve comes within rounding error of the real axis here, but may not cross it.
+    """
 
     @property
     def weight_change(self) -> float:
-        """The change of weight that puts an eigenvalue at this frequency."""
+        """The change of the weight that puts an eigenvalue on the imaginary axis at this
+        frequency."""
         return -1 / self.response if self.response else math.inf
 
 
 @dataclass(frozen=True)
 class TransferFunction(Displayable):
-    """``G(s)``: call it with a number or an array. Made by `transfer_function`."""
+    """The transfer function :math:`G(s)` of one edge, which can be called like a function.
+
+    The function `transfer_function` returns it, and gives the definition.
+
+    Examples
+    --------
+    >>> G = pg.transfer_function(pg.path_graph(4), 3, 4)
+    >>> round(float(G(0).real), 9), [round(c.frequency, 4) for c in G.crossovers()]
+    (0.25, [0.0, 0.5243])
+    """
 
     graph: Graph
+    """The network that was analysed."""
     source: Node
+    """The node that listens."""
     target: Node
+    """The node that it listens to."""
     both_directions: bool = False
+    """Whether the reverse edge moves by the same amount."""
 
     @property
     def _edge(self) -> Ints:
@@ -63,7 +84,18 @@ class TransferFunction(Displayable):
         return point_routes(system_of(self.graph), self._edge, self.both_directions)
 
     def __call__(self, s: ArrayLike) -> Any:
-        """The value at each `s`, or ``nan`` at a pole and wherever rounding error hides it."""
+        """Evaluate the transfer function.
+
+        Parameters
+        ----------
+        s : complex or array_like
+            One or more points in the complex plane.
+
+        Returns
+        -------
+        complex or ndarray
+            The value at each point. It is ``nan`` at a pole, and wherever rounding error hides it.
+        """
         scale = system_of(self.graph).unit
         points = np.asarray(s, complex).ravel() / scale
         values, errors = np.full(points.size, np.nan + 0j), np.full(points.size, np.inf)
@@ -89,7 +121,20 @@ class TransferFunction(Displayable):
         return (values / scale).reshape(np.shape(s))[()]
 
     def frequencies(self) -> Floats:
-        """Frequencies from 0 up that resolve every feature of the curve, for drawing it."""
+        """Choose frequencies at which to draw a Nyquist or Bode plot.
+
+        Returns
+        -------
+        ndarray
+            Increasing frequencies from 0 that resolve every feature of the curve.
+
+        Raises
+        ------
+        NoConsensusError
+            If the network does not reach consensus.
+        UnresolvedError
+            If the poles cannot be resolved.
+        """
         require_consensus(self.graph)
         for route in self._routes():
             if route.panels is not None:
@@ -102,9 +147,25 @@ class TransferFunction(Displayable):
         raise UnresolvedError("the poles of this transfer function cannot be resolved")
 
     def crossovers(self, *, doubtful: bool = False) -> tuple[Crossover, ...]:
-        """Every phase crossover, by rising frequency. The graph must reach consensus.
+        """Find every phase crossover.
 
-        With `doubtful`, also the places where a graph too large for exact arithmetic may have one.
+        Parameters
+        ----------
+        doubtful : bool, default False
+            Whether to include places that may or may not be crossovers. These occur only in graphs
+            that are too large for exact arithmetic.
+
+        Returns
+        -------
+        tuple of Crossover
+            The crossovers, in the order of increasing frequency.
+
+        Raises
+        ------
+        NoConsensusError
+            If the network does not reach consensus.
+        UnresolvedError
+            If rounding error could have spoiled the answer.
         """
         require_consensus(self.graph)
         found = Sweep(system_of(self.graph), self.both_directions, tidy=True).crossings(self._edge)
@@ -122,7 +183,18 @@ class TransferFunction(Displayable):
         )
 
     def state_space(self) -> tuple[Floats, Floats, Floats, Floats]:
-        """Matrices ``A, B, C, D`` with ``G(s) = C (sI - A)^-1 B + D``, without the pole at 0."""
+        """Return a state-space realisation that leaves out the pole at 0.
+
+        Returns
+        -------
+        A, B, C, D : ndarray
+            Dense matrices such that :math:`G(s) = C (sI - A)^{-1} B + D`.
+
+        Raises
+        ------
+        LimitError
+            If the graph is too large for dense matrices.
+        """
         edge = self._edge
         block = listener_block(system_of(self.graph), edge[0])
         i, j = block.locate(self.graph.sources[edge]), block.locate(self.graph.targets[edge])
@@ -138,13 +210,38 @@ class TransferFunction(Displayable):
         )
 
     def to_scipy(self) -> Any:
-        """A ``scipy.signal.StateSpace``."""
+        """Convert the transfer function to SciPy.
+
+        Returns
+        -------
+        scipy.signal.StateSpace
+            The realisation that `state_space` returns.
+
+        Raises
+        ------
+        LimitError
+            If the graph is too large for dense matrices.
+        """
         from scipy.signal import StateSpace
 
         return StateSpace(*self.state_space())
 
     def to_control(self) -> Any:
-        """A python-control ``StateSpace``. Needs the ``control`` extra."""
+        """Convert the transfer function to python-control.
+
+        Returns
+        -------
+        control.StateSpace
+            The realisation that `state_space` returns. The loop gain for lowering the weight is
+            its negative.
+
+        Raises
+        ------
+        ImportError
+            If python-control is not installed.
+        LimitError
+            If the graph is too large for dense matrices.
+        """
         try:
             import control
         except ImportError as error:
@@ -155,20 +252,46 @@ class TransferFunction(Displayable):
 def transfer_function(
     graph: GraphLike, source: Node, target: Node, *, both_directions: bool = False
 ) -> TransferFunction:
-    """One edge's ``G(s)``.
+    r"""Return the transfer function that decides the gain margins of an edge.
 
-    Args:
-        graph: The network.
-        source: The node that listens.
-        target: The node that it listens to.
-        both_directions: Whether the reverse edge moves by the same amount.
+    For the edge :math:`(i, j)` it is :math:`G(s) = (e_i - e_j)^\top (sI + L)^{-1} e_i`. Lowering
+    the weight by :math:`d` gives the system a pole at each :math:`s` with :math:`d\,G(s) = 1`. The
+    edge transfer function of the literature is :math:`-G(s)`.
 
-    Returns:
-        A function of ``s`` that also lists its crossovers, and converts to other libraries.
+    Parameters
+    ----------
+    graph : Graph or graph-like
+        The network.
+    source : hashable
+        The node that listens.
+    target : hashable
+        The node that it listens to.
+    both_directions : bool, default False
+        Whether the reverse edge moves by the same amount. The last factor of :math:`G` is then
+        :math:`e_i - e_j`.
 
-    Example:
-        >>> round(float(pg.transfer_function(pg.path_graph(2), 1, 2)(3).real), 9)  # 1 / (s + 2)
-        0.2
+    Returns
+    -------
+    TransferFunction
+        A function of :math:`s` that can also list its phase crossovers, and be converted to other
+        libraries.
+
+    Raises
+    ------
+    InputError
+        If the graph is invalid, or has no such edge.
+
+    References
+    ----------
+    .. [1] D. Mukherjee and D. Zelazo, "Consensus over weighted directed graphs: a robustness
+       perspective", arXiv:1609.00283.
+    .. [2] A. Sinha, D. Mukherjee and S. R. Kumar, "On robustness of consensus over
+       pseudo-undirected path graphs".
+
+    Examples
+    --------
+    >>> round(float(pg.transfer_function(pg.path_graph(2), 1, 2)(3).real), 9)  # 1 / (s + 2)
+    0.2
     """
     graph = as_graph(graph)
     edge_positions(graph, [(source, target)], both_directions)

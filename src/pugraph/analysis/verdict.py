@@ -40,23 +40,37 @@ DECIMALS = (
 
 @dataclass(frozen=True)
 class Verdict(Displayable):
-    """Whether consensus is reached. True in a condition exactly when it is."""
+    """Whether a network reaches consensus, and if not, why not.
+
+    The function `verdict` returns it. In a condition, it is true exactly if consensus is reached.
+
+    Examples
+    --------
+    >>> found = pg.verdict(pg.Graph.from_edges([("a", "b"), ("a", "c")]))
+    >>> bool(found), found.kind, found.groups
+    (False, 'separate_groups', (('b',), ('c',)))
+    """
 
     kind: Kind
+    """The :ref:`kind of verdict <mathematics:verdict>`, such as ``"consensus"`` or
+    ``"growing_mode"``."""
     reason: str | None = None
+    """Why there is no consensus, or None if there is consensus."""
     groups: Sequence[tuple[Node, ...]] = ()
-    """For ``separate_groups``: each group that listens to no one outside itself."""
+    """The closed groups (sink components), if there is more than one."""
     growth_rate: float | None = None
-    """How fast the worst disagreement grows, also beside separate groups; None if none does, or
-    if a note says why it is not known."""
+    """How fast the worst disagreement grows (the spectral abscissa of :math:`-L`). It is None if
+    nothing grows, or if `notes` say why it is unknown."""
     grows: bool = False
+    """Whether some disagreement grows exponentially."""
     notes: tuple[str, ...] = ()
-    """What was not shown."""
+    """Remarks on what could not be established."""
     unconfirmed: tuple[str, ...] = ()
-    """The answers, by their JSON keys, that rest on an iteration which could have missed a mode."""
+    """The JSON keys of the answers that rest on an iteration which could have missed a mode."""
 
     @property
     def converges(self) -> bool:
+        """Whether every start leads to consensus."""
         return self.kind == "consensus"
 
     def __bool__(self) -> bool:
@@ -64,18 +78,40 @@ class Verdict(Displayable):
 
 
 def verdict(graph: GraphLike) -> Verdict:
-    """Decide from the structure alone where weights are positive, and else from eigenvalues.
+    r"""Decide whether :math:`\dot x = -Lx` reaches consensus from every start.
 
-    Args:
-        graph: The network.
+    With positive weights, it does exactly if some node can be reached from all others (a globally
+    reachable node, or the root of a spanning tree). With negative weights, the eigenvalues of the
+    Laplacian decide.
 
-    Returns:
+    Parameters
+    ----------
+    graph : Graph or graph-like
+        The network.
+
+    Returns
+    -------
+    Verdict
         The kind of outcome, and the reason if it is not consensus.
 
-    Example:
-        >>> found = pg.verdict(pg.path_graph(2, forward=1, backward=-3))
-        >>> found.converges, found.kind, round(found.growth_rate, 9)
-        (False, 'growing_mode', 2.0)
+    Raises
+    ------
+    InputError
+        If the graph is invalid.
+    LimitError
+        If the graph is too large for every method that could decide.
+
+    References
+    ----------
+    .. [1] R. Olfati-Saber and R. M. Murray, "Consensus problems in networks of agents with
+       switching topology and time-delays", IEEE Transactions on Automatic Control 49(9), 2004.
+    .. [2] F. Bullo, Lectures on Network Systems.
+
+    Examples
+    --------
+    >>> found = pg.verdict(pg.path_graph(2, forward=1, backward=-3))
+    >>> found.converges, found.kind, round(found.growth_rate, 9)
+    (False, 'growing_mode', 2.0)
     """
     return _verdict(as_graph(graph))
 
