@@ -27,62 +27,89 @@ CHECKED_EDGES = 40_000
 
 
 class OddCycle(NamedTuple):
-    """Links that form a cycle with an odd number of negative ones, and its amount in a packing."""
+    """A cycle with an odd number of negative edges, as part of a lower bound on frustration.
+
+    Examples
+    --------
+    >>> (cycle,) = pg.frustration(pg.cycle_graph(3, -1, -1)).cycles()
+    >>> len(cycle.links), cycle.amount
+    (3, 1.0)
+    """
 
     links: tuple[Edge, ...]
+    """The links of the cycle, as pairs of nodes."""
     amount: float
+    """How much the cycle adds to the lower bound."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Frustration(Tabular):
-    """Made by `frustration`. The index lies from `low` to `high`."""
+    """Bounds on the frustration index, and the best split into two camps that was found.
+
+    The function `frustration` returns it.
+
+    Examples
+    --------
+    >>> found = pg.frustration(pg.cycle_graph(3, [1, 2, -3], [1, 2, -3]))
+    >>> found.optimal, found.camps, found.triangle_balance
+    (True, Camps(first=(2, 3), second=(1,)), 0.0)
+    """
 
     graph: Graph
+    """The network that was analysed."""
     signs_only: bool
+    """Whether every edge counted as 1, whatever its weight."""
     undirected: bool
-    """Whether each link counts once. Otherwise each edge does."""
+    """Whether each link counted once. Otherwise each direction counted separately."""
     index: Index
     triangles: int | None
+    """The number of triangles."""
     triangle_balance: float | None
-    """The share of triangles whose signs multiply to 1; None without any."""
+    """The fraction of triangles whose signs multiply to 1, or None if there are no triangles."""
     algebraic_conflict: float | None
-    """The least eigenvalue of the Laplacian with absolute degrees; None if directed."""
+    """The smallest eigenvalue of the Laplacian with absolute degrees, or None if the network is
+    directed."""
     unconfirmed: tuple[str, ...] = ()
+    """The JSON keys of the answers that rest on an iteration which could have missed a mode."""
     notes: tuple[str, ...] = ()
+    """Remarks on the answers, such as why one was withheld."""
     settings: Mapping[str, Any] = field(default_factory=dict, repr=False)
     """The arguments that decided the answers, including those left at their defaults."""
 
     @property
     def low(self) -> float:
+        """A lower bound on the frustration index."""
         return self.index.low
 
     @property
     def high(self) -> float:
-        """What `camps` frustrate."""
+        """An upper bound on the frustration index, which is the weight that `camps` frustrate."""
         return self.index.high
 
     @property
     def optimal(self) -> bool:
+        """Whether the two bounds meet, which proves that no split is better."""
         return self.low == self.high
 
     @property
     def evidence(self) -> str:
-        """For `low`: ``packing``, which is checked exactly, or ``branch and bound``."""
+        """What `low` rests on: an exactly checked ``"packing"``, or ``"branch and bound"``."""
         return "branch and bound" if self.index.branched else "packing"
 
     @cached_property
     def sides(self) -> Floats:
-        """1 for each node of the larger camp, and -1 for the others."""
+        """An array with 1 for each node of the larger camp, and -1 for the others."""
         sides = self.index.sides
         return frozen(sides * (np.sign(sides.sum()) or sides[0]))
 
     @cached_property
     def camps(self) -> Camps:
+        """The best split that was found."""
         return split_of(self.graph, np.arange(len(self.graph)), self.sides)
 
     @cached_property
     def is_frustrated(self) -> Flags:
-        """For each edge of the graph."""
+        """An array that says for each edge whether the camps frustrate it."""
         graph = self.graph
         return frozen(self.sides[graph.sources] * self.sides[graph.targets] * graph.weights < 0)
 
@@ -95,7 +122,8 @@ class Frustration(Tabular):
 
     @cached_property
     def frustrated(self) -> tuple[tuple[Node, Node, float], ...]:
-        """The edges that the camps do not fit, the heaviest first. A link is listed once."""
+        """The frustrated edges as ``(source, target, weight)``, with the heaviest first. An
+        undirected link is listed once."""
         edges = self._counted.where(np.argsort(-abs(self._counted.weights), kind="stable"))
         rows = zip(
             edges.sources.tolist(), edges.targets.tolist(), edges.weights.tolist(), strict=True
@@ -104,7 +132,7 @@ class Frustration(Tabular):
 
     @cached_property
     def node_shares(self) -> Floats:
-        """Each node's part of `high`, in their order. An edge counts half for each end."""
+        """An array with each node's part of `high`. An edge counts half for each of its ends."""
         edges = self._counted
         sizes = np.ones(edges.weights.size) if self.signs_only else abs(edges.weights)
         sums = np.bincount(np.r_[edges.sources, edges.targets], np.r_[sizes, sizes], edges.size)
@@ -112,17 +140,32 @@ class Frustration(Tabular):
 
     @cached_property
     def shares(self) -> dict[Node, float]:
+        """The values of `node_shares` as a dict by node."""
         return dict(zip(self.graph.nodes, self.node_shares.tolist(), strict=True))
 
     def cycles(self) -> Iterator[OddCycle]:
-        """The packing. Where a pair's two edges differ in sign, they are a cycle by themselves, and
-        what is left of the heavier one counts as the link."""
+        """Iterate over the packing of cycles that proves the lower bound.
+
+        If the two edges between a pair of nodes differ in sign, they form a cycle by themselves.
+        What is left of the heavier one then counts as the pair's link.
+
+        Returns
+        -------
+        iterator of OddCycle
+            Each cycle with its amount.
+        """
         nodes = self.graph.nodes
         for links, amount in self.index.packing():
             yield OddCycle(tuple((nodes[i], nodes[j]) for i, j in links), amount)
 
     def to_dict(self) -> dict[str, Any]:
-        """Every answer as plain data, as ``pugraph balance --json`` prints it."""
+        """Return all answers as plain data.
+
+        Returns
+        -------
+        dict
+            The same data as ``pugraph balance --json`` prints.
+        """
         return plain_data(self)
 
     def __repr__(self) -> str:
@@ -136,22 +179,48 @@ def frustration(
     time_limit: float = TIME_LIMIT,
     progress: Callable[[float, float], None] | None = None,
 ) -> Frustration:
-    """Bound the frustration index: the least weight of edges that two camps do not fit.
+    """Find the frustration index, which measures how far a network is from structural balance.
 
-    Args:
-        graph: The network. In an undirected one a link counts once, and else each edge. A negative
-            self-weight is always frustrated.
-        signs_only: Whether each edge counts as 1.
-        time_limit: Seconds, after which the best bounds so far are given.
-        progress: Called with the two bounds as they close.
+    The index (also called the line index of balance) is the least total weight of edges that do
+    not fit a split into two camps. It is NP-hard to find, so the result holds two bounds, which
+    usually meet. The command ``pugraph balance`` calls this function.
 
-    Returns:
-        The bounds and the camps, with triangle balance and the algebraic conflict.
+    Parameters
+    ----------
+    graph : Graph or graph-like
+        The network. If it is undirected, each link counts once. Otherwise each direction counts. A
+        negative self-weight is always frustrated.
+    signs_only : bool, default False
+        Whether every edge counts as 1, whatever its weight.
+    time_limit : float, default 30
+        The number of seconds after which the best bounds so far are returned.
+    progress : callable, optional
+        A function that is called with the two bounds whenever they get closer.
 
-    Example:
-        >>> found = pg.frustration(pg.cycle_graph(3, [1, 2, -3], [1, 2, -3]))
-        >>> found.low, found.high, found.frustrated
-        (1.0, 1.0, ((1, 2, 1.0),))
+    Returns
+    -------
+    Frustration
+        The bounds and the camps, with the triangle balance and the algebraic conflict.
+
+    Raises
+    ------
+    InputError
+        If the graph is invalid, or the time limit is not positive.
+
+    See Also
+    --------
+    balance : Test for exact structural balance, which is much quicker.
+
+    References
+    ----------
+    .. [1] S. Aref, A. J. Mason and M. C. Wilson, "A modeling and computational study of the
+       frustration index in signed networks", Networks 75(1), 2020.
+
+    Examples
+    --------
+    >>> found = pg.frustration(pg.cycle_graph(3, [1, 2, -3], [1, 2, -3]))
+    >>> found.low, found.high, found.frustrated
+    (1.0, 1.0, ((1, 2, 1.0),))
     """
     if not time_limit > 0:
         raise InputError(f"the time limit must be a positive number of seconds, not {time_limit}")

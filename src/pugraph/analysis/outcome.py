@@ -32,25 +32,37 @@ class Change(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Outcome(Tabular):
-    """Made by `outcome`. Each answer is computed when it is first read, and is None without a
-    limit.
+    """Where the states end under an opinion model.
 
-    A single number that cannot be vouched for is ``nan``, and `notes` then say so.
+    The function `outcome` returns it. Each answer is computed when it is first read, and is None
+    if the states do not settle. A single number that cannot be vouched for is ``nan``, and `notes`
+    then say why.
+
+    Examples
+    --------
+    >>> foes = pg.path_graph(3, [1, -1], [1, -1])
+    >>> found = pg.outcome(foes, [4, 2, 0], model="opposing")
+    >>> found.settles, found.limits.round(9)
+    (True, array([ 2.,  2., -2.]))
     """
 
     settling: Settling
     states: Floats | None = None
+    """The starting states in the order of the nodes, or None if none were given."""
 
     @property
     def graph(self) -> Graph:
+        """The network that was analysed."""
         return self.settling.graph
 
     @property
     def model(self) -> str:
+        """The name of the model."""
         return self.settling.model
 
     @property
     def held(self) -> tuple[Node, ...]:
+        """The stubborn nodes, which keep their starting states."""
         return tuple(self.graph.nodes[k] for k in self.settling.held.tolist())
 
     @property
@@ -60,46 +72,70 @@ class Outcome(Tabular):
 
     @property
     def is_plain(self) -> bool:
-        """Whether this is ``dx/dt = -Lx`` with no node held, to which `analyze` speaks."""
+        r"""Whether the model is :math:`\dot x = -Lx` with no held node, which `analyze` also
+        covers."""
         return self.model == DEFAULT and not self.held
 
     @property
     def settles(self) -> bool:
-        """Whether every start has a limit."""
+        """Whether the states converge from every start, though perhaps to different values."""
         return self.reason is None
 
     @property
     def reason(self) -> str | None:
+        """Why the states do not settle, or None if they do."""
         return self.settling.reason
 
     @property
     def ending(self) -> str:
-        """The shape of the limit in a sentence, for a model that settles."""
+        """A sentence that describes the final states, for a model that settles."""
         return self.settling.ending
 
     @property
     def notes(self) -> tuple[str, ...]:
+        """Remarks on the answers, such as why one was withheld."""
         return tuple(self.settling.notes)
 
     @property
     def unconfirmed(self) -> tuple[str, ...]:
-        """The answers, by their JSON keys, that rest on an iteration alone."""
+        """The JSON keys of the answers that rest on an iteration which could have missed a mode."""
         return self.settling.unconfirmed
 
     @property
     def rate(self) -> float | None:
-        """In continuous time, the distance from the limit fades as ``exp(-rate * t)`` in the
-        end."""
+        """The convergence rate of a model in continuous time.
+
+        In the long run, the distance from the final states shrinks like ``exp(-rate * t)``.
+        """
         return self.settling.rate
 
     @property
     def factor(self) -> float | None:
-        """In discrete time, each step leaves this much of the distance from the limit, in the end.
-        It is right to 1e-6."""
+        """The convergence factor of a model in discrete time, to within 1e-6.
+
+        In the long run, each step multiplies the distance from the final states by this factor.
+        For a DeGroot model that reaches consensus, it is the second largest eigenvalue modulus.
+        """
         return self.settling.factor
 
     def with_states(self, states: States) -> "Outcome":
-        """The outcome of another start, which shares this one's factorisation and influence."""
+        """Return the outcome for other starting states, and reuse the work done so far.
+
+        Parameters
+        ----------
+        states : mapping or sequence of float
+            The starting states, by node or in the order of the nodes.
+
+        Returns
+        -------
+        Outcome
+            The outcome under the same model.
+
+        Raises
+        ------
+        InputError
+            If the states do not give one finite number for each node.
+        """
         return replace(self, states=state_vector(self.graph, states))
 
     @cached_property
@@ -115,7 +151,7 @@ class Outcome(Tabular):
 
     @property
     def limits(self) -> Floats | None:
-        """Each node's limit, in the order of the graph's nodes."""
+        """The final states as an array, in the order of the graph's nodes."""
         return None if self._limits is None else self._limits[0]
 
     @property
@@ -125,17 +161,41 @@ class Outcome(Tabular):
 
     @cached_property
     def final(self) -> dict[Node, float] | None:
-        """Each node's limit, by node."""
+        """The final states as a dict by node."""
         limits = self.limits
         return None if limits is None else dict(zip(self.graph.nodes, limits.tolist(), strict=True))
 
     @property
     def influence(self) -> Influence | None:
-        """The weight of each node's starting state in the mean of all limits."""
+        """The weight of each node's starting state in the mean of the final states (its social
+        power)."""
         return self.settling.influence
 
     def origins(self, node: Node) -> Influence:
-        """The weight of each node's starting state in the limit of `node`."""
+        """Find whose starting states make up the final state of one node.
+
+        With positive weights, these are the probabilities with which a random walk from the node
+        ends at each other node (the absorption probabilities, if those nodes are held).
+
+        Parameters
+        ----------
+        node : hashable
+            A node of the graph.
+
+        Returns
+        -------
+        Influence
+            The weight of each node's starting state in the final state of `node`.
+
+        Raises
+        ------
+        InputError
+            If the node is not in the graph.
+        NoLimitError
+            If the states do not settle.
+        UnresolvedError
+            If rounding error could have spoiled the answer.
+        """
         mix = np.zeros(len(self.graph))
         mix[self.graph.index(node)] = 1
         if not self.settles:
@@ -166,12 +226,13 @@ class Outcome(Tabular):
 
     @cached_property
     def polarisation(self) -> Change | None:
-        """``sum_i (x_i - mean)^2``."""
+        r"""The polarisation :math:`\sum_i (x_i - \bar x)^2`, as a named pair ``(start, limit)``."""
         return self._measure([(np.asarray, np.mean, lambda: 1.0)])
 
     @cached_property
     def disagreement(self) -> Change | None:
-        """Half of ``sum |w_ij| (x_i - x_j)^2`` over the edges, so that a link counts once."""
+        r"""The disagreement :math:`\frac12 \sum_{ij} |w_{ij}| (x_i - x_j)^2`, as a named pair
+        ``(start, limit)``."""
         graph = self.graph
 
         def terms(some: slice) -> Terms:
@@ -183,7 +244,13 @@ class Outcome(Tabular):
         )
 
     def to_dict(self) -> dict[str, Any]:
-        """Every answer as plain data, as ``pugraph outcome --json`` prints it."""
+        """Return all answers as plain data.
+
+        Returns
+        -------
+        dict
+            The same data as ``pugraph outcome --json`` prints.
+        """
         return plain_data(self)
 
     def __repr__(self) -> str:
@@ -199,23 +266,50 @@ def outcome(
     susceptibility: Susceptibility = None,
     hold: Hold = (),
 ) -> Outcome:
-    """Find where the states end, with any number of leaders and closed groups.
+    """Find where the states end, with or without consensus.
 
-    Args:
-        graph: The network.
-        states: The starting states. Influence needs none.
-        model: ``repelling``, ``opposing``, ``degroot`` or ``friedkin-johnsen``.
-        susceptibility: For Friedkin-Johnsen: a number from 0 to 1, one for each node, ``"self"``
-            or ``"degree"``, which is the default.
-        hold: Nodes that keep their starting states, whatever they hear.
+    The network may have any number of leaders and closed groups (sink components). The manual
+    defines the :ref:`four models <mathematics:models>`.
 
-    Returns:
-        Whether the states settle, where, and by whose influence.
+    Parameters
+    ----------
+    graph : Graph or graph-like
+        The network.
+    states : mapping or sequence of float, optional
+        The starting states, by node or in the order of the nodes. They are not needed for the
+        influence.
+    model : {"repelling", "opposing", "degroot", "friedkin-johnsen"}, default "repelling"
+        The opinion model.
+    susceptibility : float, mapping, sequence, "self" or "degree", optional
+        For the Friedkin-Johnsen model, how open each node is to influence, from 0 to 1. The
+        default is ``"degree"``.
+    hold : iterable, optional
+        Stubborn nodes (leaders), which keep their starting states.
 
-    Example:
-        >>> follower = pg.Graph.from_edges([("a", "b", 1), ("a", "c", 3)])
-        >>> pg.outcome(follower, {"a": 0, "b": 2, "c": 6}).final
-        {'a': 5.0, 'b': 2.0, 'c': 6.0}
+    Returns
+    -------
+    Outcome
+        Whether the states settle, where they end, and whose influence decides that.
+
+    Raises
+    ------
+    InputError
+        If the graph, the states, the model, a susceptibility or a held node is invalid.
+
+    References
+    ----------
+    .. [1] C. Altafini, "Consensus problems on networks with antagonistic interactions", IEEE
+       Transactions on Automatic Control 58(4), 2013.
+    .. [2] M. H. DeGroot, "Reaching a consensus", Journal of the American Statistical Association
+       69(345), 1974.
+    .. [3] N. E. Friedkin and E. C. Johnsen, "Social influence and opinions", Journal of
+       Mathematical Sociology 15(3-4), 1990.
+
+    Examples
+    --------
+    >>> follower = pg.Graph.from_edges([("a", "b", 1), ("a", "c", 3)])
+    >>> pg.outcome(follower, {"a": 0, "b": 2, "c": 6}).final
+    {'a': 5.0, 'b': 2.0, 'c': 6.0}
     """
     graph = as_graph(graph)
     vector = None if states is None else state_vector(graph, states)
@@ -231,22 +325,39 @@ def outcomes(
     susceptibility: Susceptibility = None,
     hold: Hold = (),
 ) -> dict[Any, Outcome]:
-    """One outcome for each of several starts, from one factorisation.
+    """Find where the states end from each of several starts.
 
-    Args:
-        graph: The network.
-        columns: Starting states by name, such as a DataFrame or what `read_state_columns` gives.
-        model: As for `outcome`.
-        susceptibility: As for `outcome`.
-        hold: As for `outcome`.
+    The starts share one factorisation, so this is faster than calling `outcome` for each.
 
-    Returns:
-        The outcomes, by the same names.
+    Parameters
+    ----------
+    graph : Graph or graph-like
+        The network.
+    columns : mapping or DataFrame
+        Several sets of starting states by name, such as the result of `read_state_columns`.
+    model : {"repelling", "opposing", "degroot", "friedkin-johnsen"}, default "repelling"
+        The opinion model.
+    susceptibility : float, mapping, sequence, "self" or "degree", optional
+        For the Friedkin-Johnsen model, how open each node is to influence, from 0 to 1. The
+        default is ``"degree"``.
+    hold : iterable, optional
+        Stubborn nodes (leaders), which keep their starting states.
 
-    Example:
-        >>> found = pg.outcomes(pg.path_graph(2), {"tax": [0, 1], "trade": [4, 2]})
-        >>> found["tax"].final[1], found["trade"].final[1]
-        (0.5, 3.0)
+    Returns
+    -------
+    dict
+        An `Outcome` for each name.
+
+    Raises
+    ------
+    InputError
+        If the graph, the states, the model, a susceptibility or a held node is invalid.
+
+    Examples
+    --------
+    >>> found = pg.outcomes(pg.path_graph(2), {"tax": [0, 1], "trade": [4, 2]})
+    >>> found["tax"].final[1], found["trade"].final[1]
+    (0.5, 3.0)
     """
     first = outcome(graph, model=model, susceptibility=susceptibility, hold=hold)
     return {name: first.with_states(states) for name, states in columns.items()}

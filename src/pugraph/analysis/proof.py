@@ -39,27 +39,52 @@ WIDTH = 1e-12
 
 @dataclass(frozen=True, eq=False)
 class Proof(Displayable):
-    """An exact verdict, and bounds ``(low, high)`` that hold each true number."""
+    """An exact verdict, with intervals ``(low, high)`` that are proved to hold the true numbers.
+
+    The function `prove` returns it.
+
+    Examples
+    --------
+    >>> proof = pg.prove(pg.path_graph(2, forward=1, backward=3))
+    >>> proof.verdict.kind, proof.number("rate"), proof.influence_bounds[1]
+    ('consensus', 4.0, (0.75, 0.75))
+    """
 
     verdict: Verdict
+    """The exact verdict."""
     bounds: Mapping[str, Bounds] = field(default_factory=dict)
-    """For those of consensus_value, rate, max_delay, max_step and growth_rate that exist."""
+    """The intervals for ``"consensus_value"``, ``"rate"``, ``"max_delay"``, ``"max_step"`` and
+    ``"growth_rate"``, where those exist."""
     influence: Influence | None = None
+    """The influence of the nodes, or None without consensus."""
     influence_bounds: Mapping[Node, Bounds] = field(default_factory=dict)
+    """The interval for each node's influence."""
     outside_hull: bool | None = None
+    """Whether the consensus value lies outside the range of the starting states."""
     margins: Margins = field(default_factory=Margins)
-    """Each with its `bounds_down` and `bounds_up`."""
+    """The gain margins, each with its intervals `~Margin.bounds_down` and `~Margin.bounds_up`."""
 
     @property
     def proved(self) -> bool:
-        """Whether all bounds are within 1e-12 of each other, relative."""
+        """Whether the relative width of every interval is at most 1e-12."""
         edges = (b for m in self.margins for b in (m.bounds_down, m.bounds_up) if b is not None)
         every = (*self.bounds.values(), *self.influence_bounds.values(), *edges)
         narrow = all(high - low <= WIDTH * abs(low) < math.inf for low, high in every)
         return narrow and self.verdict.kind != "too_close"
 
     def number(self, name: str) -> float | None:
-        """The middle of the bounds on `name`, if there are narrow ones."""
+        """Return one quantity as a single number.
+
+        Parameters
+        ----------
+        name : str
+            A key of `bounds`.
+
+        Returns
+        -------
+        float or None
+            The middle of its interval, or None if there is no narrow interval.
+        """
         low, high = self.bounds.get(name, (math.nan, math.nan))
         return low + (high - low) / 2 if high - low <= WIDTH * abs(low) < math.inf else None
 
@@ -72,23 +97,41 @@ def prove(
     both_directions: bool = False,
     progress: Progress | None = None,
 ) -> Proof:
-    """Prove the verdict, influence, value, speeds and margins. Refuses at once if that is too
-    large.
+    """Prove the verdict, and bounds on the main numbers, in exact arithmetic.
 
-    Args:
-        graph: A network with at most 200 nodes in each strongly connected group.
-        states: The starting states, if the value is wanted.
-        edges: The edges whose margins are wanted. By default, all.
-        both_directions: Whether an edge and its reverse move by the same amount.
-        progress: Called as ``progress(done, total)``.
+    The numbers are the influence, the consensus value, the convergence or growth rate, the delay
+    margin, the largest step size and the gain margins.
 
-    Returns:
-        The proof.
+    Parameters
+    ----------
+    graph : Graph or graph-like
+        A network with at most 200 nodes in each strongly connected component.
+    states : mapping or sequence of float, optional
+        The starting states, if the consensus value is wanted.
+    edges : iterable of pairs, optional
+        The pairs ``(source, target)`` whose margins are wanted. The default is all edges.
+    both_directions : bool, default False
+        Whether the reverse edge moves by the same amount.
+    progress : callable, optional
+        A function that is called as ``progress(done, total)`` during the work.
 
-    Example:
-        >>> proof = pg.prove(pg.path_graph(3), [0, 0, 1])
-        >>> proof.proved, proof.bounds["consensus_value"]
-        (True, (0.33333333333333326, 0.33333333333333337))
+    Returns
+    -------
+    Proof
+        The verdict and the bounds.
+
+    Raises
+    ------
+    InputError
+        If the graph or the states are invalid, or the graph lacks one of the edges.
+    LimitError
+        If the graph is too large for a proof. This is raised before the work starts.
+
+    Examples
+    --------
+    >>> proof = pg.prove(pg.path_graph(3), [0, 0, 1])
+    >>> proof.proved, proof.bounds["consensus_value"]
+    (True, (0.33333333333333326, 0.33333333333333337))
     """
     graph = as_graph(graph)
     vector = None if states is None else state_vector(graph, states)

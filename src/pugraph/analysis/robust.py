@@ -26,28 +26,53 @@ from pugraph.numerics.spectrum.stability import stability
 
 @dataclass(frozen=True)
 class JointMargin(Displayable):
-    """The true joint margin lies from `safe` to `fails`. Both are ``inf`` if no weight can move."""
+    """Two bounds on the joint margin (structured stability radius) of some weights.
+
+    The true margin lies between `safe` and `fails`. Both are ``inf`` if no weight can move.
+
+    Examples
+    --------
+    >>> found = pg.joint_margin(pg.path_graph(2, 3, -1))
+    >>> found.safe <= found.fails, found.failing.weights.round(3)
+    (True, array([ 1.5, -1.5]))
+    """
 
     safe: float
-    """Consensus holds whenever each chosen weight moves by less than this times its own size."""
+    """Consensus is guaranteed if each chosen weight moves by less than this fraction of its size.
+    """
     fails: float
+    """Consensus can fail if each chosen weight may move by this fraction of its size."""
     failing: Graph | None
-    """Weights within `fails` that reach no consensus."""
+    """A graph that reaches no consensus, and whose weights have moved by at most `fails`."""
 
 
 def negative_scale(graph: GraphLike) -> float:
-    """The factor by which all negative weights can grow, or must shrink, for consensus.
+    """Find the factor by which all negative weights can be multiplied before consensus fails.
 
-    Args:
-        graph: The network, with or without consensus.
+    A factor below 1 says how far the negative weights must shrink to give consensus.
 
-    Returns:
-        The largest ``T`` such that every factor below it gives consensus: 0 if the positive edges
-        alone reach none, and ``inf`` if they do and no weight is negative.
+    Parameters
+    ----------
+    graph : Graph or graph-like
+        The network, which need not reach consensus.
 
-    Example:
-        >>> round(pg.negative_scale(pg.cycle_graph(3, [1, 1, -0.25], [1, 1, -0.25])), 6)
-        2.0
+    Returns
+    -------
+    float
+        The largest number such that every factor below it gives consensus. It is 0 if the positive
+        edges alone reach no consensus, and ``inf`` if they do and no weight is negative.
+
+    Raises
+    ------
+    InputError
+        If the graph is invalid.
+    UnresolvedError
+        If rounding error could have spoiled the answer.
+
+    Examples
+    --------
+    >>> round(pg.negative_scale(pg.cycle_graph(3, [1, 1, -0.25], [1, 1, -0.25])), 6)
+    2.0
     """
     return _scale(as_graph(graph))[0]
 
@@ -85,20 +110,42 @@ def _checked_scale(graph: Graph) -> tuple[float, bool]:
 def joint_margin(
     graph: GraphLike, edges: Iterable[Edge] | None = None, *, progress: Progress | None = None
 ) -> JointMargin:
-    """How far some weights can all move at once, each relative to its own size.
+    """Bound how far many weights can move at once before consensus fails.
 
-    Args:
-        graph: A network that reaches consensus.
-        edges: The pairs ``(source, target)`` that move, each on its own. By default, all.
-        progress: Called as ``progress(done, total)``.
+    Each weight moves independently, by a fraction of its own size. In robust control, the largest
+    safe fraction is called the structured stability radius.
 
-    Returns:
-        A guaranteed bound, and one at which given weights fail.
+    Parameters
+    ----------
+    graph : Graph or graph-like
+        A network that reaches consensus.
+    edges : iterable of pairs, optional
+        The pairs ``(source, target)`` whose weights may move. The default is all edges.
+    progress : callable, optional
+        A function that is called as ``progress(done, total)`` during the work.
 
-    Example:
-        >>> found = pg.joint_margin(pg.path_graph(2, 3, -1))  # the two must keep a positive sum
-        >>> round(found.safe, 4), round(found.fails, 4), pg.verdict(found.failing).converges
-        (0.5, 0.5, False)
+    Returns
+    -------
+    JointMargin
+        A fraction that is guaranteed to be safe, and one at which consensus can fail.
+
+    Raises
+    ------
+    InputError
+        If the graph is invalid, or lacks one of the edges.
+    LimitError
+        If a strongly connected component has more than 600 nodes, unless only one edge moves, or
+        all edges move and are positive.
+    NoConsensusError
+        If the network does not reach consensus.
+    UnresolvedError
+        If rounding error could have spoiled the answer.
+
+    Examples
+    --------
+    >>> found = pg.joint_margin(pg.path_graph(2, 3, -1))  # the two must keep a positive sum
+    >>> round(found.safe, 4), round(found.fails, 4), pg.verdict(found.failing).converges
+    (0.5, 0.5, False)
     """
     graph = as_graph(graph)
     chosen = np.unique(edge_positions(graph, edges))
@@ -141,43 +188,78 @@ def _one_edge(graph: Graph, chosen: Ints) -> JointBounds:
 
 @dataclass(frozen=True, eq=False)
 class Robustness(Displayable):
-    """Made by `robustness`. What could not be computed is ``nan``, and `notes` say why."""
+    """The negative scale and the joint margin of a network.
+
+    The function `robustness` returns it. A number that could not be computed is ``nan``, and
+    `notes` then say why.
+
+    Examples
+    --------
+    >>> found = pg.robustness(pg.path_graph(2, 3, -1))
+    >>> round(found.negative_scale, 6), round(found.joint.safe, 4)
+    (3.0, 0.5)
+    """
 
     graph: Graph
+    """The network that was analysed."""
     verdict: Verdict
+    """Whether the network reaches consensus as it is."""
     negative_scale: float
+    """The factor by which all negative weights can be multiplied before consensus fails."""
     joint: JointMargin | None
-    """None without consensus."""
+    """The bounds on the joint margin, or None without consensus."""
     edges: int
-    """How many edges move in `joint`."""
+    """The number of edges whose weights move in `joint`."""
     notes: tuple[str, ...]
+    """Remarks on the answers, such as why one was withheld."""
     unconfirmed: tuple[str, ...] = ()
-    """The answers, by their JSON keys, that rest on an iteration which could have missed a mode."""
+    """The JSON keys of the answers that rest on an iteration which could have missed a mode."""
     settings: Mapping[str, Any] = field(default_factory=dict, repr=False)
     """The arguments that decided the answers, including those left at their defaults."""
 
     def to_dict(self) -> dict[str, Any]:
-        """The answers as plain data, as ``pugraph robust --json`` prints them."""
+        """Return all answers as plain data.
+
+        Returns
+        -------
+        dict
+            The same data as ``pugraph robust --json`` prints.
+        """
         return plain_data(self)
 
 
 def robustness(
     graph: GraphLike, edges: Iterable[Edge] | None = None, *, progress: Progress | None = None
 ) -> Robustness:
-    """The negative scale and the joint margin together, with notes in place of errors.
+    """Find both the `negative_scale` and the `joint_margin`.
 
-    Args:
-        graph: The network, with or without consensus.
-        edges: As for `joint_margin`.
-        progress: As for `joint_margin`.
+    If either cannot be computed, the result holds a note and no error is raised.
 
-    Returns:
+    Parameters
+    ----------
+    graph : Graph or graph-like
+        The network, which need not reach consensus.
+    edges : iterable of pairs, optional
+        The pairs ``(source, target)`` whose weights move in the joint margin. The default is all
+        edges.
+    progress : callable, optional
+        A function that is called as ``progress(done, total)`` during the work.
+
+    Returns
+    -------
+    Robustness
         Both answers.
 
-    Example:
-        >>> found = pg.robustness(pg.path_graph(2, 1, -4))
-        >>> round(found.negative_scale, 9), found.joint
-        (0.25, None)
+    Raises
+    ------
+    InputError
+        If the graph is invalid, or lacks one of the edges.
+
+    Examples
+    --------
+    >>> found = pg.robustness(pg.path_graph(2, 1, -4))
+    >>> round(found.negative_scale, 9), found.joint
+    (0.25, None)
     """
     graph, chosen = as_graph(graph), None if edges is None else tuple(edges)
     positions, found = np.unique(edge_positions(graph, chosen)), verdict(graph)

@@ -31,20 +31,45 @@ from pugraph.states import States, state_vector
 
 @dataclass(frozen=True)
 class EdgeEffect(Displayable):
-    """What one weight can do to the value while the others stay fixed. ``nan`` is unknown."""
+    """What one weight can do to the consensus value while the other weights stay fixed.
+
+    The function `edge_effect` returns it. An unknown number is ``nan``.
+
+    Examples
+    --------
+    >>> effect = pg.edge_effect(pg.path_graph(2), [0, 4], 1, 2)
+    >>> effect.value, round(float(effect.value_at(3)), 9)
+    (2.0, 3.0)
+    """
 
     margin: Margin
+    """The gain margins of the edge."""
     value: float
+    """The consensus value at the present weight."""
     sensitivity: float
-    """The derivative of the value by the weight; 0 if it is too small to matter or to resolve."""
+    """The derivative of the value with respect to the weight. It is 0 if it is too small to matter
+    or to resolve."""
     sensitivity_error: float
+    """The estimated absolute error of `sensitivity`."""
     static_response: float
-    """``G(0)``."""
+    """The static gain :math:`G(0)` of the edge's transfer function."""
     ends: tuple[float, float] | None = None
-    """The value's limits at the margins down and up, if they were found exactly."""
+    """The limits of the value at the downward and the upward margin, if they were found exactly.
+    """
 
     def value_at(self, weight: ArrayLike) -> Any:
-        """The consensus value at another weight, or ``nan`` outside the margins."""
+        """Return the consensus value that another weight would give.
+
+        Parameters
+        ----------
+        weight : float or array_like
+            The new weight, or several weights.
+
+        Returns
+        -------
+        float or ndarray
+            The value for each weight, or ``nan`` for a weight outside the margins.
+        """
         change = np.asarray(weight, float) - self.margin.weight
         inside = (-self.margin.margin_down < change) & (change < self.margin.margin_up)
         with np.errstate(all="ignore"):
@@ -53,7 +78,7 @@ class EdgeEffect(Displayable):
 
     @property
     def value_range(self) -> tuple[float, float]:
-        """The open interval of values that weights inside the margins give."""
+        """The open interval of the consensus values that weights inside the margins give."""
         down, up = self.ends or (
             self._towards(-self.margin.margin_down, self.margin.frequency_down),
             self._towards(self.margin.margin_up, self.margin.frequency_up),
@@ -76,21 +101,39 @@ class EdgeEffect(Displayable):
 
 
 def edge_effect(graph: GraphLike, states: States, source: Node, target: Node) -> EdgeEffect:
-    """What one weight can do to the consensus value.
+    """Find what one weight can do to the consensus value.
 
-    Args:
-        graph: A network that reaches consensus.
-        states: The starting states.
-        source: The node that listens.
-        target: The node that it listens to.
+    Parameters
+    ----------
+    graph : Graph or graph-like
+        A network that reaches consensus.
+    states : mapping or sequence of float
+        The starting states, by node or in the order of the nodes.
+    source : hashable
+        The node that listens.
+    target : hashable
+        The node that it listens to.
 
-    Returns:
-        The value's sensitivity to the weight, and its range between the margins.
+    Returns
+    -------
+    EdgeEffect
+        The derivative of the value with respect to the weight, and the values that the weight can
+        give.
 
-    Example:
-        >>> effect = pg.edge_effect(pg.path_graph(2), [0, 4], 1, 2)
-        >>> effect.sensitivity, effect.value_range
-        (1.0, (-inf, 4.0))
+    Raises
+    ------
+    InputError
+        If the graph or the states are invalid, or there is no such edge.
+    NoConsensusError
+        If the network does not reach consensus.
+    UnresolvedError
+        If rounding error could have spoiled the answer.
+
+    Examples
+    --------
+    >>> effect = pg.edge_effect(pg.path_graph(2), [0, 4], 1, 2)
+    >>> effect.sensitivity, effect.value_range
+    (1.0, (-inf, 4.0))
     """
     graph = as_graph(graph)
     vector, system = state_vector(graph, states), system_of(graph)
@@ -134,25 +177,34 @@ def _vouched(graph: Graph, states: Floats, slope: float, error: float) -> float:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Sensitivities(Displayable, Mapping[Edge, float]):
-    """A mapping from ``(source, target)`` to the derivative of the value by that weight.
+    """A mapping from each edge ``(source, target)`` to the derivative of the consensus value.
 
-    The arrays are in the order of the graph's edges. Iteration gives the edges that matter most
-    first.
+    The function `sensitivities` returns it. Iteration gives the edges that matter most first. The
+    arrays are in the order of the graph's edges.
+
+    Examples
+    --------
+    >>> found = pg.sensitivities(pg.path_graph(2, forward=1, backward=3), [0, 16])
+    >>> round(found[1, 2], 9), found.elasticities.round(9)
+    (3.0, array([ 3., -3.]))
     """
 
     graph: Graph
+    """The network that was analysed."""
     slopes: Floats
-    """``nan`` where unknown."""
+    """The derivative with respect to each weight, or ``nan`` where it is unknown."""
     errors: Floats
+    """The estimated absolute errors of `slopes`."""
 
     @property
     def elasticities(self) -> Floats:
-        """The slope times the weight: how far the value moves for a relative change of 1."""
+        """Each derivative times its weight, which is the change of the value per relative change
+        of the weight."""
         return self.slopes * self.graph.weights
 
     @property
     def ranking(self) -> Ints:
-        """Positions of the edges, by falling size of their elasticity."""
+        """The positions of the edges, with the largest absolute value in `elasticities` first."""
         return np.argsort(-np.nan_to_num(abs(self.elasticities)).astype(np.float32), kind="stable")
 
     def __getitem__(self, edge: Edge) -> float:
@@ -172,19 +224,36 @@ class Sensitivities(Displayable, Mapping[Edge, float]):
 
 
 def sensitivities(graph: GraphLike, states: States) -> Sensitivities:
-    """The derivative of the consensus value by every weight, from one more linear system.
+    """Find the gradient of the consensus value with respect to the weights.
 
-    Args:
-        graph: A network that reaches consensus.
-        states: The starting states.
+    The whole gradient costs only one more linear solve than the value.
 
-    Returns:
-        Each edge's derivative. A small one may be given as 0, or with fewer digits, within its
-        error.
+    Parameters
+    ----------
+    graph : Graph or graph-like
+        A network that reaches consensus.
+    states : mapping or sequence of float
+        The starting states, by node or in the order of the nodes.
 
-    Example:
-        >>> dict(pg.sensitivities(pg.path_graph(2), [0, 4]))
-        {(1, 2): 1.0, (2, 1): -1.0}
+    Returns
+    -------
+    Sensitivities
+        The derivative for each edge. A small one may be given as 0, or with fewer correct digits,
+        within its stated error.
+
+    Raises
+    ------
+    InputError
+        If the graph or the states are invalid.
+    NoConsensusError
+        If the network does not reach consensus.
+    UnresolvedError
+        If rounding error could have spoiled the answer.
+
+    Examples
+    --------
+    >>> dict(pg.sensitivities(pg.path_graph(2), [0, 4]))
+    {(1, 2): 1.0, (2, 1): -1.0}
     """
     graph = as_graph(graph)
     vector, shares, system = state_vector(graph, states), influence(graph), system_of(graph)

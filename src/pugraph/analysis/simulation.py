@@ -21,14 +21,27 @@ from pugraph.states import States, state_vector
 
 @dataclass(frozen=True, eq=False)
 class Trajectory(Displayable):
-    """``states[k]`` holds the value of each of `nodes` at ``times[k]``."""
+    """The states of the nodes at a series of times.
+
+    The function `simulate` returns it.
+
+    Examples
+    --------
+    >>> run = pg.simulate(pg.path_graph(2), [0, 4], until=30, samples=4)
+    >>> run.times, run.states.shape, round(run.final[1], 9)
+    (array([ 0., 10., 20., 30.]), (4, 2), 2.0)
+    """
 
     nodes: tuple[Node, ...]
+    """The nodes in order."""
     times: Floats
+    """The times, in increasing order."""
     states: Floats
+    """An array with one row for each time and one column for each node."""
 
     @property
     def final(self) -> dict[Node, float]:
+        """The states at the last time, as a dict by node."""
         return dict(zip(self.nodes, self.states[-1].tolist(), strict=True))
 
 
@@ -44,25 +57,49 @@ def simulate(
     susceptibility: Susceptibility = None,
     hold: Hold = (),
 ) -> Trajectory:
-    """Follow `states` from time 0 to `until`, whether or not they settle.
+    """Compute the states over time, whether or not they settle.
 
-    Args:
-        graph: The network.
-        states: The starting states.
-        until: The last time. For a model in discrete time, the number of steps.
-        samples: How many evenly spaced times to keep, at most.
-        step: Take steps ``x <- x - step * L x``. A last, shorter one lands on `until`.
-        delay: Follow ``dx/dt = -L x(t - delay)``, where the states were constant before time 0.
-        model: As for `outcome`.
-        susceptibility: As for `outcome`.
-        hold: As for `outcome`.
+    Parameters
+    ----------
+    graph : Graph or graph-like
+        The network.
+    states : mapping or sequence of float
+        The starting states, by node or in the order of the nodes.
+    until : float
+        The last time. For a model in discrete time, this is the number of steps.
+    samples : int, default 201
+        The largest number of evenly spaced times to keep.
+    step : float, optional
+        If given, take the Euler steps ``x <- x - step * L x``. A shorter last step ends exactly at
+        `until`.
+    delay : float, optional
+        If given, solve ``dx/dt = -L x(t - delay)``, with constant states before time 0.
+    model : {"repelling", "opposing", "degroot", "friedkin-johnsen"}, default "repelling"
+        The opinion model.
+    susceptibility : float, mapping, sequence, "self" or "degree", optional
+        For the Friedkin-Johnsen model, how open each node is to influence, from 0 to 1. The
+        default is ``"degree"``.
+    hold : iterable, optional
+        Stubborn nodes (leaders), which keep their starting states.
 
-    Returns:
-        The times, and the states at each.
+    Returns
+    -------
+    Trajectory
+        The times, and the states at each of them.
 
-    Example:
-        >>> pg.simulate(pg.path_graph(2), [0, 4], 1, step=0.25).states[:, 0]
-        array([0.   , 1.   , 1.5  , 1.75 , 1.875])
+    Raises
+    ------
+    InputError
+        If an argument is invalid, or does not apply to the model.
+    LimitError
+        If the run needs too many steps or too much memory.
+    UnresolvedError
+        If rounding error could have spoiled the answer.
+
+    Examples
+    --------
+    >>> pg.simulate(pg.path_graph(2), [0, 4], 1, step=0.25).states[:, 0]
+    array([0.   , 1.   , 1.5  , 1.75 , 1.875])
     """
     graph = as_graph(graph)
     start = state_vector(graph, states)
