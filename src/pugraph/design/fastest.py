@@ -26,27 +26,51 @@ ACCURACY = 1e-6
 
 
 class Rule(NamedTuple):
-    """A way to choose weights, its factor or rate, and the steps or time that it takes to shrink
-    any disagreement to `Fastest.accuracy` of its size."""
+    """One way to choose weights, and how fast they converge.
+
+    Examples
+    --------
+    >>> for rule in pg.design_fastest(pg.star_graph(5)).rules[:2]:
+    ...     print(rule.name, round(rule.value, 4))
+    fastest 0.6667
+    Metropolis 0.8
+    """
 
     name: str
+    """The name of the rule."""
     value: float
+    """Its convergence factor, or its convergence rate if the aim is ``"rate"``."""
     duration: float
+    """The steps or the time that it needs to shrink any disagreement by the factor
+    `Fastest.accuracy`."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Fastest(Design):
-    """Made by `design_fastest`. For ``rate`` the values are rates, and else factors."""
+    """A `Design` for the fastest convergence, with a bound on the best possible.
+
+    The function `design_fastest` returns it. Its numbers are convergence rates if the aim is
+    ``"rate"``, and otherwise convergence factors.
+
+    Examples
+    --------
+    >>> found = pg.design_fastest(pg.path_graph(3), "mixing")
+    >>> round(found.achieved, 4), found.graph.weights.round(3)
+    (0.5, array([0.5, 0.5, 0.5, 0.5]))
+    """
 
     aim: Aim
+    """What was optimised."""
     achieved: float
-    """Recomputed from the weights of `graph`."""
+    """The factor or rate of the new weights, recomputed from them."""
     bound: float
-    """No weights do better."""
+    """A factor or rate that no weights can beat."""
     rules: tuple[Rule, ...]
-    """These weights, and then the usual ones."""
+    """The new weights, followed by the usual rules for comparison."""
     accuracy: float = ACCURACY
+    """The accuracy at which `rules` are compared."""
     unconfirmed: tuple[str, ...] = ()
+    """The JSON keys of the answers that rest on an iteration which could have missed a mode."""
 
 
 def links_of(graph: Graph) -> tuple[Links, Ints]:
@@ -64,23 +88,47 @@ def design_fastest(
     accuracy: float = ACCURACY,
     progress: Callable[[float, float], None] | None = None,
 ) -> Fastest:
-    """Find the symmetric weights on the graph's links that converge fastest.
+    """Find the symmetric weights on a network's links that converge fastest.
 
-    Args:
-        graph: A network in one piece, in which every edge has a reverse.
-        aim: ``averaging``, for the least factor of ``x <- x - L x``; ``mixing``, for the same with
-            weights from 0 and degrees up to 1; or ``rate``, for the highest rate at the graph's
-            total absolute weight.
-        accuracy: For the comparison with the usual rules.
-        progress: Called with two bounds as they close.
+    Parameters
+    ----------
+    graph : Graph or graph-like
+        A connected network in which every edge has a reverse.
+    aim : {"averaging", "mixing", "rate"}, default "averaging"
+        ``"averaging"`` minimises the convergence factor of ``x <- x - L x`` (fastest distributed
+        linear averaging). ``"mixing"`` does the same with non-negative weights and degrees of at
+        most 1 (the fastest mixing Markov chain). ``"rate"`` maximises the algebraic connectivity
+        at the graph's total absolute weight.
+    accuracy : float, default 1e-6
+        The factor by which disagreement must shrink in the comparison with the usual rules.
+    progress : callable, optional
+        A function that is called with two bounds on the best value whenever they get closer.
 
-    Returns:
-        The design, with what it achieves and a bound that no weights can beat.
+    Returns
+    -------
+    Fastest
+        The new weights, what they achieve, and a bound that no weights can beat.
 
-    Example:
-        >>> found = pg.design_fastest(pg.star_graph(5))
-        >>> round(found.achieved, 5), round(found.bound, 5)
-        (0.66667, 0.66667)
+    Raises
+    ------
+    InputError
+        If the aim or the accuracy is invalid, an edge has no reverse, or the network is not
+        connected.
+    DesignNotFoundError
+        If the new weights could not be confirmed to converge.
+
+    References
+    ----------
+    .. [1] L. Xiao and S. Boyd, "Fast linear iterations for distributed averaging", Systems &
+       Control Letters 53(1), 2004.
+    .. [2] S. Boyd, P. Diaconis and L. Xiao, "Fastest mixing Markov chain on a graph", SIAM Review
+       46(4), 2004.
+
+    Examples
+    --------
+    >>> found = pg.design_fastest(pg.star_graph(5))
+    >>> round(found.achieved, 5), round(found.bound, 5)
+    (0.66667, 0.66667)
     """
     graph = as_graph(graph)
     known = _checked(graph, aim, accuracy)

@@ -65,18 +65,35 @@ def rate_or_zero(graph: Graph) -> float:
 
 
 def design_influence(graph: GraphLike, shares: States) -> Design:
-    """Positive weights on the same edges, with the same total, that have a wanted influence.
+    """Find positive weights that give the nodes a wanted influence (stationary distribution).
 
-    Args:
-        graph: A network in which every node reaches every other.
-        shares: A positive number for each node. They are scaled to sum to 1.
+    The edges and the total absolute weight stay as they are.
 
-    Returns:
-        The design, analysed afresh.
+    Parameters
+    ----------
+    graph : Graph or graph-like
+        A strongly connected network.
+    shares : mapping or sequence of float
+        A positive number for each node. The numbers are scaled to sum to 1.
 
-    Example:
-        >>> pg.design_influence(pg.path_graph(2), [3, 1]).graph.weights.round(9)
-        array([0.5, 1.5])
+    Returns
+    -------
+    Design
+        The new weights, with a fresh analysis of them.
+
+    Raises
+    ------
+    InputError
+        If the graph is invalid, or a share is missing or not positive.
+    ImpossibleDesignError
+        If the network is not strongly connected.
+    DesignNotFoundError
+        If no weights could be confirmed to give these shares.
+
+    Examples
+    --------
+    >>> pg.design_influence(pg.path_graph(2), [3, 1]).graph.weights.round(9)
+    array([0.5, 1.5])
     """
     graph = as_graph(graph)
     wanted = state_vector(graph, shares, "shares")

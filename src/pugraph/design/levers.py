@@ -12,7 +12,7 @@ import numpy as np
 from pugraph.analysis.growth import is_undirected
 from pugraph.analysis.outcome import Outcome, outcome
 from pugraph.analysis.slopes import Slopes, measure_named, measured, slopes_of
-from pugraph.arrays import Floats, Ints, real_array
+from pugraph.arrays import Floats, Ints, frozen, real_array
 from pugraph.design.changes.greedy import Course, Goal, Search, Step, greedy
 from pugraph.design.changes.links import Links
 from pugraph.design.changes.nodes import Holds, Starts, Susceptibilities
@@ -39,18 +39,30 @@ COUNT = 10
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Levers(Tabular):
-    """Made by `levers`. The derivatives are those before any change, and are found when first read.
+    """The derivatives of a measure of the final states, and the best changes that were found.
 
-    One that does not exist is None in `edges`, and one that is not resolved is ``nan``.
+    The function `levers` returns it. The derivatives are taken before any change, and are computed
+    when they are first read. A derivative that does not exist is None in `edges`, and one that
+    rounding error hides is ``nan``.
+
+    Examples
+    --------
+    >>> found = pg.levers(pg.path_graph(2), [0, 4], change="states", goal="max", count=1)
+    >>> found.measure, found.states, found.after.final
+    (2.0, {1: 0.5, 2: 0.5}, {1: 4.0, 2: 4.0})
     """
 
     outcome: Outcome
+    """The outcome before any change."""
     name: Measure
+    """The name of the measure."""
     change: str | None = None
+    """The kind of change that was sought, if any."""
     goal: str | None = None
+    """Whether the changes minimise or maximise the measure."""
     course: Course | None = None
     count: int | None = None
-    """How many steps were sought."""
+    """The number of changes that were sought."""
     range: tuple[float, float] | None = None
     """The least and the greatest new value that a step could choose."""
 
@@ -62,57 +74,62 @@ class Levers(Tabular):
 
     @property
     def graph(self) -> Graph:
+        """The network before any change."""
         return self.outcome.graph
 
     @cached_property
     def measure(self) -> float:
-        """Its value at the limit."""
+        """The value of the measure in the final states, before any change."""
         return measured(self.outcome, self.name)
 
     @cached_property
     def slopes(self) -> Slopes:
-        """The derivatives and their errors, as arrays in the order of the edges and nodes."""
+        """The derivatives as the arrays ``by_weight`` and ``by_start``, with their errors in
+        ``weight_errors`` and ``start_errors``."""
         return slopes_of(self.outcome, self.name)
 
     @cached_property
     def edges(self) -> dict[Edge, float | None]:
-        """The derivative by each weight."""
+        """The derivative of the measure with respect to each weight, by ``(source, target)``."""
         columns = self.graph.edges(), self.slopes.by_weight.tolist(), self.slopes.exists.tolist()
         return {edge[:2]: x if exists else None for edge, x, exists in zip(*columns, strict=True)}
 
     @cached_property
     def states(self) -> dict[Node, float]:
-        """The derivative by each node's start."""
+        """The derivative of the measure with respect to each starting state, by node."""
         return dict(zip(self.graph.nodes, self.slopes.by_start.tolist(), strict=True))
 
     @cached_property
     def edge_ranking(self) -> Ints:
-        """Positions of the edges, by the effect of 1% more weight, the largest first."""
+        """The positions of the edges, sorted by the effect of 1% more weight, with the largest
+        first."""
         return _ranking(self.slopes.by_weight * self.graph.weights)
 
     @cached_property
     def node_ranking(self) -> Ints:
+        """The positions of the nodes, sorted by the size of their derivatives, with the largest
+        first."""
         return _ranking(self.slopes.by_start)
 
     @property
     def steps(self) -> tuple[Step, ...]:
-        """The changes in order, each with the true measure after it."""
+        """The changes in order. Each is a `NodeStep` or a `LinkStep`."""
         return () if self.course is None else self.course.steps
 
     @property
     def method(self) -> str | None:
-        """``optimal``; ``greedy``; ``shortlist``, which is greedy among likely candidates; or
-        ``local``."""
+        """:ref:`How the changes were chosen <mathematics:levers>`: ``"optimal"``, ``"greedy"``,
+        ``"shortlist"`` or ``"local"``."""
         return None if self.course is None else self.course.method
 
     @property
     def after(self) -> Outcome:
-        """The outcome after all steps, with the changed `graph`, `states` and `held` nodes."""
+        """The outcome after all changes, which holds the changed graph, states and held nodes."""
         return self.outcome if self.course is None else self.course.after
 
     @property
     def susceptibilities(self) -> dict[Node, float] | None:
-        """Each node's, after all steps; None in a model without them."""
+        """The susceptibility of each node after all changes, or None in a model that has none."""
         if not all_models()[self.after.model].takes_susceptibility:
             return None
         values = susceptibilities(self.after.graph, self.after.settling.susceptibility)
@@ -120,17 +137,25 @@ class Levers(Tabular):
 
     @property
     def unconfirmed(self) -> tuple[str, ...]:
-        """``settles``, if an iteration alone says so before or after the changes."""
+        """This holds ``"settles"`` if only an iteration says that the states settle, before or
+        after the changes."""
         guessed = self.outcome.settling.is_guessed or self.after.settling.is_guessed
         return ("settles",) * guessed
 
     @property
     def notes(self) -> tuple[str, ...]:
+        """Remarks on the answers, such as why one was withheld."""
         searched = () if self.course is None else self.course.notes
         return *self.slopes.notes, *searched, *self.outcome.notes
 
     def to_dict(self) -> dict[str, Any]:
-        """Every answer as plain data, as ``pugraph levers --json`` prints it."""
+        """Return all answers as plain data.
+
+        Returns
+        -------
+        dict
+            The same data as ``pugraph levers --json`` prints.
+        """
         return plain_data(self)
 
     def __repr__(self) -> str:
@@ -140,7 +165,8 @@ class Levers(Tabular):
 
 
 def _ranking(effects: Floats) -> Ints:
-    return np.argsort(-np.nan_to_num(abs(effects), nan=-1).astype(np.float32), kind="stable")
+    sizes = np.nan_to_num(abs(effects), nan=-1).astype(np.float32)
+    return frozen(np.argsort(-sizes, kind="stable"))
 
 
 def levers(
@@ -157,32 +183,69 @@ def levers(
     range: Sequence[float] | None = None,
     progress: Progress | None = None,
 ) -> Levers:
-    """Find which weights and starts matter most to a measure of the limits, and what to change.
+    """Find which weights and starting states matter most to the final states, and what to change.
 
-    Args:
-        graph: A network whose states settle under the model.
-        states: The starting states.
-        model: As for `outcome`.
-        susceptibility: As for `outcome`.
-        hold: As for `outcome`. No step picks these nodes.
-        measure: ``mean``, ``polarisation`` or ``disagreement``.
-        change: What to search for: ``states`` to move, ``holds``, ``links`` of weight 1 to add, or
-            ``susceptibilities``.
-        goal: ``min`` or ``max``.
-        count: How many steps: by default 10, or all nodes for susceptibilities.
-        range: The least and greatest new value: by default those of the states, or 0 and 1.
-        progress: Called with the steps done and the steps in all.
+    The result holds the gradient of a measure of the final states. If `change` is given, it also
+    holds a list of changes that move the measure towards the `goal`.
 
-    Returns:
-        The measure, its derivatives and the steps.
+    Parameters
+    ----------
+    graph : Graph or graph-like
+        A network whose states settle under the model.
+    states : mapping or sequence of float
+        The starting states, by node or in the order of the nodes.
+    model : {"repelling", "opposing", "degroot", "friedkin-johnsen"}, default "repelling"
+        The opinion model.
+    susceptibility : float, mapping, sequence, "self" or "degree", optional
+        For the Friedkin-Johnsen model, how open each node is to influence, from 0 to 1. The
+        default is ``"degree"``.
+    hold : iterable, optional
+        Stubborn nodes, which keep their starting states. No change is proposed for them.
+    measure : {"mean", "polarisation", "disagreement"}, default "mean"
+        The measure of the final states.
+    change : {"states", "holds", "links", "susceptibilities"}, optional
+        What to search for: starting states to move, nodes to hold (leader selection), links of
+        weight 1 to add, or new susceptibilities.
+    goal : {"min", "max"}, optional
+        Whether to lower or to raise the measure. It is needed with `change`.
+    count : int, optional
+        The number of changes to make. The default is 10, or every node when changing
+        susceptibilities.
+    range : pair of float, optional
+        The smallest and the largest new value. The default is the range of the starting states, or
+        0 to 1 for susceptibilities.
+    progress : callable, optional
+        A function that is called as ``progress(done, total)`` during the work.
 
-    Example:
-        >>> row = pg.path_graph(3)
-        >>> found = pg.levers(row, [0, 0, 1], model="friedkin-johnsen", measure="polarisation")
-        >>> round(found.states[3] * 48, 9), round(found.edges[1, 2] * 384, 9)
-        (13.0, -11.0)
-        >>> pg.levers(row, [0, 0, 1], hold=[1], change="holds", goal="max", count=1).steps
-        (NodeStep(node=2, value=1.0, measure=0.6666666666666666),)
+    Returns
+    -------
+    Levers
+        The measure, its derivatives, and the changes.
+
+    Raises
+    ------
+    InputError
+        If an argument is invalid, or does not fit the others.
+    NoLimitError
+        If the states do not settle.
+    UnresolvedError
+        If rounding error could have spoiled the answer.
+
+    References
+    ----------
+    .. [1] C. Musco, C. Musco and C. E. Tsourakakis, "Minimizing polarization and disagreement in
+       social networks", The Web Conference, 2018.
+    .. [2] R. Abebe, J. Kleinberg, D. Parkes and C. E. Tsourakakis, "Opinion dynamics with varying
+       susceptibility to persuasion", KDD, 2018.
+
+    Examples
+    --------
+    >>> row = pg.path_graph(3)
+    >>> found = pg.levers(row, [0, 0, 1], model="friedkin-johnsen", measure="polarisation")
+    >>> round(found.states[3] * 48, 9), round(found.edges[1, 2] * 384, 9)
+    (13.0, -11.0)
+    >>> pg.levers(row, [0, 0, 1], hold=[1], change="holds", goal="max", count=1).steps
+    (NodeStep(node=2, value=1.0, measure=0.6666666666666666),)
     """
     first = outcome(graph, states, model=model, susceptibility=susceptibility, hold=hold)
     if first.states is None:

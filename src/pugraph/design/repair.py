@@ -38,20 +38,39 @@ MOST_ROUNDS = 300
 
 
 def repair(graph: GraphLike, rate: float | None = None) -> Design:
-    """Change the weights a little, relative to their sizes, so that consensus is reached.
+    """Find a small change of the weights that gives consensus.
 
-    Args:
-        graph: The network. If it is undirected, it stays so.
-        rate: The least rate. By default, a tenth of what it would be with all weights positive.
+    The search minimises the sum of the squared relative changes. For an undirected network of up
+    to 700 nodes, `Design.rms_bound` says how small a change can be. For other networks the search
+    is local.
 
-    Returns:
-        The design, whose `changes` list the edges that moved. For an undirected graph of up to 700
-        nodes, `rms_bound` says how small a change can be; otherwise the search is local.
+    Parameters
+    ----------
+    graph : Graph or graph-like
+        The network. If it is undirected, it stays undirected.
+    rate : float, optional
+        The least convergence rate to reach. The default is a tenth of the rate that the network
+        would have if all its weights were positive.
 
-    Example:
-        >>> mended = pg.repair(pg.path_graph(3, [4, -1], [4, -1]), rate=0.1)
-        >>> mended.rate >= 0.1, [change[:2] for change in mended.changes]
-        (True, [(2, 3), (3, 2)])
+    Returns
+    -------
+    Design
+        The new weights. `Design.changes` lists the edges that moved.
+
+    Raises
+    ------
+    InputError
+        If the graph is invalid, or the rate is not positive.
+    ImpossibleDesignError
+        If no weights on these edges can give consensus.
+    DesignNotFoundError
+        If the search found no weights that reach the rate.
+
+    Examples
+    --------
+    >>> mended = pg.repair(pg.path_graph(3, [4, -1], [4, -1]), rate=0.1)
+    >>> mended.rate >= 0.1, [change[:2] for change in mended.changes]
+    (True, [(2, 3), (3, 2)])
     """
     graph = as_graph(graph)
     if rate is not None and not 0 < rate < math.inf:

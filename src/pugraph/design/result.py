@@ -29,28 +29,47 @@ class WeightChange(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Design(Displayable):
-    """New weights, as analysed afresh. What could not be computed is None, and `notes` say why."""
+    """New weights for a network, with a fresh analysis of them.
+
+    The functions `design_value`, `design_influence` and `repair` return it. A number that could
+    not be computed is None, and `notes` then say why.
+
+    Examples
+    --------
+    >>> design = pg.design_value(pg.path_graph(3), [0, 1, 2], 3)
+    >>> design.negative_edges, round(pg.consensus_value(design.graph, [0, 1, 2]), 6)
+    (1, 3.0)
+    """
 
     analysis: Analysis
+    """The analysis of the network with its new weights."""
     rate: float | None
+    """The convergence rate with the new weights."""
     weakest: Margin | None
+    """The edge with the smallest gain margin."""
     notes: tuple[str, ...]
+    """Remarks on the answers, such as why one was withheld."""
     original: Graph | None = None
+    """The network with its old weights."""
     rms_bound: float | None = None
-    """No repair has a smaller `rms_change`, among those that leave the edges of weight 0 alone."""
+    """A lower bound on the `rms_change` of any repair that leaves the edges of weight 0 alone, if
+    one is known."""
     settings: Mapping[str, Any] = field(default_factory=dict, repr=False)
     """The arguments that decided the answers, including those left at their defaults."""
 
     @property
     def graph(self) -> Graph:
+        """The network with its new weights."""
         return self.analysis.graph
 
     @property
     def consensus_value(self) -> float | None:
+        """The consensus value with the new weights, if starting states were given."""
         return self.analysis.consensus_value
 
     @property
     def negative_edges(self) -> int:
+        """The number of new weights that are negative."""
         return int((self.graph.weights < 0).sum())
 
     def _relative(self) -> Floats:
@@ -67,11 +86,13 @@ class Design(Displayable):
 
     @property
     def largest_change(self) -> float:
+        """The largest relative change of a weight."""
         return float(self._relative().max())
 
     @property
     def changes(self) -> tuple[WeightChange, ...]:
-        """The edges whose weights moved, the largest relative change first."""
+        """The edges whose weights moved, as named tuples ``(source, target, before, after)``. The
+        largest relative change comes first."""
         before, after, relative = (
             (self.original or self.graph).weights,
             self.graph.weights,
@@ -83,7 +104,13 @@ class Design(Displayable):
         )
 
     def to_dict(self) -> dict[str, Any]:
-        """The design as plain data, as ``pugraph design --json`` prints it."""
+        """Return all answers as plain data.
+
+        Returns
+        -------
+        dict
+            The same data as ``pugraph design --json`` prints.
+        """
         return plain_data(self)
 
 

@@ -32,29 +32,50 @@ def design_value(
     min_margin: float | None = None,
     least_change: bool = False,
 ) -> Design:
-    """Weights on the same edges with which `states` converge to `value`.
+    """Find weights on the same edges with which the nodes agree on a wanted value.
 
-    By default the design has as few negative weights as the search can manage, and then as high a
-    rate, at the input's total absolute weight.
+    By default, the search first uses as few negative weights as it can. It then seeks a high
+    convergence rate at the total absolute weight of the input.
 
-    Args:
-        graph: The network.
-        states: The starting states.
-        value: The wanted consensus value.
-        edges: The edges that may change. By default, all.
-        min_weight: The least weight of an edge that may change.
-        max_weight: Its greatest weight.
-        min_margin: The least that both margins of every edge may be.
-        least_change: Seek the least relative change of the weights instead, in root mean square.
+    Parameters
+    ----------
+    graph : Graph or graph-like
+        The network.
+    states : mapping or sequence of float
+        The starting states, by node or in the order of the nodes.
+    value : float
+        The wanted consensus value.
+    edges : iterable of pairs, optional
+        The pairs ``(source, target)`` whose weights may change. The default is all edges.
+    min_weight : float, optional
+        The smallest weight that such an edge may get.
+    max_weight : float, optional
+        The largest weight that such an edge may get.
+    min_margin : float, optional
+        The smallest gain margin that any edge may have afterwards.
+    least_change : bool, default False
+        Whether to seek the smallest root mean square of the relative changes, instead of a high
+        rate.
 
-    Returns:
-        The design, analysed afresh. Without one, `ImpossibleDesignError` is raised if there is a
-        proof, and else `DesignNotFoundError`.
+    Returns
+    -------
+    Design
+        The new weights, with a fresh analysis of them.
 
-    Example:
-        >>> design = pg.design_value(pg.path_graph(3), [0, 1, 2], 1.1, least_change=True)
-        >>> round(design.consensus_value, 9), round(design.rms_change, 2)
-        (1.1, 0.07)
+    Raises
+    ------
+    InputError
+        If an argument is invalid, or does not fit the others.
+    ImpossibleDesignError
+        If it is proved that no weights meet the request.
+    DesignNotFoundError
+        If the search found no weights, although some may exist.
+
+    Examples
+    --------
+    >>> design = pg.design_value(pg.path_graph(3), [0, 1, 2], 1.1, least_change=True)
+    >>> round(design.consensus_value, 9), round(design.rms_change, 2)
+    (1.1, 0.07)
     """
     graph = as_graph(graph)
     vector = state_vector(graph, states)

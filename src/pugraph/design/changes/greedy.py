@@ -22,17 +22,42 @@ from pugraph.numerics.levers.measures import Form, Measure
 
 
 class NodeStep(NamedTuple):
-    """A node's new start or susceptibility, and the measure after this step."""
+    """One change that `levers` proposes for a node.
+
+    Examples
+    --------
+    >>> found = pg.levers(pg.path_graph(2), [0, 4], change="states", goal="max", count=1)
+    >>> found.steps
+    (NodeStep(node=1, value=4.0, measure=4.0),)
+    """
 
     node: Node
+    """The node to change."""
     value: float
+    """Its new starting state, or its new susceptibility."""
     measure: float
+    """The measure after this change and all earlier ones."""
 
 
 class LinkStep(NamedTuple):
+    """One link that `levers` proposes to add.
+
+    Examples
+    --------
+    >>> found = pg.levers(
+    ...     pg.path_graph(3), [0, 1, 2], model="friedkin-johnsen",
+    ...     measure="polarisation", change="links", goal="min", count=1,
+    ... )
+    >>> sorted([found.steps[0].source, found.steps[0].target])
+    [1, 3]
+    """
+
     source: Node
+    """The node that listens. In an undirected network the link has both directions."""
     target: Node
+    """The node that it listens to."""
     measure: float
+    """The measure after adding this link and all earlier ones."""
 
 
 Step = NodeStep | LinkStep
