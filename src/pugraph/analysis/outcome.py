@@ -72,7 +72,7 @@ class Outcome(Tabular):
 
     @property
     def is_plain(self) -> bool:
-        r"""Whether the model is :math:`\dot x = -Lx` with no held node, which `analyze` also
+        """Whether the model is :math:`dx/dt = -Lx` with no held node, which `analyze` also
         covers."""
         return self.model == DEFAULT and not self.held
 
@@ -226,7 +226,7 @@ class Outcome(Tabular):
 
     @cached_property
     def polarisation(self) -> Change | None:
-        r"""The polarisation :math:`\sum_i (x_i - \bar x)^2`, as a named pair ``(start, limit)``."""
+        """The sum of the squared distances from the mean, as a named pair ``(start, limit)``."""
         return self._measure([(np.asarray, np.mean, lambda: 1.0)])
 
     @cached_property

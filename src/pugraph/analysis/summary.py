@@ -29,7 +29,7 @@ _T = TypeVar("_T")
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Analysis(Tabular):
-    r"""The answers to the main questions about :math:`\dot x = -Lx` on one network.
+    """The answers to the main questions about :math:`dx/dt = -Lx` on one network.
 
     The function `analyze` returns it, and its arguments are kept as attributes. Each answer is
     computed when it is first read. An answer is None in two cases. If there is no consensus,
@@ -327,7 +327,7 @@ def analyze(
     sensitivity: bool | None = None,
     spectrum: bool = False,
 ) -> Analysis:
-    r"""Answer the main questions about :math:`\dot x = -Lx` on a network.
+    """Answer the main questions about :math:`dx/dt = -Lx` on a network.
 
     These are whether it reaches consensus, on what value, how fast, who has influence, and how far
     each weight can move. The function only checks its arguments, and returns at once. Each answer

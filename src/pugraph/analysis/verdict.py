@@ -78,7 +78,7 @@ class Verdict(Displayable):
 
 
 def verdict(graph: GraphLike) -> Verdict:
-    r"""Decide whether :math:`\dot x = -Lx` reaches consensus from every start.
+    """Decide whether :math:`dx/dt = -Lx` reaches consensus from every start.
 
     With positive weights, it does exactly if some node can be reached from all others (a globally
     reachable node, or the root of a spanning tree). With negative weights, the eigenvalues of the
