@@ -1,20 +1,23 @@
 """The manual's examples run and print what it shows, and it names all that is public."""
 
 import doctest
+import json
+import os
 import re
 import shutil
 from pathlib import Path
 
 import pytest
-import typer
 from matplotlib import pyplot
 
 import pugraph as pg
 from pugraph import plot
-from pugraph.cli import app
 
 ROOT = Path(__file__).parent.parent
-PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
+FILES = ["README.md", "docs/*.md", "docs/examples/*.md", "docs/reference/*.md"]
+PAGES = {
+    path.relative_to(ROOT).as_posix(): path for some in FILES for path in sorted(ROOT.glob(some))
+}
 
 
 def text(page):
@@ -53,6 +56,10 @@ def test_the_examples_print_what_is_shown(cli, page):
             assert outcome.attempted and not outcome.failed, "".join(report)
             names = example.globs
     pyplot.close("all")
+    for picture in re.findall(r"!\[.*\]\((.*)\)", text(page)) * (page != "README.md"):
+        assert Path(picture).exists(), "a page shows only pictures that its own code draws"
+        if os.environ.get("PUGRAPH_SAVE_FIGURES"):
+            shutil.copy(picture, PAGES[page].parent)
 
 
 def test_the_readme_command_prints_what_is_shown(cli):
@@ -61,19 +68,38 @@ def test_the_readme_command_prints_what_is_shown(cli):
     assert list(check_session(cli, command.replace("scripts/run", "$") + shown))
 
 
-def test_every_public_name_and_flag_is_in_the_manual():
-    names = [*pg.__all__, *plot.__all__]
-    assert [name for name in names if not re.search(rf"`{name}\b", text("library.md"))] == []
-    commands = typer.main.get_command(app).commands.values()
-    flags = {flag for command in commands for option in command.params for flag in option.opts}
-    listed = set(re.findall("--[a-z-]+", text("commands.md")))
-    assert {flag for flag in flags if re.match("--(?!states-)", flag)} <= listed
+def test_the_reference_lists_every_public_name():
+    listed = re.findall(r"^   ([\w.]+)$", text("docs/reference/python.md"), re.MULTILINE)
+    assert sorted(listed) == sorted([*pg.__all__, *(f"plot.{name}" for name in plot.__all__)])
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "analyze opinions.csv --states opinions-states.csv --prove --spectrum",
+        "edge opinions.csv Ben Ana --states opinions-states.csv",
+        "outcome opinions.csv --states opinions-states.csv --node Ben",
+        "levers opinions.csv --states opinions-states.csv --change states --goal max",
+        "balance opinions.csv --cycles",
+        "robust opinions.csv",
+        "design sensors.csv --fastest rate --out new.csv",
+        "repair opinions.csv --out new.csv",
+        "convert opinions.csv --out new.csv",
+    ],
+)
+def test_every_json_key_is_described(cli, command):
+    sections = dict(re.findall(r"^## (.*)\n((?:(?!## ).*\n)*)", text("docs/commands.md"), re.M))
+    name = command.split()[0]
+    refers_to = {"edge": "analyze", "repair": "design"}.get(name, name)
+    described = re.findall(r"`(\w+)`", sections["JSON"] + sections[name] + sections[refers_to])
+    assert set(json.loads(cli(command, "--json").out)) - set(described) == set()
 
 
 def test_links_lead_somewhere():
     for page, path in PAGES.items():
-        for target, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", text(page)):
-            assert (path.parent / target).exists()
+        for target, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", text(page)):
+            linked = path.parent / target if target else path
+            assert linked.exists(), (page, target)
             if anchor:
-                headings = re.findall("^#+ (.*)", text(Path(target).name), re.MULTILINE)
+                headings = re.findall("^#+ (.*)", linked.read_text("utf-8"), re.MULTILINE)
                 assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
