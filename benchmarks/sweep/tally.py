@@ -19,8 +19,8 @@ from benchmarks.measure import Row
 from benchmarks.sweep.families import FAMILIES
 from benchmarks.sweep.questions import QUESTIONS, Case, Question
 from pugraph import limits
+from pugraph.numerics.block.plan import Plan
 from pugraph.numerics.core import reduction
-from pugraph.numerics.solving.plan import Plan
 
 GRAPHS, LARGE_GRAPHS, BATCH = 100_000, 2_000, 100
 FEW = 6

@@ -9,7 +9,7 @@ import pytest
 import typer
 
 import pugraph as pg
-from pugraph.cli import app
+from pugraph.cli.commands import app
 
 STATES = "--states opinions-states.csv"
 JSON_ANSWERS = [

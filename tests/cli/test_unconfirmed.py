@@ -8,7 +8,7 @@ import pytest
 from oracles import social_graph
 
 import pugraph as pg
-from pugraph.numerics.solving.plan import Plan
+from pugraph.numerics.block.plan import Plan
 
 
 @pytest.fixture

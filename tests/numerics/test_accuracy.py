@@ -123,7 +123,7 @@ def test_iteration_takes_over_when_elimination_fills_in(monkeypatch):
     expected = pg.influence(graph, "projection").shares
     monkeypatch.setattr(limits, "DENSE_NODES", 250)
     monkeypatch.setattr(reduction, "FILL", 1000)
-    monkeypatch.setattr("pugraph.numerics.solving.plan.Plan.routes", lambda *_: ["elimination"])
+    monkeypatch.setattr("pugraph.numerics.block.plan.Plan.routes", lambda *_: ["elimination"])
     assert pg.influence(graph).shares == close(expected, 1e-10)
 
 

@@ -10,8 +10,8 @@ from pytest import approx
 
 import pugraph as pg
 from pugraph.analysis.system import system_of
+from pugraph.numerics.block.plan import Plan
 from pugraph.numerics.core import elimination
-from pugraph.numerics.solving.plan import Plan
 from pugraph.numerics.spectrum.certificate import proves_consensus
 
 

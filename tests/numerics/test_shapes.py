@@ -13,10 +13,10 @@ from shapes import GROWING, SHAPES, drawn, grid, joined, reweighted, with_foes, 
 
 import pugraph as pg
 from pugraph.analysis.system import system_of
+from pugraph.numerics.block.deflated import balanced
+from pugraph.numerics.block.inertia import excludes
+from pugraph.numerics.block.plan import Plan
 from pugraph.numerics.core import elimination
-from pugraph.numerics.solving.plan import Plan
-from pugraph.numerics.spectrum.balanced import balanced
-from pugraph.numerics.spectrum.inertia import excludes
 from pugraph.numerics.spectrum.modes import spanning
 from pugraph.numerics.spectrum.winding import count_left
 
@@ -69,7 +69,7 @@ def test_growth_is_the_fastest_modes(shape, sparse_only):
 @pytest.mark.parametrize("leaf", [-0.002, 0.002])
 def test_without_a_factorisation_an_answer_is_right_or_unconfirmed(leaf, sparse_only, monkeypatch):
     monkeypatch.setattr(Plan, "can_factorise", lambda *_: False)
-    monkeypatch.setattr("pugraph.numerics.spectrum.inertia.CROWDED", 0)
+    monkeypatch.setattr("pugraph.numerics.block.inertia.CROWDED", 0)
     graph = with_spinners(social_graph(450), 12, 10, 0.01, leaf)
     # A follower pair that needs exact arithmetic must not hide the doubt.
     graph = pg.Graph.from_edges([*graph.edges(), ("a", "b", 2), ("b", "a", -1), ("b", 0, 1)])

@@ -19,10 +19,10 @@ from pugraph.models import dynamics_of
 from pugraph.models.base import Susceptibility
 from pugraph.models.holding import with_held
 from pugraph.nodes import counted
+from pugraph.numerics.block.solver import Answer
 from pugraph.numerics.limit.cancelling import ExactProjector
 from pugraph.numerics.limit.projector import GroupProjector, Projector
 from pugraph.numerics.limit.structure import Structure
-from pugraph.numerics.solving.solver import Answer
 from pugraph.numerics.spectrum import shrinking, speeds
 from pugraph.numerics.spectrum.stability import stability
 

@@ -14,11 +14,11 @@ from pugraph.limits import TOLERANCE
 from pugraph.models import all_models
 from pugraph.models.base import wiring_of
 from pugraph.nodes import counted
+from pugraph.numerics.block.solver import Answer
 from pugraph.numerics.core.dynamics import Rows
 from pugraph.numerics.levers.measures import Form, Measure
 from pugraph.numerics.levers.slopes import Derivatives, derivatives
 from pugraph.numerics.limit.projector import GroupProjector, Projector
-from pugraph.numerics.solving.solver import Answer
 
 MEASURES: tuple[Measure, ...] = get_args(Measure)
 

@@ -13,11 +13,11 @@ from numpy.random import Generator
 from scipy import linalg, sparse
 
 from pugraph.arrays import Floats, Sparse
+from pugraph.numerics.block.inverses import sparse_factors
+from pugraph.numerics.block.plan import Plan
 from pugraph.numerics.convex import bounds, duals
 from pugraph.numerics.convex.exactly import Aim, Bounded, Watch
 from pugraph.numerics.convex.links import Links
-from pugraph.numerics.solving.inverses import sparse_factors
-from pugraph.numerics.solving.plan import Plan
 
 ROUNDS, MODES, PROBES, KEPT = 90, 16, 16, 8
 """`KEPT` is the number of last rounds whose modes make up the dual matrix."""

@@ -14,12 +14,12 @@ from scipy.sparse.linalg import expm_multiply
 from pugraph import limits
 from pugraph.arrays import EPS, Floats, Sparse
 from pugraph.errors import LimitError, UnresolvedError
+from pugraph.numerics.block.inverses import RouteFailed
+from pugraph.numerics.block.matrix import SparseBlock
 from pugraph.numerics.core.dynamics import Dynamics
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.wiring import Wiring, jittered
 from pugraph.numerics.flow.rational import is_damped, rational_rows
-from pugraph.numerics.solving.inverses import RouteFailed
-from pugraph.numerics.solving.sparse_block import SparseBlock
 
 MOST_WORK = 3e11
 """Products with one matrix entry that a simulation may take: several minutes."""

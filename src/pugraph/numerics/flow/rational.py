@@ -12,13 +12,13 @@ from scipy.linalg import expm
 
 from pugraph import memory
 from pugraph.arrays import EPS, Floats
-from pugraph.numerics.core.block import block_of
+from pugraph.numerics.block.deflated import balanced
+from pugraph.numerics.block.dense import block_of
+from pugraph.numerics.block.inertia import in_sector
+from pugraph.numerics.block.inverses import RouteFailed
+from pugraph.numerics.block.matrix import SparseBlock
+from pugraph.numerics.block.plan import PATIENT, is_small
 from pugraph.numerics.core.system import System
-from pugraph.numerics.solving.inverses import RouteFailed
-from pugraph.numerics.solving.plan import PATIENT, is_small
-from pugraph.numerics.solving.sparse_block import SparseBlock
-from pugraph.numerics.spectrum.balanced import balanced
-from pugraph.numerics.spectrum.inertia import in_sector
 
 MOST_VECTORS = 240
 """A mesh needs about 60."""

@@ -7,12 +7,12 @@ Differentiating ``p'L = 0`` gives ``d value / d w_ij = p_i (z_j - z_i)``, where 
 import numpy as np
 
 from pugraph.arrays import EPS, Floats
+from pugraph.numerics.block.matrix import SparseBlock
+from pugraph.numerics.block.solver import AIM, Solver
 from pugraph.numerics.core.groups import locate
 from pugraph.numerics.core.system import System
 from pugraph.numerics.exact.block import exact_block, is_affordable, to_float
 from pugraph.numerics.exact.value import exact_pull, exact_shares
-from pugraph.numerics.solving.solver import AIM, Solver
-from pugraph.numerics.solving.sparse_block import SparseBlock
 
 
 def value_slopes(

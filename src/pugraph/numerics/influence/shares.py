@@ -10,18 +10,18 @@ from pugraph import limits
 from pugraph.arrays import EPS, Floats, Ints
 from pugraph.errors import InputError, UnresolvedError
 from pugraph.memo import remembered
+from pugraph.numerics.block.matrix import SparseBlock, sparse_block
+from pugraph.numerics.block.stationary import solve_positive
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.tree import as_tree, balance_products
 from pugraph.numerics.exact.block import Rational, exact_block, is_affordable, to_float
 from pugraph.numerics.exact.value import exact_shares
-from pugraph.numerics.influence.positive import solve_positive
-from pugraph.numerics.influence.signed import (
+from pugraph.numerics.influence.projection import (
     SINGULAR,
     by_linear_solve,
     by_projection,
     by_sparse_solve,
 )
-from pugraph.numerics.solving.sparse_block import SparseBlock, sparse_block
 
 Method = Literal["auto", "tree", "projection", "general"]
 SHARP = 1e-8

@@ -3,10 +3,10 @@
 import numpy as np
 
 from pugraph.arrays import Flags, Ints
+from pugraph.numerics.block.matrix import SparseBlock
 from pugraph.numerics.core.dynamics import Dynamics
 from pugraph.numerics.core.wiring import Wiring
 from pugraph.numerics.limit.projector import GroupProjector
-from pugraph.numerics.solving.sparse_block import SparseBlock
 
 
 def rooted(projector: GroupProjector, roots: Ints) -> SparseBlock:

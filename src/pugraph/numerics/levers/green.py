@@ -16,9 +16,9 @@ import numpy as np
 from scipy import linalg, sparse
 
 from pugraph.arrays import Array, Floats, Ints, Sparse
+from pugraph.numerics.block.inverses import RouteFailed
+from pugraph.numerics.block.matrix import SparseBlock
 from pugraph.numerics.levers.measures import Form
-from pugraph.numerics.solving.inverses import RouteFailed
-from pugraph.numerics.solving.sparse_block import SparseBlock
 
 RANK, SAMPLES = 20, 8
 """Vectors of the sketch, and random nodes whose true values set the scale of all estimates."""

@@ -19,12 +19,12 @@ import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
 from pugraph.arrays import EPS, Flags, Floats, Ints
+from pugraph.numerics.block.matrix import SparseBlock
+from pugraph.numerics.block.solver import Answer, Solver
 from pugraph.numerics.core.dynamics import Rows
 from pugraph.numerics.core.wiring import Wiring
 from pugraph.numerics.levers.measures import Form
 from pugraph.numerics.limit.projector import GroupProjector
-from pugraph.numerics.solving.solver import Answer, Solver
-from pugraph.numerics.solving.sparse_block import SparseBlock
 
 PART = 2**13
 """Edges taken at once, so that their arrays stay in the cache."""

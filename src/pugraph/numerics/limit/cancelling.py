@@ -13,10 +13,10 @@ from flint import fmpq_mat
 
 from pugraph.arrays import EPS, Floats
 from pugraph.errors import LimitError
+from pugraph.numerics.block.solver import Answer
 from pugraph.numerics.core.system import System
 from pugraph.numerics.exact.block import ExactBlock, exact_block, is_affordable, rational, to_float
 from pugraph.numerics.exact.eigenvalues import exact_spectrum
-from pugraph.numerics.solving.solver import Answer
 
 MOST_NODES = 600
 """Null spaces of whole-number matrices take seconds at this size."""

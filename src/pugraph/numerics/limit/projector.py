@@ -11,10 +11,10 @@ from typing import Protocol
 import numpy as np
 
 from pugraph.arrays import EPS, Floats, Sparse
+from pugraph.numerics.block.matrix import SparseBlock
+from pugraph.numerics.block.solver import Answer, Solver
 from pugraph.numerics.influence.shares import group_shares
 from pugraph.numerics.limit.structure import Structure
-from pugraph.numerics.solving.solver import Answer, Solver
-from pugraph.numerics.solving.sparse_block import SparseBlock
 
 
 class Projector(Protocol):

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.linalg import hessenberg
 
 from pugraph.arrays import Array, Floats, Ints
-from pugraph.numerics.core.block import Block, NodeRows
+from pugraph.numerics.block.dense import Block, NodeRows
 from pugraph.numerics.core.eigen import real_times
 
 _BATCH = 1024

@@ -8,7 +8,9 @@ import numpy as np
 from pugraph import limits
 from pugraph.arrays import Ints
 from pugraph.errors import LimitError
-from pugraph.numerics.core.block import Block, block_of
+from pugraph.numerics.block.dense import Block, block_of
+from pugraph.numerics.block.matrix import sparse_block
+from pugraph.numerics.block.plan import fits_dense, is_small
 from pugraph.numerics.core.system import System
 from pugraph.numerics.margins.exact_route import ExactRoute
 from pugraph.numerics.margins.projected import SparseRoute
@@ -20,8 +22,6 @@ from pugraph.numerics.margins.routes import (
     Route,
     TreeRoute,
 )
-from pugraph.numerics.solving.plan import fits_dense, is_small
-from pugraph.numerics.solving.sparse_block import sparse_block
 
 QUICK = 1.0
 """Seconds up to which exact arithmetic goes before elimination, which may not settle an edge."""

@@ -17,9 +17,9 @@ import numpy as np
 from scipy import linalg
 
 from pugraph.arrays import EPS, Array, Floats, Sparse
-from pugraph.numerics.solving.plan import BRIEF
-from pugraph.numerics.spectrum.balanced import Balanced
-from pugraph.numerics.spectrum.inertia import in_sector
+from pugraph.numerics.block.deflated import Balanced
+from pugraph.numerics.block.inertia import in_sector
+from pugraph.numerics.block.plan import BRIEF
 
 SLOPES = 2.0, 100.0
 """That ``k``, without and with dual states. They square the error, which allows a wider sector."""

@@ -18,6 +18,8 @@ from pugraph import memory
 from pugraph.arrays import EPS, Array, Floats, Ints, Sparse
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.memo import remembered
+from pugraph.numerics.block.deflated import Balanced, Resolvent, balanced
+from pugraph.numerics.block.inverses import RouteFailed
 from pugraph.numerics.core.groups import locate
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.threads import one_thread
@@ -26,9 +28,7 @@ from pugraph.numerics.margins.failures import AIM, limits_from
 from pugraph.numerics.margins.model import Model, Space, is_bounded
 from pugraph.numerics.margins.responses import Response
 from pugraph.numerics.margins.routes import Piece, Route, batches
-from pugraph.numerics.solving.inverses import RouteFailed
 from pugraph.numerics.spectrum import speeds
-from pugraph.numerics.spectrum.balanced import Balanced, Resolvent, balanced
 
 MOST_VECTORS = 240
 """In a model. A social graph needs about 30, and a mesh of a million nodes 120."""

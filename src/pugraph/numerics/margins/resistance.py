@@ -11,12 +11,12 @@ import numpy as np
 from scipy.linalg.lapack import dpotrf, dpotri
 
 from pugraph.arrays import EPS, Floats, Ints
+from pugraph.numerics.block.inverses import RouteFailed
+from pugraph.numerics.block.matrix import sparse_block
 from pugraph.numerics.core.groups import locate
 from pugraph.numerics.core.system import System
 from pugraph.numerics.margins.crossings import Crossings, unknown
 from pugraph.numerics.margins.routes import Piece, Route, batches
-from pugraph.numerics.solving.inverses import RouteFailed
-from pugraph.numerics.solving.sparse_block import sparse_block
 
 
 class ResistanceRoute(Route):

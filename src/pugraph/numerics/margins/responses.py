@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from pugraph.arrays import Array, Floats, Ints
+from pugraph.numerics.block.dense import Block, NodeRows
 from pugraph.numerics.core import elimination
-from pugraph.numerics.core.block import Block, NodeRows
 from pugraph.numerics.core.eigen import BACKWARD
 from pugraph.numerics.core.tree import NEAR_ZERO, Tree, inner_masses, outer_masses
 from pugraph.numerics.core.wiring import jittered

@@ -10,7 +10,8 @@ import numpy as np
 
 from pugraph import limits
 from pugraph.arrays import Array, Ints
-from pugraph.numerics.core.block import Block, NodeRows
+from pugraph.numerics.block.dense import Block, NodeRows
+from pugraph.numerics.block.plan import fits_dense
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.threads import one_thread
 from pugraph.numerics.core.tree import NEAR_ZERO, Tree, rate_floor
@@ -26,7 +27,6 @@ from pugraph.numerics.margins.responses import (
     Response,
     TreeResponse,
 )
-from pugraph.numerics.solving.plan import fits_dense
 from pugraph.numerics.spectrum import gather
 
 CELLS = 1_000_000

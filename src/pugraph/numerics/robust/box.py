@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from pugraph.arrays import Array, Floats, Ints, Sparse
-from pugraph.numerics.core.block import Block
+from pugraph.numerics.block.dense import Block
 
 
 @dataclass(frozen=True)

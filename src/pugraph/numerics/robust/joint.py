@@ -8,7 +8,7 @@ import numpy as np
 from pugraph import limits
 from pugraph.arrays import Floats, Ints
 from pugraph.errors import UnresolvedError
-from pugraph.numerics.core.block import Block, block_of
+from pugraph.numerics.block.dense import Block, block_of
 from pugraph.numerics.core.system import Progress, System
 from pugraph.numerics.core.threads import one_thread
 from pugraph.numerics.robust.attack import failing_direction

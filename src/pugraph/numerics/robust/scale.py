@@ -9,7 +9,8 @@ from scipy.sparse.csgraph import dijkstra
 
 from pugraph.arrays import Flags, Floats
 from pugraph.errors import UnresolvedError
-from pugraph.numerics.core.block import Block, block_of
+from pugraph.numerics.block.dense import Block, block_of
+from pugraph.numerics.block.matrix import sparse_block
 from pugraph.numerics.core.groups import find_groups, locate
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.threads import one_thread
@@ -17,7 +18,6 @@ from pugraph.numerics.core.wiring import Wiring
 from pugraph.numerics.exact.block import exact_block, is_affordable
 from pugraph.numerics.exact.scale import exact_scale
 from pugraph.numerics.robust.ray import first_failure
-from pugraph.numerics.solving.sparse_block import sparse_block
 from pugraph.numerics.spectrum.leftmost import left_end
 
 NEIGHBOURHOOD = 120

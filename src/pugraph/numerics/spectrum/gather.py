@@ -11,13 +11,13 @@ import numpy as np
 
 from pugraph.arrays import EPS, Array, Floats, Ints
 from pugraph.memo import remembered
-from pugraph.numerics.core.block import block_of
+from pugraph.numerics.block.dense import block_of
+from pugraph.numerics.block.matrix import wants_spectrum
+from pugraph.numerics.block.plan import BRIEF, fits_dense, is_small
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.tree import as_tree
 from pugraph.numerics.exact.block import exact_block, is_affordable
 from pugraph.numerics.exact.eigenvalues import exact_spectrum
-from pugraph.numerics.solving.plan import BRIEF, fits_dense, is_small
-from pugraph.numerics.solving.sparse_block import wants_spectrum
 from pugraph.numerics.spectrum.leftmost import left_end
 from pugraph.numerics.spectrum.modes import Mode
 from pugraph.numerics.spectrum.tree import SMALLEST, extreme_eigenvalues, polish

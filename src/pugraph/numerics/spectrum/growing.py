@@ -12,14 +12,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from pugraph.arrays import Array, Floats, Ints
-from pugraph.numerics.core.block import block_of
+from pugraph.numerics.block.dense import block_of
+from pugraph.numerics.block.inverses import RouteFailed
+from pugraph.numerics.block.matrix import SparseBlock, sparse_block, wants_spectrum
+from pugraph.numerics.block.plan import PATIENT
 from pugraph.numerics.core.groups import locate
 from pugraph.numerics.core.system import System
 from pugraph.numerics.exact.block import exact_block, is_affordable
 from pugraph.numerics.exact.eigenvalues import leftmost_vector
-from pugraph.numerics.solving.inverses import RouteFailed
-from pugraph.numerics.solving.plan import PATIENT
-from pugraph.numerics.solving.sparse_block import SparseBlock, sparse_block, wants_spectrum
 from pugraph.numerics.spectrum.leftmost import left_end
 
 SIDED = 1e-6

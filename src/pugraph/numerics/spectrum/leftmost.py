@@ -16,12 +16,12 @@ import numpy as np
 from pugraph import limits
 from pugraph.arrays import Array
 from pugraph.memo import remembered
+from pugraph.numerics.block.deflated import Balanced, balanced
+from pugraph.numerics.block.inertia import BACKWARD, excludes
+from pugraph.numerics.block.matrix import sparse_block
+from pugraph.numerics.block.plan import BRIEF, PATIENT
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.tree import as_tree
-from pugraph.numerics.solving.plan import BRIEF, PATIENT
-from pugraph.numerics.solving.sparse_block import sparse_block
-from pugraph.numerics.spectrum.balanced import Balanced, balanced
-from pugraph.numerics.spectrum.inertia import BACKWARD, excludes
 from pugraph.numerics.spectrum.modes import Mode, mode_of, settled, spanning
 from pugraph.numerics.spectrum.searches import Found
 from pugraph.numerics.spectrum.strategy import Strategy

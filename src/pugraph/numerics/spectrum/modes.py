@@ -11,8 +11,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pugraph.arrays import EPS, Array, Ints
-from pugraph.numerics.solving.inverses import RouteFailed
-from pugraph.numerics.spectrum.balanced import Balanced, Resolvent
+from pugraph.numerics.block.deflated import Balanced, Resolvent
+from pugraph.numerics.block.inverses import RouteFailed
 from pugraph.numerics.spectrum.searches import Found
 
 SETTLED = 1e-7

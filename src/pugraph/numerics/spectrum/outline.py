@@ -21,9 +21,9 @@ import scipy
 
 from pugraph.arrays import Floats
 from pugraph.memo import remembered
+from pugraph.numerics.block.deflated import Balanced
+from pugraph.numerics.block.inertia import excludes, in_sector
 from pugraph.numerics.spectrum import searches
-from pugraph.numerics.spectrum.balanced import Balanced
-from pugraph.numerics.spectrum.inertia import excludes, in_sector
 from pugraph.numerics.spectrum.leftmost import SHARP, LeftEnd
 from pugraph.numerics.spectrum.modes import Mode, mode_of, settled, spanning
 from pugraph.numerics.spectrum.searches import Found

@@ -15,12 +15,12 @@ from pugraph import limits
 from pugraph.arrays import EPS, Floats, Ints
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.memo import remembered
-from pugraph.numerics.core.block import block_of
+from pugraph.numerics.block.dense import block_of
+from pugraph.numerics.block.plan import is_small
 from pugraph.numerics.core.eigen import BACKWARD
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.threads import one_thread
 from pugraph.numerics.core.wiring import Wiring
-from pugraph.numerics.solving.plan import is_small
 from pugraph.numerics.spectrum import gather
 from pugraph.numerics.spectrum.speeds import Interval, real_parts
 

@@ -14,10 +14,10 @@ from scipy import sparse
 from scipy.linalg.blas import daxpy, ddot
 
 from pugraph.arrays import Array
-from pugraph.numerics.solving.inverses import RouteFailed
-from pugraph.numerics.solving.krylov import Product, arnoldi
-from pugraph.numerics.solving.plan import EIGENVALUE_SOLVES
-from pugraph.numerics.spectrum.balanced import Balanced, Resolvent
+from pugraph.numerics.block.deflated import Balanced, Resolvent
+from pugraph.numerics.block.inverses import RouteFailed
+from pugraph.numerics.block.plan import EIGENVALUE_SOLVES
+from pugraph.numerics.core.krylov import Product, arnoldi
 
 Pairs = tuple[Array, Array]
 """Eigenvalues, and their vectors as columns."""

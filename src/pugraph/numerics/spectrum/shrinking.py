@@ -13,11 +13,11 @@ import numpy as np
 from pugraph.arrays import EPS, Array, Floats
 from pugraph.errors import UnresolvedError
 from pugraph.limits import ITERATION_NODES, TOLERANCE
+from pugraph.numerics.block.plan import fits_dense, is_small
+from pugraph.numerics.core.krylov import Product, arnoldi, krylov
 from pugraph.numerics.core.system import System
 from pugraph.numerics.limit.projector import GroupProjector
 from pugraph.numerics.limit.structure import Structure
-from pugraph.numerics.solving.krylov import Product, arnoldi, krylov
-from pugraph.numerics.solving.plan import fits_dense, is_small
 from pugraph.numerics.spectrum import gather, speeds
 from pugraph.numerics.spectrum.speeds import Interval
 

@@ -15,9 +15,9 @@ from pugraph.arrays import Array, Floats
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.limits import TOLERANCE
 from pugraph.memo import remembered
+from pugraph.numerics.block.matrix import wants_spectrum
+from pugraph.numerics.block.plan import BRIEF
 from pugraph.numerics.core.system import System
-from pugraph.numerics.solving.plan import BRIEF
-from pugraph.numerics.solving.sparse_block import wants_spectrum
 from pugraph.numerics.spectrum import gather
 from pugraph.numerics.spectrum.leftmost import left_end
 from pugraph.numerics.spectrum.outline import Formula as Formula

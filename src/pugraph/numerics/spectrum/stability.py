@@ -22,17 +22,17 @@ import numpy as np
 from pugraph.arrays import EPS, Ints
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.memo import remembered
+from pugraph.numerics.block.deflated import Balanced
+from pugraph.numerics.block.inertia import BACKWARD, excludes
+from pugraph.numerics.block.matrix import sparse_block, wants_spectrum
+from pugraph.numerics.block.plan import BRIEF, PATIENT
 from pugraph.numerics.core.system import System
 from pugraph.numerics.exact.block import exact_block, is_affordable
 from pugraph.numerics.exact.eigenvalues import exact_spectrum
 from pugraph.numerics.exact.singular import has_extra_zero
 from pugraph.numerics.influence.shares import group_shares
-from pugraph.numerics.solving.plan import BRIEF, PATIENT
-from pugraph.numerics.solving.sparse_block import sparse_block, wants_spectrum
 from pugraph.numerics.spectrum import gather
-from pugraph.numerics.spectrum.balanced import Balanced
 from pugraph.numerics.spectrum.certificate import proves_consensus
-from pugraph.numerics.spectrum.inertia import BACKWARD, excludes
 from pugraph.numerics.spectrum.leftmost import LeftEnd, left_end
 from pugraph.numerics.spectrum.speeds import SHARP, Interval, real_parts
 

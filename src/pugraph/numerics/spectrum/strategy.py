@@ -5,10 +5,10 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Protocol
 
-from pugraph.numerics.solving.plan import PATIENT
-from pugraph.numerics.solving.sparse_block import perron_bound
+from pugraph.numerics.block.deflated import Balanced
+from pugraph.numerics.block.matrix import perron_bound
+from pugraph.numerics.block.plan import PATIENT
 from pugraph.numerics.spectrum import searches
-from pugraph.numerics.spectrum.balanced import Balanced
 from pugraph.numerics.spectrum.modes import Mode
 from pugraph.numerics.spectrum.searches import Found
 

@@ -20,13 +20,13 @@ from pugraph import memory
 from pugraph.arrays import EPS, Array, Floats, Ints, Sparse
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.memo import Memo, remembered
+from pugraph.numerics.block.inverses import Inverse, RouteFailed
+from pugraph.numerics.block.matrix import SparseBlock, perron_bound, sparse_block
+from pugraph.numerics.block.plan import EIGENVALUE_SOLVES
 from pugraph.numerics.core.groups import Groups
+from pugraph.numerics.core.krylov import times
 from pugraph.numerics.core.system import System
 from pugraph.numerics.influence.shares import group_shares
-from pugraph.numerics.solving.inverses import Inverse, RouteFailed
-from pugraph.numerics.solving.krylov import times
-from pugraph.numerics.solving.plan import EIGENVALUE_SOLVES
-from pugraph.numerics.solving.sparse_block import SparseBlock, perron_bound, sparse_block
 
 RANGE = 250.0
 """Of the scales' natural logarithms, up to which vectors fit in doubles in both coordinates."""

@@ -8,13 +8,13 @@ import numpy as np
 from pugraph import limits
 from pugraph.arrays import EPS, Array, Floats, Ints
 from pugraph.errors import UnresolvedError
+from pugraph.numerics.block.matrix import SparseBlock
+from pugraph.numerics.block.plan import Route, fits_dense
+from pugraph.numerics.block.solver import Solver
+from pugraph.numerics.block.walk import by_iteration
 from pugraph.numerics.core import elimination, reduction
 from pugraph.numerics.core.tree import balance_products, spanning_tree
 from pugraph.numerics.core.wiring import Wiring
-from pugraph.numerics.influence.iterative import by_iteration
-from pugraph.numerics.solving.plan import Route, fits_dense
-from pugraph.numerics.solving.solver import Solver
-from pugraph.numerics.solving.sparse_block import SparseBlock
 
 Solution = tuple[Floats, Ints, float]
 ELIMINATION_ERROR = 1e-11

@@ -20,8 +20,8 @@ import numpy as np
 
 from pugraph import limits, memory
 from pugraph.arrays import Flags, Sparse
+from pugraph.numerics.block.pattern import Shape
 from pugraph.numerics.core import reduction
-from pugraph.numerics.solving.shape import Shape
 
 Route = Literal["dense", "sparse", "iteration", "elimination"]
 

@@ -12,8 +12,8 @@ from pugraph.arrays import EPS, Flags, Floats, Ints, Sparse
 from pugraph.limits import TOLERANCE
 from pugraph.numerics.core import elimination
 from pugraph.numerics.core.groups import find_groups
+from pugraph.numerics.core.krylov import Product, krylov
 from pugraph.numerics.core.wiring import Wiring
-from pugraph.numerics.solving.krylov import Product, krylov
 
 SETTLED = 16 * EPS
 """A relative residual that further passes would not improve."""

@@ -13,9 +13,9 @@ from scipy.sparse.linalg import splu
 
 from pugraph.arrays import EPS, Array, Sparse
 from pugraph.errors import UnresolvedError
+from pugraph.numerics.block.plan import Plan, Route, fits_dense
 from pugraph.numerics.core import elimination, reduction
-from pugraph.numerics.solving.krylov import krylov, times
-from pugraph.numerics.solving.plan import Plan, Route, fits_dense
+from pugraph.numerics.core.krylov import krylov, times
 
 Apply = Callable[[Array, bool, float], Array]
 """Takes a right side, whether to transpose, and the tolerance of an iteration."""

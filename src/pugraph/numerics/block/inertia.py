@@ -21,8 +21,8 @@ from scipy import linalg, sparse
 
 from pugraph.arrays import EPS, Array, Floats, Sparse
 from pugraph.memo import remembered
-from pugraph.numerics.solving.inverses import RouteFailed, sparse_factors
-from pugraph.numerics.spectrum.balanced import Balanced
+from pugraph.numerics.block.deflated import Balanced
+from pugraph.numerics.block.inverses import RouteFailed, sparse_factors
 
 BACKWARD = 8 * EPS
 """Factors are exact for a matrix this near, beside the diagonal of ``|L| |D| |L*|``."""

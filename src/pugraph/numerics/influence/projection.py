@@ -9,9 +9,9 @@ from scipy import linalg, sparse
 from pugraph.arrays import EPS, Floats
 from pugraph.errors import UnresolvedError
 from pugraph.limits import require_dense
+from pugraph.numerics.block.matrix import SparseBlock
+from pugraph.numerics.block.solver import Solver
 from pugraph.numerics.core.wiring import Wiring
-from pugraph.numerics.solving.solver import Solver
-from pugraph.numerics.solving.sparse_block import SparseBlock
 
 SINGULAR = "the influence is not determined: the eigenvalue 0 is repeated, or nearly so"
 

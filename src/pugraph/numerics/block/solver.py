@@ -11,10 +11,10 @@ from functools import cached_property
 import numpy as np
 
 from pugraph.arrays import EPS, Array, Floats, Sparse
-from pugraph.numerics.solving.inverses import Inverse, RouteFailed
-from pugraph.numerics.solving.krylov import krylov
-from pugraph.numerics.solving.plan import SMALL, Route
-from pugraph.numerics.solving.sparse_block import SparseBlock
+from pugraph.numerics.block.inverses import Inverse, RouteFailed
+from pugraph.numerics.block.matrix import SparseBlock
+from pugraph.numerics.block.plan import SMALL, Route
+from pugraph.numerics.core.krylov import krylov
 
 Answer = tuple[Floats, Floats]
 

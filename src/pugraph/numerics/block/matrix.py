@@ -9,11 +9,11 @@ import numpy as np
 
 from pugraph.arrays import Array, Floats, Sparse
 from pugraph.memo import remembered
+from pugraph.numerics.block.inverses import Inverse, RouteFailed, inverse_by, iterated
+from pugraph.numerics.block.plan import Plan, Route, is_small
 from pugraph.numerics.core.groups import Groups
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.wiring import Wiring
-from pugraph.numerics.solving.inverses import Inverse, RouteFailed, inverse_by, iterated
-from pugraph.numerics.solving.plan import Plan, Route, is_small
 
 
 class SparseBlock:
