@@ -138,8 +138,9 @@ def ranked(graph: Graph, thorough: bool) -> tuple[Culprits, bool]:
         if count and not thorough:
             effects = removal.own_effects(system, label, edges, links)
         elif count:
-            effects[:count], sure = removal.removal_effects(system, label, edges[:count], links)
-            shown &= sure
+            tried = removal.removal_effects(system, label, edges[:count], links)
+            effects[:count] = tried.value
+            shown &= tried.certified
         columns.append((edges, effects, slopes[edges], np.arange(edges.size) >= count))
     if not columns:
         return Culprits(), True

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from pugraph.errors import LimitError, UnresolvedError
 from pugraph.graph import Edge, Graph, GraphLike, as_graph
 from pugraph.limits import TOLERANCE
 from pugraph.memo import remembered
+from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.system import Progress
 from pugraph.numerics.margins.choice import are_shown
 from pugraph.numerics.robust import scale
@@ -74,25 +75,26 @@ def negative_scale(graph: GraphLike) -> float:
     >>> round(pg.negative_scale(pg.cycle_graph(3, [1, 1, -0.25], [1, 1, -0.25])), 6)
     2.0
     """
-    return _scale(as_graph(graph))[0]
+    return _scale(as_graph(graph)).value
 
 
 @remembered
-def _scale(graph: Graph) -> tuple[float, bool]:
+def _scale(graph: Graph) -> Estimate[float]:
     with suppress(UnresolvedError):
         return _checked_scale(graph)
     return scale.negative_scale(system_of(graph), exactly=True)
 
 
-def _checked_scale(graph: Graph) -> tuple[float, bool]:
+def _checked_scale(graph: Graph) -> Estimate[float]:
     """The verdict, which shares no step with the search, must change across the result."""
     with np.errstate(all="ignore"):
-        found, shown = scale.negative_scale(system_of(graph))
+        estimate = scale.negative_scale(system_of(graph))
+    found, shown = estimate.value, estimate.certified
 
     def holds(factor: float) -> bool:
         nonlocal shown
         trial = graph.with_weights(np.where(graph.weights < 0, factor, 1) * graph.weights)
-        shown &= not converges(trial) or stability(system_of(trial)).shown
+        shown &= not converges(trial) or stability(system_of(trial)).certified
         return converges(trial)
 
     if 0 < found < math.inf:
@@ -104,7 +106,7 @@ def _checked_scale(graph: Graph) -> tuple[float, bool]:
             raise UnresolvedError("the negative scale cannot be resolved in floating point")
     elif not found and holds(0):
         raise UnresolvedError("the negative scale cannot be resolved in floating point")
-    return found, shown
+    return replace(estimate, certified=shown)
 
 
 def joint_margin(
@@ -276,8 +278,8 @@ def robustness(
         joint = JointMargin(math.nan, math.nan, None)
         notes.append(str(error))
     try:
-        factor, shown = _scale(graph)
-        guessed += ["negative_scale"] * (not shown)
+        factor = _scale(graph).value
+        guessed += ["negative_scale"] * (not _scale(graph).certified)
     except (LimitError, UnresolvedError) as error:
         notes.append(str(error))
     answers = found, factor, joint, positions.size, tuple(notes), tuple(guessed)

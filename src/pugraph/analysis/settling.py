@@ -20,6 +20,7 @@ from pugraph.models.base import Susceptibility
 from pugraph.models.holding import with_held
 from pugraph.nodes import counted
 from pugraph.numerics.block.solver import Answer
+from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.limit.cancelling import ExactProjector
 from pugraph.numerics.limit.projector import GroupProjector, Projector
 from pugraph.numerics.limit.structure import Structure
@@ -128,7 +129,7 @@ class Settling:
         return text + " The other nodes follow." * (not kept.all())
 
     @cached_property
-    def _rate(self) -> tuple[float, bool] | None:
+    def _rate(self) -> Estimate[float] | None:
         if self.reason or self.dynamics.discrete or self.cancels:
             return None
         system = self.structure.as_laplacian() if self.dynamics.absolute else self.structure.system
@@ -136,17 +137,18 @@ class Settling:
             return None
         try:
             found = speeds.rate(system)
-            return resolved("the convergence rate", found, system.unit), found.shown
+            rate = resolved("the convergence rate", found, system.unit)
+            return Estimate(rate, TOLERANCE * rate, found.certified)
         except (UnresolvedError, LimitError) as error:
             self.note(str(error))
             return None
 
     @property
     def rate(self) -> float | None:
-        return None if self._rate is None else self._rate[0]
+        return None if self._rate is None else self._rate.value
 
     @cached_property
-    def _factor(self) -> tuple[float, bool] | None:
+    def _factor(self) -> Estimate[float] | None:
         projector = None if self.reason or not self.dynamics.discrete else self.projector
         if not isinstance(projector, GroupProjector):
             return None
@@ -157,23 +159,25 @@ class Settling:
         except (UnresolvedError, LimitError) as error:
             self.note(str(error))
             return None
-        factor = float(1 - found.middle)
-        return factor if factor > found.high - found.low + 1e-14 else 0.0, found.shown
+        factor, width = float(1 - found.middle), found.high - found.low + 1e-14
+        return Estimate(factor if factor > width else 0.0, width, found.certified)
 
     @property
     def factor(self) -> float | None:
-        return None if self._factor is None else self._factor[0]
+        return None if self._factor is None else self._factor.value
 
     @property
     def is_guessed(self) -> bool:
         """Whether an iteration alone says that the states settle."""
-        return not (self.reason or self.dynamics.absolute or stability(self.structure.system).shown)
+        return not (
+            self.reason or self.dynamics.absolute or stability(self.structure.system).certified
+        )
 
     @property
     def unconfirmed(self) -> tuple[str, ...]:
-        unsure = self._rate is not None and not self._rate[1]
+        unsure = self._rate is not None and not self._rate.certified
         asked = self.graph.weights.size <= FACTOR_EDGES or "_factor" in vars(self)
-        rough = asked and self._factor is not None and not self._factor[1]
+        rough = asked and self._factor is not None and not self._factor.certified
         return (*["settles"] * self.is_guessed, *["rate"] * unsure, *["factor"] * rough)
 
     def limits(self, states: Floats) -> Answer:

@@ -12,6 +12,7 @@ from pugraph.display import Displayable
 from pugraph.errors import UnresolvedError
 from pugraph.graph import Graph, GraphLike, as_graph
 from pugraph.limits import TOLERANCE
+from pugraph.numerics.core.estimate import Interval
 from pugraph.numerics.spectrum import speeds
 from pugraph.numerics.spectrum.gather import everything, with_exact
 
@@ -69,9 +70,9 @@ def spectrum(graph: GraphLike) -> Spectrum:
     system = system_of(as_graph(graph))
     found = everything(system)
     # Repeated eigenvalues, which are common in small digraphs, lose half their digits or more.
-    rough = np.unique(found.owners[~(found.errors <= TOLERANCE * abs(found.values))])
-    values, errors = with_exact(system, found, rough.tolist())[:2]
-    errors = np.maximum(errors, EPS * abs(values))
+    rough = np.unique(found.owners[~(found.error <= TOLERANCE * abs(found.value))])
+    found = with_exact(system, found, rough.tolist())
+    values, errors = found.value, np.maximum(found.error, EPS * abs(found.value))
     zeros = np.zeros(system.size - values.size)
     with np.errstate(over="ignore"):
         values, errors = np.r_[zeros, values] * system.unit, np.r_[zeros, errors] * system.unit
@@ -131,8 +132,8 @@ def is_shown(graph: Graph, key: str) -> bool:
     """Whether the rate, or a limit on the delay or step, rests on more than an iteration."""
     system = system_of(graph)
     if key == "rate":
-        return speeds.rate(system).shown
-    return speeds.limit(system, speeds.delay if "delay" in key else speeds.step).shown
+        return speeds.rate(system).certified
+    return speeds.limit(system, speeds.delay if "delay" in key else speeds.step).certified
 
 
 def max_delay(graph: GraphLike, *, or_less: bool = False) -> float:
@@ -222,7 +223,7 @@ def _limit(graph: Graph, name: str, formula: speeds.Formula, or_less: bool) -> f
     return resolved(name, found, 1 / system.unit)
 
 
-def resolved(name: str, found: speeds.Interval, scale: float) -> float:
+def resolved(name: str, found: Interval, scale: float) -> float:
     """The middle of `found` in the graph's own units, if that is narrow enough to show."""
     if found.within(TOLERANCE) and 0 < found.middle * scale < math.inf:
         return float(found.middle * scale)

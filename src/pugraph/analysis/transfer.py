@@ -107,7 +107,8 @@ class TransferFunction(Displayable):
                 others = np.flatnonzero((errors > AIM) & (points != 0))
                 zeros = np.flatnonzero((errors > AIM) & (points == 0))
                 for some in filter(len, [zeros, *batches(others, route.points)]):
-                    value, noise = (rows[0] for rows in response(points[some]))
+                    sampled = response(points[some]).at(0)
+                    value, noise = sampled.value, sampled.error
                     error = abs(noise) / np.maximum(abs(value), np.finfo(float).tiny)
                     # What is 0 to within a negligible amount is given, if no route does better.
                     error[abs(noise) < NEGLIGIBLE] = np.minimum(error, limits.TOLERANCE)[

@@ -167,14 +167,14 @@ def explained(graph: Graph, found: Stability) -> Verdict:
 
 def _unconfirmed(kind: Kind, found: Stability) -> tuple[str, ...]:
     """A missed mode could only add growth, so a verdict against consensus stands."""
-    if found.shown:
+    if found.certified:
         return ()
     keys = ["converges"] * (kind == "consensus") + ["verdict"] * (kind != "separate_groups")
     return *keys, "growth_rate", *["culprits", "camps"] * (found.growth is not None)
 
 
 def remarks(found: Stability) -> list[str]:
-    return [UNPROVED] * (found.kind == "stable" and not found.shown) + [
+    return [UNPROVED] * (found.kind == "stable" and not found.certified) + [
         DECIMALS
     ] * found.decimals_differ
 

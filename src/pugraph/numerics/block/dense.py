@@ -13,6 +13,7 @@ from pugraph.limits import require_dense
 from pugraph.memo import remembered
 from pugraph.numerics.core import elimination
 from pugraph.numerics.core.eigen import Modes, balancing, decompose
+from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.groups import Groups, locate
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.wiring import Wiring
@@ -115,7 +116,7 @@ class Block:
         return inverse if abs(inverse).max() < 1e280 else None
 
     @cached_property
-    def _time_constants(self) -> tuple[Array, Floats] | None:
+    def _time_constants(self) -> Estimate[Array] | None:
         """All ``1 / l`` with errors, longest first, if some ``l`` are too small for `modes`."""
         sizes = abs(self.modes.values)
         blurred = (BLURRED * sizes < self.modes.errors) & (sizes < SLOW * self.norm)
@@ -124,10 +125,10 @@ class Block:
         size = float(abs(self.accurate_inverse).sum(axis=1).max())
         slow = decompose(self.accurate_inverse / size, 1.0)
         order = np.argsort(-abs(slow.values))
-        return slow.values[order] * size, slow.errors[order] * size
+        return Estimate(slow.values[order] * size, slow.errors[order] * size)
 
     @cached_property
-    def eigenvalues(self) -> tuple[Array, Floats]:
+    def eigenvalues(self) -> Estimate[Array]:
         """The reduced system's eigenvalues and their errors, with the least ones sharpened.
 
         The slow end comes from the time constants and the fast end from `modes`. Each list is cut
@@ -136,13 +137,14 @@ class Block:
         """
         values, errors = self.modes.values.astype(complex), self.modes.errors.copy()
         if self._time_constants is None:
-            return values, errors
-        (times, doubts), order = self._time_constants, np.argsort(abs(values))
+            return Estimate(values, errors)
+        times, time_errors = self._time_constants.value, self._time_constants.error
+        order = np.argsort(abs(values))
         values, errors = values[order], errors[order]
         better = np.flatnonzero(
-            doubts * abs(values) < np.minimum(errors, abs(values) / 2) * abs(times)
+            time_errors * abs(values) < np.minimum(errors, abs(values) / 2) * abs(times)
         )
-        cuts = _gaps(-abs(times), doubts)
+        cuts = _gaps(-abs(times), time_errors)
         slow = int(cuts[cuts <= better.max(initial=-1) + 1].max())
         cuts = _gaps(abs(values), errors)
         fast = int(cuts[cuts >= slow].min())
@@ -150,11 +152,13 @@ class Block:
         with np.errstate(divide="ignore"):
             values[:slow] = 1 / times[:slow]
             errors[:slow] = (
-                abs(values[:slow]) * doubts[:slow] / np.maximum(abs(times) - doubts, 0)[:slow]
+                abs(values[:slow])
+                * time_errors[:slow]
+                / np.maximum(abs(times) - time_errors, 0)[:slow]
             )
-        return values, errors
+        return Estimate(values, errors)
 
-    def eigenvalues_for_speed(self) -> tuple[Array, Floats]:
+    def eigenvalues_for_speed(self) -> Estimate[Array]:
         """`eigenvalues`, less any that are lost in rounding but provably do not set the rate.
 
         An eigenvalue can be too small for `modes` and too large for `accurate_inverse`. If all
@@ -162,17 +166,13 @@ class Block:
         keep every eigenvalue that angle off the imaginary axis (Dmitriev and Dynkin). They are
         left out if that floor lies above the least real part that is known.
         """
-        values, errors = self.eigenvalues
-        lost = (values.real <= errors) & (abs(values) + errors < SLOW * self.norm)
+        found = self.eigenvalues
+        lost = (found.low <= 0) & (found.magnitude < SLOW * self.norm)
         if self._time_constants is not None and lost.any() and not lost.all():
-            times, doubts = self._time_constants
-            longest = (abs(times) + doubts)[np.argmax(lost) :].max()
-            if (
-                np.sin(np.pi / (self.edges.size + 1)) / longest
-                > (values.real + errors)[~lost].min()
-            ):
-                return values[~lost], errors[~lost]
-        return values, errors
+            longest = self._time_constants.magnitude[np.argmax(lost) :].max()
+            if np.sin(np.pi / (self.edges.size + 1)) / longest > found.high[~lost].min():
+                return found.at(~lost)
+        return found
 
 
 def _gaps(rising: Array, errors: Floats) -> Ints:

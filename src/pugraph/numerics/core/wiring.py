@@ -9,6 +9,11 @@ from scipy import sparse
 
 from pugraph.arrays import EPS, Array, Flags, Floats, Ints, Sparse
 
+CANCELLED = 1e-3
+"""A degree below this fraction of its absolute weights is summed again without rounding."""
+DEGREE_ERROR = 4 * EPS / CANCELLED
+"""The relative error that is left in a degree."""
+
 
 @dataclass(frozen=True)
 class Wiring:
@@ -48,7 +53,7 @@ class Wiring:
         """``d_i = sum_j w_ij``. A sum that loses three digits or more is redone without error."""
         sums = self.row_sums(self.weights)
         if self.signed:
-            cancelled = abs(sums) < 1e-3 * self.row_sums(abs(self.weights))
+            cancelled = abs(sums) < CANCELLED * self.row_sums(abs(self.weights))
             own = self.where(cancelled[self.sources])
             order = np.argsort(own.sources, kind="stable")
             rows, starts = np.unique(own.sources[order], return_index=True)

@@ -37,8 +37,8 @@ def is_damped(system: System, until: float) -> bool:
         return False
     for label in np.flatnonzero(parts.sizes > 1).tolist():
         if is_small(parts.sizes[label]):
-            values, errors = block_of(system, parts, label, "the simulation").eigenvalues
-            if (abs(values.imag) + errors > SLOPE * (values.real - errors - tip)).any():
+            found = block_of(system, parts, label, "the simulation").eigenvalues
+            if (abs(found.value.imag) + found.error > SLOPE * (found.low - tip)).any():
                 return False
         elif not in_sector(balanced(system, parts, label), tip, SLOPE, -tip / 2, PATIENT):
             return False

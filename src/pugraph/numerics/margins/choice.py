@@ -103,6 +103,6 @@ def are_shown(system: System, edges: Ints, links: bool) -> bool:
     large = np.isin(sizes, [size for size in np.unique(sizes).tolist() if not fits_dense(size)])
     for rows, routes in group_routes(system, edges[large], links):
         first = next((route for route in routes if route.takes(rows.size)), None)
-        if isinstance(first, SparseRoute) and not first.shown:
+        if isinstance(first, SparseRoute) and not first.certified:
             return False
     return True

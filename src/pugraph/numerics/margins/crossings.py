@@ -82,7 +82,8 @@ def scan(response: Response, panels: Array, splits: int = 0) -> Crossings:
     centre, half = panels.mean(axis=1), (panels[:, 1] - panels[:, 0]) / 2
     points = centre[:, None] + half[:, None] * chebyshev.POINTS
     with np.errstate(all="ignore"):
-        values, noise = (a.reshape(-1, *points.shape) for a in response(1j * points.ravel()))
+        sampled = response(1j * points.ravel())
+        values, noise = (a.reshape(-1, *points.shape) for a in (sampled.value, sampled.error))
         stretch = panels[:, 1:] / points  # divides out the root that every row has at 0
         size = abs(values.imag * stretch).max(axis=2, keepdims=True) + np.finfo(half.dtype).tiny
         imag = _Series(values.imag * stretch / size, noise.imag * stretch / size, 1.0)
@@ -125,7 +126,8 @@ def consolidate(response: Response, found: Crossings) -> Crossings:
         gaps = np.r_[low[0] / 4, (high[:-1] + low[1:]) / 2, 4 * high[-1]]
         probes = np.r_[np.maximum(gaps[:-1], low / 4), np.minimum(gaps[1:], 4 * high)]
         with np.errstate(all="ignore"):
-            values, noise = (rows[0].imag for rows in response(1j * probes))
+            sampled = response(1j * probes).at(0)
+        values, noise = sampled.value.imag, sampled.error.imag
         before, after = np.split(np.where(abs(values) > noise, np.sign(values), 0), 2)
         certain |= before * after < 0
     middle, spread = (most + least) / 2, (most - least) / 2
@@ -175,7 +177,8 @@ def _locate(imag: _Series, real: _Series, smooth: Flags, centre: Array, half: Ar
 def _at_zero(response: Response, real: _Series) -> Crossings:
     """``G(0)`` evaluated directly, or from the first panel's series where that is sharper."""
     with np.errstate(all="ignore"):
-        value, noise = (a[:, 0].real.astype(float) for a in response(np.zeros(1)))
+        sampled = response(np.zeros(1))
+        value, noise = (a[:, 0].real.astype(float) for a in (sampled.value, sampled.error))
         error = noise + 16 * EPS * abs(value)
     direct = error <= real.noise[:, 0]
     count = value.size

@@ -6,6 +6,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from pugraph.arrays import EPS, Array, Ints
+from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.groups import locate
 from pugraph.numerics.core.system import System
 from pugraph.numerics.exact.block import edge_seconds, exact_block
@@ -57,8 +58,8 @@ class ExactRoute(Route):
     def response(self, edges: Ints) -> Response:
         functions = [exact_response(self.system, edge, self.links) for edge in edges.tolist()]
 
-        def evaluate(s: Array) -> tuple[Array, Array]:
+        def evaluate(s: Array) -> Estimate[Array]:
             values = np.array([[f(complex(point)) for point in s] for f in functions])
-            return values, EPS * abs(values) + 0j
+            return Estimate(values, EPS * abs(values) + 0j)
 
         return evaluate

@@ -20,6 +20,7 @@ from pugraph.arrays import EPS, Array, Floats, Sparse
 from pugraph.numerics.block.deflated import Balanced
 from pugraph.numerics.block.inertia import in_sector
 from pugraph.numerics.block.plan import BRIEF
+from pugraph.numerics.core.estimate import Estimate
 
 SLOPES = 2.0, 100.0
 """That ``k``, without and with dual states. They square the error, which allows a wider sector."""
@@ -95,7 +96,7 @@ class Model:
         lengths = (np.linalg.norm(part, axis=0) for part in (leftover @ states, missed))
         return states, sum(lengths) + 4 * EPS * np.linalg.norm(inputs)
 
-    def __call__(self, s: Array) -> tuple[Array, Array]:
+    def __call__(self, s: Array) -> Estimate[Array]:
         states, residual = self._states(s, self.inputs, False)
         reach = 2 * SLOPES[self.dual_leftover is not None] * residual / abs(s + self.rate)
         if self.dual_leftover is None:
@@ -105,7 +106,8 @@ class Model:
             duals = (self._states(s, output, True) for output in self.outputs)
             noise = np.array([q * reach + rounding * np.linalg.norm(y, axis=0) for y, q in duals])
         # The error is itself real on the real axis, so its imaginary part vanishes with s.
-        return self.outputs @ states, noise * (1 + 1j * np.minimum(1, 2 * abs(s.imag) / self.rate))
+        imaginary = np.minimum(1, 2 * abs(s.imag) / self.rate)
+        return Estimate(self.outputs @ states, noise * (1 + 1j * imaginary))
 
 
 def _picked(outputs: Sparse, basis: Floats) -> Floats:

@@ -20,6 +20,7 @@ from pugraph.errors import LimitError, UnresolvedError
 from pugraph.memo import remembered
 from pugraph.numerics.block.deflated import Balanced, Resolvent, balanced
 from pugraph.numerics.block.inverses import RouteFailed
+from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.groups import locate
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.threads import one_thread
@@ -46,7 +47,7 @@ class SparseRoute(Route):
     """One piece for each listener, whose model serves its edges; with `links`, for each link."""
 
     def __init__(self, system: System, links: bool, label: int, optional: bool) -> None:
-        """If it is `optional`, a dense route follows, so it takes edges only if it is `shown`."""
+        """If it is `optional`, a dense route follows, so it takes only what is `certified`."""
         super().__init__(system, links)
         self.optional = optional
         self.label, self.members = label, system.potential_groups.members(label)
@@ -62,7 +63,7 @@ class SparseRoute(Route):
         return 0.0
 
     @property
-    def shown(self) -> bool:
+    def certified(self) -> bool:
         """Whether the models' errors are bounds."""
         return self.rate > 0 and is_bounded(
             self.view, self.rate, _needs_duals(self.view, self.rate)
@@ -73,7 +74,7 @@ class SparseRoute(Route):
         return cut_panels(np.array([self.rate]), self.view.radius) if self.rate else None
 
     def takes(self, count: int) -> bool:
-        return self.shown if self.optional else self.rate > 0
+        return self.certified if self.optional else self.rate > 0
 
     def _listener(self, edges: Ints) -> "_Listener":
         wiring = self.system.wiring
@@ -99,9 +100,10 @@ def _needs_duals(view: Balanced, rate: float) -> bool:
     return view.block.plan.factorises() or rate < 1e-2 * float(view.block.heard.mean())
 
 
-def _solved(listeners: list["_Listener"], s: Array) -> tuple[Array, Array]:
-    found = np.array([[own.solved(point) for point in s] for own in listeners])
-    return found[:, :, 0, 0], found[:, :, 1, 0]
+def _solved(listeners: list["_Listener"], s: Array) -> Estimate[Array]:
+    found = [own.solved(point) for own in listeners for point in s]
+    parts = np.array([(some.value[0], some.error[0]) for some in found]).T
+    return Estimate(*parts.reshape(2, len(listeners), s.size))
 
 
 @remembered
@@ -149,15 +151,15 @@ class _Listener:
         ends = np.r_[rows, rows], np.r_[own, np.maximum(self.j, 0)]
         return sparse.csr_array((entries, ends), (rows.size, self.view.size))
 
-    def solved(self, s: complex) -> tuple[Array, Array]:
+    def solved(self, s: complex) -> Estimate[Array]:
         """``G(s)`` and its noise, by a large solve. A second, for the residual, shows the error."""
         try:
             resolvent, state, residual = _solve(self.view, complex(s), self._source, 1e-11)
             step = resolvent(residual, tolerance=1e-2)
         except RouteFailed:
-            return np.full(self.j.size, np.nan + 0j), np.full(self.j.size, np.inf + 0j)
+            return Estimate(np.full(self.j.size, np.nan + 0j), np.full(self.j.size, np.inf + 0j))
         noise = 4 * abs(self._outputs @ step) + 64 * EPS * abs(self._outputs) @ abs(state)
-        return self._outputs @ (state + step) + 0j, noise * (1 + 1j)
+        return Estimate(self._outputs @ (state + step) + 0j, noise * (1 + 1j))
 
     def _states(self, frequency: float, used: set[float], starts: list[Floats]) -> list[Array]:
         """At `frequency`, or at a shared one nearby. The first start is the source, and the others
@@ -188,8 +190,8 @@ class _Listener:
                 poles = np.maximum(abs(model.poles.real), self.rate / 8) + 1j * model.poles.imag
                 best = model, cut_panels(poles, view.radius)
                 probes = np.unique(np.r_[best[1].ravel(), best[1].mean(axis=1)])
-                values, noise = model(1j * probes)
-                errors = noise.real.max(axis=0) / abs(values).max()
+                sampled = model(1j * probes)
+                errors = sampled.error.real.max(axis=0) / abs(sampled.value).max()
                 if not errors.max() > AIM / 4:
                     break
                 frequency = float(probes[np.argmax(errors)])
@@ -205,6 +207,6 @@ class _Listener:
             deciding = deciding[deciding >= 0]
             for frequency in np.unique(found.frequency[deciding]):
                 own = deciding[found.frequency[deciding] == frequency]
-                gaps = abs(self.solved(1j * frequency)[0][found.row[own]] - found.value[own])
+                gaps = abs(self.solved(1j * frequency).value[found.row[own]] - found.value[own])
                 error[own] = np.maximum(error[own], np.nan_to_num(gaps, nan=np.inf))
         return replace(found, error=error)

@@ -1,7 +1,7 @@
 """Ways to evaluate ``G(s) = (e_i - e_j)' (sI + L)^-1 e_i`` for many edges at once.
 
-A response maps points ``s`` to values and noise, with one row for each edge. The real and
-imaginary parts of the noise estimate the errors of the real and imaginary parts of the value.
+A response maps points ``s`` to an estimate with one row for each edge. Its error is complex: the
+real and imaginary parts are the errors of the real and imaginary parts of the value.
 Responses hold plain arrays, so they can be sent to other processes.
 """
 
@@ -14,20 +14,21 @@ from pugraph.arrays import Array, Floats, Ints
 from pugraph.numerics.block.dense import Block, NodeRows
 from pugraph.numerics.core import elimination
 from pugraph.numerics.core.eigen import BACKWARD
+from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.tree import NEAR_ZERO, Tree, inner_masses, outer_masses
 from pugraph.numerics.core.wiring import jittered
 from pugraph.numerics.margins.clusters import Fractions
 
-Response = Callable[[Array], tuple[Array, Array]]
+Response = Callable[[Array], Estimate[Array]]
 
 
-def _with_noise(values: Array, shaken: Array) -> tuple[Array, Array]:
+def _with_noise(values: Array, shaken: Array) -> Estimate[Array]:
     """`values`, and their distance from the same computation on jittered weights."""
     values = values.astype(np.result_type(values, 1j), copy=False)
     noise = np.ascontiguousarray(shaken - values)
     parts = noise.view(noise.real.dtype)
     np.abs(parts, out=parts)
-    return values, noise
+    return Estimate(values, noise)
 
 
 class TreeResponse:
@@ -42,7 +43,7 @@ class TreeResponse:
         self.child = np.maximum(tree.place[i], tree.place[j])
         self.rising = (tree.place[i] == self.child)[:, None]
 
-    def __call__(self, s: Array) -> tuple[Array, Array]:
+    def __call__(self, s: Array) -> Estimate[Array]:
         points = (s, s) if s.any() else (s.real + NEAR_ZERO, s.real + 2 * NEAR_ZERO)
         return _with_noise(*map(self._evaluate, self.trees, points))
 
@@ -109,7 +110,7 @@ class ModalResponse:
         joined = np.concatenate(poles), np.concatenate(orders)
         return cls(*joined, residues, seen, driven, BACKWARD * rounding, terms.backward)
 
-    def __call__(self, s: Array) -> tuple[Array, Array]:
+    def __call__(self, s: Array) -> Estimate[Array]:
         fractions = 1 / (s + self.poles[:, None] + 0j)
         higher = self.orders > 1
         if higher.any():  # the powers of N were divided by Re m
@@ -123,7 +124,7 @@ class ModalResponse:
             noise[:, (abs(near) > 1 + 1e-9).any(axis=0)] = np.inf
         # The error is itself real on the real axis, so its imaginary part vanishes with s.
         imaginary = np.minimum(1, 2 * self.orders.max() * abs(s.imag) / abs(self.poles).min())
-        return self.residues @ fractions, noise * (1 + 1j * imaginary)
+        return Estimate(self.residues @ fractions, noise * (1 + 1j * imaginary))
 
 
 class EliminationResponse:
@@ -137,7 +138,7 @@ class EliminationResponse:
         self.edges, self.ground, self.closed = block.edges, block.ground, block.closed
         self.i, self.j = i, j
 
-    def __call__(self, s: Array) -> tuple[Array, Array]:
+    def __call__(self, s: Array) -> Estimate[Array]:
         shaken = self.edges.reweighted(jittered(self.edges.weights)).dense()
         return _with_noise(
             self._evaluate(self.edges.dense(), self.ground, s[:, None]),
@@ -161,6 +162,6 @@ class LinkResponse:
     both: Response
     """Rows for the links' first edges, and then for their reverses."""
 
-    def __call__(self, s: Array) -> tuple[Array, Array]:
-        values, noise = (np.add(*np.split(rows, 2)) for rows in self.both(s))
-        return values, noise
+    def __call__(self, s: Array) -> Estimate[Array]:
+        found = self.both(s)
+        return Estimate(np.add(*np.split(found.value, 2)), np.add(*np.split(found.error, 2)))

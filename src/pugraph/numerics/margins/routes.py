@@ -12,6 +12,7 @@ from pugraph import limits
 from pugraph.arrays import Array, Ints
 from pugraph.numerics.block.dense import Block, NodeRows
 from pugraph.numerics.block.plan import fits_dense
+from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.threads import one_thread
 from pugraph.numerics.core.tree import NEAR_ZERO, Tree, rate_floor
@@ -65,7 +66,7 @@ class Route(ABC):
 
     def response(self, edges: Ints) -> Response:
         """By default, one that knows no value."""
-        return lambda s: (np.full((edges.size, s.size), np.nan + 0j),) * 2
+        return lambda s: Estimate(*np.full((2, edges.size, s.size), np.nan + 0j))
 
     @property
     def panels(self) -> Array | None:
@@ -120,7 +121,8 @@ class TreeRoute(PanelRoute):
         if self.tree.signed:
             if not fits_dense(self.system.size):
                 return None
-            return _panels_around(*gather.everything(self.system)[:2], norm)
+            poles = gather.everything(self.system)
+            return cut_panels(poles.value, norm) if (poles.low > 0).all() else None
         # All poles are real, so panels that clear the least of them clear them all. Its square
         # must not underflow, which in doubles happens near 1e-150.
         floor = rate_floor(self.tree)
@@ -218,9 +220,8 @@ class EliminationRoute(BlockRoute):
         block = self.block
         if block.edges.size**3 * 8 > ELIMINATION_WORK:  # no search has fewer than 8 panels
             return None
-        values, errors = block.eigenvalues
-        known = values.real > errors
-        poles = values[known]
+        known = block.eigenvalues.low > 0
+        poles = block.eigenvalues.value[known]
         if not known.all():  # none of the lost ones is smaller than 1 over the inverse's norm
             if block.signed or block.accurate_inverse is None:
                 return None
@@ -236,10 +237,6 @@ class EliminationRoute(BlockRoute):
     @property
     def points(self) -> int:
         return max(ORDER, CELLS // self.block.edges.size**2)
-
-
-def _panels_around(values: Array, errors: Array, norm: float) -> Array | None:
-    return cut_panels(values, norm) if (values.real > errors).all() else None
 
 
 def batches(items: Array, size: int) -> list[Array]:

@@ -9,8 +9,9 @@ from concurrent.futures import Executor
 
 import numpy as np
 
-from pugraph.arrays import EPS, Flags, Floats, Ints
+from pugraph.arrays import Flags, Floats, Ints
 from pugraph.numerics.core.system import Progress, System
+from pugraph.numerics.core.wiring import DEGREE_ERROR
 from pugraph.numerics.margins.choice import check_size, group_routes, tree_route
 from pugraph.numerics.margins.crossings import Crossings, consolidate, join, unknown
 from pugraph.numerics.margins.failures import AIM, UNPROVED, Limit, limits_from
@@ -135,6 +136,6 @@ def _first_order(system: System, listeners: Ints) -> Crossings:
     if not listeners.size:
         return unknown(0)
     value = 1 / system.wiring.degrees()[listeners]
-    error = 4e3 * EPS * abs(value)  # a degree loses at most three digits
+    error = DEGREE_ERROR * abs(value)
     zeros = np.zeros(value.size)
     return Crossings(np.arange(value.size), zeros, zeros, value, error, np.ones(value.size, bool))

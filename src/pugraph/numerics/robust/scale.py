@@ -11,6 +11,7 @@ from pugraph.arrays import Flags, Floats
 from pugraph.errors import UnresolvedError
 from pugraph.numerics.block.dense import Block, block_of
 from pugraph.numerics.block.matrix import sparse_block
+from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.groups import find_groups, locate
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.threads import one_thread
@@ -26,16 +27,18 @@ STRIDE = 1.03
 """The ratio of the factors that are tried on them."""
 PROBES = 0.95, 0.85, 0.7, 0.5, 0.25
 """Shares of a failing factor at which an earlier failure is looked for."""
+ROOT_ERROR = 1e-8
+"""The relative error at which the search for a root stops."""
 MOST_STEPS = 60
 """Bisection alone would need 30."""
 
 
-def negative_scale(system: System, exactly: bool = False) -> tuple[float, bool]:
-    """The scale, and whether it was shown that consensus fails no sooner."""
+def negative_scale(system: System, exactly: bool = False) -> Estimate[float]:
+    """The scale is certified if it was shown that consensus fails no sooner."""
     parts = system.groups
     edges = parts.wiring
     if find_groups(edges.where(edges.weights > 0)).closed.sum() > 1:
-        return 0.0, True
+        return Estimate(0.0, 0.0)
     plus, minus = (edges.row_sums(np.maximum(side * edges.weights, 0)) for side in (1, -1))
     lone = (parts.sizes[parts.labels] == 1) & (minus > 0)  # whose eigenvalue is plus - t minus
     scale, shown = float((plus[lone] / minus[lone]).min(initial=math.inf)), True
@@ -53,15 +56,15 @@ def negative_scale(system: System, exactly: bool = False) -> tuple[float, bool]:
                 raise UnresolvedError("the negative scale cannot be resolved in floating point")
             scale = min(scale, own_scale)
         elif sparse_block(system, parts, label).plan.is_spectrum_slow:
-            scale, sure = _large(system, label, most)
-            shown &= sure
+            found = _large(system, label, most)
+            scale, shown = found.value, shown and found.certified
         else:
             own = edges.where(parts.edges_of(label))
             leaving = own.where(parts.labels[own.targets] != label)
             clips = np.maximum, np.minimum
             grounds = [leaving.row_sums(clip(leaving.weights, 0))[members] for clip in clips]
             scale = _dense(block_of(system, parts, label, "the negative scale"), grounds, most)
-    return scale, shown
+    return Estimate(scale, ROOT_ERROR * scale, shown)
 
 
 def _dense(block: Block, grounds: list[Floats], most: float) -> float:
@@ -71,7 +74,7 @@ def _dense(block: Block, grounds: list[Floats], most: float) -> float:
         return first_failure(positive, block.reduced(np.minimum(weights, 0), grounds[1]), most)
 
 
-def _large(system: System, label: int, most: float) -> tuple[float, bool]:
+def _large(system: System, label: int, most: float) -> Estimate[float]:
     """A root of the least real part, below which some probes find no growth.
 
     Consensus can fail and return between two probes. If the matrix is symmetric it cannot, as its
@@ -87,9 +90,9 @@ def _large(system: System, label: int, most: float) -> tuple[float, bool]:
         root = most if least(high)[0] > 0 else _root(least, high)
         earlier = (share * root for share in PROBES)
         if sparse_block(system, system.groups, label).is_symmetric:
-            return root, True
+            return Estimate(root, ROOT_ERROR * root)
         if (high := next((t for t in earlier if least(t)[0] < 0), 0.0)) == 0:
-            return root, False
+            return Estimate(root, ROOT_ERROR * root, certified=False)
 
 
 def _least(system: System, label: int, t: float) -> tuple[float, float]:
@@ -110,13 +113,13 @@ def _root(least: Callable[[float], tuple[float, float]], high: float) -> float:
     for _ in range(MOST_STEPS):
         value, slope = least(high)
         newton = value / slope if slope < 0 else math.inf
-        if min(newton, high - low) <= 1e-8 * high:
+        if min(newton, high - low) <= ROOT_ERROR * high:
             return high - min(newton, high - low)
         # After a step that went too far, the root is likely to be near that step's end.
         t = high - newton if high - newton > low else low + (high - low) / (8 if step else 2)
         step = newton if low < high - newton else 0
         value, slope = least(t)
-        if 0 < value <= 1e-8 * t * -slope:
+        if 0 < value <= ROOT_ERROR * t * -slope:
             return t - value / slope
         low, high = (t, high) if value > 0 else (low, t)
     raise UnresolvedError("the search for the negative scale did not converge")

@@ -4,18 +4,20 @@
 """
 
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
-from pugraph.arrays import EPS, Array, Floats, Ints
+from pugraph.arrays import EPS, Array, Ints
 from pugraph.memo import remembered
 from pugraph.numerics.block.dense import block_of
 from pugraph.numerics.block.matrix import wants_spectrum
 from pugraph.numerics.block.plan import BRIEF, fits_dense, is_small
+from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.tree import as_tree
+from pugraph.numerics.core.wiring import DEGREE_ERROR
 from pugraph.numerics.exact.block import exact_block, is_affordable
 from pugraph.numerics.exact.eigenvalues import exact_spectrum
 from pugraph.numerics.spectrum.leftmost import left_end
@@ -23,45 +25,40 @@ from pugraph.numerics.spectrum.modes import Mode
 from pugraph.numerics.spectrum.tree import SMALLEST, extreme_eigenvalues, polish
 
 
-class Part(NamedTuple):
-    """Some of one group's eigenvalues, with their absolute errors."""
-
-    values: Array
-    errors: Floats
-    shown: bool = True
-    """False if an iteration found them, and one that matters more may have been missed."""
-
-    @classmethod
-    def of(cls, modes: list[Mode], shown: bool = True) -> "Part":
-        values = np.array([mode.value for mode in modes], complex)
-        return cls(values, np.array([mode.error for mode in modes]), shown)
+def of_modes(modes: list[Mode], certified: bool = True) -> Estimate[Array]:
+    """The eigenvalues of some modes of one group."""
+    values = np.array([mode.value for mode in modes], complex)
+    return Estimate(values, np.array([mode.error for mode in modes]), certified)
 
 
-class Eigenvalues(NamedTuple):
-    values: Array
-    errors: Floats
-    owners: Ints
+@dataclass(frozen=True, slots=True)
+class Eigenvalues(Estimate[Array]):
+    owners: Ints = field(kw_only=True)
     """The label of the group that each belongs to."""
-    shown: bool = True
 
 
-def of_groups(system: System, labels: Ints, solve: Callable[[int], Part]) -> Eigenvalues:
+def of_groups(system: System, labels: Ints, solve: Callable[[int], Estimate[Array]]) -> Eigenvalues:
     """What `solve` gives for each group of several nodes, and the degree of each lone follower."""
     parts = system.groups
     edges, lone = parts.wiring, labels[(parts.sizes[labels] == 1) & ~parts.closed[labels]]
-    found = [(np.zeros(0, complex), np.zeros(0), lone[:0])]
-    shown = True
-    if lone.size:
-        nodes = np.flatnonzero(np.isin(parts.labels, lone))
-        degrees = edges.degrees()[nodes]  # which lose at most three digits
-        found.append((degrees + 0j, 4e3 * EPS * abs(degrees), parts.labels[nodes]))
+    nodes = np.flatnonzero(np.isin(parts.labels, lone)) if lone.size else lone
+    degrees = edges.degrees()[nodes] if lone.size else np.zeros(0)
+    found = [Estimate(degrees + 0j, DEGREE_ERROR * abs(degrees))]
+    owners = [parts.labels[nodes]]
     # The largest goes first, so that a refusal comes before any other work.
     for label in sorted(labels[parts.sizes[labels] > 1].tolist(), key=lambda k: -parts.sizes[k]):
-        part = solve(label)
-        found.append((part.values, part.errors, np.full(part.values.size, label)))
-        shown &= part.shown
-    values, errors, owners = map(np.concatenate, zip(*found, strict=True))
-    return Eigenvalues(values, errors, owners, shown)
+        found.append(solve(label))
+        owners.append(np.full(found[-1].value.size, label))
+    return _joined(found, owners)
+
+
+def _joined(found: list[Estimate[Array]], owners: list[Ints]) -> Eigenvalues:
+    return Eigenvalues(
+        np.concatenate([some.value for some in found]),
+        np.concatenate([some.error for some in found]),
+        all(some.certified for some in found),
+        owners=np.concatenate(owners),
+    )
 
 
 def all_labels(system: System) -> Ints:
@@ -72,15 +69,15 @@ def all_labels(system: System) -> Ints:
 def everything(system: System) -> Eigenvalues:
     """All eigenvalues but the 0 of each closed group."""
     parts = system.groups
-    values, errors, owners, _ = of_groups(
+    found = of_groups(
         system,
         all_labels(system),
-        lambda label: Part(*block_of(system, parts, label, "the spectrum").eigenvalues),
+        lambda label: block_of(system, parts, label, "the spectrum").eigenvalues,
     )
     tree = as_tree(parts.wiring)
     if tree is not None and tree.signed and parts.closed.sum() == 1:
-        values, errors = polish(tree, values, errors)
-    return Eigenvalues(values, errors, owners)
+        return _joined([polish(tree, found)], [found.owners])
+    return found
 
 
 @remembered
@@ -89,12 +86,11 @@ def _is_small_signed_tree(system: System) -> bool:
     return fits_dense(edges.size) and edges.signed and as_tree(edges) is not None
 
 
-def whole(system: System, label: int, job: str) -> Part:
+def whole(system: System, label: int, job: str) -> Estimate[Array]:
     """From a dense matrix, all of one group's eigenvalues that can bear on stability or speed."""
     if _is_small_signed_tree(system):
-        values, errors, owners, _ = everything(system)
-        return Part(values[owners == label], errors[owners == label])
-    return Part(*block_of(system, system.groups, label, job).eigenvalues_for_speed())
+        return everything(system).at(everything(system).owners == label)
+    return block_of(system, system.groups, label, job).eigenvalues_for_speed()
 
 
 @remembered
@@ -105,18 +101,22 @@ def of_tree(system: System) -> Eigenvalues | None:
         return None
     values = np.array(extreme_eigenvalues(tree, edges))
     # Bisection ends at 1e-13, and each node adds a rounding to the pivots. No one group owns these.
-    return Eigenvalues(values, values * (1e-13 + system.size * EPS) + SMALLEST, np.full(2, -1))
+    return Eigenvalues(
+        values, values * (1e-13 + system.size * EPS) + SMALLEST, owners=np.full(2, -1)
+    )
 
 
-def left_part(system: System, patience: float, label: int, hurried: bool = False) -> Part:
+def left_part(
+    system: System, patience: float, label: int, hurried: bool = False
+) -> Estimate[Array]:
     """Enough of one group's eigenvalues for its least real part. If `hurried`, no other question
     will want the rest."""
     if not (is_small(system.groups.sizes[label]) if hurried else wants_spectrum(system, label)):
         end = left_end(system, label)
         mode = end.settle(max(patience, BRIEF * end.block.signed))
-        good = end.is_sharp and (end.shown or end.likely)
+        good = end.is_sharp and (end.certified or end.likely)
         if mode is not None and (good or not end.plan.fits_dense):
-            return Part.of([mode], end.shown)
+            return of_modes([mode], end.certified)
     return whole(system, label, "the spectrum")
 
 
@@ -132,8 +132,7 @@ def with_exact(system: System, found: Eigenvalues, labels: Iterable[int]) -> Eig
     """`found`, with the groups `labels` redone in exact arithmetic where that is affordable."""
     chosen = [k for k in labels if k >= 0 and is_affordable(system.groups, k)]
     kept, exact = ~np.isin(found.owners, chosen), exact_eigenvalues(system, chosen)
-    values, errors, owners = (np.r_[a[kept], b] for a, b in zip(found[:3], exact[:3], strict=True))
-    return Eigenvalues(values, errors, owners, found.shown)
+    return _joined([found.at(kept), exact], [found.owners[kept], exact.owners])
 
 
 def exact_eigenvalues(system: System, labels: list[int]) -> Eigenvalues:
@@ -146,4 +145,4 @@ def exact_eigenvalues(system: System, labels: list[int]) -> Eigenvalues:
     values = np.array(list(map(complex, balls)), complex)
     # A real part that underflows must not pass for one on the axis.
     errors = EPS * abs(values.real) + SMALLEST * np.array([v.real != 0 for v in balls])
-    return Eigenvalues(values, errors, np.array(owners, np.int64))
+    return Eigenvalues(values, errors, owners=np.array(owners, np.int64))

@@ -40,7 +40,7 @@ class LeftEnd:
     def __init__(self, view: Balanced) -> None:
         self.view, self.block, self.plan = view, view.block, view.block.plan
         self.mode: Mode | None = None
-        self.shown = self.likely = False
+        self.certified = self.likely = False
         self.stable = not self.block.signed
         """Whether nothing grows, as the signs show or the verdict has."""
         self._least = math.inf
@@ -76,7 +76,7 @@ class LeftEnd:
                 if content:
                     break
                 if not self._search():
-                    if self.mode is not None and not (self.shown or self._wound):
+                    if self.mode is not None and not (self.certified or self._wound):
                         self._wind(self.mode)
                     break
             return self.mode
@@ -85,7 +85,7 @@ class LeftEnd:
         """The candidate, if it settles the verdict or nothing better can be had."""
         self.glance()
         self.settle(BRIEF if self.grows else PATIENT)
-        enough = self.is_sharp and (self.shown or (self.grows and self.plan.is_spectrum_slow))
+        enough = self.is_sharp and (self.certified or (self.grows and self.plan.is_spectrum_slow))
         return self.mode if enough or not self.plan.fits_dense else None
 
     def _can_count(self, patience: float) -> bool:
@@ -113,7 +113,7 @@ class LeftEnd:
         doubt = SHARP * abs(value) + (0 if old is None else old.error)
         doubt += 0 if found.resolvent else 1e-10 * self.view.radius
         if value < self._least - doubt:
-            self._least, self.mode, self.shown, self.likely = value, None, False, False
+            self._least, self.mode, self.certified, self.likely = value, None, False, False
         if value <= self._least + doubt:
             if not self.is_sharp and (new := mode_of(self.view, found, int(order[0]))):
                 self.mode = min(new, self.mode or new, key=lambda mode: mode.error)
@@ -121,23 +121,23 @@ class LeftEnd:
             self.likely |= found.likely
 
     def _is_shown(self, patience: float) -> bool:
-        if self.mode is None or self.shown:
-            return self.shown
+        if self.mode is None or self.certified:
+            return self.certified
         state = self.known.shape[1], self.mode.value, self._can_count(patience)
         if state not in self._counted:
-            self.shown = self._is_perron(self.mode) or any(
+            self.certified = self._is_perron(self.mode) or any(
                 excludes(self.view, 1, line, line - _floor(self.mode), self.known, patience)
                 for line in self._lines(self.mode)
             )
             self._counted.add(state)
-        return self.shown
+        return self.certified
 
     def _wind(self, mode: Mode) -> None:
         """The last resort on a signed tree. Only a verdict is worth long work."""
         signed, self._wound = self.block.closed and self.block.signed, True
         if signed and (tree := as_tree(self.block.edges)) is not None:
             patience = PATIENT / 10 if self.grows else PATIENT
-            self.shown = (
+            self.certified = (
                 count_left(tree, _floor(mode), mode.value.real - _floor(mode), patience) == 0
             )
 

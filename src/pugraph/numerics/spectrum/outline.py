@@ -41,7 +41,7 @@ class Outline(NamedTuple):
     modes: list[Mode]
     floor: float
     """No other eigenvalue has a smaller limit."""
-    shown: bool
+    certified: bool
 
 
 def outline(end: LeftEnd, formula: Formula, patience: float) -> Outline | None:
@@ -50,7 +50,7 @@ def outline(end: LeftEnd, formula: Formula, patience: float) -> Outline | None:
     if slow is None or not (rate := slow.value.real - slow.error) > 0:
         return None
     height = min(view.height, math.sqrt(max(view.radius**2 - rate**2, 0)))
-    left, shown = limit(complex(rate, height)), end.shown
+    left, shown = limit(complex(rate, height)), end.certified
     if left < 2 * limit(view.radius):
         # At the height ``sqrt(rate radius) / 2`` a mode as slow as the slowest would limit nothing.
         low = min(math.sqrt(rate * view.radius) / 2, height)

@@ -12,17 +12,18 @@ from functools import partial
 import numpy as np
 
 from pugraph import limits
-from pugraph.arrays import EPS, Floats, Ints
+from pugraph.arrays import Floats, Ints
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.memo import remembered
 from pugraph.numerics.block.dense import block_of
 from pugraph.numerics.block.plan import is_small
 from pugraph.numerics.core.eigen import BACKWARD
+from pugraph.numerics.core.estimate import Estimate, Interval
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.threads import one_thread
-from pugraph.numerics.core.wiring import Wiring
+from pugraph.numerics.core.wiring import DEGREE_ERROR, Wiring
 from pugraph.numerics.spectrum import gather
-from pugraph.numerics.spectrum.speeds import Interval, real_parts
+from pugraph.numerics.spectrum.speeds import real_parts
 
 FAINT = 1e-9
 """Beside the growth rate: a smaller effect is given as 0, and a smaller error is allowed."""
@@ -46,24 +47,26 @@ def candidates(system: System, label: int) -> int:
     return next(tried for most, tried in CANDIDATES if count <= most)
 
 
-def removal_effects(system: System, label: int, edges: Ints, links: bool) -> tuple[Floats, bool]:
-    """For some of the group's `edges`; ``nan`` where rounding hides it. Also whether all is shown.
+def removal_effects(system: System, label: int, edges: Ints, links: bool) -> Estimate[Floats]:
+    """For some of the group's `edges`; ``nan`` where rounding hides it.
 
     With `links` the graph is undirected, and the reverse edge goes too.
     """
     before = _least(system, np.array([label]))
     floor = FAINT * abs(before.high)
-    effects, shown = np.full(edges.size, np.nan), before.shown
+    effects, errors = np.full((2, edges.size), np.nan)
+    certified = before.certified
     for k, estimate in enumerate(_estimates(system, label, tuple(edges.tolist()), links)):
         for exactly in (False, True):
             own = _without(system, label, int(edges[k]), links) if exactly else estimate
-            after = _lesser(own, _others(system, label, own.high > 0 and own is not _UNKNOWN))
+            after = own.lesser(_others(system, label, own.high > 0 and own is not _UNKNOWN))
             low, high = after.low - before.high, after.high - before.low
             if high - low <= max(limits.TOLERANCE * min(abs(low), abs(high)), floor) < math.inf:
                 effects[k] = (low + high) / 2 if abs(low + high) > 2 * floor else 0
-                shown &= after.shown
+                errors[k] = max(high - effects[k], effects[k] - low)
+                certified &= after.certified
                 break
-    return effects, shown
+    return Estimate(effects, errors, certified)
 
 
 def own_effects(system: System, label: int, edges: Ints, links: bool) -> Floats:
@@ -71,11 +74,6 @@ def own_effects(system: System, label: int, edges: Ints, links: bool) -> Floats:
     for the rate of some large group beside it."""
     after = [found.middle for found in _estimates(system, label, tuple(edges.tolist()), links)]
     return np.array(after) - _least(system, np.array([label])).high
-
-
-def _lesser(first: Interval, second: Interval) -> Interval:
-    ends = min(first.low, second.low), min(first.high, second.high)
-    return Interval(*ends, first.shown and second.shown)
 
 
 def _least(system: System, labels: Ints) -> Interval:
@@ -87,7 +85,7 @@ def _least(system: System, labels: Ints) -> Interval:
             blurring = np.unique(found.owners[lows < highs.min()]).tolist()
             lows, highs = real_parts(gather.with_exact(system, found, blurring))
         low, high = (float(ends.min(initial=math.inf)) for ends in (lows, highs))
-        return Interval(low, high, found.shown)
+        return Interval(low, high, found.certified)
     return _UNKNOWN
 
 
@@ -110,10 +108,9 @@ def _without(system: System, label: int, edge: int, links: bool) -> Interval:
     sources, targets = np.searchsorted(nodes, [rest.sources, rest.targets])
     trial = System(Wiring(nodes.size, sources, targets, rest.weights))
     labels = np.unique(trial.groups.labels[np.searchsorted(nodes, members)])
-    found = _least(trial, labels)
-    found = Interval(found.low * trial.unit, found.high * trial.unit, found.shown)
+    found = _least(trial, labels).scaled(trial.unit)
     closes = trial.groups.closed[labels].sum() > system.groups.closed[label]
-    return _lesser(found, Interval(0, 0)) if closes else found
+    return found.lesser(Interval(0, 0)) if closes else found
 
 
 @remembered
@@ -126,7 +123,7 @@ def _estimates(system: System, label: int, edges: tuple[int, ...], links: bool) 
         return _of_block(system, label, chosen, links)
     degree = float(wiring.where(wiring.sources == wiring.sources[edges[0]]).degrees().sum())
     weights = wiring.weights[chosen]
-    errors = 4e3 * EPS * (abs(degree) + abs(weights))  # a degree loses at most three digits
+    errors = DEGREE_ERROR * (abs(degree) + abs(weights))
     return list(
         map(Interval, (degree - weights - errors).tolist(), (degree - weights + errors).tolist())
     )

@@ -14,12 +14,12 @@ from pugraph.arrays import EPS, Array, Floats
 from pugraph.errors import UnresolvedError
 from pugraph.limits import ITERATION_NODES, TOLERANCE
 from pugraph.numerics.block.plan import fits_dense, is_small
+from pugraph.numerics.core.estimate import Estimate, Interval
 from pugraph.numerics.core.krylov import Product, arnoldi, krylov
 from pugraph.numerics.core.system import System
 from pugraph.numerics.limit.projector import GroupProjector
 from pugraph.numerics.limit.structure import Structure
 from pugraph.numerics.spectrum import gather, speeds
-from pugraph.numerics.spectrum.speeds import Interval
 
 RESTARTS = 25
 
@@ -53,20 +53,19 @@ def gap(projector: GroupProjector, undirected: bool) -> Interval:
 def _of_all(structure: Structure) -> Interval:
     system = structure.as_laplacian()
 
-    def ranges(found: gather.Eigenvalues) -> tuple[Floats, Floats]:
-        values, errors = found.values * system.unit, found.errors * system.unit
+    def ranges(found: Estimate[Array]) -> tuple[Floats, Floats]:
+        values, errors = found.value * system.unit, found.error * system.unit
         # ``1 - |1 - l|``, without cancellation. An exact value errs in its real part alone.
         gaps = (2 * values.real - abs(values) ** 2) / (1 + abs(1 - values))
         errors = errors + 4 * EPS * abs(values) ** 2
         return gaps - errors, gaps + errors
 
     found = gather.everything(system)
-    return speeds.least(system, found, ranges) if found.values.size else Interval(1, 1)
+    return speeds.least(system, found, ranges) if found.value.size else Interval(1, 1)
 
 
 def _rate(system: System) -> Interval:
-    found = speeds.rate(system)
-    return Interval(found.low * system.unit, found.high * system.unit, found.shown)
+    return speeds.rate(system).scaled(system.unit)
 
 
 def _of_ends(structure: Structure, perron: bool) -> Interval:
@@ -78,10 +77,7 @@ def _of_ends(structure: Structure, perron: bool) -> Interval:
     turned = replace(
         dynamics, edges=dynamics.edges.reweighted(-dynamics.edges.weights), loops=loops
     )
-    second = _rate(Structure(turned, None).as_laplacian())
-    return Interval(
-        min(first.low, second.low), min(first.high, second.high), first.shown and second.shown
-    )
+    return first.lesser(_rate(Structure(turned, None).as_laplacian()))
 
 
 def _outermost(projector: GroupProjector, perron: bool) -> Interval | None:

@@ -7,7 +7,7 @@ Each is the least value, over the non-zero eigenvalues ``l``, of a function of t
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from pugraph.limits import TOLERANCE
 from pugraph.memo import remembered
 from pugraph.numerics.block.matrix import wants_spectrum
 from pugraph.numerics.block.plan import BRIEF
+from pugraph.numerics.core.estimate import Estimate, Interval
 from pugraph.numerics.core.system import System
 from pugraph.numerics.spectrum import gather
 from pugraph.numerics.spectrum.leftmost import left_end
@@ -35,23 +36,7 @@ def step(angles: Floats, sizes: Floats) -> Floats:
     return 2 * np.sin(angles) / sizes
 
 
-@dataclass(frozen=True)
-class Interval:
-    low: float
-    high: float
-    shown: bool = True
-    """False if it rests on an iteration that could have missed an eigenvalue."""
-
-    def within(self, tolerance: float) -> bool:
-        """Whether its middle is right to that relative accuracy."""
-        return self.low > 0 and self.high - self.low <= 2 * tolerance * self.low
-
-    @property
-    def middle(self) -> float:
-        return (self.low + self.high) / 2
-
-
-Ranges = Callable[[gather.Eigenvalues], tuple[Floats, Floats]]
+Ranges = Callable[[Estimate[Array]], tuple[Floats, Floats]]
 """For each eigenvalue, the least and greatest value that a quantity may have."""
 
 
@@ -61,20 +46,19 @@ def least(system: System, found: gather.Eigenvalues, ranges: Ranges) -> Interval
     if not Interval(lows.min(), highs.min()).within(SHARP):
         blurring = np.unique(found.owners[lows < highs.min() * (1 - SHARP)])
         lows, highs = ranges(gather.with_exact(system, found, blurring.tolist()))
-    return Interval(max(float(lows.min()), 0.0), float(highs.min()), found.shown)
+    return Interval(max(float(lows.min()), 0.0), float(highs.min()), found.certified)
 
 
-def real_parts(found: gather.Eigenvalues) -> tuple[Floats, Floats]:
-    return found.values.real - found.errors, found.values.real + found.errors
+def real_parts(found: Estimate[Array]) -> tuple[Floats, Floats]:
+    return found.low, found.high
 
 
 def rate(system: System, patience: float = BRIEF) -> Interval:
     return least(system, gather.slowest(system, patience), real_parts)
 
 
-def _ranges(
-    system: System, formula: Formula, values: Array, errors: Floats
-) -> tuple[Floats, Floats]:
+def _ranges(system: System, formula: Formula, found: Estimate[Array]) -> tuple[Floats, Floats]:
+    values, errors = found.value, found.error
     angle, size = np.arctan2(values.real, abs(values.imag)), abs(values)
     with np.errstate(all="ignore"):
         doubt = np.where(errors < size, np.arcsin(errors / size), np.pi)
@@ -93,13 +77,13 @@ def limit(system: System, formula: Formula) -> Interval:
     # (Gershgorin). On its rim the step is 1 / degree, and the delay falls to half that at 0.
     safe = 0.0 if edges.signed else (1 if formula is step else 0.5) / edges.degrees().max()
 
-    def of_group(label: int) -> gather.Part:
+    def of_group(label: int) -> Estimate[Array]:
         nonlocal unseen
         if not wants_spectrum(system, label):
             end = left_end(system, label)
             if (found := outline(end, formula, BRIEF)) is not None:
-                part = gather.Part.of(found.modes, found.shown)
-                lows, highs = _ranges(system, formula, part.values, part.errors)
+                part = gather.of_modes(found.modes, found.certified)
+                lows, highs = _ranges(system, formula, part)
                 if Interval(min(lows.min(), found.floor), highs.min()).within(TOLERANCE / 2):
                     return part
                 if not end.plan.fits_dense:
@@ -115,6 +99,6 @@ def limit(system: System, formula: Formula) -> Interval:
         if not safe:
             raise
         return Interval(safe, math.inf)
-    known = least(system, found, lambda some: _ranges(system, formula, some.values, some.errors))
+    known = least(system, found, partial(_ranges, system, formula))
     low = min(max(min(known.low, unseen), safe), known.high)
-    return Interval(low, known.high, known.shown or low <= safe)
+    return Interval(low, known.high, known.certified or low <= safe)

@@ -19,13 +19,14 @@ from typing import Literal
 
 import numpy as np
 
-from pugraph.arrays import EPS, Ints
+from pugraph.arrays import EPS, Array, Ints
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.memo import remembered
 from pugraph.numerics.block.deflated import Balanced
 from pugraph.numerics.block.inertia import BACKWARD, excludes
 from pugraph.numerics.block.matrix import sparse_block, wants_spectrum
 from pugraph.numerics.block.plan import BRIEF, PATIENT
+from pugraph.numerics.core.estimate import Estimate, Interval
 from pugraph.numerics.core.system import System
 from pugraph.numerics.exact.block import exact_block, is_affordable
 from pugraph.numerics.exact.eigenvalues import exact_spectrum
@@ -34,7 +35,7 @@ from pugraph.numerics.influence.shares import group_shares
 from pugraph.numerics.spectrum import gather
 from pugraph.numerics.spectrum.certificate import proves_consensus
 from pugraph.numerics.spectrum.leftmost import LeftEnd, left_end
-from pugraph.numerics.spectrum.speeds import SHARP, Interval, real_parts
+from pugraph.numerics.spectrum.speeds import SHARP
 
 Kind = Literal[
     "stable",
@@ -54,7 +55,7 @@ class Stability:
     growth: Interval | None = None
     frequency: float | None = None
     """Of the fastest-growing or the sustained oscillation, if it is known."""
-    shown: bool = True
+    certified: bool = True
     """False if an iteration could have missed an eigenvalue further left."""
     decimals_differ: bool = False
     """Whether the weights, read as their shortest decimals, would give another answer."""
@@ -69,11 +70,11 @@ def stability(system: System) -> Stability:
     found = gather.of_groups(system, signed, partial(_not_certified, system))
     blurred = _blurred_groups(found)
     result = replace(
-        _classify(system, gather.with_exact(system, found, blurred)), shown=found.shown
+        _classify(system, gather.with_exact(system, found, blurred)), certified=found.certified
     )
     # Writing a weight in decimals moves it by half a rounding, which undoes no clear growth.
     roundings = 4 * EPS * edges.row_sums(abs(edges.weights))
-    if real_parts(found)[1].min(initial=0) < -roundings.max():
+    if found.high.min(initial=0) < -roundings.max():
         return result
     cancelled = (abs(edges.degrees()) < roundings) & (parts.sizes[parts.labels] == 1)
     on_boundary = [*blurred, *parts.labels[cancelled].tolist()]
@@ -88,7 +89,7 @@ def exact_stability(system: System) -> Stability:
     return replace(result, decimals_differ=differ)
 
 
-def _not_certified(system: System, label: int) -> gather.Part:
+def _not_certified(system: System, label: int) -> Estimate[Array]:
     """The eigenvalues that decide for one group; none if it is certified to be stable."""
     if not wants_spectrum(system, label):
         end = left_end(system, label)
@@ -97,9 +98,9 @@ def _not_certified(system: System, label: int) -> gather.Part:
             not (end.glance() and end.grows) and _is_certified(system, label, end, PATIENT)
         ):
             end.stable = True
-            return gather.Part.of([])
+            return gather.of_modes([])
         if (mode := end.deciding()) is not None:
-            return gather.Part.of([mode], end.shown)
+            return gather.of_modes([mode], end.certified)
     return gather.whole(system, label, "the verdict with negative weights")
 
 
@@ -128,21 +129,20 @@ def _is_definite(view: Balanced, patience: float) -> bool:
 
 def _blurred_groups(found: gather.Eigenvalues) -> list[int]:
     """Those with a real part that may be 0, or with growth, one that may be the least."""
-    lows, highs = real_parts(found)
-    line = min(highs.min(initial=0) * (1 + SHARP), 0)
-    return list(np.unique(found.owners[(lows <= line) & (found.errors > 0)]).tolist())
+    line = min(found.high.min(initial=0) * (1 + SHARP), 0)
+    return list(np.unique(found.owners[(found.low <= line) & (found.error > 0)]).tolist())
 
 
 def _classify(system: System, found: gather.Eigenvalues) -> Stability:
-    lows, highs = real_parts(found)
-    if (lows > 0).all():
+    if (found.low > 0).all():
         return Stability("stable")
-    return _growing(found) if highs.min() < 0 else _on_axis(system, found)
+    return _growing(found) if found.high.min() < 0 else _on_axis(system, found)
 
 
 def _growing(found: gather.Eigenvalues) -> Stability:
     """Of modes that grow equally fast, a real one names the verdict."""
-    (values, errors, owners, _), (lows, highs) = found, real_parts(found)
+    values, errors, owners = found.value, found.error, found.owners
+    lows, highs = found.low, found.high
     fastest = np.flatnonzero((highs < 0) & (lows <= highs.min() * (1 - 1e-12)))
     worst = fastest[np.argmin(abs(values[fastest].imag))]
     growth, swing = Interval(-float(highs.min()), -float(lows.min())), abs(values[worst].imag)
@@ -154,7 +154,7 @@ def _growing(found: gather.Eigenvalues) -> Stability:
 
 def _on_axis(system: System, found: gather.Eigenvalues) -> Stability:
     """Nothing is known to grow, but some real part may be 0. Only one without error is."""
-    values, errors, owners, _ = found
+    values, errors, owners = found.value, found.error, found.owners
     suspects, exactly = np.unique(owners[values.real <= errors]), (values.real == 0) & (errors == 0)
     near_zero = np.unique(owners[(abs(values) <= errors) & ~exactly])
     if (values[exactly] == 0).any() or any(has_extra_zero(system.groups, k) for k in near_zero):

@@ -7,6 +7,7 @@ from scipy.linalg import eigvalsh_tridiagonal
 from scipy.sparse.csgraph import breadth_first_order
 
 from pugraph.arrays import EPS, Array, Floats, Ints
+from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.tree import Tree, inner_masses, rate_floor
 from pugraph.numerics.core.wiring import Wiring
 
@@ -68,16 +69,17 @@ def _bisect(tree: Tree, rank: int, low: float, high: float) -> float:
     return float(low + high) / 2
 
 
-def polish(tree: Tree, values: Array, errors: Floats) -> tuple[Array, Floats]:
+def polish(tree: Tree, found: Estimate[Array]) -> Estimate[Array]:
     """Recompute those of a signed tree's non-zero eigenvalues that are too small for LAPACK.
 
     The method is Weierstrass's simultaneous iteration on the determinant, which the pivots give
     with small relative changes to the weights. The input is kept if that does no better.
     """
+    values, errors = found.value, found.error
     # Those with fewer than nine digits, and so far below the largest weight that pivots do better.
     small = np.flatnonzero((abs(values) < 1e9 * errors) & (abs(values) < 1e-4))
     if not small.size:
-        return values, errors
+        return found
     small = small[np.argsort(abs(values[small]))]
     better = values.astype(complex)
     # One without a single digit starts afresh, off the real axis, at the size that _moduli gives.
@@ -94,8 +96,8 @@ def polish(tree: Tree, values: Array, errors: Floats) -> tuple[Array, Floats]:
         drift = abs(_correction(tree.jittered(), better, small)) + abs(step)
         bounds[small] = 4 * drift + 8 * EPS * abs(better[small])
     if not (bounds[small] <= errors[small].max()).all():
-        return values, errors
-    return np.where(abs(better.imag) <= bounds, better.real, better), bounds
+        return found
+    return Estimate(np.where(abs(better.imag) <= bounds, better.real, better), bounds)
 
 
 def _moduli(tree: Tree, count: int) -> Floats:
