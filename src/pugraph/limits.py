@@ -15,6 +15,9 @@ DENSE_BYTES = 64
 ITERATION_NODES = 1_000
 """Past this, sparse methods go first on any sparse group: a dense spectrum takes a second."""
 
+SMALL_NODES = 400
+"""Up to this many nodes, a dense inverse takes milliseconds, and a spectrum a tenth of a second."""
+
 MARGIN_NODES, TABLE_MARGIN_NODES = 4_000, 1_000
 """Nodes in one group up to which all margins are given unasked: to a script, and in a table."""
 
@@ -50,6 +53,21 @@ SHEET_CELLS = 20_000_000
 NESTING = 64
 TRAJECTORY_CELLS = 100_000_000
 SIMULATION_STEPS = 5_000_000
+
+
+def is_small(size: int) -> bool:
+    """Whether dense methods serve so many nodes best, whatever their shape."""
+    return size <= min(SMALL_NODES, ITERATION_NODES)
+
+
+def is_spectrum_slow(size: int) -> bool:
+    """Whether all eigenvalues of so many nodes would take seconds."""
+    return size > ITERATION_NODES
+
+
+def fits_dense(size: int) -> bool:
+    """Whether a dense method can stand behind the sparse ones."""
+    return size <= DENSE_NODES
 
 
 def require_dense(size: int, job: str, most: int | None = None) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 
 from pugraph.analysis.influence import Influence
 from pugraph.analysis.settling import Settling
-from pugraph.arrays import EPS, Floats, frozen
+from pugraph.arrays import EPS, Floats
 from pugraph.display import Tabular, plain_data
 from pugraph.errors import LimitError, NoLimitError, UnresolvedError
 from pugraph.graph import Graph, GraphLike, Node, as_graph
@@ -18,6 +18,7 @@ from pugraph.limits import TOLERANCE
 from pugraph.models import DEFAULT, fixed, model_settings
 from pugraph.models.base import Susceptibility
 from pugraph.models.holding import Hold, held_places
+from pugraph.numerics.core.estimate import Estimate
 from pugraph.states import States, state_vector
 
 Terms = tuple[Callable[[Floats], Any], Callable[[Floats], Any], Callable[[], Any]]
@@ -139,25 +140,24 @@ class Outcome(Tabular):
         return replace(self, states=state_vector(self.graph, states))
 
     @cached_property
-    def _limits(self) -> tuple[Floats, Floats] | None:
+    def _limits(self) -> Estimate[Floats] | None:
         if self.states is None or not self.settles:
             return None
         try:
-            values, errors = self.settling.limits(self.states)
+            return self.settling.limits(self.states)
         except (UnresolvedError, LimitError) as error:
             self.settling.note(str(error))
             return None
-        return frozen(values), frozen(errors)
 
     @property
     def limits(self) -> Floats | None:
         """The final states as an array, in the order of the graph's nodes."""
-        return None if self._limits is None else self._limits[0]
+        return None if self._limits is None else self._limits.value
 
     @property
     def errors(self) -> Floats | None:
         """The estimated absolute errors of `limits`."""
-        return None if self._limits is None else self._limits[1]
+        return None if self._limits is None else self._limits.error
 
     @cached_property
     def final(self) -> dict[Node, float] | None:
@@ -210,7 +210,7 @@ class Outcome(Tabular):
         start = sum(float((w() * (a(states) - b(states)) ** 2).sum()) for a, b, w in parts)
         if self._limits is None:
             return Change(start, None)
-        limits, errors = self._limits
+        limits, errors = self._limits.value, self._limits.error
         total, error, rounding, seen = 0.0, 0.0, 4 * EPS * abs(limits).max(), False
         for first, second, weights in parts:
             gaps, doubts = (

@@ -257,9 +257,8 @@ def sensitivities(graph: GraphLike, states: States) -> Sensitivities:
     """
     graph = as_graph(graph)
     vector, shares, system = state_vector(graph, states), influence(graph), system_of(graph)
-    slopes, errors = (
-        a / system.unit for a in value_slopes(system, vector, shares.shares, shares.errors)
-    )
+    found = value_slopes(system, vector, shares.shares, shares.errors)
+    slopes, errors = found.value / system.unit, found.error / system.unit
     # As with influence, the errors are judged beside the largest.
     sizes = abs(graph.weights) + abs(graph.weights).min() * (graph.weights == 0)
     known = errors * sizes <= TOLERANCE * max(np.nanmax(abs(slopes) * sizes), 1e-3 * np.ptp(vector))

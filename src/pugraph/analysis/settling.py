@@ -19,7 +19,6 @@ from pugraph.models import dynamics_of
 from pugraph.models.base import Susceptibility
 from pugraph.models.holding import with_held
 from pugraph.nodes import counted
-from pugraph.numerics.block.solver import Answer
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.limit.cancelling import ExactProjector
 from pugraph.numerics.limit.projector import GroupProjector, Projector
@@ -180,7 +179,7 @@ class Settling:
         rough = asked and self._factor is not None and not self._factor.certified
         return (*["settles"] * self.is_guessed, *["rate"] * unsure, *["factor"] * rough)
 
-    def limits(self, states: Floats) -> Answer:
+    def limits(self, states: Floats) -> Estimate[Floats]:
         size = float(abs(states).max())
         return self._vouched(
             lambda projector: projector.limits(states), lambda *_: size, "final states"
@@ -188,14 +187,15 @@ class Settling:
 
     def _vouched(
         self,
-        apply: Callable[[Projector], Answer],
+        apply: Callable[[Projector], Estimate[Floats]],
         size: Callable[[Floats, Floats], float],
         what: str,
-    ) -> Answer:
+    ) -> Estimate[Floats]:
         """The values, with ``nan`` where the error shows beside their `size`, and 0 where it hides
         the sign. With signed degrees, exact arithmetic may first do better."""
         for projector in self._projectors():
-            values, errors = apply(projector)
+            found = apply(projector)
+            values, errors = found.value, found.error
             known = errors <= TOLERANCE * np.maximum(abs(values), size(values, errors))
             if known.all():
                 break
@@ -203,7 +203,8 @@ class Settling:
             self.note(
                 f"{(~known).sum():,} {what} are lost in rounding error, and are given as unknown"
             )
-        return np.where(known, np.where(abs(values) > errors, values, 0.0), np.nan), errors
+        values = np.where(known, np.where(abs(values) > errors, values, 0.0), np.nan)
+        return Estimate(frozen(values), frozen(errors))
 
     def _projectors(self) -> Iterator[Projector]:
         yield self.projector
@@ -215,11 +216,11 @@ class Settling:
         def sure(shares: Floats, errors: Floats) -> float:
             return float(abs(shares)[errors < abs(shares)].max(initial=1 / shares.size))
 
-        shares, errors = self._vouched(lambda projector: projector.origins(mix), sure, "influences")
-        shares = frozen(shares)
+        found = self._vouched(lambda projector: projector.origins(mix), sure, "influences")
+        shares = found.value
         with np.errstate(divide="ignore"):
             log10, signs = frozen(np.log10(abs(shares))), frozen(np.sign(shares))
-        return Influence(self.graph.nodes, shares, log10, signs, frozen(errors), "general")
+        return Influence(self.graph.nodes, shares, log10, signs, found.error, "general")
 
     @cached_property
     def influence(self) -> Influence | None:

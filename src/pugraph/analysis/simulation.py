@@ -14,7 +14,8 @@ from pugraph.graph import GraphLike, Node, as_graph
 from pugraph.models import DEFAULT, dynamics_of
 from pugraph.models.base import Susceptibility
 from pugraph.models.holding import Hold, held_places, with_held
-from pugraph.numerics.flow.continuous import flow, generator
+from pugraph.numerics.block.laplacian import LaplacianBlock
+from pugraph.numerics.flow.continuous import flow
 from pugraph.numerics.flow.steps import delayed, stepped
 from pugraph.states import States, state_vector
 
@@ -130,12 +131,14 @@ def simulate(
     with np.errstate(all="ignore"):
         if step is not None:
             times, rows = stepped(
-                generator(edges, ground), start - offset, until, step, samples, drive
+                LaplacianBlock(edges, ground).sparse(), start - offset, until, step, samples, drive
             )
             result = _gathered(rows, times.size, start)
         elif delay:
             result = _gathered(
-                delayed(generator(edges, ground), start - offset, times, delay), samples, start
+                delayed(LaplacianBlock(edges, ground).sparse(), start - offset, times, delay),
+                samples,
+                start,
             )
         else:
             result = flow(dynamics, start - offset, until, samples)

@@ -14,8 +14,9 @@ from pugraph.limits import TOLERANCE
 from pugraph.models import all_models
 from pugraph.models.base import wiring_of
 from pugraph.nodes import counted
-from pugraph.numerics.block.solver import Answer
 from pugraph.numerics.core.dynamics import Rows
+from pugraph.numerics.core.estimate import Estimate
+from pugraph.numerics.core.tolerances import TIE
 from pugraph.numerics.levers.measures import Form, Measure
 from pugraph.numerics.levers.slopes import Derivatives, derivatives
 from pugraph.numerics.limit.projector import GroupProjector, Projector
@@ -79,14 +80,17 @@ def slopes_of(found: Outcome, name: Measure) -> Slopes:
     states = found.states
     if states is None or found.limits is None or found.errors is None:
         raise UnresolvedError(f"the final states were not found: {'; '.join(found.notes)}")
-    form, limits = Form(name, wiring_of(found.graph)), (np.nan_to_num(found.limits), found.errors)
+    form, limits = (
+        Form(name, wiring_of(found.graph)),
+        Estimate(np.nan_to_num(found.limits), found.errors),
+    )
     projector = found.settling.projector
     with np.errstate(all="ignore"):
         if not isinstance(projector, GroupProjector):
             return _cancelling(projector, form, states, limits)
         rows, free = rows_of(found), free_nodes(found)
 
-        def by(projector: GroupProjector, limits: Answer) -> Slopes:
+        def by(projector: GroupProjector, limits: Estimate[Floats]) -> Slopes:
             raw = derivatives(projector, form, rows, free, states, limits)
             return _judged(raw, ~(raw.kinked | raw.joining), form, states, _missing(raw))
 
@@ -97,12 +101,14 @@ def slopes_of(found: Outcome, name: Measure) -> Slopes:
         return min(by(finer, finer.limits(states)), first, key=lambda slopes: slopes.lost)
 
 
-def _cancelling(projector: Projector, form: Form, states: Floats, limits: Answer) -> Slopes:
+def _cancelling(
+    projector: Projector, form: Form, states: Floats, limits: Estimate[Floats]
+) -> Slopes:
     """Only the derivatives by the starts exist."""
-    slopes, errors = projector.origins(form.gradient(*limits)[0])
-    by_start = slopes, errors + 1e-12 * abs(slopes).max()
+    found = projector.origins(form.gradient(limits.value).value)
+    by_start = Estimate(found.value, found.error + TIE * abs(found.value).max())
     nowhere = np.zeros(form.sizes.size, bool)
-    raw = Derivatives((np.zeros(nowhere.size), np.zeros(nowhere.size)), nowhere, nowhere, by_start)
+    raw = Derivatives(Estimate(*np.zeros((2, nowhere.size))), nowhere, nowhere, by_start)
     remark = (
         "no derivative with respect to a weight exists, because the weights cancel and the final "
         "states jump when one of them moves"
@@ -141,13 +147,17 @@ def _judged(
         reach = np.maximum(np.where(usual > 0, usual, usual.max())[sources], reach)
     by_weight = _vouched(raw.by_weight, reach, natural, exists)
     by_start = _vouched(raw.by_start, np.array(size or 1.0), natural, np.array(True))
-    return Slopes(*by_weight, frozen(exists), *by_start, remarks)
+    return Slopes(
+        by_weight.value, by_weight.error, frozen(exists), by_start.value, by_start.error, remarks
+    )
 
 
-def _vouched(found: Answer, reach: Floats, natural: float, exists: Flags) -> Answer:
+def _vouched(
+    found: Estimate[Floats], reach: Floats, natural: float, exists: Flags
+) -> Estimate[Floats]:
     """Errors count beside the largest effect of a move by `reach`. Where that is lost in rounding,
     as for the polarisation of a consensus, they count beside the measure's `natural` size."""
-    values, errors = found
+    values, errors = found.value, found.error
     effects = abs(values)
     hidden = ~(effects > errors)
     effects *= reach
@@ -158,4 +168,4 @@ def _vouched(found: Answer, reach: Floats, natural: float, exists: Flags) -> Ans
     unknown = ~(errors * reach <= allowed)
     values[hidden] = 0
     values[unknown | ~exists] = np.nan
-    return frozen(values), frozen(errors)
+    return Estimate(frozen(values), frozen(errors))

@@ -72,7 +72,7 @@ def _evaluate(problem: Problem, sizes: Floats, delta: Floats) -> _Point | None:
         shares, system = influence(graph), system_of(graph)
         values = [shares.weigh(problem.states)[0] - problem.target]
         slopes = [
-            value_slopes(system, problem.states, shares.shares, shares.errors, False)[0]
+            value_slopes(system, problem.states, shares.shares, shares.errors, False).value
             / system.unit
         ]
         for found in margins(graph).by_fragility()[:WATCHED] if problem.min_margin else ():

@@ -53,7 +53,7 @@ class Links(Search):
         if self.faint:  # what a closed group does to a link lies in the anchor's small effect
             drive = np.where(self.scale > 0, self.scale * before, self.faint) * (states - limits)
             limits = limits + green.times(drive * (self.faint / (rows_of(now).anchor + self.faint)))
-        adjoint = green.times(green.form.gradient(limits)[0], True)
+        adjoint = green.times(green.form.gradient(limits).value, True)
         return Ends(self.scale, tug, limits, limits - states, adjoint, green.diagonal, green.energy)
 
     def _changes(

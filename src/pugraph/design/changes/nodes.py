@@ -51,9 +51,9 @@ class _AtNodes(Search):
             self.roots, kept = roots_of(projector), projector.kept
             self.sides[kept] = (projector.sides * projector.sides[self.roots])[kept]
             block = rooted(projector, self.roots)
-            self.drive = np.where(kept, projector.shares[0], self.drive)
+            self.drive = np.where(kept, projector.shares.value, self.drive)
         else:
-            block = projector.solver.block
+            block = projector.block
         self.green = Green(block, self.goal.form(now), self.dense)
 
     @abstractmethod
@@ -68,7 +68,7 @@ class _AtNodes(Search):
         return known(now)[0]
 
     def _adjoint(self, now: Outcome) -> Floats:
-        return self.green.times(self.green.form.gradient(known(now)[1])[0], True)
+        return self.green.times(self.green.form.gradient(known(now)[1]).value, True)
 
     def ranked(self, now: Outcome) -> Iterator[Move]:
         green, goal, roots = self.green, self.goal, self.roots

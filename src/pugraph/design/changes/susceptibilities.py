@@ -73,7 +73,7 @@ def _by_descent(first: Outcome, goal: Goal, current: Floats) -> Floats:
         if math.isnan(value) or not isinstance(projector, GroupProjector):
             return math.inf, np.zeros(values.size)
         states, limits = known(now)
-        slopes = projector.adjoint(form.gradient(limits)[0])[0] * (matrix @ limits - states)
+        slopes = projector.adjoint(form.gradient(limits).value).value * (matrix @ limits - states)
         return -goal.sign * value, -goal.sign * slopes
 
     def candidates() -> Iterator[Floats]:

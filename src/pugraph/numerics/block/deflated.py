@@ -20,11 +20,12 @@ from pugraph import memory
 from pugraph.arrays import EPS, Array, Floats, Ints, Sparse
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.memo import Memo, remembered
-from pugraph.numerics.block.inverses import Inverse, RouteFailed
-from pugraph.numerics.block.matrix import SparseBlock, perron_bound, sparse_block
+from pugraph.numerics.block.inverses import Inverse, SolveFailed
+from pugraph.numerics.block.laplacian import block_of
+from pugraph.numerics.block.matrix import BlockMatrix
 from pugraph.numerics.block.plan import EIGENVALUE_SOLVES
 from pugraph.numerics.core.groups import Groups
-from pugraph.numerics.core.krylov import times
+from pugraph.numerics.core.krylov import perron_bound, times
 from pugraph.numerics.core.system import System
 from pugraph.numerics.influence.shares import group_shares
 
@@ -33,14 +34,14 @@ RANGE = 250.0
 
 
 class Balanced:
-    def __init__(self, block: SparseBlock, logs: Floats) -> None:
+    def __init__(self, block: BlockMatrix, logs: Floats) -> None:
         """`logs` are those of the scales."""
         memory.require_for_graph("an eigenvalue", block.size, block.edges.weights.size, 300, 32)
         self.block, self.logs, self.size = block, logs - logs.max(), block.size
         self.scales, self.memo = np.exp(self.logs), Memo()
         self.null = self.scales / np.linalg.norm(self.scales) if block.closed else None
 
-    def __reduce__(self) -> tuple[object, tuple[bytes, SparseBlock, Floats]]:
+    def __reduce__(self) -> tuple[object, tuple[bytes, BlockMatrix, Floats]]:
         return _received, (self._token, self.block, self.logs)
 
     @cached_property
@@ -54,7 +55,7 @@ class Balanced:
     @cached_property
     def weights(self) -> Sparse:
         """``diag(B) - C``."""
-        matrix = self.block.matrix
+        matrix = self.block.adjacency
         if not self.logs.any():
             return matrix
         own = np.repeat(self.logs, np.diff(matrix.indptr))
@@ -76,7 +77,7 @@ class Balanced:
     @cached_property
     def radius(self) -> float:
         """A bound on every ``|l|``. With hubs it is half of Gershgorin's."""
-        return perron_bound(abs(self.block.matrix), abs(self.block.diagonal))
+        return perron_bound(self.block.absolute_adjacency, abs(self.block.diagonal))
 
     @cached_property
     def height(self) -> float:
@@ -111,10 +112,10 @@ class Balanced:
             yield from self._pinned(solves)
 
     @cached_property
-    def _rescaled(self) -> SparseBlock:
+    def _rescaled(self) -> BlockMatrix:
         block, edges = self.block, self.block.edges
         edges = edges.reweighted(edges.weights * self.ratios(edges.sources, edges.targets))
-        return SparseBlock(edges, block.diagonal - edges.degrees(), plan=block.plan)
+        return block.with_entries(edges, block.diagonal - edges.degrees())
 
     def _pinned(self, solves: float) -> Iterator["Resolvent"]:
         """A pin with a small share costs digits. But one in a tail leaves the core nearly singular,
@@ -124,7 +125,7 @@ class Balanced:
         for route in block.routes(solves):
             pins = [usual, heavy] if self.scales[usual] > 1e-3 else [heavy, usual]
             for pin in dict.fromkeys(pins) if route == "iteration" else [heavy]:
-                with suppress(RouteFailed):
+                with suppress(SolveFailed):
                     if (inverse := block.pinned(pin).inverse(route)) is not None:
                         shares = inverse(1.0 * (np.arange(self.size) == pin), transposed=True)
                         yield Resolvent(self, inverse, 0, self.scales, shares / shares.sum())
@@ -133,7 +134,7 @@ class Balanced:
 _last: dict[bytes, Balanced] = {}
 
 
-def _received(token: bytes, block: SparseBlock, logs: Floats) -> Balanced:
+def _received(token: bytes, block: BlockMatrix, logs: Floats) -> Balanced:
     """A worker keeps the last block that it was sent, with its factors, for the next piece."""
     if (view := _last.get(token)) is None:
         _last.clear()
@@ -192,7 +193,7 @@ def balanced(system: System, parts: Groups, label: int) -> Balanced:
 
 @remembered
 def _balanced(system: System, actual: bool, label: int) -> Balanced:
-    block = sparse_block(system, system.groups if actual else system.potential_groups, label)
+    block = block_of(system, system.groups if actual else system.potential_groups, label)
     hopeful = bool(block.diagonal.min() > 0)  # else no scaling makes the symmetric part definite
     with np.errstate(all="ignore"):
         if block.closed and hopeful and actual:
@@ -206,7 +207,7 @@ def _balanced(system: System, actual: bool, label: int) -> Balanced:
     return Balanced(block, np.zeros(block.size))
 
 
-def _uncancelled(block: SparseBlock, logs: Floats) -> Floats:
+def _uncancelled(block: BlockMatrix, logs: Floats) -> Floats:
     """A share that foes nearly cancel makes the form indefinite around its node. Each is raised to
     half of what it would be if they were friends, which disturbs the form far less."""
     if not block.signed:
@@ -217,7 +218,7 @@ def _uncancelled(block: SparseBlock, logs: Floats) -> Floats:
     return np.asarray(logs + np.log(np.maximum(gains / 2, 1)))
 
 
-def _walk_logs(block: SparseBlock) -> Floats:
+def _walk_logs(block: BlockMatrix) -> Floats:
     """From the shares that the group would have by itself, with all weights positive."""
     sizes = abs(block.edges.weights)
     walk = System(block.edges.reweighted(np.where(sizes > 0, sizes, sizes[sizes > 0].min())))

@@ -222,7 +222,7 @@ def _blocks(system: System) -> dict[tuple[bytes, bool], Block]:
     return {}
 
 
-def block_of(system: System, parts: Groups, label: int, job: str, most: int | None = None) -> Block:
+def dense_of(system: System, parts: Groups, label: int, job: str, most: int | None = None) -> Block:
     """The block of one group, shared by all who ask. `job` names the need in a refusal."""
     members, closed = parts.members(label), bool(parts.closed[label])
     require_dense(members.size, job, most)

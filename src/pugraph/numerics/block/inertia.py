@@ -19,13 +19,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg, sparse
 
-from pugraph.arrays import EPS, Array, Floats, Sparse
+from pugraph.arrays import Array, Floats, Sparse
 from pugraph.memo import remembered
 from pugraph.numerics.block.deflated import Balanced
-from pugraph.numerics.block.inverses import RouteFailed, sparse_factors
+from pugraph.numerics.block.inverses import SolveFailed, sparse_factors
+from pugraph.numerics.core.tolerances import BACKWARD_ERROR
 
-BACKWARD = 8 * EPS
-"""Factors are exact for a matrix this near, beside the diagonal of ``|L| |D| |L*|``."""
 CROWDED = 600
 """Rows without a dominant diagonal whose dense matrix takes under a tenth of a second."""
 
@@ -57,7 +56,7 @@ def excludes(
     form, basis = sparse.csr_array(form), _orthonormal(view, known)
     if not np.isfinite(form.data).all():
         return False
-    with np.errstate(all="ignore"), suppress(RouteFailed, MemoryError):
+    with np.errstate(all="ignore"), suppress(SolveFailed, MemoryError):
         if edge < 0 and (thin := _thinned(form)) and _is_definite(thin, basis, slack):
             return True
         if not affordable:
@@ -84,7 +83,7 @@ def _orthonormal(view: Balanced, known: Array) -> Array:
 def _is_definite(factors: _Factors, basis: Array, slack: float) -> bool:
     """A solve's error moves entry (a, b) of ``V* H^-1 V`` by the rounding times the lengths of the
     solutions a and b. So those lengths are divided out before signs are read."""
-    rounding = BACKWARD * factors.size
+    rounding = BACKWARD_ERROR * factors.size
     if not rounding <= slack or factors.negative > basis.shape[1]:
         return False
     if not factors.negative:
@@ -101,7 +100,7 @@ def _factorised(form: Sparse) -> _Factors:
     """A negative pivot ``d`` with the row ``u`` adds ``2 |u|^2 / |d|`` to ``|L| |D| |L*|``."""
     factors = sparse_factors(form, 0.0)
     if (factors.perm_r != factors.perm_c).any():  # a pivot was 0
-        raise RouteFailed
+        raise SolveFailed
     upper = factors.U
     pivots = upper.diagonal().real
     negative = np.flatnonzero(pivots < 0)
@@ -139,7 +138,7 @@ def _thinned(form: Sparse) -> _Factors | None:
 def _is_definite_dense(form: Sparse, basis: Array, slack: float) -> bool:
     """Cholesky's method on ``P H P + size V V'``, where ``P`` projects ``V`` out."""
     size, image = float(abs(form.diagonal()).max()), form @ basis
-    if not 2 * BACKWARD * size <= slack:
+    if not 2 * BACKWARD_ERROR * size <= slack:
         return False
     half = image - basis @ (basis.T @ image + size * np.eye(basis.shape[1])) / 2
     dense = form.toarray(order="F")

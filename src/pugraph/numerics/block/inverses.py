@@ -11,17 +11,19 @@ from scipy import sparse
 from scipy.linalg import lu_factor, lu_solve
 from scipy.sparse.linalg import splu
 
+from pugraph import limits
 from pugraph.arrays import EPS, Array, Sparse
 from pugraph.errors import UnresolvedError
-from pugraph.numerics.block.plan import Plan, Route, fits_dense
+from pugraph.numerics.block.plan import Plan, Route
 from pugraph.numerics.core import elimination, reduction
 from pugraph.numerics.core.krylov import krylov, times
+from pugraph.numerics.core.tolerances import ITERATION_TOLERANCE
 
 Apply = Callable[[Array, bool, float], Array]
 """Takes a right side, whether to transpose, and the tolerance of an iteration."""
 
 
-class RouteFailed(UnresolvedError):
+class SolveFailed(UnresolvedError):
     """One route gave no answer. Another still may."""
 
     def __init__(self) -> None:
@@ -35,7 +37,9 @@ class Inverse:
     def __init__(self, apply: Apply, leak: Array, iterates: bool = False) -> None:
         self._apply, self._leak, self.iterates = apply, leak, iterates
 
-    def __call__(self, right: Array, transposed: bool = False, tolerance: float = 1e-12) -> Array:
+    def __call__(
+        self, right: Array, transposed: bool = False, tolerance: float = ITERATION_TOLERANCE
+    ) -> Array:
         if np.iscomplexobj(right) and not np.iscomplexobj(self._leak):
             real, imag = (
                 self(part.copy(), transposed, tolerance) for part in (right.real, right.imag)
@@ -43,7 +47,7 @@ class Inverse:
             return real + 1j * imag
         found = self._apply(right.astype(self._leak.dtype, copy=False), transposed, tolerance)
         if not np.isfinite(found).all():
-            raise RouteFailed
+            raise SolveFailed
         return found
 
     @cached_property
@@ -55,12 +59,13 @@ class Inverse:
         """
         try:
             return 10 * float(abs(self(self._leak) - 1).max()) + 64 * EPS
-        except RouteFailed:
+        except SolveFailed:
             return math.inf
 
 
-def inverse_by(route: Route, weights: Sparse, leak: Array, plan: Plan) -> Inverse:
-    """Raises `RouteFailed` if the matrix is singular, or too large for the route."""
+def inverse_by(route: Route, weights: Sparse, leak: Array, plan: Plan, moved: float) -> Inverse:
+    """Raises `SolveFailed` if the matrix is singular, or too large for the route. Plain iteration
+    first moves an eigenvalue 0 to `moved`."""
     try:
         with np.errstate(all="ignore"):
             if route == "elimination":
@@ -68,11 +73,11 @@ def inverse_by(route: Route, weights: Sparse, leak: Array, plan: Plan) -> Invers
             if route == "iteration" and plan.fringe is not None:
                 return _through(reduction.peel(weights, leak, plan.fringe), leak, plan.steps)
             if route == "iteration":
-                return Inverse(iterated(weights, leak, plan.steps), leak, iterates=True)
+                return Inverse(iterated(weights, leak, plan.steps, moved), leak, iterates=True)
             matrix = sparse.diags_array(weights.sum(axis=1) + leak) - weights
             return Inverse(_dense(matrix) if route == "dense" else _sparse(matrix), leak)
     except MemoryError:
-        raise RouteFailed from None
+        raise SolveFailed from None
 
 
 def sparse_factors(matrix: Sparse, pivoting: float) -> Any:
@@ -84,7 +89,7 @@ def sparse_factors(matrix: Sparse, pivoting: float) -> Any:
     try:
         return splu(sparse.csr_array(matrix).T, "MMD_AT_PLUS_A", pivoting, 1, 8, options)
     except (RuntimeError, MemoryError):  # singular, or larger than its estimate
-        raise RouteFailed from None
+        raise SolveFailed from None
 
 
 def _sparse(matrix: Sparse) -> Apply:
@@ -100,8 +105,7 @@ def _dense(matrix: Sparse) -> Apply:
 
 
 def iterated(weights: Sparse, leak: Array, steps: int, moved: float = 0) -> Apply:
-    """BiCGSTAB on ``B + moved 1 1' / n``. In a closed group that puts the eigenvalue 0 at `moved`,
-    and changes no other, nor any difference between nodes (Wielandt)."""
+    """BiCGSTAB on ``B + moved 1 1' / n``."""
     ones = np.ones(leak.size)
     diagonal = weights @ ones + leak
     scale = np.maximum(abs(diagonal - 1j * leak.imag), abs(weights) @ ones) + 1j * leak.imag
@@ -118,7 +122,7 @@ def iterated(weights: Sparse, leak: Array, steps: int, moved: float = 0) -> Appl
             return result
 
         if (found := krylov(product, right, tolerance, scale, 4 * steps)) is None:
-            raise RouteFailed
+            raise SolveFailed
         return found
 
     return apply
@@ -129,7 +133,7 @@ def _through(rest: reduction.Reduction, leak: Array, steps: int) -> Inverse:
     size, count = rest.nodes.size, rest.weights.nnz
     if not count:
         core = sparse.diags_array(1 / rest.leak)
-    elif reduction.is_dense(size, count) or (fits_dense(size) and count > 40 * size):
+    elif reduction.is_dense(size, count) or (limits.fits_dense(size) and count > 40 * size):
         core = elimination.inverse(rest.weights.toarray(), rest.leak)
     else:
         apply = iterated(rest.weights, rest.leak, steps)

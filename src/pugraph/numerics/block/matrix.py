@@ -1,45 +1,63 @@
-"""One group's block ``B`` of ``L``, known only by what it does: multiply, and solve at a shift."""
+"""The matrix ``B`` of one block: its products, and its inverse by each route."""
 
-import math
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property
+from typing import Self
 
 import numpy as np
+from scipy import sparse
 
-from pugraph.arrays import Array, Floats, Sparse
-from pugraph.memo import remembered
-from pugraph.numerics.block.inverses import Inverse, RouteFailed, inverse_by, iterated
-from pugraph.numerics.block.plan import Plan, Route, is_small
-from pugraph.numerics.core.groups import Groups
-from pugraph.numerics.core.system import System
+from pugraph.arrays import EPS, Array, Floats, Ints, Sparse
+from pugraph.memo import Memo, remembered
+from pugraph.numerics.block.inverses import Inverse, SolveFailed, inverse_by
+from pugraph.numerics.block.plan import FEW_SOLVES, Plan, Route
+from pugraph.numerics.core.compensated import RowSums
+from pugraph.numerics.core.eigen import invert
+from pugraph.numerics.core.estimate import Estimate
+from pugraph.numerics.core.groups import locate
 from pugraph.numerics.core.wiring import Wiring
 
 
-class SparseBlock:
+class BlockMatrix:
     """``B = diag(degrees + ground) - A``. If it is `closed`, its rows sum to 0."""
 
     def __init__(
-        self, edges: Wiring, ground: Floats, closed: bool = False, plan: Plan | None = None
+        self,
+        edges: Wiring,
+        ground: Floats | None = None,
+        closed: bool = False,
+        members: Ints | None = None,
     ) -> None:
-        self.edges, self.ground, self.closed = edges, ground, closed
-        self.size, self.signed = edges.size, edges.signed or bool((ground < 0).any())
-        self._plan = plan
-        self._kept: dict[Route, Inverse | None] = {}
-        self._pinned: dict[int, SparseBlock] = {}
+        """Without a diagonal excess `ground`, this is the closed Laplacian of the `edges`."""
+        self.edges, self.size, self.closed = edges, edges.size, closed or ground is None
+        self.ground = np.zeros(edges.size) if ground is None else ground
+        self.signed = edges.signed or bool((self.ground < 0).any())
+        self.members = members
+        """The nodes of the whole graph that the rows stand for, if the block is part of one."""
+        self.memo = Memo()
+        self._plan: Plan | None = None
 
     def __reduce__(self) -> tuple[type, tuple[Wiring, Floats, bool]]:
-        edges = self.edges
-        return SparseBlock, (edges.reweighted(edges.weights), self.ground, self.closed)
+        return type(self), (self.edges.reweighted(self.edges.weights), self.ground, self.closed)
+
+    def with_entries(self, edges: Wiring, ground: Floats | None = None) -> Self:
+        """A block with other numbers in the same pattern. It shares this one's plan."""
+        other = type(self)(edges, ground)
+        other._plan = self.plan
+        return other
+
+    def locate(self, nodes: Ints) -> Ints:
+        """The rows of some of the graph's `nodes`, with -1 for those outside the block."""
+        return nodes if self.members is None else locate(self.members, nodes)
 
     @property
-    def matrix(self) -> Sparse:
+    def adjacency(self) -> Sparse:
         return self.edges.matrix
 
-    @property
-    def plan(self) -> Plan:
-        self._plan = self._plan or Plan(self.matrix)
-        return self._plan
+    @cached_property
+    def absolute_adjacency(self) -> Sparse:
+        return abs(self.adjacency) if self.edges.signed else self.adjacency
 
     @cached_property
     def diagonal(self) -> Floats:
@@ -47,93 +65,116 @@ class SparseBlock:
 
     @cached_property
     def heard(self) -> Floats:
-        """Each node's absolute weights inside the group."""
+        """The sum of each node's absolute weights inside the block."""
         edges = self.edges
         return edges.row_sums(abs(edges.weights) if edges.signed else edges.weights)
 
     @cached_property
+    def row_norms(self) -> Floats:
+        """The absolute row sums of ``B``."""
+        return self.heard + abs(self.diagonal)
+
+    @cached_property
     def is_symmetric(self) -> bool:
-        return not (self.matrix != self.matrix.T).nnz
+        return not (self.adjacency != self.adjacency.T).nnz
 
     @cached_property
     def most_heard(self) -> int:
-        """A node that is likely to have a large share."""
+        """The node with the largest in-degree, which is likely to have a large share."""
         return int(np.argmax(np.bincount(self.edges.targets, self.edges.weights, self.size)))
 
-    def pinned(self, node: int) -> "SparseBlock":
-        """``B + d e e'``, in which `node` leaks as much as it hears.
+    @property
+    def moved_zero(self) -> float:
+        """Adding ``c 1 1' / n`` moves the eigenvalue 0 of a closed block to ``c``. It changes no
+        other eigenvalue, and no difference between nodes (Wielandt). We take a mean degree."""
+        return float(self.heard.mean()) if self.closed else 0.0
 
-        For a closed group this is regular. ``(B + d e e')' p = e`` gives a multiple of the
-        shares, and where ``p'b = 0`` it has a solution of ``B x = b``.
+    def times(self, x: Array, transposed: bool = False) -> Array:
+        result: Array = self.diagonal * x
+        result -= (self.adjacency.T if transposed else self.adjacency) @ x
+        return result
+
+    def absolute_times(self, x: Floats, transposed: bool = False) -> Floats:
+        weights = self.absolute_adjacency
+        return abs(self.diagonal) * x + (weights.T if transposed else weights) @ x
+
+    def compensated_residual(self, rhs: Floats, x: Floats, transposed: bool) -> Estimate[Floats]:
+        """``b - B x``. A sum of k terms is left with about k squared roundings of their size."""
+        edges, diagonal, nodes = self.edges, self._exact_diagonal, np.arange(self.size)
+        rows, columns = (edges.sources, edges.targets)[:: -1 if transposed else 1]
+        sizes = self.absolute_times(abs(x), transposed) + abs(diagonal.lower * x) + abs(rhs)
+        sums = RowSums(rhs, sizes)
+        sums.add_products(nodes, -diagonal.upper, nodes, x)
+        sums.add_products(rows, edges.weights, columns, x)
+        residual = sums.upper + (sums.lower - diagonal.lower * x)
+        terms = 2 + np.bincount(rows, minlength=self.size)
+        return Estimate(residual, EPS * (abs(residual) + 16 * EPS * terms * sizes))
+
+    @cached_property
+    def _exact_diagonal(self) -> RowSums:
+        sums = RowSums(self.ground, self.heard + abs(self.ground))
+        sums.add(self.edges.sources, self.edges.weights)
+        return sums
+
+    def sparse(self) -> Sparse:
+        return sparse.csr_array(sparse.diags_array(self.diagonal) - self.adjacency)
+
+    def dense(self, shift: complex = 0) -> Array:
+        """``B + shift I``, with the eigenvalue 0 of a closed block at `moved_zero`."""
+        matrix = np.full((self.size,) * 2, self.moved_zero / self.size + 0 * shift)
+        matrix[self.edges.sources, self.edges.targets] -= self.edges.weights
+        matrix.flat[:: self.size + 1] += self.diagonal + shift
+        return matrix
+
+    def dense_inverse(self, shift: complex = 0) -> Array:
+        """Every entry of the inverse of `dense`. Rows are scaled first, as their sizes may differ
+        by many orders of magnitude."""
+        matrix, sizes = self.dense(shift), self.row_norms + self.moved_zero
+        sizes = np.where(sizes > 0, sizes, 1)
+        matrix /= sizes[:, None]
+        inverse = invert(matrix)
+        inverse /= sizes
+        return inverse
+
+    @remembered
+    def pinned(self, node: int) -> "BlockMatrix":
+        """``B + d e e'``, which adds the absolute degree of `node` to its diagonal entry.
+
+        For a closed block this is regular. ``(B + d e e')' p = e`` gives a multiple of the left
+        null vector, and if ``p'b = 0`` it gives a solution of ``B x = b``.
         """
-        if node not in self._pinned:
-            ground = self.ground.copy()
-            ground[node] += self.heard[node]
-            self._pinned[node] = SparseBlock(self.edges, ground, plan=self.plan)
-        return self._pinned[node]
+        ground = self.ground.copy()
+        ground[node] += self.heard[node]
+        return self.with_entries(self.edges, ground)
 
-    def routes(self, solves: float = 3, shift: complex = 0) -> Iterator[Route]:
-        """Cheapest first, for so many `solves` with ``B + shift I``."""
+    @property
+    def plan(self) -> Plan:
+        self._plan = self._plan or Plan(self.adjacency)
+        return self._plan
+
+    def routes(self, solves: float = FEW_SOLVES, shift: complex = 0) -> Iterator[Route]:
+        """The routes for so many `solves` with ``B + shift I``, the cheapest first."""
         positive = not self.signed and shift.real >= 0 and not shift.imag
         first = self.plan.routes(positive, solves)
         yield from first
         yield from self.plan.fallbacks(first, positive)
 
     def inverse(self, route: Route, shift: complex = 0) -> Inverse | None:
-        """Of ``B + shift I``; None if the route fails. Those without a shift are kept.
+        """Of ``B + shift I``, or None if the route fails. Those without a shift are kept.
 
-        In a closed group it may be off by a constant, and its transpose needs a sum of 0.
+        In a closed block it may be off by a constant, and its transpose needs a sum of 0.
         """
-        if not shift and route in self._kept:
-            return self._kept[route]
-        found, leak = None, self.ground + (shift if shift.imag else shift.real)
-        if self.closed and route == "iteration" and self.plan.fringe is None:
-            apply = iterated(self.matrix, leak, self.plan.steps, float(self.heard.mean()))
-            found = Inverse(apply, leak, iterates=True)
-        else:
-            with suppress(RouteFailed):
-                found = inverse_by(route, self.matrix, leak, self.plan)
-        if not shift:
-            self._kept[route] = found
-        return found
+        return (
+            _inverse(self, route, shift) if shift else self.memo.result(_inverse, self, route, 0j)
+        )
 
-    def inverses(self, solves: float = 3, shift: complex = 0) -> Iterator[Inverse]:
-        """Take the first whose results pass your check."""
+    def inverses(self, solves: float = FEW_SOLVES, shift: complex = 0) -> Iterator[Inverse]:
+        """The inverse by each route in turn. Take the first whose results pass your check."""
         return filter(None, (self.inverse(route, shift) for route in self.routes(solves, shift)))
 
-    def times(self, x: Array, transposed: bool = False) -> Array:
-        result: Array = self.diagonal * x
-        result -= (self.matrix.T if transposed else self.matrix) @ x
-        return result
 
-
-def perron_bound(sizes: Sparse, diagonal: Floats | float = 0.0, steps: int = 8) -> float:
-    """At least the spectral radius of ``diag(diagonal) + sizes``, whose entries are not negative.
-
-    For any positive ``v``, that is at most ``max (M v) / v`` (Collatz). A few products tighten it.
-    """
-    vector, bound = np.ones(sizes.shape[0]), math.inf
-    for _ in range(steps):
-        image = sizes @ vector + diagonal * vector
-        bound = min(bound, float((image / vector).max()))
-        if not bound:
-            break
-        vector = image / bound + 0.05 * vector  # the second term keeps it positive
-    return bound
-
-
-@remembered
-def _block(system: System, actual: bool, label: int) -> SparseBlock:
-    parts = system.groups if actual else system.potential_groups
-    return SparseBlock(*parts.inside(label), bool(parts.closed[label]))
-
-
-def sparse_block(system: System, parts: Groups, label: int) -> SparseBlock:
-    """The block of one of the system's `groups` or `potential_groups`, shared by all who ask."""
-    return _block(system, parts is system.groups, int(label))
-
-
-def wants_spectrum(system: System, label: int) -> bool:
-    """The plan's answer for one of the system's groups. A small one needs no block for it."""
-    parts = system.groups
-    return is_small(parts.sizes[label]) or sparse_block(system, parts, label).plan.wants_spectrum
+def _inverse(block: BlockMatrix, route: Route, shift: complex) -> Inverse | None:
+    ground = block.ground + (shift if shift.imag else shift.real)
+    with suppress(SolveFailed):
+        return inverse_by(route, block.adjacency, ground, block.plan, block.moved_zero)
+    return None

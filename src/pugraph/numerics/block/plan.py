@@ -22,14 +22,14 @@ from pugraph import limits, memory
 from pugraph.arrays import Flags, Sparse
 from pugraph.numerics.block.pattern import Shape
 from pugraph.numerics.core import reduction
+from pugraph.numerics.core.tolerances import PATIENT_SECONDS
 
 Route = Literal["dense", "sparse", "iteration", "elimination"]
 
-BRIEF, PATIENT, UTMOST = 0.5, 30.0, 1_800.0
-"""Seconds for one factorisation: to confirm a number, to settle a verdict or stand in for an
-iteration that failed, and where no other route is cheaper."""
-SMALL = 400
-"""Nodes up to which a dense inverse takes milliseconds, and a spectrum a tenth of a second."""
+UTMOST_SECONDS = 1_800.0
+"""The longest factorisation that is chosen, even if no other route is cheaper."""
+FEW_SOLVES = 3
+"""What one checked solution takes: a solve, a correction and an error bound."""
 EIGENVALUE_SOLVES = 20
 """What iteration spends on one eigenvalue, in solves, for each factorisation that it saves."""
 LONG_CHAIN = 15_000
@@ -43,9 +43,10 @@ class Plan:
 
     def __init__(self, matrix: Sparse) -> None:
         self.shape, self.size, self.count = Shape(matrix), matrix.shape[0], matrix.nnz
-        self.is_small = is_small(self.size)
+        self.is_small = limits.is_small(self.size)
+        self.fits_dense = limits.fits_dense(self.size)
 
-    def routes(self, positive: bool, solves: float = 3) -> list[Route]:
+    def routes(self, positive: bool, solves: float) -> list[Route]:
         """The routes to try for so many `solves`, with weights that are `positive` or not."""
         exact: list[Route] = ["elimination"] * positive
         if self.is_small or reduction.is_dense(self.size, self.count):
@@ -60,7 +61,7 @@ class Plan:
 
     def fallbacks(self, tried: list[Route], positive: bool) -> list[Route]:
         """What is left if those fail. Only then is the fill of a compact block estimated."""
-        direct: list[Route] = [self.factorisation] * self.can_factorise(PATIENT)
+        direct: list[Route] = [self.factorisation] * self.can_factorise(PATIENT_SECONDS)
         exact: list[Route] = ["elimination"] * positive
         dense: list[Route] = ["dense"] * (self.fits_dense and not positive)
         return [route for route in dict.fromkeys(direct + exact + dense) if route not in tried]
@@ -69,7 +70,7 @@ class Plan:
         """Whether one factorisation costs less than so many solves by iteration."""
         if self.is_small or (solves <= EIGENVALUE_SOLVES and self._is_compact):
             return self.is_small
-        return self.can_factorise(min(solves * self._iteration_seconds, UTMOST))
+        return self.can_factorise(min(solves * self._iteration_seconds, UTMOST_SECONDS))
 
     def can_factorise(self, patience: float) -> bool:
         least = 2e-7 * self.count  # which spares the largest blocks an estimate
@@ -80,21 +81,11 @@ class Plan:
         return min(self._factorisation_seconds.items(), key=lambda pair: pair[1])[0]
 
     @property
-    def fits_dense(self) -> bool:
-        """Whether all eigenvalues can be found, if nothing quicker settles a question."""
-        return fits_dense(self.size)
-
-    @property
     def wants_spectrum(self) -> bool:
         """Whether finding all eigenvalues is the first choice, even if only one is needed."""
         if self.is_small or (self.fits_dense and self.count > self.size**2 / 5):
             return True
         return self.size <= limits.ITERATION_NODES and not self.factorises()
-
-    @property
-    def is_spectrum_slow(self) -> bool:
-        """Whether it would take seconds, which confirming a growth rate is not worth."""
-        return self.size > limits.ITERATION_NODES
 
     def wants_modes(self, edges: int) -> bool:
         """Whether one dense decomposition serves the margins of `edges` best.
@@ -121,7 +112,11 @@ class Plan:
     def wants_factors_for(self, products: float, halvings: int) -> bool:
         """Whether a flow by a few factorisations, and their solves, costs less than either."""
         others = min(self._propagator_seconds(halvings), self._product_seconds(products))
-        return not self.is_small and others > 1 and self.can_factorise(min(others / 15, UTMOST))
+        return (
+            not self.is_small
+            and others > 1
+            and self.can_factorise(min(others / 15, UTMOST_SECONDS))
+        )
 
     def _propagator_seconds(self, halvings: int) -> float:
         fits = self.fits_dense and memory.fits(limits.DENSE_BYTES * self.size**2)
@@ -173,14 +168,7 @@ class Plan:
         dense = self.size**3 / 6e10 + 1e-8 * self.size**2
         return {
             "sparse": sparse if fits else math.inf,
-            "dense": dense if dense < UTMOST and memory.fits(20 * self.size**2) else math.inf,
+            "dense": dense
+            if dense < UTMOST_SECONDS and memory.fits(20 * self.size**2)
+            else math.inf,
         }
-
-
-def fits_dense(size: int) -> bool:
-    return size <= limits.DENSE_NODES
-
-
-def is_small(size: int) -> bool:
-    """Whether dense methods serve so many nodes best, whatever their shape."""
-    return size <= min(SMALL, limits.ITERATION_NODES)

@@ -1,210 +1,213 @@
-"""Solve ``B x = b`` with ``B = diag(degrees + ground) - A``, and estimate each entry's error.
+"""Solve ``B x = b``, and estimate the error of each entry.
 
-Routes are tried until one is accurate. The block keeps what they factorise, so further right sides
-cost little.
+Methods are tried until one is accurate. Each is a run of `refine`, and differs only in how it
+solves, and in how it turns a bound ``s`` on the residual into a bound on the error:
+
+| method | needs | the error is at most |
+|---|---|---|
+| BiCGSTAB alone | diagonal dominance | ``max(s / slack)``, or a checked ``v`` with ``C v >= s`` |
+| the inverse of a route | positive weights | ``B^-1 s``, as ``B^-1`` has no negative entry |
+| the same | signed weights | about ``10 |B^-1 s|``, for ``s`` with random signs |
+| the explicit inverse | a dense matrix | ``|B^-1| s`` (Skeel) |
+
+Elimination without subtraction is accurate in every entry, and needs no refinement.
 """
 
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
-from pugraph.arrays import EPS, Array, Floats, Sparse
-from pugraph.numerics.block.inverses import Inverse, RouteFailed
-from pugraph.numerics.block.matrix import SparseBlock
-from pugraph.numerics.block.plan import SMALL, Route
-from pugraph.numerics.core.krylov import krylov
+from pugraph import limits
+from pugraph.arrays import Array, Floats
+from pugraph.memo import remembered
+from pugraph.numerics.block.inverses import Inverse, SolveFailed
+from pugraph.numerics.block.matrix import BlockMatrix
+from pugraph.numerics.block.plan import Route
+from pugraph.numerics.block.refinement import Equations, refine
+from pugraph.numerics.core.estimate import Estimate
+from pugraph.numerics.core.krylov import Product, krylov
+from pugraph.numerics.core.tolerances import ITERATION_TOLERANCE, SOLVE_AIM
 
-Answer = tuple[Floats, Floats]
-
-AIM = 1e-9
-"""The largest error sought, beside the largest entry: a thousandth of what may be shown."""
-EXACT_SUMS = 1e-12
+SUBTRACTION_FREE_ERROR = 1e-12
 """The relative error of an inverse that was found without subtraction."""
 USABLE = 1e-3
 """The accuracy of an inverse that refinement can build on, and that can judge its own errors."""
+HALF_DIGITS = 1e-8
+"""An inverse that is this accurate needs only one correction. A rougher one gets four."""
+PASS_TOLERANCE = 1e-7
+"""Of an iteration that runs twice, so that the two passes together reach rounding."""
+DOMINANCE = 1e-6
+"""The least slack of a row, relative to its diagonal, that gives a useful bound."""
+CANCELLING = 10
+"""The safety factor on an error that was estimated with random signs, which may cancel."""
 
 
 class Solver:
-    def __init__(self, block: SparseBlock, fine: bool = False) -> None:
-        """A `fine` one refines its iterations too in extended precision, at twice the cost."""
-        self.block, self.fine = block, fine
+    """It holds no work of its own. The factorisations stay with the block."""
 
-    def solve(self, right: Floats, transposed: bool = False) -> Answer:
-        """``x`` and its absolute errors, which are infinite if no route gives an answer."""
-        best = np.zeros(right.size), np.full(right.size, np.inf if right.any() else 0.0)
+    def __init__(self, block: BlockMatrix, transposed: bool = False, fine: bool = False) -> None:
+        """A `fine` solver compensates the residuals of iterations too, at twice the cost."""
+        self.block, self.transposed, self.fine = block, transposed, fine
+
+    def solve(self, rhs: Floats) -> Estimate[Floats]:
+        """The errors are infinite if no route gives an answer."""
+        best = Estimate(np.zeros(rhs.size), np.full(rhs.size, np.inf if rhs.any() else 0.0))
         with np.errstate(all="ignore"):
-            for found in self._answers(right, transposed) if right.any() else ():
-                if found is not None and found[1].max() < best[1].max():
+            for found in self._attempts(rhs) if rhs.any() else ():
+                if found is not None and found.error.max() < best.error.max():
                     best = found
-                if best[1].max() <= AIM * abs(best[0]).max():
+                if best.within(SOLVE_AIM):
                     break
         return best
 
-    def solve_unsure(self, right: Floats, doubts: Floats, transposed: bool = False) -> Answer:
-        """The same for a right side that may itself be off by `doubts`."""
-        block = self.block
-        if block.size > SMALL and self._slack is not None and right.any() and not self.fine:
-            # A residual far below the doubts would not show in the errors.
-            aim = float(np.clip(0.1 * np.linalg.norm(doubts) / np.linalg.norm(right), 1e-10, 2e-9))
-            x = krylov(lambda v: block.times(v, transposed), right, aim, block.diagonal)
-            if x is not None:
-                noise = self._noise(right, x, transposed) + doubts
-                if not block.signed and (right > 0).all() and (noise < 1e-7 * right).all():
-                    return x, 2 * (noise / right).max() * x  # as ``B^-1 |r| <= c B^-1 b``
-                errors = self._above(noise, transposed)
-                if errors is not None:
-                    return x, errors
-        x, errors = self.solve(right, transposed)
-        return x, errors + self._spread(doubts, transposed)
+    def solve_inexact(self, rhs: Estimate[Floats]) -> Estimate[Floats]:
+        """The same for a right-hand side that has errors of its own."""
+        if self._slack is not None and rhs.value.any() and not self.fine:
+            with suppress(SolveFailed):
+                return self._dominant_inexact(rhs)
+        found = self.solve(rhs.value)
+        return Estimate(found.value, found.error + self._response_to(rhs.error))
 
-    def _above(self, sizes: Floats, transposed: bool) -> Floats | None:
-        """A ``v`` with ``C v >= sizes``, where ``C`` is ``B`` with every weight made positive.
-        Under dominance, ``|r| <= sizes`` then gives ``|B^-1 r| <= v``. A rough solve finds one."""
-        diagonal, matrix = self.block.diagonal, self._sizes.T if transposed else self._sizes
-
-        def product(x: Array) -> Array:
-            return diagonal * x - matrix @ x
-
-        sizes = sizes + sizes.mean()
-        for slack in (min(10, sizes.size**0.25), 0.5):
-            rough = krylov(product, sizes, slack * sizes.min() / np.linalg.norm(sizes), diagonal)
-            if rough is not None and (least := (product(rough) / sizes).min()) > 0.1:
-                return rough / least
-        return None
-
-    def _spread(self, doubts: Floats, transposed: bool) -> Floats:
-        """How far the solution may follow a right side that is off by `doubts`."""
-        if not (self.block.signed and doubts.any()):
-            return np.asarray(sum(self.solve(doubts, transposed)))
-        if self.block.plan.is_small and self._inverse is not None:
-            return 2 * abs(self._inverse.T if transposed else self._inverse) @ doubts
-        signs = np.random.default_rng(0).choice([-1.0, 1.0], doubts.size)
-        moved = sum(abs(x) for b in (doubts, signs * doubts) for x in self.solve(b, transposed))
-        return np.asarray(10 * (moved + np.mean(moved)))
-
-    def _answers(self, right: Floats, transposed: bool) -> Iterator[Answer | None]:
-        if self.block.size > SMALL and self._slack is not None:
-            yield self._dominant(right, transposed, self._slack)
+    def _attempts(self, rhs: Floats) -> Iterator[Estimate[Floats] | None]:
+        if self._slack is not None:
+            with suppress(SolveFailed):
+                yield self._dominant(rhs, self._slack)
         for route in self.block.routes():
-            yield self.by(route, right, transposed)
+            yield self.by(route, rhs)
 
-    def by(self, route: Route, right: Floats, transposed: bool) -> Answer | None:
+    def by(self, route: Route, rhs: Floats) -> Estimate[Floats] | None:
         """One route's answer, or None if it fails."""
         block = self.block
-        if route == "dense" and block.signed and block.plan.fits_dense:
-            return self._inverted(right, transposed)
+        if route == "dense" and block.signed and limits.fits_dense(block.size):
+            return by_explicit_inverse(self._equations(False), self._explicit_inverse, rhs)
         if (inverse := block.inverse(route)) is None:
             return None
-        with suppress(RouteFailed):
-            direct = not inverse.iterates
-            if self.fine and direct and not (transposed or block.signed):
-                return self._polished(inverse, right) if inverse.accuracy <= USABLE else None
-            if route == "elimination" and direct:  # no factor has a negative entry
-                return inverse(right, transposed), EXACT_SUMS * inverse(abs(right), transposed)
-            if inverse.iterates or inverse.accuracy <= USABLE:
-                return self._refined(inverse, right, transposed)
-        return None
+        found = []
+        with suppress(SolveFailed):
+            if route == "elimination" and not inverse.iterates:
+                x, sizes = inverse(rhs, self.transposed), inverse(abs(rhs), self.transposed)
+                found.append(Estimate(x, SUBTRACTION_FREE_ERROR * sizes))
+            if (self.fine or not found) and (inverse.iterates or inverse.accuracy <= USABLE):
+                found.append(self._refined(inverse, rhs))
+        return min(found, key=lambda own: own.error.max(), default=None)
+
+    def _equations(self, compensated: bool) -> Equations:
+        block, transposed = self.block, self.transposed
+        return Equations(
+            partial(block.times, transposed=transposed),
+            partial(block.absolute_times, transposed=transposed),
+            partial(block.compensated_residual, transposed=transposed) if compensated else None,
+        )
+
+    def _refined(self, inverse: Inverse, rhs: Floats) -> Estimate[Floats]:
+        """Beside a factorisation, compensated residuals cost little."""
+
+        def solve(residual: Floats, tolerance: float) -> Floats:
+            return inverse(residual, self.transposed, tolerance)
+
+        def propagate(_: Floats, sizes: Floats) -> Floats:
+            if not self.block.signed:
+                return 2 * abs(solve(sizes, PASS_TOLERANCE))
+            moved = abs(solve(_with_random_signs(sizes), PASS_TOLERANCE))
+            return CANCELLING * (moved + moved.mean())
+
+        corrections = self.fine + (1 if inverse.iterates or inverse.accuracy < HALF_DIGITS else 4)
+        equations = self._equations(self.fine or not inverse.iterates)
+        return refine(equations, rhs, solve, [PASS_TOLERANCE] * (1 + corrections), propagate)
+
+    @property
+    def _explicit_inverse(self) -> Floats:
+        inverse = _explicit_inverse(self.block)
+        return inverse.T if self.transposed else inverse
+
+    def _response_to(self, errors: Floats) -> Floats:
+        """How far the solution may follow a right-hand side that is off by `errors`."""
+        if not (self.block.signed and errors.any()):
+            return self.solve(errors).high
+        if limits.is_small(self.block.size) and np.isfinite(self._explicit_inverse).all():
+            return 2 * abs(self._explicit_inverse) @ errors
+        moved = self.solve(errors).magnitude + self.solve(_with_random_signs(errors)).magnitude
+        return CANCELLING * (moved + moved.mean())
 
     @cached_property
     def _slack(self) -> Floats | None:
-        """``B_ii - sum_j |w_ij|``, if it is everywhere large enough for a useful bound."""
+        """``B_ii - sum_j |w_ij|``, if the block is large and clearly diagonally dominant."""
         block = self.block
+        if block.size <= limits.SMALL_NODES:
+            return None
         slack = block.diagonal - block.heard if block.edges.signed else block.ground
-        return slack if (slack > 1e-6 * abs(block.diagonal)).all() else None
+        return slack if (slack > DOMINANCE * abs(block.diagonal)).all() else None
 
-    @cached_property
-    def _sizes(self) -> Sparse:
-        return abs(self.block.matrix) if self.block.edges.signed else self.block.matrix
+    def _iterate(self, rhs: Floats, tolerance: float, product: Product | None = None) -> Floats:
+        product = product or partial(self.block.times, transposed=self.transposed)
+        if (x := krylov(product, rhs, tolerance, self.block.diagonal)) is None:
+            raise SolveFailed
+        return x
 
-    @cached_property
-    def _wide(self) -> tuple[Sparse, Array]:
-        """``A`` and the diagonal in extended precision."""
-        matrix = self.block.matrix.astype(np.longdouble)
-        return matrix, matrix @ np.ones(self.block.size, np.longdouble) + self.block.ground
+    def _dominant(self, rhs: Floats, slack: Floats) -> Estimate[Floats]:
+        """For ``B``, ``|e| <= max |r| / slack``. For ``B'``, ``sum slack |e| <= sum |r|``."""
 
-    def _residual(self, right: Floats, x: Array, transposed: bool) -> Floats:
-        if x.dtype == np.float64:
-            return right - self.block.times(x, transposed)
-        matrix, diagonal = self._wide
-        return np.asarray(right - diagonal * x + (matrix.T if transposed else matrix) @ x, float)
-
-    def _noise(self, right: Floats, x: Array, transposed: bool) -> Floats:
-        """The size of the residual, with the rounding in computing it:
-        ``4 eps (|B| |x| + |b|)``."""
-        sizes, lengths = self._sizes.T if transposed else self._sizes, abs(x).astype(float)
-        terms = sizes @ lengths + abs(self.block.diagonal) * lengths + abs(right)
-        return abs(self._residual(right, x, transposed)) + 4 * float(np.finfo(x.dtype).eps) * terms
-
-    def _dominant(self, right: Floats, transposed: bool, slack: Floats) -> Answer | None:
-        """Under diagonal dominance ``|e| <= max |r| / slack``, and for ``B'``,
-        ``sum slack |e| <= sum |r|``. So one iteration bounds its own error."""
-        block = self.block
-        x = np.zeros(right.size, np.longdouble if self.fine else float)
-        for tolerance in (1e-12, 1e-7 if self.fine else 1e-3):
-            residual = self._residual(right, x, transposed) if x.any() else right
-            step = krylov(lambda v: block.times(v, transposed), residual, tolerance, block.diagonal)
-            if step is None:
-                return None
-            x += step
-            noise = self._noise(right, x, transposed)
-            errors = noise.sum() / slack if transposed else np.full(x.size, (noise / slack).max())
-            if not block.edges.signed and (right > 0).all():  # then ``B^-1 |r| <= c B^-1 b``
-                errors = np.minimum(errors, 2 * (noise / right).max() * abs(x))
-            if errors.max() <= AIM * abs(x).max() and not self.fine:
-                break
-        rounded = np.asarray(x, float)
-        return rounded, np.asarray(errors + abs(x - rounded), float)
-
-    def _refined(self, inverse: Inverse, right: Floats, transposed: bool) -> Answer:
-        """Solve, solve for the residual, and then see what the inverse makes of the noise left.
-
-        With positive weights that is a bound, as ``B^-1`` has no negative entry. Otherwise the
-        noise gets random signs, and the factor 10 and the mean allow for entries where they cancel.
-        Beside a factorisation, residuals in extended precision cost little.
-        """
-        wide = self.fine or not inverse.iterates
-        x = inverse(right, transposed, 1e-7).astype(np.longdouble if wide else float)
-        for _ in range(self.fine + (1 if inverse.iterates or inverse.accuracy < 1e-8 else 4)):
-            x += inverse(self._residual(right, x, transposed), transposed, 1e-7)
-        noise = self._noise(right, x, transposed)
-        if self.block.signed:
-            noise *= np.random.default_rng(0).choice([-1.0, 1.0], noise.size)
-        moved, x = abs(inverse(noise, transposed, 1e-7)), x.astype(float)
-        return x, EPS * abs(x) + (10 * (moved + moved.mean()) if self.block.signed else 2 * moved)
-
-    def _polished(self, inverse: Inverse, right: Floats) -> Answer:
-        """Refinement with residuals from the gaps ``x_i - x_j``, whose rounding is small where x
-        is smooth. Along a chain, the effect of `_noise` grows with the length squared."""
-        edges, ground = self.block.edges, self.block.ground
-        x = inverse(right).astype(np.longdouble)
-        for _ in range(4):
-            flows, residual = (
-                edges.weights * (x[edges.sources] - x[edges.targets]),
-                right - ground * x,
+        def propagate(x: Floats, sizes: Floats) -> Floats:
+            bound = (
+                sizes.sum() / slack if self.transposed else np.full(x.size, (sizes / slack).max())
             )
-            np.subtract.at(residual, edges.sources, flows)
-            x += inverse(residual)
-        found = x.astype(float)
-        noise = 4 * float(np.finfo(x.dtype).eps) * edges.row_sums(abs(flows).astype(float))
-        noise += EPS * (abs(right) + abs(ground * found)) + inverse.accuracy * abs(residual)
-        return found, EPS * abs(found) + 2 * inverse(noise)
+            if not self.block.edges.signed and (rhs > 0).all():
+                return np.minimum(bound, _proportional(x, sizes, rhs))
+            return bound
 
-    @cached_property
-    def _inverse(self) -> Floats | None:
-        try:
-            return np.asarray(
-                np.linalg.inv(np.diag(self.block.diagonal) - self.block.edges.dense())
-            )
-        except np.linalg.LinAlgError:
-            return None
+        # The second pass only removes the drift of the first one's own residual, unless it is fine.
+        tolerances = ITERATION_TOLERANCE, PASS_TOLERANCE if self.fine else USABLE
+        equations, enough = self._equations(self.fine), 0 if self.fine else SOLVE_AIM
+        return refine(equations, rhs, self._iterate, tolerances, propagate, enough)
 
-    def _inverted(self, right: Floats, transposed: bool) -> Answer | None:
-        """Two steps of refinement, and Skeel's bound ``|B^-1| noise``."""
-        if self._inverse is None:
-            return None
-        inverse, x = self._inverse.T if transposed else self._inverse, np.zeros(right.size)
-        for _ in range(3):
-            x += inverse @ self._residual(right, x, transposed)
-        return x, abs(inverse) @ self._noise(right, x, transposed)
+    def _dominant_inexact(self, rhs: Estimate[Floats]) -> Estimate[Floats]:
+        """The errors of the right-hand side count as part of the residual."""
+
+        def propagate(x: Floats, sizes: Floats) -> Floats:
+            sizes = sizes + rhs.error
+            if not self.block.signed and (sizes < limits.TOLERANCE / 10 * rhs.value).all():
+                return _proportional(x, sizes, rhs.value)
+            return self._comparison_bound(sizes)
+
+        # A residual far below those errors would not show in the result.
+        relative = np.linalg.norm(rhs.error) / np.linalg.norm(rhs.value)
+        tolerance = float(np.clip(relative / 10, SOLVE_AIM / 10, 2 * SOLVE_AIM))
+        return refine(self._equations(False), rhs.value, self._iterate, [tolerance], propagate)
+
+    def _comparison_bound(self, sizes: Floats) -> Floats:
+        """A ``v`` with ``C v >= sizes``, where the comparison matrix ``C`` is ``B`` with every
+        weight made positive. Then ``|B^-1 r| <= v``. A rough solve finds one, which is checked."""
+        diagonal, weights = self.block.diagonal, self.block.absolute_adjacency
+        weights = weights.T if self.transposed else weights
+
+        def product(x: Array) -> Array:
+            return diagonal * x - weights @ x
+
+        sizes = sizes + sizes.mean()
+        for leeway in (min(10, sizes.size**0.25), 0.5):
+            with suppress(SolveFailed):
+                rough = self._iterate(sizes, leeway * sizes.min() / np.linalg.norm(sizes), product)
+                if (least := (product(rough) / sizes).min()) > 0.1:
+                    return rough / least
+        raise SolveFailed
+
+
+def by_explicit_inverse(equations: Equations, inverse: Floats, rhs: Floats) -> Estimate[Floats]:
+    """A solve and two corrections, with Skeel's bound on the error."""
+    return refine(equations, rhs, lambda r, _: inverse @ r, [0] * 3, lambda _, s: abs(inverse) @ s)
+
+
+@remembered
+def _explicit_inverse(block: BlockMatrix) -> Floats:
+    return block.dense_inverse()
+
+
+def _proportional(x: Floats, sizes: Floats, rhs: Floats) -> Floats:
+    """With positive weights and a positive ``b``, ``|r| <= c b`` gives ``|B^-1 r| <= c x``."""
+    return 2 * (sizes / rhs).max() * abs(x)
+
+
+def _with_random_signs(sizes: Floats) -> Floats:
+    return np.random.default_rng(0).choice([-1.0, 1.0], sizes.size) * sizes

@@ -8,11 +8,12 @@ import numpy as np
 from pugraph import limits
 from pugraph.arrays import EPS, Array, Floats, Ints
 from pugraph.errors import UnresolvedError
-from pugraph.numerics.block.matrix import SparseBlock
-from pugraph.numerics.block.plan import Route, fits_dense
+from pugraph.numerics.block.matrix import BlockMatrix
+from pugraph.numerics.block.plan import Route
 from pugraph.numerics.block.solver import Solver
 from pugraph.numerics.block.walk import by_iteration
 from pugraph.numerics.core import elimination, reduction
+from pugraph.numerics.core.tolerances import NEAR_UNDERFLOW
 from pugraph.numerics.core.tree import balance_products, spanning_tree
 from pugraph.numerics.core.wiring import Wiring
 
@@ -36,7 +37,7 @@ def by_detailed_balance(edges: Wiring) -> Solution | None:
     return mantissa, exponent, len(tree.level_starts) * (EPS + mismatch)
 
 
-def solve_positive(block: SparseBlock) -> Solution:
+def solve_positive(block: BlockMatrix) -> Solution:
     """A dense LU or detailed balance, if they serve; then the block's routes until one is sharp."""
     edges = block.edges
     if reduction.is_dense(edges.size, edges.weights.size):
@@ -50,7 +51,7 @@ def solve_positive(block: SparseBlock) -> Solution:
         with np.errstate(all="ignore"):
             found = _by_route(block, route, bool(rough))
         # A bound is some thousand times the true error, which is then elimination's too.
-        if found is not None and found[2] <= (1e-10 if block.plan.fits_dense else 1e-8):
+        if found is not None and found[2] <= (1e-10 if limits.fits_dense(block.size) else 1e-8):
             return found
         rough += [] if found is None or found[2] > limits.TOLERANCE else [found]
     if not rough:
@@ -62,17 +63,17 @@ def solve_positive(block: SparseBlock) -> Solution:
     return min(rough, key=lambda found: found[2])
 
 
-def _by_route(block: SparseBlock, route: Route, hurried: bool) -> Solution | None:
+def _by_route(block: BlockMatrix, route: Route, hurried: bool) -> Solution | None:
     """With `hurried`, a rough answer is at hand, so elimination may not fill in."""
     plan = block.plan
     if route in ("dense", "sparse"):
         unit = 1.0 * (np.arange(block.size) == block.most_heard)
-        answer = Solver(block.pinned(block.most_heard)).by(route, unit, transposed=True)
-        if answer is None or not (answer[0] * block.diagonal).min() > 1e-250:  # near underflow
+        answer = Solver(block.pinned(block.most_heard), transposed=True).by(route, unit)
+        if answer is None or not (answer.value * block.diagonal).min() > NEAR_UNDERFLOW:
             return None
-        return _split(answer[0], float((answer[1] / answer[0]).max()))
+        return _split(answer.value, float((answer.error / answer.value).max()))
     for kind in (np.float64, np.longdouble):
-        weights, leak = block.matrix.astype(kind, copy=False), np.zeros(block.size, kind)
+        weights, leak = block.adjacency.astype(kind, copy=False), np.zeros(block.size, kind)
         if route == "elimination":
             rest = reduction.reduce(weights, leak, 0 if hurried else reduction.FILL)
         elif plan.fringe is not None:
@@ -80,7 +81,7 @@ def _by_route(block: SparseBlock, route: Route, hurried: bool) -> Solution | Non
         else:
             rest = reduction.Reduction([], np.arange(block.size), weights, leak)
         left = rest.nodes.size
-        dense = fits_dense(left) if route == "elimination" else left <= reduction.SMALL
+        dense = limits.fits_dense(left) if route == "elimination" else left <= reduction.SMALL
         if (found := _of_rest(rest, dense, 4 * plan.steps)) is None:
             return None
         wide, flow = _of_all(rest, *found[:2], block.size)

@@ -6,13 +6,12 @@ import numpy as np
 import scipy
 from scipy.linalg import schur
 
-from pugraph.arrays import EPS, Array, Floats, Ints
+from pugraph.arrays import Array, Floats, Ints
 from pugraph.numerics.core.threads import one_thread
+from pugraph.numerics.core.tolerances import BACKWARD_ERROR
 from pugraph.numerics.core.tree import balance_products, spanning_tree
 from pugraph.numerics.core.wiring import Wiring
 
-BACKWARD = 8 * EPS
-"""LAPACK's results are exact for a matrix within a few roundings of ours, relative to its norm."""
 SYMMETRIC = 1e-11
 """A skew part below this, relative, is what balancing left of a symmetric matrix. It is dropped,
 and added to the errors, where it stays well under the 1e-8 that margins aim for."""
@@ -39,7 +38,7 @@ def decompose(matrix: Floats, size: float) -> Modes:
     With right vectors of length 1, a change ``E`` moves an eigenvalue by at most ``|left| |E|``,
     to first order.
     """
-    backward = BACKWARD * size
+    backward = BACKWARD_ERROR * size
     skew = float(abs(matrix - matrix.T).sum(axis=1).max())
     if skew < SYMMETRIC * size:
         values, vectors = np.linalg.eigh((matrix + matrix.T) / 2)
@@ -55,10 +54,7 @@ def decompose(matrix: Floats, size: float) -> Modes:
     del vectors
     real = turn @ real
     with np.errstate(all="ignore"):
-        try:
-            inverse = np.linalg.inv(real)
-        except np.linalg.LinAlgError:
-            inverse = np.full_like(real, np.nan)
+        inverse = invert(real)
         squares = np.einsum("ij,ij->i", inverse, inverse)
         squares[first] = squares[first + 1] = (squares[first] + squares[first + 1]) / 4
         errors = backward * np.sqrt(squares)
@@ -148,3 +144,11 @@ def balancing(edges: Wiring) -> Floats:
             break
         x = x - length * step
     return x
+
+
+def invert(matrix: Array) -> Array:
+    """The inverse of a dense matrix, which is full of ``nan`` if the matrix is singular."""
+    try:
+        return np.linalg.inv(matrix)
+    except np.linalg.LinAlgError:
+        return np.full_like(matrix, np.nan)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse.linalg import ArpackError, ArpackNoConvergence, LinearOperator, bicgstab, eigs
 
-from pugraph.arrays import Array, Sparse
+from pugraph.arrays import Array, Floats, Sparse
 from pugraph.numerics.core.threads import one_thread
 
 Product = Callable[[Array], Array]
@@ -63,3 +63,18 @@ def arnoldi(product: Product, start: Array, count: int, **options: Any) -> tuple
     except ArpackError:
         return np.zeros(0, complex), np.zeros((start.size, 0), complex)
     return values, vectors
+
+
+def perron_bound(sizes: Sparse, diagonal: Floats | float = 0.0, steps: int = 8) -> float:
+    """At least the spectral radius of ``diag(diagonal) + sizes``, whose entries are not negative.
+
+    For any positive ``v``, that is at most ``max (M v) / v`` (Collatz). A few products tighten it.
+    """
+    vector, bound = np.ones(sizes.shape[0]), math.inf
+    for _ in range(steps):
+        image = sizes @ vector + diagonal * vector
+        bound = min(bound, float((image / vector).max()))
+        if not bound:
+            break
+        vector = image / bound + 0.05 * vector  # the second term keeps it positive
+    return bound

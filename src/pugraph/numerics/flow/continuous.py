@@ -7,15 +7,14 @@ from functools import cached_property, partial
 
 import numpy as np
 from flint import arb, arb_mat, ctx
-from scipy import sparse
 from scipy.linalg import expm
 from scipy.sparse.linalg import expm_multiply
 
 from pugraph import limits
 from pugraph.arrays import EPS, Floats, Sparse
 from pugraph.errors import LimitError, UnresolvedError
-from pugraph.numerics.block.inverses import RouteFailed
-from pugraph.numerics.block.matrix import SparseBlock
+from pugraph.numerics.block.inverses import SolveFailed
+from pugraph.numerics.block.laplacian import LaplacianBlock
 from pugraph.numerics.core.dynamics import Dynamics
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.wiring import Wiring, jittered
@@ -32,11 +31,6 @@ MOST_BITS = 4096
 def check_work(steps: float, matrix: Sparse, advice: str) -> None:
     if steps > limits.SIMULATION_STEPS or steps * matrix.nnz > MOST_WORK:
         raise LimitError(f"the simulation would take about {steps:.2g} steps: {advice}")
-
-
-def generator(edges: Wiring, ground: Floats) -> Sparse:
-    """``M = diag(degrees + ground) - A``."""
-    return sparse.csr_array(sparse.diags_array(edges.degrees() + ground) - edges.matrix)
 
 
 def flow(dynamics: Dynamics, start: Floats, until: float, samples: int) -> Floats:
@@ -81,8 +75,8 @@ class _Run:
 
     def __init__(self, dynamics: Dynamics, until: float, samples: int) -> None:
         self.dynamics, self.until, self.count = dynamics, until, samples - 1
-        self.block, self.gap = SparseBlock(dynamics.edges, dynamics.ground), until / self.count
-        self.norm = float((abs(self.block.diagonal) + self.block.heard).max())
+        self.block, self.gap = LaplacianBlock(dynamics.edges, dynamics.ground), until / self.count
+        self.norm = float(self.block.row_norms.max())
         if not math.isfinite(self.norm * until):
             raise LimitError(
                 "the end time is too large for these weights: choose an earlier end time"
@@ -96,14 +90,12 @@ class _Run:
         self, edges: Wiring, ground: Floats, start: Floats, shaken: bool = False
     ) -> Iterator[Floats]:
         """Those after the first, for the weights or for `shaken` ones."""
-        plan = self.block.plan
+        plan, block = self.block.plan, self.block.with_entries(edges, ground)
         cheaper = not self.is_endless and plan.wants_factors_for(self.products, self.halvings)
         if cheaper and self._is_damped:
-            with suppress(RouteFailed):
-                return rational_rows(
-                    SparseBlock(edges, ground, plan=plan), start, self.gap, self.count
-                )
-        matrix = generator(edges, ground)
+            with suppress(SolveFailed):
+                return rational_rows(block, start, self.gap, self.count)
+        matrix = block.sparse()
         if plan.wants_propagator(self.products, self.halvings):
             return _repeated(self._propagator(matrix, shaken).dot, start, self.count)
         check_work(

@@ -10,15 +10,15 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.linalg import expm
 
-from pugraph import memory
+from pugraph import limits, memory
 from pugraph.arrays import EPS, Floats
 from pugraph.numerics.block.deflated import balanced
-from pugraph.numerics.block.dense import block_of
+from pugraph.numerics.block.dense import dense_of
 from pugraph.numerics.block.inertia import in_sector
-from pugraph.numerics.block.inverses import RouteFailed
-from pugraph.numerics.block.matrix import SparseBlock
-from pugraph.numerics.block.plan import PATIENT, is_small
+from pugraph.numerics.block.inverses import SolveFailed
+from pugraph.numerics.block.laplacian import LaplacianBlock
 from pugraph.numerics.core.system import System
+from pugraph.numerics.core.tolerances import PATIENT_SECONDS
 
 MOST_VECTORS = 240
 """A mesh needs about 60."""
@@ -36,21 +36,21 @@ def is_damped(system: System, until: float) -> bool:
     if (parts.wiring.degrees()[lone] < tip).any():
         return False
     for label in np.flatnonzero(parts.sizes > 1).tolist():
-        if is_small(parts.sizes[label]):
-            found = block_of(system, parts, label, "the simulation").eigenvalues
+        if limits.is_small(parts.sizes[label]):
+            found = dense_of(system, parts, label, "the simulation").eigenvalues
             if (abs(found.value.imag) + found.error > SLOPE * (found.low - tip)).any():
                 return False
-        elif not in_sector(balanced(system, parts, label), tip, SLOPE, -tip / 2, PATIENT):
+        elif not in_sector(balanced(system, parts, label), tip, SLOPE, -tip / 2, PATIENT_SECONDS):
             return False
     return True
 
 
-def rational_rows(block: SparseBlock, start: Floats, gap: float, count: int) -> Iterator[Floats]:
+def rational_rows(block: LaplacianBlock, start: Floats, gap: float, count: int) -> Iterator[Floats]:
     """The `count` rows after `start`, each `gap` later. Raises if they do not settle."""
     shift, length = 1 / gap, float(np.linalg.norm(start)) or 1.0
-    inverse = block.inverse(block.plan.factorisation, shift)
+    inverse = block.factorised(shift)
     if inverse is None or not memory.fits(8 * MOST_VECTORS * block.size):
-        raise RouteFailed
+        raise SolveFailed
     basis, small = np.empty((MOST_VECTORS + 1, block.size)), np.zeros((MOST_VECTORS + 1,) * 2)
     rounding = 16 * EPS * gap * count * float(block.heard.max())
     enough = float(np.clip(rounding, SETTLED, 1e4 * SETTLED)) * abs(start).max()
@@ -69,7 +69,7 @@ def rational_rows(block: SparseBlock, start: Floats, gap: float, count: int) -> 
                 return (row @ basis[:k] for row in now)
             before[:, :k] = now
         basis[k] = vector / small[k, k - 1]
-    raise RouteFailed
+    raise SolveFailed
 
 
 def _small_rows(matrix: Floats, gap: float, count: int) -> Floats:

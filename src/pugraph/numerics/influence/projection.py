@@ -9,14 +9,17 @@ from scipy import linalg, sparse
 from pugraph.arrays import EPS, Floats
 from pugraph.errors import UnresolvedError
 from pugraph.limits import require_dense
-from pugraph.numerics.block.matrix import SparseBlock
-from pugraph.numerics.block.solver import Solver
+from pugraph.numerics.block.matrix import BlockMatrix
+from pugraph.numerics.block.refinement import Equations
+from pugraph.numerics.block.solver import Solver, by_explicit_inverse
+from pugraph.numerics.core.eigen import invert
+from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.wiring import Wiring
 
 SINGULAR = "the influence is not determined: the eigenvalue 0 is repeated, or nearly so"
 
 
-def by_linear_solve(edges: Wiring) -> tuple[Floats, Floats]:
+def by_linear_solve(edges: Wiring) -> Estimate[Floats]:
     """Replace one balance equation by the sum, refine, and bound the error as Skeel does.
 
     With ``M`` that matrix, the error is at most ``(|residual| + rounding |p|' |M|) |M^-1|``.
@@ -28,26 +31,22 @@ def by_linear_solve(edges: Wiring) -> tuple[Floats, Floats]:
         dropped = int(np.argmax(abs(shares) @ sizes))
         system, bounds, right = laplacian.copy(), sizes.copy(), np.zeros(edges.size)
         system[:, dropped] = bounds[:, dropped] = right[dropped] = 1
-        try:
-            inverse = np.linalg.inv(system)
-        except np.linalg.LinAlgError:
-            raise UnresolvedError(SINGULAR) from None
-        shares = inverse[dropped]
-    for _ in range(3):
-        shares = shares + (right - shares @ system) @ inverse
-    residual = abs(right - shares @ system) + 4 * EPS * abs(shares) @ bounds
-    return shares, residual @ abs(inverse)
+        inverse = invert(system)
+        if np.isnan(shares := inverse[dropped]).all():
+            raise UnresolvedError(SINGULAR)
+    return by_explicit_inverse(Equations(system.T.dot, bounds.T.dot), inverse.T, right)
 
 
-def by_sparse_solve(block: SparseBlock) -> tuple[Floats, Floats]:
+def by_sparse_solve(block: BlockMatrix) -> Estimate[Floats]:
     """Solve with the most heard node pinned, and divide by the sum."""
     unit = 1.0 * (np.arange(block.size) == block.most_heard)
-    shares, errors = Solver(block.pinned(block.most_heard)).solve(unit, transposed=True)
-    total = shares.sum()
-    return shares / total, (errors + abs(shares) * errors.sum() / abs(total)) / abs(total)
+    found = Solver(block.pinned(block.most_heard), transposed=True).solve(unit)
+    total = found.value.sum()
+    shares, errors = found.value / total, found.error / abs(total)
+    return Estimate(shares, errors + abs(shares) * errors.sum())
 
 
-def by_projection(edges: Wiring) -> tuple[Floats, Floats]:
+def by_projection(edges: Wiring) -> Estimate[Floats]:
     """The projection method of Sinha, Mukherjee and Kumar.
 
     The eigenvector of ``P_U P_V`` for eigenvalue 1 is the direction of ``V = W Eo'`` at angle
@@ -71,4 +70,4 @@ def by_projection(edges: Wiring) -> tuple[Floats, Floats]:
         # A singular vector turns by the matrix's error over the gap to the next singular value.
         errors = 8 * EPS * np.sqrt(edges.size) / (sines[-1] * lengths * abs(shares.sum()))
         shares /= shares.sum()
-        return shares, errors + abs(shares) * errors.sum()
+        return Estimate(shares, errors + abs(shares) * errors.sum())

@@ -7,17 +7,18 @@ Differentiating ``p'L = 0`` gives ``d value / d w_ij = p_i (z_j - z_i)``, where 
 import numpy as np
 
 from pugraph.arrays import EPS, Floats
-from pugraph.numerics.block.matrix import SparseBlock
-from pugraph.numerics.block.solver import AIM, Solver
+from pugraph.numerics.block.laplacian import LaplacianBlock
+from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.groups import locate
 from pugraph.numerics.core.system import System
+from pugraph.numerics.core.tolerances import RESULT_AIM
 from pugraph.numerics.exact.block import exact_block, is_affordable, to_float
 from pugraph.numerics.exact.value import exact_pull, exact_shares
 
 
 def value_slopes(
     system: System, states: Floats, shares: Floats, share_errors: Floats, exact: bool = True
-) -> tuple[Floats, Floats]:
+) -> Estimate[Floats]:
     """For each edge, the derivative and its absolute error. `exact` allows exact arithmetic."""
     parts, edges = system.potential_groups, system.wiring
     # Only the group that leads, or could by an edge of weight 0, bears on the value.
@@ -29,21 +30,22 @@ def value_slopes(
     value, doubt = shares @ offsets, (share_errors + EPS * abs(shares)) @ abs(offsets)
     pull, pull_errors = np.zeros((2, system.size))
     if free.any():
-        solver = Solver(SparseBlock(*parts.wiring.where(edges.weights != 0).grounded(free)))
-        pull[free], pull_errors[free] = solver.solve(offsets[free] - value)
+        others = LaplacianBlock(*parts.wiring.where(edges.weights != 0).grounded(free))
+        found = others.solve(offsets[free] - value)
+        pull[free], pull_errors[free] = found.value, found.error
         if exact:  # an error in the value acts through the time that news of it takes
-            pull_errors[free] += doubt * sum(map(abs, solver.solve(np.ones(free.sum()))))
+            pull_errors[free] += doubt * others.solve(np.ones(free.sum())).magnitude
     i, j = edges.sources, edges.targets
     with np.errstate(invalid="ignore"):
         slopes = shares[i] * (pull[j] - pull[i])
         errors = abs(shares[i]) * (pull_errors[i] + pull_errors[j])
         errors += share_errors[i] * abs(pull[j] - pull[i])
     errors[(shares[i] == 0) & (share_errors[i] == 0)] = 0
-    if exact and not (errors <= 10 * AIM * abs(slopes)).all() and is_affordable(parts, label, 3):
+    if exact and not (errors <= RESULT_AIM * abs(slopes)).all() and is_affordable(parts, label, 3):
         members, block = parts.members(label), exact_block(system, parts, label)
         p, z = exact_shares(block) or [], exact_pull(block, states[members])[0]
         own = parts.edges_of(label)
         ends = locate(members, i[own]).tolist(), locate(members, j[own]).tolist()
         slopes[own] = [to_float(p[a] * (z[b] - z[a])) for a, b in zip(*ends, strict=True)]
         errors = EPS * abs(slopes)
-    return slopes, errors
+    return Estimate(slopes, errors)

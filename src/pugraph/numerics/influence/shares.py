@@ -10,8 +10,9 @@ from pugraph import limits
 from pugraph.arrays import EPS, Floats, Ints
 from pugraph.errors import InputError, UnresolvedError
 from pugraph.memo import remembered
-from pugraph.numerics.block.matrix import SparseBlock, sparse_block
+from pugraph.numerics.block.laplacian import LaplacianBlock, block_of
 from pugraph.numerics.block.stationary import solve_positive
+from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.tree import as_tree, balance_products
 from pugraph.numerics.exact.block import Rational, exact_block, is_affordable, to_float
@@ -57,7 +58,7 @@ def group_shares(system: System, label: int, method: Method) -> Shares:
 
 
 def _best(system: System, label: int, method: Method) -> Shares:
-    block = sparse_block(system, system.groups, label)
+    block = block_of(system, system.groups, label)
     if method == "projection" or not block.signed:
         return _in_floats(block, method)
     try:
@@ -76,10 +77,10 @@ def _best(system: System, label: int, method: Method) -> Shares:
     return from_fractions(exact, "general" if method == "auto" else method)
 
 
-def _in_floats(block: SparseBlock, method: Method) -> Shares:
+def _in_floats(block: LaplacianBlock, method: Method) -> Shares:
     edges = block.edges
     if edges.size == 1:
-        return _plain("tree" if method == "auto" else method, np.ones(1), np.zeros(1))
+        return _plain("tree" if method == "auto" else method, Estimate(np.ones(1), np.zeros(1)))
     tree = as_tree(edges) if method in ("auto", "tree") else None
     if tree is not None:  # each level adds a rounding; in a small tree they are not worth counting
         levels = edges.size if edges.size <= 4096 else len(tree.level_starts)
@@ -87,19 +88,19 @@ def _in_floats(block: SparseBlock, method: Method) -> Shares:
     if method == "tree":
         raise InputError("the tree method needs a graph whose links form a tree")
     if method == "projection":
-        return _plain(method, *by_projection(edges))
+        return _plain(method, by_projection(edges))
     if not edges.signed:
         return _normalised("general", *solve_positive(block))
-    if not (block.plan.wants_spectrum and block.plan.fits_dense):
-        found = _plain("general", *by_sparse_solve(block))
-        if not block.plan.fits_dense or found.within(SHARP / 10):
+    if not (block.plan.wants_spectrum and limits.fits_dense(block.size)):
+        found = _plain("general", by_sparse_solve(block))
+        if not limits.fits_dense(block.size) or found.within(SHARP / 10):
             return found
-    return _plain("general", *by_linear_solve(edges))
+    return _plain("general", by_linear_solve(edges))
 
 
-def _plain(method: Method, shares: Floats, errors: Floats) -> Shares:
-    shares = np.where(abs(shares) > errors, shares, 0.0)
-    return Shares(method, shares, np.log10(abs(shares)), np.sign(shares), errors)
+def _plain(method: Method, found: Estimate[Floats]) -> Shares:
+    shares = np.where(abs(found.value) > found.error, found.value, 0.0)
+    return Shares(method, shares, np.log10(abs(shares)), np.sign(shares), found.error)
 
 
 def _normalised(method: Method, mantissa: Floats, exponent: Ints, relative: float) -> Shares:

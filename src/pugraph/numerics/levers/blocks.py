@@ -3,13 +3,13 @@
 import numpy as np
 
 from pugraph.arrays import Flags, Ints
-from pugraph.numerics.block.matrix import SparseBlock
+from pugraph.numerics.block.laplacian import LaplacianBlock
 from pugraph.numerics.core.dynamics import Dynamics
 from pugraph.numerics.core.wiring import Wiring
 from pugraph.numerics.limit.projector import GroupProjector
 
 
-def rooted(projector: GroupProjector, roots: Ints) -> SparseBlock:
+def rooted(projector: GroupProjector, roots: Ints) -> LaplacianBlock:
     """Each such group's members follow their root alone, which is pinned. So the column of the
     inverse at a root is how all limits follow that group's value, exactly."""
     dynamics, kept, sides = projector.dynamics, projector.kept, projector.sides
@@ -19,14 +19,14 @@ def rooted(projector: GroupProjector, roots: Ints) -> SparseBlock:
     ground = np.where(kept, 1.0, dynamics.ground)
     ground[members] -= signs
     ends = np.r_[edges.sources, members], np.r_[edges.targets, roots[members]]
-    return SparseBlock(Wiring(roots.size, *ends, np.r_[edges.weights, signs]), ground)
+    return LaplacianBlock(Wiring(roots.size, *ends, np.r_[edges.weights, signs]), ground)
 
 
-def anchored(dynamics: Dynamics, faint: float, pinned: Flags) -> SparseBlock:
+def anchored(dynamics: Dynamics, faint: float, pinned: Flags) -> LaplacianBlock:
     """Every node gets a `faint` anchor to its start, and the `pinned` ones a firm one.
 
     As that anchor vanishes the solution tends to the limit (Abel), however a change joins or opens
     the groups.
     """
     edges = dynamics.edges
-    return SparseBlock(edges.where(edges.weights != 0), dynamics.ground + faint + pinned)
+    return LaplacianBlock(edges.where(edges.weights != 0), dynamics.ground + faint + pinned)

@@ -10,14 +10,12 @@ exact in any case, so a node that is known stays so.
 """
 
 from collections.abc import Iterable
-from contextlib import suppress
 
 import numpy as np
 from scipy import linalg, sparse
 
 from pugraph.arrays import Array, Floats, Ints, Sparse
-from pugraph.numerics.block.inverses import RouteFailed
-from pugraph.numerics.block.matrix import SparseBlock
+from pugraph.numerics.block.laplacian import LaplacianBlock
 from pugraph.numerics.levers.measures import Form
 
 RANK, SAMPLES = 20, 8
@@ -28,7 +26,7 @@ SOLVES, ROUGH = 250, 1e-7
 
 class Green:
     def __init__(
-        self, block: SparseBlock, form: Form, dense: bool, reader: Sparse | None = None
+        self, block: LaplacianBlock, form: Form, dense: bool, reader: Sparse | None = None
     ) -> None:
         self.block, self.form, self.dense = block, form, dense
         self.reader = sparse.eye_array(block.size, format="csr") if reader is None else reader
@@ -36,7 +34,7 @@ class Green:
         self._left = self._right = np.zeros((0, block.size))
         """The updates so far, as rows: ``G = B^-1 - left' right``."""
         if dense:
-            self._inverse = inverse = _inverted(block)
+            self._inverse = inverse = block.dense_inverse()
             self.diagonal = np.asarray(self.reader.multiply(inverse.T).sum(axis=1))
             self.energy = np.zeros(block.size)
             for k in range(0, block.size, 256) if form.name != "mean" else ():
@@ -48,10 +46,7 @@ class Green:
     def _solve(self, right: Floats, transposed: bool) -> Floats:
         if self.dense:
             return np.asarray((self._inverse.T if transposed else self._inverse) @ right)
-        for inverse in self.block.inverses(SOLVES):
-            with suppress(RouteFailed):
-                return inverse(right, transposed, ROUGH)
-        raise RouteFailed
+        return self.block.solve_roughly(right, transposed, ROUGH, SOLVES)
 
     def times(self, right: Floats, transposed: bool = False) -> Floats:
         first, second = (self._left, self._right) if transposed else (self._right, self._left)
@@ -121,22 +116,10 @@ class Green:
                 values[~self.known] *= np.median(values[sample][guess > 0] / guess[guess > 0])
 
 
-def _inverted(block: SparseBlock) -> Floats:
-    """Rows are scaled first, as they may differ by many decades. Singular gives ``nan``."""
-    sizes = abs(block.diagonal) + block.heard
-    matrix = (sparse.diags_array(block.diagonal) - block.matrix).toarray() / sizes[:, None]
-    try:
-        inverse = np.linalg.inv(matrix)
-    except np.linalg.LinAlgError:
-        return np.full(matrix.shape, np.nan)
-    inverse /= sizes
-    return np.asarray(inverse)
-
-
-def _near(block: SparseBlock) -> Sparse:
+def _near(block: LaplacianBlock) -> Sparse:
     """Each column of ``G``, as if its node's neighbours heard nothing else that moves."""
     diagonal = np.maximum(block.diagonal, block.heard / 2)
-    heard = sparse.diags_array(1 / diagonal) @ block.matrix
-    echo = block.matrix.multiply(heard.T).sum(axis=1)
+    heard = sparse.diags_array(1 / diagonal) @ block.adjacency
+    echo = block.adjacency.multiply(heard.T).sum(axis=1)
     own = 1 / np.maximum(diagonal - echo, diagonal / 10)
     return sparse.csr_array((sparse.eye_array(block.size) + heard) @ sparse.diags_array(own))

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from pugraph.arrays import EPS, Array, Floats, Sparse
+from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.wiring import Wiring
 
 Measure = Literal["mean", "polarisation", "disagreement"]
@@ -47,20 +48,21 @@ class Form:
             return np.asarray((self.diagonal * x.T).T - self.links @ x)
         return x - x.mean(axis=0) if self.name == "polarisation" else np.zeros_like(x)
 
-    def gradient(self, z: Floats, errors: Floats | float = 0.0) -> tuple[Floats, Floats]:
+    def gradient(self, z: Floats, z_errors: Floats | float = 0.0) -> Estimate[Floats]:
         """With its errors, if `z` has those."""
         if self.name == "mean":
-            return np.full(z.size, 1 / z.size), np.zeros(z.size)
-        doubts = errors + 4 * EPS * abs(z)
+            return Estimate(np.full(z.size, 1 / z.size), np.zeros(z.size))
+        errors = z_errors + 4 * EPS * abs(z)
+
         if self.name == "polarisation":
-            return 2 * self.times(z), 2 * (doubts + doubts.mean())
+            return Estimate(2 * self.times(z), 2 * (errors + errors.mean()))
         edges = self.edges
         flows = z[edges.sources]
         flows -= z[edges.targets]
         flows *= self.sizes
         slopes = edges.row_sums(flows) - np.bincount(edges.targets, flows, z.size)
-        if doubts.max() <= 4 * doubts.min():  # as after an iteration, and then quicker
+        if errors.max() <= 4 * errors.min():  # as after an iteration, and then quicker
             touched = self.heard + np.bincount(edges.targets, self.sizes, z.size)
-            return slopes, 2 * doubts.max() * touched
-        sizes = self.sizes * (doubts[edges.sources] + doubts[edges.targets])
-        return slopes, edges.row_sums(sizes) + np.bincount(edges.targets, sizes, z.size)
+            return Estimate(slopes, 2 * errors.max() * touched)
+        sizes = self.sizes * (errors[edges.sources] + errors[edges.targets])
+        return Estimate(slopes, edges.row_sums(sizes) + np.bincount(edges.targets, sizes, z.size))

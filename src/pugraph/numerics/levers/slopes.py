@@ -19,9 +19,9 @@ import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
 from pugraph.arrays import EPS, Flags, Floats, Ints
-from pugraph.numerics.block.matrix import SparseBlock
-from pugraph.numerics.block.solver import Answer, Solver
+from pugraph.numerics.block.laplacian import LaplacianBlock
 from pugraph.numerics.core.dynamics import Rows
+from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.wiring import Wiring
 from pugraph.numerics.levers.measures import Form
 from pugraph.numerics.limit.projector import GroupProjector
@@ -31,24 +31,29 @@ PART = 2**13
 
 
 class Derivatives(NamedTuple):
-    by_weight: Answer
+    by_weight: Estimate[Floats]
     kinked: Flags
     """The weights of 0 at which the measure has a corner."""
     joining: Flags
     """Those at which it jumps, as a closed group would come to hear another."""
-    by_start: Answer
+    by_start: Estimate[Floats]
 
 
 def derivatives(
-    projector: GroupProjector, form: Form, rows: Rows, free: Flags, start: Floats, limits: Answer
+    projector: GroupProjector,
+    form: Form,
+    rows: Rows,
+    free: Flags,
+    start: Floats,
+    limits: Estimate[Floats],
 ) -> Derivatives:
     """The weights of a node that is not `free` count only in the measure itself."""
     edges, dynamics, kept = form.edges, projector.dynamics, projector.kept
-    gradient, unsure = form.gradient(*limits)
-    adjoint = projector.adjoint(gradient, unsure)
-    by_start = projector.traced(gradient, adjoint, unsure)
-    z = limits[0], limits[1] + 4 * EPS * abs(limits[0])
-    moved = z[0] - start, z[1] + 4 * EPS * abs(start)
+    gradient = form.gradient(limits.value, limits.error)
+    adjoint = projector.adjoint(gradient.value, gradient.error)
+    by_start = projector.traced(gradient.value, adjoint, gradient.error)
+    z = Estimate(limits.value, limits.error + 4 * EPS * abs(limits.value))
+    moved = Estimate(z.value - start, z.error + 4 * EPS * abs(start))
     zero, live = np.flatnonzero(edges.weights == 0), free & (rows.scale > 0)
     kinked, joining = np.zeros((2, edges.weights.size), bool)
     listeners, heard = edges.sources[zero], edges.targets[zero]
@@ -64,11 +69,11 @@ def derivatives(
         lag_of = _lags(projector, bool((outward & ~joining[zero]).any()))
         # A group's value has one error for all members. Its effect on u is large along a chain,
         # but smooth, and so mostly leaves the gaps alone. One more solve shows that.
-        shared = np.where(kept & projector.fine, limits[1], 0)
-        lag = lag_of(moved[0], moved[1] - shared)
+        shared = np.where(kept & projector.fine, limits.error, 0)
+        lag = lag_of(moved.value, moved.error - shared)
         if shared.any():
             drift = lag_of(projector.sides * shared, 4 * EPS * shared)
-            factors = (live & kept) * (abs(by_start[0]) + by_start[1]) * rows.scale
+            factors = (live & kept) * by_start.magnitude * rows.scale
             errors += factors[edges.sources] * _widest_gaps(edges, drift, dynamics.absolute)
         pull = rows.scale * dynamics.discrete
         tables.append(_table(by_start, lag, rows.scale, pull, moved, live & kept))
@@ -79,64 +84,75 @@ def derivatives(
             own, other = (
                 table.take(ends[part], axis=0).T for ends in (edges.sources, edges.targets)
             )
-            gaps, doubts = turn * own[0] - other[0], own[1] + other[1]
+            gaps, gap_errors = turn * own[0] - other[0], own[1] + other[1]
             slopes[part] -= own[2] * gaps + turn * own[3]
-            errors[part] += own[4] * (abs(gaps) + doubts) + abs(own[2]) * doubts + own[5]
+            errors[part] += own[4] * (abs(gaps) + gap_errors) + abs(own[2]) * gap_errors + own[5]
             if form.name == "disagreement" and table is tables[0]:
                 gaps = abs(own[0] - other[0])
                 slopes[part] += signs * gaps**2 / 2
-                errors[part] += doubts * (gaps + doubts)
-                kinked[part] |= (signs == 0) & (gaps > doubts)
-    return Derivatives((slopes, errors), kinked & ~joining, joining, by_start)
+                errors[part] += gap_errors * (gaps + gap_errors)
+                kinked[part] |= (signs == 0) & (gaps > gap_errors)
+    return Derivatives(Estimate(slopes, errors), kinked & ~joining, joining, by_start)
 
 
-def _widest_gaps(edges: Wiring, values: Answer, absolute: bool) -> Floats:
+def _widest_gaps(edges: Wiring, values: Estimate[Floats], absolute: bool) -> Floats:
     """For each edge, the most that ``|s v_i - v_j|`` can be."""
-    own, other = (np.array(values)[:, ends] for ends in (edges.sources, edges.targets))
+    own, other = values.at(edges.sources), values.at(edges.targets)
     turn = np.sign(edges.weights) if absolute else 1.0
-    return np.asarray(abs(turn * own[0] - other[0]) + own[1] + other[1])
+    return np.asarray(abs(turn * own.value - other.value) + own.error + other.error)
 
 
 def _table(
-    left: Answer, right: Answer, scale: Floats, pull: Floats, moved: Answer, nodes: Flags
+    left: Estimate[Floats],
+    right: Estimate[Floats],
+    scale: Floats,
+    pull: Floats,
+    moved: Estimate[Floats],
+    nodes: Flags,
 ) -> Floats:
     """What ``left_i (scale (s right_i - right_j) + s pull (z_i - x_i))`` needs, for the listeners
     `nodes`. A node's numbers lie together, so that an edge costs two reads from memory.
 
     The columns are `right` and its error, the two factors, and their errors.
     """
-    value = np.where(nodes, left[0], 0)
-    error = np.where(nodes, left[1], 0) + 8 * EPS * abs(value)
-    tug = abs(pull) * (error * (abs(moved[0]) + moved[1]) + abs(value) * moved[1])
-    return np.stack([*right, value * scale, value * pull * moved[0], error * scale, tug], axis=1)
+    value = np.where(nodes, left.value, 0)
+    error = np.where(nodes, left.error, 0) + 8 * EPS * abs(value)
+    tug = abs(pull) * (error * moved.magnitude + abs(value) * moved.error)
+    return np.stack(
+        [right.value, right.error, value * scale, value * pull * moved.value, error * scale, tug],
+        axis=1,
+    )
 
 
 def roots_of(projector: GroupProjector) -> Ints:
     """For each node of a group that keeps a state, the member with the largest share; and for any
     other node, itself."""
     labels, kept = projector.structure.parts.labels, np.flatnonzero(projector.kept)
-    order = kept[np.argsort(abs(projector.shares[0][kept]), kind="stable")]
+    order = kept[np.argsort(abs(projector.shares.value[kept]), kind="stable")]
     best, roots = np.zeros(labels.size, np.int64), np.arange(labels.size)
     best[labels[order]] = order
     roots[kept] = best[labels[kept]]
     return roots
 
 
-def _lags(projector: GroupProjector, everywhere: bool) -> Callable[[Floats, Floats], Answer]:
+def _lags(
+    projector: GroupProjector, everywhere: bool
+) -> Callable[[Floats, Floats], Estimate[Floats]]:
     """From ``z - x`` and its errors to ``u``, which is 0 at each group's root. Turning one camp
     over makes a balanced group's weights positive."""
     edges, kept = projector.dynamics.edges, projector.kept
     sides = np.where(kept, projector.sides, 1)
     edges = edges.reweighted(edges.weights * sides[edges.sources] * sides[edges.targets])
     unknown = (roots_of(projector) != np.arange(kept.size)) | (~kept & everywhere)
-    solver = Solver(SparseBlock(*edges.where(edges.weights != 0).grounded(unknown)), projector.fine)
+    block = LaplacianBlock(*edges.where(edges.weights != 0).grounded(unknown))
 
-    def lag_of(moved: Floats, doubts: Floats) -> Answer:
+    def lag_of(moved: Floats, moved_errors: Floats) -> Estimate[Floats]:
         lag, errors = np.zeros((2, kept.size))
         if unknown.any():
-            right = -(sides * moved)[unknown]
-            lag[unknown], errors[unknown] = solver.solve_unsure(right, doubts[unknown])
-        return sides * lag, errors + 4 * EPS * abs(lag)
+            rhs = Estimate(-sides * moved, moved_errors).at(unknown)
+            found = block.solve(rhs, fine=projector.fine)
+            lag[unknown], errors[unknown] = found.value, found.error
+        return Estimate(sides * lag, errors + 4 * EPS * abs(lag))
 
     return lag_of
 

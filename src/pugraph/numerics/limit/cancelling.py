@@ -13,7 +13,7 @@ from flint import fmpq_mat
 
 from pugraph.arrays import EPS, Floats
 from pugraph.errors import LimitError
-from pugraph.numerics.block.solver import Answer
+from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.system import System
 from pugraph.numerics.exact.block import ExactBlock, exact_block, is_affordable, rational, to_float
 from pugraph.numerics.exact.eigenvalues import exact_spectrum
@@ -42,10 +42,10 @@ class ExactProjector:
         self.drifts = not self._overlap.det()
         """Whether 0 is defective, so that some states move on without end."""
 
-    def limits(self, states: Floats) -> Answer:
+    def limits(self, states: Floats) -> Estimate[Floats]:
         return _applied(self._right, self._overlap, self._left, states)
 
-    def origins(self, mix: Floats) -> Answer:
+    def origins(self, mix: Floats) -> Estimate[Floats]:
         return _applied(self._left, self._overlap.transpose(), self._right, mix)
 
 
@@ -54,9 +54,9 @@ def _null_space(matrix: Any) -> Any:
     return fmpq_mat([row[:count] for row in basis.tolist()])
 
 
-def _applied(outer: Any, middle: Any, inner: Any, vector: Floats) -> Answer:
+def _applied(outer: Any, middle: Any, inner: Any, vector: Floats) -> Estimate[Floats]:
     column = fmpq_mat([[rational(x)] for x in vector.tolist()])
     found = np.array(
         list(map(to_float, (outer * middle.solve(inner.transpose() * column)).entries()))
     )
-    return found, EPS * abs(found)
+    return Estimate(found, EPS * abs(found))

@@ -11,22 +11,23 @@ from typing import Protocol
 import numpy as np
 
 from pugraph.arrays import EPS, Floats, Sparse
-from pugraph.numerics.block.matrix import SparseBlock
-from pugraph.numerics.block.solver import Answer, Solver
+from pugraph.numerics.block.laplacian import LaplacianBlock
+from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.influence.shares import group_shares
 from pugraph.numerics.limit.structure import Structure
 
 
 class Projector(Protocol):
-    def limits(self, states: Floats) -> Answer:
+    def limits(self, states: Floats) -> Estimate[Floats]:
         """``P x``, and its absolute errors."""
 
-    def origins(self, mix: Floats) -> Answer:
+    def origins(self, mix: Floats) -> Estimate[Floats]:
         """``P' mix``: the weight of each starting state in that mix of the limits."""
 
 
 class GroupProjector:
     fine = False
+    """Whether its solves seek every digit."""
 
     def __init__(self, structure: Structure) -> None:
         self.structure, self.dynamics = structure, structure.dynamics
@@ -34,7 +35,7 @@ class GroupProjector:
         self.kept, self.rest = self.sides != 0, self.sides == 0
 
     @cached_property
-    def shares(self) -> Answer:
+    def shares(self) -> Estimate[Floats]:
         parts = self.structure.parts
         shares, errors = self.kept * 1.0, np.zeros(self.kept.size)
         for label in np.unique(parts.labels[self.kept & (parts.sizes[parts.labels] > 1)]).tolist():
@@ -43,23 +44,24 @@ class GroupProjector:
                 parts.members(label),
             )
             shares[members], errors[members] = found.values, found.errors
-        return shares, errors
+        return Estimate(shares, errors)
 
     @cached_property
-    def solver(self) -> Solver:
+    def block(self) -> LaplacianBlock:
+        """``M_TT``."""
         edges, ground = self.dynamics.edges, self.dynamics.ground
         if not self.kept.any():
             carrying = edges if edges.weights.all() else edges.where(edges.weights != 0)
-            return Solver(SparseBlock(carrying, ground))
+            return LaplacianBlock(carrying, ground)
         inner, outward = edges.where(edges.weights != 0).grounded(self.rest)
-        return Solver(SparseBlock(inner, outward + ground[self.rest]))
+        return LaplacianBlock(inner, outward + ground[self.rest])
 
     def finer(self) -> "GroupProjector":
-        """The same with fine solvers. It shares this one's factorisations."""
+        """The same with fine solves. It shares this one's factorisations."""
         twin = copy(self)
         twin.fine = True
         if self.rest.any():
-            twin.solver = Solver(self.solver.block, fine=True)
+            twin.block = self.block
         return twin
 
     @cached_property
@@ -73,48 +75,55 @@ class GroupProjector:
         labels = self.structure.parts.labels
         return np.asarray(np.bincount(labels, values)[labels], float)
 
-    def limits(self, states: Floats) -> Answer:
+    def limits(self, states: Floats) -> Estimate[Floats]:
         anchor = self.dynamics.anchor
         final, errors = np.zeros((2, states.size))
         right = np.zeros(states.size) if anchor is None else anchor * states
         inherited = None
         if self.kept.any():
-            shares, doubts = self.shares
+            shares = self.shares.value
             final = self.sides * self._by_group(self.sides * shares * states)
-            errors = self._by_group((doubts + EPS * abs(shares)) * abs(states))
+            errors = self._by_group((self.shares.error + EPS * abs(shares)) * abs(states))
             right = right + self._heard @ final
             inherited = (abs(self._heard) @ errors)[self.rest]
         if self.rest.any():
-            final[self.rest], errors[self.rest] = self.solver.solve(right[self.rest])
+            found = self.block.solve(right[self.rest], fine=self.fine)
+            final[self.rest], errors[self.rest] = found.value, found.error
             if inherited is not None and self.dynamics.edges.signed and not self.dynamics.absolute:
-                errors[self.rest] += sum(map(abs, self.solver.solve(inherited)))
+                errors[self.rest] += self.block.solve(inherited, fine=self.fine).magnitude
             elif inherited is not None:  # otherwise a limit is an average of those that it hears
                 errors[self.rest] += errors[self.kept].max()
-        return final, errors
+        return Estimate(final, errors)
 
-    def origins(self, mix: Floats) -> Answer:
+    def origins(self, mix: Floats) -> Estimate[Floats]:
         return self.traced(mix, self.adjoint(mix))
 
-    def adjoint(self, mix: Floats, unsure: Floats | None = None) -> Answer:
-        """``u = M_TT^-T mix_T``, and 0 on C. The mix may itself be `unsure` by so much."""
-        passed, doubts = np.zeros((2, mix.size))
-        if (rest := self.rest).any() and unsure is None:
-            passed[rest], doubts[rest] = self.solver.solve(mix[rest], True)
-        elif rest.any() and unsure is not None:
-            passed[rest], doubts[rest] = self.solver.solve_unsure(mix[rest], unsure[rest], True)
-        return passed, doubts
+    def adjoint(self, mix: Floats, mix_errors: Floats | None = None) -> Estimate[Floats]:
+        """``u = M_TT^-T mix_T``, and 0 on C."""
+        passed, errors = np.zeros((2, mix.size))
+        if (rest := self.rest).any():
+            rhs = mix[rest] if mix_errors is None else Estimate(mix, mix_errors).at(rest)
+            found = self.block.solve(rhs, True, self.fine)
+            passed[rest], errors[rest] = found.value, found.error
+        return Estimate(passed, errors)
 
-    def traced(self, mix: Floats, adjoint: Answer, unsure: Floats | float = 0.0) -> Answer:
+    def traced(
+        self, mix: Floats, adjoint: Estimate[Floats], mix_errors: Floats | float = 0.0
+    ) -> Estimate[Floats]:
         """``u`` passes ``anchor u`` to the nodes of T, and ``A_TC' u`` on to C."""
-        passed, doubts = adjoint
+        passed = adjoint.value
         anchor = 0.0 if self.dynamics.anchor is None else self.dynamics.anchor
         with np.errstate(invalid="ignore"):
-            weights, errors = anchor * passed, np.where(anchor, anchor * doubts, 0)
+            weights, errors = anchor * passed, np.where(anchor, anchor * adjoint.error, 0)
             if self.kept.any():
-                shares, share_errors = self.shares
+                shares, share_errors = self.shares.value, self.shares.error
                 parts = self.sides * (mix + self._heard.T @ passed)
                 total = self._by_group(parts)
-                doubt = self._by_group(abs(self._heard).T @ doubts + 4 * EPS * abs(parts) + unsure)
+                total_error = self._by_group(
+                    abs(self._heard).T @ adjoint.error + 4 * EPS * abs(parts) + mix_errors
+                )
                 weights += self.sides * shares * total
-                errors += np.where(self.kept, abs(shares) * doubt + share_errors * abs(total), 0)
-        return weights, errors
+                errors += np.where(
+                    self.kept, abs(shares) * total_error + share_errors * abs(total), 0
+                )
+        return Estimate(weights, errors)

@@ -10,7 +10,7 @@ from scipy.linalg import hessenberg
 
 from pugraph.arrays import Array, Floats, Ints
 from pugraph.numerics.block.dense import Block, NodeRows
-from pugraph.numerics.core.eigen import real_times
+from pugraph.numerics.core.eigen import invert, real_times
 
 _BATCH = 1024
 """Edges in one solve: enough for matrix products to pay, and 65 MB at the largest block."""
@@ -25,10 +25,7 @@ class DirectSolver:
     @cached_property
     def _static(self) -> Floats:
         block, nodes = self.block, np.arange(self.block.edges.size)
-        try:
-            half = block.on_nodes(np.linalg.inv(block.matrix).T)[nodes]
-        except np.linalg.LinAlgError:
-            return np.full((nodes.size,) * 2, np.nan)
+        half = block.on_nodes(invert(block.matrix).T)[nodes]
         return block.on_nodes(half.T)[nodes]
 
     @cached_property

@@ -8,9 +8,8 @@ import numpy as np
 from pugraph import limits
 from pugraph.arrays import Ints
 from pugraph.errors import LimitError
-from pugraph.numerics.block.dense import Block, block_of
-from pugraph.numerics.block.matrix import sparse_block
-from pugraph.numerics.block.plan import fits_dense, is_small
+from pugraph.numerics.block.dense import Block, dense_of
+from pugraph.numerics.block.laplacian import block_of
 from pugraph.numerics.core.system import System
 from pugraph.numerics.margins.exact_route import ExactRoute
 from pugraph.numerics.margins.projected import SparseRoute
@@ -42,14 +41,14 @@ def check_size(system: System, edges: Ints) -> None:
 def listener_block(system: System, edge: int, most: int | None = None) -> Block:
     parts = system.potential_groups
     label = int(parts.labels[system.wiring.sources[edge]])
-    return block_of(system, parts, label, "a transfer function", most)
+    return dense_of(system, parts, label, "a transfer function", most)
 
 
 def tree_route(system: System, links: bool) -> Route | None:
     """The route that serves all edges together, if the links form a tree that is not too large."""
     if system.tree is None or system.size > limits.TREE_MARGIN_NODES:
         return None
-    if system.tree.signed and not fits_dense(system.size):  # its poles are not known
+    if system.tree.signed and not limits.fits_dense(system.size):  # its poles are not known
         return None
     return TreeRoute(system, links, system.tree)
 
@@ -69,8 +68,8 @@ def group_routes(system: System, edges: Ints, links: bool) -> Iterator[tuple[Int
 
 def _routes(system: System, edges: Ints, links: bool, label: int) -> Iterator[Route]:
     size = int(system.potential_groups.sizes[label])
-    if not is_small(size):
-        plan = sparse_block(system, system.potential_groups, label).plan
+    if not limits.is_small(size):
+        plan = block_of(system, system.potential_groups, label).plan
         if links:
             yield from (ResistanceRoute(system, label, dense) for dense in (True, False))
         if not plan.wants_modes(edges.size):
@@ -91,7 +90,7 @@ def point_routes(system: System, edge: Ints, links: bool) -> Iterator[Route]:
     if system.tree is not None:
         yield TreeRoute(system, links, system.tree)
         # The recurrence meets zero pivots at some real s where G itself is finite.
-        if fits_dense(system.size):
+        if limits.fits_dense(system.size):
             yield ModalRoute(system, links, partial(listener_block, system, edge[0]))
     yield from next(group_routes(system, edge, links))[1]
 
@@ -100,7 +99,9 @@ def are_shown(system: System, edges: Ints, links: bool) -> bool:
     """Whether no margin of `edges` rests on a model whose error is only estimated."""
     parts = system.potential_groups
     sizes = parts.sizes[parts.labels[system.wiring.sources[edges]]]
-    large = np.isin(sizes, [size for size in np.unique(sizes).tolist() if not fits_dense(size)])
+    large = np.isin(
+        sizes, [size for size in np.unique(sizes).tolist() if not limits.fits_dense(size)]
+    )
     for rows, routes in group_routes(system, edges[large], links):
         first = next((route for route in routes if route.takes(rows.size)), None)
         if isinstance(first, SparseRoute) and not first.certified:

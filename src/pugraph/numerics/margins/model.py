@@ -19,8 +19,8 @@ from scipy import linalg
 from pugraph.arrays import EPS, Array, Floats, Sparse
 from pugraph.numerics.block.deflated import Balanced
 from pugraph.numerics.block.inertia import in_sector
-from pugraph.numerics.block.plan import BRIEF
 from pugraph.numerics.core.estimate import Estimate
+from pugraph.numerics.core.tolerances import BRIEF_SECONDS
 
 SLOPES = 2.0, 100.0
 """That ``k``, without and with dual states. They square the error, which allows a wider sector."""
@@ -29,7 +29,7 @@ SLOPES = 2.0, 100.0
 def is_bounded(view: Balanced, rate: float, dual: bool) -> bool:
     """Whether the sector is shown, so that a model's errors are bounds."""
     tip = rate / SLOPES[dual]
-    return in_sector(view, tip, SLOPES[dual], tip / 4, BRIEF)
+    return in_sector(view, tip, SLOPES[dual], tip / 4, BRIEF_SECONDS)
 
 
 class Space:

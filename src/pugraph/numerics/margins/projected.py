@@ -19,7 +19,7 @@ from pugraph.arrays import EPS, Array, Floats, Ints, Sparse
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.memo import remembered
 from pugraph.numerics.block.deflated import Balanced, Resolvent, balanced
-from pugraph.numerics.block.inverses import RouteFailed
+from pugraph.numerics.block.inverses import SolveFailed
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.groups import locate
 from pugraph.numerics.core.system import System
@@ -117,14 +117,14 @@ def _solve(
     """The first resolvent that leaves a small residual, the state and that residual."""
     s, kept = s if s.imag else s.real, _shared(view)
     for resolvent in chain([kept[s]] if s in kept else [], view.resolvents(s)):
-        with suppress(RouteFailed):
+        with suppress(SolveFailed):
             state = resolvent(right, tolerance=tolerance)
             residual = right - view.times(state) - s * state
             if np.linalg.norm(residual) < 1e-6 * np.linalg.norm(right):
                 if keep and view.size <= SHARED_NODES:
                     kept[s] = resolvent
                 return resolvent, state, residual
-    raise RouteFailed
+    raise SolveFailed
 
 
 @dataclass(frozen=True)
@@ -156,7 +156,7 @@ class _Listener:
         try:
             resolvent, state, residual = _solve(self.view, complex(s), self._source, 1e-11)
             step = resolvent(residual, tolerance=1e-2)
-        except RouteFailed:
+        except SolveFailed:
             return Estimate(np.full(self.j.size, np.nan + 0j), np.full(self.j.size, np.inf + 0j))
         noise = 4 * abs(self._outputs @ step) + 64 * EPS * abs(self._outputs) @ abs(state)
         return Estimate(self._outputs @ (state + step) + 0j, noise * (1 + 1j))
@@ -182,7 +182,7 @@ class _Listener:
         starts = [self._source, *(self._outputs.toarray() if dual else ())]
         space.add(list(starts))
         best, frequency, used = None, 0.0, set[float]()
-        with suppress(RouteFailed):
+        with suppress(SolveFailed):
             while len(space.rows) < MOST_VECTORS and space.add(
                 self._states(frequency, used, starts)
             ):

@@ -11,8 +11,8 @@ import numpy as np
 from scipy.linalg.lapack import dpotrf, dpotri
 
 from pugraph.arrays import EPS, Floats, Ints
-from pugraph.numerics.block.inverses import RouteFailed
-from pugraph.numerics.block.matrix import sparse_block
+from pugraph.numerics.block.inverses import SolveFailed
+from pugraph.numerics.block.laplacian import block_of
 from pugraph.numerics.core.groups import locate
 from pugraph.numerics.core.system import System
 from pugraph.numerics.margins.crossings import Crossings, unknown
@@ -27,7 +27,7 @@ class ResistanceRoute(Route):
         super().__init__(system, True)
         self.dense = dense
         self.members = system.potential_groups.members(label)
-        self.group = sparse_block(system, system.potential_groups, label)
+        self.group = block_of(system, system.potential_groups, label)
 
     def takes(self, count: int) -> bool:
         return self.group.is_symmetric and (not self.dense or self.group.plan.wants_inverse(count))
@@ -77,7 +77,7 @@ class ResistanceRoute(Route):
                     values[k] = (right + residual) @ x
                     errors[k] = 2 * abs(residual @ inverse(residual, tolerance=1e-2))
                     errors[k] += 8 * EPS * (block.heard + abs(block.diagonal)) @ x**2
-            except RouteFailed:
+            except SolveFailed:
                 continue
             return _at_zero(values, errors)
         return unknown(i.size)

@@ -13,8 +13,8 @@ import numpy as np
 from pugraph.arrays import Array, Floats, Ints
 from pugraph.numerics.block.dense import Block, NodeRows
 from pugraph.numerics.core import elimination
-from pugraph.numerics.core.eigen import BACKWARD
 from pugraph.numerics.core.estimate import Estimate
+from pugraph.numerics.core.tolerances import BACKWARD_ERROR
 from pugraph.numerics.core.tree import NEAR_ZERO, Tree, inner_masses, outer_masses
 from pugraph.numerics.core.wiring import jittered
 from pugraph.numerics.margins.clusters import Fractions
@@ -108,7 +108,7 @@ class ModalResponse:
             map(np.hstack, zip(*columns, strict=True)) if terms.clusters else columns[0]
         )
         joined = np.concatenate(poles), np.concatenate(orders)
-        return cls(*joined, residues, seen, driven, BACKWARD * rounding, terms.backward)
+        return cls(*joined, residues, seen, driven, BACKWARD_ERROR * rounding, terms.backward)
 
     def __call__(self, s: Array) -> Estimate[Array]:
         fractions = 1 / (s + self.poles[:, None] + 0j)

@@ -11,7 +11,6 @@ import numpy as np
 from pugraph import limits
 from pugraph.arrays import Array, Ints
 from pugraph.numerics.block.dense import Block, NodeRows
-from pugraph.numerics.block.plan import fits_dense
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.threads import one_thread
@@ -119,7 +118,7 @@ class TreeRoute(PanelRoute):
         edges = self.system.wiring
         norm = 2 * float(edges.row_sums(abs(edges.weights)).max())
         if self.tree.signed:
-            if not fits_dense(self.system.size):
+            if not limits.fits_dense(self.system.size):
                 return None
             poles = gather.everything(self.system)
             return cut_panels(poles.value, norm) if (poles.low > 0).all() else None

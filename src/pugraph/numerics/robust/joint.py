@@ -8,7 +8,7 @@ import numpy as np
 from pugraph import limits
 from pugraph.arrays import Floats, Ints
 from pugraph.errors import UnresolvedError
-from pugraph.numerics.block.dense import Block, block_of
+from pugraph.numerics.block.dense import Block, dense_of
 from pugraph.numerics.core.system import Progress, System
 from pugraph.numerics.core.threads import one_thread
 from pugraph.numerics.robust.attack import failing_direction
@@ -50,7 +50,7 @@ def joint_bounds(system: System, chosen: Ints, progress: Progress | None = None)
         int(parts.sizes[searched].max(initial=0)), "the joint margin", limits.JOINT_NODES
     )
     for done, label in enumerate(searched):
-        own, block = labels == label, block_of(system, parts, label, "the joint margin")
+        own, block = labels == label, dense_of(system, parts, label, "the joint margin")
         floor = 0.0 if signed[own].any() else 1.0
         if floor >= fails:
             continue

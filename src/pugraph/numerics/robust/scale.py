@@ -7,10 +7,11 @@ from functools import cache, partial
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
+from pugraph import limits
 from pugraph.arrays import Flags, Floats
 from pugraph.errors import UnresolvedError
-from pugraph.numerics.block.dense import Block, block_of
-from pugraph.numerics.block.matrix import sparse_block
+from pugraph.numerics.block.dense import Block, dense_of
+from pugraph.numerics.block.laplacian import block_of
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.groups import find_groups, locate
 from pugraph.numerics.core.system import System
@@ -55,7 +56,7 @@ def negative_scale(system: System, exactly: bool = False) -> Estimate[float]:
             if own_scale is None:
                 raise UnresolvedError("the negative scale cannot be resolved in floating point")
             scale = min(scale, own_scale)
-        elif sparse_block(system, parts, label).plan.is_spectrum_slow:
+        elif limits.is_spectrum_slow(members.size):
             found = _large(system, label, most)
             scale, shown = found.value, shown and found.certified
         else:
@@ -63,7 +64,7 @@ def negative_scale(system: System, exactly: bool = False) -> Estimate[float]:
             leaving = own.where(parts.labels[own.targets] != label)
             clips = np.maximum, np.minimum
             grounds = [leaving.row_sums(clip(leaving.weights, 0))[members] for clip in clips]
-            scale = _dense(block_of(system, parts, label, "the negative scale"), grounds, most)
+            scale = _dense(dense_of(system, parts, label, "the negative scale"), grounds, most)
     return Estimate(scale, ROOT_ERROR * scale, shown)
 
 
@@ -89,7 +90,7 @@ def _large(system: System, label: int, most: float) -> Estimate[float]:
     while True:
         root = most if least(high)[0] > 0 else _root(least, high)
         earlier = (share * root for share in PROBES)
-        if sparse_block(system, system.groups, label).is_symmetric:
+        if block_of(system, system.groups, label).is_symmetric:
             return Estimate(root, ROOT_ERROR * root)
         if (high := next((t for t in earlier if least(t)[0] < 0), 0.0)) == 0:
             return Estimate(root, ROOT_ERROR * root, certified=False)

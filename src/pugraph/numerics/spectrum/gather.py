@@ -9,19 +9,20 @@ from functools import partial
 
 import numpy as np
 
+from pugraph import limits
 from pugraph.arrays import EPS, Array, Ints
 from pugraph.memo import remembered
-from pugraph.numerics.block.dense import block_of
-from pugraph.numerics.block.matrix import wants_spectrum
-from pugraph.numerics.block.plan import BRIEF, fits_dense, is_small
+from pugraph.numerics.block.dense import dense_of
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.system import System
+from pugraph.numerics.core.tolerances import BRIEF_SECONDS
 from pugraph.numerics.core.tree import as_tree
 from pugraph.numerics.core.wiring import DEGREE_ERROR
 from pugraph.numerics.exact.block import exact_block, is_affordable
 from pugraph.numerics.exact.eigenvalues import exact_spectrum
 from pugraph.numerics.spectrum.leftmost import left_end
 from pugraph.numerics.spectrum.modes import Mode
+from pugraph.numerics.spectrum.strategy import wants_spectrum
 from pugraph.numerics.spectrum.tree import SMALLEST, extreme_eigenvalues, polish
 
 
@@ -72,7 +73,7 @@ def everything(system: System) -> Eigenvalues:
     found = of_groups(
         system,
         all_labels(system),
-        lambda label: block_of(system, parts, label, "the spectrum").eigenvalues,
+        lambda label: dense_of(system, parts, label, "the spectrum").eigenvalues,
     )
     tree = as_tree(parts.wiring)
     if tree is not None and tree.signed and parts.closed.sum() == 1:
@@ -83,14 +84,14 @@ def everything(system: System) -> Eigenvalues:
 @remembered
 def _is_small_signed_tree(system: System) -> bool:
     edges = system.groups.wiring
-    return fits_dense(edges.size) and edges.signed and as_tree(edges) is not None
+    return limits.fits_dense(edges.size) and edges.signed and as_tree(edges) is not None
 
 
 def whole(system: System, label: int, job: str) -> Estimate[Array]:
     """From a dense matrix, all of one group's eigenvalues that can bear on stability or speed."""
     if _is_small_signed_tree(system):
         return everything(system).at(everything(system).owners == label)
-    return block_of(system, system.groups, label, job).eigenvalues_for_speed()
+    return dense_of(system, system.groups, label, job).eigenvalues_for_speed()
 
 
 @remembered
@@ -111,11 +112,13 @@ def left_part(
 ) -> Estimate[Array]:
     """Enough of one group's eigenvalues for its least real part. If `hurried`, no other question
     will want the rest."""
-    if not (is_small(system.groups.sizes[label]) if hurried else wants_spectrum(system, label)):
+    if not (
+        limits.is_small(system.groups.sizes[label]) if hurried else wants_spectrum(system, label)
+    ):
         end = left_end(system, label)
-        mode = end.settle(max(patience, BRIEF * end.block.signed))
+        mode = end.settle(max(patience, BRIEF_SECONDS * end.block.signed))
         good = end.is_sharp and (end.certified or end.likely)
-        if mode is not None and (good or not end.plan.fits_dense):
+        if mode is not None and (good or not limits.fits_dense(end.block.size)):
             return of_modes([mode], end.certified)
     return whole(system, label, "the spectrum")
 

@@ -12,15 +12,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from pugraph.arrays import Array, Floats, Ints
-from pugraph.numerics.block.dense import block_of
-from pugraph.numerics.block.inverses import RouteFailed
-from pugraph.numerics.block.matrix import SparseBlock, sparse_block, wants_spectrum
-from pugraph.numerics.block.plan import PATIENT
+from pugraph.numerics.block.dense import dense_of
+from pugraph.numerics.block.inverses import SolveFailed
+from pugraph.numerics.block.laplacian import LaplacianBlock, block_of
 from pugraph.numerics.core.groups import locate
 from pugraph.numerics.core.system import System
+from pugraph.numerics.core.tolerances import PATIENT_SECONDS
 from pugraph.numerics.exact.block import exact_block, is_affordable
 from pugraph.numerics.exact.eigenvalues import leftmost_vector
 from pugraph.numerics.spectrum.leftmost import left_end
+from pugraph.numerics.spectrum.strategy import wants_spectrum
 
 SIDED = 1e-6
 """A node whose entry in the mode is smaller, beside the largest, is in neither camp."""
@@ -64,7 +65,7 @@ def fastest_mode(system: System, label: int) -> GroupMode:
 
 def _dense(system: System, label: int, i: Ints, j: Ints) -> tuple[Array, Floats | None]:
     """Modes that grow equally fast are averaged, as no one basis of them is the right one."""
-    block = block_of(system, system.groups, label, "the growing mode")
+    block = dense_of(system, system.groups, label, "the growing mode")
     values, errors = block.modes.values, block.modes.errors
     tied = np.flatnonzero(values.real - errors <= (values.real + errors).min())
     tied = tied[np.argsort(abs(values[tied].imag))]
@@ -85,7 +86,7 @@ def _shape(
 ) -> Floats | None:
     """From the `vector` of the block as balanced by ``exp(logs)``. Where those scales are very
     unequal they magnify its errors, so it is refined in the nodes' own coordinates."""
-    block = sparse_block(system, system.groups, label)
+    block = block_of(system, system.groups, label)
     if not error <= SHARP * abs(value.real) and is_affordable(system.groups, label):
         exact = leftmost_vector(exact_block(system, system.groups, label))
         return None if exact is None else _sided(block, exact)
@@ -94,13 +95,10 @@ def _shape(
     x = (vector / vector[np.argmax(abs(vector))]).real * np.exp(logs.min() - logs)
     if np.ptp(logs) < np.log(UNEQUAL):
         return _sided(block, x)
-    plan, shift = block.plan, -value.real + max(4 * error, 1e-10 * abs(value))
-    if (
-        not plan.can_factorise(PATIENT)
-        or (inverse := block.inverse(plan.factorisation, shift)) is None
-    ):
+    shift = -value.real + max(4 * error, 1e-10 * abs(value))
+    if (inverse := block.factorised(shift, PATIENT_SECONDS)) is None:
         return None
-    with suppress(RouteFailed):
+    with suppress(SolveFailed):
         for _ in range(MOST_STEPS):
             before, x = _sided(block, x), inverse(x / abs(x).max())
             if np.allclose(_sided(block, x), before, rtol=1e-3, atol=0):
@@ -108,7 +106,7 @@ def _shape(
     return None
 
 
-def _sided(block: SparseBlock, x: Floats) -> Floats:
+def _sided(block: LaplacianBlock, x: Floats) -> Floats:
     """A closed group can drift as a whole, so its members are measured from their mean."""
     x = x - x.mean() if block.closed else x
     x = x / abs(x).max()

@@ -17,10 +17,9 @@ from pugraph import limits
 from pugraph.arrays import Array
 from pugraph.memo import remembered
 from pugraph.numerics.block.deflated import Balanced, balanced
-from pugraph.numerics.block.inertia import BACKWARD, excludes
-from pugraph.numerics.block.matrix import sparse_block
-from pugraph.numerics.block.plan import BRIEF, PATIENT
+from pugraph.numerics.block.inertia import excludes
 from pugraph.numerics.core.system import System
+from pugraph.numerics.core.tolerances import BACKWARD_ERROR, BRIEF_SECONDS, PATIENT_SECONDS
 from pugraph.numerics.core.tree import as_tree
 from pugraph.numerics.spectrum.modes import Mode, mode_of, settled, spanning
 from pugraph.numerics.spectrum.searches import Found
@@ -71,7 +70,9 @@ class LeftEnd:
         """The last candidate. A count that is not the cheapest route may take `patience` seconds,
         or longer if no search is likely."""
         with self._lock:
-            while not (self._is_shown(patience if self.likely else PATIENT) and self.is_sharp):
+            while not (
+                self._is_shown(patience if self.likely else PATIENT_SECONDS) and self.is_sharp
+            ):
                 content = self.likely and self.is_sharp and not self._can_count(patience)
                 if content:
                     break
@@ -84,9 +85,11 @@ class LeftEnd:
     def deciding(self) -> Mode | None:
         """The candidate, if it settles the verdict or nothing better can be had."""
         self.glance()
-        self.settle(BRIEF if self.grows else PATIENT)
-        enough = self.is_sharp and (self.certified or (self.grows and self.plan.is_spectrum_slow))
-        return self.mode if enough or not self.plan.fits_dense else None
+        self.settle(BRIEF_SECONDS if self.grows else PATIENT_SECONDS)
+        enough = self.is_sharp and (
+            self.certified or (self.grows and limits.is_spectrum_slow(self.block.size))
+        )
+        return self.mode if enough or not limits.fits_dense(self.block.size) else None
 
     def _can_count(self, patience: float) -> bool:
         return self.plan.factorises() or self.plan.can_factorise(patience)
@@ -136,7 +139,7 @@ class LeftEnd:
         """The last resort on a signed tree. Only a verdict is worth long work."""
         signed, self._wound = self.block.closed and self.block.signed, True
         if signed and (tree := as_tree(self.block.edges)) is not None:
-            patience = PATIENT / 10 if self.grows else PATIENT
+            patience = PATIENT_SECONDS / 10 if self.grows else PATIENT_SECONDS
             self.certified = (
                 count_left(tree, _floor(mode), mode.value.real - _floor(mode), patience) == 0
             )
@@ -144,7 +147,7 @@ class LeftEnd:
     def _lines(self, mode: Mode) -> Iterator[float]:
         """Where to count. Just left of the candidate, the count needs none of its repeats; but
         unless its two vectors are parallel, the form has an eigenvalue further left than it."""
-        rate, rounding = mode.value.real, 8 * BACKWARD * self.view.radius
+        rate, rounding = mode.value.real, 8 * BACKWARD_ERROR * self.view.radius
         close = _floor(mode) + max(rounding, SHARP * abs(rate) / 2)
         if close < rate and np.linalg.norm(mode.left) * np.linalg.norm(mode.right) < 1 + 1e-9:
             yield close
@@ -172,8 +175,7 @@ def left_end(system: System, label: int) -> LeftEnd:
 
 def has_slow_spectrum(system: System) -> bool:
     """Whether `slowest_mode` is much quicker than a checked verdict and rate."""
-    largest = int(np.argmax(system.groups.sizes))
-    return sparse_block(system, system.groups, largest).plan.is_spectrum_slow
+    return limits.is_spectrum_slow(system.groups.sizes.max())
 
 
 def slowest_mode(system: System) -> Mode | None:

@@ -12,7 +12,7 @@ import numpy as np
 
 from pugraph.arrays import EPS, Array, Ints
 from pugraph.numerics.block.deflated import Balanced, Resolvent
-from pugraph.numerics.block.inverses import RouteFailed
+from pugraph.numerics.block.inverses import SolveFailed
 from pugraph.numerics.spectrum.searches import Found
 
 SETTLED = 1e-7
@@ -52,7 +52,7 @@ def mode_of(view: Balanced, found: Found, k: int) -> Mode | None:
     """Pair k with its left vector; None if that is not found."""
     value, right = complex(found.values[k]), found.vectors[:, k]
     right = right if right.imag.any() else right.real.copy()
-    with suppress(RouteFailed):
+    with suppress(SolveFailed):
         if (left := _left_vector(view, found, value, right)) is None:
             return None
         left, image = left / (left @ right), view.times(right)

@@ -15,12 +15,11 @@ from pugraph import limits
 from pugraph.arrays import Floats, Ints
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.memo import remembered
-from pugraph.numerics.block.dense import block_of
-from pugraph.numerics.block.plan import is_small
-from pugraph.numerics.core.eigen import BACKWARD
+from pugraph.numerics.block.dense import dense_of
 from pugraph.numerics.core.estimate import Estimate, Interval
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.threads import one_thread
+from pugraph.numerics.core.tolerances import BACKWARD_ERROR
 from pugraph.numerics.core.wiring import DEGREE_ERROR, Wiring
 from pugraph.numerics.spectrum import gather
 from pugraph.numerics.spectrum.speeds import real_parts
@@ -39,7 +38,7 @@ def tries_all(system: System, label: int, count: int, links: bool) -> bool:
     """Whether `count` removals from this group are quick."""
     size = int(system.groups.sizes[label])
     quick = count * size**3 <= REMOVAL_WORK * (10 if links else 1)
-    return size == 1 or (quick and is_small(size))
+    return size == 1 or (quick and limits.is_small(size))
 
 
 def candidates(system: System, label: int) -> int:
@@ -130,7 +129,7 @@ def _estimates(system: System, label: int, edges: tuple[int, ...], links: bool) 
 
 
 def _of_block(system: System, label: int, edges: Ints, links: bool) -> list[Interval]:
-    wiring, block = system.wiring, block_of(system, system.groups, label, "the growing mode")
+    wiring, block = system.wiring, dense_of(system, system.groups, label, "the growing mode")
     i, j = block.locate(wiring.sources[edges]), block.locate(wiring.targets[edges])
     outputs = block.differences(block.basis, i, j)
     inputs = block.differences(block.basis, i, j, -1) if links else block.basis[i]
@@ -140,7 +139,7 @@ def _of_block(system: System, label: int, edges: Ints, links: bool) -> list[Inte
             change = weight * np.outer(b, c)
             matrix, error = (
                 block.matrix - change,
-                block.modes.backward + BACKWARD * abs(change).sum(),
+                block.modes.backward + BACKWARD_ERROR * abs(change).sum(),
             )
             if links:
                 least = float(np.linalg.eigvalsh(matrix)[0])

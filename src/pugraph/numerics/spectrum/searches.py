@@ -15,7 +15,7 @@ from scipy.linalg.blas import daxpy, ddot
 
 from pugraph.arrays import Array
 from pugraph.numerics.block.deflated import Balanced, Resolvent
-from pugraph.numerics.block.inverses import RouteFailed
+from pugraph.numerics.block.inverses import SolveFailed
 from pugraph.numerics.block.plan import EIGENVALUE_SOLVES
 from pugraph.numerics.core.krylov import Product, arnoldi
 
@@ -53,7 +53,7 @@ def _start(view: Balanced) -> Array:
 def near(view: Balanced, point: float, count: int) -> Iterator[Found]:
     """Up to `count` eigenpairs nearest to `point`, by shift and invert: once for each route."""
     for resolvent in view.resolvents(-point, MANY if point or count > 1 else EIGENVALUE_SOLVES):
-        with suppress(RouteFailed):
+        with suppress(SolveFailed):
             if not resolvent.is_spoiled and (found := _zoomed(view, resolvent, count)) is not None:
                 yield found
 

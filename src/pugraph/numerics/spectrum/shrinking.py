@@ -10,10 +10,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from pugraph import limits
 from pugraph.arrays import EPS, Array, Floats
 from pugraph.errors import UnresolvedError
 from pugraph.limits import ITERATION_NODES, TOLERANCE
-from pugraph.numerics.block.plan import fits_dense, is_small
 from pugraph.numerics.core.estimate import Estimate, Interval
 from pugraph.numerics.core.krylov import Product, arnoldi, krylov
 from pugraph.numerics.core.system import System
@@ -29,12 +29,12 @@ def gap(projector: GroupProjector, undirected: bool) -> Interval:
     structure, dynamics = projector.structure, projector.dynamics
     parts, loops = structure.parts, dynamics.loops
     largest = int(parts.sizes.max())
-    if is_small(largest):
+    if limits.is_small(largest):
         return _of_all(structure)
     signed = dynamics.edges.signed or (loops is not None and bool((loops < 0).any()))
     perron = not signed and not (projector.kept & (parts.sizes[parts.labels] > 1)).any()
     undirected = undirected or (not signed and structure.system.tree is not None)
-    if (perron or undirected) and fits_dense(largest):
+    if (perron or undirected) and limits.fits_dense(largest):
         return _of_ends(structure, perron)
     if largest <= ITERATION_NODES:
         return _of_all(structure)
@@ -42,7 +42,7 @@ def gap(projector: GroupProjector, undirected: bool) -> Interval:
         return found
     if perron or undirected:
         return _of_ends(structure, perron)
-    if not fits_dense(largest):
+    if not limits.fits_dense(largest):
         raise UnresolvedError(
             "the convergence factor was not found, because too many modes fade at nearly the "
             "same speed"
@@ -87,7 +87,7 @@ def _outermost(projector: GroupProjector, perron: bool) -> Interval | None:
     own = 1 - edges.degrees() - dynamics.ground
     inside = labels[edges.sources] == labels[edges.targets]
     matrix = (edges if inside.all() else edges.where(inside)).matrix
-    shares = sides * projector.shares[0] if sides.any() else None
+    shares = sides * projector.shares.value if sides.any() else None
 
     def product(x: Array) -> Array:
         image: Array = matrix @ x + own * x

@@ -11,18 +11,19 @@ from functools import partial
 
 import numpy as np
 
+from pugraph import limits
 from pugraph.arrays import Array, Floats
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.limits import TOLERANCE
 from pugraph.memo import remembered
-from pugraph.numerics.block.matrix import wants_spectrum
-from pugraph.numerics.block.plan import BRIEF
 from pugraph.numerics.core.estimate import Estimate, Interval
 from pugraph.numerics.core.system import System
+from pugraph.numerics.core.tolerances import BRIEF_SECONDS
 from pugraph.numerics.spectrum import gather
 from pugraph.numerics.spectrum.leftmost import left_end
 from pugraph.numerics.spectrum.outline import Formula as Formula
 from pugraph.numerics.spectrum.outline import outline
+from pugraph.numerics.spectrum.strategy import wants_spectrum
 
 SHARP = 1e-8
 """An interval that is wider, relative, is worth exact arithmetic where that is affordable."""
@@ -53,7 +54,7 @@ def real_parts(found: Estimate[Array]) -> tuple[Floats, Floats]:
     return found.low, found.high
 
 
-def rate(system: System, patience: float = BRIEF) -> Interval:
+def rate(system: System, patience: float = BRIEF_SECONDS) -> Interval:
     return least(system, gather.slowest(system, patience), real_parts)
 
 
@@ -81,12 +82,12 @@ def limit(system: System, formula: Formula) -> Interval:
         nonlocal unseen
         if not wants_spectrum(system, label):
             end = left_end(system, label)
-            if (found := outline(end, formula, BRIEF)) is not None:
+            if (found := outline(end, formula, BRIEF_SECONDS)) is not None:
                 part = gather.of_modes(found.modes, found.certified)
                 lows, highs = _ranges(system, formula, part)
                 if Interval(min(lows.min(), found.floor), highs.min()).within(TOLERANCE / 2):
                     return part
-                if not end.plan.fits_dense:
+                if not limits.fits_dense(end.block.size):
                     unseen = min(unseen, found.floor)
                     return part
         return gather.whole(system, label, "the spectrum")

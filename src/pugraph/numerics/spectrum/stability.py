@@ -23,11 +23,11 @@ from pugraph.arrays import EPS, Array, Ints
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.memo import remembered
 from pugraph.numerics.block.deflated import Balanced
-from pugraph.numerics.block.inertia import BACKWARD, excludes
-from pugraph.numerics.block.matrix import sparse_block, wants_spectrum
-from pugraph.numerics.block.plan import BRIEF, PATIENT
+from pugraph.numerics.block.inertia import excludes
+from pugraph.numerics.block.laplacian import block_of
 from pugraph.numerics.core.estimate import Estimate, Interval
 from pugraph.numerics.core.system import System
+from pugraph.numerics.core.tolerances import BACKWARD_ERROR, BRIEF_SECONDS, PATIENT_SECONDS
 from pugraph.numerics.exact.block import exact_block, is_affordable
 from pugraph.numerics.exact.eigenvalues import exact_spectrum
 from pugraph.numerics.exact.singular import has_extra_zero
@@ -36,6 +36,7 @@ from pugraph.numerics.spectrum import gather
 from pugraph.numerics.spectrum.certificate import proves_consensus
 from pugraph.numerics.spectrum.leftmost import LeftEnd, left_end
 from pugraph.numerics.spectrum.speeds import SHARP
+from pugraph.numerics.spectrum.strategy import wants_spectrum
 
 Kind = Literal[
     "stable",
@@ -94,8 +95,8 @@ def _not_certified(system: System, label: int) -> Estimate[Array]:
     if not wants_spectrum(system, label):
         end = left_end(system, label)
         # A glance for growth is quicker than a long factorisation that could only fail.
-        if _is_certified(system, label, end, BRIEF) or (
-            not (end.glance() and end.grows) and _is_certified(system, label, end, PATIENT)
+        if _is_certified(system, label, end, BRIEF_SECONDS) or (
+            not (end.glance() and end.grows) and _is_certified(system, label, end, PATIENT_SECONDS)
         ):
             end.stable = True
             return gather.of_modes([])
@@ -117,13 +118,13 @@ def _is_covered(system: System, label: int) -> bool:
     if system.groups.closed[label]:
         with suppress(LimitError, UnresolvedError):
             shares = group_shares(system, label, "auto")
-            edges = sparse_block(system, system.groups, label).edges
+            edges = block_of(system, system.groups, label).edges
             return proves_consensus(edges, shares.values, shares.errors)
     return False
 
 
 def _is_definite(view: Balanced, patience: float) -> bool:
-    rounding = 4 * BACKWARD * view.radius
+    rounding = 4 * BACKWARD_ERROR * view.radius
     return excludes(view, 1, rounding, rounding, np.zeros((view.size, 0)), patience)
 
 

@@ -5,9 +5,12 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Protocol
 
+from pugraph import limits
 from pugraph.numerics.block.deflated import Balanced
-from pugraph.numerics.block.matrix import perron_bound
-from pugraph.numerics.block.plan import PATIENT
+from pugraph.numerics.block.laplacian import block_of
+from pugraph.numerics.core.krylov import perron_bound
+from pugraph.numerics.core.system import System
+from pugraph.numerics.core.tolerances import PATIENT_SECONDS
 from pugraph.numerics.spectrum import searches
 from pugraph.numerics.spectrum.modes import Mode
 from pugraph.numerics.spectrum.searches import Found
@@ -60,7 +63,7 @@ class Strategy:
             yield found
             if self.progress.likely:
                 break
-        if self.plan.can_factorise(PATIENT):
+        if self.plan.can_factorise(PATIENT_SECONDS):
             yield from self._around() if self.progress.likely else ()
             yield from self._by_factors()
             return
@@ -89,3 +92,9 @@ class Strategy:
             yield found
             if self.progress.is_sharp or self.block.signed:
                 break
+
+
+def wants_spectrum(system: System, label: int) -> bool:
+    """Whether all eigenvalues of a group are the first choice, even if only one is needed."""
+    parts = system.groups
+    return limits.is_small(parts.sizes[label]) or block_of(system, parts, label).plan.wants_spectrum

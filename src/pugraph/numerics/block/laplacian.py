@@ -1,0 +1,60 @@
+"""One block of a Laplacian, and all that the rest of the numerics may ask of it.
+
+``L`` is block triangular over its strongly connected components. Its eigenvalues are those of the
+diagonal blocks, and the transfer function of an edge depends only on its listener's block. The
+nodes that follow others in an opinion model form such a block too.
+"""
+
+import math
+from contextlib import suppress
+
+from pugraph.arrays import Floats
+from pugraph.memo import remembered
+from pugraph.numerics.block.inverses import Inverse, SolveFailed
+from pugraph.numerics.block.matrix import BlockMatrix
+from pugraph.numerics.block.solver import Solver
+from pugraph.numerics.core.estimate import Estimate
+from pugraph.numerics.core.groups import Groups
+from pugraph.numerics.core.system import System
+
+
+class LaplacianBlock(BlockMatrix):
+    def solve(
+        self, rhs: Floats | Estimate[Floats], transposed: bool = False, fine: bool = False
+    ) -> Estimate[Floats]:
+        """Solve with a regular block, by the first route that is accurate. A `fine` solve seeks
+        every digit, at about twice the cost."""
+        solver = Solver(self, transposed, fine)
+        return solver.solve_inexact(rhs) if isinstance(rhs, Estimate) else solver.solve(rhs)
+
+    def solve_roughly(self, rhs: Floats, transposed: bool, tolerance: float, solves: int) -> Floats:
+        """Solve without a check, by the route that is cheapest for so many `solves`."""
+        for inverse in self.inverses(solves):
+            with suppress(SolveFailed):
+                return inverse(rhs, transposed, tolerance)
+        raise SolveFailed
+
+    def factorised(self, shift: complex, budget: float = math.inf) -> Inverse | None:
+        """The inverse of ``B + shift I`` by a factorisation. It is None if that fails, or would
+        take more than `budget` seconds."""
+        plan = self.plan
+        return self.inverse(plan.factorisation, shift) if plan.can_factorise(budget) else None
+
+
+def block_of(system: System, parts: Groups, label: int) -> LaplacianBlock:
+    """The block of one of the system's `groups` or `potential_groups`, shared by all who ask."""
+    return _block(system, *_key(system, parts, label))
+
+
+def _key(system: System, parts: Groups, label: int) -> tuple[bool, int]:
+    """If edges of weight 0 add nothing to a component, it has one block under both labels."""
+    actual = system.groups
+    own = label if parts is actual else actual.labels[parts.members(label)[0]]
+    same = actual.sizes[own] == parts.sizes[label] and actual.closed[own] == parts.closed[label]
+    return bool(same), int(own if same else label)
+
+
+@remembered
+def _block(system: System, actual: bool, label: int) -> LaplacianBlock:
+    parts = system.groups if actual else system.potential_groups
+    return LaplacianBlock(*parts.inside(label), bool(parts.closed[label]), parts.members(label))
