@@ -7,8 +7,21 @@ import pytest
 # The tests run in several processes, whose matrix libraries would fight over the cores.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+import numpy as np
+
 from pugraph import limits
 from pugraph.cli import main
+from pugraph.numerics.core import wide
+
+
+def pytest_addoption(parser):
+    text = "act as on Windows and Apple silicon, where a long double is only a double"
+    parser.addoption("--doubles-only", action="store_true", help=text)
+
+
+def pytest_configure(config):
+    if config.getoption("--doubles-only"):
+        wide.WIDE = np.float64
 
 
 @pytest.fixture

@@ -11,7 +11,7 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 Array = NDArray[Any]
-"""Real or complex, in double or extended precision, as the caller chooses."""
+"""Real or complex, as the caller chooses."""
 
 Sparse = Any
 """A SciPy sparse array."""

@@ -9,16 +9,14 @@ elimination on ``sI + L`` that never forms a diagonal entry. With positive weigh
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy.sparse.csgraph import breadth_first_order
 
 from pugraph.arrays import Array, Floats, Ints
+from pugraph.numerics.core import wide
 from pugraph.numerics.core.wiring import Wiring, jittered
-
-NEAR_ZERO = np.finfo(np.longdouble).tiny * np.longdouble(1e30)
-"""Stands in for ``s = 0``, where one-way links and long slopes make a mass infinite. The
-factor 1e30 leaves room to multiply it by weights without underflow."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +49,9 @@ class Tree:
     @cached_property
     def first_children(self) -> Ints:
         return np.flatnonzero(np.diff(self.parent[1:], prepend=-1)) + 1
+
+    def unsigned(self) -> "Tree":
+        return replace(self, up=abs(self.up), down=abs(self.down)) if self.signed else self
 
     def jittered(self) -> "Tree":
         return replace(self, up=jittered(self.up), down=jittered(self.down, seed=1))
@@ -131,15 +132,15 @@ def outer_masses(tree: Tree, s: Array, inner: Array) -> Array:
     return mass
 
 
-def rate_floor(tree: Tree) -> np.longdouble:
-    """One over the sum of ``1 / eigenvalue``: for positive weights, at most the rate.
+def rate_floor(tree: Tree) -> Any:
+    """One over the sum of ``1 / eigenvalue`` with all weights positive, which is at most that rate.
 
     That sum is the trace of the inverse of ``L`` on differences. On a tree it splits into a term
     ``1 / (up / inner + down / outer)`` for each link, with the masses at ``s = 0``.
     """
-    s = np.array([NEAR_ZERO])
+    tree, s = tree.unsigned(), np.array([wide.near_zero()])
     with np.errstate(all="ignore"):
         inner = inner_masses(tree, s)
         outer = outer_masses(tree, s, inner)
         times = 1 / (tree.up[1:] / inner[1:, 0] + tree.down[1:] / outer[1:, 0])
-        return np.longdouble(1 / times.sum())
+        return 1 / times.sum()

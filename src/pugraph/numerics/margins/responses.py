@@ -12,10 +12,10 @@ import numpy as np
 
 from pugraph.arrays import Array, Floats, Ints
 from pugraph.numerics.block.dense import Block, NodeRows
-from pugraph.numerics.core import elimination
+from pugraph.numerics.core import elimination, wide
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.tolerances import BACKWARD_ERROR
-from pugraph.numerics.core.tree import NEAR_ZERO, Tree, inner_masses, outer_masses
+from pugraph.numerics.core.tree import Tree, inner_masses, outer_masses
 from pugraph.numerics.core.wiring import jittered
 from pugraph.numerics.margins.clusters import Fractions
 
@@ -38,13 +38,15 @@ class TreeResponse:
     ``G(s) = 1 / (w_ij + m_i (s + w_ji / m_j))``.
     """
 
-    def __init__(self, tree: Tree, i: Ints, j: Ints) -> None:
+    def __init__(self, tree: Tree, i: Ints, j: Ints, reaches_zero: bool) -> None:
+        """Unless it `reaches_zero`, the tree is too slow for its value at 0 to be found."""
         self.trees = tree, tree.jittered()
+        self.zero = wide.near_zero() if reaches_zero else np.nan
         self.child = np.maximum(tree.place[i], tree.place[j])
         self.rising = (tree.place[i] == self.child)[:, None]
 
     def __call__(self, s: Array) -> Estimate[Array]:
-        points = (s, s) if s.any() else (s.real + NEAR_ZERO, s.real + 2 * NEAR_ZERO)
+        points = (s, s) if s.any() else (s.real + self.zero, s.real + 2 * self.zero)
         return _with_noise(*map(self._evaluate, self.trees, points))
 
     def _evaluate(self, tree: Tree, s: Array) -> Array:
@@ -93,10 +95,10 @@ class ModalResponse:
             alone = np.ones(terms.poles.size, bool)
             for own, powers in terms.clusters:
                 alone[own] = False
-                c, b, wide = outputs[:, own], inputs[:, own], spread[:, own]
+                c, b, spreads = outputs[:, own], inputs[:, own], spread[:, own]
                 for order, power in enumerate([np.eye(own.size), *powers], 1):
                     x, y = b @ power.T, c @ power * condition[own]
-                    parts = c * x, abs(y) ** 2, abs(x) ** 2, wide * (abs(b) @ abs(power.T))
+                    parts = c * x, abs(y) ** 2, abs(x) ** 2, spreads * (abs(b) @ abs(power.T))
                     residue, *others = (part.sum(axis=1, keepdims=True) for part in parts)
                     columns.append((residue, others[0], others[1], others[2]))
                     poles.append(terms.poles[own[:1]])

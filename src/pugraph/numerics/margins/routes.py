@@ -5,16 +5,18 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
 from pugraph import limits
 from pugraph.arrays import Array, Ints
 from pugraph.numerics.block.dense import Block, NodeRows
+from pugraph.numerics.core import wide
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.threads import one_thread
-from pugraph.numerics.core.tree import NEAR_ZERO, Tree, rate_floor
+from pugraph.numerics.core.tree import Tree, rate_floor
 from pugraph.numerics.margins.chebyshev import ORDER
 from pugraph.numerics.margins.check import DirectSolver
 from pugraph.numerics.margins.clusters import Fractions, clustered_fractions, simple_fractions
@@ -114,23 +116,26 @@ class TreeRoute(PanelRoute):
         self.tree = tree
 
     @cached_property
+    def _floor(self) -> Any:
+        return rate_floor(self.tree)
+
+    @cached_property
     def panels(self) -> Array | None:
         edges = self.system.wiring
         norm = 2 * float(edges.row_sums(abs(edges.weights)).max())
-        if self.tree.signed:
-            if not limits.fits_dense(self.system.size):
-                return None
-            poles = gather.everything(self.system)
-            return cut_panels(poles.value, norm) if (poles.low > 0).all() else None
-        # All poles are real, so panels that clear the least of them clear them all. Its square
-        # must not underflow, which in doubles happens near 1e-150.
-        floor = rate_floor(self.tree)
-        if not floor > np.sqrt(NEAR_ZERO):
+        if (
+            not self.tree.signed
+        ):  # all poles are real, so panels that clear the least clear them all
+            return (
+                cut_panels(wide.as_array(self._floor), norm) if wide.in_range(self._floor) else None
+            )
+        if not limits.fits_dense(self.system.size):
             return None
-        return cut_panels(np.array([floor], float if floor > 1e-130 else np.longdouble), norm)
+        poles = gather.everything(self.system)
+        return cut_panels(poles.value, norm) if (poles.low > 0).all() else None
 
     def single(self, sources: Ints, targets: Ints) -> Response:
-        return TreeResponse(self.tree, sources, targets)
+        return TreeResponse(self.tree, sources, targets, wide.in_range(self._floor))
 
     @property
     def points(self) -> int:

@@ -1,7 +1,5 @@
 """Eigenvalues of a tree's Laplacian to full relative accuracy, however small they are."""
 
-from dataclasses import replace
-
 import numpy as np
 from scipy.linalg import eigvalsh_tridiagonal
 from scipy.sparse.csgraph import breadth_first_order
@@ -105,7 +103,7 @@ def _moduli(tree: Tree, count: int) -> Floats:
     if not count:
         return np.empty(0)
     # Negative weights can cancel, so the search starts far below the floor of absolute weights.
-    floor = float(rate_floor(replace(tree, up=abs(tree.up), down=abs(tree.down))))
+    floor = float(rate_floor(tree))
     logs = np.arange(np.log(max(floor * 1e-20, SMALLEST)), 0.0)
     height = np.log(abs(pivots(tree, np.exp(logs + 2j)))).sum(axis=0)
     below = np.maximum.accumulate(np.gradient(height)) - 1

@@ -12,12 +12,11 @@ Chebyshev series. If the first term outweighs all others, ``f`` stays in a half-
 turn can hide between samples. Other panels are halved.
 """
 
-from dataclasses import replace
-
 import numpy as np
 from numpy.polynomial import chebyshev
 
 from pugraph.arrays import Array, Floats
+from pugraph.numerics.core.tolerances import NEAR_UNDERFLOW
 from pugraph.numerics.core.tree import Tree, rate_floor
 from pugraph.numerics.spectrum.tree import pivots
 
@@ -36,9 +35,9 @@ def count_left(tree: Tree, line: float, clearance: float, patience: float) -> in
 
     `clearance` is about how near to a line other than 0 an eigenvalue is known to be.
     """
-    size, positive = tree.parent.size, replace(tree, up=abs(tree.up), down=abs(tree.down))
+    size, positive = tree.parent.size, tree.unsigned()
     low = (clearance if line else float(rate_floor(positive))) / 4
-    if not low > 1e-280:
+    if not low > NEAR_UNDERFLOW:
         return None
     # Beyond `high`, the two matrices differ too little to turn f by a right angle.
     degrees = positive.up + np.bincount(tree.parent, positive.down, size)
