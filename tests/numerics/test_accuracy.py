@@ -21,7 +21,7 @@ from pytest import approx
 
 import pugraph as pg
 from pugraph import limits
-from pugraph.numerics.core import reduction
+from pugraph.numerics.core import reduction, wide
 
 
 def close(expected, rel):
@@ -110,12 +110,40 @@ def circulating_grid(rows, columns, heights):
 
 @pytest.mark.parametrize(
     ("rows", "columns", "heights"),
-    [(70, 70, -5 * np.arange(70)), (2, 3000, abs(np.arange(3000) - 1500))],
-    ids=["grid", "two wells beyond the range of doubles"],
+    [
+        (70, 70, -5 * np.arange(70)),
+        (2, 3000, abs(np.arange(3000) - 1500)),
+        (30, 30, -60 * np.arange(30)),
+    ],
+    ids=["grid", "two wells beyond the range of doubles", "a grid beyond that range"],
 )
 def test_sparse_elimination_keeps_every_digit(rows, columns, heights):
     graph, expected = circulating_grid(rows, columns, heights)
     assert pg.influence(graph).log10 == approx(expected, abs=2e-11, rel=0)
+
+
+def test_a_steep_tail_on_a_core_that_is_left_to_iteration():
+    core = weighted(nx.random_regular_graph(8, 5000, seed=1), np.random.default_rng(1))
+    tail = [(core.nodes[0], -1, 1), (-1, core.nodes[0], 4)]
+    tail += [edge for k in range(-1, -1500, -1) for edge in ((k, k - 1, 1), (k - 1, k, 4))]
+    logs = pg.influence(pg.Graph.from_edges([*core.edges(), *tail], nodes=core.nodes)).log10
+    # The tail returns all that enters it, so the core keeps its own proportions.
+    assert np.ptp(logs[:5000] - pg.influence(core).log10) < 1e-9
+    assert logs[5000:] - logs[0] == approx(-np.arange(1, 1501) * np.log10(4), abs=1e-10, rel=0)
+
+
+def test_margins_between_wells_too_deep_for_a_double():
+    half = np.arange(1199) < 600
+    forward, backward = np.where(half, 1.0, 4.0), np.where(half, 4.0, 1.0)  # the rate is 1e-362
+    graph = pg.path_graph(1200, forward, backward)
+    found, static = pg.margin(graph, 4, 5), pg.transfer_function(graph, 4, 5)(0)
+    if np.finfo(wide.WIDE).tiny == np.finfo(float).tiny:
+        assert np.isnan(found.margin_down) and np.isnan(static)
+        return
+    with mpmath.workdps(1000):
+        response = partial(path_response, forward, backward, 3)
+        assert found.margin_down == close(precise_margin(response, found.frequency_down), 1e-10)
+        assert static.real == close(1 / precise_margin(response, 0), 1e-10)
 
 
 def test_iteration_takes_over_when_elimination_fills_in(monkeypatch):

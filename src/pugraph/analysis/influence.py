@@ -17,10 +17,11 @@ from pugraph.errors import InputError, UnresolvedError
 from pugraph.graph import Graph, GraphLike, Node, as_graph
 from pugraph.limits import TOLERANCE
 from pugraph.memo import remembered
+from pugraph.numerics.block.null_vector import Method as Method
+from pugraph.numerics.block.null_vector import NullVector
 from pugraph.numerics.exact.block import exact_block, is_affordable, rational, to_float
 from pugraph.numerics.exact.value import exact_shares
-from pugraph.numerics.influence.shares import Method as Method
-from pugraph.numerics.influence.shares import Shares, group_shares
+from pugraph.numerics.influence.shares import group_shares
 from pugraph.states import States, state_vector
 
 
@@ -180,11 +181,11 @@ def _by_method(graph: Graph, method: Method) -> Influence:
     return on_all_nodes(graph, group_shares(system, system.groups.root, method))
 
 
-def on_all_nodes(graph: Graph, found: Shares) -> Influence:
+def on_all_nodes(graph: Graph, found: NullVector) -> Influence:
     """The shares of the closed group, and 0 for every follower."""
     parts = system_of(graph).groups
-    arrays = [found.values, found.log10, found.signs, found.errors]
-    if found.values.size < len(graph):
+    arrays = [found.value, found.log10, found.signs, found.error]
+    if found.value.size < len(graph):
         whole = np.zeros((4, len(graph)))
         whole[1] = -np.inf
         whole[:, parts.members(parts.root)] = arrays

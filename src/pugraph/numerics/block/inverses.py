@@ -69,11 +69,13 @@ def inverse_by(route: Route, weights: Sparse, leak: Array, plan: Plan, moved: fl
     try:
         with np.errstate(all="ignore"):
             if route == "elimination":
-                return _through(reduction.reduce(weights, leak, reduction.FILL), leak, plan.steps)
+                return _through(
+                    reduction.reduce(weights, leak, reduction.FILL), leak, plan.most_steps
+                )
             if route == "iteration" and plan.fringe is not None:
-                return _through(reduction.peel(weights, leak, plan.fringe), leak, plan.steps)
+                return _through(reduction.peel(weights, leak, plan.fringe), leak, plan.most_steps)
             if route == "iteration":
-                return Inverse(iterated(weights, leak, plan.steps, moved), leak, iterates=True)
+                return Inverse(iterated(weights, leak, plan.most_steps, moved), leak, iterates=True)
             matrix = sparse.diags_array(weights.sum(axis=1) + leak) - weights
             return Inverse(_dense(matrix) if route == "dense" else _sparse(matrix), leak)
     except MemoryError:
@@ -121,7 +123,7 @@ def iterated(weights: Sparse, leak: Array, steps: int, moved: float = 0) -> Appl
                 result += moved / x.size * x.sum()
             return result
 
-        if (found := krylov(product, right, tolerance, scale, 4 * steps)) is None:
+        if (found := krylov(product, right, tolerance, scale, steps)) is None:
             raise SolveFailed
         return found
 

@@ -8,10 +8,13 @@ nodes that follow others in an opinion model form such a block too.
 import math
 from contextlib import suppress
 
+import numpy as np
+
 from pugraph.arrays import Floats
 from pugraph.memo import remembered
 from pugraph.numerics.block.inverses import Inverse, SolveFailed
 from pugraph.numerics.block.matrix import BlockMatrix
+from pugraph.numerics.block.null_vector import NullVector, null_vector
 from pugraph.numerics.block.solver import Solver
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.groups import Groups
@@ -33,6 +36,12 @@ class LaplacianBlock(BlockMatrix):
             with suppress(SolveFailed):
                 return inverse(rhs, transposed, tolerance)
         raise SolveFailed
+
+    @remembered
+    def null_vector(self, use_tree: bool) -> NullVector:
+        """The left null vector of a closed block. Check its errors before using it."""
+        with np.errstate(all="ignore"):
+            return null_vector(self, use_tree)
 
     def factorised(self, shift: complex, budget: float = math.inf) -> Inverse | None:
         """The inverse of ``B + shift I`` by a factorisation. It is None if that fails, or would

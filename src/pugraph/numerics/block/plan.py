@@ -154,6 +154,11 @@ class Plan:
         return 25 + 3 * self._depth
 
     @property
+    def most_steps(self) -> int:
+        """The steps after which an iteration is given up."""
+        return 4 * self.steps
+
+    @property
     def _iteration_seconds(self) -> float:
         peeling = 0 if self.fringe is None else 2e-6 * int(self.fringe.sum())
         return peeling + self.steps * (6e-5 + 3e-9 * (self.count + 6 * self.size))

@@ -1,28 +1,41 @@
-"""Solve ``p'L = 0`` entry by entry for a strongly connected graph with positive weights.
+"""The stationary distribution of a closed block with positive weights, right in every entry."""
 
-Results are ``mantissa * 2**exponent``, not normalised, with an estimate of their relative error.
-"""
+from typing import NamedTuple
 
 import numpy as np
 
 from pugraph import limits
-from pugraph.arrays import EPS, Array, Floats, Ints
+from pugraph.arrays import EPS, Ints
 from pugraph.errors import UnresolvedError
 from pugraph.numerics.block.matrix import BlockMatrix
 from pugraph.numerics.block.plan import Route
 from pugraph.numerics.block.solver import Solver
 from pugraph.numerics.block.walk import by_iteration
 from pugraph.numerics.core import elimination, reduction
-from pugraph.numerics.core.tolerances import NEAR_UNDERFLOW
+from pugraph.numerics.core.extended import Extended, ExtendedChain
+from pugraph.numerics.core.tolerances import NEAR_UNDERFLOW, RESULT_AIM, SOLVE_AIM
 from pugraph.numerics.core.tree import balance_products, spanning_tree
 from pugraph.numerics.core.wiring import Wiring
 
-Solution = tuple[Floats, Ints, float]
+
+class Stationary(NamedTuple):
+    """A multiple of the stationary distribution, and the relative error of every entry."""
+
+    entries: Extended
+    relative_error: float
+
+
 ELIMINATION_ERROR = 1e-11
 """Without subtraction, a share takes on at most a few roundings for each level of elimination."""
 
 
-def by_detailed_balance(edges: Wiring) -> Solution | None:
+BALANCE_MISMATCH = 1e-13
+"""The most that rounding along the tree's path can unbalance a link between its two ends."""
+SAMPLED_NEIGHBOURS, SAMPLED_BEYOND = 30, 600
+"""The neighbours of the first node, and their neighbours, on which detailed balance is tried."""
+
+
+def by_detailed_balance(edges: Wiring) -> Stationary | None:
     """The tree recurrence, if its solution balances every link: undirected graphs, for one."""
     tree = spanning_tree(edges)
     if tree is None or not (tree.up[1:].all() and tree.down[1:].all()):
@@ -32,63 +45,88 @@ def by_detailed_balance(edges: Wiring) -> Solution | None:
     with np.errstate(all="ignore"):
         back = np.ldexp(edges.matrix[j, i] * mantissa[j] / mantissa[i], exponent[j] - exponent[i])
         mismatch = float(abs(back / edges.weights - 1).max())
-    if not mismatch < 1e-13:  # more than the roundings along the tree's path between the two ends
+    if not mismatch < BALANCE_MISMATCH:
         return None
-    return mantissa, exponent, len(tree.level_starts) * (EPS + mismatch)
+    return Stationary(Extended(mantissa, exponent), len(tree.level_starts) * (EPS + mismatch))
 
 
-def solve_positive(block: BlockMatrix) -> Solution:
+def solve_positive(block: BlockMatrix) -> Stationary:
     """A dense LU or detailed balance, if they serve; then the block's routes until one is sharp."""
     edges = block.edges
     if reduction.is_dense(edges.size, edges.weights.size):
         shares = elimination.stationary_by_lu(edges.dense())
         if shares is not None:
-            return _split(shares, ELIMINATION_ERROR)
+            return Stationary(Extended.of(shares), ELIMINATION_ERROR)
     elif _may_balance(edges) and (balanced := by_detailed_balance(edges)) is not None:
         return balanced
-    rough: list[Solution] = []
+    rough: list[Stationary] = []
     for route in block.routes():
         with np.errstate(all="ignore"):
             found = _by_route(block, route, bool(rough))
         # A bound is some thousand times the true error, which is then elimination's too.
-        if found is not None and found[2] <= (1e-10 if limits.fits_dense(block.size) else 1e-8):
+        if found is not None and found.relative_error <= (
+            SOLVE_AIM / 10 if limits.fits_dense(block.size) else RESULT_AIM
+        ):
             return found
-        rough += [] if found is None or found[2] > limits.TOLERANCE else [found]
+        rough += [] if found is None or found.relative_error > limits.TOLERANCE else [found]
     if not rough:
         raise UnresolvedError(
             "the influence cannot be resolved. Either the shares span too many orders of "
             "magnitude, or the network is too large to factorise and the iterative solver does "
             "not converge on it"
         )
-    return min(rough, key=lambda found: found[2])
+    return min(rough, key=lambda found: found.relative_error)
 
 
-def _by_route(block: BlockMatrix, route: Route, hurried: bool) -> Solution | None:
-    """With `hurried`, a rough answer is at hand, so elimination may not fill in."""
-    plan = block.plan
+def _by_route(block: BlockMatrix, route: Route, hurried: bool) -> Stationary | None:
+    """If `hurried`, a rough answer is already known, so elimination may not fill in."""
     if route in ("dense", "sparse"):
         unit = 1.0 * (np.arange(block.size) == block.most_heard)
-        answer = Solver(block.pinned(block.most_heard), transposed=True).by(route, unit)
-        if answer is None or not (answer.value * block.diagonal).min() > NEAR_UNDERFLOW:
+        found = Solver(block.pinned(block.most_heard), transposed=True).by(route, unit)
+        if found is None or not (found.value * block.diagonal).min() > NEAR_UNDERFLOW:
             return None
-        return _split(answer.value, float((answer.error / answer.value).max()))
-    for kind in (np.float64, np.longdouble):
-        weights, leak = block.adjacency.astype(kind, copy=False), np.zeros(block.size, kind)
-        if route == "elimination":
-            rest = reduction.reduce(weights, leak, 0 if hurried else reduction.FILL)
-        elif plan.fringe is not None:
-            rest = reduction.peel(weights, leak, plan.fringe)
-        else:
-            rest = reduction.Reduction([], np.arange(block.size), weights, leak)
-        left = rest.nodes.size
-        dense = limits.fits_dense(left) if route == "elimination" else left <= reduction.SMALL
-        if (found := _of_rest(rest, dense, 4 * plan.steps)) is None:
-            return None
-        wide, flow = _of_all(rest, *found[:2], block.size)
-        # Underflow loses absolute amounts near `tiny`; 1e30 keeps those far below a rounding.
-        if flow / wide.max() > np.finfo(kind).tiny * 1e30:
-            return _split(wide, found[2] + ELIMINATION_ERROR * bool(rest.rounds or not found[2]))
-    return None
+        return Stationary(Extended.of(found.value), float((found.error / found.value).max()))
+    plan, weights, leak = block.plan, block.adjacency, np.zeros(block.size)
+    if route == "elimination":
+        rest = reduction.reduce(weights, leak, 0 if hurried else reduction.FILL)
+    elif plan.fringe is not None:
+        rest = reduction.peel(weights, leak, plan.fringe)
+    else:
+        rest = reduction.Reduction([], np.arange(block.size), weights, leak)
+    left = rest.nodes.size
+    dense = limits.fits_dense(left) if route == "elimination" else left <= reduction.SMALL
+    if dense:
+        (kept, flow), error = elimination.stationary(rest.weights.toarray()), ELIMINATION_ERROR
+    elif (iterated := by_iteration(rest.weights, plan.most_steps)) is not None:
+        kept, error = iterated[0], iterated[1] + ELIMINATION_ERROR * bool(rest.rounds)
+        flow = (kept * (rest.weights @ np.ones(left))).min()
+    else:
+        return None
+    # The eliminated nodes follow from those that stayed, by ``p_d' = p_k' W_kd F``.
+    p = np.empty(block.size)
+    p[rest.nodes] = kept
+    for step in reversed(rest.rounds):
+        p[step.drop] = p[step.keep] @ step.entries
+        flow = np.minimum(flow, (p[step.drop] / step.stay.diagonal()).min())
+    if flow / p.max() > NEAR_UNDERFLOW:
+        return Stationary(Extended.of(p), error)
+    return _past_underflow(block, None if dense else rest.nodes)
+
+
+def _past_underflow(block: BlockMatrix, core: Ints | None) -> Stationary | None:
+    """Eliminate again with the exponents kept apart. A `core` is left to iteration."""
+    chain, going = ExtendedChain(block.adjacency), np.ones(block.size, bool)
+    if core is None:
+        chain.eliminate(going, until_dense=True)
+        return Stationary(chain.extend(chain.stationary_of_rest()), ELIMINATION_ERROR)
+    going[core] = False
+    chain.eliminate(going, until_dense=False)
+    weights = chain.rest_as_doubles()
+    if (found := by_iteration(weights, block.plan.most_steps)) is None:
+        return None
+    if not (found[0] * weights.sum(axis=1)).min() > NEAR_UNDERFLOW * found[0].max():
+        return None
+    return Stationary(chain.extend(Extended.of(found[0])), found[1] + ELIMINATION_ERROR)
 
 
 def _may_balance(edges: Wiring) -> bool:
@@ -97,38 +135,10 @@ def _may_balance(edges: Wiring) -> bool:
     Detailed balance of the whole implies it for the nodes within two steps of the first.
     """
     matrix = edges.matrix
-    first = matrix[[0]].indices[:30]
-    near = np.unique(np.r_[0, first, matrix[first].indices[:600]])
+    first = matrix[[0]].indices[:SAMPLED_NEIGHBOURS]
+    near = np.unique(np.r_[0, first, matrix[first].indices[:SAMPLED_BEYOND]])
     local = matrix[near][:, near].tocoo()
     if ((local != 0) != (local.T != 0)).nnz:
         return False
     around = Wiring(near.size, local.row.astype(np.int64), local.col.astype(np.int64), local.data)
     return by_detailed_balance(around) is not None
-
-
-def _split(shares: Array, error: float) -> Solution:
-    mantissa, exponent = np.frexp(shares)
-    return mantissa.astype(np.float64), exponent.astype(np.int64), error
-
-
-def _of_rest(
-    rest: reduction.Reduction, dense: bool, steps: int
-) -> tuple[Array, Array, float] | None:
-    """The shares, the least flow out of any pivot, and the error that iteration adds, unless a
-    `dense` matrix is used."""
-    if dense:
-        return *elimination.stationary(rest.weights.toarray()), 0.0
-    if (found := by_iteration(rest.weights.astype(np.float64, copy=False), steps)) is None:
-        return None
-    shares = found[0].astype(rest.weights.dtype)
-    return shares, (shares * (rest.weights @ np.ones(shares.size))).min(), found[1]
-
-
-def _of_all(rest: reduction.Reduction, kept: Array, flow: Array, size: int) -> tuple[Array, Array]:
-    """The eliminated nodes follow from those that stayed by ``p_d' = p_k' W_kd F``."""
-    shares = np.empty(size, kept.dtype)
-    shares[rest.nodes] = kept
-    for step in reversed(rest.rounds):
-        shares[step.drop] = shares[step.keep] @ step.entries
-        flow = np.minimum(flow, (shares[step.drop] / step.stay.diagonal()).min())
-    return shares, flow

@@ -139,12 +139,12 @@ def _clusters(weights: Sparse, allowed: Flags, rng: np.random.Generator) -> list
     neighbourhoods = heard + pattern @ heard + hearing + hearing @ pattern  # a 64-bit hash
     neighbourhoods[~allowed] = 0
     _, labels, counts = np.unique(neighbourhoods, return_inverse=True, return_counts=True)
-    counts[~np.isin(np.arange(counts.size), labels[_unlinked_nodes(weights, allowed, rng)])] = 0
+    counts[~np.isin(np.arange(counts.size), labels[unlinked_nodes(weights, allowed, rng)])] = 0
     order = np.argsort(labels, kind="stable")
     return [order[counts[labels[order]] == k].reshape(-1, k) for k in np.unique(counts[counts > 0])]
 
 
-def _unlinked_nodes(weights: Sparse, allowed: Flags, rng: np.random.Generator) -> Flags:
+def unlinked_nodes(weights: Sparse, allowed: Flags, rng: np.random.Generator) -> Flags:
     """Nodes that are cheap to eliminate, no two of them linked.
 
     The cost is the edges that a node's elimination may add, with a little noise to break ties. The

@@ -43,7 +43,7 @@ class GroupProjector:
                 group_shares(self.structure.system, label, "auto"),
                 parts.members(label),
             )
-            shares[members], errors[members] = found.values, found.errors
+            shares[members], errors[members] = found.value, found.error
         return Estimate(shares, errors)
 
     @cached_property

@@ -119,7 +119,7 @@ def _is_covered(system: System, label: int) -> bool:
         with suppress(LimitError, UnresolvedError):
             shares = group_shares(system, label, "auto")
             edges = block_of(system, system.groups, label).edges
-            return proves_consensus(edges, shares.values, shares.errors)
+            return proves_consensus(edges, shares.value, shares.error)
     return False
 
 
