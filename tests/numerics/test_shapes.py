@@ -13,8 +13,8 @@ from shapes import GROWING, SHAPES, drawn, grid, joined, reweighted, with_foes, 
 
 import pugraph as pg
 from pugraph.analysis.system import system_of
-from pugraph.numerics.block.deflated import balanced
 from pugraph.numerics.block.inertia import excludes
+from pugraph.numerics.block.laplacian import deflated_of
 from pugraph.numerics.block.plan import Plan
 from pugraph.numerics.core import elimination
 from pugraph.numerics.spectrum.modes import spanning
@@ -111,7 +111,7 @@ def test_a_count_by_inertia_is_never_wrong(route, monkeypatch):
         )
         graph = with_foes(drawn(shape), rng.uniform(0, 0.15), -rng.uniform(0, 3))
         system = system_of(graph)
-        view = balanced(system, system.groups, 0)
+        view = deflated_of(system, system.groups, 0)
         values, vectors = np.linalg.eig(view.project(view.matrix.toarray()))
         turn = np.exp(1j * rng.choice([0, np.pi, rng.uniform(0, np.pi)]).round(seed % 2 * 16))
         order = [k for k in np.argsort((turn * values).real) if abs(values[k]) > 1e-9]

@@ -197,14 +197,17 @@ class TransferFunction(Displayable):
             If the graph is too large for dense matrices.
         """
         edge = self._edge
-        block = listener_block(system_of(self.graph), edge[0])
-        i, j = block.locate(self.graph.sources[edge]), block.locate(self.graph.targets[edge])
-        inputs = (
-            block.differences(block.basis, i, j, -1) if self.both_directions else block.basis[i]
+        dense = listener_block(system_of(self.graph), edge[0])
+        i, j = (
+            dense.block.locate(self.graph.sources[edge]),
+            dense.block.locate(self.graph.targets[edge]),
         )
-        outputs: Array = block.differences(block.basis, i, j)
+        inputs = (
+            dense.differences(dense.basis, i, j, -1) if self.both_directions else dense.basis[i]
+        )
+        outputs: Array = dense.differences(dense.basis, i, j)
         return (
-            -block.matrix * system_of(self.graph).unit,
+            -dense.reduced * system_of(self.graph).unit,
             inputs.T.copy(),
             outputs,
             np.zeros((1, 1)),

@@ -1,10 +1,8 @@
-"""A large block in the coordinates in which it is nearest to a symmetric matrix.
+"""A block without its eigenvalue 0, in diagonally scaled coordinates.
 
-With the shares ``p``, ``C = diag(p)^(1/2) B diag(p)^(-1/2)`` has the eigenvalues of ``B``, and its
-symmetric part is the form of ``diag(p) L + L' diag(p)``. Any other positive scaling keeps the
-eigenvalues too, so a poor one costs certificates, and never makes an answer wrong.
-
-In a closed group ``C`` has the null vector ``p^(1/2)``. All work is orthogonal to it.
+For positive scales ``S``, the matrix ``C = S B S^-1`` has the eigenvalues of ``B``. If the block is
+closed, ``S 1`` is its null vector. Restricting ``C`` to the space orthogonal to that vector removes
+the eigenvalue 0, and keeps all others. Here that is done by projecting, which keeps ``C`` sparse.
 """
 
 import os
@@ -12,34 +10,42 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
+from scipy.linalg.blas import daxpy, ddot
 
-from pugraph import memory
+from pugraph import limits
 from pugraph.arrays import EPS, Array, Floats, Ints, Sparse
-from pugraph.errors import LimitError, UnresolvedError
-from pugraph.memo import Memo, remembered
+from pugraph.memo import Memo
 from pugraph.numerics.block.inverses import Inverse, SolveFailed
-from pugraph.numerics.block.laplacian import block_of
 from pugraph.numerics.block.matrix import BlockMatrix
 from pugraph.numerics.block.plan import EIGENVALUE_SOLVES
-from pugraph.numerics.core.groups import Groups
-from pugraph.numerics.core.krylov import perron_bound, times
-from pugraph.numerics.core.system import System
-from pugraph.numerics.influence.shares import group_shares
+from pugraph.numerics.core.krylov import Product, perron_bound, times
+from pugraph.numerics.core.tolerances import ITERATION_TOLERANCE, LARGEST_LOG
 
 RANGE = 250.0
 """Of the scales' natural logarithms, up to which vectors fit in doubles in both coordinates."""
 
 
+OFF_ZERO = 1e-10
+"""A shift, relative to the radius, that outweighs the rounding of the scaled weights."""
+FAIR_SCALE, POOR_SCALE = 0.03, 1e-3
+"""Grounding a node costs digits as the square of its scale. Above the first it costs only three,
+and below the second it costs more than six."""
+KEPT_NODES = 100_000
+"""Up to this size, factorisations at several shifts are kept: some ten, of 100 MB at most."""
+
+
 class Balanced:
     def __init__(self, block: BlockMatrix, logs: Floats) -> None:
-        """`logs` are those of the scales."""
-        memory.require_for_graph("an eigenvalue", block.size, block.edges.weights.size, 300, 32)
+        """`logs` are the natural logarithms of the scales."""
         self.block, self.logs, self.size = block, logs - logs.max(), block.size
         self.scales, self.memo = np.exp(self.logs), Memo()
         self.null = self.scales / np.linalg.norm(self.scales) if block.closed else None
+        self._kept: dict[complex, Resolvent] = {}
 
     def __reduce__(self) -> tuple[object, tuple[bytes, BlockMatrix, Floats]]:
         return _received, (self._token, self.block, self.logs)
@@ -48,9 +54,26 @@ class Balanced:
     def _token(self) -> bytes:
         return os.urandom(16)
 
-    def ratios(self, i: Ints, j: Ints) -> Floats:
-        """``x_i - x_j`` is ``u_i - ratio u_j`` here, over the scale of i. A j of -1 is outside."""
-        return np.where(j < 0, 0, np.exp(self.logs[i] - self.logs[j]))
+    def ratios(self, i: Ints, j: Ints, power: int = 1) -> Floats:
+        """The scale of i over that of j, to a `power`. A j of -1 is outside, and gets 0."""
+        return np.where(j < 0, 0, np.exp(power * (self.logs[i] - self.logs[j])))
+
+    def differences(self, rows: Any, i: Ints, j: Ints, power: int = 1) -> Array:
+        """``(e_i - e_j)' x``, for a scaled vector or scaled columns `rows`.
+
+        States are scaled with `power` 1, and inputs with -1. The scale of i is left out of both, as
+        it cancels in every product of the two.
+        """
+        with np.errstate(all="ignore"):
+            result: Array = rows[i] - (self.ratios(i, j, power) * rows[np.maximum(j, 0)].T).T
+        return result
+
+    def gradient(self, left: Array, right: Array, i: Ints, j: Ints) -> Array:
+        """The derivative of ``y' C x`` by the weight of each edge, which is ``y_i (x_i - x_j)``.
+
+        For eigenvectors with ``y' x = 1``, that is the gradient of their eigenvalue.
+        """
+        return np.asarray(left[i] * self.differences(right, i, j))
 
     @cached_property
     def weights(self) -> Sparse:
@@ -59,7 +82,7 @@ class Balanced:
         if not self.logs.any():
             return matrix
         own = np.repeat(self.logs, np.diff(matrix.indptr))
-        data = matrix.data * np.exp(np.minimum(own - self.logs[matrix.indices], 600))
+        data = matrix.data * np.exp(np.minimum(own - self.logs[matrix.indices], LARGEST_LOG))
         return sparse.csr_array((data, matrix.indices, matrix.indptr), matrix.shape)
 
     @cached_property
@@ -95,14 +118,40 @@ class Balanced:
         """Of each entry of ``C x``."""
         return np.asarray(4 * EPS * (abs(self.matrix) @ abs(x)))
 
+    def shifted(self, transposed: bool, centre: float, unit: float = 1) -> Product:
+        """The product with ``(C - centre I) / unit``. Instead of projecting, which would leave an
+        eigenvalue 0, it moves that eigenvalue to the `radius` (Wielandt)."""
+        matrix = sparse.csr_array(self.matrix - centre * sparse.eye_array(self.size)) / unit
+        matrix, null, moved = matrix.T if transposed else matrix, self.null, self.radius / unit
+
+        def product(x: Array) -> Array:
+            result: Array = matrix @ x
+            return result if null is None else daxpy(null, result, a=moved * ddot(null, x))
+
+        return product
+
+    def solve(self, shift: complex, rhs: Floats, tolerance: float, keep: bool) -> "Solution":
+        """Solve ``(C + shift I) x = rhs`` by the first route that leaves a small residual. With
+        `keep`, its factorisation is kept for the next solve at this shift."""
+        shift = shift if shift.imag else shift.real
+        kept = [self._kept[shift]] if shift in self._kept else []
+        for resolvent in chain(kept, self.resolvents(shift)):
+            with suppress(SolveFailed):
+                x = resolvent(rhs, tolerance=tolerance)
+                residual = rhs - self.times(x) - shift * x
+                if np.linalg.norm(residual) < limits.TOLERANCE * np.linalg.norm(rhs):
+                    if keep and self.size <= KEPT_NODES:
+                        self._kept[shift] = resolvent
+                    return Solution(x, residual, resolvent)
+        raise SolveFailed
+
     def resolvents(
         self, shift: complex, solves: float = EIGENVALUE_SOLVES
     ) -> Iterator["Resolvent"]:
         """``(C + shift I)^-1`` by each route in turn."""
         block = self.block
         if self.logs.min() < -RANGE:
-            # The eigenvalue 0 is moved off by more than the rounding of the balanced weights.
-            shift = shift or (1e-10 * self.radius if block.closed else 0)
+            shift = shift or (OFF_ZERO * self.radius if block.closed else 0)
             for inverse in self._rescaled.inverses(solves, shift):
                 yield Resolvent(self, inverse, shift, np.ones(self.size))
         elif shift or not block.closed:
@@ -121,9 +170,9 @@ class Balanced:
         """A pin with a small share costs digits. But one in a tail leaves the core nearly singular,
         so iteration tries both."""
         block, usual = self.block, self.block.most_heard
-        heavy = usual if self.scales[usual] > 0.03 else int(np.argmax(self.scales))
+        heavy = usual if self.scales[usual] > FAIR_SCALE else int(np.argmax(self.scales))
         for route in block.routes(solves):
-            pins = [usual, heavy] if self.scales[usual] > 1e-3 else [heavy, usual]
+            pins = [usual, heavy] if self.scales[usual] > POOR_SCALE else [heavy, usual]
             for pin in dict.fromkeys(pins) if route == "iteration" else [heavy]:
                 with suppress(SolveFailed):
                     if (inverse := block.pinned(pin).inverse(route)) is not None:
@@ -154,7 +203,9 @@ class Resolvent:
     shares: Floats | None = None
     """If `inverse` has a pin: right sides are first shifted to ``p'b = 0``."""
 
-    def __call__(self, right: Array, transposed: bool = False, tolerance: float = 1e-12) -> Array:
+    def __call__(
+        self, right: Array, transposed: bool = False, tolerance: float = ITERATION_TOLERANCE
+    ) -> Array:
         if transposed:
             x = self.inverse(self.view.project(right) * self.scales, True, tolerance)
             x = x if self.shares is None else x - self.shares * x.sum()
@@ -173,53 +224,22 @@ class Resolvent:
     @property
     def is_spoiled(self) -> bool:
         """Whether subtractions in a factorisation have cost too many digits."""
-        return self._is_positive and not self.inverse.iterates and self.inverse.accuracy > 1e-6
+        return (
+            self._is_positive
+            and not self.inverse.iterates
+            and self.inverse.accuracy > limits.TOLERANCE
+        )
 
     def errors(self, right: Array) -> Floats:
         """Of each entry of the solution; infinite where they are not known."""
         if not self._is_positive:
             return np.full(right.size, np.inf)
-        sizes = abs(self.inverse(abs(self._load(right)), False, 1e-6))
+        sizes = abs(self.inverse(abs(self._load(right)), False, limits.TOLERANCE))
         return np.asarray(self.inverse.accuracy * sizes * self.scales)
 
 
-def balanced(system: System, parts: Groups, label: int) -> Balanced:
-    """Of one of the system's `groups` or `potential_groups`, shared by all who ask."""
-    actual = system.groups.labels[parts.members(label)[0]]
-    if system.groups.sizes[actual] == parts.sizes[label]:  # edges of weight 0 add nothing to it
-        parts, label = system.groups, actual
-    return _balanced(system, parts is system.groups, int(label))
-
-
-@remembered
-def _balanced(system: System, actual: bool, label: int) -> Balanced:
-    block = block_of(system, system.groups if actual else system.potential_groups, label)
-    hopeful = bool(block.diagonal.min() > 0)  # else no scaling makes the symmetric part definite
-    with np.errstate(all="ignore"):
-        if block.closed and hopeful and actual:
-            with suppress(LimitError, UnresolvedError):
-                logs = group_shares(system, label, "auto").log10
-                if np.isfinite(logs).all():
-                    return Balanced(block, _uncancelled(block, logs * np.log(10)) / 2)
-        if hopeful or block.plan.factorises():
-            with suppress(LimitError, UnresolvedError):
-                return Balanced(block, _walk_logs(block))
-    return Balanced(block, np.zeros(block.size))
-
-
-def _uncancelled(block: BlockMatrix, logs: Floats) -> Floats:
-    """A share that foes nearly cancel makes the form indefinite around its node. Each is raised to
-    half of what it would be if they were friends, which disturbs the form far less."""
-    if not block.signed:
-        return logs
-    edges = block.edges
-    flows = abs(edges.weights) * np.exp(np.minimum(logs[edges.sources] - logs[edges.targets], 600))
-    gains = np.bincount(edges.targets, flows, block.size) / block.heard
-    return np.asarray(logs + np.log(np.maximum(gains / 2, 1)))
-
-
-def _walk_logs(block: BlockMatrix) -> Floats:
-    """From the shares that the group would have by itself, with all weights positive."""
-    sizes = abs(block.edges.weights)
-    walk = System(block.edges.reweighted(np.where(sizes > 0, sizes, sizes[sizes > 0].min())))
-    return np.asarray(group_shares(walk, 0, "auto").log10 * np.log(10) / 2)
+class Solution(NamedTuple):
+    x: Array
+    residual: Array
+    resolvent: Resolvent
+    """For further solves at the same shift."""

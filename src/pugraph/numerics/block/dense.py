@@ -1,22 +1,15 @@
-"""One strongly connected group as a dense linear system, factorised once.
-
-The Laplacian is block triangular over the groups. Its eigenvalues are those of the blocks, and
-the transfer function of an edge depends on the listener's block alone.
-"""
+"""A block without its eigenvalue 0 as a dense matrix, with all its other eigenvalues."""
 
 from functools import cached_property
 
 import numpy as np
 
 from pugraph.arrays import Array, Floats, Ints
-from pugraph.limits import require_dense
-from pugraph.memo import remembered
+from pugraph.numerics.block.deflated import Balanced
 from pugraph.numerics.core import elimination
-from pugraph.numerics.core.eigen import Modes, balancing, decompose
+from pugraph.numerics.core.eigen import Modes, decompose
 from pugraph.numerics.core.estimate import Estimate
-from pugraph.numerics.core.groups import Groups, locate
-from pugraph.numerics.core.system import System
-from pugraph.numerics.core.wiring import Wiring
+from pugraph.numerics.core.tolerances import NEAR_UNDERFLOW
 
 BLURRED = 1e-7
 """An eigenvalue with a larger relative error would use up the 1e-6 that a result may have."""
@@ -24,76 +17,49 @@ SLOW = 1e-4
 """Only eigenvalues below this share of the norm gain digits from being found as ``1 / l``."""
 
 
-class Block:
-    """A group's block ``B`` of ``L``, balanced, and rid of the eigenvalue 0 if it is closed.
-
-    Balancing is the similarity ``S B S^-1`` with ``S = diag(exp(scaling))``. In a closed group
-    ``S 1`` is then the vector of the eigenvalue 0, and the reduced system is the balanced one in an
-    orthonormal basis of the space orthogonal to it.
-    """
-
-    def __init__(self, members: Ints, edges: Wiring, ground: Floats, closed: bool) -> None:
-        self.members = members
-        self.edges = edges
-        self.ground = ground
-        """Each member's total weight on nodes outside the group."""
-        self.closed = closed
-        self.signed = edges.signed or bool((ground < 0).any())
-        self.norm = float((2 * edges.row_sums(abs(edges.weights)) + abs(ground)).max())
-        """A bound on the absolute row sums of ``B``, and so on every eigenvalue."""
+class DenseDeflated(Balanced):
+    """The *reduced* matrix is ``C`` in an orthonormal basis of the space orthogonal to the null
+    vector. For an open block it is ``C`` itself."""
 
     @cached_property
-    def scaling(self) -> Floats:
-        return balancing(self.edges)
+    def norm(self) -> float:
+        """A bound on the absolute row sums of ``B``, and so on every eigenvalue."""
+        return float((2 * self.block.heard + abs(self.block.ground)).max())
 
     def reduce(self, rows: Array) -> Array:
         """Map columns from the balanced nodes to the reduced system's states."""
-        return _without(self._null_vector, rows) if self.closed else rows
-
-    @property
-    def _null_vector(self) -> Floats:
-        return np.exp(self.scaling - self.scaling.max())
+        return _without(self.scales, rows) if self.block.closed else rows
 
     @cached_property
     def basis(self) -> Floats:
         """Row k is node k in the reduced system's states."""
-        return self.reduce(np.eye(self.edges.size)).T
+        return self.reduce(np.eye(self.size)).T
 
-    def reduced(self, weights: Floats, ground: Floats) -> Floats:
+    def reduced_for(self, weights: Floats, ground: Floats) -> Floats:
         """The reduced system for other weights on the same edges. It is linear in them."""
-        edges, x = self.edges.reweighted(weights).where(weights != 0), self.scaling
+        edges, x = self.block.edges.reweighted(weights).where(weights != 0), self.logs
         scaled = edges.reweighted(edges.weights * np.exp(x[edges.sources] - x[edges.targets]))
         balanced = np.diag(edges.degrees() + ground) - scaled.dense()
         return self.reduce(self.reduce(balanced).T).T
 
     @cached_property
-    def matrix(self) -> Floats:
+    def reduced(self) -> Floats:
         """The reduced system: its eigenvalues are the block's, less the 0 of a closed group."""
-        return self.reduced(self.edges.weights, self.ground)
+        return self.reduced_for(self.block.edges.weights, self.block.ground)
+
+    def weight_gradient(self, by_reduced: Array) -> Array:
+        """From the gradient of a function of the reduced matrix to its gradient by the weights."""
+        by_entry = self.basis @ by_reduced @ self.basis.T
+        i, j = self.block.edges.sources, self.block.edges.targets
+        return np.asarray(by_entry[i, i] - self.ratios(i, j) * by_entry[i, j])
 
     @cached_property
     def modes(self) -> Modes:
-        return decompose(self.matrix, max(self.norm, np.abs(self.matrix).max()))
+        return decompose(self.reduced, max(self.norm, np.abs(self.reduced).max()))
 
     def on_nodes(self, columns: Array) -> "NodeRows":
         """``basis @ columns``, whose rows are made when they are read."""
-        return NodeRows(columns, _mirror(self._null_vector) if self.closed else None)
-
-    def locate(self, nodes: Ints) -> Ints:
-        return locate(self.members, nodes)
-
-    def differences(self, rows: "Array | NodeRows", i: Ints, j: Ints, power: int = 1) -> Array:
-        """``(e_i - e_j)' rows`` for balanced `rows`, leaving out each j that is -1.
-
-        Outputs of the system are balanced with `power` 1, and inputs with -1. The factor
-        ``exp(+-x_i)`` is left out of both, as it cancels in ``G``.
-        """
-        with np.errstate(all="ignore"):
-            result: Array = rows[i] - self.ratios(i, j, power)[:, None] * rows[np.maximum(j, 0)]
-        return result
-
-    def ratios(self, i: Ints, j: Ints, power: int = 1) -> Floats:
-        return np.where(j < 0, 0, np.exp(power * (self.scaling[i] - self.scaling[j])))
+        return NodeRows(columns, _mirror(self.scales) if self.block.closed else None)
 
     @cached_property
     def accurate_inverse(self) -> Floats | None:
@@ -105,22 +71,22 @@ class Block:
         ``1 / p_j = 1 + sum_k w_jk m_kj``. So ``L (-m diag(p)) = I - 1 p'``: away from the vector of
         ones, ``-m diag(p)`` is the inverse of ``L``. None if it is too near overflow to be used.
         """
-        weights, ones = self.edges.dense(), np.ones(self.edges.size)
+        weights, ones = self.block.edges.dense(), np.ones(self.size)
         with np.errstate(all="ignore"):
-            if self.closed:
+            if self.block.closed:
                 times = elimination.passage(weights, ones, np.zeros(1), ones > 0)
                 on_differences = -times / (1 + (weights * times.T).sum(axis=1))
                 inverse = _without(ones, _without(ones, on_differences).T).T
             else:
-                inverse = elimination.inverse(weights, self.ground)
-        return inverse if abs(inverse).max() < 1e280 else None
+                inverse = elimination.inverse(weights, self.block.ground)
+        return inverse if abs(inverse).max() < 1 / NEAR_UNDERFLOW else None
 
     @cached_property
     def _time_constants(self) -> Estimate[Array] | None:
         """All ``1 / l`` with errors, longest first, if some ``l`` are too small for `modes`."""
         sizes = abs(self.modes.values)
         blurred = (BLURRED * sizes < self.modes.errors) & (sizes < SLOW * self.norm)
-        if self.signed or not blurred.any() or self.accurate_inverse is None:
+        if self.block.signed or not blurred.any() or self.accurate_inverse is None:
             return None
         size = float(abs(self.accurate_inverse).sum(axis=1).max())
         slow = decompose(self.accurate_inverse / size, 1.0)
@@ -170,7 +136,7 @@ class Block:
         lost = (found.low <= 0) & (found.magnitude < SLOW * self.norm)
         if self._time_constants is not None and lost.any() and not lost.all():
             longest = self._time_constants.magnitude[np.argmax(lost) :].max()
-            if np.sin(np.pi / (self.edges.size + 1)) / longest > found.high[~lost].min():
+            if np.sin(np.pi / (self.size + 1)) / longest > found.high[~lost].min():
                 return found.at(~lost)
         return found
 
@@ -215,18 +181,3 @@ def _without(direction: Floats, rows: Array) -> Array:
     mirror = _mirror(direction)
     result: Array = (rows - np.outer(mirror, mirror @ rows) / mirror[0])[1:]
     return result
-
-
-@remembered
-def _blocks(system: System) -> dict[tuple[bytes, bool], Block]:
-    return {}
-
-
-def dense_of(system: System, parts: Groups, label: int, job: str, most: int | None = None) -> Block:
-    """The block of one group, shared by all who ask. `job` names the need in a refusal."""
-    members, closed = parts.members(label), bool(parts.closed[label])
-    require_dense(members.size, job, most)
-    key, known = (members.tobytes(), closed), _blocks(system)
-    if key not in known:
-        known[key] = Block(members, *parts.inside(label), closed)
-    return known[key]

@@ -37,6 +37,11 @@ class _Factors:
     """The largest entry of ``|L| |D| |L*|``."""
 
 
+def can_count(view: Balanced, patience: float) -> bool:
+    """Whether a factorisation is needed anyway, or would take at most `patience` seconds."""
+    return view.block.plan.factorises() or view.block.plan.can_factorise(patience)
+
+
 def excludes(
     view: Balanced, turn: complex, edge: float, slack: float, known: Array, patience: float
 ) -> bool:
@@ -44,8 +49,7 @@ def excludes(
 
     Rounding may use up `slack`, and a factorisation may take `patience` seconds.
     """
-    plan = view.block.plan
-    affordable = plan.factorises() or plan.can_factorise(patience)
+    affordable = can_count(view, patience)
     if not (affordable or edge < 0):
         return False
     form = turn.real * view.symmetric - edge * sparse.eye_array(view.size)
@@ -61,7 +65,7 @@ def excludes(
             return True
         if not affordable:
             return False
-        if plan.factorisation == "dense":
+        if view.block.plan.factorisation == "dense":
             return _is_definite_dense(form, basis, slack)
         return _is_definite(_factorised(form), basis, slack)
     return False

@@ -6,19 +6,29 @@ nodes that follow others in an opinion model form such a block too.
 """
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
+from typing import TypeVar
 
 import numpy as np
 
-from pugraph.arrays import Floats
+from pugraph import limits, memory
+from pugraph.arrays import Floats, Ints
 from pugraph.memo import remembered
+from pugraph.numerics.block.deflated import Balanced
+from pugraph.numerics.block.dense import DenseDeflated
 from pugraph.numerics.block.inverses import Inverse, SolveFailed
 from pugraph.numerics.block.matrix import BlockMatrix
 from pugraph.numerics.block.null_vector import NullVector, null_vector
+from pugraph.numerics.block.resistance import by_cholesky, by_solves
+from pugraph.numerics.block.scaling import symmetrising
 from pugraph.numerics.block.solver import Solver
+from pugraph.numerics.core.eigen import balancing
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.groups import Groups
 from pugraph.numerics.core.system import System
+
+_T = TypeVar("_T")
 
 
 class LaplacianBlock(BlockMatrix):
@@ -43,6 +53,19 @@ class LaplacianBlock(BlockMatrix):
         with np.errstate(all="ignore"):
             return null_vector(self, use_tree)
 
+    def resistances(self, i: Ints, j: Ints, count: int, dense: bool) -> Estimate[Floats]:
+        """``b' B^-1 b`` with ``b = e_i - e_j``, for some of `count` pairs in a symmetric block."""
+        return by_cholesky(self, i, j) if dense else by_solves(self, i, j, count)
+
+    def deflated(self) -> Balanced:
+        """The sparse operator without the eigenvalue 0, scaled to be nearly symmetric."""
+        memory.require_for_graph("an eigenvalue", self.size, self.edges.weights.size, 300, 32)
+        return Balanced(self, symmetrising(self, lambda: self.null_vector(True)))
+
+    def dense_deflated(self, scaled: bool = True) -> DenseDeflated:
+        """The same as a dense matrix. If it is `scaled`, it is as near to normal as can be."""
+        return DenseDeflated(self, balancing(self.edges) if scaled else np.zeros(self.size))
+
     def factorised(self, shift: complex, budget: float = math.inf) -> Inverse | None:
         """The inverse of ``B + shift I`` by a factorisation. It is None if that fails, or would
         take more than `budget` seconds."""
@@ -53,6 +76,28 @@ class LaplacianBlock(BlockMatrix):
 def block_of(system: System, parts: Groups, label: int) -> LaplacianBlock:
     """The block of one of the system's `groups` or `potential_groups`, shared by all who ask."""
     return _block(system, *_key(system, parts, label))
+
+
+def deflated_of(system: System, parts: Groups, label: int) -> Balanced:
+    """The block's sparse operator, shared in the same way."""
+    return _operator(system, block_of(system, parts, label), LaplacianBlock.deflated)
+
+
+def dense_of(
+    system: System, parts: Groups, label: int, job: str, most: int | None = None
+) -> DenseDeflated:
+    """The block's dense operator. `job` names the need in a refusal, past `most` nodes."""
+    limits.require_dense(int(parts.sizes[label]), job, most)
+    return _operator(system, block_of(system, parts, label), LaplacianBlock.dense_deflated)
+
+
+def _operator(system: System, block: LaplacianBlock, make: Callable[[LaplacianBlock], _T]) -> _T:
+    """The system keeps it. If the block did, the two would hold each other's memory."""
+    return system.memo.result(_made, system, make, block)
+
+
+def _made(_: System, make: Callable[[LaplacianBlock], _T], block: LaplacianBlock) -> _T:
+    return make(block)
 
 
 def _key(system: System, parts: Groups, label: int) -> tuple[bool, int]:

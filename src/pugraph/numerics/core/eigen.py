@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import scipy
-from scipy.linalg import schur
+from scipy.linalg import eig, schur
 
 from pugraph.arrays import Array, Floats, Ints
 from pugraph.numerics.core.threads import one_thread
@@ -64,6 +64,13 @@ def decompose(matrix: Floats, size: float) -> Modes:
         del real
         left = _paired(inverse, first, 0.5, -0.5j)
     return Modes(spectrum, errors, right, left, backward, (triangle, turn))
+
+
+def eigenvectors(matrix: Floats) -> tuple[Array, Array, Array]:
+    """Eigenvalues, and left and right vectors as columns with ``y' x = 1``, without any errors."""
+    values, left, right = eig(matrix, left=True)
+    overlap = (left.conj() * right).sum(axis=0)
+    return values, left.conj() / np.where(overlap, overlap, 1), right
 
 
 def _paired(rows: Array, first: Ints, along: float, across: complex) -> Array:

@@ -17,6 +17,8 @@ MODE_AIM = TOLERANCE / 4
 hide. Together they use half of the tolerance."""
 ITERATION_TOLERANCE = 1e-12
 """The relative residual at which an iterative solve stops. BiCGSTAB seldom gets much lower."""
+ROUGH_TOLERANCE = 1e-2
+"""The same for a solve that only measures the size of an error."""
 BACKWARD_ERROR = 8 * EPS
 """A stable factorisation is exact for a matrix this near to ours, relative to its norm."""
 TIE = 1e-12

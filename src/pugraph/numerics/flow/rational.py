@@ -12,11 +12,9 @@ from scipy.linalg import expm
 
 from pugraph import limits, memory
 from pugraph.arrays import EPS, Floats
-from pugraph.numerics.block.deflated import balanced
-from pugraph.numerics.block.dense import dense_of
 from pugraph.numerics.block.inertia import in_sector
 from pugraph.numerics.block.inverses import SolveFailed
-from pugraph.numerics.block.laplacian import LaplacianBlock
+from pugraph.numerics.block.laplacian import LaplacianBlock, deflated_of, dense_of
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.tolerances import PATIENT_SECONDS
 
@@ -40,7 +38,9 @@ def is_damped(system: System, until: float) -> bool:
             found = dense_of(system, parts, label, "the simulation").eigenvalues
             if (abs(found.value.imag) + found.error > SLOPE * (found.low - tip)).any():
                 return False
-        elif not in_sector(balanced(system, parts, label), tip, SLOPE, -tip / 2, PATIENT_SECONDS):
+        elif not in_sector(
+            deflated_of(system, parts, label), tip, SLOPE, -tip / 2, PATIENT_SECONDS
+        ):
             return False
     return True
 

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.linalg import hessenberg
 
 from pugraph.arrays import Array, Floats, Ints
-from pugraph.numerics.block.dense import Block, NodeRows
+from pugraph.numerics.block.dense import DenseDeflated, NodeRows
 from pugraph.numerics.core.eigen import invert, real_times
 
 _BATCH = 1024
@@ -19,35 +19,35 @@ _BATCH = 1024
 class DirectSolver:
     """At 0 it uses the inverse from an LU factorisation, and elsewhere an orthogonal reduction."""
 
-    def __init__(self, block: Block) -> None:
-        self.block = block
+    def __init__(self, dense: DenseDeflated) -> None:
+        self.dense = dense
 
     @cached_property
     def _static(self) -> Floats:
-        block, nodes = self.block, np.arange(self.block.edges.size)
-        half = block.on_nodes(invert(block.matrix).T)[nodes]
-        return block.on_nodes(half.T)[nodes]
+        dense, nodes = self.dense, np.arange(self.dense.size)
+        half = dense.on_nodes(invert(dense.reduced).T)[nodes]
+        return dense.on_nodes(half.T)[nodes]
 
     @cached_property
     def _reduction(self) -> tuple[Floats, NodeRows]:
         """``T``, and the nodes in its basis. A symmetric block's ``T`` is tridiagonal."""
-        block = self.block
-        form, turn = block.modes.schur or hessenberg(block.matrix, calc_q=True)
-        return form, block.on_nodes(turn)
+        dense = self.dense
+        form, turn = dense.modes.schur or hessenberg(dense.reduced, calc_q=True)
+        return form, dense.on_nodes(turn)
 
     def values(self, i: Ints, j: Ints, frequencies: Floats) -> Array:
-        block, found = self.block, np.empty(i.size, complex)
+        dense, found = self.dense, np.empty(i.size, complex)
         still = frequencies == 0
         if still.any():
             a, b = i[still], j[still]
-            found[still] = self._static[a, a] - block.ratios(a, b) * self._static[b, a]
+            found[still] = self._static[a, a] - dense.ratios(a, b) * self._static[b, a]
         moving = np.flatnonzero(~still)
         for start in range(0, moving.size, _BATCH):
             some, (form, nodes) = moving[start : start + _BATCH], self._reduction
             states = np.ascontiguousarray(nodes[i[some]].T, complex)
-            solve = _solve_triangular if block.modes.schur else _solve_tridiagonal
+            solve = _solve_triangular if dense.modes.schur else _solve_tridiagonal
             solve(form, states, 1j * frequencies[some])
-            found[some] = np.einsum("kn,nk->k", block.differences(nodes, i[some], j[some]), states)
+            found[some] = np.einsum("kn,nk->k", dense.differences(nodes, i[some], j[some]), states)
         return found
 
 

@@ -8,8 +8,8 @@ import numpy as np
 from pugraph import limits
 from pugraph.arrays import Ints
 from pugraph.errors import LimitError
-from pugraph.numerics.block.dense import Block, dense_of
-from pugraph.numerics.block.laplacian import block_of
+from pugraph.numerics.block.dense import DenseDeflated
+from pugraph.numerics.block.laplacian import block_of, dense_of
 from pugraph.numerics.core.system import System
 from pugraph.numerics.margins.exact_route import ExactRoute
 from pugraph.numerics.margins.projected import SparseRoute
@@ -38,7 +38,7 @@ def check_size(system: System, edges: Ints) -> None:
         )
 
 
-def listener_block(system: System, edge: int, most: int | None = None) -> Block:
+def listener_block(system: System, edge: int, most: int | None = None) -> DenseDeflated:
     parts = system.potential_groups
     label = int(parts.labels[system.wiring.sources[edge]])
     return dense_of(system, parts, label, "a transfer function", most)
@@ -71,9 +71,10 @@ def _routes(system: System, edges: Ints, links: bool, label: int) -> Iterator[Ro
     if not limits.is_small(size):
         plan = block_of(system, system.potential_groups, label).plan
         if links:
-            yield from (ResistanceRoute(system, label, dense) for dense in (True, False))
+            yield ResistanceRoute(system, label, True, plan.wants_inverse)
+            yield ResistanceRoute(system, label, False, lambda _: True)
         if not plan.wants_modes(edges.size):
-            yield SparseRoute(system, links, label, plan.fits_dense)
+            yield SparseRoute(system, links, label, plan.fits_dense, plan.factorises())
             if not plan.fits_dense:
                 return
     block, exact = (

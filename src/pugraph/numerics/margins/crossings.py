@@ -10,6 +10,7 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 
 from pugraph.arrays import EPS, Array, Flags, Floats, Ints
+from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.margins import chebyshev
 from pugraph.numerics.margins.responses import Response
 
@@ -91,7 +92,7 @@ def scan(response: Response, panels: Array, splits: int = 0) -> Crossings:
     rough = (imag.rough | real.rough).any(axis=0) & (splits < MOST_SPLITS)
     parts = [_locate(imag, real, ~rough, centre, half)]
     if panels[0, 0] == 0 and not rough[0]:
-        parts.append(_at_zero(response, real))
+        parts.append(_static_crossing(response, real))
     ends = panels[rough, 0], centre[rough], centre[rough], panels[rough, 1]
     halves = np.column_stack(ends).reshape(-1, 2)
     for start in range(0, len(halves), len(panels)):
@@ -105,14 +106,20 @@ def unknown(count: int) -> Crossings:
     return Crossings(np.arange(count), zeros, endless, zeros, endless, np.zeros(count, bool))
 
 
+def at_zero(found: Estimate[Floats]) -> Crossings:
+    """One certain crossing at frequency 0 for each row."""
+    zeros = np.zeros(found.value.size)
+    return Crossings(np.arange(zeros.size), zeros, zeros, found.value, found.error, zeros == 0)
+
+
 def consolidate(response: Response, found: Crossings) -> Crossings:
     """Merge one row's crossings where they overlap, and sort them by frequency.
 
     A root on the border of two pieces is found in both, and a stretch of doubt in many. Such a
     stretch holds a crossover for certain if the curve lies on opposite sides before and after it.
     """
-    at_zero = found.certain & (found.frequency == 0) & (found.width == 0)
-    rest = found.where(~at_zero)
+    static = found.certain & (found.frequency == 0) & (found.width == 0)
+    rest = found.where(~static)
     if not rest.row.size or not np.isfinite(rest.error).all():
         return found
     rest = rest.where(np.argsort(rest.frequency - rest.width))
@@ -134,7 +141,7 @@ def consolidate(response: Response, found: Crossings) -> Crossings:
     merged = Crossings(
         rest.row[starts], (low + high) / 2, (high - low) / 2, middle, spread, certain
     )
-    return join([found.where(at_zero), merged])
+    return join([found.where(static), merged])
 
 
 class _Series:
@@ -174,19 +181,14 @@ def _locate(imag: _Series, real: _Series, smooth: Flags, centre: Array, half: Ar
     )
 
 
-def _at_zero(response: Response, real: _Series) -> Crossings:
+def _static_crossing(response: Response, real: _Series) -> Crossings:
     """``G(0)`` evaluated directly, or from the first panel's series where that is sharper."""
     with np.errstate(all="ignore"):
         sampled = response(np.zeros(1))
         value, noise = (a[:, 0].real.astype(float) for a in (sampled.value, sampled.error))
         error = noise + 16 * EPS * abs(value)
     direct = error <= real.noise[:, 0]
-    count = value.size
-    return Crossings(
-        np.arange(count),
-        np.zeros(count),
-        np.zeros(count),
-        np.where(direct, value, chebyshev.evaluate(real.coefficients[:, 0], -np.ones(count))),
-        np.where(direct, error, real.noise[:, 0]),
-        np.ones(count, bool),
+    by_series = chebyshev.evaluate(real.coefficients[:, 0], -np.ones(value.size))
+    return at_zero(
+        Estimate(np.where(direct, value, by_series), np.where(direct, error, real.noise[:, 0]))
     )

@@ -9,7 +9,6 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from itertools import chain
 
 import numpy as np
 from scipy import sparse
@@ -17,13 +16,14 @@ from scipy import sparse
 from pugraph import memory
 from pugraph.arrays import EPS, Array, Floats, Ints, Sparse
 from pugraph.errors import LimitError, UnresolvedError
-from pugraph.memo import remembered
-from pugraph.numerics.block.deflated import Balanced, Resolvent, balanced
+from pugraph.numerics.block.deflated import Balanced
 from pugraph.numerics.block.inverses import SolveFailed
+from pugraph.numerics.block.laplacian import deflated_of
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.groups import locate
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.threads import one_thread
+from pugraph.numerics.core.tolerances import ROUGH_TOLERANCE
 from pugraph.numerics.margins.crossings import Crossings, cut_panels, scan, unknown
 from pugraph.numerics.margins.failures import AIM, limits_from
 from pugraph.numerics.margins.model import Model, Space, is_bounded
@@ -37,8 +37,11 @@ MOMENTS = 3
 """Solves with each factorisation, for the state and its first derivatives."""
 RUNG = 8.0
 """The ratio of neighbouring frequencies whose factorisations all listeners share."""
-SHARED_NODES = 100_000
-"""Up to here those are kept: some ten, of 100 MB at most."""
+SLOW_GRAPH = 1e-2
+"""A rate below this fraction of the mean degree counts as slow."""
+PLAIN_TOLERANCE, DUAL_TOLERANCE, CHECK_TOLERANCE = 1e-14, 1e-10, 1e-11
+"""Of an iterative solve: for a model without dual states, for one with them, which squares the
+error, and for the check of a margin."""
 OUTPUTS = 3
 """Edges in one model with dual states, each of which adds vectors of its own."""
 
@@ -46,15 +49,18 @@ OUTPUTS = 3
 class SparseRoute(Route):
     """One piece for each listener, whose model serves its edges; with `links`, for each link."""
 
-    def __init__(self, system: System, links: bool, label: int, optional: bool) -> None:
-        """If it is `optional`, a dense route follows, so it takes only what is `certified`."""
+    def __init__(
+        self, system: System, links: bool, label: int, optional: bool, direct: bool
+    ) -> None:
+        """If it is `optional`, a dense method follows, so it takes only what is `certified`. If its
+        solves are `direct`, further ones at the same frequency are cheap."""
         super().__init__(system, links)
-        self.optional = optional
+        self.optional, self.direct = optional, direct
         self.label, self.members = label, system.potential_groups.members(label)
 
     @cached_property
     def view(self) -> Balanced:
-        return balanced(self.system, self.system.potential_groups, self.label)
+        return deflated_of(self.system, self.system.potential_groups, self.label)
 
     @cached_property
     def rate(self) -> float:
@@ -65,9 +71,13 @@ class SparseRoute(Route):
     @property
     def certified(self) -> bool:
         """Whether the models' errors are bounds."""
-        return self.rate > 0 and is_bounded(
-            self.view, self.rate, _needs_duals(self.view, self.rate)
-        )
+        return self.rate > 0 and is_bounded(self.view, self.rate, self._dual)
+
+    @property
+    def _dual(self) -> bool:
+        """Without dual states, the residual must be a billionth of the rate. A slow graph cannot
+        give that."""
+        return self.direct or self.rate < SLOW_GRAPH * float(self.view.block.heard.mean())
 
     @property
     def panels(self) -> Array | None:
@@ -79,7 +89,7 @@ class SparseRoute(Route):
     def _listener(self, edges: Ints) -> "_Listener":
         wiring = self.system.wiring
         i, j = (locate(self.members, ends[edges]) for ends in (wiring.sources, wiring.targets))
-        return _Listener(self.view, int(i[0]), j, self.links, self.rate)
+        return _Listener(self.view, int(i[0]), j, self.links, self.rate, self.direct, self._dual)
 
     def pieces(self, edges: Ints) -> Iterator[Piece]:
         advice = "The rest of the analysis still works (analyze --no-margins)"
@@ -88,43 +98,17 @@ class SparseRoute(Route):
         order = np.argsort(listeners, kind="stable")
         cuts = np.flatnonzero((np.diff(listeners[order]) != 0) | self.links) + 1
         for own in np.split(order, cuts):
-            for rows in batches(own, OUTPUTS if _needs_duals(self.view, self.rate) else own.size):
+            for rows in batches(own, OUTPUTS if self._dual else own.size):
                 yield Piece(rows, 1.0, self._listener(edges[rows]).crossings)
 
     def response(self, edges: Ints) -> Response:
         return partial(_solved, [self._listener(edges[[k]]) for k in range(edges.size)])
 
 
-def _needs_duals(view: Balanced, rate: float) -> bool:
-    """Without them the residual must be a billionth of the rate, which a slow graph cannot give."""
-    return view.block.plan.factorises() or rate < 1e-2 * float(view.block.heard.mean())
-
-
 def _solved(listeners: list["_Listener"], s: Array) -> Estimate[Array]:
     found = [own.solved(point) for own in listeners for point in s]
     parts = np.array([(some.value[0], some.error[0]) for some in found]).T
     return Estimate(*parts.reshape(2, len(listeners), s.size))
-
-
-@remembered
-def _shared(view: Balanced) -> dict[complex, Resolvent]:
-    return {}
-
-
-def _solve(
-    view: Balanced, s: complex, right: Floats, tolerance: float, keep: bool = False
-) -> tuple[Resolvent, Array, Array]:
-    """The first resolvent that leaves a small residual, the state and that residual."""
-    s, kept = s if s.imag else s.real, _shared(view)
-    for resolvent in chain([kept[s]] if s in kept else [], view.resolvents(s)):
-        with suppress(SolveFailed):
-            state = resolvent(right, tolerance=tolerance)
-            residual = right - view.times(state) - s * state
-            if np.linalg.norm(residual) < 1e-6 * np.linalg.norm(right):
-                if keep and view.size <= SHARED_NODES:
-                    kept[s] = resolvent
-                return resolvent, state, residual
-    raise SolveFailed
 
 
 @dataclass(frozen=True)
@@ -134,6 +118,8 @@ class _Listener:
     j: Ints
     link: bool
     rate: float
+    direct: bool
+    dual: bool
 
     @cached_property
     def _source(self) -> Floats:
@@ -154,8 +140,8 @@ class _Listener:
     def solved(self, s: complex) -> Estimate[Array]:
         """``G(s)`` and its noise, by a large solve. A second, for the residual, shows the error."""
         try:
-            resolvent, state, residual = _solve(self.view, complex(s), self._source, 1e-11)
-            step = resolvent(residual, tolerance=1e-2)
+            found = self.view.solve(complex(s), self._source, CHECK_TOLERANCE, keep=False)
+            state, step = found.x, found.resolvent(found.residual, tolerance=ROUGH_TOLERANCE)
         except SolveFailed:
             return Estimate(np.full(self.j.size, np.nan + 0j), np.full(self.j.size, np.inf + 0j))
         noise = 4 * abs(self._outputs @ step) + 64 * EPS * abs(self._outputs) @ abs(state)
@@ -164,20 +150,23 @@ class _Listener:
     def _states(self, frequency: float, used: set[float], starts: list[Floats]) -> list[Array]:
         """At `frequency`, or at a shared one nearby. The first start is the source, and the others
         are outputs."""
-        direct, rung = self.view.block.plan.factorises(), 0.0
+        direct, rung = self.direct, 0.0
         if frequency:
             rung = self.rate * RUNG ** round(math.log(frequency / self.rate, RUNG))
-        shared, tolerance = direct and rung not in used, 1e-14 if len(starts) == 1 else 1e-10
+        shared, tolerance = (
+            direct and rung not in used,
+            DUAL_TOLERANCE if self.dual else PLAIN_TOLERANCE,
+        )
         used.add(rung)
         s = 1j * (rung if shared else frequency)
-        resolvent, first, _ = _solve(self.view, s, starts[0], tolerance, keep=shared)
+        first, _, resolvent = self.view.solve(s, starts[0], tolerance, keep=shared)
         states = [first, *(resolvent(output, True, tolerance) for output in starts[1:])]
         for _ in range(MOMENTS - 1 if direct else 0):
             states += [resolvent(x, k > 0) for k, x in enumerate(states[-len(starts) :])]
         return states
 
     def _model(self) -> tuple[Model, Array] | None:
-        view, dual = self.view, _needs_duals(self.view, self.rate)
+        view, dual = self.view, self.dual
         space = Space(view, dual)
         starts = [self._source, *(self._outputs.toarray() if dual else ())]
         space.add(list(starts))

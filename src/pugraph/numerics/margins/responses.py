@@ -11,7 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from pugraph.arrays import Array, Floats, Ints
-from pugraph.numerics.block.dense import Block, NodeRows
+from pugraph.numerics.block.dense import DenseDeflated, NodeRows
+from pugraph.numerics.block.matrix import BlockMatrix
 from pugraph.numerics.core import elimination, wide
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.tolerances import BACKWARD_ERROR
@@ -79,10 +80,15 @@ class ModalResponse:
 
     @classmethod
     def of(
-        cls, block: Block, terms: Fractions, on_nodes: tuple[NodeRows, NodeRows], i: Ints, j: Ints
+        cls,
+        dense: DenseDeflated,
+        terms: Fractions,
+        on_nodes: tuple[NodeRows, NodeRows],
+        i: Ints,
+        j: Ints,
     ) -> "ModalResponse":
         right, left = on_nodes
-        outputs, inputs = block.differences(right, i, j), left[i]
+        outputs, inputs = dense.differences(right, i, j), left[i]
         # A small difference of two large entries is no better known than the entries.
         listener = right[i]
         spread = abs(listener) + abs(outputs - listener)
@@ -136,7 +142,7 @@ class EliminationResponse:
     Then ``G(s) = u_j / (load_i + sum_k w_ik u_k)``, with ``u_j = 1`` for a j outside the group.
     """
 
-    def __init__(self, block: Block, i: Ints, j: Ints) -> None:
+    def __init__(self, block: BlockMatrix, i: Ints, j: Ints) -> None:
         self.edges, self.ground, self.closed = block.edges, block.ground, block.closed
         self.i, self.j = i, j
 

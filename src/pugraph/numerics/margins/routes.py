@@ -11,7 +11,7 @@ import numpy as np
 
 from pugraph import limits
 from pugraph.arrays import Array, Ints
-from pugraph.numerics.block.dense import Block, NodeRows
+from pugraph.numerics.block.dense import DenseDeflated, NodeRows
 from pugraph.numerics.core import wide
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.system import System
@@ -143,13 +143,13 @@ class TreeRoute(PanelRoute):
 
 
 class BlockRoute(PanelRoute):
-    def __init__(self, system: System, links: bool, block: Callable[[], Block]) -> None:
+    def __init__(self, system: System, links: bool, dense: Callable[[], DenseDeflated]) -> None:
         super().__init__(system, links)
-        self._block = block
+        self._dense = dense
 
     @cached_property
-    def block(self) -> Block:
-        return self._block()
+    def dense(self) -> DenseDeflated:
+        return self._dense()
 
 
 class ModalRoute(BlockRoute):
@@ -160,35 +160,38 @@ class ModalRoute(BlockRoute):
     @cached_property
     def terms(self) -> Fractions | None:
         # Past this condition number, the terms cancel in all the digits that a margin may have.
-        terms = simple_fractions(self.block.modes)
+        terms = simple_fractions(self.dense.modes)
         with np.errstate(all="ignore"):
             return terms if terms.backward * terms.conditions.max() < limits.TOLERANCE else None
 
     @cached_property
     def _on_nodes(self) -> tuple[NodeRows, NodeRows]:
         assert self.terms is not None
-        return self.block.on_nodes(self.terms.right), self.block.on_nodes(self.terms.left.T)
+        return self.dense.on_nodes(self.terms.right), self.dense.on_nodes(self.terms.left.T)
 
     @cached_property
     def _solver(self) -> DirectSolver:
-        return DirectSolver(self.block)
+        return DirectSolver(self.dense)
 
     @cached_property
     def panels(self) -> Array | None:
-        modes = self.block.modes
+        modes = self.dense.modes
         stable = (modes.values.real > modes.errors).all()
-        return cut_panels(modes.values, self.block.norm) if stable and self.terms else None
+        return cut_panels(modes.values, self.dense.norm) if stable and self.terms else None
 
     def single(self, sources: Ints, targets: Ints) -> Response:
         if self.terms is None:
             return Route.response(self, sources)
-        ends = self.block.locate(sources), self.block.locate(targets)
+        ends = self.dense.block.locate(sources), self.dense.block.locate(targets)
         with np.errstate(all="ignore"):
-            return ModalResponse.of(self.block, self.terms, self._on_nodes, *ends)
+            return ModalResponse.of(self.dense, self.terms, self._on_nodes, *ends)
 
     def checked(self, found: Crossings, edges: Ints, chosen: Ints) -> Crossings:
         at, wiring = edges[found.row[chosen]], self.system.wiring
-        i, j = self.block.locate(wiring.sources[at]), self.block.locate(wiring.targets[at])
+        i, j = (
+            self.dense.block.locate(wiring.sources[at]),
+            self.dense.block.locate(wiring.targets[at]),
+        )
         frequencies = found.frequency[chosen]
         with np.errstate(all="ignore"):
             direct = self._solver.values(i, j, frequencies)
@@ -207,40 +210,42 @@ class ClusterRoute(ModalRoute):
     def terms(self) -> Fractions | None:
         # Near the largest size its complex matrices may not fit, and the other margins still stand.
         with suppress(MemoryError), np.errstate(all="ignore"), one_thread():
-            return clustered_fractions(self.block.modes)
+            return clustered_fractions(self.dense.modes)
         return None
 
 
 class EliminationRoute(BlockRoute):
     """One subtraction-free elimination for each frequency."""
 
-    def __init__(self, system: System, links: bool, block: Callable[[], Block], size: int) -> None:
-        super().__init__(system, links, block)
+    def __init__(
+        self, system: System, links: bool, dense: Callable[[], DenseDeflated], size: int
+    ) -> None:
+        super().__init__(system, links, dense)
         # Above 250 nodes it takes many seconds, so it is run only for margins that would be lost.
         self.aim = AIM if size <= 250 else limits.TOLERANCE
 
     @cached_property
     def panels(self) -> Array | None:
-        block = self.block
-        if block.edges.size**3 * 8 > ELIMINATION_WORK:  # no search has fewer than 8 panels
+        dense = self.dense
+        if dense.size**3 * 8 > ELIMINATION_WORK:  # no search has fewer than 8 panels
             return None
-        known = block.eigenvalues.low > 0
-        poles = block.eigenvalues.value[known]
+        known = dense.eigenvalues.low > 0
+        poles = dense.eigenvalues.value[known]
         if not known.all():  # none of the lost ones is smaller than 1 over the inverse's norm
-            if block.signed or block.accurate_inverse is None:
+            if dense.block.signed or dense.accurate_inverse is None:
                 return None
-            poles = np.r_[poles, 1 / abs(block.accurate_inverse).sum(axis=1).max()]
-        panels = cut_panels(poles, block.norm)
-        return panels if block.edges.size**3 * len(panels) <= ELIMINATION_WORK else None
+            poles = np.r_[poles, 1 / abs(dense.accurate_inverse).sum(axis=1).max()]
+        panels = cut_panels(poles, dense.norm)
+        return panels if dense.size**3 * len(panels) <= ELIMINATION_WORK else None
 
     def single(self, sources: Ints, targets: Ints) -> Response:
         return EliminationResponse(
-            self.block, self.block.locate(sources), self.block.locate(targets)
+            self.dense.block, self.dense.block.locate(sources), self.dense.block.locate(targets)
         )
 
     @property
     def points(self) -> int:
-        return max(ORDER, CELLS // self.block.edges.size**2)
+        return max(ORDER, CELLS // self.dense.size**2)
 
 
 def batches(items: Array, size: int) -> list[Array]:

@@ -10,10 +10,11 @@ from concurrent.futures import Executor
 import numpy as np
 
 from pugraph.arrays import Flags, Floats, Ints
+from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.system import Progress, System
 from pugraph.numerics.core.wiring import DEGREE_ERROR
 from pugraph.numerics.margins.choice import check_size, group_routes, tree_route
-from pugraph.numerics.margins.crossings import Crossings, consolidate, join, unknown
+from pugraph.numerics.margins.crossings import Crossings, at_zero, consolidate, join, unknown
 from pugraph.numerics.margins.failures import AIM, UNPROVED, Limit, limits_from
 from pugraph.numerics.margins.routes import Piece, Route
 from pugraph.numerics.margins.sharing import shared
@@ -136,6 +137,4 @@ def _first_order(system: System, listeners: Ints) -> Crossings:
     if not listeners.size:
         return unknown(0)
     value = 1 / system.wiring.degrees()[listeners]
-    error = DEGREE_ERROR * abs(value)
-    zeros = np.zeros(value.size)
-    return Crossings(np.arange(value.size), zeros, zeros, value, error, np.ones(value.size, bool))
+    return at_zero(Estimate(value, DEGREE_ERROR * abs(value)))

@@ -11,9 +11,9 @@ from functools import partial
 
 import numpy as np
 import scipy
-from scipy.linalg import eig
 
 from pugraph.arrays import Array, Floats
+from pugraph.numerics.core.eigen import eigenvectors
 from pugraph.numerics.robust.box import Box
 
 
@@ -39,12 +39,10 @@ def _signs(slopes: Floats) -> Floats:
 
 def _modes(box: Box, matrix: Floats) -> tuple[Array, Floats]:
     """One of each conjugate pair of eigenvalues, leftmost first, with their slopes."""
-    values, left, right = eig(matrix, left=True)
+    values, left, right = eigenvectors(matrix)
     order = np.flatnonzero(values.imag >= 0)
     order = order[np.argsort(values.real[order])][:100]
-    left, right = left[:, order].conj(), right[:, order]
-    overlap = (left * right).sum(axis=0)
-    return values[order], box.slopes(right, left / np.where(overlap, overlap, 1))
+    return values[order], box.slopes(right[:, order], left[:, order])
 
 
 def _least(matrix: Floats, change: Floats, radius: float) -> float:

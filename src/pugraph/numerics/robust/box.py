@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from pugraph.arrays import Array, Floats, Ints, Sparse
-from pugraph.numerics.block.dense import Block
+from pugraph.numerics.block.dense import DenseDeflated
 
 
 @dataclass(frozen=True)
@@ -23,15 +23,19 @@ class Box:
     """``E``."""
     sizes: Floats
     norm: float
+    operator: DenseDeflated
+    targets: Ints
 
     @classmethod
-    def of(cls, block: Block, i: Ints, j: Ints, sizes: Floats) -> "Box":
+    def of(cls, dense: DenseDeflated, i: Ints, j: Ints, sizes: Floats) -> "Box":
         rows = np.r_[np.arange(i.size), np.arange(i.size)]
-        entries = np.r_[np.ones(i.size), -block.ratios(i, j)]
-        shape = i.size, block.edges.size
+        entries = np.r_[np.ones(i.size), -dense.ratios(i, j)]
+        shape = i.size, dense.size
         differences = sparse.csr_array((entries, (rows, np.r_[i, np.maximum(j, 0)])), shape)
         leaving = np.bincount(i, sizes * (j < 0)).max()  # which may cancel in the block's own norm
-        return cls(block.matrix, block.basis, i, differences, sizes, block.norm + leaving)
+        return cls(
+            dense.reduced, dense.basis, i, differences, sizes, dense.norm + leaving, dense, j
+        )
 
     def change(self, delta: Array) -> Array:
         """What `delta`, real or complex, adds to `matrix`."""
@@ -43,5 +47,7 @@ class Box:
 
     def slopes(self, right: Array, left: Array) -> Floats:
         """For eigenvectors in columns, each real part's derivative by each ``delta_k``."""
-        terms = (self.differences @ (self.basis @ right)) * (self.basis @ left)[self.listeners]
+        terms = self.operator.gradient(
+            self.basis @ left, self.basis @ right, self.listeners, self.targets
+        )
         return np.asarray(self.sizes[:, None] * terms.real)

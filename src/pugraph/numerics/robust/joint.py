@@ -8,7 +8,8 @@ import numpy as np
 from pugraph import limits
 from pugraph.arrays import Floats, Ints
 from pugraph.errors import UnresolvedError
-from pugraph.numerics.block.dense import Block, dense_of
+from pugraph.numerics.block.dense import DenseDeflated
+from pugraph.numerics.block.laplacian import dense_of
 from pugraph.numerics.core.system import Progress, System
 from pugraph.numerics.core.threads import one_thread
 from pugraph.numerics.robust.attack import failing_direction
@@ -50,12 +51,12 @@ def joint_bounds(system: System, chosen: Ints, progress: Progress | None = None)
         int(parts.sizes[searched].max(initial=0)), "the joint margin", limits.JOINT_NODES
     )
     for done, label in enumerate(searched):
-        own, block = labels == label, dense_of(system, parts, label, "the joint margin")
+        own, dense = labels == label, dense_of(system, parts, label, "the joint margin")
         floor = 0.0 if signed[own].any() else 1.0
         if floor >= fails:
             continue
-        ends = block.locate(listeners[own]), block.locate(edges.targets[chosen[own]])
-        low, high, found = _group_bounds(block, Box.of(block, *ends, sizes[own]), fails, floor)
+        ends = dense.block.locate(listeners[own]), dense.block.locate(edges.targets[chosen[own]])
+        low, high, found = _group_bounds(dense, Box.of(dense, *ends, sizes[own]), fails, floor)
         safe = min(safe, low)
         if high < fails:
             fails, direction = high, np.zeros(chosen.size)
@@ -67,10 +68,12 @@ def joint_bounds(system: System, chosen: Ints, progress: Progress | None = None)
     return JointBounds(min(safe, fails), fails, everywhere)
 
 
-def _group_bounds(block: Block, box: Box, most: float, floor: float) -> tuple[float, float, Floats]:
+def _group_bounds(
+    dense: DenseDeflated, box: Box, most: float, floor: float
+) -> tuple[float, float, Floats]:
     # A mode near the axis is no surer than its error, and nor is the gain at its frequency.
-    blur = 4 * float((block.modes.errors / np.maximum(block.modes.values.real, 1e-300)).max())
-    if not (np.linalg.cond(block.matrix) < CONDITION and blur < 1):
+    blur = 4 * float((dense.modes.errors / np.maximum(dense.modes.values.real, 1e-300)).max())
+    if not (np.linalg.cond(dense.reduced) < CONDITION and blur < 1):
         raise UnresolvedError(
             "the joint margin cannot be resolved: this graph is too ill-conditioned"
         )

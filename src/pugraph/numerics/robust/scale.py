@@ -10,8 +10,8 @@ from scipy.sparse.csgraph import dijkstra
 from pugraph import limits
 from pugraph.arrays import Flags, Floats
 from pugraph.errors import UnresolvedError
-from pugraph.numerics.block.dense import Block, dense_of
-from pugraph.numerics.block.laplacian import block_of
+from pugraph.numerics.block.dense import DenseDeflated
+from pugraph.numerics.block.laplacian import block_of, dense_of
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.groups import find_groups, locate
 from pugraph.numerics.core.system import System
@@ -68,11 +68,11 @@ def negative_scale(system: System, exactly: bool = False) -> Estimate[float]:
     return Estimate(scale, ROOT_ERROR * scale, shown)
 
 
-def _dense(block: Block, grounds: list[Floats], most: float) -> float:
-    weights = block.edges.weights
-    positive = block.reduced(np.maximum(weights, 0), grounds[0])
+def _dense(dense: DenseDeflated, grounds: list[Floats], most: float) -> float:
+    weights = dense.block.edges.weights
+    positive = dense.reduced_for(np.maximum(weights, 0), grounds[0])
     with one_thread():
-        return first_failure(positive, block.reduced(np.minimum(weights, 0), grounds[1]), most)
+        return first_failure(positive, dense.reduced_for(np.minimum(weights, 0), grounds[1]), most)
 
 
 def _large(system: System, label: int, most: float) -> Estimate[float]:

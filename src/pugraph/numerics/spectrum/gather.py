@@ -12,7 +12,7 @@ import numpy as np
 from pugraph import limits
 from pugraph.arrays import EPS, Array, Ints
 from pugraph.memo import remembered
-from pugraph.numerics.block.dense import dense_of
+from pugraph.numerics.block.laplacian import dense_of
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.tolerances import BRIEF_SECONDS
@@ -20,9 +20,8 @@ from pugraph.numerics.core.tree import as_tree
 from pugraph.numerics.core.wiring import DEGREE_ERROR
 from pugraph.numerics.exact.block import exact_block, is_affordable
 from pugraph.numerics.exact.eigenvalues import exact_spectrum
-from pugraph.numerics.spectrum.leftmost import left_end
+from pugraph.numerics.spectrum.leftmost import left_end, left_end_if_cheaper
 from pugraph.numerics.spectrum.modes import Mode
-from pugraph.numerics.spectrum.strategy import wants_spectrum
 from pugraph.numerics.spectrum.tree import SMALLEST, extreme_eigenvalues, polish
 
 
@@ -112,10 +111,8 @@ def left_part(
 ) -> Estimate[Array]:
     """Enough of one group's eigenvalues for its least real part. If `hurried`, no other question
     will want the rest."""
-    if not (
-        limits.is_small(system.groups.sizes[label]) if hurried else wants_spectrum(system, label)
-    ):
-        end = left_end(system, label)
+    searched = hurried and not limits.is_small(system.groups.sizes[label])
+    if end := (left_end if searched else left_end_if_cheaper)(system, label):
         mode = end.settle(max(patience, BRIEF_SECONDS * end.block.signed))
         good = end.is_sharp and (end.certified or end.likely)
         if mode is not None and (good or not limits.fits_dense(end.block.size)):

@@ -12,16 +12,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from pugraph.arrays import Array, Floats, Ints
-from pugraph.numerics.block.dense import dense_of
 from pugraph.numerics.block.inverses import SolveFailed
-from pugraph.numerics.block.laplacian import LaplacianBlock, block_of
+from pugraph.numerics.block.laplacian import LaplacianBlock, block_of, dense_of
 from pugraph.numerics.core.groups import locate
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.tolerances import PATIENT_SECONDS
 from pugraph.numerics.exact.block import exact_block, is_affordable
 from pugraph.numerics.exact.eigenvalues import leftmost_vector
-from pugraph.numerics.spectrum.leftmost import left_end
-from pugraph.numerics.spectrum.strategy import wants_spectrum
+from pugraph.numerics.spectrum.leftmost import left_end_if_cheaper
 
 SIDED = 1e-6
 """A node whose entry in the mode is smaller, beside the largest, is in neither camp."""
@@ -52,7 +50,8 @@ def fastest_mode(system: System, label: int) -> GroupMode:
     if members.size == 1:
         return GroupMode(edges, -weights, np.ones(1))
     with np.errstate(all="ignore"):
-        mode = None if wants_spectrum(system, label) else left_end(system, label).deciding()
+        end = left_end_if_cheaper(system, label)
+        mode = None if end is None else end.deciding()
         if mode is None:
             slopes, shape = _dense(system, label, i, j)
         else:
@@ -65,20 +64,20 @@ def fastest_mode(system: System, label: int) -> GroupMode:
 
 def _dense(system: System, label: int, i: Ints, j: Ints) -> tuple[Array, Floats | None]:
     """Modes that grow equally fast are averaged, as no one basis of them is the right one."""
-    block = dense_of(system, system.groups, label, "the growing mode")
-    values, errors = block.modes.values, block.modes.errors
+    dense = dense_of(system, system.groups, label, "the growing mode")
+    values, errors = dense.modes.values, dense.modes.errors
     tied = np.flatnonzero(values.real - errors <= (values.real + errors).min())
     tied = tied[np.argsort(abs(values[tied].imag))]
-    nodes = np.arange(block.edges.size)
+    nodes = np.arange(dense.size)
     right, left = (
-        block.on_nodes(v)[nodes] for v in (block.modes.right[:, tied], block.modes.left[tied].T)
+        dense.on_nodes(v)[nodes] for v in (dense.modes.right[:, tied], dense.modes.left[tied].T)
     )
-    terms = block.differences(right, i, j) * left[i]
+    terms = dense.gradient(left, right, i, j)
     slopes = terms.mean(axis=1)
     if not abs(terms).max() < 1e10 * abs(slopes).max():  # they cancel in all but a few digits
         slopes = slopes * np.nan
     value, error = values[tied[0]], errors[tied[0]]
-    return slopes, _shape(system, label, value, error, right[:, 0], block.scaling)
+    return slopes, _shape(system, label, value, error, right[:, 0], dense.logs)
 
 
 def _shape(

@@ -16,14 +16,15 @@ import numpy as np
 from pugraph import limits
 from pugraph.arrays import Array
 from pugraph.memo import remembered
-from pugraph.numerics.block.deflated import Balanced, balanced
-from pugraph.numerics.block.inertia import excludes
+from pugraph.numerics.block.deflated import Balanced
+from pugraph.numerics.block.inertia import can_count, excludes
+from pugraph.numerics.block.laplacian import deflated_of
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.tolerances import BACKWARD_ERROR, BRIEF_SECONDS, PATIENT_SECONDS
 from pugraph.numerics.core.tree import as_tree
 from pugraph.numerics.spectrum.modes import Mode, mode_of, settled, spanning
 from pugraph.numerics.spectrum.searches import Found
-from pugraph.numerics.spectrum.strategy import Strategy
+from pugraph.numerics.spectrum.strategy import Strategy, wants_spectrum
 from pugraph.numerics.spectrum.winding import count_left
 
 SHARP = limits.TOLERANCE / 4
@@ -37,7 +38,7 @@ class LeftEnd:
     """The work so far on one block. It goes on when more is asked of it."""
 
     def __init__(self, view: Balanced) -> None:
-        self.view, self.block, self.plan = view, view.block, view.block.plan
+        self.view, self.block = view, view.block
         self.mode: Mode | None = None
         self.certified = self.likely = False
         self.stable = not self.block.signed
@@ -73,7 +74,7 @@ class LeftEnd:
             while not (
                 self._is_shown(patience if self.likely else PATIENT_SECONDS) and self.is_sharp
             ):
-                content = self.likely and self.is_sharp and not self._can_count(patience)
+                content = self.likely and self.is_sharp and not can_count(self.view, patience)
                 if content:
                     break
                 if not self._search():
@@ -90,9 +91,6 @@ class LeftEnd:
             self.certified or (self.grows and limits.is_spectrum_slow(self.block.size))
         )
         return self.mode if enough or not limits.fits_dense(self.block.size) else None
-
-    def _can_count(self, patience: float) -> bool:
-        return self.plan.factorises() or self.plan.can_factorise(patience)
 
     def _search(self) -> bool:
         """Take in one more search, if there is any. After an interruption they start again."""
@@ -126,7 +124,7 @@ class LeftEnd:
     def _is_shown(self, patience: float) -> bool:
         if self.mode is None or self.certified:
             return self.certified
-        state = self.known.shape[1], self.mode.value, self._can_count(patience)
+        state = self.known.shape[1], self.mode.value, can_count(self.view, patience)
         if state not in self._counted:
             self.certified = self._is_perron(self.mode) or any(
                 excludes(self.view, 1, line, line - _floor(self.mode), self.known, patience)
@@ -170,7 +168,12 @@ def _floor(mode: Mode) -> float:
 @remembered
 def left_end(system: System, label: int) -> LeftEnd:
     """Of one of the system's groups."""
-    return LeftEnd(balanced(system, system.groups, label))
+    return LeftEnd(deflated_of(system, system.groups, label))
+
+
+def left_end_if_cheaper(system: System, label: int) -> LeftEnd | None:
+    """The same, or None if it is better to find all eigenvalues of the group."""
+    return None if wants_spectrum(system, label) else left_end(system, label)
 
 
 def has_slow_spectrum(system: System) -> bool:

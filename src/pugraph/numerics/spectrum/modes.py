@@ -31,7 +31,7 @@ class Mode:
 
     def slopes(self, i: Ints, j: Ints) -> Array:
         """The value's derivative by the weight of each edge. A j of -1 is outside the group."""
-        return np.asarray(self.left[i] * (self.right[i] - self.view.ratios(i, j) * self.right[j]))
+        return self.view.gradient(self.left, self.right, i, j)
 
     def within(self, tolerance: float) -> bool:
         """Whether the real part has that relative accuracy."""

@@ -23,18 +23,16 @@ from pugraph.arrays import Floats
 from pugraph.memo import remembered
 from pugraph.numerics.block.deflated import Balanced
 from pugraph.numerics.block.inertia import excludes, in_sector
-from pugraph.numerics.spectrum import searches
 from pugraph.numerics.spectrum.leftmost import SHARP, LeftEnd
 from pugraph.numerics.spectrum.modes import Mode, mode_of, settled, spanning
 from pugraph.numerics.spectrum.searches import Found
+from pugraph.numerics.spectrum.strategy import right_end
 
 Formula = Callable[[Floats, Floats], Floats]
 """Of an eigenvalue's angle to the imaginary axis, and its size."""
 
 SLOPE = 3.0
 """Of the sector's sides. Past 6, its upper corner would limit the delay of a grid."""
-OUTERMOST = 4, 16
-"""Eigenvalues sought at the right end, without and with a factorisation."""
 
 
 class Outline(NamedTuple):
@@ -82,12 +80,9 @@ def _on_circle(radius: float, height: float) -> complex:
 
 @remembered
 def _outermost(view: Balanced) -> Found | None:
-    if view.block.plan.factorises():
-        search = searches.near(view, view.radius * (1 + 1e-9), OUTERMOST[1])
-    else:
-        search = searches.outermost(view, "largest", OUTERMOST[0])
+
     with np.errstate(all="ignore"):
-        found = next((settled(view, some) for some in search), None)
+        found = next((settled(view, some) for some in right_end(view)), None)
     return found if found is not None and found.values.size else None
 
 

@@ -15,7 +15,7 @@ from pugraph import limits
 from pugraph.arrays import Floats, Ints
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.memo import remembered
-from pugraph.numerics.block.dense import dense_of
+from pugraph.numerics.block.laplacian import dense_of
 from pugraph.numerics.core.estimate import Estimate, Interval
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.threads import one_thread
@@ -129,17 +129,17 @@ def _estimates(system: System, label: int, edges: tuple[int, ...], links: bool) 
 
 
 def _of_block(system: System, label: int, edges: Ints, links: bool) -> list[Interval]:
-    wiring, block = system.wiring, dense_of(system, system.groups, label, "the growing mode")
-    i, j = block.locate(wiring.sources[edges]), block.locate(wiring.targets[edges])
-    outputs = block.differences(block.basis, i, j)
-    inputs = block.differences(block.basis, i, j, -1) if links else block.basis[i]
+    wiring, dense = system.wiring, dense_of(system, system.groups, label, "the growing mode")
+    i, j = dense.block.locate(wiring.sources[edges]), dense.block.locate(wiring.targets[edges])
+    outputs = dense.differences(dense.basis, i, j)
+    inputs = dense.differences(dense.basis, i, j, -1) if links else dense.basis[i]
     found, rng = [], np.random.default_rng(0)
     with one_thread():
         for weight, b, c in zip(wiring.weights[edges], inputs, outputs, strict=True):
             change = weight * np.outer(b, c)
             matrix, error = (
-                block.matrix - change,
-                block.modes.backward + BACKWARD_ERROR * abs(change).sum(),
+                dense.reduced - change,
+                dense.modes.backward + BACKWARD_ERROR * abs(change).sum(),
             )
             if links:
                 least = float(np.linalg.eigvalsh(matrix)[0])

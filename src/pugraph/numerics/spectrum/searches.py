@@ -10,14 +10,12 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from scipy import sparse
-from scipy.linalg.blas import daxpy, ddot
 
 from pugraph.arrays import Array
 from pugraph.numerics.block.deflated import Balanced, Resolvent
 from pugraph.numerics.block.inverses import SolveFailed
 from pugraph.numerics.block.plan import EIGENVALUE_SOLVES
-from pugraph.numerics.core.krylov import Product, arnoldi
+from pugraph.numerics.core.krylov import arnoldi
 
 Pairs = tuple[Array, Array]
 """Eigenvalues, and their vectors as columns."""
@@ -92,18 +90,6 @@ def _inverted(
     return 1 / times - resolvent.shift, vectors
 
 
-def _shifted(view: Balanced, transposed: bool, centre: float, unit: float = 1) -> Product:
-    """``(C - centre I) / unit``, with the eigenvalue 0 moved to the radius (Wielandt)."""
-    matrix = sparse.csr_array(view.matrix - centre * sparse.eye_array(view.size)) / unit
-    matrix, null, moved = matrix.T if transposed else matrix, view.null, view.radius / unit
-
-    def product(x: Array) -> Array:
-        result: Array = matrix @ x
-        return result if null is None else daxpy(null, result, a=moved * ddot(null, x))
-
-    return product
-
-
 def _rayleigh(view: Balanced, transposed: bool, vectors: Array) -> Pairs:
     vectors = view.project(vectors)
     vectors = vectors / np.linalg.norm(vectors, axis=0)
@@ -132,7 +118,7 @@ def filtered(view: Balanced, sharper: int = 1) -> Iterator[Found]:
     room = 16 if sharper == 1 else 48
 
     def run(transposed: bool, start: Array, count: int, tolerance: float) -> Pairs:
-        doubled = _shifted(view, transposed, centre, half / 2)
+        doubled = view.shifted(transposed, centre, half / 2)
 
         def polynomial(x: Array) -> Array:
             before, now = x, doubled(x) / 2
@@ -170,7 +156,7 @@ def outermost(view: Balanced, side: str, count: int, most: int = RESTARTS) -> It
 
     def run(transposed: bool, start: Array, count: int) -> Pairs:
         plain = partial(view.times, transposed=transposed)
-        product = _shifted(view, transposed, -view.radius) if left else plain
+        product = view.shifted(transposed, -view.radius) if left else plain
         options = {"which": "SR" if left else "LM", "ncv": room, "maxiter": restarts}
         return _rayleigh(view, transposed, arnoldi(product, start, count, tol=1e-13, **options)[1])
 

@@ -20,10 +20,9 @@ from pugraph.numerics.core.estimate import Estimate, Interval
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.tolerances import BRIEF_SECONDS
 from pugraph.numerics.spectrum import gather
-from pugraph.numerics.spectrum.leftmost import left_end
+from pugraph.numerics.spectrum.leftmost import left_end_if_cheaper
 from pugraph.numerics.spectrum.outline import Formula as Formula
 from pugraph.numerics.spectrum.outline import outline
-from pugraph.numerics.spectrum.strategy import wants_spectrum
 
 SHARP = 1e-8
 """An interval that is wider, relative, is worth exact arithmetic where that is affordable."""
@@ -80,16 +79,15 @@ def limit(system: System, formula: Formula) -> Interval:
 
     def of_group(label: int) -> Estimate[Array]:
         nonlocal unseen
-        if not wants_spectrum(system, label):
-            end = left_end(system, label)
-            if (found := outline(end, formula, BRIEF_SECONDS)) is not None:
-                part = gather.of_modes(found.modes, found.certified)
-                lows, highs = _ranges(system, formula, part)
-                if Interval(min(lows.min(), found.floor), highs.min()).within(TOLERANCE / 2):
-                    return part
-                if not limits.fits_dense(end.block.size):
-                    unseen = min(unseen, found.floor)
-                    return part
+        end = left_end_if_cheaper(system, label)
+        if end and (found := outline(end, formula, BRIEF_SECONDS)) is not None:
+            part = gather.of_modes(found.modes, found.certified)
+            lows, highs = _ranges(system, formula, part)
+            if Interval(min(lows.min(), found.floor), highs.min()).within(TOLERANCE / 2):
+                return part
+            if not limits.fits_dense(end.block.size):
+                unseen = min(unseen, found.floor)
+                return part
         return gather.whole(system, label, "the spectrum")
 
     try:

@@ -23,7 +23,7 @@ from pugraph.arrays import EPS, Array, Ints
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.memo import remembered
 from pugraph.numerics.block.deflated import Balanced
-from pugraph.numerics.block.inertia import excludes
+from pugraph.numerics.block.inertia import can_count, excludes
 from pugraph.numerics.block.laplacian import block_of
 from pugraph.numerics.core.estimate import Estimate, Interval
 from pugraph.numerics.core.system import System
@@ -34,9 +34,8 @@ from pugraph.numerics.exact.singular import has_extra_zero
 from pugraph.numerics.influence.shares import group_shares
 from pugraph.numerics.spectrum import gather
 from pugraph.numerics.spectrum.certificate import proves_consensus
-from pugraph.numerics.spectrum.leftmost import LeftEnd, left_end
+from pugraph.numerics.spectrum.leftmost import LeftEnd, left_end_if_cheaper
 from pugraph.numerics.spectrum.speeds import SHARP
-from pugraph.numerics.spectrum.strategy import wants_spectrum
 
 Kind = Literal[
     "stable",
@@ -92,8 +91,7 @@ def exact_stability(system: System) -> Stability:
 
 def _not_certified(system: System, label: int) -> Estimate[Array]:
     """The eigenvalues that decide for one group; none if it is certified to be stable."""
-    if not wants_spectrum(system, label):
-        end = left_end(system, label)
+    if end := left_end_if_cheaper(system, label):
         # A glance for growth is quicker than a long factorisation that could only fail.
         if _is_certified(system, label, end, BRIEF_SECONDS) or (
             not (end.glance() and end.grows) and _is_certified(system, label, end, PATIENT_SECONDS)
@@ -110,7 +108,7 @@ def _is_certified(system: System, label: int, end: LeftEnd, patience: float) -> 
     if not end.block.diagonal.min() > 0:  # then the form is not definite
         return False
     tests = [partial(_is_covered, system, label), partial(_is_definite, end.view, patience)]
-    return any(test() for test in (tests[::-1] if end.plan.factorises() else tests))
+    return any(test() for test in (tests[::-1] if can_count(end.view, 0) else tests))
 
 
 @remembered

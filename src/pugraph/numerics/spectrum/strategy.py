@@ -1,4 +1,4 @@
-"""Which search for the left end comes next, given what those before it have found."""
+"""Which search for eigenvalues comes next, given its cost and what earlier ones have found."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -10,10 +10,17 @@ from pugraph.numerics.block.deflated import Balanced
 from pugraph.numerics.block.laplacian import block_of
 from pugraph.numerics.core.krylov import perron_bound
 from pugraph.numerics.core.system import System
-from pugraph.numerics.core.tolerances import PATIENT_SECONDS
+from pugraph.numerics.core.tolerances import PATIENT_SECONDS, SOLVE_AIM
 from pugraph.numerics.spectrum import searches
 from pugraph.numerics.spectrum.modes import Mode
 from pugraph.numerics.spectrum.searches import Found
+
+RIGHTMOST_BY_FACTORS, RIGHTMOST_BY_PRODUCTS = 16, 4
+"""The eigenvalues that are sought at the right end, with and without a factorisation."""
+NEAR_ZERO_COUNT, BEYOND_COUNT, AROUND_COUNTS = 6, 24, (12, 40)
+"""The eigenvalues that are sought near 0, at most left of all, and in turn around a candidate."""
+CLEAR = 1e-3
+"""The relative distance of a shift from the spectrum. A mode this near to 0 is sought from 0."""
 
 
 class Progress(Protocol):
@@ -39,15 +46,17 @@ class Strategy:
         diagonal, top = self.block.diagonal, float(self.block.diagonal.max())
         links = abs(self.view.weights + self.view.weights.T) / 2
         left = max((diagonal - self.block.heard).min(), top - perron_bound(links, top - diagonal))
-        return float(left - 1e-3 * abs(left) - 1e-9 * self.view.radius)
+        return float(left - CLEAR * abs(left) - SOLVE_AIM * self.view.radius)
 
     def _by_factors(self) -> Iterator[Found]:
         """Slow modes lie near 0, and a node that listens more to foes than friends gives growth."""
         view, restless = self.view, int((self.block.diagonal <= 0).sum())
         if not restless:
-            yield from self._until_sharp(searches.near(view, 0, 6))
+            yield from self._until_sharp(searches.near(view, 0, NEAR_ZERO_COUNT))
         if self.block.signed:
-            yield from self._until_sharp(searches.near(view, self._beyond, min(restless + 1, 24)))
+            yield from self._until_sharp(
+                searches.near(view, self._beyond, min(restless + 1, BEYOND_COUNT))
+            )
         yield from self._around()
         if self.block.signed:
             yield from searches.outermost(view, "left", 8, most=10)
@@ -80,10 +89,10 @@ class Strategy:
 
     def _around(self) -> Iterator[Found]:
         """More and more of the candidate's neighbours."""
-        for count in (12, 40):
+        for count in AROUND_COUNTS:
             if self.progress.mode is not None:
                 rate = self.progress.mode.value.real
-                point = 0.0 if 0 < rate < 1e-3 * self.view.radius else rate - abs(rate) / 20
+                point = 0.0 if 0 < rate < CLEAR * self.view.radius else rate - abs(rate) / 20
                 yield from self._until_sharp(searches.near(self.view, point, count))
 
     def _until_sharp(self, routes: Iterator[Found]) -> Iterator[Found]:
@@ -92,6 +101,13 @@ class Strategy:
             yield found
             if self.progress.is_sharp or self.block.signed:
                 break
+
+
+def right_end(view: Balanced) -> Iterator[Found]:
+    """The search for the eigenvalues of the largest size."""
+    if view.block.plan.factorises():
+        return searches.near(view, view.radius * (1 + SOLVE_AIM), RIGHTMOST_BY_FACTORS)
+    return searches.outermost(view, "largest", RIGHTMOST_BY_PRODUCTS)
 
 
 def wants_spectrum(system: System, label: int) -> bool:
