@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import NamedTuple, get_args
 
 import numpy as np
-from scipy.sparse.linalg import eigsh
 
 from pugraph.analysis.speed import checked_rate, is_shown, max_step
 from pugraph.analysis.system import system_of
@@ -219,13 +218,7 @@ class _Judge:
         else:
             least, greatest = checked_rate(self.graph.with_weights(weights[self.owners])), 0.0
             if self.aim != "rate":
-                start = np.random.default_rng(0).normal(size=self.links.size)
-                greatest = float(
-                    eigsh(self.links.laplacian(weights), 1, which="LA", v0=start, tol=1e-6, ncv=40)[
-                        0
-                    ][0]
-                )
-                greatest *= 1 + 1e-6
+                greatest = roughly.greatest_eigenvalue(self.links, weights)
         return self.times(
             _Trial(weights, least, greatest, 0),
             self.total / weights.sum() if self.aim == "rate" else 1,

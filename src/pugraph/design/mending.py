@@ -10,11 +10,12 @@ from pugraph.analysis.growth import is_undirected
 from pugraph.analysis.system import system_of
 from pugraph.arrays import Floats
 from pugraph.design.fastest import links_of
-from pugraph.design.tuning import TUNED_NODES, slow_slopes, tuned_change
+from pugraph.design.tuning import TUNED_NODES, tuned_change
 from pugraph.graph import Graph
+from pugraph.models.base import wiring_of
 from pugraph.numerics.convex import exactly
 from pugraph.numerics.convex.links import Links
-from pugraph.numerics.core.groups import locate
+from pugraph.numerics.objectives import Objective, rate_shortfall
 from pugraph.numerics.spectrum.leftmost import slowest_mode
 
 Test = Callable[[Floats], bool]
@@ -88,14 +89,18 @@ def stretched(graph: Graph, change: Floats, works: Test) -> Iterator[Floats]:
 
 def _slopes(graph: Graph, wanted: float) -> Floats:
     if len(graph) <= TUNED_NODES:
-        return slow_slopes(graph, graph.weights, wanted)[1]
+        return -rate_shortfall(wiring_of(graph), wanted).gradient
+    found = slowest_of_large(graph)
+    return np.zeros(graph.weights.size) if found is None else found.gradient
+
+
+def slowest_of_large(graph: Graph) -> Objective | None:
+    """The least real part in the largest group, if that group is large and a search finds it."""
     system = system_of(graph)
-    label = int(np.argmax(system.groups.sizes))
-    mode = slowest_mode(system) if system.groups.sizes[label] > TUNED_NODES else None
+    mode = slowest_mode(system) if system.groups.sizes.max() > TUNED_NODES else None
     if mode is None:
-        return np.zeros(graph.weights.size)
-    i, j = (locate(system.groups.members(label), ends) for ends in (graph.sources, graph.targets))
-    return np.where(i < 0, 0, mode.slopes(i, j).real)
+        return None
+    return Objective(mode.value.real * system.unit, mode.slopes(graph.sources, graph.targets))
 
 
 def _shortest(weights: Floats, step: Floats, reaches: Test) -> Iterator[Floats]:

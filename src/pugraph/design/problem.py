@@ -7,13 +7,13 @@ from functools import cached_property
 import numpy as np
 import scipy
 from scipy import sparse
-from scipy.linalg import lapack
 
 from pugraph.analysis.influence import influence
 from pugraph.analysis.verdict import converges
 from pugraph.arrays import EPS, Flags, Floats
 from pugraph.errors import LimitError, NoConsensusError, UnresolvedError
 from pugraph.graph import Graph
+from pugraph.numerics import objectives
 from pugraph.numerics.core.groups import Groups, find_groups
 from pugraph.numerics.core.wiring import Wiring
 
@@ -142,16 +142,10 @@ class Problem:
     def linearised(self, weights: Floats) -> tuple[float, Floats, Floats]:
         """A quick `miss`, its derivative by each weight, and each edge's ``G(0)``.
 
-        These come from one dense inverse, and only steer the search: `miss` has the last word.
+        These only steer the search. `miss` has the last word.
         """
-        size, i, j = len(self.graph), self.graph.sources, self.graph.targets
-        # Adding a constant moves the eigenvalue 0 to 1, and changes no difference between nodes.
-        factors, pivots, _ = lapack.dgetrf(self.wiring(weights).laplacian() + 1 / size)
-        inverse = lapack.dgetri(factors, pivots)[0]
-        offsets = self.states - self.target
-        shares, pull = inverse.mean(axis=0), inverse @ offsets
-        return (
-            float(shares @ offsets),
-            shares[i] * (pull[j] - pull[i]),
-            inverse[i, i] - inverse[j, i],
-        )
+        with np.errstate(all="ignore"):
+            miss, static = objectives.consensus_value(
+                self.wiring(weights), self.states - self.target
+            )
+        return miss.value, miss.gradient, static

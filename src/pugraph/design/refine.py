@@ -5,13 +5,13 @@ from collections.abc import Iterator
 
 import numpy as np
 import scipy
-from scipy.linalg import expm, expm_frechet, helmert
 
 from pugraph import limits
 from pugraph.analysis.margins import Margin, margins
 from pugraph.analysis.verdict import converges
 from pugraph.arrays import Flags, Floats
 from pugraph.design.problem import Problem
+from pugraph.numerics import objectives
 
 FLOOR = 0.01
 """No weight is shrunk below this share of the mean for the sake of speed alone."""
@@ -98,19 +98,16 @@ class _Cost:
 
     def __init__(self, problem: Problem, weights: Floats, moving: Flags) -> None:
         self.problem, self.signs, self.moving = problem, weights, moving
-        self.basis = helmert(len(problem.graph))
+
         low, high = problem.hull
         gap = min(abs(problem.target - low), abs(problem.target - high))
         self.spread = max(gap, 0.02 * (high - low)) or 1.0
         self.multiplier, self.stiffness = 0.0, 10.0
         self.rate = self.time = self.horizon = 1.0
 
-    def _reduced(self, weights: Floats) -> Floats:
-        return np.asarray(self.basis @ self.problem.wiring(weights).laplacian() @ self.basis.T)
-
     def look_ahead(self, weights: Floats, horizon: float) -> None:
-        matrix = self._reduced(weights * self.problem.total / abs(weights).sum())
-        self.rate = float(np.linalg.eigvals(matrix).real.min())
+        edges = self.problem.wiring(weights * self.problem.total / abs(weights).sum())
+        self.rate = objectives.least_real_part(edges)
         self.time, self.horizon = horizon / max(abs(self.rate), 1e-12), horizon
 
     def tighten(self, weights: Floats) -> None:
@@ -139,15 +136,8 @@ class _Cost:
 
     def _slowness(self, weights: Floats) -> tuple[float, Floats]:
         """About ``-rate / self.rate``, and its derivatives by the logarithms of the weights."""
-        exponent = -self.time * (self._reduced(weights) - self.rate * np.eye(len(self.basis)))
-        left = expm(exponent)
-        size = np.linalg.norm(left)
-        if not 0 < size < 1e150:
-            return math.inf, np.zeros(weights.size)
-        by_exponent = expm_frechet(exponent.T, left / size**2, compute_expm=False)
-        by_entry = self.basis.T @ by_exponent @ self.basis * (-self.time / self.horizon)
-        i, j = self.problem.graph.sources, self.problem.graph.targets
-        return math.log(size) / self.horizon, (by_entry[i, i] - by_entry[i, j]) * weights
+        found = objectives.log_disagreement(self.problem.wiring(weights), self.time, self.rate)
+        return found.value / self.horizon, found.gradient * weights / self.horizon
 
 
 def _margin_shortfall(problem: Problem, weights: Floats) -> tuple[float, Floats]:
@@ -165,19 +155,8 @@ def _margin_shortfall(problem: Problem, weights: Floats) -> tuple[float, Floats]
 
 
 def margin_slope(problem: Problem, weights: Floats, found: Margin) -> Floats:
-    """Derivatives of the log of the smaller margin, following its crossover as that moves.
-
-    The margin is ``1 / |G(jw)|``. A weight changes ``G`` directly, and through the ``w`` that keeps
-    ``Im G = 0``.
-    """
-    graph, size = problem.graph, len(problem.graph)
+    """The derivatives of the logarithm of the smaller margin."""
     down = found.margin_down <= found.margin_up
     frequency = np.nan_to_num((found.frequency_down if down else found.frequency_up) or 0.0)
-    matrix = problem.wiring(weights).laplacian() + 1 / size + 1j * frequency * np.eye(size)
-    resolvent = np.linalg.inv(matrix)
-    i, j = graph.index(found.source), graph.index(found.target)
-    left, right = resolvent[i] - resolvent[j], resolvent[:, i]
-    by_weight = -left[graph.sources] * (right[graph.sources] - right[graph.targets])
-    by_frequency = -1j * left @ right
-    drift = by_frequency.real / by_frequency.imag if frequency else 0
-    return np.asarray(-(by_weight.real - drift * by_weight.imag) / left[i].real)
+    i, j = problem.graph.index(found.source), problem.graph.index(found.target)
+    return objectives.log_margin_gradient(problem.wiring(weights), i, j, float(frequency))

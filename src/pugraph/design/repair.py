@@ -12,7 +12,7 @@ from pugraph.analysis.system import system_of
 from pugraph.analysis.verdict import converges, verdict
 from pugraph.arrays import Floats
 from pugraph.design.flows import rate_or_zero
-from pugraph.design.mending import convex_repair, few_edges, stretched
+from pugraph.design.mending import convex_repair, few_edges, slowest_of_large, stretched
 from pugraph.design.result import QUICK_NODES, Design, review
 from pugraph.design.tuning import TUNED_NODES, tuned_change
 from pugraph.errors import (
@@ -26,7 +26,6 @@ from pugraph.graph import Graph, GraphLike, as_graph
 from pugraph.limits import TOLERANCE
 from pugraph.models.base import wiring_of
 from pugraph.numerics.convex.interior import MOST_NODES
-from pugraph.numerics.core.groups import locate
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.threads import one_thread
 from pugraph.numerics.spectrum import speeds
@@ -222,13 +221,10 @@ def _mode_by_mode(graph: Graph, mild: Floats, enough: Floats, wanted: float) -> 
     weights of a repair that is `enough`."""
     weights, reverse = mild.copy(), graph.reverse_index if is_undirected(graph) else None
     for _ in range(MOST_ROUNDS):
-        system = system_of(graph.with_weights(weights))
-        label = int(np.argmax(system.groups.sizes))
-        mode = slowest_mode(system) if system.groups.sizes[label] > TUNED_NODES else None
-        if mode is None or mode.value.real * system.unit >= wanted:
+        slowest = slowest_of_large(graph.with_weights(weights))
+        if slowest is None or slowest.value >= wanted:
             break
-        i, j = (locate(system.groups.members(label), e) for e in (graph.sources, graph.targets))
-        gains = (enough - weights) * np.where(i < 0, 0, abs(mode.slopes(i, j).real))
+        gains = (enough - weights) * abs(slowest.gradient)
         chosen = gains >= 0.2 * gains.max()
         chosen = chosen if reverse is None else chosen | chosen[reverse]
         weights[chosen] = enough[chosen]

@@ -2,35 +2,17 @@
 
 import numpy as np
 import scipy
-from scipy.linalg import eig, helmert
 
 from pugraph.arrays import Floats
 from pugraph.graph import Graph
 from pugraph.models.base import wiring_of
+from pugraph.numerics.objectives import rate_shortfall
 
 TUNED_NODES = 300
 """Up to here a repair is refined, at the cost of some hundred dense eigenvalue problems."""
 SPARSITY = 0.1
 """The price of ``sum |delta|`` beside ``sum delta^2 / 2``. An edge that helps less is left
 alone."""
-
-
-def slow_slopes(graph: Graph, weights: Floats, goal: float) -> tuple[float, Floats]:
-    """Half of ``sum max(0, goal - Re l)^2``, and how fast it falls with each weight.
-
-    That sum is smooth where eigenvalues trade places.
-    """
-    basis, i, j = helmert(len(graph)), graph.sources, graph.targets
-    values, left, right = eig(
-        basis @ wiring_of(graph).reweighted(weights).laplacian() @ basis.T, left=True
-    )
-    slow = values.real < goal
-    lacks, left, right = goal - values.real[slow], left[:, slow].conj(), right[:, slow]
-    with np.errstate(all="ignore"):
-        by_entry = (
-            (basis.T @ left * lacks / (left * right).sum(axis=0)) @ (basis.T @ right).T
-        ).real
-        return float(lacks @ lacks) / 2, np.nan_to_num(by_entry[i, i] - by_entry[i, j])
 
 
 def tuned_change(graph: Graph, sizes: Floats, wanted: float) -> Floats:
@@ -48,8 +30,10 @@ def tuned_change(graph: Graph, sizes: Floats, wanted: float) -> Floats:
 
     def cost(both: Floats, price: float) -> tuple[float, Floats]:
         delta = np.subtract(*np.split(both, 2))
-        lack, slopes = slow_slopes(graph, graph.weights + change(both), goal)
-        slope = delta - price * (slopes * sizes)[free] / scale**2
+        lack, slopes = rate_shortfall(
+            wiring_of(graph).reweighted(graph.weights + change(both)), goal
+        )
+        slope = delta + price * (slopes * sizes)[free] / scale**2
         total = delta @ delta / 2 + price * lack / scale**2 + SPARSITY * both.sum()
         return total, np.nan_to_num(np.r_[slope, -slope]) + SPARSITY
 

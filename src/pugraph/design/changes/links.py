@@ -159,8 +159,7 @@ class Links(Search):
 
 def _rim(ends: Ends) -> Ints:
     """The outermost nodes in each direction: as they stand, and weighed by how far each moves."""
-    plane = np.c_[ends.limits, ends.heed * ends.adjoint]
-    plane = np.linalg.svd(np.nan_to_num(plane - plane.mean(axis=0)), full_matrices=False)[0]
+    plane = ends.plane()
     pliancy, count = abs(ends.heed * ends.diagonal), min(DEPTH, len(plane) - 1)
     rim = []
     for points in (plane, plane * (pliancy / (1 + pliancy))[:, None]):

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from pugraph.arrays import Array, Floats, Ints, Sparse
+from pugraph.numerics.core.wiring import Wiring
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,11 @@ class Links:
     def neighbours(self) -> Floats:
         """How many each node has."""
         return self.degrees(np.ones(self.count))
+
+    def edges(self, weights: Floats) -> Wiring:
+        """Both directions of each link."""
+        ends = np.r_[self.first, self.second], np.r_[self.second, self.first]
+        return Wiring(self.size, *ends, np.r_[weights, weights])
 
     def laplacian(self, weights: Floats) -> Sparse:
         """``sum w b b'``."""

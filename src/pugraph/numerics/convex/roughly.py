@@ -11,16 +11,21 @@ from collections import deque
 import numpy as np
 from numpy.random import Generator
 from scipy import linalg, sparse
+from scipy.sparse.linalg import eigsh
 
 from pugraph.arrays import Floats, Sparse
-from pugraph.numerics.block.inverses import sparse_factors
-from pugraph.numerics.block.plan import Plan
+from pugraph.limits import TOLERANCE
+from pugraph.numerics.block.laplacian import LaplacianBlock
 from pugraph.numerics.convex import bounds, duals
 from pugraph.numerics.convex.exactly import Aim, Bounded, Watch
 from pugraph.numerics.convex.links import Links
 
 ROUNDS, MODES, PROBES, KEPT = 90, 16, 16, 8
 """`KEPT` is the number of last rounds whose modes make up the dual matrix."""
+ROUND_SECONDS, LINK_SECONDS = 0.2, 2e-6
+"""The time that a factorisation may take in each round: a fixed part, and a part for each link."""
+REGULARISER = 1e-13
+"""A shift, relative to the largest eigenvalue, that just makes the Laplacian regular."""
 FLOOR = 1e-6
 """Of a weight, beside the mean: the Laplacian stays well conditioned."""
 
@@ -29,21 +34,21 @@ def fast(links: Links, aim: Aim, watch: Watch) -> Bounded:
     """The weights are right but for their scale. The bound is as `exactly.fastest` gives it."""
     rng, degrees = np.random.default_rng(0), links.neighbours
     weights = 1 / np.maximum(degrees[links.first], degrees[links.second])
-    factorises = Plan(links.laplacian(weights)).can_factorise(0.2 + 2e-6 * links.count)
+    block, budget = LaplacianBlock(links.edges(weights)), ROUND_SECONDS + LINK_SECONDS * links.count
     modes = rng.normal(size=(links.size, min(MODES, links.size - 1)))
     for _ in range(4):
-        _, modes = _slow_modes(links.laplacian(weights), modes, factorises)
+        _, modes = _slow_modes(block, modes, budget)
     lows, high = deque[Floats](maxlen=KEPT), modes[:, :0]
     stretch, price, prices = np.zeros(links.count), np.zeros(links.count), np.zeros(links.size)
     best, kept, bound = 0.0, weights, np.inf
     for turn in range(ROUNDS):
-        laplacian, late = links.laplacian(weights), turn / ROUNDS
-        values, modes = _slow_modes(laplacian, modes, factorises)
+        block, late = block.with_entries(links.edges(weights)), turn / ROUNDS
+        values, modes = _slow_modes(block, modes, budget)
         lows.append(_unit(modes * (values[0] / values) ** (1 + 3 * late)))
         stretch += (links.stretches(lows[-1]) - stretch) / min(turn + 1, 2)
         step, top = 0.5 / (1 + late), 2.0
         if aim == "averaging":
-            top, high = _fast_modes(laplacian, rng, 6 + round(18 * late))
+            top, high = _fast_modes(block.sparse(), rng, 6 + round(18 * late))
             price += (links.stretches(high) - price) / min(turn + 1, 3)
         value = values[0] / (
             weights.sum() if aim == "rate" else (top + values[0] * (aim == "averaging")) / 2
@@ -70,17 +75,27 @@ def fast(links: Links, aim: Aim, watch: Watch) -> Bounded:
     return Bounded(kept, min(bound, _bound(links, aim, low, high, prices)))
 
 
+def greatest_eigenvalue(links: Links, weights: Floats) -> float:
+    """From Lanczos's method, raised by its tolerance."""
+    start = np.random.default_rng(0).normal(size=links.size)
+    values = eigsh(links.laplacian(weights), 1, which="LA", v0=start, tol=TOLERANCE, ncv=40)[0]
+    return float(values[0]) * (1 + TOLERANCE)
+
+
 def _unit(factor: Floats) -> Floats:
     return np.asarray(factor / np.linalg.norm(factor))
 
 
-def _slow_modes(laplacian: Sparse, modes: Floats, factorises: bool) -> tuple[Floats, Floats]:
+def _slow_modes(block: LaplacianBlock, modes: Floats, budget: float) -> tuple[Floats, Floats]:
     """A step of subspace iteration: with the inverse, or with a Chebyshev polynomial."""
-    modes, top = modes - modes.mean(axis=0), 2 * float(laplacian.diagonal().max())
-    if factorises:
-        factors = sparse_factors(laplacian + 1e-13 * top * sparse.eye_array(len(modes)), 0.0)
+    laplacian, modes, top = (
+        block.sparse(),
+        modes - modes.mean(axis=0),
+        2 * float(block.diagonal.max()),
+    )
+    if (inverse := block.factorised(REGULARISER * top, budget)) is not None:
         for _ in range(2):
-            modes = factors.solve(modes)
+            modes = inverse(modes)
             modes -= modes.mean(axis=0)
     else:
         edge = min(

@@ -33,6 +33,13 @@ class Ends(NamedTuple):
     diagonal: Floats
     energy: Floats
 
+    def plane(self) -> Floats:
+        """Each node's limit and adjoint as a point, in coordinates that make the cloud round."""
+        points = np.nan_to_num(
+            (raw := np.c_[self.limits, self.heed * self.adjoint]) - raw.mean(axis=0)
+        )
+        return np.asarray(np.linalg.svd(points, full_matrices=False)[0])
+
 
 def link_changes(
     nodes: Ends, i: Ints, j: Ints, across: tuple[Array, Array, Array], both: bool, counted: float

@@ -13,7 +13,7 @@ from pugraph.errors import UnresolvedError
 from pugraph.numerics.block.dense import DenseDeflated
 from pugraph.numerics.block.laplacian import block_of, dense_of
 from pugraph.numerics.core.estimate import Estimate
-from pugraph.numerics.core.groups import find_groups, locate
+from pugraph.numerics.core.groups import find_groups
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.threads import one_thread
 from pugraph.numerics.core.wiring import Wiring
@@ -104,8 +104,8 @@ def _least(system: System, label: int, t: float) -> tuple[float, float]:
     if mode is None:
         raise UnresolvedError("the iterative search for an eigenvalue did not converge")
     negative = edges.where((edges.weights < 0) & (system.groups.labels[edges.sources] == label))
-    slopes = mode.slopes(locate(members, negative.sources), locate(members, negative.targets))
-    return mode.value.real * trial.unit, float(slopes.real @ negative.weights)
+    slopes = mode.slopes(negative.sources, negative.targets)
+    return mode.value.real * trial.unit, float(slopes @ negative.weights)
 
 
 def _root(least: Callable[[float], tuple[float, float]], high: float) -> float:

@@ -56,7 +56,7 @@ def fastest_mode(system: System, label: int) -> GroupMode:
             slopes, shape = _dense(system, label, i, j)
         else:
             slopes, shape = (
-                mode.slopes(i, j),
+                mode.slopes(wiring.sources[edges], wiring.targets[edges]),
                 _shape(system, label, mode.value, mode.error, mode.right, mode.view.logs),
             )
         return GroupMode(edges, -weights * slopes.real, shape)

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pugraph.arrays import EPS, Array, Ints
+from pugraph.arrays import EPS, Array, Floats, Ints
 from pugraph.numerics.block.deflated import Balanced, Resolvent
 from pugraph.numerics.block.inverses import SolveFailed
 from pugraph.numerics.spectrum.searches import Found
@@ -29,9 +29,10 @@ class Mode:
     left: Array
     view: Balanced
 
-    def slopes(self, i: Ints, j: Ints) -> Array:
-        """The value's derivative by the weight of each edge. A j of -1 is outside the group."""
-        return self.view.gradient(self.left, self.right, i, j)
+    def slopes(self, sources: Ints, targets: Ints) -> Floats:
+        """The derivative of the real part by the weight of each of these edges of the graph."""
+        i, j = self.view.block.locate(sources), self.view.block.locate(targets)
+        return np.where(i < 0, 0, self.view.gradient(self.left, self.right, i, j).real)
 
     def within(self, tolerance: float) -> bool:
         """Whether the real part has that relative accuracy."""
