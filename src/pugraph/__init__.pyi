@@ -1,10 +1,12 @@
 # The public names. Each is loaded from its module when it is first used.
 
+from .analysis.analyze import analyze
 from .analysis.frustration import Frustration, OddCycle, frustration
 from .analysis.growth import Camps, Culprit, Culprits, balance, camps, culprits
 from .analysis.influence import Influence, consensus_value, influence
 from .analysis.margins import Margin, Margins, margin, margins
-from .analysis.outcome import Outcome, outcome, outcomes
+from .analysis.outcome import Outcome
+from .analysis.outcomes import outcome, outcomes
 from .analysis.proof import Proof, prove
 from .analysis.robust import (
     JointMargin,
@@ -15,14 +17,16 @@ from .analysis.robust import (
 )
 from .analysis.sensitivity import EdgeEffect, Sensitivities, edge_effect, sensitivities
 from .analysis.simulation import Trajectory, simulate
-from .analysis.speed import Spectrum, max_delay, max_step, rate, spectrum
-from .analysis.summary import Analysis, analyze
+from .analysis.spectrum import Spectrum, spectrum
+from .analysis.speed import max_delay, max_step, rate
+from .analysis.summary import Analysis
 from .analysis.transfer import Crossover, TransferFunction, transfer_function
 from .analysis.verdict import Verdict, verdict
 from .design.changes.greedy import LinkStep, NodeStep
 from .design.fastest import Fastest, Rule, design_fastest
 from .design.flows import design_influence
-from .design.levers import Levers, levers
+from .design.lever_result import Levers
+from .design.levers import levers
 from .design.repair import repair
 from .design.result import Design
 from .design.value import design_value

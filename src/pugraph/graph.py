@@ -18,7 +18,6 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from pugraph.arrays import Flags, Floats, Ints, Sparse, frozen, real_array
-from pugraph.display import Displayable
 from pugraph.edges import reshaping
 from pugraph.edges.merging import Duplicates, EdgeList, merged
 from pugraph.errors import EdgeError, InputError, InputWarning
@@ -31,6 +30,9 @@ from pugraph.meaning.records import Records
 from pugraph.meaning.weights import warn_of_idle_codes
 from pugraph.memo import Memo, remembered
 from pugraph.nodes import Edge, Node, Numbered
+from pugraph.present.blocks import Block, grid, number, printable
+from pugraph.present.display import Displayable
+from pugraph.present.reading import about
 
 __all__ = ["Edge", "Graph", "GraphLike", "Node", "as_graph"]
 
@@ -711,6 +713,13 @@ class Graph(Displayable):
 
     def __repr__(self) -> str:
         return f"<Graph: {len(self)} nodes, {self.weights.size} edges; source listens to target>"
+
+    def _blocks(self, top: int | None) -> list[Block]:
+        def row(k: int) -> list[str]:
+            return [*map(printable, self.edge_at(k)), number(self.weights[k])]
+
+        edges = range(self.weights.size)
+        return [*about(self, {}), grid("Edges", ("source", "target", "weight"), edges, top, row, 2)]
 
 
 GraphLike = Graph | Any

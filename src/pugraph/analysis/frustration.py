@@ -9,17 +9,38 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pugraph.analysis.growth import Camps, is_undirected, split_of
-from pugraph.analysis.outcome import outcome
+from pugraph.analysis.growth import (
+    Camps,
+    camp_facts,
+    camps_column,
+    camps_data,
+    is_undirected,
+    split_of,
+)
+from pugraph.analysis.outcomes import outcome
 from pugraph.arrays import Flags, Floats, frozen
-from pugraph.display import Tabular, plain_data
 from pugraph.errors import InputError
 from pugraph.graph import Edge, Graph, GraphLike, Node, as_graph
 from pugraph.models.base import wiring_of
+from pugraph.nodes import counted
 from pugraph.numerics.balance import indices
 from pugraph.numerics.balance.clock import Clock, OutOfTime
 from pugraph.numerics.balance.index import Index, bounded_index
 from pugraph.numerics.core.wiring import Wiring
+from pugraph.present.blocks import (
+    Block,
+    Facts,
+    Line,
+    grid,
+    note_lines,
+    number,
+    printable,
+    unconfirmed_lines,
+)
+from pugraph.present.data import by_node, plain_number
+from pugraph.present.display import Tabular
+from pugraph.present.reading import about, provenance_data
+from pugraph.present.tables import Table, edge_rows, node_rows
 
 TIME_LIMIT = 30.0
 CHECKED_EDGES = 40_000
@@ -166,10 +187,43 @@ class Frustration(Tabular):
         dict
             The same data as ``pugraph balance --json`` prints.
         """
-        return plain_data(self)
+        return {
+            "low": self.low,
+            "high": self.high,
+            "optimal": self.optimal,
+            "evidence": self.evidence,
+            "signs_only": self.signs_only,
+            "undirected": self.undirected,
+            "camps": camps_data(self.camps),
+            "frustrated": [
+                {"source": str(i), "target": str(j), "weight": weight}
+                for i, j, weight in self.frustrated
+            ],
+            "shares": by_node(self.graph, self.node_shares),
+            "triangles": self.triangles,
+            "triangle_balance": plain_number(self.triangle_balance),
+            "algebraic_conflict": plain_number(self.algebraic_conflict),
+            **provenance_data(self.graph, self.settings),
+            "unconfirmed": list(self.unconfirmed),
+            "notes": list(self.notes),
+        }
 
     def __repr__(self) -> str:
         return f"<Frustration of {len(self.graph)} nodes: {self.low:g} to {self.high:g}>"
+
+    def _blocks(self, top: int | None) -> list[Block]:
+        return [
+            balance_headline(self),
+            *about(self.graph, self.settings),
+            *balance_blocks(self, top),
+        ]
+
+    def _node_columns(self) -> Table:
+        answers = camps_column(self.graph, self.camps) | {"shares": self.node_shares.tolist()}
+        return node_rows(self.graph, None, answers)
+
+    def _edge_columns(self) -> Table:
+        return edge_rows(self.graph, {"frustrated": self.is_frustrated.tolist()})
 
 
 def frustration(
@@ -286,3 +340,100 @@ def _conflict(graph: Graph, signs_only: bool, clock: Clock) -> tuple[float, bool
             edges, edges.degrees() + found.settling.dynamics.ground, clock
         )
     return value, not math.isnan(value)
+
+
+def _bound(value: float) -> str:
+    return f"{value:,.0f}" if value.is_integer() and value < 1e15 else number(value, digits=10)
+
+
+def balance_headline(found: Frustration) -> Line:
+    if not found.high:
+        return Line("The network is structurally balanced: two camps fit every sign.", "good")
+    if found.optimal:
+        return Line(
+            f"The frustration index is {_bound(found.high)}, which is proved optimal.", "good"
+        )
+    bounds = f"{_bound(found.low)} to {_bound(found.high)}"
+    return Line(
+        f"The frustration index lies in the range {bounds}. The camps below are the best that "
+        "were found, and are not proved optimal.",
+        "doubt",
+    )
+
+
+def balance_blocks(found: Frustration, top: int | None) -> list[Block]:
+    graph, thing = found.graph, "link" if found.undirected else "edge"
+    cycles = found.index.amounts.size + found.index.forced.weights.size
+    evidence = f"a packing of {counted(cycles, 'negative cycle')}, checked in exact arithmetic"
+    if found.evidence != "packing":
+        evidence = "a completed branch-and-bound search" + (
+            ""
+            if found.optimal
+            else " on some parts of the network, and a cycle packing on the others"
+        )
+    broken = counted(len(found.frustrated), thing)
+    weighed = "each counted as 1" if found.signs_only else "each counted by its absolute weight"
+    pairs = [
+        (
+            "Upper bound",
+            f"{_bound(found.high)}, since the camps below frustrate {broken}, {weighed}",
+        ),
+        ("Lower bound", f"{_bound(found.low)}, from {evidence}"),
+    ] * bool(found.high)
+    pairs += camp_facts(found.camps)
+    if found.triangle_balance is not None:
+        among = f" of the {found.triangles:,}" if found.triangles else ""
+        pairs.append(
+            (
+                "Triangle balance",
+                f"{number(100 * found.triangle_balance)}%{among} triangles are balanced",
+            )
+        )
+    if found.algebraic_conflict is not None:
+        pairs.append(
+            (
+                "Algebraic conflict",
+                f"{number(found.algebraic_conflict)} (least eigenvalue of the Laplacian with "
+                "absolute degrees)",
+            )
+        )
+    order = (-found.node_shares).argsort(kind="stable")[: int((found.node_shares > 0).sum())]
+
+    def node(k: int) -> list[str]:
+        camp = "first" if found.sides[k] > 0 else "second"
+        return [printable(graph.nodes[k]), camp, f"{found.node_shares[k]:.2%}"]
+
+    def edge(row: tuple[Any, Any, float]) -> list[str]:
+        return [printable(row[0]), printable(row[1]), number(row[2])]
+
+    tables: list[Block] = [
+        grid(
+            "Nodes by their share of the frustration",
+            ("node", "camp", "share"),
+            order.data,
+            top,
+            node,
+            2,
+        ),
+        grid(
+            f"Frustrated {thing}s, heaviest first",
+            ("source", "target", "weight"),
+            found.frustrated,
+            top,
+            edge,
+            2,
+        ),
+    ]
+    return [
+        Facts(pairs),
+        *unconfirmed_lines(found.unconfirmed),
+        *tables * bool(found.high),
+        *note_lines(found.notes),
+    ]
+
+
+def cycles_data(found: Frustration) -> list[dict[str, Any]]:
+    return [
+        {"links": [list(map(str, link)) for link in cycle.links], "amount": cycle.amount}
+        for cycle in found.cycles()
+    ]

@@ -1,5 +1,6 @@
 """Why a signed network grows apart: the edges to blame, and the camps that form."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -7,14 +8,16 @@ import numpy as np
 
 from pugraph.analysis.system import system_of
 from pugraph.arrays import Array, Floats, Ints
-from pugraph.display import Displayable
 from pugraph.graph import Graph, GraphLike, as_graph
 from pugraph.memo import remembered
-from pugraph.nodes import Node
+from pugraph.nodes import Node, counted
 from pugraph.numerics.core.signs import two_sides
 from pugraph.numerics.spectrum import removal
 from pugraph.numerics.spectrum.growing import GroupMode, fastest_mode
 from pugraph.numerics.spectrum.stability import stability
+from pugraph.present.blocks import Block, Facts, Line, grid, number, printable
+from pugraph.present.display import Displayable
+from pugraph.present.tables import Table, place_column
 
 MOST_GROUPS = 100
 """Of groups that grow equally fast, the first so many are examined."""
@@ -54,6 +57,20 @@ class Culprits(Displayable, tuple[Culprit, ...]):
 
     __slots__ = ()
 
+    def _blocks(self, top: int | None) -> list[Block]:
+        def row(c: Culprit) -> list[str]:
+            return [
+                printable(c.source),
+                printable(c.target),
+                number(c.weight),
+                number(c.effect, digits=3) + " *" * c.first_order,
+            ]
+
+        title = "Negative edges most to blame, by how much the growth rate falls without each"
+        table = grid(title, ("source", "target", "weight", "effect"), self, top, row, 2)
+        star = Line("* This effect is a first-order estimate, and may be much too large.")
+        return [table, *[star] * any(c.first_order for c in self[:top])] if self else []
+
 
 @dataclass(frozen=True)
 class Camps(Displayable):
@@ -70,6 +87,9 @@ class Camps(Displayable):
     """The nodes of the larger camp."""
     second: tuple[Node, ...]
     """The nodes of the smaller camp, which may be empty."""
+
+    def _blocks(self, top: int | None) -> list[Block]:
+        return [Facts(camp_facts(self))]
 
 
 def is_undirected(graph: Graph) -> bool:
@@ -260,3 +280,22 @@ def split_of(graph: Graph, nodes: Ints, sides: Array) -> Camps:
     )
     first, second = (tuple(graph.nodes[k] for k in part.tolist()) for part in parts)
     return Camps(first, second)
+
+
+def _members(nodes: Sequence[Node], most: int = 8) -> str:
+    listed = ", ".join(map(printable, nodes[:most]))
+    return f"{counted(len(nodes), 'node')} ({listed}{', ...' if len(nodes) > most else ''})"
+
+
+def camp_facts(found: Camps) -> list[tuple[str, str]]:
+    return [("First camp", _members(found.first))] + [
+        ("Second camp", _members(found.second))
+    ] * bool(found.second)
+
+
+def camps_data(camps: Camps | None) -> list[list[str]] | None:
+    return None if camps is None else [list(map(str, side)) for side in (camps.first, camps.second)]
+
+
+def camps_column(graph: Graph, camps: Camps | None) -> Table:
+    return {} if camps is None else {"camps": place_column(graph, (camps.first, camps.second))}

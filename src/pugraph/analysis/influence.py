@@ -12,7 +12,6 @@ import numpy as np
 from pugraph.analysis.system import system_of
 from pugraph.analysis.verdict import require_consensus
 from pugraph.arrays import EPS, Array, Flags, Floats, frozen
-from pugraph.display import Displayable
 from pugraph.errors import InputError, UnresolvedError
 from pugraph.graph import Graph, GraphLike, Node, as_graph
 from pugraph.limits import TOLERANCE
@@ -22,6 +21,10 @@ from pugraph.numerics.block.null_vector import NullVector
 from pugraph.numerics.exact.block import exact_block, is_affordable, rational, to_float
 from pugraph.numerics.exact.value import exact_shares
 from pugraph.numerics.influence.shares import group_shares
+from pugraph.present.blocks import Block, Grid, grid, number, printable
+from pugraph.present.data import by_node
+from pugraph.present.display import Displayable
+from pugraph.present.tables import number_column
 from pugraph.states import States, state_vector
 
 
@@ -110,6 +113,13 @@ class Influence(Displayable, Mapping[Node, float]):
         if not math.isfinite(value) or error > TOLERANCE * max(abs(value), abs(low), abs(high)):
             raise UnresolvedError("the consensus value is lost in rounding error, or overflows")
         return (value if self.signs.min() < 0 else min(max(value, low), high)), error
+
+    def _blocks(self, top: int | None) -> list[Block]:
+        return [
+            share_grid(
+                "Influence (left eigenvector of L for the eigenvalue 0), largest first", self, top
+            )
+        ]
 
 
 def influence(graph: GraphLike, method: Method = "auto", *, check: bool = True) -> Influence:
@@ -247,3 +257,35 @@ def value_of(graph: Graph, shares: Influence, states: Floats) -> tuple[float, fl
         if not math.isfinite(value):
             raise
         return value, EPS * abs(value)
+
+
+def share_grid(title: str, shares: Influence, top: int | None) -> Grid:
+    underflowed = shares.underflowed
+
+    def row(k: int) -> list[str]:
+        share, error = shares.shares[k], shares.errors[k]
+        if underflowed[k]:
+            power = math.floor(shares.log10[k])
+            text = f"{shares.signs[k] * 10 ** (shares.log10[k] - power):.6g}e{power}"
+        elif error > 1e-6 * abs(share) and not math.isnan(share):
+            digits = max(1, int(math.log10(abs(share) / error))) if share else 1
+            text = f"{share:.{digits}g} +/- {error:.0e}"
+        else:
+            text = number(share)
+        return [printable(shares.nodes[k]), text]
+
+    order = np.argsort(-np.nan_to_num(shares.log10.round(10), nan=np.inf), kind="stable")
+    return grid(title, ("node", "share"), order.data, top, row)
+
+
+def is_even(shares: Influence | None) -> bool:
+    """Whether all shares are the same, to more digits than are shown."""
+    return shares is not None and bool(np.ptp(shares.shares) <= 1e-9 * abs(shares.shares).max())
+
+
+def shares_column(graph: Graph, shares: Influence | None) -> list[float]:
+    return number_column(graph, None if shares is None else shares.shares)
+
+
+def shares_data(graph: Graph, shares: Influence | None) -> dict[str, Any] | None:
+    return None if shares is None else by_node(graph, shares.shares)

@@ -1,22 +1,25 @@
 """How far each weight can move, one edge at a time, before consensus fails."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from pugraph.analysis.system import system_of
 from pugraph.analysis.verdict import require_consensus
 from pugraph.arrays import Ints
-from pugraph.display import Displayable
 from pugraph.errors import InputError, UnresolvedError
 from pugraph.graph import Edge, Graph, GraphLike, Node, as_graph
 from pugraph.limits import TOLERANCE
 from pugraph.numerics.core.system import Progress
 from pugraph.numerics.margins.failures import Limit
 from pugraph.numerics.margins.sweep import Sweep
+from pugraph.present.blocks import Block, Grid, grid, number, printable
+from pugraph.present.data import bounds_data, plain_number
+from pugraph.present.display import Displayable
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,6 +73,13 @@ class Margin(Displayable):
         """The smaller margin, or ``nan`` if either is unknown."""
         return min(self.margin_down, self.margin_up) if self.resolved else math.nan
 
+    def _blocks(self, top: int | None) -> list[Block]:
+        return [
+            _margin_grid(
+                "Gain margins: how far the weight can move before consensus fails", [self], None
+            )
+        ]
+
 
 class Margins(Displayable, tuple[Margin, ...]):
     """A tuple of `Margin`, in the order in which the edges were asked for.
@@ -104,6 +114,10 @@ class Margins(Displayable, tuple[Margin, ...]):
                 "the smallest gain margin is unknown, because not every margin could be resolved"
             )
         return self.by_fragility()[0]
+
+    def _blocks(self, top: int | None) -> list[Block]:
+        title = "Gain margins: how far one weight can move before consensus fails, smallest first"
+        return [_margin_grid(title, self.by_fragility(), top)] if self else []
 
 
 def edge_positions(graph: Graph, edges: Iterable[Edge] | None, links: bool = False) -> Ints:
@@ -248,3 +262,29 @@ def _reported(limit: Limit, scale: float) -> list[tuple[float, float | None]]:
         sizes = np.where(limit.error <= TOLERANCE, limit.margin * scale, np.nan).tolist()
         frequencies = (limit.frequency * scale).tolist()
     return [(m, w if math.isfinite(m) else None) for m, w in zip(sizes, frequencies, strict=True)]
+
+
+def margin_on_edge(margin: Margin) -> str:
+    return f"{number(margin.least)}, on {printable(margin.source)} -> {printable(margin.target)}"
+
+
+def _margin_grid(title: str, margins: Sequence[Margin], top: int | None) -> Grid:
+    def row(m: Margin) -> list[str]:
+        down = number(m.margin_down), number(m.frequency_down, "-", 4)
+        up = number(m.margin_up), number(m.frequency_up, "-", 4)
+        return [printable(m.source), printable(m.target), number(m.weight), *down, *up]
+
+    columns = "source", "target", "weight", "margin down", "frequency", "margin up", "frequency"
+    return grid(title, columns, margins, top, row, 2)
+
+
+def margin_data(margin: Margin) -> dict[str, Any]:
+    numbers = ("weight", "margin_down", "frequency_down", "margin_up", "frequency_up")
+    names = {"source": str(margin.source), "target": str(margin.target)}
+    data = names | {key: plain_number(getattr(margin, key)) for key in numbers}
+    if margin.bounds_down is None:
+        return data
+    return data | {
+        "bounds_down": bounds_data(margin.bounds_down),
+        "bounds_up": bounds_data(margin.bounds_up),
+    }

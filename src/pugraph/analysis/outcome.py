@@ -1,6 +1,6 @@
 """Where the states end under each model, with or without consensus, and whose states decide it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from operator import itemgetter
@@ -8,22 +8,38 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pugraph.analysis.influence import Influence
+from pugraph.analysis.influence import Influence, is_even, share_grid, shares_column, shares_data
 from pugraph.analysis.settling import Settling
+from pugraph.analysis.speed import rate_label
 from pugraph.arrays import EPS, Floats
-from pugraph.display import Tabular, plain_data
 from pugraph.errors import LimitError, NoLimitError, UnresolvedError
-from pugraph.graph import Graph, GraphLike, Node, as_graph
-from pugraph.limits import TOLERANCE
-from pugraph.models import DEFAULT, fixed, model_settings
-from pugraph.models.base import Susceptibility
-from pugraph.models.holding import Hold, held_places
+from pugraph.graph import Graph, Node
+from pugraph.limits import FACTOR_EDGES, TOLERANCE
+from pugraph.models import DEFAULT, model_settings
+from pugraph.models.wording import model_line
+from pugraph.nodes import counted
 from pugraph.numerics.core.estimate import Estimate
+from pugraph.present.blocks import (
+    Block,
+    Facts,
+    Line,
+    factor_text,
+    grid,
+    note_lines,
+    number,
+    printable,
+    unconfirmed_lines,
+)
+from pugraph.present.data import by_node, plain_number
+from pugraph.present.display import Tabular
+from pugraph.present.reading import about, provenance_data
+from pugraph.present.tables import Table, edge_rows, node_rows, number_column
 from pugraph.states import States, state_vector
 
 Terms = tuple[Callable[[Floats], Any], Callable[[Floats], Any], Callable[[], Any]]
 PART = 2**20
 """Edges summed at once. All together would take more memory than the solve."""
+SECOND_MODULUS = "Convergence factor (second largest eigenvalue modulus)"
 
 
 class Change(NamedTuple):
@@ -251,113 +267,200 @@ class Outcome(Tabular):
         dict
             The same data as ``pugraph outcome --json`` prints.
         """
-        return plain_data(self)
+        return outcomes_data({"": self})
 
     def __repr__(self) -> str:
         ending = "settles" if self.settles else "does not settle"
         return f"<Outcome of {len(self.graph)} nodes: the {self.model} model {ending}>"
 
+    def _blocks(self, top: int | None) -> list[Block]:
+        return describe_outcomes({"": self}, top)
 
-def outcome(
-    graph: GraphLike,
-    states: States | None = None,
-    *,
-    model: str = DEFAULT,
-    susceptibility: Susceptibility = None,
-    hold: Hold = (),
-) -> Outcome:
-    """Find where the states end, with or without consensus.
+    def _node_columns(self) -> Table:
+        return outcomes_columns({"": self})
 
-    The network may have any number of leaders and closed groups (sink components). The manual
-    defines the :ref:`four models <mathematics:models>`.
-
-    Parameters
-    ----------
-    graph : Graph or graph-like
-        The network.
-    states : mapping or sequence of float, optional
-        The starting states, by node or in the order of the nodes. They are not needed for the
-        influence.
-    model : {"repelling", "opposing", "degroot", "friedkin-johnsen"}, default "repelling"
-        The opinion model.
-    susceptibility : float, mapping, sequence, "self" or "degree", optional
-        For the Friedkin-Johnsen model, how open each node is to influence, from 0 to 1. The
-        default is ``"degree"``.
-    hold : iterable, optional
-        Stubborn nodes (leaders), which keep their starting states.
-
-    Returns
-    -------
-    Outcome
-        Whether the states settle, where they end, and whose influence decides that.
-
-    Raises
-    ------
-    InputError
-        If the graph, the states, the model, a susceptibility or a held node is invalid.
-
-    References
-    ----------
-    .. [1] C. Altafini, "Consensus problems on networks with antagonistic interactions", IEEE
-       Transactions on Automatic Control 58(4), 2013.
-    .. [2] M. H. DeGroot, "Reaching a consensus", Journal of the American Statistical Association
-       69(345), 1974.
-    .. [3] N. E. Friedkin and E. C. Johnsen, "Social influence and opinions", Journal of
-       Mathematical Sociology 15(3-4), 1990.
-
-    Examples
-    --------
-    >>> follower = pg.Graph.from_edges([("a", "b", 1), ("a", "c", 3)])
-    >>> pg.outcome(follower, {"a": 0, "b": 2, "c": 6}).final
-    {'a': 5.0, 'b': 2.0, 'c': 6.0}
-    """
-    graph = as_graph(graph)
-    vector = None if states is None else state_vector(graph, states)
-    settling = Settling(graph, model, fixed(graph, susceptibility), held_places(graph, hold))
-    return Outcome(settling, vector)
+    def _edge_columns(self) -> Table:
+        return edge_rows(self.graph, {})
 
 
-def outcomes(
-    graph: GraphLike,
-    columns: Mapping[Any, States],
-    *,
-    model: str = DEFAULT,
-    susceptibility: Susceptibility = None,
-    hold: Hold = (),
-) -> dict[Any, Outcome]:
-    """Find where the states end from each of several starts.
+def outcome_verdict(found: Outcome) -> list[Line]:
+    rule = Line(model_line(found.graph, found.settings))
+    if not found.settles:
+        return [Line("The states do not settle.", "bad"), Line(f"Reason: {found.reason}"), rule]
+    if found.settling.is_guessed:
+        return [
+            Line("The states are likely to settle, but that is not confirmed.", "doubt"),
+            Line(found.ending),
+            rule,
+        ]
+    return [Line("The states settle.", "good"), Line(found.ending), rule]
 
-    The starts share one factorisation, so this is faster than calling `outcome` for each.
 
-    Parameters
-    ----------
-    graph : Graph or graph-like
-        The network.
-    columns : mapping or DataFrame
-        Several sets of starting states by name, such as the result of `read_state_columns`.
-    model : {"repelling", "opposing", "degroot", "friedkin-johnsen"}, default "repelling"
-        The opinion model.
-    susceptibility : float, mapping, sequence, "self" or "degree", optional
-        For the Friedkin-Johnsen model, how open each node is to influence, from 0 to 1. The
-        default is ``"degree"``.
-    hold : iterable, optional
-        Stubborn nodes (leaders), which keep their starting states.
+def _change_text(change: Change | None) -> str:
+    if change is None:
+        return "unknown"
+    return f"{number(change.start)} at the start, and {number(change.limit)} at the end"
 
-    Returns
-    -------
-    dict
-        An `Outcome` for each name.
 
-    Raises
-    ------
-    InputError
-        If the graph, the states, the model, a susceptibility or a held node is invalid.
+def limit_blocks(found: Outcome, top: int | None, name: str | None = None) -> list[Block]:
+    """Where one start leads. `name` tells it from others."""
+    limits, states = found.limits, found.states
+    if limits is None or states is None:
+        return []
 
-    Examples
-    --------
-    >>> found = pg.outcomes(pg.path_graph(2), {"tax": [0, 1], "trade": [4, 2]})
-    >>> found["tax"].final[1], found["trade"].final[1]
-    (0.5, 3.0)
-    """
-    first = outcome(graph, model=model, susceptibility=susceptibility, hold=hold)
-    return {name: first.with_states(states) for name, states in columns.items()}
+    def row(k: int) -> list[str]:
+        return [printable(found.graph.nodes[k]), number(states[k]), number(limits[k])]
+
+    spread = f"mean {number(limits.mean())}, from {number(limits.min())} to {number(limits.max())}"
+    pairs = [
+        ("Final states", spread),
+        ("Polarisation", _change_text(found.polarisation)),
+        ("Disagreement", _change_text(found.disagreement)),
+    ]
+    order = np.argsort(-abs(limits - states).astype(np.float32), kind="stable")
+    table = grid(
+        "Where each node ends, largest change first",
+        ("node", "start", "final"),
+        order.data,
+        top,
+        row,
+    )
+    heading = (
+        []
+        if name is None
+        else [Line(f"Starting states from the column {printable(name)}", "good", spaced=True)]
+    )
+    return [*heading, Facts(pairs), table]
+
+
+def pull_blocks(found: Outcome, top: int | None) -> list[Block]:
+    shares = found.influence
+    if shares is None:
+        return []
+    if is_even(shares):
+        every = (
+            "Every node has the same influence on the mean final state, "
+            f"{number(shares.shares[0])}."
+        )
+        every = every if shares.shares[0] else "No node has any influence on the mean final state."
+        return [Line(every, spaced=True)]
+    return _sources("Influence on the mean final state (social power), largest first", shares, top)
+
+
+def _sources(title: str, shares: Influence, top: int | None) -> list[Block]:
+    """The nodes that have a share, and a count of those that have none."""
+    count = int(np.count_nonzero(shares.shares))
+    table = replace(share_grid(title, shares, min(top or count, count)), total=count)
+    rest = len(shares) - count
+    return [
+        table,
+        *[Line(f"{counted(rest, 'other node')} {'has' if rest == 1 else 'have'} no share.")]
+        * bool(rest),
+    ]
+
+
+def describe_outcomes(
+    found: Mapping[str, Outcome], top: int | None, nodes: Sequence[Node] = ()
+) -> list[Block]:
+    """Several starts under one model, and the origins of the limits of `nodes`."""
+    first = next(iter(found.values()))
+    blocks = [*outcome_verdict(first), *about(first.graph, first.settings)]
+    if first.rate:
+        label = rate_label(first.graph) if first.is_plain else "Convergence rate"
+        blocks.append(Facts([(label, number(first.rate))]))
+    if (factor := shown_factor(first)) is not None:
+        meaning = (
+            "In the long run, each step multiplies the distance from the limit by this factor."
+        )
+        blocks += [Facts([(factor_label(first), factor_text(factor))]), Line(meaning)]
+    blocks += unconfirmed_lines(first.unconfirmed)
+    for name, one in found.items():
+        blocks += limit_blocks(one, top, name if len(found) > 1 else None)
+    blocks += pull_blocks(first, top)
+    for node in nodes if first.settles else ():
+        title = f"Share of each node's starting state in the final state of {printable(node)}"
+        blocks += _sources(title, first.origins(node), top)
+    return [*blocks, *note_lines(first.notes)]
+
+
+def factor_label(found: Outcome) -> str:
+    """The update has the eigenvalue 1 once for each closed group that keeps a state."""
+    structure = found.settling.structure
+    ones = np.unique(structure.parts.labels[structure.sides != 0]).size
+    labels = {0: "Convergence factor (spectral radius)", 1: SECOND_MODULUS}
+    return labels.get(ones, "Convergence factor")
+
+
+def _change_data(change: Change | None) -> dict[str, Any] | None:
+    return (
+        None
+        if change is None
+        else {"start": plain_number(change.start), "limit": plain_number(change.limit)}
+    )
+
+
+def _limits_data(found: Outcome) -> dict[str, Any]:
+    return {
+        "final": by_node(found.graph, found.limits),
+        "polarisation": _change_data(found.polarisation),
+        "disagreement": _change_data(found.disagreement),
+    }
+
+
+def shown_factor(found: Outcome) -> float | None:
+    """Unasked, it is left out where it would take many times as long as the limits."""
+    if found.graph.weights.size > FACTOR_EDGES and found.settling.dynamics.discrete:
+        found.settling.note(
+            "the convergence factor is skipped on a network of this size. In Python, "
+            "Outcome.factor computes it"
+        )
+        return None
+    return found.factor
+
+
+def outcomes_data(found: Mapping[str, Outcome], nodes: Sequence[Node] = ()) -> dict[str, Any]:
+    """The first start's answers, and if there are several, each one's under ``outcomes``."""
+    first = next(iter(found.values()))
+    data = {
+        "settles": first.settles,
+        "model": first.model,
+        "held": list(map(str, first.held)),
+        "reason": first.reason,
+        **_limits_data(first),
+    }
+    data |= {
+        "influence": shares_data(first.graph, first.influence),
+        "rate": first.rate,
+        "factor": shown_factor(first),
+    }
+    if len(found) > 1:
+        data["outcomes"] = {name: _limits_data(one) for name, one in found.items()}
+    if nodes:
+        origins = {
+            str(n): shares_data(first.graph, first.origins(n)) for n in nodes if first.settles
+        }
+        data["origins"] = origins or None
+    data |= provenance_data(first.graph, first.settings)
+    return data | {"unconfirmed": list(first.unconfirmed), "notes": list(first.notes)}
+
+
+def outcomes_columns(found: Mapping[str, Outcome], origins: Sequence[Node] = ()) -> Table:
+    """With several starts, ``final`` is the first's, and each has a column of its own besides."""
+    first = next(iter(found.values()))
+    graph = first.graph
+    answers: Table = {
+        "final": number_column(graph, first.limits),
+        "influence": shares_column(graph, first.influence),
+    }
+    if len(found) > 1:
+        answers |= {
+            f"final_{name}": number_column(graph, one.limits) for name, one in found.items()
+        }
+    for node in origins if first.settles else ():
+        answers[f"origins_{node}"] = shares_column(graph, first.origins(node))
+    return node_rows(graph, first.states, answers | held_column(first))
+
+
+def held_column(found: Outcome) -> Table:
+    held = np.isin(np.arange(len(found.graph)), found.settling.held)
+    return {"held": held.tolist()} if found.held else {}

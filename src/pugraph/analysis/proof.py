@@ -19,7 +19,6 @@ from pugraph.analysis.margins import Margin, Margins, edge_positions
 from pugraph.analysis.system import system_of
 from pugraph.analysis.verdict import Verdict, explained
 from pugraph.arrays import EPS, Floats, Ints
-from pugraph.display import Displayable
 from pugraph.errors import LimitError
 from pugraph.graph import Edge, Graph, GraphLike, Node, as_graph
 from pugraph.numerics.core.system import Progress, System
@@ -30,6 +29,9 @@ from pugraph.numerics.exact.value import exact_shares
 from pugraph.numerics.influence.shares import from_fractions
 from pugraph.numerics.margins.exact_route import exact_response
 from pugraph.numerics.spectrum.stability import exact_stability
+from pugraph.present.blocks import Block, Facts, Line
+from pugraph.present.data import bounds_data
+from pugraph.present.display import Displayable, describe
 from pugraph.states import States, state_vector
 
 Bounds = tuple[float, float]
@@ -87,6 +89,15 @@ class Proof(Displayable):
         """
         low, high = self.bounds.get(name, (math.nan, math.nan))
         return low + (high - low) / 2 if high - low <= WIDTH * abs(low) < math.inf else None
+
+    def _blocks(self, top: int | None) -> list[Block]:
+        bounds = [(name, f"{low!r} to {high!r}") for name, (low, high) in self.bounds.items()]
+        return [
+            *describe(self.verdict, top),
+            proof_lines(self),
+            Facts(bounds),
+            *describe(self.margins, top),
+        ]
 
 
 def prove(
@@ -230,3 +241,18 @@ def _margin(graph: Graph, position: int, link: bool, unit: Ball) -> Margin:
     (source, target), weight = graph.edge_at(position), float(graph.weights[position])
     down, at_down, up, at_up = numbers
     return Margin(source, target, weight, down, at_down, up, at_up, EPS, bounds[0], bounds[1])
+
+
+def proof_lines(proof: Proof) -> Line:
+    if not proof.proved:
+        return Line("Some numbers could not be proved to a relative accuracy of 1e-12.", "note")
+    return Line(
+        "Proved: the verdict is exact, and each proved number has bounds within a relative 1e-12 "
+        "of each other. --json lists the bounds."
+    )
+
+
+def proof_data(proof: Proof) -> dict[str, Any]:
+    shares = {str(node): bounds_data(bounds) for node, bounds in proof.influence_bounds.items()}
+    bounds = {name: bounds_data(ends) for name, ends in proof.bounds.items()}
+    return {"proved": proof.proved, "bounds": bounds | ({"influence": shares} if shares else {})}

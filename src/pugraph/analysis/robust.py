@@ -1,7 +1,7 @@
 """Margins for many weights at once: the negative scale, and the joint margin."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -12,17 +12,21 @@ from pugraph.analysis.margins import edge_positions, margins
 from pugraph.analysis.system import system_of
 from pugraph.analysis.verdict import Verdict, converges, require_consensus, verdict
 from pugraph.arrays import Floats, Ints
-from pugraph.display import Displayable, plain_data
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.graph import Edge, Graph, GraphLike, as_graph
 from pugraph.limits import TOLERANCE
 from pugraph.memo import remembered
+from pugraph.nodes import counted
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.system import Progress
 from pugraph.numerics.margins.choice import are_shown
 from pugraph.numerics.robust import scale
 from pugraph.numerics.robust.joint import JointBounds, joint_bounds
 from pugraph.numerics.spectrum.stability import stability
+from pugraph.present.blocks import Block, Facts, Line, note_lines, number, unconfirmed_lines
+from pugraph.present.data import plain_number
+from pugraph.present.display import Displayable, describe
+from pugraph.present.reading import about, provenance_data
 
 
 @dataclass(frozen=True)
@@ -45,6 +49,20 @@ class JointMargin(Displayable):
     """Consensus can fail if each chosen weight may move by this fraction of its size."""
     failing: Graph | None
     """A graph that reaches no consensus, and whose weights have moved by at most `fails`."""
+
+    def _blocks(self, top: int | None) -> list[Block]:
+        if self.failing is None:
+            return [Facts([("Joint margin", number(self.safe))])]
+        safe = (
+            f"consensus holds while each weight moves by less than "
+            f"{_percent(self.safe, math.floor)} "
+            "of its size"
+        )
+        fails = (
+            f"some weights within {_percent(self.fails, math.ceil)} of the given ones reach no "
+            "consensus"
+        )
+        return [Facts([("Lower bound (safe)", safe), ("Upper bound (fails)", fails)])]
 
 
 def negative_scale(graph: GraphLike) -> float:
@@ -227,7 +245,24 @@ class Robustness(Displayable):
         dict
             The same data as ``pugraph robust --json`` prints.
         """
-        return plain_data(self)
+        return {
+            "converges": self.verdict.converges,
+            "negative_scale": plain_number(self.negative_scale),
+            "safe": None if self.joint is None else plain_number(self.joint.safe),
+            "fails": None if self.joint is None else plain_number(self.joint.fails),
+            **provenance_data(self.graph, self.settings),
+            "unconfirmed": list(self.unconfirmed),
+            "notes": list(self.notes),
+        }
+
+    def _blocks(self, top: int | None) -> list[Block]:
+        opening = [*describe(self.verdict, top), *about(self.graph, self.settings)]
+        return [
+            *opening,
+            *robustness_blocks(self),
+            *unconfirmed_lines(self.unconfirmed),
+            *note_lines(self.notes),
+        ]
 
 
 def robustness(
@@ -284,3 +319,26 @@ def robustness(
         notes.append(str(error))
     answers = found, factor, joint, positions.size, tuple(notes), tuple(guessed)
     return Robustness(graph, *answers, {"edges": chosen})
+
+
+def _percent(radius: float, rounded: Callable[[float], int]) -> str:
+    """Four digits, rounded away from the other bound."""
+    if not 0 < radius < math.inf:
+        return number(radius)
+    last = 10.0 ** (math.floor(math.log10(100 * radius)) - 3)
+    return f"{rounded(round(100 * radius / last, 9)) * last:.4g}%"
+
+
+def robustness_blocks(found: Robustness) -> list[Block]:
+    scale = found.negative_scale
+    if scale == 0:
+        meaning = ", because the positive edges alone reach no consensus"
+    elif math.isfinite(scale):
+        meaning = ". Consensus holds if all negative weights are multiplied by less than this."
+    else:
+        meaning = ", because no weight is negative" if math.isinf(scale) else ""
+    blocks: list[Block] = [Facts([("Negative scale", number(scale) + meaning)])]
+    if found.joint is not None:
+        moving = f"Joint margin (structured stability radius) of {counted(found.edges, 'edge')}:"
+        blocks += [Line(moving, spaced=True), *describe(found.joint, None)]
+    return blocks

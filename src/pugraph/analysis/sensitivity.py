@@ -13,11 +13,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pugraph.analysis.influence import influence
-from pugraph.analysis.margins import Margin, margin
+from pugraph.analysis.margins import Margin, margin, margin_data
 from pugraph.analysis.system import system_of
-from pugraph.analysis.transfer import transfer_function
+from pugraph.analysis.transfer import Crossover, transfer_function
 from pugraph.arrays import EPS, Floats, Ints, frozen
-from pugraph.display import Displayable
 from pugraph.errors import InputError, UnresolvedError
 from pugraph.graph import Edge, Graph, GraphLike, Node, as_graph
 from pugraph.limits import TOLERANCE
@@ -26,6 +25,9 @@ from pugraph.numerics.exact.block import exact_block, is_affordable
 from pugraph.numerics.exact.effect import exact_effect
 from pugraph.numerics.influence.sensitivity import value_slopes
 from pugraph.numerics.margins.failures import AIM
+from pugraph.present.blocks import Block, Facts, grid, number, printable
+from pugraph.present.data import plain_number
+from pugraph.present.display import Displayable, describe
 from pugraph.states import States, state_vector
 
 
@@ -98,6 +100,24 @@ class EdgeEffect(Displayable):
         error = abs(moved) * (cancelled + self.sensitivity_error / abs(self.sensitivity))
         end = self.value + moved
         return end if error <= 2 * TOLERANCE * max(abs(end), abs(self.value)) else math.nan
+
+    def _blocks(self, top: int | None) -> list[Block]:
+        low, high = ("unknown" if math.isnan(end) else f"{end:.6g}" for end in self.value_range)
+        pairs = [("Consensus value", number(self.value))]
+        if self.sensitivity or not self.sensitivity_error:
+            slope = number(self.sensitivity)
+            pairs += [
+                ("Sensitivity (derivative of the value)", f"{slope} per unit of weight"),
+                ("Values that this weight can give", f"{low} to {high}"),
+            ]
+        else:
+            pairs.append(
+                (
+                    "Sensitivity (derivative of the value)",
+                    f"0, to within {self.sensitivity_error:.0e}",
+                )
+            )
+        return [*describe(self.margin, top), Facts(pairs)]
 
 
 def edge_effect(graph: GraphLike, states: States, source: Node, target: Node) -> EdgeEffect:
@@ -222,6 +242,33 @@ class Sensitivities(Displayable, Mapping[Edge, float]):
     def __repr__(self) -> str:
         return f"<Sensitivities of {len(self):,} edges>"
 
+    def _blocks(self, top: int | None) -> list[Block]:
+        graph, elasticities = self.graph, self.elasticities
+
+        def row(k: int) -> list[str]:
+            slope, error = self.slopes[k], self.errors[k]
+            digits = (
+                int(np.clip(math.log10(abs(slope) / error), 1, 6)) if abs(slope) > error > 0 else 6
+            )
+            numbers = number(graph.weights[k]), number(slope, digits=digits)
+            return [
+                *map(printable, graph.edge_at(k)),
+                *numbers,
+                number(elasticities[k] / 100, digits=min(digits, 3)),
+            ]
+
+        columns = "source", "target", "weight", "per unit of weight", "per 1% of weight"
+        return [
+            grid(
+                "Sensitivity of the consensus value to each weight, largest effect first",
+                columns,
+                self.ranking.data,
+                top,
+                row,
+                2,
+            )
+        ]
+
 
 def sensitivities(graph: GraphLike, states: States) -> Sensitivities:
     """Find the gradient of the consensus value with respect to the weights.
@@ -264,3 +311,38 @@ def sensitivities(graph: GraphLike, states: States) -> Sensitivities:
     known = errors * sizes <= TOLERANCE * max(np.nanmax(abs(slopes) * sizes), 1e-3 * np.ptp(vector))
     slopes = np.where(known, np.where(abs(slopes) > errors, slopes, 0), np.nan)
     return Sensitivities(graph, frozen(slopes), frozen(errors))
+
+
+def sensitivity_data(found: Sensitivities | None) -> list[dict[str, Any]] | None:
+    if found is None:
+        return None
+    graph, order = found.graph, found.ranking
+    columns = graph.sources, graph.targets, graph.weights, found.slopes
+    return [
+        {
+            "source": graph.names[i],
+            "target": graph.names[j],
+            "weight": w,
+            "sensitivity": plain_number(s),
+        }
+        for i, j, w, s in zip(*(column[order].tolist() for column in columns), strict=True)
+    ]
+
+
+def edge_data(
+    margin: Margin, crossovers: tuple[Crossover, ...], effect: EdgeEffect | None
+) -> dict[str, Any]:
+    return margin_data(margin) | {
+        "crossovers": [
+            {
+                "frequency": plain_number(crossover.frequency),
+                "response": crossover.response,
+                "weight_change": plain_number(crossover.weight_change),
+                "certain": crossover.certain,
+            }
+            for crossover in crossovers
+        ],
+        "sensitivity": None if effect is None else plain_number(effect.sensitivity),
+        "sensitivity_error": None if effect is None else plain_number(effect.sensitivity_error),
+        "value_range": None if effect is None else list(map(plain_number, effect.value_range)),
+    }

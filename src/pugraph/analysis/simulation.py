@@ -8,7 +8,6 @@ import numpy as np
 
 from pugraph import limits, memory
 from pugraph.arrays import Floats, frozen
-from pugraph.display import Displayable
 from pugraph.errors import InputError, LimitError
 from pugraph.graph import GraphLike, Node, as_graph
 from pugraph.models import DEFAULT, dynamics_of
@@ -17,6 +16,8 @@ from pugraph.models.holding import Hold, held_places, with_held
 from pugraph.numerics.block.laplacian import LaplacianBlock
 from pugraph.numerics.flow.continuous import flow
 from pugraph.numerics.flow.steps import delayed, stepped
+from pugraph.present.blocks import Block, grid, number, printable
+from pugraph.present.display import Displayable
 from pugraph.states import States, state_vector
 
 
@@ -44,6 +45,14 @@ class Trajectory(Displayable):
     def final(self) -> dict[Node, float]:
         """The states at the last time, as a dict by node."""
         return dict(zip(self.nodes, self.states[-1].tolist(), strict=True))
+
+    def _blocks(self, top: int | None) -> list[Block]:
+        def row(k: int) -> list[str]:
+            return [printable(self.nodes[k]), *map(number, self.states[[0, -1], k])]
+
+        columns = "node", "at time 0", f"at time {self.times[-1]:g}"
+        title = f"Trajectory of {self.times.size:,} samples"
+        return [grid(title, columns, range(len(self.nodes)), top, row)]
 
 
 def simulate(

@@ -1,83 +1,15 @@
-"""The spectrum, and what it says about speed: the rate, and the limits on delay and step size."""
+"""The convergence rate, and the limits on the delay and the step size."""
 
 import math
-from dataclasses import dataclass
 
-import numpy as np
-
+from pugraph.analysis.growth import is_undirected
 from pugraph.analysis.system import system_of
 from pugraph.analysis.verdict import require_consensus
-from pugraph.arrays import EPS, Array, Flags, Floats, frozen
-from pugraph.display import Displayable
 from pugraph.errors import UnresolvedError
 from pugraph.graph import Graph, GraphLike, as_graph
 from pugraph.limits import TOLERANCE
 from pugraph.numerics.core.estimate import Interval
 from pugraph.numerics.spectrum import speeds
-from pugraph.numerics.spectrum.gather import everything, with_exact
-
-
-@dataclass(frozen=True, eq=False)
-class Spectrum(Displayable):
-    """All eigenvalues of the Laplacian, with their estimated errors.
-
-    The function `spectrum` returns it.
-
-    Examples
-    --------
-    >>> found = pg.spectrum(pg.cycle_graph(3, forward=1, backward=0))
-    >>> abs(found.values).round(3), bool(found.resolved.all())
-    (array([0.   , 1.732, 1.732]), True)
-    """
-
-    values: Array
-    """The eigenvalues as complex numbers, in the order of increasing real part."""
-    errors: Floats
-    """The estimated absolute error of each eigenvalue."""
-
-    @property
-    def resolved(self) -> Flags:
-        """For each eigenvalue, whether its error is at most 1e-6 times the spectral radius."""
-        finite = np.isfinite(self.values)
-        return finite & (self.errors <= TOLERANCE * abs(self.values).max(initial=0, where=finite))
-
-
-def spectrum(graph: GraphLike) -> Spectrum:
-    """Find all eigenvalues of the Laplacian, whether or not the network reaches consensus.
-
-    Parameters
-    ----------
-    graph : Graph or graph-like
-        The network.
-
-    Returns
-    -------
-    Spectrum
-        One eigenvalue for each node, with its estimated error.
-
-    Raises
-    ------
-    InputError
-        If the graph is invalid.
-    LimitError
-        If a strongly connected component has more than 4,000 nodes.
-
-    Examples
-    --------
-    >>> pg.spectrum(pg.path_graph(3)).values.real.round(9)
-    array([0., 1., 3.])
-    """
-    system = system_of(as_graph(graph))
-    found = everything(system)
-    # Repeated eigenvalues, which are common in small digraphs, lose half their digits or more.
-    rough = np.unique(found.owners[~(found.error <= TOLERANCE * abs(found.value))])
-    found = with_exact(system, found, rough.tolist())
-    values, errors = found.value, np.maximum(found.error, EPS * abs(found.value))
-    zeros = np.zeros(system.size - values.size)
-    with np.errstate(over="ignore"):
-        values, errors = np.r_[zeros, values] * system.unit, np.r_[zeros, errors] * system.unit
-    order = np.argsort(values, kind="stable")
-    return Spectrum(frozen(values[order]), frozen(errors[order]))
 
 
 def rate(graph: GraphLike) -> float:
@@ -230,3 +162,10 @@ def resolved(name: str, found: Interval, scale: float) -> float:
     high = found.high * scale
     known = f": it is below {1.1 * high:.2g}" if 0 < high < math.inf else ""
     raise UnresolvedError(f"{name} cannot be resolved in floating point{known}")
+
+
+def rate_label(graph: Graph) -> str:
+    """For ``dx/dt = -Lx``. The algebraic connectivity of a network in several pieces is 0."""
+    if is_undirected(graph) and system_of(graph).groups.closed.size == 1:
+        return "Convergence rate (algebraic connectivity)"
+    return "Convergence rate (spectral gap)"

@@ -1,30 +1,56 @@
 """All answers about one graph, each computed when it is first read."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any, TypeVar
 
 from pugraph.analysis import speed
-from pugraph.analysis.growth import Camps, Culprits, balance, camps, culprits, ranked
-from pugraph.analysis.influence import Influence, Method, check_method, influence, value_of
-from pugraph.analysis.margins import Margins, edge_positions, margins
-from pugraph.analysis.proof import Proof
+from pugraph.analysis.growth import (
+    Camps,
+    Culprits,
+    balance,
+    camps,
+    camps_column,
+    camps_data,
+    culprits,
+    is_undirected,
+    ranked,
+)
+from pugraph.analysis.influence import (
+    Influence,
+    Method,
+    influence,
+    is_even,
+    shares_column,
+    shares_data,
+    value_of,
+)
+from pugraph.analysis.margins import Margins, edge_positions, margin_data, margins
+from pugraph.analysis.proof import Proof, proof_data, proof_lines
 from pugraph.analysis.proof import prove as find_proof
-from pugraph.analysis.sensitivity import Sensitivities, sensitivities
+from pugraph.analysis.sensitivity import Sensitivities, sensitivities, sensitivity_data
+from pugraph.analysis.spectrum import Spectrum, spectrum, spectrum_blocks, spectrum_data
+from pugraph.analysis.speed import rate_label
 from pugraph.analysis.system import system_of
 from pugraph.analysis.verdict import Verdict, verdict
 from pugraph.arrays import Floats
-from pugraph.display import Tabular, plain_data
 from pugraph.errors import LimitError, UnresolvedError
-from pugraph.graph import Edge, Graph, GraphLike, as_graph
+from pugraph.graph import Edge, Graph
 from pugraph.limits import MARGIN_NODES, TOLERANCE, TREE_MARGIN_NODES
+from pugraph.nodes import LISTED
 from pugraph.numerics.core.system import Progress
 from pugraph.numerics.margins.choice import are_shown
-from pugraph.states import States, state_vector
+from pugraph.present.blocks import Block, Facts, Line, note_lines, number, unconfirmed_lines
+from pugraph.present.data import named_rows
+from pugraph.present.display import NOTEBOOK_ROWS, Tabular, describe, notebook_html
+from pugraph.present.reading import about, provenance_data
+from pugraph.present.tables import Table, edge_answers, edge_rows, node_rows, place_column
 
 _T = TypeVar("_T")
+NOTEBOOK_MARGIN_NODES = 500
+"""Up to this many nodes, showing an analysis in a notebook also computes all its margins."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -238,9 +264,9 @@ class Analysis(Tabular):
         return self.max_step or self._speed("max_step", partial(speed.max_step, or_less=True))
 
     @cached_property
-    def eigenvalues(self) -> speed.Spectrum | None:
+    def eigenvalues(self) -> Spectrum | None:
         """All eigenvalues of the Laplacian, with or without consensus."""
-        found = self._or_note(speed.spectrum)
+        found = self._or_note(spectrum)
         if found is not None and (lost := (~found.resolved).sum()):
             self._note(f"{lost:,} eigenvalues are lost in rounding error, and are given as unknown")
         return found
@@ -306,89 +332,177 @@ class Analysis(Tabular):
         dict
             The same data as ``pugraph analyze --json`` prints.
         """
-        return plain_data(self)
+        edges = [margin_data(margin) for margin in self.margins]  # first, as it may refuse
+        shares, graph, groups = self.influence, self.graph, self.verdict.groups
+        lost = [] if shares is None else shares.underflowed.nonzero()[0].tolist()
+        data: dict[str, Any] = {
+            "converges": self.converges,
+            "verdict": self.verdict.kind,
+            "reason": self.reason,
+            "groups": [
+                list(map(str, group))
+                for group in (groups[:1000] if len(groups) > LISTED else groups)
+            ],
+            "group_count": len(groups),
+            "growth_rate": self.growth_rate,
+            "culprits": named_rows(self.culprits),
+            "camps": camps_data(self.camps),
+            "balanced": (not (graph.weights < 0).any() and not (graph.self_weights < 0).any())
+            or self.balance is not None,
+            "influence": shares_data(graph, shares),
+            "log10_influence": {graph.names[k]: float(shares.log10[k]) for k in lost if shares},
+        }
+        for key in ("consensus_value", "outside_hull", "rate", "max_delay", "max_step"):
+            data[key] = getattr(self, key)
+        for key, limit in (("safe_delay", self.max_delay), ("safe_step", self.max_step)):
+            data[key] = getattr(self, key) if limit is None else None
+        data["edges"] = edges
+        data["sensitivity"] = (
+            sensitivity_data(self.sensitivities) if self.shows_sensitivity else None
+        )
+        data |= spectrum_data(graph, self.eigenvalues) if self.spectrum else {}
+        data |= {} if self.proof is None else proof_data(self.proof)
+        data |= provenance_data(graph, self.settings)
+        return data | {"unconfirmed": list(self.unconfirmed), "notes": list(self.notes)}
 
     def __repr__(self) -> str:
         return f"<Analysis of {len(self.graph)} nodes: {self.verdict.kind}>"
 
+    def _blocks(self, top: int | None) -> list[Block]:
+        blocks = [*describe(self.verdict, top), *about(self.graph, self.settings)]
+        blocks += [] if self.proof is None else [proof_lines(self.proof)]
+        blocks += [*headline_facts(self), *unconfirmed_lines(self.unconfirmed)]
+        blocks += spectrum_blocks(self.graph, self.eigenvalues, top) if self.spectrum else []
+        blocks += influence_blocks(self, top)
+        blocks += describe(self.culprits, top and min(top, 10))
+        blocks += describe(self.margins, top if self.edges is None else None)
+        if self.margins and self.both_directions:
+            blocks.append(Line("Both directions of each link move together."))
+        if self.shows_sensitivity and self.sensitivities is not None:
+            blocks += describe(self.sensitivities, top and min(top, 10))
+        if not self.converges:
+            blocks += next_steps(self)
+        return [*blocks, *note_lines(self.notes)]
 
-def analyze(
-    graph: GraphLike,
-    states: States | None = None,
-    *,
-    edges: Iterable[Edge] | None = None,
-    method: Method = "auto",
-    both_directions: bool = False,
-    executor: Executor | None = None,
-    progress: Progress | None = None,
-    speeds: bool = True,
-    prove: bool = False,
-    margins_up_to: int | None = MARGIN_NODES,
-    sensitivity: bool | None = None,
-    spectrum: bool = False,
-) -> Analysis:
-    """Answer the main questions about :math:`dx/dt = -Lx` on a network.
+    def _repr_html_(self) -> str:
+        if self.edges is not None or len(self.graph) <= NOTEBOOK_MARGIN_NODES:
+            return super()._repr_html_()
+        text = (
+            "The gain margins are not shown for a network of this size. Read .margins to "
+            "compute them."
+        )
+        return notebook_html([*replace(self, edges=())._blocks(NOTEBOOK_ROWS), Line(text, "note")])
 
-    These are whether it reaches consensus, on what value, how fast, who has influence, and how far
-    each weight can move. The function only checks its arguments, and returns at once. Each answer
-    is computed when it is first read.
+    def _node_columns(self) -> Table:
+        graph, shares = self.graph, self.influence
+        answers: Table = {"influence": shares_column(graph, shares)}
+        if shares is not None and shares.underflowed.any():
+            answers["log10_influence"] = shares.log10.tolist()
+        if self.verdict.groups:
+            answers["groups"] = place_column(graph, self.verdict.groups)
+        return node_rows(graph, self.states, answers | camps_column(graph, self.camps))
 
-    Parameters
-    ----------
-    graph : Graph or graph-like
-        The network.
-    states : mapping or sequence of float, optional
-        The starting states, if the consensus value is wanted.
-    edges : iterable of pairs, optional
-        The pairs ``(source, target)`` whose gain margins are wanted. The default is all edges.
-    method : {"auto", "tree", "general", "projection"}, default "auto"
-        The method for the `influence`.
-    both_directions : bool, default False
-        Whether the margins are for moving an edge and its reverse by the same amount.
-    executor : concurrent.futures.Executor, optional
-        Workers that share the margins, such as a process pool or a Dask executor.
-    progress : callable, optional
-        A function that is called as ``progress(done, total)`` during the work.
-    speeds : bool, default True
-        Whether to give the convergence rate, the delay margin and the largest step size, all of
-        which need eigenvalues.
-    prove : bool, default False
-        Whether to prove the answers in exact arithmetic, with `prove`.
-    margins_up_to : int or None, default 4000
-        Unless `edges` are given, margins are skipped if a strongly connected component has more
-        nodes than this. A tree with positive weights may have fifty times as many. None means no
-        limit.
-    sensitivity : bool, optional
-        Whether displays and `Analysis.to_dict` include the derivative of the value with respect to
-        each weight.
-    spectrum : bool, default False
-        Whether they include all eigenvalues, and the Laplacian of a small graph.
+    def _edge_columns(self) -> Table:
+        graph, keys = self.graph, ["margin_down", "frequency_down", "margin_up", "frequency_up"]
+        answers = edge_answers(graph, self.margins, keys, self.both_directions)
+        for side in ("bounds_down", "bounds_up") if self.proof is not None else ():
+            bounds = edge_answers(graph, self.margins, [side], self.both_directions)[side]
+            answers |= {
+                f"{side}_{end}": [b and b[k] for b in bounds]
+                for k, end in enumerate(("low", "high"))
+            }
+        if self.sensitivities is not None:
+            answers["sensitivity"] = self.sensitivities.slopes.tolist()
+        if self.culprits:
+            answers |= edge_answers(
+                graph, self.culprits, ["effect", "first_order"], is_undirected(graph)
+            )
+        return edge_rows(graph, answers)
 
-    Returns
-    -------
-    Analysis
-        All the answers. One that does not exist, or cannot be vouched for, is None.
 
-    Raises
-    ------
-    InputError
-        If the graph or the states are invalid, or the graph lacks one of the edges.
+def headline_facts(result: Analysis, *more: tuple[str, str]) -> list[Block]:
+    if not result.converges:
+        return _failure_facts(result, more)
+    pairs = []
+    if result.states is not None:
+        text = number(result.consensus_value)
+        if result.outside_hull is not None:
+            place = "outside" if result.outside_hull else "inside"
+            ends = f"{number(result.states.min())} to {number(result.states.max())}"
+            text += f", {place} the range of the starting states ({ends})"
+        pairs.append(("Consensus value", text))
+    if result.speeds:
+        pairs.append((rate_label(result.graph), number(result.rate)))
+        pairs.append(
+            ("Largest delay (delay margin)", _limit_text(result.max_delay, result.safe_delay))
+        )
+        pairs.append(("Largest step size", _limit_text(result.max_step, result.safe_step)))
+    return [Facts([*pairs, *more])] if pairs or more else []
 
-    See Also
-    --------
-    outcome : Find where the states end without consensus, or under another model.
 
-    Examples
-    --------
-    >>> result = pg.analyze(pg.path_graph(2, 1, -0.5), [0, 1])
-    >>> result.converges, result.consensus_value, result.outside_hull
-    (True, 2.0, True)
-    """
-    graph = as_graph(graph)
-    vector = None if states is None else state_vector(graph, states)
-    check_method(method)
-    chosen = None if edges is None else tuple(edges)
-    if chosen is not None:
-        edge_positions(graph, chosen, both_directions)
-    options = method, both_directions, executor, progress, speeds, prove, margins_up_to
-    return Analysis(graph, vector, chosen, *options, sensitivity, spectrum)
+def _limit_text(exact: float | None, safe: float | None) -> str:
+    # Five digits, after taking off what rounding to them could add.
+    return (
+        number(exact) if exact or not safe else f"at least {safe * (1 - 5e-5):.5g} (a safe bound)"
+    )
+
+
+def _failure_facts(result: Analysis, more: Sequence[tuple[str, str]]) -> list[Block]:
+    pairs = (
+        [("Growth rate (spectral abscissa of -L)", number(result.growth_rate))]
+        if result.verdict.grows
+        else []
+    )
+    if (result.graph.weights < 0).any():
+        yes = "balanced, since two camps have all friends inside them and all foes between them"
+        no = "not balanced, since every split into two camps separates friends or joins foes"
+        pairs.append(("Structural balance", yes if result.balance else no))
+    blocks: list[Block] = [Facts([*pairs, *more])] if pairs or more else []
+    if result.camps is not None:
+        does = (
+            "pulls these two camps apart"
+            if result.camps.second
+            else ("drives these nodes away from the rest")
+        )
+        blocks += [
+            Line(f"The fastest-growing mode {does}:", spaced=True),
+            *describe(result.camps, None),
+        ]
+    return blocks
+
+
+def next_steps(result: Analysis) -> list[Block]:
+    """What to try on a network without consensus, with a line for each suggestion."""
+    steps = ["pugraph balance finds the two camps that fit the signs best"] * result.verdict.grows
+    if result.verdict.grows or result.verdict.kind != "separate_groups":
+        steps.append(
+            "pugraph outcome --model opposing uses a model in which the states cannot grow"
+        )
+        if result.verdict.kind != "separate_groups":
+            steps.append("pugraph robust says how far the negative weights must shrink")
+            steps.append("pugraph repair finds a small change of the weights that gives consensus")
+    else:
+        steps.append("pugraph outcome says where each node ends, and who influences it")
+    if result.verdict.kind == "separate_groups" and _has_a_core(result.graph):
+        steps.append("--largest keeps only the largest strongly connected component")
+    return [Line("What to try next:", spaced=True), *(Line(f"- {step}.") for step in steps)]
+
+
+def _has_a_core(graph: Graph) -> bool:
+    """Whether any two nodes reach each other."""
+    return len(system_of(graph).groups.sizes) < len(graph)
+
+
+def influence_blocks(result: Analysis, top: int | None) -> list[Block]:
+    """The table of shares, or one line if they are all the same."""
+    if not is_even(result.influence):
+        return [] if result.influence is None else describe(result.influence, top)
+    graph = result.graph
+    why = (
+        "the network is undirected"
+        if is_undirected(graph)
+        else "it is weight-balanced (each in-degree equals the out-degree)"
+    )
+    return [
+        Line(f"Every node has the same influence, 1/{len(graph):,}, because {why}.", spaced=True)
+    ]

@@ -17,14 +17,15 @@ from pugraph.analysis.margins import edge_positions
 from pugraph.analysis.system import system_of
 from pugraph.analysis.verdict import require_consensus
 from pugraph.arrays import Array, Floats, Ints
-from pugraph.display import Displayable
-from pugraph.errors import UnresolvedError
+from pugraph.errors import PugraphError, UnresolvedError
 from pugraph.graph import Graph, GraphLike, Node, as_graph
 from pugraph.numerics.margins.chebyshev import POINTS
 from pugraph.numerics.margins.choice import listener_block, point_routes
 from pugraph.numerics.margins.failures import AIM, NEGLIGIBLE
 from pugraph.numerics.margins.routes import Route, batches
 from pugraph.numerics.margins.sweep import Sweep
+from pugraph.present.blocks import Block, Grid, Line, number, printable
+from pugraph.present.display import Displayable
 
 
 @dataclass(frozen=True)
@@ -251,6 +252,23 @@ class TransferFunction(Displayable):
         except ImportError as error:
             raise ImportError("to_control needs python-control: pip install control") from error
         return control.ss(*self.state_space())
+
+    def _blocks(self, top: int | None) -> list[Block]:
+        try:
+            crossovers = self.crossovers(doubtful=True)
+        except PugraphError as error:
+            return [Line(str(error), "note")]
+        title = (
+            f"Phase crossovers of {printable(self.source)} -> {printable(self.target)}, where "
+            "its transfer function G is real"
+        )
+        rows = [
+            [number(c.frequency, digits=4), number(c.response), number(c.weight_change)]
+            if c.certain
+            else [f"perhaps near {c.frequency:.2g}", "unknown", "unknown"]
+            for c in crossovers
+        ]
+        return [Grid(title, ("frequency", "G", "weight change"), rows[:top], len(rows), 0)]
 
 
 def transfer_function(

@@ -9,13 +9,14 @@ import numpy as np
 from pugraph.analysis.growth import ranked
 from pugraph.analysis.system import system_of
 from pugraph.arrays import Ints
-from pugraph.display import Displayable
 from pugraph.errors import LimitError, NoConsensusError
 from pugraph.graph import Graph, GraphLike, as_graph
 from pugraph.limits import TOLERANCE
 from pugraph.memo import remembered
 from pugraph.nodes import LISTED, Node, some_names
 from pugraph.numerics.spectrum.stability import Stability, stability
+from pugraph.present.blocks import Block, Line
+from pugraph.present.display import Displayable
 
 Kind = Literal[
     "consensus",
@@ -75,6 +76,14 @@ class Verdict(Displayable):
 
     def __bool__(self) -> bool:
         return self.converges
+
+    def _blocks(self, top: int | None) -> list[Block]:
+        if "converges" in self.unconfirmed:
+            return [Line("Consensus is likely, but not confirmed.", "doubt")]
+        if self:
+            return [Line("Consensus is reached.", "good")]
+        headline = "Consensus is in doubt." if self.kind == "too_close" else "No consensus."
+        return [Line(headline, "bad"), Line(f"Reason: {self.reason}")]
 
 
 def verdict(graph: GraphLike) -> Verdict:

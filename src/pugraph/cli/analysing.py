@@ -9,6 +9,8 @@ from typer import Argument, Option
 
 import pugraph as pg
 from pugraph.analysis.influence import Method
+from pugraph.analysis.sensitivity import edge_data
+from pugraph.analysis.spectrum import PRINTED_NODES
 from pugraph.cli.flags import Edges, Json, NoMargins, States, Top, one_of
 from pugraph.cli.inputs import Reader, with_reader
 from pugraph.cli.pairs import pair_option, pairs_in
@@ -18,10 +20,9 @@ from pugraph.cli.workers import Workers
 from pugraph.io.text.messages import naming
 from pugraph.io.writing.endings import check_output
 from pugraph.limits import EXACT_NODES, MARGIN_NODES, TABLE_MARGIN_NODES
-from pugraph.present.blocks import Line, describe, unconfirmed_lines
-from pugraph.present.data import edge_data
+from pugraph.present.blocks import Line, unconfirmed_lines
+from pugraph.present.display import describe
 from pugraph.present.reading import provenance_data, provenance_lines
-from pugraph.present.spectrum import PRINTED_NODES
 
 
 @with_reader

@@ -7,13 +7,12 @@ from typing import Annotated
 from typer import Option
 
 import pugraph as pg
-from pugraph.analysis.frustration import TIME_LIMIT
+from pugraph.analysis.frustration import TIME_LIMIT, cycles_data
 from pugraph.cli.flags import Edges, Json, Top
 from pugraph.cli.inputs import Reader, with_reader
 from pugraph.cli.session import closing_in, print_json, show
 from pugraph.cli.tables import OutEdges, OutNodes, Tables
-from pugraph.present.balance import cycles_data
-from pugraph.present.blocks import describe
+from pugraph.present.display import describe
 
 
 @with_reader

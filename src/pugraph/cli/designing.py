@@ -16,7 +16,7 @@ from pugraph.cli.session import NO_RESULT, closing_in, print_json, show, tell, w
 from pugraph.design.fastest import ACCURACY, AIMS
 from pugraph.io.text.messages import naming
 from pugraph.io.writing.endings import check_output
-from pugraph.present.blocks import describe
+from pugraph.present.display import describe
 from pugraph.present.reading import provenance_data, provenance_lines
 from pugraph.present.settings import Settings
 

@@ -7,6 +7,7 @@ import typer
 from typer import Option
 
 import pugraph as pg
+from pugraph.analysis.outcome import describe_outcomes, outcomes_columns, outcomes_data
 from pugraph.cli.flags import (
     Edges,
     Hold,
@@ -26,11 +27,8 @@ from pugraph.io.text.messages import naming
 from pugraph.io.writing.endings import check_output
 from pugraph.io.writing.output import check_destination
 from pugraph.models import DEFAULT, model_settings
-from pugraph.present.data import outcomes_data
-from pugraph.present.outcomes import describe_outcomes
+from pugraph.models.wording import model_line
 from pugraph.present.reading import provenance_lines
-from pugraph.present.settings import model_line
-from pugraph.present.tables import outcomes_columns
 from pugraph.states import attribute
 
 

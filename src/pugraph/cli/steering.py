@@ -26,9 +26,9 @@ from pugraph.cli.tables import OutEdges, OutNodes, Tables
 from pugraph.design.levers import SEARCHES, settling_models
 from pugraph.io.writing.endings import check_output
 from pugraph.models import DEFAULT, model_settings
-from pugraph.present.blocks import describe
+from pugraph.models.wording import model_line
+from pugraph.present.display import describe
 from pugraph.present.reading import provenance_data, provenance_lines
-from pugraph.present.settings import model_line
 
 
 @with_reader

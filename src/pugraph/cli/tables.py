@@ -9,11 +9,12 @@ from typing import Annotated
 from typer import Option
 
 from pugraph.cli.session import tell
-from pugraph.display import Table, edge_columns, node_columns
 from pugraph.errors import InputError
 from pugraph.graph import Graph
 from pugraph.io.writing.endings import NETWORKS, check_output, format_of
 from pugraph.io.writing.write import WITH_ATTRIBUTES, write_answers
+from pugraph.present.display import Tabular, edge_columns, node_columns
+from pugraph.present.tables import Table
 
 OutNodes = Annotated[
     Path | None,
@@ -50,7 +51,7 @@ class Tables:
         return as_network or self.edges is not None
 
     def write(
-        self, graph: Graph, result: object, of_nodes: Callable[[], Table] | None = None
+        self, graph: Graph, result: Tabular, of_nodes: Callable[[], Table] | None = None
     ) -> None:
         if self.nodes is None and self.edges is None:
             return

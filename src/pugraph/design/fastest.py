@@ -3,14 +3,15 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple, get_args
+from typing import Any, NamedTuple, get_args
 
 import numpy as np
 
-from pugraph.analysis.speed import checked_rate, is_shown, max_step
+from pugraph.analysis.outcome import SECOND_MODULUS
+from pugraph.analysis.speed import checked_rate, is_shown, max_step, rate_label
 from pugraph.analysis.system import system_of
 from pugraph.arrays import EPS, Floats, Ints
-from pugraph.design.result import QUICK_NODES, Design, review
+from pugraph.design.result import QUICK_NODES, Design, change_blocks, review, weakest_fact
 from pugraph.errors import InputError
 from pugraph.graph import Graph, GraphLike, as_graph
 from pugraph.nodes import counted
@@ -19,6 +20,17 @@ from pugraph.numerics.convex.exactly import Aim
 from pugraph.numerics.convex.interior import MOST_NODES
 from pugraph.numerics.convex.links import Links
 from pugraph.numerics.core.threads import one_thread
+from pugraph.present.blocks import (
+    Block,
+    Facts,
+    Line,
+    factor_text,
+    grid,
+    note_lines,
+    number,
+    unconfirmed_lines,
+)
+from pugraph.present.reading import about
 
 AIMS: tuple[Aim, ...] = get_args(Aim)
 ACCURACY = 1e-6
@@ -70,6 +82,54 @@ class Fastest(Design):
     """The accuracy at which `rules` are compared."""
     unconfirmed: tuple[str, ...] = ()
     """The JSON keys of the answers that rest on an iteration which could have missed a mode."""
+
+    def _blocks(self, top: int | None) -> list[Block]:
+        is_rate = self.aim == "rate"
+        name, shown = ("rate", number) if is_rate else ("factor", factor_text)
+
+        def row(rule: Rule) -> list[str]:
+            return [
+                rule.name,
+                shown(rule.value),
+                number(rule.duration, digits=4) if is_rate else f"{rule.duration:,.0f}",
+            ]
+
+        pairs = [
+            (rate_label(self.graph) if is_rate else SECOND_MODULUS, shown(self.achieved)),
+            ("Bound", f"no weights on these links do better than {shown(self.bound)}"),
+            weakest_fact(self),
+        ]
+        title = (
+            f"How long each rule takes to shrink the disagreement to {self.accuracy:g} of its size"
+        )
+        return [
+            Line(f"Fastest weights for {'the rate' if is_rate else self.aim} were found.", "good"),
+            Line(f"They are meant for {'dx/dt = -Lx' if is_rate else 'the update x <- x - L x'}."),
+            *about(self.graph, self.settings),
+            Facts(pairs),
+            *unconfirmed_lines(self.unconfirmed),
+            grid(title, ("weights", name, "time" if is_rate else "steps"), self.rules, None, row),
+            *change_blocks(self, top and min(top, 10)),
+            *note_lines(self.notes),
+        ]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return all answers as plain data.
+
+        Returns
+        -------
+        dict
+            The same data as ``pugraph design --fastest AIM --json`` prints.
+        """
+        keys = "name", *(("rate", "time") if self.aim == "rate" else ("factor", "steps"))
+        return {
+            "aim": self.aim,
+            "achieved": self.achieved,
+            "bound": self.bound,
+            "accuracy": self.accuracy,
+            "rules": [dict(zip(keys, rule, strict=True)) for rule in self.rules],
+            "unconfirmed": list(self.unconfirmed),
+        } | super().to_dict()
 
 
 def links_of(graph: Graph) -> tuple[Links, Ints]:

@@ -2,30 +2,27 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 from numbers import Integral
-from typing import Any
 
 import numpy as np
 
 from pugraph.analysis.growth import is_undirected
-from pugraph.analysis.outcome import Outcome, outcome
-from pugraph.analysis.slopes import Slopes, measure_named, measured, slopes_of
-from pugraph.arrays import Floats, Ints, frozen, real_array
-from pugraph.design.changes.greedy import Course, Goal, Search, Step, greedy
+from pugraph.analysis.outcome import Outcome
+from pugraph.analysis.outcomes import outcome
+from pugraph.analysis.slopes import measure_named, measured
+from pugraph.arrays import real_array
+from pugraph.design.changes.greedy import Course, Goal, Search, greedy
 from pugraph.design.changes.links import Links
 from pugraph.design.changes.nodes import Holds, Starts, Susceptibilities
 from pugraph.design.changes.susceptibilities import best_susceptibilities
-from pugraph.display import Tabular, plain_data
+from pugraph.design.lever_result import Levers
 from pugraph.errors import InputError, NoLimitError, UnresolvedError
-from pugraph.graph import Edge, Graph, GraphLike, Node
+from pugraph.graph import GraphLike
 from pugraph.models import DEFAULT, all_models
 from pugraph.models.base import Susceptibility
-from pugraph.models.friedkin_johnsen import susceptibilities
 from pugraph.models.holding import Hold
 from pugraph.numerics.core.system import Progress
-from pugraph.numerics.levers.measures import Measure
 from pugraph.states import States
 
 SEARCHES: dict[str, Callable[[Outcome, Goal], Search]] = {
@@ -35,138 +32,6 @@ SEARCHES: dict[str, Callable[[Outcome, Goal], Search]] = {
     "susceptibilities": Susceptibilities,
 }
 COUNT = 10
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Levers(Tabular):
-    """The derivatives of a measure of the final states, and the best changes that were found.
-
-    The function `levers` returns it. The derivatives are taken before any change, and are computed
-    when they are first read. A derivative that does not exist is None in `edges`, and one that
-    rounding error hides is ``nan``.
-
-    Examples
-    --------
-    >>> found = pg.levers(pg.path_graph(2), [0, 4], change="states", goal="max", count=1)
-    >>> found.measure, found.states, found.after.final
-    (2.0, {1: 0.5, 2: 0.5}, {1: 4.0, 2: 4.0})
-    """
-
-    outcome: Outcome
-    """The outcome before any change."""
-    name: Measure
-    """The name of the measure."""
-    change: str | None = None
-    """The kind of change that was sought, if any."""
-    goal: str | None = None
-    """Whether the changes minimise or maximise the measure."""
-    course: Course | None = None
-    count: int | None = None
-    """The number of changes that were sought."""
-    range: tuple[float, float] | None = None
-    """The least and the greatest new value that a step could choose."""
-
-    @property
-    def settings(self) -> dict[str, Any]:
-        """The arguments that decided the answers, including those left at their defaults."""
-        search = {name: getattr(self, name) for name in ("change", "goal", "count", "range")}
-        return self.outcome.settings | {"measure": self.name} | search
-
-    @property
-    def graph(self) -> Graph:
-        """The network before any change."""
-        return self.outcome.graph
-
-    @cached_property
-    def measure(self) -> float:
-        """The value of the measure in the final states, before any change."""
-        return measured(self.outcome, self.name)
-
-    @cached_property
-    def slopes(self) -> Slopes:
-        """The derivatives as the arrays ``by_weight`` and ``by_start``, with their errors in
-        ``weight_errors`` and ``start_errors``."""
-        return slopes_of(self.outcome, self.name)
-
-    @cached_property
-    def edges(self) -> dict[Edge, float | None]:
-        """The derivative of the measure with respect to each weight, by ``(source, target)``."""
-        columns = self.graph.edges(), self.slopes.by_weight.tolist(), self.slopes.exists.tolist()
-        return {edge[:2]: x if exists else None for edge, x, exists in zip(*columns, strict=True)}
-
-    @cached_property
-    def states(self) -> dict[Node, float]:
-        """The derivative of the measure with respect to each starting state, by node."""
-        return dict(zip(self.graph.nodes, self.slopes.by_start.tolist(), strict=True))
-
-    @cached_property
-    def edge_ranking(self) -> Ints:
-        """The positions of the edges, sorted by the effect of 1% more weight, with the largest
-        first."""
-        return _ranking(self.slopes.by_weight * self.graph.weights)
-
-    @cached_property
-    def node_ranking(self) -> Ints:
-        """The positions of the nodes, sorted by the size of their derivatives, with the largest
-        first."""
-        return _ranking(self.slopes.by_start)
-
-    @property
-    def steps(self) -> tuple[Step, ...]:
-        """The changes in order. Each is a `NodeStep` or a `LinkStep`."""
-        return () if self.course is None else self.course.steps
-
-    @property
-    def method(self) -> str | None:
-        """:ref:`How the changes were chosen <mathematics:levers>`: ``"optimal"``, ``"greedy"``,
-        ``"shortlist"`` or ``"local"``."""
-        return None if self.course is None else self.course.method
-
-    @property
-    def after(self) -> Outcome:
-        """The outcome after all changes, which holds the changed graph, states and held nodes."""
-        return self.outcome if self.course is None else self.course.after
-
-    @property
-    def susceptibilities(self) -> dict[Node, float] | None:
-        """The susceptibility of each node after all changes, or None in a model that has none."""
-        if not all_models()[self.after.model].takes_susceptibility:
-            return None
-        values = susceptibilities(self.after.graph, self.after.settling.susceptibility)
-        return dict(zip(self.graph.nodes, values.tolist(), strict=True))
-
-    @property
-    def unconfirmed(self) -> tuple[str, ...]:
-        """This holds ``"settles"`` if only an iteration says that the states settle, before or
-        after the changes."""
-        guessed = self.outcome.settling.is_guessed or self.after.settling.is_guessed
-        return ("settles",) * guessed
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """Remarks on the answers, such as why one was withheld."""
-        searched = () if self.course is None else self.course.notes
-        return *self.slopes.notes, *searched, *self.outcome.notes
-
-    def to_dict(self) -> dict[str, Any]:
-        """Return all answers as plain data.
-
-        Returns
-        -------
-        dict
-            The same data as ``pugraph levers --json`` prints.
-        """
-        return plain_data(self)
-
-    def __repr__(self) -> str:
-        return (
-            f"<Levers of the {self.name} on {len(self.graph)} nodes, with {len(self.steps)} steps>"
-        )
-
-
-def _ranking(effects: Floats) -> Ints:
-    sizes = np.nan_to_num(abs(effects), nan=-1).astype(np.float32)
-    return frozen(np.argsort(-sizes, kind="stable"))
 
 
 def levers(

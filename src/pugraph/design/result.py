@@ -6,15 +6,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pugraph.analysis.margins import Margin
-from pugraph.analysis.speed import is_shown
-from pugraph.analysis.summary import Analysis, analyze
+from pugraph.analysis.analyze import analyze
+from pugraph.analysis.margins import Margin, margin_data, margin_on_edge
+from pugraph.analysis.speed import is_shown, rate_label
+from pugraph.analysis.summary import Analysis
 from pugraph.arrays import Floats
-from pugraph.display import Displayable, plain_data
 from pugraph.errors import DesignNotFoundError, LimitError, UnresolvedError
 from pugraph.graph import Graph, Node
 from pugraph.limits import MARGIN_NODES
 from pugraph.nodes import counted
+from pugraph.present.blocks import Block, Facts, Line, grid, note_lines, number, printable
+from pugraph.present.data import named_rows
+from pugraph.present.display import Displayable
+from pugraph.present.reading import about, provenance_data
 
 QUICK_NODES = 1_000
 """A sparse design reports its weakest margin up to this size, past which that would take longer."""
@@ -111,7 +115,50 @@ class Design(Displayable):
         dict
             The same data as ``pugraph design --json`` prints.
         """
-        return plain_data(self)
+        return {
+            "found": True,
+            "consensus_value": self.consensus_value,
+            "rate": self.rate,
+            "weakest_margin": None if self.weakest is None else self.weakest.least,
+            "weakest_edge": None if self.weakest is None else margin_data(self.weakest),
+            "negative_edges": self.negative_edges,
+            "rms_change": self.rms_change,
+            "rms_bound": self.rms_bound,
+            "largest_change": self.largest_change,
+            "changes": named_rows(self.changes),
+            **provenance_data(self.graph, self.settings),
+            "notes": list(self.notes),
+        }
+
+    def _blocks(self, top: int | None) -> list[Block]:
+        moved = (
+            f"{_percent(self.rms_change)} in root mean square and "
+            f"{100 * self.largest_change:,.1f}% at most, on {len(self.changes):,} of "
+            f"{counted(self.graph.weights.size, 'edge')}"
+        )
+        pairs = [
+            (rate_label(self.graph), number(self.rate)),
+            weakest_fact(self),
+            ("Change of the weights", moved),
+        ]
+        if self.analysis.states is not None:
+            pairs.insert(0, ("Consensus value", number(self.consensus_value)))
+        if self.rms_bound:  # less what rounding to four digits could add
+            pairs.append(
+                (
+                    "Lower bound",
+                    "no repair changes the weights by less than "
+                    f"{_percent(self.rms_bound * (1 - 5e-4))}",
+                )
+            )
+        opening = Line("A design was found, and it reaches consensus.", "good")
+        return [
+            opening,
+            *about(self.graph, self.settings),
+            Facts(pairs),
+            *change_blocks(self, top),
+            *note_lines(self.notes),
+        ]
 
 
 def review(
@@ -153,3 +200,25 @@ def with_search_notes(design: Design, original: Graph) -> Design:
             "leads"
         )
     return replace(design, notes=(*notes, *design.notes))
+
+
+def weakest_fact(design: Design) -> tuple[str, str]:
+    return "Smallest gain margin", "unknown" if design.weakest is None else margin_on_edge(
+        design.weakest
+    )
+
+
+def change_blocks(design: Design, top: int | None) -> list[Block]:
+    def row(change: WeightChange) -> list[str]:
+        return [*map(printable, change[:2]), number(change.before), number(change.after)]
+
+    changes, columns = design.changes, ("source", "target", "before", "after")
+    return (
+        [grid("Changed edges, largest relative change first", columns, changes, top, row, 2)]
+        if changes
+        else []
+    )
+
+
+def _percent(share: float) -> str:
+    return f"{100 * share:,.0f}%" if share >= 10 else f"{100 * share:.4g}%"

@@ -7,12 +7,12 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PatchCollection
 from matplotlib.patches import Circle, Patch
 
+from pugraph.analysis.analyze import analyze
 from pugraph.analysis.influence import Influence
 from pugraph.analysis.influence import influence as influence_of
 from pugraph.analysis.outcome import Outcome
 from pugraph.analysis.simulation import Trajectory
-from pugraph.analysis.speed import spectrum as spectrum_of
-from pugraph.analysis.summary import analyze
+from pugraph.analysis.spectrum import spectrum as spectrum_of
 from pugraph.errors import NoLimitError
 from pugraph.graph import GraphLike, as_graph
 from pugraph.plot.layout import name_points

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from pugraph.design.changes.greedy import LinkStep
-from pugraph.design.levers import Levers
+from pugraph.design.lever_result import Levers
 from pugraph.errors import InputError
 from pugraph.plot.rankings import BARS, bars
 from pugraph.plot.style import BLUE, CAMPS, GREY, LITERAL, axes, edge_label, label

@@ -1,1 +1,1 @@
-"""Results as text, tables and plain data. Each module registers its results with the hooks."""
+"""The means by which a result becomes text, tables and plain data. They know no result."""

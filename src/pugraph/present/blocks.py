@@ -4,11 +4,8 @@ import math
 import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import singledispatch
 from itertools import islice
 from typing import Literal, TypeVar
-
-from pugraph.display import after_loading
 
 _T = TypeVar("_T")
 
@@ -60,7 +57,7 @@ def number(value: float | None, absent: str = "unknown", digits: int = 6) -> str
     return "unbounded" if math.isinf(value) else f"{value + 0.0:.{digits}g}"
 
 
-def measured(value: float, error: float) -> str:
+def known_digits(value: float, error: float) -> str:
     """A number with no more digits than its error leaves, and at most six."""
     digits = math.log10(abs(value)) - math.log10(error) if abs(value) > error > 0 else 6
     return number(value, digits=int(min(max(digits, 1), 6)))
@@ -81,12 +78,6 @@ def grid(
     names: int = 1,
 ) -> Grid:
     return Grid(title, columns, list(map(row, islice(items, top))), len(items), names)
-
-
-@singledispatch
-def describe(result: object, top: int | None) -> list[Block]:
-    """The blocks for any result, with at most `top` rows in each table."""
-    return after_loading(describe, result, top)
 
 
 def note_lines(notes: Sequence[str]) -> list[Block]:

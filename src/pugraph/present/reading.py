@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from pugraph.graph import Graph
 from pugraph.meaning.matrices import ENTRIES
 from pugraph.nodes import counted, some_names
 from pugraph.present.blocks import Block, Line, printable
+from pugraph.present.network import Network
 from pugraph.present.settings import Settings, settings_data, settings_line
 
 CONVENTION = "Each source listens to its target."
@@ -28,7 +28,7 @@ _TITLES = {
 }
 
 
-def size_of(graph: Graph, as_links: bool = False) -> str:
+def size_of(graph: Network, as_links: bool = False) -> str:
     """`as_links` counts each pair of edges of an undirected graph once."""
     negative = int((graph.weights < 0).sum()) // (1 + as_links)
     signs = f" ({negative:,} negative)" if negative else ""
@@ -40,17 +40,17 @@ def size_of(graph: Graph, as_links: bool = False) -> str:
     return f"{len(graph):,} nodes, {counted(graph.weights.size, 'edge')}{signs}.{kind} {CONVENTION}"
 
 
-def about(graph: Graph, settings: Settings) -> list[Block]:
+def about(graph: Network, settings: Settings) -> list[Block]:
     """The network's size, how it was read, and the settings of the question."""
     return [Line(text) for text in (size_of(graph), *provenance_lines(graph, settings))]
 
 
-def provenance_lines(graph: Graph, settings: Settings) -> list[str]:
+def provenance_lines(graph: Network, settings: Settings) -> list[str]:
     """How the network was read, and the settings of the question. Either may be missing."""
     return list(filter(None, (_reading_line(graph), settings_line(graph, settings))))
 
 
-def _reading_line(graph: Graph) -> str:
+def _reading_line(graph: Network) -> str:
     if (read := graph.reading) is None:
         return ""
     title = _TITLES.get(read.format, read.format.upper())
@@ -71,7 +71,7 @@ def _named(title: str) -> str:
     return title if described else repr(title)
 
 
-def provenance_data(graph: Graph, settings: Settings) -> dict[str, Any]:
+def provenance_data(graph: Network, settings: Settings) -> dict[str, Any]:
     """The keys ``reading`` and ``settings``, which every JSON answer has."""
     reading = None
     if (read := graph.reading) is not None:

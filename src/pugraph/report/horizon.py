@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from pugraph.analysis.outcome import Outcome, outcome
+from pugraph.analysis.outcome import Outcome
+from pugraph.analysis.outcomes import outcome
 from pugraph.analysis.simulation import Trajectory, simulate
 from pugraph.analysis.summary import Analysis
 from pugraph.arrays import Floats

@@ -5,13 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from pugraph.analysis.growth import blame, is_undirected
-from pugraph.analysis.outcome import Outcome
+from pugraph.analysis.influence import is_even
+from pugraph.analysis.outcome import Outcome, outcome_verdict
 from pugraph.analysis.summary import Analysis
 from pugraph.arrays import Floats
 from pugraph.graph import Graph
 from pugraph.present.blocks import Block, Line, number, printable, unconfirmed_lines
-from pugraph.present.network import is_even
-from pugraph.present.outcomes import outcome_verdict
 from pugraph.present.reading import provenance_lines, size_of
 
 FEW = 3

@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from pugraph import plot
 from pugraph.analysis.growth import is_undirected
+from pugraph.analysis.influence import is_even
 from pugraph.analysis.outcome import Outcome
 from pugraph.analysis.summary import Analysis
 from pugraph.arrays import Floats
@@ -18,7 +19,6 @@ from pugraph.nodes import counted
 from pugraph.plot.style import CAMPS
 from pugraph.plot.topology import MOST_EDGES, MOST_NODES
 from pugraph.present.blocks import printable
-from pugraph.present.network import is_even
 from pugraph.report.section import Section, drawn
 from pugraph.states import attribute
 

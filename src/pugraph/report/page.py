@@ -5,21 +5,20 @@ import hashlib
 from contextlib import suppress
 from importlib import resources
 
-from pugraph.analysis.margins import Margins
-from pugraph.analysis.outcome import outcome
-from pugraph.analysis.summary import Analysis
-from pugraph.design.levers import Levers
+from pugraph.analysis.margins import Margins, margin_on_edge
+from pugraph.analysis.outcome import outcome_verdict
+from pugraph.analysis.outcomes import outcome
+from pugraph.analysis.summary import Analysis, headline_facts
+from pugraph.design.lever_result import Levers
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.io.text.messages import PathLike
 from pugraph.io.writing.output import atomic
 from pugraph.models import DEFAULT, all_models
 from pugraph.models.base import Susceptibility
 from pugraph.models.holding import Hold
-from pugraph.present.blocks import Block, describe, note_lines, printable
-from pugraph.present.consensus import headline_facts
-from pugraph.present.edges import margin_on_edge
+from pugraph.present.blocks import Block, note_lines, printable
+from pugraph.present.display import describe
 from pugraph.present.html import render
-from pugraph.present.outcomes import outcome_verdict
 from pugraph.report.opening import opening
 from pugraph.version import VERSION
 

@@ -6,23 +6,21 @@ from dataclasses import replace
 import numpy as np
 
 from pugraph import plot
-from pugraph.analysis.frustration import frustration
+from pugraph.analysis.frustration import balance_blocks, balance_headline, frustration
 from pugraph.analysis.growth import blame, is_undirected
+from pugraph.analysis.influence import is_even
 from pugraph.analysis.margins import Margins
-from pugraph.analysis.outcome import Outcome, outcome
-from pugraph.analysis.robust import robustness
-from pugraph.analysis.summary import Analysis
+from pugraph.analysis.outcome import Outcome, limit_blocks, pull_blocks
+from pugraph.analysis.outcomes import outcome
+from pugraph.analysis.robust import robustness, robustness_blocks
+from pugraph.analysis.summary import Analysis, influence_blocks, next_steps
 from pugraph.analysis.system import system_of
 from pugraph.arrays import Floats
 from pugraph.graph import Graph
 from pugraph.models import DEFAULT, all_models
 from pugraph.plot.camps import EACH
-from pugraph.present.balance import balance_blocks, balance_headline
-from pugraph.present.blocks import Block, Facts, Line, describe, grid, note_lines, number, printable
-from pugraph.present.consensus import influence_blocks, next_steps
-from pugraph.present.edges import robustness_blocks
-from pugraph.present.network import is_even
-from pugraph.present.outcomes import limit_blocks, pull_blocks
+from pugraph.present.blocks import Block, Facts, Line, grid, note_lines, number, printable
+from pugraph.present.display import describe
 from pugraph.report.horizon import telling_run
 from pugraph.report.section import ROWS, Section, drawn
 

@@ -6,10 +6,10 @@ import numpy as np
 
 from pugraph import plot
 from pugraph.analysis.outcome import Outcome
-from pugraph.design.levers import Levers, levers
+from pugraph.design.lever_result import Levers, slope_blocks, step_blocks
+from pugraph.design.levers import levers
 from pugraph.errors import PugraphError
 from pugraph.present.blocks import note_lines
-from pugraph.present.levers import slope_blocks, step_blocks
 from pugraph.report.section import ROWS, Section, drawn
 
 STEPS = 5

@@ -1,0 +1,117 @@
+"""The question of where the states end, from one start or from several."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from pugraph.analysis.outcome import Outcome
+from pugraph.analysis.settling import Settling
+from pugraph.graph import GraphLike, as_graph
+from pugraph.models import DEFAULT, fixed
+from pugraph.models.base import Susceptibility
+from pugraph.models.holding import Hold, held_places
+from pugraph.states import States, state_vector
+
+
+def outcome(
+    graph: GraphLike,
+    states: States | None = None,
+    *,
+    model: str = DEFAULT,
+    susceptibility: Susceptibility = None,
+    hold: Hold = (),
+) -> Outcome:
+    """Find where the states end, with or without consensus.
+
+    The network may have any number of leaders and closed groups (sink components). The manual
+    defines the :ref:`four models <mathematics:models>`.
+
+    Parameters
+    ----------
+    graph : Graph or graph-like
+        The network.
+    states : mapping or sequence of float, optional
+        The starting states, by node or in the order of the nodes. They are not needed for the
+        influence.
+    model : {"repelling", "opposing", "degroot", "friedkin-johnsen"}, default "repelling"
+        The opinion model.
+    susceptibility : float, mapping, sequence, "self" or "degree", optional
+        For the Friedkin-Johnsen model, how open each node is to influence, from 0 to 1. The
+        default is ``"degree"``.
+    hold : iterable, optional
+        Stubborn nodes (leaders), which keep their starting states.
+
+    Returns
+    -------
+    Outcome
+        Whether the states settle, where they end, and whose influence decides that.
+
+    Raises
+    ------
+    InputError
+        If the graph, the states, the model, a susceptibility or a held node is invalid.
+
+    References
+    ----------
+    .. [1] C. Altafini, "Consensus problems on networks with antagonistic interactions", IEEE
+       Transactions on Automatic Control 58(4), 2013.
+    .. [2] M. H. DeGroot, "Reaching a consensus", Journal of the American Statistical Association
+       69(345), 1974.
+    .. [3] N. E. Friedkin and E. C. Johnsen, "Social influence and opinions", Journal of
+       Mathematical Sociology 15(3-4), 1990.
+
+    Examples
+    --------
+    >>> follower = pg.Graph.from_edges([("a", "b", 1), ("a", "c", 3)])
+    >>> pg.outcome(follower, {"a": 0, "b": 2, "c": 6}).final
+    {'a': 5.0, 'b': 2.0, 'c': 6.0}
+    """
+    graph = as_graph(graph)
+    vector = None if states is None else state_vector(graph, states)
+    settling = Settling(graph, model, fixed(graph, susceptibility), held_places(graph, hold))
+    return Outcome(settling, vector)
+
+
+def outcomes(
+    graph: GraphLike,
+    columns: Mapping[Any, States],
+    *,
+    model: str = DEFAULT,
+    susceptibility: Susceptibility = None,
+    hold: Hold = (),
+) -> dict[Any, Outcome]:
+    """Find where the states end from each of several starts.
+
+    The starts share one factorisation, so this is faster than calling `outcome` for each.
+
+    Parameters
+    ----------
+    graph : Graph or graph-like
+        The network.
+    columns : mapping or DataFrame
+        Several sets of starting states by name, such as the result of `read_state_columns`.
+    model : {"repelling", "opposing", "degroot", "friedkin-johnsen"}, default "repelling"
+        The opinion model.
+    susceptibility : float, mapping, sequence, "self" or "degree", optional
+        For the Friedkin-Johnsen model, how open each node is to influence, from 0 to 1. The
+        default is ``"degree"``.
+    hold : iterable, optional
+        Stubborn nodes (leaders), which keep their starting states.
+
+    Returns
+    -------
+    dict
+        An `Outcome` for each name.
+
+    Raises
+    ------
+    InputError
+        If the graph, the states, the model, a susceptibility or a held node is invalid.
+
+    Examples
+    --------
+    >>> found = pg.outcomes(pg.path_graph(2), {"tax": [0, 1], "trade": [4, 2]})
+    >>> found["tax"].final[1], found["trade"].final[1]
+    (0.5, 3.0)
+    """
+    first = outcome(graph, model=model, susceptibility=susceptibility, hold=hold)
+    return {name: first.with_states(states) for name, states in columns.items()}

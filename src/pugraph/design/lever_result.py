@@ -1,0 +1,318 @@
+"""The result of `levers`, with its text, data and tables."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from pugraph.analysis.outcome import Outcome, held_column, outcome_verdict
+from pugraph.analysis.slopes import Slopes, measured, slopes_of
+from pugraph.arrays import Floats, Ints, frozen
+from pugraph.design.changes.greedy import Course, NodeStep, Step
+from pugraph.graph import Graph
+from pugraph.models import all_models
+from pugraph.models.friedkin_johnsen import susceptibilities
+from pugraph.nodes import Edge, Node
+from pugraph.numerics.levers.measures import Measure
+from pugraph.present.blocks import (
+    Block,
+    Facts,
+    Line,
+    grid,
+    known_digits,
+    note_lines,
+    number,
+    printable,
+    unconfirmed_lines,
+)
+from pugraph.present.data import by_node, named_rows, plain_number
+from pugraph.present.display import Tabular
+from pugraph.present.reading import about, provenance_data
+from pugraph.present.tables import Table, edge_rows, node_rows, place_column
+
+METHODS = {
+    "optimal": "These changes are optimal: no other choice within the range does better.",
+    "greedy": "The search was greedy: each step is the best single change, but another set may do "
+    "better.",
+    "shortlist": (
+        "The search was greedy, and tried only the most promising candidates. Each value shown "
+        "was computed in full, but a better change may have been missed."
+    ),
+    "local": "The search was local, so other susceptibilities may do better.",
+}
+
+
+CHANGES = {
+    "states": "Starting states to change",
+    "holds": "Nodes to hold fixed (stubborn nodes)",
+    "links": "Links to add",
+    "susceptibilities": "Susceptibilities to set",
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Levers(Tabular):
+    """The derivatives of a measure of the final states, and the best changes that were found.
+
+    The function `levers` returns it. The derivatives are taken before any change, and are computed
+    when they are first read. A derivative that does not exist is None in `edges`, and one that
+    rounding error hides is ``nan``.
+
+    Examples
+    --------
+    >>> found = pg.levers(pg.path_graph(2), [0, 4], change="states", goal="max", count=1)
+    >>> found.measure, found.states, found.after.final
+    (2.0, {1: 0.5, 2: 0.5}, {1: 4.0, 2: 4.0})
+    """
+
+    outcome: Outcome
+    """The outcome before any change."""
+    name: Measure
+    """The name of the measure."""
+    change: str | None = None
+    """The kind of change that was sought, if any."""
+    goal: str | None = None
+    """Whether the changes minimise or maximise the measure."""
+    course: Course | None = None
+    count: int | None = None
+    """The number of changes that were sought."""
+    range: tuple[float, float] | None = None
+    """The least and the greatest new value that a step could choose."""
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The arguments that decided the answers, including those left at their defaults."""
+        search = {name: getattr(self, name) for name in ("change", "goal", "count", "range")}
+        return self.outcome.settings | {"measure": self.name} | search
+
+    @property
+    def graph(self) -> Graph:
+        """The network before any change."""
+        return self.outcome.graph
+
+    @cached_property
+    def measure(self) -> float:
+        """The value of the measure in the final states, before any change."""
+        return measured(self.outcome, self.name)
+
+    @cached_property
+    def slopes(self) -> Slopes:
+        """The derivatives as the arrays ``by_weight`` and ``by_start``, with their errors in
+        ``weight_errors`` and ``start_errors``."""
+        return slopes_of(self.outcome, self.name)
+
+    @cached_property
+    def edges(self) -> dict[Edge, float | None]:
+        """The derivative of the measure with respect to each weight, by ``(source, target)``."""
+        columns = self.graph.edges(), self.slopes.by_weight.tolist(), self.slopes.exists.tolist()
+        return {edge[:2]: x if exists else None for edge, x, exists in zip(*columns, strict=True)}
+
+    @cached_property
+    def states(self) -> dict[Node, float]:
+        """The derivative of the measure with respect to each starting state, by node."""
+        return dict(zip(self.graph.nodes, self.slopes.by_start.tolist(), strict=True))
+
+    @cached_property
+    def edge_ranking(self) -> Ints:
+        """The positions of the edges, sorted by the effect of 1% more weight, with the largest
+        first."""
+        return _ranking(self.slopes.by_weight * self.graph.weights)
+
+    @cached_property
+    def node_ranking(self) -> Ints:
+        """The positions of the nodes, sorted by the size of their derivatives, with the largest
+        first."""
+        return _ranking(self.slopes.by_start)
+
+    @property
+    def steps(self) -> tuple[Step, ...]:
+        """The changes in order. Each is a `NodeStep` or a `LinkStep`."""
+        return () if self.course is None else self.course.steps
+
+    @property
+    def method(self) -> str | None:
+        """:ref:`How the changes were chosen <mathematics:levers>`: ``"optimal"``, ``"greedy"``,
+        ``"shortlist"`` or ``"local"``."""
+        return None if self.course is None else self.course.method
+
+    @property
+    def after(self) -> Outcome:
+        """The outcome after all changes, which holds the changed graph, states and held nodes."""
+        return self.outcome if self.course is None else self.course.after
+
+    @property
+    def susceptibilities(self) -> dict[Node, float] | None:
+        """The susceptibility of each node after all changes, or None in a model that has none."""
+        if not all_models()[self.after.model].takes_susceptibility:
+            return None
+        values = susceptibilities(self.after.graph, self.after.settling.susceptibility)
+        return dict(zip(self.graph.nodes, values.tolist(), strict=True))
+
+    @property
+    def unconfirmed(self) -> tuple[str, ...]:
+        """This holds ``"settles"`` if only an iteration says that the states settle, before or
+        after the changes."""
+        guessed = self.outcome.settling.is_guessed or self.after.settling.is_guessed
+        return ("settles",) * guessed
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Remarks on the answers, such as why one was withheld."""
+        searched = () if self.course is None else self.course.notes
+        return *self.slopes.notes, *searched, *self.outcome.notes
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return all answers as plain data.
+
+        Returns
+        -------
+        dict
+            The same data as ``pugraph levers --json`` prints.
+        """
+        graph, slopes, names = self.graph, self.slopes, self.graph.names
+        columns = (
+            graph.sources,
+            graph.targets,
+            graph.weights,
+            slopes.by_weight,
+            slopes.weight_errors,
+        )
+        rows = zip(*(column.tolist() for column in (*columns, slopes.exists)), strict=True)
+        data = {
+            "settles": True,
+            "model": self.outcome.model,
+            "held": list(map(str, self.outcome.held)),
+            "measure_name": self.name,
+            "measure": plain_number(self.measure),
+            "edges": [
+                {
+                    "source": names[i],
+                    "target": names[j],
+                    "weight": weight,
+                    "derivative": plain_number(slope) if exists else None,
+                    "error": plain_number(error) if exists else None,
+                }
+                for i, j, weight, slope, error, exists in rows
+            ],
+            "states": by_node(graph, slopes.by_start),
+            "state_errors": by_node(graph, slopes.start_errors),
+            "steps": named_rows(self.steps, 2 if self.change == "links" else 1),
+            "method": self.method,
+            "optimal": None if self.method is None else self.method == "optimal",
+        }
+        data |= provenance_data(graph, self.settings)
+        return data | {"unconfirmed": list(self.unconfirmed), "notes": list(self.notes)}
+
+    def __repr__(self) -> str:
+        return (
+            f"<Levers of the {self.name} on {len(self.graph)} nodes, with {len(self.steps)} steps>"
+        )
+
+    def _blocks(self, top: int | None) -> list[Block]:
+        value = number(self.measure) + " in the final states"
+        value += f", and {number(self.steps[-1].measure)} after the changes" if self.steps else ""
+        return [
+            *outcome_verdict(self.outcome),
+            *about(self.graph, self.settings),
+            Facts([(self.name.capitalize(), value)]),
+            *unconfirmed_lines(self.unconfirmed),
+            *step_blocks(self, top),
+            *slope_blocks(self, top and min(top, 10) if self.steps else top),
+            *note_lines(self.notes),
+        ]
+
+    def _node_columns(self) -> Table:
+        graph, slopes = self.graph, self.slopes
+        answers: Table = {
+            "states": slopes.by_start.tolist(),
+            "state_errors": slopes.start_errors.tolist(),
+        }
+        if steps := [step for step in self.steps if isinstance(step, NodeStep)]:
+            values = {step.node: step.value for step in steps}
+            answers["steps"] = place_column(graph, [(), *([step.node] for step in steps)])
+            answers["value"] = list(map(values.get, graph.nodes))
+        return node_rows(graph, self.outcome.states, answers | held_column(self.outcome))
+
+    def _edge_columns(self) -> Table:
+        errors = np.where(self.slopes.exists, self.slopes.weight_errors, np.nan)
+        return edge_rows(
+            self.graph, {"derivative": self.slopes.by_weight.tolist(), "error": errors.tolist()}
+        )
+
+
+def _ranking(effects: Floats) -> Ints:
+    sizes = np.nan_to_num(abs(effects), nan=-1).astype(np.float32)
+    return frozen(np.argsort(-sizes, kind="stable"))
+
+
+def slope_blocks(found: Levers, top: int | None) -> list[Block]:
+    graph, slopes = found.graph, found.slopes
+    if not (slopes.by_weight.any() or slopes.by_start.any()):
+        return [
+            Line(
+                f"No small change of a starting state or a weight moves the {found.name}.",
+                spaced=True,
+            )
+        ]
+
+    def start(k: int) -> list[str]:
+        assert found.outcome.states is not None
+        slope = known_digits(slopes.by_start[k], slopes.start_errors[k])
+        return [printable(graph.nodes[k]), number(found.outcome.states[k]), slope]
+
+    def weight(k: int) -> list[str]:
+        slope, error, size = slopes.by_weight[k], slopes.weight_errors[k], graph.weights[k]
+        cells = (
+            known_digits(slope, error),
+            known_digits(slope * size / 100, max(error, 1e-3 * abs(slope) / 2) * abs(size) / 100),
+        )
+        return [
+            *map(printable, graph.edge_at(k)),
+            number(size),
+            *(cells if slopes.exists[k] else ("none", "-")),
+        ]
+
+    title = f"Derivative of the {found.name} with respect to each"
+    columns = "source", "target", "weight", "per unit of weight", "per 1% of weight"
+    return [
+        grid(
+            f"{title} starting state, largest first",
+            ("node", "start", "derivative"),
+            found.node_ranking.data,
+            top,
+            start,
+        ),
+        grid(
+            f"{title} weight, largest effect first",
+            columns,
+            found.edge_ranking.data,
+            top,
+            weight,
+            2,
+        )
+        if slopes.by_weight.any()
+        else Line(f"No small change of a weight moves the {found.name}.", spaced=True),
+    ]
+
+
+def step_blocks(found: Levers, top: int | None) -> list[Block]:
+    if found.change is None or found.method is None:
+        return []
+    links = found.change == "links"
+
+    def row(step: Step) -> list[str]:
+        second: Any = step[1]
+        return [
+            printable(step[0]),
+            printable(second) if links else number(second),
+            number(step.measure),
+        ]
+
+    columns = (
+        *(("source", "target") if links else ("node", "value")),
+        f"{found.name} after this step",
+    )
+    verb = "raise" if found.goal == "max" else "lower"
+    title = f"{CHANGES[found.change]}, to {verb} the {found.name}"
+    return [grid(title, columns, found.steps, top, row, 1 + links), Line(METHODS[found.method])]
