@@ -17,7 +17,7 @@ from pugraph.analysis import frustration as module
 from pugraph.numerics.balance import splits
 from pugraph.numerics.balance.clock import Clock
 from pugraph.numerics.balance.packing import Ledger, as_rows
-from pugraph.numerics.balance.ties import Ties, apart
+from pugraph.numerics.balance.signed_edges import SignedEdges, apart
 
 WEIGHTS = {
     "signs": lambda rng, shape: np.ones(shape),
@@ -113,13 +113,13 @@ def test_blocks_are_those_of_networkx():
     for seed in range(40):
         graph = nx.gnm_random_graph(25, 15 + seed, seed)
         first, second = np.array(graph.edges).T
-        labels = apart(Ties(25, first, second, np.ones(first.size)))[1]
+        labels = apart(SignedEdges(25, first, second, np.ones(first.size)))[1]
         ours = {frozenset([*first[labels == k], *second[labels == k]]) for k in set(labels)}
         assert ours == set(map(frozenset, nx.biconnected_components(graph)))
 
 
 def test_a_false_packing_is_cut_down():
-    ties = Ties(
+    ties = SignedEdges(
         4, np.array([0, 1, 0, 2, 0]), np.array([1, 2, 2, 3, 3]), np.array([-1.0, 2, 2, 2, 2])
     )
     cycles = as_rows([[0, 1, 2], [0, 1, 3, 4], [2, 3, 4], [0, 1]], 5)

@@ -7,7 +7,7 @@ import pytest
 from flint import fmpq, fmpq_mat
 
 from pugraph.numerics.block.laplacian import LaplacianBlock
-from pugraph.numerics.core.wiring import Wiring
+from pugraph.numerics.core.edge_arrays import EdgeArrays
 
 WEIGHTS = {
     "whole": lambda rng, count: rng.integers(0, 4, count).astype(float),
@@ -20,7 +20,9 @@ WEIGHTS = {
 def random_block(kind, seed, size=12):
     rng = np.random.default_rng(seed)
     i, j = np.nonzero((rng.random((size, size)) < 0.4) & ~np.eye(size, dtype=bool))
-    return LaplacianBlock(Wiring(size, i, j, WEIGHTS[kind](rng, i.size)), rng.random(size) * 1e-5)
+    return LaplacianBlock(
+        EdgeArrays(size, i, j, WEIGHTS[kind](rng, i.size)), rng.random(size) * 1e-5
+    )
 
 
 def exactly(values):
@@ -67,7 +69,7 @@ def test_a_long_chain_is_solved_to_the_last_digit(back):
     size = 20_000
     links = np.arange(size - 1)
     weights = np.repeat([1.0, back], size - 1)
-    edges = Wiring(size, np.r_[links, links + 1], np.r_[links + 1, links], weights)
+    edges = EdgeArrays(size, np.r_[links, links + 1], np.r_[links + 1, links], weights)
     ground = np.eye(1, size)[0]
     found = LaplacianBlock(edges, ground).solve(ground, fine=True)  # B 1 is the diagonal excess
     assert (abs(found.value - 1) <= found.error).all() and found.within(1e-15)

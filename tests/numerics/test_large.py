@@ -71,7 +71,7 @@ def test_the_certificate_is_never_wrong():
             np.where(cut | cut[graph.reverse_index], -rng.uniform(0, 1.5), graph.weights)
         )
         p = pg.influence(graph, check=False)
-        if proves_consensus(system_of(graph).wiring, p.shares, p.errors):
+        if proves_consensus(system_of(graph).edges, p.shares, p.errors):
             form = p.shares[:, None] * graph.laplacian().toarray()
             assert (
                 np.linalg.eigvalsh(form + form.T)[1] > 0 and dense_eigenvalues(graph).real.min() > 0

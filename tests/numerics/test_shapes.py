@@ -111,7 +111,7 @@ def test_a_count_by_inertia_is_never_wrong(route, monkeypatch):
         )
         graph = with_foes(drawn(shape), rng.uniform(0, 0.15), -rng.uniform(0, 3))
         system = system_of(graph)
-        view = deflated_of(system, system.groups, 0)
+        view = deflated_of(system, system.components, 0)
         values, vectors = np.linalg.eig(view.project(view.matrix.toarray()))
         turn = np.exp(1j * rng.choice([0, np.pi, rng.uniform(0, np.pi)]).round(seed % 2 * 16))
         order = [k for k in np.argsort((turn * values).real) if abs(values[k]) > 1e-9]

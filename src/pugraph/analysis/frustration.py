@@ -21,12 +21,12 @@ from pugraph.analysis.outcomes import outcome
 from pugraph.arrays import Flags, Floats, frozen
 from pugraph.errors import InputError
 from pugraph.graph import Edge, Graph, GraphLike, Node, as_graph
-from pugraph.models.base import wiring_of
+from pugraph.models.base import edge_arrays_of
 from pugraph.nodes import counted
 from pugraph.numerics.balance import indices
 from pugraph.numerics.balance.clock import Clock, OutOfTime
 from pugraph.numerics.balance.index import Index, bounded_index
-from pugraph.numerics.core.wiring import Wiring
+from pugraph.numerics.core.edge_arrays import EdgeArrays
 from pugraph.present.blocks import (
     Block,
     Facts,
@@ -135,7 +135,7 @@ class Frustration(Tabular):
         return frozen(self.sides[graph.sources] * self.sides[graph.targets] * graph.weights < 0)
 
     @cached_property
-    def _counted(self) -> Wiring:
+    def _counted(self) -> EdgeArrays:
         edges = _counted_edges(self.graph, self.undirected, False)
         return edges.where(
             self.sides[edges.sources] * self.sides[edges.targets] * edges.weights < 0
@@ -315,11 +315,11 @@ def frustration(
     return Frustration(graph, signs_only, undirected, *answers, settings)
 
 
-def _counted_edges(graph: Graph, undirected: bool, signs_only: bool) -> Wiring:
+def _counted_edges(graph: Graph, undirected: bool, signs_only: bool) -> EdgeArrays:
     """With the loops."""
     listed = graph.edge_list(loops=True)
     weights = np.sign(listed.weights) if signs_only else listed.weights
-    edges = Wiring(len(graph), listed.sources, listed.targets, weights)
+    edges = EdgeArrays(len(graph), listed.sources, listed.targets, weights)
     return edges.where((weights != 0) & (edges.sources <= edges.targets if undirected else True))
 
 
@@ -334,7 +334,7 @@ def _conflict(graph: Graph, signs_only: bool, clock: Clock) -> tuple[float, bool
         return 0.0, False
     if graph.weights.size <= CHECKED_EDGES:
         return math.nan if found.rate is None else found.rate, "rate" in found.unconfirmed
-    edges, value = wiring_of(graph), math.nan
+    edges, value = edge_arrays_of(graph), math.nan
     with suppress(OutOfTime):
         value = indices.least_eigenvalue(
             edges, edges.degrees() + found.settling.dynamics.ground, clock

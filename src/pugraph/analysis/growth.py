@@ -13,7 +13,7 @@ from pugraph.memo import remembered
 from pugraph.nodes import Node, counted
 from pugraph.numerics.core.signs import two_sides
 from pugraph.numerics.spectrum import removal
-from pugraph.numerics.spectrum.growing import GroupMode, fastest_mode
+from pugraph.numerics.spectrum.growing import ComponentMode, fastest_mode
 from pugraph.numerics.spectrum.stability import stability
 from pugraph.present.blocks import Block, Facts, Line, grid, number, printable
 from pugraph.present.display import Displayable
@@ -100,7 +100,7 @@ def is_undirected(graph: Graph) -> bool:
 
 
 @remembered
-def _modes(graph: Graph) -> dict[int, GroupMode]:
+def _modes(graph: Graph) -> dict[int, ComponentMode]:
     system = system_of(graph)
     found = stability(system)
     labels = found.suspects[:MOST_GROUPS].tolist() if found.growth else []
@@ -225,7 +225,9 @@ def camps(graph: GraphLike) -> Camps | None:
     for label, mode in _modes(graph).items():
         if mode.shape is not None:
             order = np.argsort(-abs(mode.shape).round(9), kind="stable")
-            return split_of(graph, system_of(graph).groups.members(label)[order], mode.shape[order])
+            return split_of(
+                graph, system_of(graph).components.members(label)[order], mode.shape[order]
+            )
     return None
 
 
@@ -268,7 +270,7 @@ def balance(graph: GraphLike) -> Camps | None:
     True
     """
     graph = as_graph(graph)
-    sides = two_sides(system_of(graph).groups.wiring)
+    sides = two_sides(system_of(graph).components.edges)
     if not sides.all() or (graph.self_weights < 0).any():
         return None
     return split_of(graph, np.arange(len(graph)), sides)

@@ -20,7 +20,7 @@ from pugraph.numerics.block.null_vector import Method as Method
 from pugraph.numerics.block.null_vector import NullVector
 from pugraph.numerics.exact.block import exact_block, is_affordable, rational, to_float
 from pugraph.numerics.exact.value import exact_shares
-from pugraph.numerics.influence.shares import group_shares
+from pugraph.numerics.influence.shares import component_null_vector
 from pugraph.present.blocks import Block, Grid, grid, number, printable
 from pugraph.present.data import by_node
 from pugraph.present.display import Displayable
@@ -171,7 +171,7 @@ def influence(graph: GraphLike, method: Method = "auto", *, check: bool = True) 
     """
     graph = as_graph(graph)
     check_method(method)
-    if check or system_of(graph).groups.closed.sum() > 1:
+    if check or system_of(graph).components.closed.sum() > 1:
         require_consensus(graph)
     return _automatic(graph) if method == "auto" else _by_method(graph, method)
 
@@ -188,17 +188,17 @@ def _automatic(graph: Graph) -> Influence:
 
 def _by_method(graph: Graph, method: Method) -> Influence:
     system = system_of(graph)
-    return on_all_nodes(graph, group_shares(system, system.groups.root, method))
+    return on_all_nodes(graph, component_null_vector(system, system.components.root, method))
 
 
 def on_all_nodes(graph: Graph, found: NullVector) -> Influence:
     """The shares of the closed group, and 0 for every follower."""
-    parts = system_of(graph).groups
+    components = system_of(graph).components
     arrays = [found.value, found.log10, found.signs, found.error]
     if found.value.size < len(graph):
         whole = np.zeros((4, len(graph)))
         whole[1] = -np.inf
-        whole[:, parts.members(parts.root)] = arrays
+        whole[:, components.members(components.root)] = arrays
         arrays = list(whole)
     shares, log10, signs, errors = map(frozen, arrays)
     return Influence(graph.nodes, shares, log10, signs, errors, found.method)
@@ -248,11 +248,11 @@ def value_of(graph: Graph, shares: Influence, states: Floats) -> tuple[float, fl
     try:
         return shares.weigh(states)
     except UnresolvedError:
-        parts = system_of(graph).groups
-        if not is_affordable(parts, parts.root):
+        components = system_of(graph).components
+        if not is_affordable(components, components.root):
             raise
-        exact = exact_shares(exact_block(system_of(graph), parts, parts.root)) or []
-        own = map(rational, states[parts.members(parts.root)].tolist())
+        exact = exact_shares(exact_block(system_of(graph), components, components.root)) or []
+        own = map(rational, states[components.members(components.root)].tolist())
         value = to_float(sum(map(mul, exact, own))) if exact else math.inf
         if not math.isfinite(value):
             raise

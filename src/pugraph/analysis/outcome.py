@@ -386,7 +386,7 @@ def describe_outcomes(
 def factor_label(found: Outcome) -> str:
     """The update has the eigenvalue 1 once for each closed group that keeps a state."""
     structure = found.settling.structure
-    ones = np.unique(structure.parts.labels[structure.sides != 0]).size
+    ones = np.unique(structure.components.labels[structure.sides != 0]).size
     labels = {0: "Convergence factor (spectral radius)", 1: SECOND_MODULUS}
     return labels.get(ones, "Convergence factor")
 

@@ -149,12 +149,15 @@ def prove(
     system, positions = system_of(graph), edge_positions(graph, edges, both_directions)
     _check_size(system, positions[:0])
     report = progress or (lambda done, total: None)
-    parts, unit = system.groups, arb(rational(Fraction(system.unit)))
-    if parts.closed.sum() == 1 and not parts.wiring.signed:
+    components, unit = system.components, arb(rational(Fraction(system.unit)))
+    if components.closed.sum() == 1 and not components.edges.signed:
         _check_size(system, positions)
     report(0, positions.size + 1)
     with ctx.workprec(2 * BITS):
-        spectra = [exact_spectrum(exact_block(system, parts, k)) for k in range(parts.closed.size)]
+        spectra = [
+            exact_spectrum(exact_block(system, components, k))
+            for k in range(components.closed.size)
+        ]
         values = [value * unit for spectrum in spectra for value in spectrum.values]
         found = explained(graph, exact_stability(system))
         if not found:
@@ -174,15 +177,20 @@ def prove(
 
 
 def _check_size(system: System, positions: Ints) -> None:
-    parts = system.potential_groups if positions.size else system.groups
-    if parts.sizes.max() > limits.EXACT_NODES or system.size > limits.PROOF_NODES:
+    components = system.potential_components if positions.size else system.components
+    if components.sizes.max() > limits.EXACT_NODES or system.size > limits.PROOF_NODES:
         raise LimitError(
             f"a proof is limited to {limits.EXACT_NODES} nodes in one strongly connected "
             f"component and {limits.PROOF_NODES:,} nodes in all, but this network has "
-            f"{parts.sizes.max():,} and {system.size:,}. The analysis without a proof still works"
+            f"{components.sizes.max():,} and {system.size:,}. The analysis without a proof "
+            "still works"
         )
-    edges = np.bincount(parts.labels[system.wiring.sources[positions]], minlength=parts.sizes.size)
-    seconds = sum((5 + count) * edge_seconds(parts, k) for k, count in enumerate(edges.tolist()))
+    edges = np.bincount(
+        components.labels[system.edges.sources[positions]], minlength=components.sizes.size
+    )
+    seconds = sum(
+        (5 + count) * edge_seconds(components, k) for k, count in enumerate(edges.tolist())
+    )
     if seconds > limits.PROOF_SECONDS:
         raise LimitError(
             f"this proof would take about {seconds / 60:,.0f} minutes, and the limit is "
@@ -206,8 +214,8 @@ def _speed_bounds(values: list[Any]) -> dict[str, Bounds]:
 
 def _with_influence(proof: Proof, graph: Graph, states: Floats | None) -> Proof:
     system = system_of(graph)
-    members = system.groups.members(system.groups.root).tolist()
-    shares = exact_shares(exact_block(system, system.groups, system.groups.root)) or []
+    members = system.components.members(system.components.root).tolist()
+    shares = exact_shares(exact_block(system, system.components, system.components.root)) or []
     bounds = dict.fromkeys(graph.nodes, (0.0, 0.0))
     bounds |= {graph.nodes[k]: enclosure(arb(p)) for k, p in zip(members, shares, strict=True)}
     influence = on_all_nodes(graph, from_fractions(shares))

@@ -20,7 +20,7 @@ from pugraph.arrays import EPS, Floats, Ints, frozen
 from pugraph.errors import InputError, UnresolvedError
 from pugraph.graph import Edge, Graph, GraphLike, Node, as_graph
 from pugraph.limits import TOLERANCE
-from pugraph.numerics.core.groups import locate
+from pugraph.numerics.core.components import locate
 from pugraph.numerics.exact.block import exact_block, is_affordable
 from pugraph.numerics.exact.effect import exact_effect
 from pugraph.numerics.influence.sensitivity import value_slopes
@@ -157,19 +157,21 @@ def edge_effect(graph: GraphLike, states: States, source: Node, target: Node) ->
     """
     graph = as_graph(graph)
     vector, system = state_vector(graph, states), system_of(graph)
-    limits, parts = margin(graph, source, target), system.potential_groups
-    label = int(parts.labels[graph.index(source)])
-    if parts.closed[label] and is_affordable(parts, label):
-        members = parts.members(label)
+    limits, components = margin(graph, source, target), system.potential_components
+    label = int(components.labels[graph.index(source)])
+    if components.closed[label] and is_affordable(components, label):
+        members = components.members(label)
         i, j = locate(members, np.array([graph.index(source), graph.index(target)])).tolist()
-        exact = exact_effect(exact_block(system, parts, label), i, j, vector[members])
+        exact = exact_effect(exact_block(system, components, label), i, j, vector[members])
         slope, static = exact.sensitivity / system.unit, exact.static_response / system.unit
         return EdgeEffect(limits, exact.value, slope, EPS * abs(slope), static, exact.ends)
     static = float(transfer_function(graph, source, target)(0).real)
     if not limits.resolved or math.isnan(static):
         raise UnresolvedError("rounding error hides the margins of this edge")
     value = influence(graph).weigh(vector)[0]
-    found = _by_one_step(graph, vector - value, limits, static) if parts.closed[label] else (0, 0)
+    found = (
+        _by_one_step(graph, vector - value, limits, static) if components.closed[label] else (0, 0)
+    )
     return EdgeEffect(limits, value, _vouched(graph, vector, *found), found[1], static)
 
 

@@ -21,7 +21,7 @@ from pugraph.models.holding import with_held
 from pugraph.nodes import counted
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.limit.cancelling import ExactProjector
-from pugraph.numerics.limit.projector import GroupProjector, Projector
+from pugraph.numerics.limit.projector import ComponentProjector, Projector
 from pugraph.numerics.limit.structure import Structure
 from pugraph.numerics.spectrum import shrinking, speeds
 from pugraph.numerics.spectrum.stability import stability
@@ -55,7 +55,7 @@ class Settling:
 
     @cached_property
     def projector(self) -> Projector:
-        return self._exact if self.cancels else GroupProjector(self.structure)
+        return self._exact if self.cancels else ComponentProjector(self.structure)
 
     @cached_property
     def reason(self) -> str | None:
@@ -105,7 +105,7 @@ class Settling:
                 "All states fade to 0, because no closed group (sink component) is structurally "
                 "balanced."
             )
-        labels = structure.parts.labels
+        labels = structure.components.labels
         count = np.unique(labels[kept]).size
         split = np.intersect1d(labels[structure.sides > 0], labels[structure.sides < 0]).size
         if count == 1 and not (held or structure.fading.size):
@@ -132,7 +132,7 @@ class Settling:
         if self.reason or self.dynamics.discrete or self.cancels:
             return None
         system = self.structure.as_laplacian() if self.dynamics.absolute else self.structure.system
-        if not system.wiring.weights.any():
+        if not system.edges.weights.any():
             return None
         try:
             found = speeds.rate(system)
@@ -149,7 +149,7 @@ class Settling:
     @cached_property
     def _factor(self) -> Estimate[float] | None:
         projector = None if self.reason or not self.dynamics.discrete else self.projector
-        if not isinstance(projector, GroupProjector):
+        if not isinstance(projector, ComponentProjector):
             return None
         try:
             found = shrinking.gap(projector, is_undirected(self.graph))

@@ -12,14 +12,14 @@ from pugraph.arrays import Flags, Floats, frozen
 from pugraph.errors import InputError, UnresolvedError
 from pugraph.limits import TOLERANCE
 from pugraph.models import all_models
-from pugraph.models.base import wiring_of
+from pugraph.models.base import edge_arrays_of
 from pugraph.nodes import counted
 from pugraph.numerics.core.dynamics import Rows
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.tolerances import TIE
 from pugraph.numerics.levers.measures import Form, Measure
 from pugraph.numerics.levers.slopes import Derivatives, derivatives
-from pugraph.numerics.limit.projector import GroupProjector, Projector
+from pugraph.numerics.limit.projector import ComponentProjector, Projector
 
 MEASURES: tuple[Measure, ...] = get_args(Measure)
 
@@ -81,16 +81,16 @@ def slopes_of(found: Outcome, name: Measure) -> Slopes:
     if states is None or found.limits is None or found.errors is None:
         raise UnresolvedError(f"the final states were not found: {'; '.join(found.notes)}")
     form, limits = (
-        Form(name, wiring_of(found.graph)),
+        Form(name, edge_arrays_of(found.graph)),
         Estimate(np.nan_to_num(found.limits), found.errors),
     )
     projector = found.settling.projector
     with np.errstate(all="ignore"):
-        if not isinstance(projector, GroupProjector):
+        if not isinstance(projector, ComponentProjector):
             return _cancelling(projector, form, states, limits)
         rows, free = rows_of(found), free_nodes(found)
 
-        def by(projector: GroupProjector, limits: Estimate[Floats]) -> Slopes:
+        def by(projector: ComponentProjector, limits: Estimate[Floats]) -> Slopes:
             raw = derivatives(projector, form, rows, free, states, limits)
             return _judged(raw, ~(raw.kinked | raw.joining), form, states, _missing(raw))
 

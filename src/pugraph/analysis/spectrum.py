@@ -95,7 +95,7 @@ def _laplacian(graph: Graph) -> Floats | None:
     if len(graph) > PRINTED_NODES:
         return None
     with np.errstate(over="ignore"):
-        matrix = system_of(graph).wiring.laplacian() * system_of(graph).unit + 0.0
+        matrix = system_of(graph).edges.laplacian() * system_of(graph).unit + 0.0
     return np.where(np.isfinite(matrix), matrix, np.nan)
 
 

@@ -166,6 +166,6 @@ def resolved(name: str, found: Interval, scale: float) -> float:
 
 def rate_label(graph: Graph) -> str:
     """For ``dx/dt = -Lx``. The algebraic connectivity of a network in several pieces is 0."""
-    if is_undirected(graph) and system_of(graph).groups.closed.size == 1:
+    if is_undirected(graph) and system_of(graph).components.closed.size == 1:
         return "Convergence rate (algebraic connectivity)"
     return "Convergence rate (spectral gap)"

@@ -294,7 +294,7 @@ class Analysis(Tabular):
             return False
         if system.tree is not None and not system.tree.signed:
             return len(self.graph) > most * TREE_MARGIN_NODES // MARGIN_NODES
-        return bool(system.potential_groups.sizes.max() > most)
+        return bool(system.potential_components.sizes.max() > most)
 
     @cached_property
     def margins(self) -> Margins:
@@ -490,7 +490,7 @@ def next_steps(result: Analysis) -> list[Block]:
 
 def _has_a_core(graph: Graph) -> bool:
     """Whether any two nodes reach each other."""
-    return len(system_of(graph).groups.sizes) < len(graph)
+    return len(system_of(graph).components.sizes) < len(graph)
 
 
 def influence_blocks(result: Analysis, top: int | None) -> list[Block]:

@@ -2,11 +2,11 @@
 
 from pugraph.graph import Graph
 from pugraph.memo import remembered
-from pugraph.models.base import wiring_of
+from pugraph.models.base import edge_arrays_of
 from pugraph.numerics.core.system import System
 
 
 @remembered
 def system_of(graph: Graph) -> System:
     """The graph's system. It lives in the graph's memo, and keeps the numerics' work in its own."""
-    return System(wiring_of(graph))
+    return System(edge_arrays_of(graph))

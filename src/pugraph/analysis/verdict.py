@@ -128,7 +128,7 @@ def verdict(graph: GraphLike) -> Verdict:
 def converges(graph: Graph) -> bool:
     """The verdict's truth alone, which spares a search the work of explaining each failure."""
     system = system_of(graph)
-    return bool(system.groups.closed.sum() == 1) and stability(system).kind == "stable"
+    return bool(system.components.closed.sum() == 1) and stability(system).kind == "stable"
 
 
 def require_consensus(graph: Graph) -> None:
@@ -139,7 +139,7 @@ def require_consensus(graph: Graph) -> None:
 @remembered
 def _verdict(graph: Graph) -> Verdict:
     system = system_of(graph)
-    if system.groups.closed.sum() == 1:
+    if system.components.closed.sum() == 1:
         return explained(graph, stability(system))
     try:
         return explained(graph, stability(system))
@@ -160,7 +160,7 @@ def explained(graph: Graph, found: Stability) -> Verdict:
         notes.append(f"the growth rate is known only to lie between {low:.6g} and {high:.6g}")
     reason, groups = None if found.kind == "stable" else fault(graph, found), ()
     kind: Kind = "consensus" if found.kind == "stable" else found.kind
-    if system.groups.closed.sum() > 1:
+    if system.components.closed.sum() > 1:
         groups, separate = _separate(graph)
         kind, reason = "separate_groups", separate + (f" There is also {reason}" if reason else "")
     return Verdict(
@@ -212,11 +212,11 @@ class _ClosedGroups(Sequence[tuple[Node, ...]]):
     """The closed groups by their first nodes. Each is named when it is read."""
 
     def __init__(self, graph: Graph) -> None:
-        self.nodes, self.parts = graph.nodes, system_of(graph).groups
-        labels = self.parts.labels
-        firsts = np.empty(self.parts.closed.size, np.min_scalar_type(labels.size))
+        self.nodes, self.components = graph.nodes, system_of(graph).components
+        labels = self.components.labels
+        firsts = np.empty(self.components.closed.size, np.min_scalar_type(labels.size))
         firsts[labels[::-1]] = np.arange(labels.size - 1, -1, -1, dtype=firsts.dtype)
-        self.firsts: Ints = np.sort(firsts[self.parts.closed])
+        self.firsts: Ints = np.sort(firsts[self.components.closed])
 
     def __len__(self) -> int:
         return self.firsts.size
@@ -224,12 +224,14 @@ class _ClosedGroups(Sequence[tuple[Node, ...]]):
     def __getitem__(self, at: Any) -> Any:
         if isinstance(at, slice):
             return tuple(self[k] for k in range(*at.indices(len(self))))
-        label = self.parts.labels[self.firsts[at]]
-        if self.parts.sizes[label] == 1:
+        label = self.components.labels[self.firsts[at]]
+        if self.components.sizes[label] == 1:
             return (self.nodes[self.firsts[at]],)
         if len(self) > LISTED:  # sorting all nodes by group would take more memory than all else
-            return tuple(self.nodes[k] for k in np.flatnonzero(self.parts.labels == label).tolist())
-        return tuple(self.nodes[k] for k in self.parts.members(label).tolist())
+            return tuple(
+                self.nodes[k] for k in np.flatnonzero(self.components.labels == label).tolist()
+            )
+        return tuple(self.nodes[k] for k in self.components.members(label).tolist())
 
     def __iter__(self) -> Iterator[tuple[Node, ...]]:
         return map(self.__getitem__, range(len(self)))
@@ -241,7 +243,7 @@ def _separate(graph: Graph) -> tuple[Any, str]:
     if len(groups) <= NAMED_GROUPS:
         listed = "; ".join(f"{{{some_names(group, len(group))}}}" for group in groups)
     else:
-        sizes = lazy.parts.sizes[lazy.parts.labels[lazy.firsts]]
+        sizes = lazy.components.sizes[lazy.components.labels[lazy.firsts]]
         largest, lone = groups[int(np.argmax(sizes))], int((sizes == 1).sum())
         if lone == len(groups):
             listed = f"each is a single node, such as {some_names((g[0] for g in groups), 3, 3)}"
@@ -259,7 +261,7 @@ def _advice(graph: Graph, found: Stability) -> str:
     if found.growth is not None:
         edges = [(c.source, c.target, c.weight) for c in ranked(graph, False)[0]]
     else:
-        labels = system_of(graph).groups.labels[graph.sources]
+        labels = system_of(graph).components.labels[graph.sources]
         at = np.flatnonzero((graph.weights < 0) & np.isin(labels, found.suspects))
         at = at[np.argsort(graph.weights[at], kind="stable")]
         edges = [(*graph.edge_at(k), graph.weights[k]) for k in at.tolist()]

@@ -242,7 +242,7 @@ def _checked(graph: Graph, aim: str, accuracy: float) -> Aim:
             "each edge as a link, pass --undirected, and add --duplicates first if some "
             "directions differ in weight"
         )
-    if (pieces := system_of(graph).potential_groups.closed.size) > 1:
+    if (pieces := system_of(graph).potential_components.closed.size) > 1:
         raise InputError(
             f"the network is in {pieces:,} pieces, and no weights can make them agree: pass "
             "--largest to keep the largest, or add links"

@@ -103,10 +103,10 @@ def design_influence(graph: GraphLike, shares: States) -> Design:
         )
     wanted = wanted / wanted.max()
     wanted = wanted / wanted.sum()
-    parts = system_of(graph).potential_groups
-    if parts.closed.size > 1:
+    components = system_of(graph).potential_components
+    if components.closed.size > 1:
         reason = verdict(graph.with_weights(np.ones(graph.weights.size))).reason
-        unheard = [graph.nodes[k] for k in np.flatnonzero(parts.labels != parts.root)]
+        unheard = [graph.nodes[k] for k in np.flatnonzero(components.labels != components.root)]
         raise ImpossibleDesignError(
             reason
             or f"no weights give influence to {some_names(unheard, len(unheard))}, because the "

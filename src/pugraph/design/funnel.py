@@ -28,7 +28,7 @@ def funnels(problem: Problem, negative: bool) -> Iterator[Floats]:
     if not fits.any():
         return
     k = int(np.argmax(np.where(fits, share, -np.inf)))  # the most even pair of shares
-    links = problem.wiring(graph.weights).where(problem.usable).pattern()
+    links = problem.edges(graph.weights).where(problem.usable).pattern()
     hops = dijkstra(links.T, indices=[i[k], j[k]], unweighted=True, min_only=True)
     inward = problem.usable & (hops[j] < hops[i])
     weights = np.zeros(i.size)

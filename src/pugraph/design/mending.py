@@ -12,7 +12,7 @@ from pugraph.arrays import Floats
 from pugraph.design.fastest import links_of
 from pugraph.design.tuning import TUNED_NODES, tuned_change
 from pugraph.graph import Graph
-from pugraph.models.base import wiring_of
+from pugraph.models.base import edge_arrays_of
 from pugraph.numerics.convex import exactly
 from pugraph.numerics.convex.links import Links
 from pugraph.numerics.objectives import Objective, rate_shortfall
@@ -89,7 +89,7 @@ def stretched(graph: Graph, change: Floats, works: Test) -> Iterator[Floats]:
 
 def _slopes(graph: Graph, wanted: float) -> Floats:
     if len(graph) <= TUNED_NODES:
-        return -rate_shortfall(wiring_of(graph), wanted).gradient
+        return -rate_shortfall(edge_arrays_of(graph), wanted).gradient
     found = slowest_of_large(graph)
     return np.zeros(graph.weights.size) if found is None else found.gradient
 
@@ -97,7 +97,7 @@ def _slopes(graph: Graph, wanted: float) -> Floats:
 def slowest_of_large(graph: Graph) -> Objective | None:
     """The least real part in the largest group, if that group is large and a search finds it."""
     system = system_of(graph)
-    mode = slowest_mode(system) if system.groups.sizes.max() > TUNED_NODES else None
+    mode = slowest_mode(system) if system.components.sizes.max() > TUNED_NODES else None
     if mode is None:
         return None
     return Objective(mode.value.real * system.unit, mode.slopes(graph.sources, graph.targets))

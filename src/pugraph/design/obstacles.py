@@ -13,7 +13,7 @@ from pugraph.errors import ImpossibleDesignError
 def check_structure(problem: Problem) -> None:
     """The proofs that cost next to nothing."""
     graph, target, (low, high) = problem.graph, problem.target, problem.hull
-    if problem.parts.closed.sum() > 1:
+    if problem.components.closed.sum() > 1:
         raise ImpossibleDesignError(verdict(graph.with_weights(problem.usable * 1.0)).reason)
     if low == high != target:
         who = (

@@ -14,8 +14,8 @@ from pugraph.arrays import EPS, Flags, Floats
 from pugraph.errors import LimitError, NoConsensusError, UnresolvedError
 from pugraph.graph import Graph
 from pugraph.numerics import objectives
-from pugraph.numerics.core.groups import Groups, find_groups
-from pugraph.numerics.core.wiring import Wiring
+from pugraph.numerics.core.components import Components, strong_components
+from pugraph.numerics.core.edge_arrays import EdgeArrays
 
 
 @dataclass(frozen=True)
@@ -41,13 +41,13 @@ class Problem:
         return (self.lower != 0) | (self.upper != 0)
 
     @cached_property
-    def parts(self) -> Groups:
-        return find_groups(self.wiring(self.graph.weights).where(self.usable))
+    def components(self) -> Components:
+        return strong_components(self.edges(self.graph.weights).where(self.usable))
 
     @cached_property
     def heard(self) -> Flags:
         """The nodes that can have influence."""
-        return np.asarray(self.parts.labels == self.parts.root)
+        return np.asarray(self.components.labels == self.components.root)
 
     @cached_property
     def steering(self) -> list[int]:
@@ -115,8 +115,8 @@ class Problem:
         terms -= 1e-12 * abs(terms)
         return float((states + np.bincount(graph.sources, terms, len(graph)))[self.heard].min())
 
-    def wiring(self, weights: Floats) -> Wiring:
-        return Wiring(len(self.graph), self.graph.sources, self.graph.targets, weights)
+    def edges(self, weights: Floats) -> EdgeArrays:
+        return EdgeArrays(len(self.graph), self.graph.sources, self.graph.targets, weights)
 
     def clip(self, weights: Floats) -> Floats:
         return np.clip(weights, self.lower, self.upper)
@@ -146,6 +146,6 @@ class Problem:
         """
         with np.errstate(all="ignore"):
             miss, static = objectives.consensus_value(
-                self.wiring(weights), self.states - self.target
+                self.edges(weights), self.states - self.target
             )
         return miss.value, miss.gradient, static

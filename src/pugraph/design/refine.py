@@ -106,7 +106,7 @@ class _Cost:
         self.rate = self.time = self.horizon = 1.0
 
     def look_ahead(self, weights: Floats, horizon: float) -> None:
-        edges = self.problem.wiring(weights * self.problem.total / abs(weights).sum())
+        edges = self.problem.edges(weights * self.problem.total / abs(weights).sum())
         self.rate = objectives.least_real_part(edges)
         self.time, self.horizon = horizon / max(abs(self.rate), 1e-12), horizon
 
@@ -136,7 +136,7 @@ class _Cost:
 
     def _slowness(self, weights: Floats) -> tuple[float, Floats]:
         """About ``-rate / self.rate``, and its derivatives by the logarithms of the weights."""
-        found = objectives.log_disagreement(self.problem.wiring(weights), self.time, self.rate)
+        found = objectives.log_disagreement(self.problem.edges(weights), self.time, self.rate)
         return found.value / self.horizon, found.gradient * weights / self.horizon
 
 
@@ -159,4 +159,4 @@ def margin_slope(problem: Problem, weights: Floats, found: Margin) -> Floats:
     down = found.margin_down <= found.margin_up
     frequency = np.nan_to_num((found.frequency_down if down else found.frequency_up) or 0.0)
     i, j = problem.graph.index(found.source), problem.graph.index(found.target)
-    return objectives.log_margin_gradient(problem.wiring(weights), i, j, float(frequency))
+    return objectives.log_margin_gradient(problem.edges(weights), i, j, float(frequency))

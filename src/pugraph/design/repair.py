@@ -24,7 +24,7 @@ from pugraph.errors import (
 )
 from pugraph.graph import Graph, GraphLike, as_graph
 from pugraph.limits import TOLERANCE
-from pugraph.models.base import wiring_of
+from pugraph.models.base import edge_arrays_of
 from pugraph.numerics.convex.interior import MOST_NODES
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.threads import one_thread
@@ -75,14 +75,14 @@ def repair(graph: GraphLike, rate: float | None = None) -> Design:
     if rate is not None and not 0 < rate < math.inf:
         raise InputError("the wanted rate must be positive and finite")
     system = system_of(graph)
-    if system.potential_groups.closed.sum() > 1:
+    if system.potential_components.closed.sum() > 1:
         reason = verdict(graph.with_weights(np.ones(graph.weights.size))).reason
         raise ImpossibleDesignError(
             f"{reason} You can also repair just the largest strongly connected component "
             "(--largest)."
         )
     sizes = abs(graph.weights)
-    if system.groups.closed.sum() > 1:  # only then do edges of weight 0 get any
+    if system.components.closed.sum() > 1:  # only then do edges of weight 0 get any
         sizes = np.where(sizes > 0, sizes, sizes.mean() or 1.0)
     wanted = rate or rate_or_zero(graph.with_weights(sizes)) / 10
     if not wanted:
@@ -172,7 +172,7 @@ def _family(graph: Graph, sizes: Floats, wanted: float) -> Callable[[float], Flo
     ``u`` times twice the rate. Past ``u = 1`` none is left, and they grow positive. Only if the
     positive network is itself too slow do all weights grow.
     """
-    edges, raised = wiring_of(graph), (graph.weights <= 0) & (sizes > 0)
+    edges, raised = edge_arrays_of(graph), (graph.weights <= 0) & (sizes > 0)
     plus, minus = edges.row_sums(sizes * ~raised), edges.row_sums(sizes * raised)
     reverse = graph.reverse_index if is_undirected(graph) else None
 
@@ -211,7 +211,7 @@ def _promising(
 ) -> bool:
     trial = graph.with_weights(weights)
     system = system_of(trial)
-    return system.groups.closed.sum() == 1 and (
+    return system.components.closed.sum() == 1 and (
         _is_fast(system, wanted) if has_slow_spectrum(system) else works(weights)
     )
 

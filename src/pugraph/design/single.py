@@ -86,8 +86,8 @@ def _solve(core: Graph, k: int, states: Floats, target: float) -> tuple[float | 
     The weight is infinite if none can, and None if that is not known or all can.
     """
     system = system_of(core)
-    if is_affordable(system.potential_groups, 0):
-        block = exact_block(system, system.potential_groups, 0)
+    if is_affordable(system.potential_components, 0):
+        block = exact_block(system, system.potential_components, 0)
         root, every = weight_for_value(block, k, states, target)
         if root is None:
             return None if every else math.inf, False

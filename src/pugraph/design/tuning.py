@@ -5,7 +5,7 @@ import scipy
 
 from pugraph.arrays import Floats
 from pugraph.graph import Graph
-from pugraph.models.base import wiring_of
+from pugraph.models.base import edge_arrays_of
 from pugraph.numerics.objectives import rate_shortfall
 
 TUNED_NODES = 300
@@ -31,7 +31,7 @@ def tuned_change(graph: Graph, sizes: Floats, wanted: float) -> Floats:
     def cost(both: Floats, price: float) -> tuple[float, Floats]:
         delta = np.subtract(*np.split(both, 2))
         lack, slopes = rate_shortfall(
-            wiring_of(graph).reweighted(graph.weights + change(both)), goal
+            edge_arrays_of(graph).reweighted(graph.weights + change(both)), goal
         )
         slope = delta + price * (slopes * sizes)[free] / scale**2
         total = delta @ delta / 2 + price * lack / scale**2 + SPARSITY * both.sum()

@@ -8,7 +8,7 @@ import numpy as np
 from pugraph.arrays import Floats
 from pugraph.graph import Graph
 from pugraph.numerics.core.dynamics import Dynamics, Rows
-from pugraph.numerics.core.wiring import Wiring
+from pugraph.numerics.core.edge_arrays import EdgeArrays
 from pugraph.states import States
 
 Susceptibility = float | str | States | None
@@ -29,10 +29,10 @@ class Model:
     """How it scales each node's weights, were their absolute sum larger by so much."""
 
 
-def wiring_of(graph: Graph) -> Wiring:
-    return Wiring(len(graph), graph.sources, graph.targets, graph.weights)
+def edge_arrays_of(graph: Graph) -> EdgeArrays:
+    return EdgeArrays(len(graph), graph.sources, graph.targets, graph.weights)
 
 
 def absolute_sums(graph: Graph) -> Floats:
     """Of each node's weights, its own included."""
-    return wiring_of(graph).row_sums(abs(graph.weights)) + abs(graph.self_weights)
+    return edge_arrays_of(graph).row_sums(abs(graph.weights)) + abs(graph.self_weights)

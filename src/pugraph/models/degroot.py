@@ -3,13 +3,13 @@
 import numpy as np
 
 from pugraph.graph import Graph
-from pugraph.models.base import Model, Susceptibility, absolute_sums, wiring_of
+from pugraph.models.base import Model, Susceptibility, absolute_sums, edge_arrays_of
 from pugraph.numerics.core.dynamics import Dynamics, Rows
 
 
 def _dynamics(graph: Graph, _: Susceptibility) -> Dynamics:
     rows = graph.normalized()
-    return Dynamics(wiring_of(rows), absolute=True, discrete=True, loops=rows.self_weights)
+    return Dynamics(edge_arrays_of(rows), absolute=True, discrete=True, loops=rows.self_weights)
 
 
 def _rows(graph: Graph, _: Susceptibility, extra: float) -> Rows:

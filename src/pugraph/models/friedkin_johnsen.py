@@ -7,13 +7,13 @@ import numpy as np
 from pugraph.arrays import Floats
 from pugraph.errors import InputError
 from pugraph.graph import Graph
-from pugraph.models.base import Model, Susceptibility, wiring_of
+from pugraph.models.base import Model, Susceptibility, edge_arrays_of
 from pugraph.numerics.core.dynamics import Dynamics, Rows
 from pugraph.states import state_vector
 
 
 def _dynamics(graph: Graph, susceptibility: Susceptibility) -> Dynamics:
-    edges = wiring_of(graph)
+    edges = edge_arrays_of(graph)
     heard = edges.row_sums(abs(graph.weights))
     sums = heard + abs(graph.self_weights)
     if not np.isfinite(sums).all():
@@ -51,7 +51,7 @@ def _shares(
 
 
 def _rows(graph: Graph, susceptibility: Susceptibility, extra: float) -> Rows:
-    heard = wiring_of(graph).row_sums(abs(graph.weights)) + extra
+    heard = edge_arrays_of(graph).row_sums(abs(graph.weights)) + extra
     sums = heard + abs(graph.self_weights)
     pliable, anchor = _shares(graph, susceptibility, heard, sums)
     sums = np.where(sums > 0, sums, 1)
@@ -64,7 +64,7 @@ def _rows(graph: Graph, susceptibility: Susceptibility, extra: float) -> Rows:
 
 def susceptibilities(graph: Graph, susceptibility: Susceptibility) -> Floats:
     """The diagonal of ``S``."""
-    heard = wiring_of(graph).row_sums(abs(graph.weights))
+    heard = edge_arrays_of(graph).row_sums(abs(graph.weights))
     return _shares(graph, susceptibility, heard, heard + abs(graph.self_weights))[0]
 
 

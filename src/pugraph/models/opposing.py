@@ -1,12 +1,12 @@
 """Altafini's ``dx_i/dt = sum_j |w_ij| (sign(w_ij) x_j - x_i)``: a node nears its foe's opposite."""
 
 from pugraph.graph import Graph
-from pugraph.models.base import Model, Susceptibility, wiring_of
+from pugraph.models.base import Model, Susceptibility, edge_arrays_of
 from pugraph.numerics.core.dynamics import Dynamics
 
 
 def _dynamics(graph: Graph, _: Susceptibility) -> Dynamics:
-    return Dynamics(wiring_of(graph), absolute=True, loops=graph.self_weights)
+    return Dynamics(edge_arrays_of(graph), absolute=True, loops=graph.self_weights)
 
 
 MODEL = Model("opposing", "dx/dt = -Lx, where L has absolute degrees (Altafini's model)", _dynamics)

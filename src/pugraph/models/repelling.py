@@ -1,10 +1,10 @@
 """``dx_i/dt = sum_j w_ij (x_j - x_i)``: a negative weight pushes a node away from its target."""
 
-from pugraph.models.base import Model, wiring_of
+from pugraph.models.base import Model, edge_arrays_of
 from pugraph.numerics.core.dynamics import Dynamics
 
 MODEL = Model(
     "repelling",
     "dx/dt = -Lx, where L has signed degrees",
-    lambda graph, _: Dynamics(wiring_of(graph)),
+    lambda graph, _: Dynamics(edge_arrays_of(graph)),
 )

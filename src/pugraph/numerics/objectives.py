@@ -13,9 +13,9 @@ from scipy.linalg import expm, expm_frechet
 from pugraph.arrays import Floats
 from pugraph.numerics.block.dense import DenseDeflated
 from pugraph.numerics.block.laplacian import LaplacianBlock
+from pugraph.numerics.core.edge_arrays import EdgeArrays
 from pugraph.numerics.core.eigen import eigenvectors
 from pugraph.numerics.core.tolerances import TINY
-from pugraph.numerics.core.wiring import Wiring
 
 
 class Objective(NamedTuple):
@@ -24,16 +24,16 @@ class Objective(NamedTuple):
     """The derivative by each weight."""
 
 
-def _deflated(edges: Wiring) -> DenseDeflated:
+def _deflated(edges: EdgeArrays) -> DenseDeflated:
     """Without a scaling, so that it depends smoothly on the weights."""
     return LaplacianBlock(edges).dense_deflated(scaled=False)
 
 
-def least_real_part(edges: Wiring) -> float:
+def least_real_part(edges: EdgeArrays) -> float:
     return float(np.linalg.eigvals(_deflated(edges).reduced).real.min())
 
 
-def rate_shortfall(edges: Wiring, goal: float) -> Objective:
+def rate_shortfall(edges: EdgeArrays, goal: float) -> Objective:
     """Half of ``sum max(0, goal - Re l)^2``, which is smooth where eigenvalues trade places."""
     dense = _deflated(edges)
     with np.errstate(all="ignore"):
@@ -44,7 +44,7 @@ def rate_shortfall(edges: Wiring, goal: float) -> Objective:
     return Objective(float(lacks @ lacks) / 2, np.nan_to_num(gradient))
 
 
-def log_disagreement(edges: Wiring, time: float, rate: float) -> Objective:
+def log_disagreement(edges: EdgeArrays, time: float, rate: float) -> Objective:
     """``log |exp(-(L - rate I) time)|`` in the Frobenius norm, away from the consensus."""
     dense = _deflated(edges)
     exponent = -time * (dense.reduced - rate * np.eye(edges.size - 1))
@@ -56,7 +56,7 @@ def log_disagreement(edges: Wiring, time: float, rate: float) -> Objective:
     return Objective(math.log(size), -time * dense.weight_gradient(by_exponent))
 
 
-def consensus_value(edges: Wiring, states: Floats) -> tuple[Objective, Floats]:
+def consensus_value(edges: EdgeArrays, states: Floats) -> tuple[Objective, Floats]:
     """The value, and each edge's ``G(0)``. With the eigenvalue 0 moved to ``c``, the columns of the
     inverse have the means ``p / c``."""
     block, i, j = LaplacianBlock(edges), edges.sources, edges.targets
@@ -65,7 +65,7 @@ def consensus_value(edges: Wiring, states: Floats) -> tuple[Objective, Floats]:
     return Objective(float(p @ states), p[i] * (pull[j] - pull[i])), inverse[i, i] - inverse[j, i]
 
 
-def log_margin_gradient(edges: Wiring, i: int, j: int, frequency: float) -> Floats:
+def log_margin_gradient(edges: EdgeArrays, i: int, j: int, frequency: float) -> Floats:
     """Of the margin ``1 / |G(jw)|`` of the edge (i, j), following its crossover as that moves.
 
     A weight changes ``G`` directly, and also through the ``w`` that keeps ``Im G = 0``.

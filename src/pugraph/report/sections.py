@@ -64,7 +64,7 @@ def about_consensus(result: Analysis, found: Outcome, margins: Margins) -> Itera
     yield from _run(result, found)
     yield from _value(result)
     yield from _margins(result, margins)
-    if signed and system_of(graph).groups.sizes.max() <= SCALE_NODES:
+    if signed and system_of(graph).components.sizes.max() <= SCALE_NODES:
         yield _many_weights(result)
     if signed and len(graph) <= (
         40 if is_undirected(graph) else SPECTRUM_NODES

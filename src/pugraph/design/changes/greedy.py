@@ -15,7 +15,7 @@ from pugraph.analysis.outcome import Outcome
 from pugraph.analysis.slopes import measured
 from pugraph.arrays import Floats
 from pugraph.errors import LimitError, UnresolvedError
-from pugraph.models.base import wiring_of
+from pugraph.models.base import edge_arrays_of
 from pugraph.nodes import Node
 from pugraph.numerics.core.system import Progress
 from pugraph.numerics.levers.measures import Form, Measure
@@ -73,7 +73,7 @@ class Goal:
     """The range of the new values."""
 
     def form(self, found: Outcome) -> Form:
-        return Form(self.measure, wiring_of(found.graph))
+        return Form(self.measure, edge_arrays_of(found.graph))
 
 
 class Move(NamedTuple):

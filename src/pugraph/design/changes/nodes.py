@@ -20,7 +20,7 @@ from pugraph.numerics.levers.blocks import anchored, rooted
 from pugraph.numerics.levers.effects import best_along
 from pugraph.numerics.levers.green import Green
 from pugraph.numerics.levers.slopes import roots_of
-from pugraph.numerics.limit.projector import GroupProjector
+from pugraph.numerics.limit.projector import ComponentProjector
 
 SHORTLIST = 16
 """Nodes whose columns are solved for in each step, beside those of the earlier steps."""
@@ -44,7 +44,7 @@ class _AtNodes(Search):
         dynamics, projector, size = now.settling.dynamics, now.settling.projector, len(now.graph)
         self.drive = np.zeros(size) if dynamics.anchor is None else dynamics.anchor
         self.roots, self.sides = np.arange(size), np.ones(size)
-        if not isinstance(projector, GroupProjector):
+        if not isinstance(projector, ComponentProjector):
             faint = faintness(now, self.dense)
             block, self.drive = anchored(dynamics, faint, ~free_nodes(now)), self.drive + faint
         elif projector.kept.any():

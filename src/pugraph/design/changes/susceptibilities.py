@@ -14,7 +14,7 @@ from pugraph.design.changes.nodes import averaging, known, with_susceptibilities
 from pugraph.errors import DesignNotFoundError
 from pugraph.models.friedkin_johnsen import susceptibilities
 from pugraph.numerics.core.system import Progress
-from pugraph.numerics.limit.projector import GroupProjector
+from pugraph.numerics.limit.projector import ComponentProjector
 
 ROUNDS, DESCENTS = 500, 100
 WORK = 40_000_000
@@ -70,7 +70,7 @@ def _by_descent(first: Outcome, goal: Goal, current: Floats) -> Floats:
     def cost(values: Floats) -> tuple[float, Floats]:
         now = with_susceptibilities(first, np.clip(values, 0, 1))
         projector, value = now.settling.projector, measured(now, goal.measure)
-        if math.isnan(value) or not isinstance(projector, GroupProjector):
+        if math.isnan(value) or not isinstance(projector, ComponentProjector):
             return math.inf, np.zeros(values.size)
         states, limits = known(now)
         slopes = projector.adjoint(form.gradient(limits).value).value * (matrix @ limits - states)

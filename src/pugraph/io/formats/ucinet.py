@@ -198,7 +198,7 @@ def _obey(header: _Header, phrase: re.Match[str], line: int) -> list[str] | None
     return None
 
 
-Ties = Iterator[tuple[int, int, int, str, int]]
+SignedEdges = Iterator[tuple[int, int, int, str, int]]
 """Layer, row, column, weight and line."""
 
 
@@ -209,7 +209,7 @@ def _matrices(
     embedded: list[bool],
     order: list[int],
     line: int,
-) -> Ties:
+) -> SignedEdges:
     words = ((word, at) for at, row in rows for word in row if word != "!")
     (down, across), kind = sides, _FORMATS[header.format]
 
@@ -232,7 +232,7 @@ def _matrices(
         raise InputError(f"{shown(extra[0])} comes after the end of the matrix", line=extra[1])
 
 
-def _lists(rows: Rows, kind: str, down: _Side, across: _Side, layers: int) -> Ties:
+def _lists(rows: Rows, kind: str, down: _Side, across: _Side, layers: int) -> SignedEdges:
     layer = count = 0
     for line, words in rows:
         if words[0] in ("!", "|"):

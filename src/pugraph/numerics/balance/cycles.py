@@ -1,6 +1,7 @@
-"""Odd cycles: those with an odd number of negative ties. Every split frustrates a tie of each.
+"""Odd cycles: those with an odd number of negative links. Every split frustrates a link of each.
 
-A cycle is a list of ties. A frustrated tie and a path of satisfied ones between its ends make one.
+A cycle is a list of links. A frustrated link and a path of satisfied ones between its ends make
+one.
 """
 
 from collections.abc import Iterator
@@ -11,9 +12,9 @@ from scipy.sparse.csgraph import dijkstra
 
 from pugraph.arrays import Flags, Floats, Ints
 from pugraph.numerics.balance.clock import Clock
-from pugraph.numerics.balance.ties import Ties
+from pugraph.numerics.balance.signed_edges import SignedEdges
+from pugraph.numerics.core.edge_arrays import EdgeArrays
 from pugraph.numerics.core.signs import double_cover
-from pugraph.numerics.core.wiring import Wiring
 
 Cycle = list[int]
 SLACK = 1e-6
@@ -21,11 +22,11 @@ SLACK = 1e-6
 
 
 class Roads:
-    """Shortest paths among ties that can be closed. Whole levels are set operations."""
+    """Shortest paths among links that can be closed. Whole levels are set operations."""
 
-    def __init__(self, ties: Ties, usable: Flags) -> None:
-        self.ties = ties
-        table = ties.where(usable).spread(np.flatnonzero(usable) + 1)
+    def __init__(self, signed_edges: SignedEdges, usable: Flags) -> None:
+        self.signed_edges = signed_edges
+        table = signed_edges.where(usable).spread(np.flatnonzero(usable) + 1)
         others, numbers, starts = (
             table.indices.tolist(),
             (table.data - 1).tolist(),
@@ -33,23 +34,23 @@ class Roads:
         )
         self.near = [dict(zip(others[a:b], numbers[a:b], strict=True)) for a, b in pairwise(starts)]
 
-    def close(self, tie: int) -> None:
-        first, second = int(self.ties.first[tie]), int(self.ties.second[tie])
+    def close(self, link: int) -> None:
+        first, second = int(self.signed_edges.first[link]), int(self.signed_edges.second[link])
         del self.near[first][second], self.near[second][first]
 
-    def around(self, tie: int, longest: int) -> Cycle | None:
-        """The `tie`, and a shortest path between its ends of at most so many steps."""
+    def around(self, link: int, longest: int) -> Cycle | None:
+        """The `link`, and a shortest path between its ends of at most so many steps."""
         near = self.near
-        sides = [[{int(end[tie])}] for end in (self.ties.first, self.ties.second)]
+        sides = [[{int(end[link])}] for end in (self.signed_edges.first, self.signed_edges.second)]
         seen = [set(levels[0]) for levels in sides]
         for _ in range(longest):
             k = int(len(sides[1][-1]) < len(sides[0][-1]))
             levels, goal, reached = sides[k], sides[1 - k][-1], set[int]()
             for node in levels[-1]:
                 if not goal.isdisjoint(near[node]):
-                    other = self._towards(node, goal, tie)
-                    halves = self._back(node, levels, tie), self._back(other, sides[1 - k], tie)
-                    return [tie, near[node][other], *halves[0], *halves[1]]
+                    other = self._towards(node, goal, link)
+                    halves = self._back(node, levels, link), self._back(other, sides[1 - k], link)
+                    return [link, near[node][other], *halves[0], *halves[1]]
                 reached.update(near[node])
             reached -= seen[k]
             if not reached:
@@ -70,50 +71,67 @@ class Roads:
             node = before
 
 
-def routed(ties: Ties, frustrated: Flags, clock: Clock) -> Iterator[tuple[Cycle, float]]:
-    """A packing, short cycles first: each takes all the weight that its ties have left."""
-    roads, left = Roads(ties, ~frustrated), abs(ties.weights).tolist()
+def routed(
+    signed_edges: SignedEdges, frustrated: Flags, clock: Clock
+) -> Iterator[tuple[Cycle, float]]:
+    """A packing, short cycles first: each takes all the weight that its links have left."""
+    roads, left = Roads(signed_edges, ~frustrated), abs(signed_edges.weights).tolist()
     waiting = np.flatnonzero(frustrated)
-    degrees = np.bincount(np.r_[ties.first, ties.second])
-    fewest = np.minimum(degrees[ties.first], degrees[ties.second])[waiting]
+    degrees = np.bincount(np.r_[signed_edges.first, signed_edges.second])
+    fewest = np.minimum(degrees[signed_edges.first], degrees[signed_edges.second])[waiting]
     waiting = waiting[np.argsort(fewest, kind="stable")].tolist()  # those with few ways go first
-    for longest in (2, 3, 8, ties.size):
-        for tie in waiting:
-            while left[tie] and clock.left and (cycle := roads.around(tie, longest)):
+    for longest in (2, 3, 8, signed_edges.size):
+        for link in waiting:
+            while left[link] and clock.left and (cycle := roads.around(link, longest)):
                 amount = min(left[k] for k in cycle)
                 yield cycle, amount
                 for k in cycle:
                     left[k] -= amount
-                    if not left[k] and k != tie:
+                    if not left[k] and k != link:
                         roads.close(k)
 
 
 def plainly_violated(
-    ties: Ties, frustrated: Flags, shares: Floats, clock: Clock
+    signed_edges: SignedEdges, frustrated: Flags, shares: Floats, clock: Clock
 ) -> Iterator[Cycle]:
-    """For each frustrated tie with a share below 1, a path of satisfied ties that have none."""
-    roads = Roads(ties, ~frustrated & (shares < SLACK**2))
-    for tie in np.flatnonzero(frustrated & (shares < 1 - 100 * SLACK)).tolist():
+    """For each frustrated link with a share below 1, a path of satisfied links that have none."""
+    roads = Roads(signed_edges, ~frustrated & (shares < SLACK**2))
+    for link in np.flatnonzero(frustrated & (shares < 1 - 100 * SLACK)).tolist():
         clock.check()
-        if cycle := roads.around(tie, ties.size):
+        if cycle := roads.around(link, signed_edges.size):
             yield cycle
 
 
-def violated(ties: Ties, frustrated: Flags, shares: Floats, clock: Clock) -> Iterator[Cycle]:
-    """For each frustrated tie, the odd cycle through it with the least shares, if that is violated.
-    These are shortest paths in the double cover, so none is left if none is found."""
-    size, ends = ties.size, (np.r_[ties.first, ties.second], np.r_[ties.second, ties.first])
+def violated(
+    signed_edges: SignedEdges, frustrated: Flags, shares: Floats, clock: Clock
+) -> Iterator[Cycle]:
+    """For each frustrated link, the odd cycle through it with the least shares, if that is
+    violated. These are shortest paths in the double cover, so none is left if none is found."""
+    size, ends = (
+        signed_edges.size,
+        (
+            np.r_[signed_edges.first, signed_edges.second],
+            np.r_[signed_edges.second, signed_edges.first],
+        ),
+    )
     lengths = np.maximum(shares, 0) + SLACK / 10 / np.sqrt(size)  # of equal ones, the shortest
-    cover = double_cover(Wiring(size, *ends, np.tile(ties.weights, 2)))
+    cover = double_cover(EdgeArrays(size, *ends, np.tile(signed_edges.weights, 2)))
     graph, numbers = (
         cover.reweighted(np.tile(lengths, 4)).matrix,
-        ties.spread(np.arange(1, lengths.size + 1)),
+        signed_edges.spread(np.arange(1, lengths.size + 1)),
     )
     wanted = np.flatnonzero(frustrated & (shares < 1 - SLACK))
-    asked = np.bincount(np.r_[ties.first[wanted], ties.second[wanted]], minlength=size)
-    turned = asked[ties.first[wanted]] < asked[ties.second[wanted]]
-    starts = np.where(turned, ties.second[wanted], ties.first[wanted])
-    goals = ties.first[wanted] + ties.second[wanted] - starts + size * (ties.weights[wanted] > 0)
+    asked = np.bincount(
+        np.r_[signed_edges.first[wanted], signed_edges.second[wanted]], minlength=size
+    )
+    turned = asked[signed_edges.first[wanted]] < asked[signed_edges.second[wanted]]
+    starts = np.where(turned, signed_edges.second[wanted], signed_edges.first[wanted])
+    goals = (
+        signed_edges.first[wanted]
+        + signed_edges.second[wanted]
+        - starts
+        + size * (signed_edges.weights[wanted] > 0)
+    )
     for start in np.unique(starts).tolist():
         clock.check()
         own = np.flatnonzero(starts == start)
@@ -130,6 +148,6 @@ def violated(ties: Ties, frustrated: Flags, shares: Floats, clock: Clock) -> Ite
 
 
 def _once(walk: Ints) -> Cycle:
-    """Without the ties that a closed walk takes twice, it is still closed, and as odd."""
-    ties, counts = np.unique(walk, return_counts=True)
-    return list(ties[counts % 2 == 1].tolist())
+    """Without the links that a closed walk takes twice, it is still closed, and as odd."""
+    signed_edges, counts = np.unique(walk, return_counts=True)
+    return list(signed_edges[counts % 2 == 1].tolist())

@@ -10,8 +10,8 @@ from pugraph.arrays import Floats, Sparse
 from pugraph.numerics.balance.clock import Clock
 from pugraph.numerics.balance.packing import as_rows, common_unit
 from pugraph.numerics.balance.search import Search
-from pugraph.numerics.balance.ties import Ties, apart, net_ties
-from pugraph.numerics.core.wiring import Wiring
+from pugraph.numerics.balance.signed_edges import SignedEdges, apart, net_edges
+from pugraph.numerics.core.edge_arrays import EdgeArrays
 
 Links = list[tuple[int, int]]
 
@@ -23,14 +23,14 @@ class Index:
     sides: Floats
     branched: bool
     """Whether `low` needs more than the packing."""
-    forced: Wiring
+    forced: EdgeArrays
     """What every split frustrates: negative loops, and the lighter of two opposed edges."""
-    ties: Ties
+    signed_edges: SignedEdges
     cycles: Sparse
     amounts: Floats
 
     def packing(self) -> Iterator[tuple[Links, float]]:
-        forced, ends = self.forced, np.c_[self.ties.first, self.ties.second]
+        forced, ends = self.forced, np.c_[self.signed_edges.first, self.signed_edges.second]
         for i, j, amount in zip(
             forced.sources.tolist(), forced.targets.tolist(), forced.weights.tolist(), strict=True
         ):
@@ -41,9 +41,9 @@ class Index:
 
 
 def bounded_index(
-    edges: Wiring, clock: Clock, progress: Callable[[float, float], None] | None
+    edges: EdgeArrays, clock: Clock, progress: Callable[[float, float], None] | None
 ) -> Index:
-    forced, whole = _forced(edges), net_ties(edges.where(edges.sources != edges.targets))
+    forced, whole = _forced(edges), net_edges(edges.where(edges.sources != edges.targets))
     unsettled = whole.sides()[whole.first] == 0
     frustrated, search = np.zeros(unsettled.size, bool), None
     if unsettled.any():
@@ -63,14 +63,21 @@ def bounded_index(
     high = math.fsum(
         abs(edges.weights[sides[edges.sources] * sides[edges.targets] * edges.weights < 0])
     )
-    ties = whole.where(unsettled)
+    signed_edges = whole.where(unsettled)
     if search is None:
-        return Index(high, high, sides, False, forced, ties, as_rows([], 0), np.zeros(0))
+        return Index(high, high, sides, False, forced, signed_edges, as_rows([], 0), np.zeros(0))
     low = high
     if search.open.any():
         low = min(_sum_below(np.r_[forced.weights, _lows(search)]), math.nextafter(high, 0))
     return Index(
-        low, high, sides, bool(search.branched.any()), forced, ties, search.cycles, search.amounts
+        low,
+        high,
+        sides,
+        bool(search.branched.any()),
+        forced,
+        signed_edges,
+        search.cycles,
+        search.amounts,
     )
 
 
@@ -83,13 +90,13 @@ def _sum_below(values: Floats) -> float:
     return total if math.fsum([*values, -total]) >= 0 else math.nextafter(total, 0)
 
 
-def _forced(edges: Wiring) -> Wiring:
+def _forced(edges: EdgeArrays) -> EdgeArrays:
     low, high = np.minimum(edges.sources, edges.targets), np.maximum(edges.sources, edges.targets)
     against, loops = edges.weights < 0, edges.sources == edges.targets
     friends, foes = (
-        Wiring(edges.size, low, high, abs(edges.weights)).where(~loops & chosen).matrix
+        EdgeArrays(edges.size, low, high, abs(edges.weights)).where(~loops & chosen).matrix
         for chosen in (~against, against)
     )
     pairs, own = friends.minimum(foes).tocoo(), edges.where(loops & against)
     ends = np.r_[pairs.row, own.sources], np.r_[pairs.col, own.targets]
-    return Wiring(edges.size, *ends, np.r_[pairs.data, -own.weights])
+    return EdgeArrays(edges.size, *ends, np.r_[pairs.data, -own.weights])

@@ -10,20 +10,20 @@ from scipy.sparse.linalg import LinearOperator, lobpcg
 from pugraph.arrays import Array, Floats
 from pugraph.limits import TOLERANCE
 from pugraph.numerics.balance.clock import Clock
-from pugraph.numerics.core.wiring import Wiring
+from pugraph.numerics.core.edge_arrays import EdgeArrays
 
 _PRODUCTS = 4_000_000
 """Taken at once."""
 
 
-def triangles(edges: Wiring, clock: Clock) -> tuple[int, int]:
+def triangles(edges: EdgeArrays, clock: Clock) -> tuple[int, int]:
     """How many sets of three edges form a triangle, whatever their directions; and how many of
     those have signs that multiply to 1. Pointing each edge at its busier end keeps hubs cheap."""
     degrees = np.bincount(np.r_[edges.sources, edges.targets], minlength=edges.size)
     ranks = np.argsort(np.argsort(degrees, kind="stable"))
     ends = np.sort([ranks[edges.sources], ranks[edges.targets]], axis=0)
     counts, signs = (
-        Wiring(edges.size, ends[0], ends[1], values).matrix
+        EdgeArrays(edges.size, ends[0], ends[1], values).matrix
         for values in (np.ones(edges.weights.size), np.sign(edges.weights))
     )
     work = np.cumsum(counts @ np.diff(counts.indptr)) // _PRODUCTS
@@ -37,7 +37,7 @@ def triangles(edges: Wiring, clock: Clock) -> tuple[int, int]:
     return totals[0], sum(totals) // 2
 
 
-def least_eigenvalue(edges: Wiring, diagonal: Floats, clock: Clock) -> float:
+def least_eigenvalue(edges: EdgeArrays, diagonal: Floats, clock: Clock) -> float:
     """Of the symmetric ``diag(diagonal) - A``, by LOBPCG; ``nan`` if it does not settle."""
     matrix = sparse.diags_array(diagonal) - edges.matrix
 

@@ -1,7 +1,7 @@
 """A lower bound that is checked in whole numbers.
 
-Give each odd cycle an amount, so that no tie carries more than its weight. A split frustrates a
-tie of every such cycle, and so at least the sum of the amounts. If all weights are multiples of a
+Give each odd cycle an amount, so that no link carries more than its weight. A split frustrates a
+link of every such cycle, and so at least the sum of the amounts. If all weights are multiples of a
 unit, so is the index, and the bound is rounded up to one.
 """
 
@@ -14,30 +14,32 @@ from scipy import sparse
 
 from pugraph.arrays import Floats, Ints, Sparse
 from pugraph.numerics.balance.cycles import Cycle
-from pugraph.numerics.balance.ties import Ties
+from pugraph.numerics.balance.signed_edges import SignedEdges
 
 BITS = 52
 """Of the whole numbers. Their sums are then exact in doubles too."""
 
 
-def as_rows(cycles: Sequence[Cycle], ties: int) -> Sparse:
+def as_rows(cycles: Sequence[Cycle], signed_edges: int) -> Sparse:
     starts = np.cumsum([0, *map(len, cycles)])
     members = np.fromiter(chain.from_iterable(cycles), np.int64, starts[-1])
-    return sparse.csr_array((np.ones(members.size, np.int64), members, starts), (len(cycles), ties))
+    return sparse.csr_array(
+        (np.ones(members.size, np.int64), members, starts), (len(cycles), signed_edges)
+    )
 
 
 class Ledger:
     """Counts weights in ticks of ``2^-shift``, in which `most`, an upper bound, has `BITS` bits."""
 
-    def __init__(self, ties: Ties, most: float, unit: float | None) -> None:
+    def __init__(self, signed_edges: SignedEdges, most: float, unit: float | None) -> None:
         """`unit` divides all weights, if one is known."""
-        self.ties, self.shift = ties, BITS - math.frexp(most)[1]
-        sizes = np.ldexp(np.minimum(abs(ties.weights), most), self.shift)
+        self.signed_edges, self.shift = signed_edges, BITS - math.frexp(most)[1]
+        sizes = np.ldexp(np.minimum(abs(signed_edges.weights), most), self.shift)
         whole = unit is not None and math.ldexp(unit, self.shift).is_integer()
         self.unit = int(math.ldexp(unit, self.shift)) if unit and whole else None
-        # The weight of a tie may be the rounded sum of two edges.
+        # The weight of a link may be the rounded sum of two edges.
         self.room: Ints = np.floor(sizes * (1 if whole else 1 - 2.0**-52)).astype(np.int64)
-        places = np.tile(np.arange(sizes.size), 2), np.r_[ties.first, ties.second]
+        places = np.tile(np.arange(sizes.size), 2), np.r_[signed_edges.first, signed_edges.second]
         self._ends = sparse.csr_array((np.ones(2 * sizes.size, np.int64), places))
 
     def checked(self, cycles: Sparse, amounts: Floats) -> Ints:
@@ -50,7 +52,7 @@ class Ledger:
         ticks = np.floor(wanted).astype(np.int64)
         degrees = cycles @ self._ends
         degrees.data %= 2
-        odd = cycles @ (self.ties.weights < 0).astype(np.int64) % 2 == 1
+        odd = cycles @ (self.signed_edges.weights < 0).astype(np.int64) % 2 == 1
         ticks[~odd | (degrees.sum(axis=1) > 0)] = 0
         ticks[cycles @ (cycles.T @ ticks > self.room).astype(np.int64) > 0] = 0
         return ticks

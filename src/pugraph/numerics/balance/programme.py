@@ -1,4 +1,4 @@
-"""The two programmes that HiGHS solves. Each tie has a share of frustration, from 0 to 1.
+"""The two programmes that HiGHS solves. Each link has a share of frustration, from 0 to 1.
 
 In the linear one, the shares on each odd cycle sum to at least 1, and its dual is a packing. The
 integer one adds a side for each node.
@@ -12,23 +12,26 @@ from scipy import sparse
 
 from pugraph.arrays import Flags, Floats, Sparse
 from pugraph.numerics.balance.clock import Clock
-from pugraph.numerics.balance.ties import Ties
+from pugraph.numerics.balance.signed_edges import SignedEdges
 
 SCALE = 1e4
 """What an upper bound is scaled to, at the least. HiGHS's tolerances are absolute."""
 
 
 class _Model:
-    def __init__(self, ties: Ties, most: float) -> None:
-        """No best split frustrates a tie heavier than `most`, so such a weight can be cut down."""
+    def __init__(self, signed_edges: SignedEdges, most: float) -> None:
+        """No best split frustrates a link heavier than `most`, so such a weight can be cut down."""
         import highspy
 
         self.highs: Any = highspy.Highs()
-        self.count, self.scale = ties.weights.size, max(SCALE, ties.weights.size / 10) / most
+        self.count, self.scale = (
+            signed_edges.weights.size,
+            max(SCALE, signed_edges.weights.size / 10) / most,
+        )
         self.set(output_flag=False, random_seed=0)
         self.highs.HandleUserInterrupt = True
         self.highs.addVars(self.count, np.zeros(self.count), np.full(self.count, np.inf))
-        costs = np.minimum(abs(ties.weights), 2 * most) * self.scale
+        costs = np.minimum(abs(signed_edges.weights), 2 * most) * self.scale
         self.highs.changeColsCost(self.count, np.arange(self.count, dtype=np.int32), costs)
 
     def set(self, **options: object) -> None:
@@ -70,26 +73,30 @@ class Relaxation(_Model):
 
 
 def branched(
-    ties: Ties, cycles: Sparse, frustrated: Flags, unit: float | None, clock: Clock
+    signed_edges: SignedEdges, cycles: Sparse, frustrated: Flags, unit: float | None, clock: Clock
 ) -> tuple[bool, Floats]:
     """Whether branch and bound finished, and its best split. It starts from the given one."""
     import highspy
 
-    count, size, sides = ties.weights.size, ties.size, ties.sides(frustrated)
-    model = _Model(ties, float(abs(ties.weights) @ frustrated))
-    hub = int(np.argmax(np.bincount(np.r_[ties.first, ties.second])))
+    count, size, sides = (
+        signed_edges.weights.size,
+        signed_edges.size,
+        signed_edges.sides(frustrated),
+    )
+    model = _Model(signed_edges, float(abs(signed_edges.weights) @ frustrated))
+    hub = int(np.argmax(np.bincount(np.r_[signed_edges.first, signed_edges.second])))
     model.highs.addVars(size, np.zeros(size), 1.0 * (np.arange(size) != hub))
     nodes = np.arange(count, count + size, dtype=np.int32)
     model.highs.changeColsIntegrality(size, nodes, np.ones(size, np.uint8))
-    # A share is at least |c_i - c_j| on a positive tie, and |c_i + c_j - 1| on a negative one.
+    # A share is at least |c_i - c_j| on a positive link, and |c_i + c_j - 1| on a negative one.
     places = (
         np.tile(np.arange(count), 3),
-        np.r_[np.arange(count), count + ties.first, count + ties.second],
+        np.r_[np.arange(count), count + signed_edges.first, count + signed_edges.second],
     )
     for turn in (1, -1):
-        values = np.r_[np.ones(count), np.full(count, turn), -turn * np.sign(ties.weights)]
+        values = np.r_[np.ones(count), np.full(count, turn), -turn * np.sign(signed_edges.weights)]
         model.require(
-            sparse.csr_array((values, places)), np.where(ties.weights < 0, float(turn), 0.0)
+            sparse.csr_array((values, places)), np.where(signed_edges.weights < 0, float(turn), 0.0)
         )
     model.require(cycles)
     start = highspy.HighsSolution()

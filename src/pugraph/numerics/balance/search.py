@@ -12,7 +12,7 @@ from pugraph.numerics.balance import splits
 from pugraph.numerics.balance.clock import Clock, OutOfTime
 from pugraph.numerics.balance.packing import Ledger, as_rows
 from pugraph.numerics.balance.programme import Relaxation, branched
-from pugraph.numerics.balance.ties import Ties
+from pugraph.numerics.balance.signed_edges import SignedEdges
 
 CLOSE = 1e-9
 """A relaxation this near a split, relative, ends the branch and bound at its root."""
@@ -25,11 +25,14 @@ STALL = 6
 class Search:
     """Keeps the best split and the best packing of each block."""
 
-    def __init__(self, ties: Ties, blocks: Ints, unit: float | None, clock: Clock) -> None:
-        """`ties` are unbalanced blocks that share no node, and `unit` divides their weights."""
-        self.ties, self.blocks, self.unit, self.clock = ties, blocks, unit, clock
+    def __init__(
+        self, signed_edges: SignedEdges, blocks: Ints, unit: float | None, clock: Clock
+    ) -> None:
+        """`signed_edges` are unbalanced blocks that share no node, and `unit` divides their
+        weights."""
+        self.signed_edges, self.blocks, self.unit, self.clock = signed_edges, blocks, unit, clock
         self.rng, self.count = np.random.default_rng(0), int(blocks.max()) + 1
-        self.frustrated = ties.weights < 0
+        self.frustrated = signed_edges.weights < 0
         self.high = self._costs(self.frustrated)
         self.low, self.branched = np.zeros(self.count), np.zeros(self.count, bool)
         """What each block's packing proves, and whether its branch and bound has finished."""
@@ -43,12 +46,12 @@ class Search:
     def run(self) -> None:
         with suppress(OutOfTime):
             # Some bound comes first. More effort is for a gap that stays.
-            self._offer_split(splits.cooled(self.ties, self.rng, self.clock), 2, 6)
+            self._offer_split(splits.annealed(self.signed_edges, self.rng, self.clock), 2, 6)
             pool, before = self._route(), self.high.sum()
             if self.open.any():
-                self._offer_split(self.ties.sides(self.frustrated), 3)
+                self._offer_split(self.signed_edges.sides(self.frustrated), 3)
             for _ in range(2 * (1_000 < self.blocks.size < 200_000 and bool(self.open.any()))):
-                self._offer_split(splits.cooled(self.ties, self.rng, self.clock), 3)
+                self._offer_split(splits.annealed(self.signed_edges, self.rng, self.clock), 3)
             if self.open.any() and self.high.sum() < before:
                 pool = self._route()
             if self.open.any():
@@ -60,22 +63,22 @@ class Search:
 
     def _route(self) -> Sparse:
         self.clock.check()
-        found = list(odd.routed(self.ties, self.frustrated, self.clock))
+        found = list(odd.routed(self.signed_edges, self.frustrated, self.clock))
         cycles = as_rows([cycle for cycle, _ in found], self.blocks.size)
         self._offer_packing(cycles, np.array([amount for _, amount in found]))
         return cycles
 
     def _costs(self, frustrated: Flags) -> Floats:
         return np.asarray(
-            np.bincount(self.blocks, abs(self.ties.weights) * frustrated, self.count), float
+            np.bincount(self.blocks, abs(self.signed_edges.weights) * frustrated, self.count), float
         )
 
     def _owners(self, cycles: Sparse) -> Ints:
         return self.blocks[cycles.indices[cycles.indptr[:-1]]]
 
     def _offer_split(self, sides: Floats, patience: int, passes: int = 40) -> None:
-        sides = splits.polished(self.ties, sides, self.rng, self.clock, patience, passes)
-        self._offer(self.ties.frustrated(sides))
+        sides = splits.polished(self.signed_edges, sides, self.rng, self.clock, patience, passes)
+        self._offer(self.signed_edges.frustrated(sides))
 
     def _offer(self, frustrated: Flags) -> None:
         better = self._costs(frustrated) < self.high
@@ -84,7 +87,7 @@ class Search:
         self.report()
 
     def _offer_packing(self, cycles: Sparse, amounts: Floats) -> None:
-        ledger, owners = Ledger(self.ties, self.high.sum(), self.unit), self._owners(cycles)
+        ledger, owners = Ledger(self.signed_edges, self.high.sum(), self.unit), self._owners(cycles)
         ticks, sums = ledger.checked(cycles, amounts), np.zeros(self.count, np.int64)
         np.add.at(sums, owners, ticks)
         better = ledger.bound(sums) > self.low
@@ -99,7 +102,10 @@ class Search:
     def _cut(self, pool: Sparse) -> Sparse:
         """Add violated cycles until none is left. Gives the cycles of the last model."""
         self.clock.check()
-        model, pool = Relaxation(self.ties, self.high.sum()), pool[self.open[self._owners(pool)]]
+        model, pool = (
+            Relaxation(self.signed_edges, self.high.sum()),
+            pool[self.open[self._owners(pool)]],
+        )
         model.require(pool)
         values, ages = list[float](), np.zeros(pool.shape[0], int)
         while True:
@@ -107,7 +113,7 @@ class Search:
             if amounts.size == pool.shape[0]:
                 self._offer_packing(pool, amounts)
             if finished and self.open.any():
-                self._offer_split(splits.rounded(self.ties, shares), 1)
+                self._offer_split(splits.rounded(self.signed_edges, shares), 1)
             values.append(float(amounts.sum()))
             stalled = len(values) > 5 * STALL and values[-1] <= values[-1 - STALL] * (1 + 1e-7)
             if (
@@ -128,19 +134,22 @@ class Search:
     def _violated(self, shares: Floats) -> list[odd.Cycle]:
         asked = self.frustrated & self.open[self.blocks]
         shares = np.where(self.open[self.blocks], shares, 1)
-        cuts = _distinct(odd.plainly_violated(self.ties, asked, shares, self.clock))
+        cuts = _distinct(odd.plainly_violated(self.signed_edges, asked, shares, self.clock))
         if 30 * len(cuts) <= asked.sum():
-            cuts = _distinct([*cuts, *odd.violated(self.ties, asked, shares, self.clock)])
+            cuts = _distinct([*cuts, *odd.violated(self.signed_edges, asked, shares, self.clock)])
         return cuts
 
     def _branch(self, block: int, pool: Sparse) -> None:
         own, before = self.blocks == block, np.inf
-        ties, cycles = self.ties.where(own).packed(), pool[self._owners(pool) == block][:, own]
+        signed_edges, cycles = (
+            self.signed_edges.where(own).packed(),
+            pool[self._owners(pool) == block][:, own],
+        )
         # Weights far below the split that it starts from are beneath HiGHS's tolerances.
         while self.high[block] < before / 10:
             before, frustrated = self.high[block], self.frustrated.copy()
-            finished, sides = branched(ties, cycles, frustrated[own], self.unit, self.clock)
-            frustrated[own] = ties.frustrated(sides)
+            finished, sides = branched(signed_edges, cycles, frustrated[own], self.unit, self.clock)
+            frustrated[own] = signed_edges.frustrated(sides)
             self._offer(frustrated)
         self.branched[block] = finished and self.open[block]
         self.report()

@@ -1,4 +1,4 @@
-"""Good splits, with no proof: from a cooling mean field or a fractional solution, then by flips."""
+"""Good splits, with no proof: from mean-field annealing or a fractional solution, then by flips."""
 
 import numpy as np
 from numpy.random import Generator
@@ -7,49 +7,58 @@ from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 
 from pugraph.arrays import Floats, Sparse
 from pugraph.numerics.balance.clock import Clock
-from pugraph.numerics.balance.ties import Ties
+from pugraph.numerics.balance.signed_edges import SignedEdges
 
-COOLING = 120
+ANNEALING_STEPS = 120
 
 
-def cooled(ties: Ties, rng: Generator, clock: Clock) -> Floats:
+def annealed(signed_edges: SignedEdges, rng: Generator, clock: Clock) -> Floats:
     """Each node leans as its neighbours do, ever more firmly. The first half of the steps is the
     power method, and finds the camps at large."""
-    matrix = ties.matrix
-    degrees, leanings = abs(matrix).sum(axis=1), rng.normal(size=ties.size) + 0.5
-    for _ in range(COOLING // 2):
+    matrix = signed_edges.matrix
+    degrees, leanings = abs(matrix).sum(axis=1), rng.normal(size=signed_edges.size) + 0.5
+    for _ in range(ANNEALING_STEPS // 2):
         leanings += matrix @ leanings / degrees
         leanings /= abs(leanings).max() or 1
         if not clock.left:
             break
-    for firmness in np.geomspace(1.2, 60, COOLING // 2) if clock.left else ():
+    for firmness in np.geomspace(1.2, 60, ANNEALING_STEPS // 2) if clock.left else ():
         leanings = (leanings + np.tanh(firmness * (matrix @ leanings) / degrees)) / 2
     return np.where(leanings < 0, -1.0, 1.0)
 
 
-def rounded(ties: Ties, shares: Floats) -> Floats:
-    """Follow the ties whose `shares` of frustration are clearest, along a spanning tree."""
+def rounded(signed_edges: SignedEdges, shares: Floats) -> Floats:
+    """Follow the links whose `shares` of frustration are clearest, along a spanning tree."""
     order = np.argsort(-abs(shares - 0.5), kind="stable")
     ranks = sparse.coo_array(
-        (np.arange(1.0, order.size + 1), (ties.first[order], ties.second[order])), (ties.size,) * 2
+        (np.arange(1.0, order.size + 1), (signed_edges.first[order], signed_edges.second[order])),
+        (signed_edges.size,) * 2,
     )
     tree = order[minimum_spanning_tree(ranks).data.astype(int) - 1]
-    return ties.where(tree).sides(shares[tree] > 0.5)
+    return signed_edges.where(tree).sides(shares[tree] > 0.5)
 
 
 def polished(
-    ties: Ties, sides: Floats, rng: Generator, clock: Clock, patience: int, passes: int
+    signed_edges: SignedEdges,
+    sides: Floats,
+    rng: Generator,
+    clock: Clock,
+    patience: int,
+    passes: int,
 ) -> Floats:
     """Flip nodes and clusters, until `patience` of the `passes` in a row have gained nothing."""
-    sizes, idle = abs(ties.weights), 0
-    least = sizes @ ties.frustrated(sides)
+    sizes, idle = abs(signed_edges.weights), 0
+    least = sizes @ signed_edges.frustrated(sides)
     for _ in range(passes):
         if idle == patience or not (least and clock.left):
             break
         sides = sides * _flips(
-            ties.spread(ties.weights * sides[ties.first] * sides[ties.second]), rng
+            signed_edges.spread(
+                signed_edges.weights * sides[signed_edges.first] * sides[signed_edges.second]
+            ),
+            rng,
         )
-        cost = sizes @ ties.frustrated(sides)
+        cost = sizes @ signed_edges.frustrated(sides)
         least, idle = cost, 0 if cost < least * (1 - 1e-9) else idle + 1
     return sides
 

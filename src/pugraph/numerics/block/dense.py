@@ -44,7 +44,7 @@ class DenseDeflated(Balanced):
 
     @cached_property
     def reduced(self) -> Floats:
-        """The reduced system: its eigenvalues are the block's, less the 0 of a closed group."""
+        """The reduced system: its eigenvalues are the block's, less the 0 of a closed component."""
         return self.reduced_for(self.block.edges.weights, self.block.ground)
 
     def weight_gradient(self, by_reduced: Array) -> Array:
@@ -65,9 +65,9 @@ class DenseDeflated(Balanced):
     def accurate_inverse(self) -> Floats | None:
         """For positive weights, a matrix with the eigenvalues ``1 / l``, found without subtraction.
 
-        Its largest eigenvalues are accurate, and they give the least ``l``. For an open group it is
-        ``B^-1``. For a closed one, let ``m_ij`` be the mean time from i to j of the random walk
-        with rates ``w``. Then ``L m = 1 1' - diag(1 / p)``, where by Kac's formula
+        Its largest eigenvalues are accurate, and they give the least ``l``. For an open component
+        it is ``B^-1``. For a closed one, let ``m_ij`` be the mean time from i to j of the random
+        walk with rates ``w``. Then ``L m = 1 1' - diag(1 / p)``, where by Kac's formula
         ``1 / p_j = 1 + sum_k w_jk m_kj``. So ``L (-m diag(p)) = I - 1 p'``: away from the vector of
         ones, ``-m diag(p)`` is the inverse of ``L``. None if it is too near overflow to be used.
         """

@@ -23,9 +23,9 @@ from pugraph.numerics.block.null_vector import NullVector, null_vector
 from pugraph.numerics.block.resistance import by_cholesky, by_solves
 from pugraph.numerics.block.scaling import symmetrising
 from pugraph.numerics.block.solver import Solver
+from pugraph.numerics.core.components import Components
 from pugraph.numerics.core.eigen import balancing
 from pugraph.numerics.core.estimate import Estimate
-from pugraph.numerics.core.groups import Groups
 from pugraph.numerics.core.system import System
 
 _T = TypeVar("_T")
@@ -73,22 +73,23 @@ class LaplacianBlock(BlockMatrix):
         return self.inverse(plan.factorisation, shift) if plan.can_factorise(budget) else None
 
 
-def block_of(system: System, parts: Groups, label: int) -> LaplacianBlock:
-    """The block of one of the system's `groups` or `potential_groups`, shared by all who ask."""
-    return _block(system, *_key(system, parts, label))
+def block_of(system: System, components: Components, label: int) -> LaplacianBlock:
+    """The block of one of the system's `components` or `potential_components`, shared by all who
+    ask."""
+    return _block(system, *_key(system, components, label))
 
 
-def deflated_of(system: System, parts: Groups, label: int) -> Balanced:
+def deflated_of(system: System, components: Components, label: int) -> Balanced:
     """The block's sparse operator, shared in the same way."""
-    return _operator(system, block_of(system, parts, label), LaplacianBlock.deflated)
+    return _operator(system, block_of(system, components, label), LaplacianBlock.deflated)
 
 
 def dense_of(
-    system: System, parts: Groups, label: int, job: str, most: int | None = None
+    system: System, components: Components, label: int, job: str, most: int | None = None
 ) -> DenseDeflated:
     """The block's dense operator. `job` names the need in a refusal, past `most` nodes."""
-    limits.require_dense(int(parts.sizes[label]), job, most)
-    return _operator(system, block_of(system, parts, label), LaplacianBlock.dense_deflated)
+    limits.require_dense(int(components.sizes[label]), job, most)
+    return _operator(system, block_of(system, components, label), LaplacianBlock.dense_deflated)
 
 
 def _operator(system: System, block: LaplacianBlock, make: Callable[[LaplacianBlock], _T]) -> _T:
@@ -100,15 +101,20 @@ def _made(_: System, make: Callable[[LaplacianBlock], _T], block: LaplacianBlock
     return make(block)
 
 
-def _key(system: System, parts: Groups, label: int) -> tuple[bool, int]:
+def _key(system: System, components: Components, label: int) -> tuple[bool, int]:
     """If edges of weight 0 add nothing to a component, it has one block under both labels."""
-    actual = system.groups
-    own = label if parts is actual else actual.labels[parts.members(label)[0]]
-    same = actual.sizes[own] == parts.sizes[label] and actual.closed[own] == parts.closed[label]
+    actual = system.components
+    own = label if components is actual else actual.labels[components.members(label)[0]]
+    same = (
+        actual.sizes[own] == components.sizes[label]
+        and actual.closed[own] == components.closed[label]
+    )
     return bool(same), int(own if same else label)
 
 
 @remembered
 def _block(system: System, actual: bool, label: int) -> LaplacianBlock:
-    parts = system.groups if actual else system.potential_groups
-    return LaplacianBlock(*parts.inside(label), bool(parts.closed[label]), parts.members(label))
+    components = system.components if actual else system.potential_components
+    return LaplacianBlock(
+        *components.inside(label), bool(components.closed[label]), components.members(label)
+    )

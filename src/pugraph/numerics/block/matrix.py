@@ -13,10 +13,10 @@ from pugraph.memo import Memo, remembered
 from pugraph.numerics.block.inverses import Inverse, SolveFailed, inverse_by
 from pugraph.numerics.block.plan import FEW_SOLVES, Plan, Route
 from pugraph.numerics.core.compensated import RowSums
+from pugraph.numerics.core.components import locate
+from pugraph.numerics.core.edge_arrays import EdgeArrays
 from pugraph.numerics.core.eigen import invert
 from pugraph.numerics.core.estimate import Estimate
-from pugraph.numerics.core.groups import locate
-from pugraph.numerics.core.wiring import Wiring
 
 
 class BlockMatrix:
@@ -24,7 +24,7 @@ class BlockMatrix:
 
     def __init__(
         self,
-        edges: Wiring,
+        edges: EdgeArrays,
         ground: Floats | None = None,
         closed: bool = False,
         members: Ints | None = None,
@@ -38,10 +38,10 @@ class BlockMatrix:
         self.memo = Memo()
         self._plan: Plan | None = None
 
-    def __reduce__(self) -> tuple[type, tuple[Wiring, Floats, bool]]:
+    def __reduce__(self) -> tuple[type, tuple[EdgeArrays, Floats, bool]]:
         return type(self), (self.edges.reweighted(self.edges.weights), self.ground, self.closed)
 
-    def with_entries(self, edges: Wiring, ground: Floats | None = None) -> Self:
+    def with_entries(self, edges: EdgeArrays, ground: Floats | None = None) -> Self:
         """A block with other numbers in the same pattern. It shares this one's plan."""
         other = type(self)(edges, ground)
         other._plan = self.plan

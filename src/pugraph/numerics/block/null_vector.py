@@ -12,12 +12,12 @@ from pugraph.numerics.block.matrix import BlockMatrix
 from pugraph.numerics.block.refinement import Equations
 from pugraph.numerics.block.solver import Solver, by_explicit_inverse
 from pugraph.numerics.block.stationary import Stationary, solve_positive
+from pugraph.numerics.core.edge_arrays import EdgeArrays
 from pugraph.numerics.core.eigen import invert
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.extended import Extended
 from pugraph.numerics.core.tolerances import SOLVE_AIM
 from pugraph.numerics.core.tree import as_tree, balance_products
-from pugraph.numerics.core.wiring import Wiring
 
 SINGULAR = "the influence is not determined: the eigenvalue 0 is repeated, or nearly so"
 Method = Literal["auto", "tree", "projection", "general"]
@@ -83,7 +83,7 @@ def _by_grounding(block: BlockMatrix) -> Estimate[Floats]:
     return Estimate(shares, errors + abs(shares) * errors.sum())
 
 
-def _by_bordering(edges: Wiring) -> Estimate[Floats]:
+def _by_bordering(edges: EdgeArrays) -> Estimate[Floats]:
     """Replace one balance equation by ``sum p = 1``, and invert that dense matrix.
 
     Unlike grounding, this needs no node whose entry is known not to be 0.

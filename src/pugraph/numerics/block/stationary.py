@@ -12,10 +12,10 @@ from pugraph.numerics.block.plan import Route
 from pugraph.numerics.block.solver import Solver
 from pugraph.numerics.block.walk import by_iteration
 from pugraph.numerics.core import elimination, reduction
+from pugraph.numerics.core.edge_arrays import EdgeArrays
 from pugraph.numerics.core.extended import Extended, ExtendedChain
 from pugraph.numerics.core.tolerances import NEAR_UNDERFLOW, RESULT_AIM, SOLVE_AIM
 from pugraph.numerics.core.tree import balance_products, spanning_tree
-from pugraph.numerics.core.wiring import Wiring
 
 
 class Stationary(NamedTuple):
@@ -35,7 +35,7 @@ SAMPLED_NEIGHBOURS, SAMPLED_BEYOND = 30, 600
 """The neighbours of the first node, and their neighbours, on which detailed balance is tried."""
 
 
-def by_detailed_balance(edges: Wiring) -> Stationary | None:
+def by_detailed_balance(edges: EdgeArrays) -> Stationary | None:
     """The tree recurrence, if its solution balances every link: undirected graphs, for one."""
     tree = spanning_tree(edges)
     if tree is None or not (tree.up[1:].all() and tree.down[1:].all()):
@@ -129,7 +129,7 @@ def _past_underflow(block: BlockMatrix, core: Ints | None) -> Stationary | None:
     return Stationary(chain.extend(Extended.of(found[0])), found[1] + ELIMINATION_ERROR)
 
 
-def _may_balance(edges: Wiring) -> bool:
+def _may_balance(edges: EdgeArrays) -> bool:
     """A quick test that most graphs without detailed balance fail.
 
     Detailed balance of the whole implies it for the nodes within two steps of the first.
@@ -140,5 +140,7 @@ def _may_balance(edges: Wiring) -> bool:
     local = matrix[near][:, near].tocoo()
     if ((local != 0) != (local.T != 0)).nnz:
         return False
-    around = Wiring(near.size, local.row.astype(np.int64), local.col.astype(np.int64), local.data)
+    around = EdgeArrays(
+        near.size, local.row.astype(np.int64), local.col.astype(np.int64), local.data
+    )
     return by_detailed_balance(around) is not None

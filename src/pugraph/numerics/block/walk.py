@@ -11,9 +11,9 @@ from scipy.sparse.csgraph import breadth_first_order
 from pugraph.arrays import EPS, Flags, Floats, Ints, Sparse
 from pugraph.limits import TOLERANCE
 from pugraph.numerics.core import elimination
-from pugraph.numerics.core.groups import find_groups
+from pugraph.numerics.core.components import strong_components
+from pugraph.numerics.core.edge_arrays import EdgeArrays
 from pugraph.numerics.core.krylov import Product, krylov
-from pugraph.numerics.core.wiring import Wiring
 
 SETTLED = 16 * EPS
 """A relative residual that further passes would not improve."""
@@ -110,18 +110,20 @@ class _Walk:
         return found[0] / self.degrees, self._bound(*found, np.arange(start.size) != pin, pin)
 
     def pins(self) -> Ints:
-        """The most heard node of each group that is left only by weak edges."""
+        """The most heard node of each component that is left only by weak edges."""
         weights, starts = self.matrix.data, self.matrix.indptr[:-1]
         floors = WEAK * np.maximum.reduceat(weights, starts)
         if (np.minimum.reduceat(weights, starts) >= floors).all():
             return np.zeros(1, np.int64)
         edges = self.matrix.tocoo()
         strong = edges.data >= floors[edges.row]
-        parts = find_groups(
-            Wiring(self.degrees.size, edges.row, edges.col, edges.data).where(strong)
+        components = strong_components(
+            EdgeArrays(self.degrees.size, edges.row, edges.col, edges.data).where(strong)
         )
         order = np.argsort(-np.bincount(edges.col, edges.data / self.degrees[edges.row]))
-        return np.asarray(order[np.unique(parts.labels[order], return_index=True)[1]][parts.closed])
+        return np.asarray(
+            order[np.unique(components.labels[order], return_index=True)[1]][components.closed]
+        )
 
     def with_pins(self, pins: Ints) -> tuple[Floats, float] | None:
         """Follow the flow from each pin to the next that it meets, and eliminate all between.

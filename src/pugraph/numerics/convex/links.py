@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from pugraph.arrays import Array, Floats, Ints, Sparse
-from pugraph.numerics.core.wiring import Wiring
+from pugraph.numerics.core.edge_arrays import EdgeArrays
 
 
 @dataclass(frozen=True)
@@ -33,10 +33,10 @@ class Links:
         """How many each node has."""
         return self.degrees(np.ones(self.count))
 
-    def edges(self, weights: Floats) -> Wiring:
+    def edges(self, weights: Floats) -> EdgeArrays:
         """Both directions of each link."""
         ends = np.r_[self.first, self.second], np.r_[self.second, self.first]
-        return Wiring(self.size, *ends, np.r_[weights, weights])
+        return EdgeArrays(self.size, *ends, np.r_[weights, weights])
 
     def laplacian(self, weights: Floats) -> Sparse:
         """``sum w b b'``."""

@@ -1,1 +1,1 @@
-"""What every question needs: wiring, groups, trees, dense blocks and linear solves."""
+"""What every question needs: wiring, components, trees, dense blocks and linear solves."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pugraph.arrays import Flags, Floats
-from pugraph.numerics.core.wiring import Wiring
+from pugraph.numerics.core.edge_arrays import EdgeArrays
 
 
 class Rows(NamedTuple):
@@ -28,7 +28,7 @@ class Dynamics:
     an absolute sum of ``1 - anchor``.
     """
 
-    edges: Wiring
+    edges: EdgeArrays
     absolute: bool = False
     """Whether degrees are sums of absolute weights. Signed ones allow no leak, anchor or steps."""
     discrete: bool = False
@@ -39,7 +39,7 @@ class Dynamics:
 
     @cached_property
     def drain(self) -> Floats:
-        """``leak + anchor``. A group with any keeps no state by itself."""
+        """``leak + anchor``. A component with any keeps no state by itself."""
         drain = np.zeros(self.edges.size) if self.anchor is None else self.anchor
         return drain if self.loops is None else drain - 2 * np.minimum(self.loops, 0)
 
@@ -50,7 +50,7 @@ class Dynamics:
             return self.drain
         return self.drain - 2 * self.edges.row_sums(np.minimum(self.edges.weights, 0))
 
-    def with_sinks(self, kept: Flags | None = None) -> Wiring:
+    def with_sinks(self, kept: Flags | None = None) -> EdgeArrays:
         """The edges, and more to further nodes that stay at 0, whose Laplacian is ``M`` with a zero
         row for each of those. The nodes `kept` get positive weights instead.
 
@@ -65,4 +65,6 @@ class Dynamics:
         rows, amounts = rows[order], np.r_[-2 * weights[foes], self.drain[drained]][order]
         sinks = np.arange(rows.size) - np.searchsorted(rows, rows)
         ends = np.r_[edges.sources, rows], np.r_[edges.targets, edges.size + sinks]
-        return Wiring(edges.size + int(sinks.max(initial=-1)) + 1, *ends, np.r_[weights, amounts])
+        return EdgeArrays(
+            edges.size + int(sinks.max(initial=-1)) + 1, *ends, np.r_[weights, amounts]
+        )

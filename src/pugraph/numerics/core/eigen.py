@@ -7,10 +7,10 @@ import scipy
 from scipy.linalg import eig, schur
 
 from pugraph.arrays import Array, Floats, Ints
+from pugraph.numerics.core.edge_arrays import EdgeArrays
 from pugraph.numerics.core.threads import one_thread
 from pugraph.numerics.core.tolerances import BACKWARD_ERROR
 from pugraph.numerics.core.tree import balance_products, spanning_tree
-from pugraph.numerics.core.wiring import Wiring
 
 SYMMETRIC = 1e-11
 """A skew part below this, relative, is what balancing left of a symmetric matrix. It is dropped,
@@ -106,7 +106,7 @@ def _scatter(matrix: Floats, values: Array, backward: float) -> Floats:
     return 4 * spread + backward
 
 
-def balancing(edges: Wiring) -> Floats:
+def balancing(edges: EdgeArrays) -> Floats:
     """Logarithms ``x`` that make ``w_ij exp(x_i - x_j)`` as small as possible in norm.
 
     This is the diagonal similarity closest to a normal matrix. It makes a positive tree
@@ -117,7 +117,8 @@ def balancing(edges: Wiring) -> Floats:
     less its incoming ``t``, and its Hessian four times the Laplacian of ``t + t'``.
     """
     if not edges.weights.all():
-        # Without its edges of weight 0 the group may fall apart, and x would run off to infinity.
+        # Without its edges of weight 0 the component may fall apart, and x would run off to
+        # infinity.
         faintest = abs(edges.weights[edges.weights != 0]).min(initial=1)
         edges = edges.reweighted(np.where(edges.weights == 0, faintest, edges.weights))
     i, j, logs = edges.sources, edges.targets, np.log(abs(edges.weights))

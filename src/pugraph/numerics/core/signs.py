@@ -8,17 +8,17 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components, dijkstra
 
 from pugraph.arrays import Floats, Ints
-from pugraph.numerics.core.wiring import Wiring
+from pugraph.numerics.core.edge_arrays import EdgeArrays
 
 
-def double_cover(edges: Wiring) -> Wiring:
+def double_cover(edges: EdgeArrays) -> EdgeArrays:
     size, crossing = edges.size, edges.size * (edges.weights < 0)
     sources = np.r_[edges.sources, edges.sources + size]
     targets = np.r_[edges.targets + crossing, edges.targets + size - crossing]
-    return Wiring(2 * size, sources, targets, np.ones(sources.size))
+    return EdgeArrays(2 * size, sources, targets, np.ones(sources.size))
 
 
-def two_sides(edges: Wiring) -> Floats:
+def two_sides(edges: EdgeArrays) -> Floats:
     """1 or -1 for each node, so that ``side_i w_ij side_j > 0``; 0 in a part that has no such
     split."""
     if not edges.signed:
@@ -27,11 +27,11 @@ def two_sides(edges: Wiring) -> Floats:
     return np.sign(labels[edges.size :] - labels[: edges.size]).astype(float)
 
 
-def periods(edges: Wiring, labels: Ints, roots: Ints) -> Ints:
-    """For each strongly connected group, the greatest common divisor of its cycles' lengths.
+def periods(edges: EdgeArrays, labels: Ints, roots: Ints) -> Ints:
+    """For each strongly connected component, the greatest common divisor of its cycles' lengths.
 
-    `edges` stay inside the groups, and `roots` has a node of each that matters. With ``h`` the hops
-    from the root, that divisor is the one of ``h_i + 1 - h_j`` over the edges.
+    `edges` stay inside the components, and `roots` has a node of each that matters. With ``h`` the
+    hops from the root, that divisor is the one of ``h_i + 1 - h_j`` over the edges.
     """
     hops = dijkstra(edges.pattern(), indices=roots, unweighted=True, min_only=True)
     seen = edges.where(np.isfinite(hops[edges.sources]))

@@ -9,9 +9,9 @@ from pugraph import memory
 from pugraph.arrays import Floats, Ints
 from pugraph.errors import LimitError
 from pugraph.memo import Memo, remembered
-from pugraph.numerics.core.groups import Groups, find_groups
+from pugraph.numerics.core.components import Components, strong_components
+from pugraph.numerics.core.edge_arrays import EdgeArrays
 from pugraph.numerics.core.tree import Tree, as_tree
-from pugraph.numerics.core.wiring import Wiring
 
 Progress = Callable[[int, int], None]
 """Called with the work done and the work in all. The total can grow."""
@@ -26,7 +26,7 @@ class System:
     Dividing by it is exact. Rates and margins scale with it, and shares do not.
     """
 
-    def __init__(self, edges: Wiring) -> None:
+    def __init__(self, edges: EdgeArrays) -> None:
         memory.require_for_graph("analysing this graph", edges.size, edges.weights.size, 16, 20)
         largest = max(edges.weights.max(initial=0), -edges.weights.min(initial=0))
         self.unit = math.ldexp(0.5, math.frexp(largest)[1]) if largest else 1.0
@@ -39,33 +39,33 @@ class System:
                 "the largest weight is more than 1e300 times the smallest non-zero one. The "
                 "analysis works if the smallest weights are set to 0"
             )
-        self.wiring = edges.reweighted(weights)
+        self.edges = edges.reweighted(weights)
         self.size = edges.size
         self.memo = Memo()
 
     @property
     @remembered
-    def groups(self) -> Groups:
-        """The groups formed by edges that carry weight."""
-        edges = self.wiring
-        return find_groups(edges if edges.weights.all() else edges.where(edges.weights != 0))
+    def components(self) -> Components:
+        """The components formed by edges that carry weight."""
+        edges = self.edges
+        return strong_components(edges if edges.weights.all() else edges.where(edges.weights != 0))
 
     @property
     @remembered
-    def potential_groups(self) -> Groups:
-        """The groups formed by all edges, those of weight zero too."""
-        return self.groups if self.wiring.weights.all() else find_groups(self.wiring)
+    def potential_components(self) -> Components:
+        """The components formed by all edges, those of weight zero too."""
+        return self.components if self.edges.weights.all() else strong_components(self.edges)
 
     @property
     @remembered
     def tree(self) -> Tree | None:
         """The tree that all links form, if they form one."""
-        return as_tree(self.wiring)
+        return as_tree(self.edges)
 
     @property
     @remembered
     def reverse(self) -> Ints:
         """For each edge, the position of its reverse, or -1."""
-        edges = self.wiring
+        edges = self.edges
         numbers = edges.reweighted(np.arange(1.0, edges.weights.size + 1)).matrix
         return np.asarray(numbers[edges.targets, edges.sources], np.int64) - 1

@@ -16,7 +16,7 @@ from scipy.sparse.csgraph import breadth_first_order
 
 from pugraph.arrays import Array, Floats, Ints
 from pugraph.numerics.core import wide
-from pugraph.numerics.core.wiring import Wiring, jittered
+from pugraph.numerics.core.edge_arrays import EdgeArrays, jittered
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ class Tree:
         return replace(self, up=jittered(self.up), down=jittered(self.down, seed=1))
 
 
-def spanning_tree(edges: Wiring) -> Tree | None:
+def spanning_tree(edges: EdgeArrays) -> Tree | None:
     """A breadth-first tree of the links, or None if they do not connect all nodes."""
     order, above = breadth_first_order(edges.pattern(), 0, directed=False)
     if order.size < edges.size:
@@ -72,7 +72,7 @@ def spanning_tree(edges: Wiring) -> Tree | None:
     return Tree(place, parent, up, down, bool((rising | falling).all()))
 
 
-def as_tree(edges: Wiring) -> Tree | None:
+def as_tree(edges: EdgeArrays) -> Tree | None:
     """The tree that the links form, if they form one. Links may be one-way."""
     tree = spanning_tree(edges) if edges.weights.size <= 2 * (edges.size - 1) else None
     return tree if tree is not None and tree.whole else None

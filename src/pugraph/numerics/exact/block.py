@@ -1,4 +1,4 @@
-"""One strongly connected group's block of ``L``, as a matrix of whole numbers."""
+"""One strongly connected component's block of ``L``, as a matrix of whole numbers."""
 
 import math
 from collections.abc import Sequence
@@ -12,7 +12,7 @@ from flint import arb, fmpq, fmpz_mat
 from pugraph import limits
 from pugraph.arrays import Ints
 from pugraph.memo import remembered
-from pugraph.numerics.core.groups import Groups, locate
+from pugraph.numerics.core.components import Components, locate
 from pugraph.numerics.core.system import System
 
 Ball = Any
@@ -28,7 +28,8 @@ well."""
 
 
 class ExactBlock:
-    """``matrix = scale * L`` on the group's members. A target of -1 is outside the group."""
+    """``matrix = scale * L`` on the component's members. A target of -1 is outside the
+    component."""
 
     def __init__(
         self, size: int, sources: Ints, targets: Ints, weights: Sequence[Fraction], closed: bool
@@ -74,23 +75,25 @@ class ExactBlock:
         return self._adjugate[i]
 
 
-def edge_seconds(parts: Groups, label: int) -> float:
-    """About how long the crossovers of one edge of this group take.
+def edge_seconds(components: Components, label: int) -> float:
+    """About how long the crossovers of one edge of this component take.
 
     The polynomials have n coefficients of ``n * bits`` bits. The constants are fitted to runs on
     10 to 150 nodes, and serve only to choose between routes and to refuse early.
     """
-    size = int(parts.sizes[label])
+    size = int(components.sizes[label])
     if size > limits.EXACT_NODES:
         return math.inf
-    weights = parts.wiring.weights[parts.edges_of(label)]
+    weights = components.edges.weights[components.edges_of(label)]
     bits = math.log2(max((w.as_integer_ratio()[1] for w in weights.tolist()), default=1)) + 4
     return 3e-4 + 3e-6 * size**2 + 1.5e-9 * size**3 * bits**1.3
 
 
-def is_affordable(parts: Groups, label: int, seconds: float = limits.EXACT_SECONDS) -> bool:
-    """Whether the group's eigenvalues, which cost about five edges, take at most `seconds`."""
-    return 5 * edge_seconds(parts, label) <= seconds
+def is_affordable(
+    components: Components, label: int, seconds: float = limits.EXACT_SECONDS
+) -> bool:
+    """Whether the component's eigenvalues, which cost about five edges, take at most `seconds`."""
+    return 5 * edge_seconds(components, label) <= seconds
 
 
 @remembered
@@ -98,14 +101,15 @@ def _blocks(system: System) -> dict[tuple[bool, int], ExactBlock]:
     return {}
 
 
-def exact_block(system: System, parts: Groups, label: int) -> ExactBlock:
-    """The block of one of the system's `groups` or `potential_groups`, shared by all who ask."""
-    key, known = (parts is system.groups, label), _blocks(system)
+def exact_block(system: System, components: Components, label: int) -> ExactBlock:
+    """The block of one of the system's `components` or `potential_components`, shared by all who
+    ask."""
+    key, known = (components is system.components, label), _blocks(system)
     if key not in known:
-        members, own = parts.members(label), parts.wiring.where(parts.edges_of(label))
+        members, own = components.members(label), components.edges.where(components.edges_of(label))
         ends = locate(members, own.sources), locate(members, own.targets)
         weights = list(map(Fraction, own.weights.tolist()))
-        known[key] = ExactBlock(members.size, *ends, weights, bool(parts.closed[label]))
+        known[key] = ExactBlock(members.size, *ends, weights, bool(components.closed[label]))
     return known[key]
 
 

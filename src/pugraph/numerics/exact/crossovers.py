@@ -29,7 +29,7 @@ class ExactResponse:
     def __init__(self, block: ExactBlock, i: int, j: int, link: bool = False) -> None:
         """With `link`, the reverse edge moves too, and its ``G`` is added."""
         top = _numerator(block, i, j) + (_numerator(block, j, i) if link else 0)
-        common = top.gcd(block.characteristic)  # holds the pole at 0 of a closed group
+        common = top.gcd(block.characteristic)  # holds the pole at 0 of a closed component
         self.top, self.bottom = top // common, block.characteristic // common
         self.scale = block.scale
         """The polynomials are those of ``scale * L``: ``G(s) = scale * (N / Q)(scale * s)``."""

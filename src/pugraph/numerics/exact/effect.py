@@ -1,4 +1,4 @@
-"""What one edge of the leading group does to the consensus value, exactly."""
+"""What one edge of the leading component does to the consensus value, exactly."""
 
 import math
 from dataclasses import dataclass

@@ -18,7 +18,7 @@ class ExactSpectrum:
     values: list[Any]
     """Each non-zero eigenvalue as often as it occurs. A real part on the axis is exactly 0."""
     extra_zeros: int
-    """How often 0 occurs besides the once of a closed group."""
+    """How often 0 occurs besides the once of a closed component."""
 
     @property
     def is_stable(self) -> bool:

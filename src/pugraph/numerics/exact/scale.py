@@ -1,8 +1,8 @@
-"""The negative scale of one group, as the least positive root of a polynomial.
+"""The negative scale of one component, as the least positive root of a polynomial.
 
-Let ``q(s, t) = det(sI + B+ + t B-)``, less the factor ``s`` of a closed group. From a stable start,
-stability ends where ``q(0, t) = 0``, or where two roots ``s`` first add up to 0. There the even and
-the odd part of ``q`` have a root in common, so their resultant vanishes.
+Let ``q(s, t) = det(sI + B+ + t B-)``, less the factor ``s`` of a closed component. From a stable
+start, stability ends where ``q(0, t) = 0``, or where two roots ``s`` first add up to 0. There the
+even and the odd part of ``q`` have a root in common, so their resultant vanishes.
 """
 
 import math
@@ -13,7 +13,7 @@ from pugraph.numerics.exact.block import BITS, ExactBlock, Polynomial
 from pugraph.numerics.exact.roots import positive_roots
 
 MOST_WORK = 4e5
-"""The resultant's degree squared times the group's nodes: some seconds."""
+"""The resultant's degree squared times the component's nodes: some seconds."""
 
 
 def exact_scale(block: ExactBlock) -> float | None:

@@ -8,29 +8,30 @@ import numpy as np
 
 from pugraph import limits
 from pugraph.arrays import Ints
-from pugraph.numerics.core.groups import Groups
+from pugraph.numerics.core.components import Components
 
 PRIMES = (2_147_483_629, 2_147_483_587, 2_147_483_579)
 
 
-def has_extra_zero(parts: Groups, label: int) -> bool:
-    """Whether the group's block has an eigenvalue 0 besides the one that a closed group has.
+def has_extra_zero(components: Components, label: int) -> bool:
+    """Whether the component's block has an eigenvalue 0 besides the one that a closed component
+    has.
 
-    False also if the group is too large to tell.
+    False also if the component is too large to tell.
     """
-    members = parts.members(label)
+    members = components.members(label)
     if members.size > limits.DENSE_NODES:
         return False
-    edges = parts.wiring.where(parts.labels[parts.wiring.sources] == label)
+    edges = components.edges.where(components.labels[components.edges.sources] == label)
     rows, columns = np.searchsorted(members, [edges.sources, edges.targets])
-    inside = parts.labels[edges.targets] == label
+    inside = components.labels[edges.targets] == label
     fractions = [weight.as_integer_ratio() for weight in edges.weights.tolist()]
     for prime in PRIMES:
         residues = np.array([top * pow(bottom, -1, prime) % prime for top, bottom in fractions])
         matrix = np.zeros((members.size,) * 2, np.int64)
         np.add.at(matrix, (rows, rows), residues)
         matrix[rows[inside], columns[inside]] = -residues[inside]
-        if parts.closed[label]:
+        if components.closed[label]:
             matrix = matrix[:-1, :-1] - matrix[-1, :-1]  # states relative to the last node's
         if not _singular(matrix % prime, prime):
             return False

@@ -1,4 +1,4 @@
-"""Influence and value of a closed group as fractions, and what one weight does to the value."""
+"""Influence and value of a closed component as fractions, and what one weight does to the value."""
 
 from collections.abc import Sequence
 from fractions import Fraction

@@ -16,8 +16,8 @@ from pugraph.errors import LimitError, UnresolvedError
 from pugraph.numerics.block.inverses import SolveFailed
 from pugraph.numerics.block.laplacian import LaplacianBlock
 from pugraph.numerics.core.dynamics import Dynamics
+from pugraph.numerics.core.edge_arrays import EdgeArrays, jittered
 from pugraph.numerics.core.system import System
-from pugraph.numerics.core.wiring import Wiring, jittered
 from pugraph.numerics.flow.rational import is_damped, rational_rows
 
 MOST_WORK = 3e11
@@ -87,7 +87,7 @@ class _Run:
         self.halvings = math.ceil(math.log2(max(self.norm * self.gap, 1)))
 
     def rows(
-        self, edges: Wiring, ground: Floats, start: Floats, shaken: bool = False
+        self, edges: EdgeArrays, ground: Floats, start: Floats, shaken: bool = False
     ) -> Iterator[Floats]:
         """Those after the first, for the weights or for `shaken` ones."""
         plan, block = self.block.plan, self.block.with_entries(edges, ground)

@@ -29,17 +29,17 @@ SLOPE = 3.0
 
 def is_damped(system: System, until: float) -> bool:
     """Whether all eigenvalues lie in that sector, but for what hardly moves by the time `until`."""
-    parts, tip = system.groups, -4 / (until * system.unit)
-    lone = parts.sizes[parts.labels] == 1
-    if (parts.wiring.degrees()[lone] < tip).any():
+    components, tip = system.components, -4 / (until * system.unit)
+    lone = components.sizes[components.labels] == 1
+    if (components.edges.degrees()[lone] < tip).any():
         return False
-    for label in np.flatnonzero(parts.sizes > 1).tolist():
-        if limits.is_small(parts.sizes[label]):
-            found = dense_of(system, parts, label, "the simulation").eigenvalues
+    for label in np.flatnonzero(components.sizes > 1).tolist():
+        if limits.is_small(components.sizes[label]):
+            found = dense_of(system, components, label, "the simulation").eigenvalues
             if (abs(found.value.imag) + found.error > SLOPE * (found.low - tip)).any():
                 return False
         elif not in_sector(
-            deflated_of(system, parts, label), tip, SLOPE, -tip / 2, PATIENT_SECONDS
+            deflated_of(system, components, label), tip, SLOPE, -tip / 2, PATIENT_SECONDS
         ):
             return False
     return True

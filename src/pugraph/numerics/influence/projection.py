@@ -6,11 +6,11 @@ from scipy import linalg, sparse
 from pugraph.arrays import EPS, Floats
 from pugraph.errors import UnresolvedError
 from pugraph.limits import require_dense
+from pugraph.numerics.core.edge_arrays import EdgeArrays
 from pugraph.numerics.core.estimate import Estimate
-from pugraph.numerics.core.wiring import Wiring
 
 
-def by_projection(edges: Wiring) -> Estimate[Floats]:
+def by_projection(edges: EdgeArrays) -> Estimate[Floats]:
     """The projection method of Sinha, Mukherjee and Kumar.
 
     The eigenvector of ``P_U P_V`` for eigenvalue 1 is the direction of ``V = W Eo'`` at angle

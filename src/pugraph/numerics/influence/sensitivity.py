@@ -8,8 +8,8 @@ import numpy as np
 
 from pugraph.arrays import EPS, Floats
 from pugraph.numerics.block.laplacian import LaplacianBlock
+from pugraph.numerics.core.components import locate
 from pugraph.numerics.core.estimate import Estimate
-from pugraph.numerics.core.groups import locate
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.tolerances import RESULT_AIM
 from pugraph.numerics.exact.block import exact_block, is_affordable, to_float
@@ -20,17 +20,17 @@ def value_slopes(
     system: System, states: Floats, shares: Floats, share_errors: Floats, exact: bool = True
 ) -> Estimate[Floats]:
     """For each edge, the derivative and its absolute error. `exact` allows exact arithmetic."""
-    parts, edges = system.potential_groups, system.wiring
-    # Only the group that leads, or could by an edge of weight 0, bears on the value.
+    components, edges = system.potential_components, system.edges
+    # Only the component that leads, or could by an edge of weight 0, bears on the value.
     held = int(np.argmax(abs(shares) * (edges.row_sums(abs(edges.weights)) + EPS)))
-    label = int(parts.labels[held])
-    free = parts.labels == label
+    label = int(components.labels[held])
+    free = components.labels == label
     free[held] = False
     offsets = states - states[held]
     value, doubt = shares @ offsets, (share_errors + EPS * abs(shares)) @ abs(offsets)
     pull, pull_errors = np.zeros((2, system.size))
     if free.any():
-        others = LaplacianBlock(*parts.wiring.where(edges.weights != 0).grounded(free))
+        others = LaplacianBlock(*components.edges.where(edges.weights != 0).grounded(free))
         found = others.solve(offsets[free] - value)
         pull[free], pull_errors[free] = found.value, found.error
         if exact:  # an error in the value acts through the time that news of it takes
@@ -41,10 +41,14 @@ def value_slopes(
         errors = abs(shares[i]) * (pull_errors[i] + pull_errors[j])
         errors += share_errors[i] * abs(pull[j] - pull[i])
     errors[(shares[i] == 0) & (share_errors[i] == 0)] = 0
-    if exact and not (errors <= RESULT_AIM * abs(slopes)).all() and is_affordable(parts, label, 3):
-        members, block = parts.members(label), exact_block(system, parts, label)
+    if (
+        exact
+        and not (errors <= RESULT_AIM * abs(slopes)).all()
+        and is_affordable(components, label, 3)
+    ):
+        members, block = components.members(label), exact_block(system, components, label)
         p, z = exact_shares(block) or [], exact_pull(block, states[members])[0]
-        own = parts.edges_of(label)
+        own = components.edges_of(label)
         ends = locate(members, i[own]).tolist(), locate(members, j[own]).tolist()
         slopes[own] = [to_float(p[a] * (z[b] - z[a])) for a, b in zip(*ends, strict=True)]
         errors = EPS * abs(slopes)

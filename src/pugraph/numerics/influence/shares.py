@@ -1,4 +1,5 @@
-"""The influence inside one closed group: the choice of method, and exact arithmetic if it fails."""
+"""The influence inside one closed component: the choice of method, and exact arithmetic if it
+fails."""
 
 import math
 
@@ -20,8 +21,8 @@ from pugraph.numerics.influence.projection import by_projection
 
 
 @remembered
-def group_shares(system: System, label: int, method: Method) -> NullVector:
-    """The shares of the closed group `label`. Raises if they cannot be resolved."""
+def component_null_vector(system: System, label: int, method: Method) -> NullVector:
+    """The shares of the closed component `label`. Raises if they cannot be resolved."""
     with np.errstate(all="ignore"):
         found = _best(system, label, method)
     if not found.within(limits.TOLERANCE):
@@ -33,20 +34,20 @@ def group_shares(system: System, label: int, method: Method) -> NullVector:
 
 
 def _best(system: System, label: int, method: Method) -> NullVector:
-    block = block_of(system, system.groups, label)
+    block = block_of(system, system.components, label)
     if method == "projection" or not block.signed:
         return _in_floats(block, method)
     try:
         found = _in_floats(block, method)
         if (found.error <= RESULT_AIM * abs(found.value)).all() or not is_affordable(
-            system.groups, label
+            system.components, label
         ):
             return found
         method = found.method
     except UnresolvedError:
-        if not is_affordable(system.groups, label):
+        if not is_affordable(system.components, label):
             raise
-    exact = exact_shares(exact_block(system, system.groups, label))
+    exact = exact_shares(exact_block(system, system.components, label))
     if exact is None:
         raise UnresolvedError(SINGULAR)
     return from_fractions(exact, "general" if method == "auto" else method)

@@ -1,17 +1,17 @@
-"""Regular stand-ins for a model's ``M``, which is singular on each group that keeps a state."""
+"""Regular stand-ins for a model's ``M``, which is singular on each component that keeps a state."""
 
 import numpy as np
 
 from pugraph.arrays import Flags, Ints
 from pugraph.numerics.block.laplacian import LaplacianBlock
 from pugraph.numerics.core.dynamics import Dynamics
-from pugraph.numerics.core.wiring import Wiring
-from pugraph.numerics.limit.projector import GroupProjector
+from pugraph.numerics.core.edge_arrays import EdgeArrays
+from pugraph.numerics.limit.projector import ComponentProjector
 
 
-def rooted(projector: GroupProjector, roots: Ints) -> LaplacianBlock:
-    """Each such group's members follow their root alone, which is pinned. So the column of the
-    inverse at a root is how all limits follow that group's value, exactly."""
+def rooted(projector: ComponentProjector, roots: Ints) -> LaplacianBlock:
+    """Each such component's members follow their root alone, which is pinned. So the column of the
+    inverse at a root is how all limits follow that component's value, exactly."""
     dynamics, kept, sides = projector.dynamics, projector.kept, projector.sides
     edges = dynamics.edges.where(~kept[dynamics.edges.sources] & (dynamics.edges.weights != 0))
     members = np.flatnonzero(roots != np.arange(roots.size))
@@ -19,14 +19,14 @@ def rooted(projector: GroupProjector, roots: Ints) -> LaplacianBlock:
     ground = np.where(kept, 1.0, dynamics.ground)
     ground[members] -= signs
     ends = np.r_[edges.sources, members], np.r_[edges.targets, roots[members]]
-    return LaplacianBlock(Wiring(roots.size, *ends, np.r_[edges.weights, signs]), ground)
+    return LaplacianBlock(EdgeArrays(roots.size, *ends, np.r_[edges.weights, signs]), ground)
 
 
 def anchored(dynamics: Dynamics, faint: float, pinned: Flags) -> LaplacianBlock:
     """Every node gets a `faint` anchor to its start, and the `pinned` ones a firm one.
 
     As that anchor vanishes the solution tends to the limit (Abel), however a change joins or opens
-    the groups.
+    the components.
     """
     edges = dynamics.edges
     return LaplacianBlock(edges.where(edges.weights != 0), dynamics.ground + faint + pinned)

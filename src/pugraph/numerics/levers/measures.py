@@ -8,8 +8,8 @@ import numpy as np
 from scipy import sparse
 
 from pugraph.arrays import EPS, Array, Floats, Sparse
+from pugraph.numerics.core.edge_arrays import EdgeArrays
 from pugraph.numerics.core.estimate import Estimate
-from pugraph.numerics.core.wiring import Wiring
 
 Measure = Literal["mean", "polarisation", "disagreement"]
 
@@ -17,7 +17,7 @@ Measure = Literal["mean", "polarisation", "disagreement"]
 @dataclass(frozen=True)
 class Form:
     name: Measure
-    edges: Wiring
+    edges: EdgeArrays
     """With the graph's own weights, by which disagreement counts."""
 
     @cached_property

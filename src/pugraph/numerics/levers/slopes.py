@@ -1,7 +1,7 @@
 """The derivatives of a measure of the limits by every weight and every start.
 
-Let ``g`` be the measure's gradient at the limits ``z``, ``C`` the nodes of the groups that keep a
-state, and ``T`` the others. A weight ``w_ij`` appears in row ``i`` of ``M`` alone.
+Let ``g`` be the measure's gradient at the limits ``z``, ``C`` the nodes of the components that keep
+a state, and ``T`` the others. A weight ``w_ij`` appears in row ``i`` of ``M`` alone.
 
 - For ``i`` in ``T``, ``df = -y_i dr_i``, where ``M_TT' y = g_T`` and ``r = M z - anchor x``.
 - For ``i`` in ``C``, the weight moves the shares, and ``df = -q_i (dM u)_i``. Here ``q = P'g``
@@ -21,10 +21,10 @@ from scipy.sparse.csgraph import dijkstra
 from pugraph.arrays import EPS, Flags, Floats, Ints
 from pugraph.numerics.block.laplacian import LaplacianBlock
 from pugraph.numerics.core.dynamics import Rows
+from pugraph.numerics.core.edge_arrays import EdgeArrays
 from pugraph.numerics.core.estimate import Estimate
-from pugraph.numerics.core.wiring import Wiring
 from pugraph.numerics.levers.measures import Form
-from pugraph.numerics.limit.projector import GroupProjector
+from pugraph.numerics.limit.projector import ComponentProjector
 
 PART = 2**13
 """Edges taken at once, so that their arrays stay in the cache."""
@@ -35,12 +35,12 @@ class Derivatives(NamedTuple):
     kinked: Flags
     """The weights of 0 at which the measure has a corner."""
     joining: Flags
-    """Those at which it jumps, as a closed group would come to hear another."""
+    """Those at which it jumps, as a closed component would come to hear another."""
     by_start: Estimate[Floats]
 
 
 def derivatives(
-    projector: GroupProjector,
+    projector: ComponentProjector,
     form: Form,
     rows: Rows,
     free: Flags,
@@ -62,12 +62,12 @@ def derivatives(
     tables = [_table(adjoint, z, rows.scale, rows.pull, moved, live & ~kept)]
     slopes, errors = np.zeros((2, kinked.size))
     if (live & kept).any():
-        labels = projector.structure.parts.labels
+        labels = projector.structure.components.labels
         outward = (live & kept)[listeners] & (labels[listeners] != labels[heard]) & ~kinked[zero]
         if outward.any():
             joining[zero] = outward & (_followed(projector)[heard] != labels[listeners])
         lag_of = _lags(projector, bool((outward & ~joining[zero]).any()))
-        # A group's value has one error for all members. Its effect on u is large along a chain,
+        # A component's value has one error for all members. Its effect on u is large along a chain,
         # but smooth, and so mostly leaves the gaps alone. One more solve shows that.
         shared = np.where(kept & projector.fine, limits.error, 0)
         lag = lag_of(moved.value, moved.error - shared)
@@ -95,7 +95,7 @@ def derivatives(
     return Derivatives(Estimate(slopes, errors), kinked & ~joining, joining, by_start)
 
 
-def _widest_gaps(edges: Wiring, values: Estimate[Floats], absolute: bool) -> Floats:
+def _widest_gaps(edges: EdgeArrays, values: Estimate[Floats], absolute: bool) -> Floats:
     """For each edge, the most that ``|s v_i - v_j|`` can be."""
     own, other = values.at(edges.sources), values.at(edges.targets)
     turn = np.sign(edges.weights) if absolute else 1.0
@@ -124,10 +124,10 @@ def _table(
     )
 
 
-def roots_of(projector: GroupProjector) -> Ints:
-    """For each node of a group that keeps a state, the member with the largest share; and for any
-    other node, itself."""
-    labels, kept = projector.structure.parts.labels, np.flatnonzero(projector.kept)
+def roots_of(projector: ComponentProjector) -> Ints:
+    """For each node of a component that keeps a state, the member with the largest share; and for
+    any other node, itself."""
+    labels, kept = projector.structure.components.labels, np.flatnonzero(projector.kept)
     order = kept[np.argsort(abs(projector.shares.value[kept]), kind="stable")]
     best, roots = np.zeros(labels.size, np.int64), np.arange(labels.size)
     best[labels[order]] = order
@@ -136,10 +136,10 @@ def roots_of(projector: GroupProjector) -> Ints:
 
 
 def _lags(
-    projector: GroupProjector, everywhere: bool
+    projector: ComponentProjector, everywhere: bool
 ) -> Callable[[Floats, Floats], Estimate[Floats]]:
-    """From ``z - x`` and its errors to ``u``, which is 0 at each group's root. Turning one camp
-    over makes a balanced group's weights positive."""
+    """From ``z - x`` and its errors to ``u``, which is 0 at each component's root. Turning one camp
+    over makes a balanced component's weights positive."""
     edges, kept = projector.dynamics.edges, projector.kept
     sides = np.where(kept, projector.sides, 1)
     edges = edges.reweighted(edges.weights * sides[edges.sources] * sides[edges.targets])
@@ -157,14 +157,14 @@ def _lags(
     return lag_of
 
 
-def _followed(projector: GroupProjector) -> Ints:
-    """For each node, the one closed group that it follows, or -1 if it follows several."""
-    parts = projector.structure.parts
-    edges = parts.wiring
-    back = Wiring(edges.size, edges.targets, edges.sources, edges.weights).pattern()
+def _followed(projector: ComponentProjector) -> Ints:
+    """For each node, the one closed component that it follows, or -1 if it follows several."""
+    components = projector.structure.components
+    edges = components.edges
+    back = EdgeArrays(edges.size, edges.targets, edges.sources, edges.weights).pattern()
     leaders = np.flatnonzero(projector.kept)
     nearest = dijkstra(back, indices=leaders, min_only=True, return_predecessors=True)[2]
-    followed = parts.labels[nearest]
+    followed = components.labels[nearest]
     torn = np.unique(edges.sources[followed[edges.sources] != followed[edges.targets]])
     if torn.size:
         followed[np.isfinite(dijkstra(back, indices=torn, min_only=True))] = -1

@@ -1,1 +1,1 @@
-"""Where the states end, with any number of leaders and closed groups."""
+"""Where the states end, with any number of leaders and closed components."""

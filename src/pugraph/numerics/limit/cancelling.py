@@ -1,4 +1,4 @@
-"""The limit where weights cancel, so that 0 is an eigenvalue more than once for each group.
+"""The limit where weights cancel, so that 0 is an eigenvalue more than once for each component.
 
 With the columns of ``R`` and ``N`` spanning the null spaces of ``L`` and ``L'``, the eigenvalue 0
 is semisimple exactly when ``N'R`` is invertible. Then ``P = R (N'R)^-1 N'``. Rounding would hide
@@ -24,15 +24,15 @@ MOST_NODES = 600
 
 class ExactProjector:
     def __init__(self, system: System) -> None:
-        parts, edges = system.groups, system.wiring
-        labels = range(parts.closed.size)
-        if system.size > MOST_NODES or not all(is_affordable(parts, k) for k in labels):
+        components, edges = system.components, system.edges
+        labels = range(components.closed.size)
+        if system.size > MOST_NODES or not all(is_affordable(components, k) for k in labels):
             raise LimitError(
                 "the weights cancel, so only exact arithmetic can tell whether the states "
                 f"settle, and this network is too large for that (the limit is {MOST_NODES} "
                 "nodes). Simulation and the other models still work"
             )
-        spectra = (exact_spectrum(exact_block(system, parts, k)) for k in labels)
+        spectra = (exact_spectrum(exact_block(system, components, k)) for k in labels)
         self.swings = any(not value.real > 0 for found in spectra for value in found.values)
         """Whether another eigenvalue lies on the imaginary axis."""
         weights = list(map(Fraction, edges.weights.tolist()))

@@ -1,7 +1,7 @@
 """The matrix ``P`` with ``x(infinity) = P x(0)``, applied without forming it.
 
-A group that keeps a state ends at ``side_i * sum_j side_j p_j x_j(0)``. With ``C`` the nodes of all
-such groups and ``T`` the others, those solve ``M_TT x_T = anchor x_T(0) + A_TC x_C``.
+A component that keeps a state ends at ``side_i * sum_j side_j p_j x_j(0)``. With ``C`` the nodes of
+all such components and ``T`` the others, those solve ``M_TT x_T = anchor x_T(0) + A_TC x_C``.
 """
 
 from copy import copy
@@ -13,7 +13,7 @@ import numpy as np
 from pugraph.arrays import EPS, Floats, Sparse
 from pugraph.numerics.block.laplacian import LaplacianBlock
 from pugraph.numerics.core.estimate import Estimate
-from pugraph.numerics.influence.shares import group_shares
+from pugraph.numerics.influence.shares import component_null_vector
 from pugraph.numerics.limit.structure import Structure
 
 
@@ -25,7 +25,7 @@ class Projector(Protocol):
         """``P' mix``: the weight of each starting state in that mix of the limits."""
 
 
-class GroupProjector:
+class ComponentProjector:
     fine = False
     """Whether its solves seek every digit."""
 
@@ -36,12 +36,14 @@ class GroupProjector:
 
     @cached_property
     def shares(self) -> Estimate[Floats]:
-        parts = self.structure.parts
+        components = self.structure.components
         shares, errors = self.kept * 1.0, np.zeros(self.kept.size)
-        for label in np.unique(parts.labels[self.kept & (parts.sizes[parts.labels] > 1)]).tolist():
+        for label in np.unique(
+            components.labels[self.kept & (components.sizes[components.labels] > 1)]
+        ).tolist():
             found, members = (
-                group_shares(self.structure.system, label, "auto"),
-                parts.members(label),
+                component_null_vector(self.structure.system, label, "auto"),
+                components.members(label),
             )
             shares[members], errors[members] = found.value, found.error
         return Estimate(shares, errors)
@@ -56,7 +58,7 @@ class GroupProjector:
         inner, outward = edges.where(edges.weights != 0).grounded(self.rest)
         return LaplacianBlock(inner, outward + ground[self.rest])
 
-    def finer(self) -> "GroupProjector":
+    def finer(self) -> "ComponentProjector":
         """The same with fine solves. It shares this one's factorisations."""
         twin = copy(self)
         twin.fine = True
@@ -70,9 +72,9 @@ class GroupProjector:
         edges = self.dynamics.edges
         return edges.where(self.rest[edges.sources] & self.kept[edges.targets]).matrix
 
-    def _by_group(self, values: Floats) -> Floats:
-        """For each node, the sum of `values` over its group."""
-        labels = self.structure.parts.labels
+    def _by_component(self, values: Floats) -> Floats:
+        """For each node, the sum of `values` over its component."""
+        labels = self.structure.components.labels
         return np.asarray(np.bincount(labels, values)[labels], float)
 
     def limits(self, states: Floats) -> Estimate[Floats]:
@@ -82,8 +84,8 @@ class GroupProjector:
         inherited = None
         if self.kept.any():
             shares = self.shares.value
-            final = self.sides * self._by_group(self.sides * shares * states)
-            errors = self._by_group((self.shares.error + EPS * abs(shares)) * abs(states))
+            final = self.sides * self._by_component(self.sides * shares * states)
+            errors = self._by_component((self.shares.error + EPS * abs(shares)) * abs(states))
             right = right + self._heard @ final
             inherited = (abs(self._heard) @ errors)[self.rest]
         if self.rest.any():
@@ -118,8 +120,8 @@ class GroupProjector:
             if self.kept.any():
                 shares, share_errors = self.shares.value, self.shares.error
                 parts = self.sides * (mix + self._heard.T @ passed)
-                total = self._by_group(parts)
-                total_error = self._by_group(
+                total = self._by_component(parts)
+                total_error = self._by_component(
                     abs(self._heard).T @ adjoint.error + 4 * EPS * abs(parts) + mix_errors
                 )
                 weights += self.sides * shares * total

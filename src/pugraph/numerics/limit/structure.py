@@ -1,22 +1,22 @@
-"""Which closed groups of a model keep a state of their own, and whether they ever rest."""
+"""Which closed components of a model keep a state of their own, and whether they ever rest."""
 
 from functools import cached_property
 
 import numpy as np
 
 from pugraph.arrays import Flags, Floats, Ints
+from pugraph.numerics.core.components import Components
 from pugraph.numerics.core.dynamics import Dynamics
-from pugraph.numerics.core.groups import Groups
+from pugraph.numerics.core.edge_arrays import EdgeArrays
 from pugraph.numerics.core.signs import double_cover, periods, two_sides
 from pugraph.numerics.core.system import System
-from pugraph.numerics.core.wiring import Wiring
 
 
 class Structure:
-    """With absolute degrees, a closed group without drain keeps a state if it is balanced.
+    """With absolute degrees, a closed component without drain keeps a state if it is balanced.
 
-    Turning over the states of one camp then makes all its weights positive. Any other group fades,
-    or follows what it hears.
+    Turning over the states of one camp then makes all its weights positive. Any other component
+    fades, or follows what it hears.
     """
 
     def __init__(self, dynamics: Dynamics, system: System | None) -> None:
@@ -25,60 +25,61 @@ class Structure:
 
     @cached_property
     def system(self) -> System:
-        """Its closed groups have the influence of those that keep a state."""
+        """Its closed components have the influence of those that keep a state."""
         edges = self.dynamics.edges
         return self._system or System(edges.reweighted(abs(edges.weights)))
 
     @property
-    def parts(self) -> Groups:
-        return self.system.groups
+    def components(self) -> Components:
+        return self.system.components
 
     @cached_property
     def _undrained(self) -> Flags:
-        """The nodes of closed groups that have no anchor."""
+        """The nodes of closed components that have no anchor."""
         anchor = self.dynamics.anchor
-        if anchor is not None and anchor.all():  # then not even the groups are needed
+        if anchor is not None and anchor.all():  # then not even the components are needed
             return np.zeros(anchor.size, bool)
-        return self._all_of_group(
-            self.parts.closed[self.parts.labels] & (anchor is None or anchor == 0)
+        return self._all_of_component(
+            self.components.closed[self.components.labels] & (anchor is None or anchor == 0)
         )
 
-    def _all_of_group(self, flags: Flags) -> Flags:
-        return np.asarray(np.bincount(self.parts.labels, ~flags)[self.parts.labels] == 0)
+    def _all_of_component(self, flags: Flags) -> Flags:
+        return np.asarray(np.bincount(self.components.labels, ~flags)[self.components.labels] == 0)
 
     @cached_property
-    def _inner(self) -> Wiring:
-        """The edges of those groups, with their loops."""
+    def _inner(self) -> EdgeArrays:
+        """The edges of those components, with their loops."""
         edges, loops = self.dynamics.edges, self.dynamics.loops
         edges = edges.where(self._undrained[edges.sources] & (edges.weights != 0))
         if loops is None:
             return edges
         own = np.flatnonzero(self._undrained & (loops != 0))
         ends = np.r_[edges.sources, own], np.r_[edges.targets, own]
-        return Wiring(edges.size, *ends, np.r_[edges.weights, loops[own]])
+        return EdgeArrays(edges.size, *ends, np.r_[edges.weights, loops[own]])
 
     @cached_property
     def sides(self) -> Floats:
-        """1 or -1 by camp for each node of a group that keeps a state, and 0 for all others."""
+        """1 or -1 by camp for each node of a component that keeps a state, and 0 for all others."""
         if not self.dynamics.absolute or not self._undrained.any():
             return self._undrained.astype(np.float64)
         return two_sides(self._inner) * self._undrained
 
     @cached_property
     def fading(self) -> Ints:
-        """The closed groups that fade to 0."""
+        """The closed components that fade to 0."""
         nodes = self._undrained & (self.sides == 0)
-        return np.unique(self.parts.labels[nodes]) if nodes.any() else np.zeros(0, np.int64)
+        return np.unique(self.components.labels[nodes]) if nodes.any() else np.zeros(0, np.int64)
 
     def period(self) -> tuple[int, int] | None:
-        """A node of a group that never rests under discrete steps, and the steps of its cycle.
+        """A node of a component that never rests under discrete steps, and the steps of its cycle.
 
-        A balanced group has the period of its cycles. An unbalanced one fades unless the signs can
-        turn in step with time, and then its double cover has twice the period that it has itself.
+        A balanced component has the period of its cycles. An unbalanced one fades unless the signs
+        can turn in step with time, and then its double cover has twice the period that it has
+        itself.
         """
         if not (self.dynamics.discrete and self._undrained.any()):
             return None
-        nodes, labels = np.flatnonzero(self._undrained), self.parts.labels
+        nodes, labels = np.flatnonzero(self._undrained), self.components.labels
         roots = nodes[np.unique(labels[nodes], return_index=True)[1]]
         found = periods(self._inner, labels, roots)[labels[roots]]
         if (unbalanced := self.sides[roots] == 0).any():
@@ -90,6 +91,6 @@ class Structure:
     def as_laplacian(self) -> System:
         """A system whose non-zero eigenvalues are those of ``M``, for absolute degrees.
 
-        Balanced closed groups are turned positive, so that each keeps its eigenvalue 0.
+        Balanced closed components are turned positive, so that each keeps its eigenvalue 0.
         """
         return System(self.dynamics.with_sinks(kept=self.sides != 0))

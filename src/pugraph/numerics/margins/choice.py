@@ -39,9 +39,9 @@ def check_size(system: System, edges: Ints) -> None:
 
 
 def listener_block(system: System, edge: int, most: int | None = None) -> DenseDeflated:
-    parts = system.potential_groups
-    label = int(parts.labels[system.wiring.sources[edge]])
-    return dense_of(system, parts, label, "a transfer function", most)
+    components = system.potential_components
+    label = int(components.labels[system.edges.sources[edge]])
+    return dense_of(system, components, label, "a transfer function", most)
 
 
 def tree_route(system: System, links: bool) -> Route | None:
@@ -53,10 +53,13 @@ def tree_route(system: System, links: bool) -> Route | None:
     return TreeRoute(system, links, system.tree)
 
 
-def group_routes(system: System, edges: Ints, links: bool) -> Iterator[tuple[Ints, list[Route]]]:
-    """Split `edges` by their listener's group. Yields positions in `edges`, and their routes."""
-    parts, by_tree = system.potential_groups, tree_route(system, links) is not None
-    labels = parts.labels[system.wiring.sources[edges]]
+def component_routes(
+    system: System, edges: Ints, links: bool
+) -> Iterator[tuple[Ints, list[Route]]]:
+    """Split `edges` by their listener's component. Yields positions in `edges`, and their
+    routes."""
+    components, by_tree = system.potential_components, tree_route(system, links) is not None
+    labels = components.labels[system.edges.sources[edges]]
     order = np.argsort(labels, kind="stable")
     for rows in np.split(order, np.flatnonzero(np.diff(labels[order])) + 1) if edges.size else ():
         label = int(labels[rows[0]])
@@ -67,9 +70,9 @@ def group_routes(system: System, edges: Ints, links: bool) -> Iterator[tuple[Int
 
 
 def _routes(system: System, edges: Ints, links: bool, label: int) -> Iterator[Route]:
-    size = int(system.potential_groups.sizes[label])
+    size = int(system.potential_components.sizes[label])
     if not limits.is_small(size):
-        plan = block_of(system, system.potential_groups, label).plan
+        plan = block_of(system, system.potential_components, label).plan
         if links:
             yield ResistanceRoute(system, label, True, plan.wants_inverse)
             yield ResistanceRoute(system, label, False, lambda _: True)
@@ -93,17 +96,17 @@ def point_routes(system: System, edge: Ints, links: bool) -> Iterator[Route]:
         # The recurrence meets zero pivots at some real s where G itself is finite.
         if limits.fits_dense(system.size):
             yield ModalRoute(system, links, partial(listener_block, system, edge[0]))
-    yield from next(group_routes(system, edge, links))[1]
+    yield from next(component_routes(system, edge, links))[1]
 
 
 def are_shown(system: System, edges: Ints, links: bool) -> bool:
     """Whether no margin of `edges` rests on a model whose error is only estimated."""
-    parts = system.potential_groups
-    sizes = parts.sizes[parts.labels[system.wiring.sources[edges]]]
+    components = system.potential_components
+    sizes = components.sizes[components.labels[system.edges.sources[edges]]]
     large = np.isin(
         sizes, [size for size in np.unique(sizes).tolist() if not limits.fits_dense(size)]
     )
-    for rows, routes in group_routes(system, edges[large], links):
+    for rows, routes in component_routes(system, edges[large], links):
         first = next((route for route in routes if route.takes(rows.size)), None)
         if isinstance(first, SparseRoute) and not first.certified:
             return False

@@ -6,8 +6,8 @@ from functools import cached_property, partial
 import numpy as np
 
 from pugraph.arrays import EPS, Array, Ints
+from pugraph.numerics.core.components import locate
 from pugraph.numerics.core.estimate import Estimate
-from pugraph.numerics.core.groups import locate
 from pugraph.numerics.core.system import System
 from pugraph.numerics.exact.block import edge_seconds, exact_block
 from pugraph.numerics.exact.crossovers import ExactResponse
@@ -17,15 +17,15 @@ from pugraph.numerics.margins.routes import Piece, Route
 
 
 def exact_response(system: System, edge: int, link: bool = False) -> ExactResponse:
-    parts, wiring = system.potential_groups, system.wiring
-    label = int(parts.labels[wiring.sources[edge]])
-    ends = np.array([wiring.sources[edge], wiring.targets[edge]])
-    i, j = locate(parts.members(label), ends).tolist()
-    return ExactResponse(exact_block(system, parts, label), i, j, link)
+    components, arrays = system.potential_components, system.edges
+    label = int(components.labels[arrays.sources[edge]])
+    ends = np.array([arrays.sources[edge], arrays.targets[edge]])
+    i, j = locate(components.members(label), ends).tolist()
+    return ExactResponse(exact_block(system, components, label), i, j, link)
 
 
 class ExactRoute(Route):
-    """Takes as many edges of the group `label` as fit in about `seconds`, or none."""
+    """Takes as many edges of the component `label` as fit in about `seconds`, or none."""
 
     local = exact = True
 
@@ -35,13 +35,13 @@ class ExactRoute(Route):
 
     @cached_property
     def _each(self) -> float:
-        return edge_seconds(self.system.potential_groups, self.label)
+        return edge_seconds(self.system.potential_components, self.label)
 
     def takes(self, count: int) -> bool:
         return count * self._each <= self.seconds
 
     def pieces(self, edges: Ints) -> Iterator[Piece]:
-        for row in np.argsort(self.system.wiring.sources[edges], kind="stable"):
+        for row in np.argsort(self.system.edges.sources[edges], kind="stable"):
             yield Piece(np.array([row]), 1.0, partial(self._crossings, int(edges[row])))
 
     def _crossings(self, edge: int) -> Crossings:

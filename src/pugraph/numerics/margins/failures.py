@@ -31,11 +31,12 @@ class Limit:
 
 
 def limits_from(found: Crossings, signed: Flags) -> tuple[Limit, Limit]:
-    """The margins down and up. `signed` is whether an edge's own group has a negative weight."""
+    """The margins down and up. `signed` is whether an edge's own component has a negative
+    weight."""
     down, up = (_first_failure(found, side * found.value, signed.size) for side in (1, -1))
     # Lowering a weight far enough makes the trace negative, so some crossing must be there.
     down.error[np.isinf(down.margin)] = np.inf
-    # Raising a weight of a positive group leaves it positive, and so converging.
+    # Raising a weight of a positive component leaves it positive, and so converging.
     up.margin[~signed], up.error[~signed], up.vague[~signed] = np.inf, 0, False
     up.crossing[~signed] = -1
     return down, up

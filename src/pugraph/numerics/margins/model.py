@@ -1,4 +1,5 @@
-"""A small model of the responses of one listener in a large group, with its error at every ``s``.
+"""A small model of the responses of one listener in a large component, with its error at every
+``s``.
 
 States ``x(s) = (sI + C)^-1 b`` at a few frequencies span a space ``V``, in which
 ``z(s) = (sI + V'CV)^-1 V'b`` stands for ``x``. Its residual ``r(s)`` is known at every frequency

@@ -1,4 +1,4 @@
-"""Crossings in a large group, from the small model of `model.py`.
+"""Crossings in a large component, from the small model of `model.py`.
 
 The frequency at which the model is worst is added until its error is small everywhere. The
 crossings that set a margin are then compared with a large solve.
@@ -19,8 +19,8 @@ from pugraph.errors import LimitError, UnresolvedError
 from pugraph.numerics.block.deflated import Balanced
 from pugraph.numerics.block.inverses import SolveFailed
 from pugraph.numerics.block.laplacian import deflated_of
+from pugraph.numerics.core.components import locate
 from pugraph.numerics.core.estimate import Estimate
-from pugraph.numerics.core.groups import locate
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.threads import one_thread
 from pugraph.numerics.core.tolerances import ROUGH_TOLERANCE
@@ -56,11 +56,11 @@ class SparseRoute(Route):
         solves are `direct`, further ones at the same frequency are cheap."""
         super().__init__(system, links)
         self.optional, self.direct = optional, direct
-        self.label, self.members = label, system.potential_groups.members(label)
+        self.label, self.members = label, system.potential_components.members(label)
 
     @cached_property
     def view(self) -> Balanced:
-        return deflated_of(self.system, self.system.potential_groups, self.label)
+        return deflated_of(self.system, self.system.potential_components, self.label)
 
     @cached_property
     def rate(self) -> float:
@@ -87,14 +87,14 @@ class SparseRoute(Route):
         return self.certified if self.optional else self.rate > 0
 
     def _listener(self, edges: Ints) -> "_Listener":
-        wiring = self.system.wiring
-        i, j = (locate(self.members, ends[edges]) for ends in (wiring.sources, wiring.targets))
+        arrays = self.system.edges
+        i, j = (locate(self.members, ends[edges]) for ends in (arrays.sources, arrays.targets))
         return _Listener(self.view, int(i[0]), j, self.links, self.rate, self.direct, self._dual)
 
     def pieces(self, edges: Ints) -> Iterator[Piece]:
         advice = "The rest of the analysis still works (analyze --no-margins)"
         memory.require(8 * 4 * 100 * self.view.size, "an edge margin on this graph", advice)
-        listeners = self.system.wiring.sources[edges]
+        listeners = self.system.edges.sources[edges]
         order = np.argsort(listeners, kind="stable")
         cuts = np.flatnonzero((np.diff(listeners[order]) != 0) | self.links) + 1
         for own in np.split(order, cuts):

@@ -1,4 +1,4 @@
-"""Both directions of a link in a symmetric group, from the inverse alone.
+"""Both directions of a link in a symmetric component, from the inverse alone.
 
 There ``G(s) = b' (sI + B)^-1 b`` with ``b = e_i - e_j`` is a sum of positive multiples of
 ``1 / (s + l)``, which is real at 0 alone. So the one crossing is the effective resistance.
@@ -30,14 +30,14 @@ class ResistanceRoute(Route):
         `pays` says whether it is worth its cost for some number of links."""
         super().__init__(system, True)
         self.dense, self.pays = dense, pays
-        self.block = block_of(system, system.potential_groups, label)
+        self.block = block_of(system, system.potential_components, label)
 
     def takes(self, count: int) -> bool:
         return self.block.is_symmetric and self.pays(count)
 
     def pieces(self, edges: Ints) -> Iterator[Piece]:
-        wiring = self.system.wiring
-        i, j = (self.block.locate(ends[edges]) for ends in (wiring.sources, wiring.targets))
+        arrays = self.system.edges
+        i, j = (self.block.locate(ends[edges]) for ends in (arrays.sources, arrays.targets))
         for rows in batches(np.arange(edges.size), edges.size if self.dense else PAIRS):
             yield Piece(rows, 1.0, partial(self._crossings, i[rows], j[rows], edges.size))
 

@@ -14,10 +14,10 @@ from pugraph.arrays import Array, Floats, Ints
 from pugraph.numerics.block.dense import DenseDeflated, NodeRows
 from pugraph.numerics.block.matrix import BlockMatrix
 from pugraph.numerics.core import elimination, wide
+from pugraph.numerics.core.edge_arrays import jittered
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.tolerances import BACKWARD_ERROR
 from pugraph.numerics.core.tree import Tree, inner_masses, outer_masses
-from pugraph.numerics.core.wiring import jittered
 from pugraph.numerics.margins.clusters import Fractions
 
 Response = Callable[[Array], Estimate[Array]]
@@ -139,7 +139,7 @@ class EliminationResponse:
     """Subtraction-free elimination at each ``s``: slow, but unmoved by bad scaling.
 
     Let ``u`` solve ``(sI + B) u = load`` with ``u_i`` held at 0, where the load is ``s + ground``.
-    Then ``G(s) = u_j / (load_i + sum_k w_ik u_k)``, with ``u_j = 1`` for a j outside the group.
+    Then ``G(s) = u_j / (load_i + sum_k w_ik u_k)``, with ``u_j = 1`` for a j outside the component.
     """
 
     def __init__(self, block: BlockMatrix, i: Ints, j: Ints) -> None:
@@ -154,7 +154,7 @@ class EliminationResponse:
         )
 
     def _evaluate(self, weights: Floats, ground: Floats, s: Array) -> Array:
-        # In a closed group the factor s is taken out of the load, which cancels the pole at 0.
+        # In a closed component the factor s is taken out of the load, which cancels the pole at 0.
         load = np.ones_like(s + ground) if self.closed else s + ground
         wanted = np.bincount(self.i, minlength=ground.size) > 0
         times = elimination.passage(weights, load, s if self.closed else np.ones(1), wanted)

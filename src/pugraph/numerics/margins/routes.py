@@ -96,7 +96,7 @@ class PanelRoute(Route):
         return self.panels is not None
 
     def response(self, edges: Ints) -> Response:
-        i, j = self.system.wiring.sources[edges], self.system.wiring.targets[edges]
+        i, j = self.system.edges.sources[edges], self.system.edges.targets[edges]
         return (
             LinkResponse(self.single(np.r_[i, j], np.r_[j, i])) if self.links else self.single(i, j)
         )
@@ -121,7 +121,7 @@ class TreeRoute(PanelRoute):
 
     @cached_property
     def panels(self) -> Array | None:
-        edges = self.system.wiring
+        edges = self.system.edges
         norm = 2 * float(edges.row_sums(abs(edges.weights)).max())
         if (
             not self.tree.signed
@@ -187,10 +187,10 @@ class ModalRoute(BlockRoute):
             return ModalResponse.of(self.dense, self.terms, self._on_nodes, *ends)
 
     def checked(self, found: Crossings, edges: Ints, chosen: Ints) -> Crossings:
-        at, wiring = edges[found.row[chosen]], self.system.wiring
+        at, arrays = edges[found.row[chosen]], self.system.edges
         i, j = (
-            self.dense.block.locate(wiring.sources[at]),
-            self.dense.block.locate(wiring.targets[at]),
+            self.dense.block.locate(arrays.sources[at]),
+            self.dense.block.locate(arrays.targets[at]),
         )
         frequencies = found.frequency[chosen]
         with np.errstate(all="ignore"):

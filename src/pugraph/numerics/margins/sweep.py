@@ -10,10 +10,10 @@ from concurrent.futures import Executor
 import numpy as np
 
 from pugraph.arrays import Flags, Floats, Ints
+from pugraph.numerics.core.edge_arrays import DEGREE_ERROR
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.system import Progress, System
-from pugraph.numerics.core.wiring import DEGREE_ERROR
-from pugraph.numerics.margins.choice import check_size, group_routes, tree_route
+from pugraph.numerics.margins.choice import check_size, component_routes, tree_route
 from pugraph.numerics.margins.crossings import Crossings, at_zero, consolidate, join, unknown
 from pugraph.numerics.margins.failures import AIM, UNPROVED, Limit, limits_from
 from pugraph.numerics.margins.routes import Piece, Route
@@ -45,8 +45,8 @@ class Sweep:
         system = self.system
         check_size(system, edges)
         self._done, self._total = 0.0, edges.size
-        groups, listeners = system.potential_groups, system.wiring.sources[edges]
-        alone = groups.sizes[groups.labels[listeners]] == 1
+        components, listeners = system.potential_components, system.edges.sources[edges]
+        alone = components.sizes[components.labels[listeners]] == 1
         parts = [_first_order(system, listeners[alone]).renumbered(np.flatnonzero(alone))]
         self._advance(int(alone.sum()))
         rest = np.flatnonzero(~alone)
@@ -56,7 +56,7 @@ class Sweep:
             found = self._escalate([route], edges[rest], found, errors, tried)
         pending = np.flatnonzero(errors > AIM)
         parts.append(found.where(errors[found.row] <= AIM).renumbered(rest))
-        for rows, ways in group_routes(system, edges[rest[pending]], self.links):
+        for rows, ways in component_routes(system, edges[rest[pending]], self.links):
             rows = pending[rows]
             own = found.where(np.isin(found.row, rows))
             own = own.with_rows(np.searchsorted(rows, own.row))
@@ -67,11 +67,11 @@ class Sweep:
         return join(parts)
 
     def _signed(self, edges: Ints) -> Flags:
-        """Whether each edge's own group listens with a negative weight."""
-        wiring, labels = self.system.wiring, self.system.potential_groups.labels
-        if not wiring.signed:
+        """Whether each edge's own component listens with a negative weight."""
+        arrays, labels = self.system.edges, self.system.potential_components.labels
+        if not arrays.signed:
             return np.zeros(edges.size, bool)
-        return np.isin(labels[wiring.sources[edges]], labels[wiring.sources[wiring.weights < 0]])
+        return np.isin(labels[arrays.sources[edges]], labels[arrays.sources[arrays.weights < 0]])
 
     def _escalate(
         self, ways: list[Route], edges: Ints, kept: Crossings, errors: Floats, tried: Flags
@@ -136,5 +136,5 @@ def _first_order(system: System, listeners: Ints) -> Crossings:
     """A listener on no cycle has ``G(s) = 1 / (s + degree)``, which is real at 0 alone."""
     if not listeners.size:
         return unknown(0)
-    value = 1 / system.wiring.degrees()[listeners]
+    value = 1 / system.edges.degrees()[listeners]
     return at_zero(Estimate(value, DEGREE_ERROR * abs(value)))

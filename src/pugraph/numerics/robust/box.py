@@ -1,4 +1,4 @@
-"""One group whose chosen weights each move by ``delta_k |w_k|``, with ``|delta_k| <= r``."""
+"""One component whose chosen weights each move by ``delta_k |w_k|``, with ``|delta_k| <= r``."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,5 @@
-"""Two bounds on the joint margin of some edges. Each strongly connected group fails by itself."""
+"""Two bounds on the joint margin of some edges. Each strongly connected component fails by
+itself."""
 
 import math
 from dataclasses import dataclass
@@ -17,7 +18,8 @@ from pugraph.numerics.robust.box import Box
 from pugraph.numerics.robust.guarantee import guaranteed_radius
 
 CONDITION = 1e7
-"""Of a group's matrix, at most. The gains then have the nine digits that their ceiling assumes."""
+"""Of a component's matrix, at most. The gains then have the nine digits that their ceiling
+assumes."""
 
 
 @dataclass(frozen=True)
@@ -30,33 +32,34 @@ class JointBounds:
 
 def joint_bounds(system: System, chosen: Ints, progress: Progress | None = None) -> JointBounds:
     """`chosen` are positions of edges that carry weight, in a system that reaches consensus."""
-    parts, edges = system.groups, system.wiring
+    components, edges = system.components, system.edges
     listeners, sizes = edges.sources[chosen], abs(edges.weights[chosen])
-    labels = parts.labels[listeners]
-    signed = np.isin(labels, parts.labels[edges.sources[edges.weights < 0]])
+    labels = components.labels[listeners]
+    signed = np.isin(labels, components.labels[edges.sources[edges.weights < 0]])
     # A node on no cycle has its degree for an eigenvalue.
-    lone, moving = parts.sizes[labels] == 1, np.bincount(listeners, sizes, system.size)
+    lone, moving = components.sizes[labels] == 1, np.bincount(listeners, sizes, system.size)
     radii = np.where(lone, edges.degrees()[listeners] / moving[listeners], np.inf)
     safe = fails = float(radii.min())
     direction = -1.0 * (listeners == listeners[np.argmin(radii)])
-    # Positive weights stay positive below radius 1, and at 1 a group that moves whole falls silent.
-    silenced = np.bincount(labels, minlength=parts.sizes.size) == np.bincount(
-        parts.labels[parts.wiring.sources], minlength=parts.sizes.size
+    # Positive weights stay positive below radius 1, and at 1 a component that moves whole falls
+    # silent.
+    silenced = np.bincount(labels, minlength=components.sizes.size) == np.bincount(
+        components.labels[components.edges.sources], minlength=components.sizes.size
     )
     if (whole := silenced[labels] & ~lone).any() and fails > 1:
         safe = fails = 1.0
         direction = -np.sign(edges.weights[chosen]) * (labels == labels[np.argmax(whole)])
     searched = np.unique(labels[~lone & (signed | ~whole)]).tolist()
     limits.require_dense(
-        int(parts.sizes[searched].max(initial=0)), "the joint margin", limits.JOINT_NODES
+        int(components.sizes[searched].max(initial=0)), "the joint margin", limits.JOINT_NODES
     )
     for done, label in enumerate(searched):
-        own, dense = labels == label, dense_of(system, parts, label, "the joint margin")
+        own, dense = labels == label, dense_of(system, components, label, "the joint margin")
         floor = 0.0 if signed[own].any() else 1.0
         if floor >= fails:
             continue
         ends = dense.block.locate(listeners[own]), dense.block.locate(edges.targets[chosen[own]])
-        low, high, found = _group_bounds(dense, Box.of(dense, *ends, sizes[own]), fails, floor)
+        low, high, found = _component_bounds(dense, Box.of(dense, *ends, sizes[own]), fails, floor)
         safe = min(safe, low)
         if high < fails:
             fails, direction = high, np.zeros(chosen.size)
@@ -68,7 +71,7 @@ def joint_bounds(system: System, chosen: Ints, progress: Progress | None = None)
     return JointBounds(min(safe, fails), fails, everywhere)
 
 
-def _group_bounds(
+def _component_bounds(
     dense: DenseDeflated, box: Box, most: float, floor: float
 ) -> tuple[float, float, Floats]:
     # A mode near the axis is no surer than its error, and nor is the gain at its frequency.

@@ -12,11 +12,11 @@ from pugraph.arrays import Flags, Floats
 from pugraph.errors import UnresolvedError
 from pugraph.numerics.block.dense import DenseDeflated
 from pugraph.numerics.block.laplacian import block_of, dense_of
+from pugraph.numerics.core.components import strong_components
+from pugraph.numerics.core.edge_arrays import EdgeArrays
 from pugraph.numerics.core.estimate import Estimate
-from pugraph.numerics.core.groups import find_groups
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.threads import one_thread
-from pugraph.numerics.core.wiring import Wiring
 from pugraph.numerics.exact.block import exact_block, is_affordable
 from pugraph.numerics.exact.scale import exact_scale
 from pugraph.numerics.robust.ray import first_failure
@@ -36,21 +36,23 @@ MOST_STEPS = 60
 
 def negative_scale(system: System, exactly: bool = False) -> Estimate[float]:
     """The scale is certified if it was shown that consensus fails no sooner."""
-    parts = system.groups
-    edges = parts.wiring
-    if find_groups(edges.where(edges.weights > 0)).closed.sum() > 1:
+    components = system.components
+    edges = components.edges
+    if strong_components(edges.where(edges.weights > 0)).closed.sum() > 1:
         return Estimate(0.0, 0.0)
     plus, minus = (edges.row_sums(np.maximum(side * edges.weights, 0)) for side in (1, -1))
-    lone = (parts.sizes[parts.labels] == 1) & (minus > 0)  # whose eigenvalue is plus - t minus
+    lone = (components.sizes[components.labels] == 1) & (
+        minus > 0
+    )  # whose eigenvalue is plus - t minus
     scale, shown = float((plus[lone] / minus[lone]).min(initial=math.inf)), True
-    for label in np.unique(parts.labels[(minus > 0) & ~lone]).tolist():
-        members = parts.members(label)
+    for label in np.unique(components.labels[(minus > 0) & ~lone]).tolist():
+        members = components.members(label)
         # The eigenvalues add up to the trace, so none of them is positive for longer.
         most = min(scale, float(plus[members].sum() / minus[members].sum()))
         if exactly:
             own_scale = (
-                exact_scale(exact_block(system, parts, label))
-                if is_affordable(parts, label)
+                exact_scale(exact_block(system, components, label))
+                if is_affordable(components, label)
                 else None
             )
             if own_scale is None:
@@ -60,11 +62,11 @@ def negative_scale(system: System, exactly: bool = False) -> Estimate[float]:
             found = _large(system, label, most)
             scale, shown = found.value, shown and found.certified
         else:
-            own = edges.where(parts.edges_of(label))
-            leaving = own.where(parts.labels[own.targets] != label)
+            own = edges.where(components.edges_of(label))
+            leaving = own.where(components.labels[own.targets] != label)
             clips = np.maximum, np.minimum
             grounds = [leaving.row_sums(clip(leaving.weights, 0))[members] for clip in clips]
-            scale = _dense(dense_of(system, parts, label, "the negative scale"), grounds, most)
+            scale = _dense(dense_of(system, components, label, "the negative scale"), grounds, most)
     return Estimate(scale, ROOT_ERROR * scale, shown)
 
 
@@ -90,20 +92,20 @@ def _large(system: System, label: int, most: float) -> Estimate[float]:
     while True:
         root = most if least(high)[0] > 0 else _root(least, high)
         earlier = (share * root for share in PROBES)
-        if block_of(system, system.groups, label).is_symmetric:
+        if block_of(system, system.components, label).is_symmetric:
             return Estimate(root, ROOT_ERROR * root)
         if (high := next((t for t in earlier if least(t)[0] < 0), 0.0)) == 0:
             return Estimate(root, ROOT_ERROR * root, certified=False)
 
 
 def _least(system: System, label: int, t: float) -> tuple[float, float]:
-    """The group's least real part at ``t``, and its derivative."""
-    edges, members = system.groups.wiring, system.groups.members(label)
+    """The component's least real part at ``t``, and its derivative."""
+    edges, members = system.components.edges, system.components.members(label)
     trial = System(edges.reweighted(np.where(edges.weights < 0, t, 1) * edges.weights))
-    mode = left_end(trial, int(trial.groups.labels[members[0]])).glance()
+    mode = left_end(trial, int(trial.components.labels[members[0]])).glance()
     if mode is None:
         raise UnresolvedError("the iterative search for an eigenvalue did not converge")
-    negative = edges.where((edges.weights < 0) & (system.groups.labels[edges.sources] == label))
+    negative = edges.where((edges.weights < 0) & (system.components.labels[edges.sources] == label))
     slopes = mode.slopes(negative.sources, negative.targets)
     return mode.value.real * trial.unit, float(slopes @ negative.weights)
 
@@ -128,7 +130,7 @@ def _root(least: Callable[[float], tuple[float, float]], high: float) -> float:
 
 def _local_failure(system: System, label: int, most: float) -> float:
     """The first failure of the nodes nearest to the most negative ones, with all others held."""
-    edges, inside = system.groups.wiring, system.groups.labels == label
+    edges, inside = system.components.edges, system.components.labels == label
     plus, minus = (edges.row_sums(np.maximum(side * edges.weights, 0)) for side in (1, -1))
     danger = np.divide(minus, plus + minus, np.zeros(edges.size), where=inside & (minus > 0))
     centres = np.argsort(-danger, kind="stable")[
@@ -149,6 +151,6 @@ def _local_failure(system: System, label: int, most: float) -> float:
     return t
 
 
-def _held(edges: Wiring, free: Flags) -> Floats:
+def _held(edges: EdgeArrays, free: Flags) -> Floats:
     inner, ground = edges.grounded(free)
     return inner.laplacian() + np.diag(ground)

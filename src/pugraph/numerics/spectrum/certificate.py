@@ -1,4 +1,4 @@
-"""A proof that a large closed group with negative weights reaches consensus.
+"""A proof that a large closed component with negative weights reaches consensus.
 
 If ``p > 0``, then ``V = sum p_i (x_i - value)^2`` changes at the rate
 ``-sum over links of c_ij (x_i - x_j)^2``, with ``c_ij = p_i w_ij + p_j w_ji``. That sum is the form
@@ -15,7 +15,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from pugraph.arrays import Floats, Ints, Sparse
-from pugraph.numerics.core.wiring import Wiring
+from pugraph.numerics.core.edge_arrays import EdgeArrays
 
 MOST_LINKS = 20_000
 """Negative links worth a search each, at a millisecond or so."""
@@ -25,7 +25,7 @@ FINEST = 16
 """A link that no one path can cover is split among at most this many."""
 
 
-def proves_consensus(edges: Wiring, shares: Floats, errors: Floats) -> bool:
+def proves_consensus(edges: EdgeArrays, shares: Floats, errors: Floats) -> bool:
     if not (shares > errors).all():
         return False
     # Each c is given the least value that the errors of p, and its own rounding, allow.

@@ -1,6 +1,6 @@
-"""The non-zero eigenvalues of ``L`` with error estimates, gathered group by group.
+"""The non-zero eigenvalues of ``L`` with error estimates, gathered component by component.
 
-``L`` is block triangular over the strongly connected groups, so its eigenvalues are theirs.
+``L`` is block triangular over the strongly connected components, so its eigenvalues are theirs.
 """
 
 from collections.abc import Callable, Iterable
@@ -13,11 +13,11 @@ from pugraph import limits
 from pugraph.arrays import EPS, Array, Ints
 from pugraph.memo import remembered
 from pugraph.numerics.block.laplacian import dense_of
+from pugraph.numerics.core.edge_arrays import DEGREE_ERROR
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.tolerances import BRIEF_SECONDS
 from pugraph.numerics.core.tree import as_tree
-from pugraph.numerics.core.wiring import DEGREE_ERROR
 from pugraph.numerics.exact.block import exact_block, is_affordable
 from pugraph.numerics.exact.eigenvalues import exact_spectrum
 from pugraph.numerics.spectrum.leftmost import left_end, left_end_if_cheaper
@@ -26,7 +26,7 @@ from pugraph.numerics.spectrum.tree import SMALLEST, extreme_eigenvalues, polish
 
 
 def of_modes(modes: list[Mode], certified: bool = True) -> Estimate[Array]:
-    """The eigenvalues of some modes of one group."""
+    """The eigenvalues of some modes of one component."""
     values = np.array([mode.value for mode in modes], complex)
     return Estimate(values, np.array([mode.error for mode in modes]), certified)
 
@@ -34,19 +34,27 @@ def of_modes(modes: list[Mode], certified: bool = True) -> Estimate[Array]:
 @dataclass(frozen=True, slots=True)
 class Eigenvalues(Estimate[Array]):
     owners: Ints = field(kw_only=True)
-    """The label of the group that each belongs to."""
+    """The label of the component that each belongs to."""
 
 
-def of_groups(system: System, labels: Ints, solve: Callable[[int], Estimate[Array]]) -> Eigenvalues:
-    """What `solve` gives for each group of several nodes, and the degree of each lone follower."""
-    parts = system.groups
-    edges, lone = parts.wiring, labels[(parts.sizes[labels] == 1) & ~parts.closed[labels]]
-    nodes = np.flatnonzero(np.isin(parts.labels, lone)) if lone.size else lone
+def of_components(
+    system: System, labels: Ints, solve: Callable[[int], Estimate[Array]]
+) -> Eigenvalues:
+    """What `solve` gives for each component of several nodes, and the degree of each lone
+    follower."""
+    components = system.components
+    edges, lone = (
+        components.edges,
+        labels[(components.sizes[labels] == 1) & ~components.closed[labels]],
+    )
+    nodes = np.flatnonzero(np.isin(components.labels, lone)) if lone.size else lone
     degrees = edges.degrees()[nodes] if lone.size else np.zeros(0)
     found = [Estimate(degrees + 0j, DEGREE_ERROR * abs(degrees))]
-    owners = [parts.labels[nodes]]
+    owners = [components.labels[nodes]]
     # The largest goes first, so that a refusal comes before any other work.
-    for label in sorted(labels[parts.sizes[labels] > 1].tolist(), key=lambda k: -parts.sizes[k]):
+    for label in sorted(
+        labels[components.sizes[labels] > 1].tolist(), key=lambda k: -components.sizes[k]
+    ):
         found.append(solve(label))
         owners.append(np.full(found[-1].value.size, label))
     return _joined(found, owners)
@@ -62,45 +70,47 @@ def _joined(found: list[Estimate[Array]], owners: list[Ints]) -> Eigenvalues:
 
 
 def all_labels(system: System) -> Ints:
-    return np.arange(system.groups.closed.size)
+    return np.arange(system.components.closed.size)
 
 
 @remembered
 def everything(system: System) -> Eigenvalues:
-    """All eigenvalues but the 0 of each closed group."""
-    parts = system.groups
-    found = of_groups(
+    """All eigenvalues but the 0 of each closed component."""
+    components = system.components
+    found = of_components(
         system,
         all_labels(system),
-        lambda label: dense_of(system, parts, label, "the spectrum").eigenvalues,
+        lambda label: dense_of(system, components, label, "the spectrum").eigenvalues,
     )
-    tree = as_tree(parts.wiring)
-    if tree is not None and tree.signed and parts.closed.sum() == 1:
+    tree = as_tree(components.edges)
+    if tree is not None and tree.signed and components.closed.sum() == 1:
         return _joined([polish(tree, found)], [found.owners])
     return found
 
 
 @remembered
 def _is_small_signed_tree(system: System) -> bool:
-    edges = system.groups.wiring
+    edges = system.components.edges
     return limits.fits_dense(edges.size) and edges.signed and as_tree(edges) is not None
 
 
 def whole(system: System, label: int, job: str) -> Estimate[Array]:
-    """From a dense matrix, all of one group's eigenvalues that can bear on stability or speed."""
+    """From a dense matrix, all of one component's eigenvalues that can bear on stability or
+    speed."""
     if _is_small_signed_tree(system):
         return everything(system).at(everything(system).owners == label)
-    return dense_of(system, system.groups, label, job).eigenvalues_for_speed()
+    return dense_of(system, system.components, label, job).eigenvalues_for_speed()
 
 
 @remembered
 def of_tree(system: System) -> Eigenvalues | None:
     """For a converging tree with positive weights, its least and greatest eigenvalue."""
-    edges = system.groups.wiring
-    if edges.signed or system.groups.closed.sum() > 1 or (tree := as_tree(edges)) is None:
+    edges = system.components.edges
+    if edges.signed or system.components.closed.sum() > 1 or (tree := as_tree(edges)) is None:
         return None
     values = np.array(extreme_eigenvalues(tree, edges))
-    # Bisection ends at 1e-13, and each node adds a rounding to the pivots. No one group owns these.
+    # Bisection ends at 1e-13, and each node adds a rounding to the pivots. No one component owns
+    # these.
     return Eigenvalues(
         values, values * (1e-13 + system.size * EPS) + SMALLEST, owners=np.full(2, -1)
     )
@@ -109,9 +119,9 @@ def of_tree(system: System) -> Eigenvalues | None:
 def left_part(
     system: System, patience: float, label: int, hurried: bool = False
 ) -> Estimate[Array]:
-    """Enough of one group's eigenvalues for its least real part. If `hurried`, no other question
-    will want the rest."""
-    searched = hurried and not limits.is_small(system.groups.sizes[label])
+    """Enough of one component's eigenvalues for its least real part. If `hurried`, no other
+    question will want the rest."""
+    searched = hurried and not limits.is_small(system.components.sizes[label])
     if end := (left_end if searched else left_end_if_cheaper)(system, label):
         mode = end.settle(max(patience, BRIEF_SECONDS * end.block.signed))
         good = end.is_sharp and (end.certified or end.likely)
@@ -123,14 +133,14 @@ def left_part(
 @remembered
 def slowest(system: System, patience: float) -> Eigenvalues:
     """Enough eigenvalues of a converging graph to fix its rate. To show that none was missed, a
-    group may spend `patience` seconds on a factorisation that it would not otherwise need."""
+    component may spend `patience` seconds on a factorisation that it would not otherwise need."""
     solve = partial(left_part, system, patience)
-    return of_tree(system) or of_groups(system, all_labels(system), solve)
+    return of_tree(system) or of_components(system, all_labels(system), solve)
 
 
 def with_exact(system: System, found: Eigenvalues, labels: Iterable[int]) -> Eigenvalues:
-    """`found`, with the groups `labels` redone in exact arithmetic where that is affordable."""
-    chosen = [k for k in labels if k >= 0 and is_affordable(system.groups, k)]
+    """`found`, with the components `labels` redone in exact arithmetic where that is affordable."""
+    chosen = [k for k in labels if k >= 0 and is_affordable(system.components, k)]
     kept, exact = ~np.isin(found.owners, chosen), exact_eigenvalues(system, chosen)
     return _joined([found.at(kept), exact], [found.owners[kept], exact.owners])
 
@@ -139,7 +149,7 @@ def exact_eigenvalues(system: System, labels: list[int]) -> Eigenvalues:
     """Their errors bound the real part alone; the imaginary part is right to rounding."""
     balls, owners = [], list[int]()
     for label in labels:
-        exact = exact_spectrum(exact_block(system, system.groups, label))
+        exact = exact_spectrum(exact_block(system, system.components, label))
         balls += [*exact.values, *[0j] * exact.extra_zeros]
         owners += [label] * (len(balls) - len(owners))
     values = np.array(list(map(complex, balls)), complex)

@@ -14,7 +14,7 @@ import numpy as np
 from pugraph.arrays import Array, Floats, Ints
 from pugraph.numerics.block.inverses import SolveFailed
 from pugraph.numerics.block.laplacian import LaplacianBlock, block_of, dense_of
-from pugraph.numerics.core.groups import locate
+from pugraph.numerics.core.components import locate
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.tolerances import PATIENT_SECONDS
 from pugraph.numerics.exact.block import exact_block, is_affordable
@@ -32,23 +32,23 @@ MOST_STEPS = 40
 
 
 @dataclass(frozen=True)
-class GroupMode:
+class ComponentMode:
     edges: Ints
-    """Positions in the system of the negative edges on which the group listens."""
+    """Positions in the system of the negative edges on which the component listens."""
     effects: Floats
     """``nan`` where the eigenvalue is defective, and so has no first order."""
     shape: Floats | None
     """Each member's part in the mode, 0 if too small to have a side; None for an oscillation."""
 
 
-def fastest_mode(system: System, label: int) -> GroupMode:
-    parts, wiring = system.groups, system.wiring
-    members = parts.members(label)
-    edges = np.flatnonzero((wiring.weights < 0) & (parts.labels[wiring.sources] == label))
-    i, j = locate(members, wiring.sources[edges]), locate(members, wiring.targets[edges])
-    weights = wiring.weights[edges]
+def fastest_mode(system: System, label: int) -> ComponentMode:
+    components, arrays = system.components, system.edges
+    members = components.members(label)
+    edges = np.flatnonzero((arrays.weights < 0) & (components.labels[arrays.sources] == label))
+    i, j = locate(members, arrays.sources[edges]), locate(members, arrays.targets[edges])
+    weights = arrays.weights[edges]
     if members.size == 1:
-        return GroupMode(edges, -weights, np.ones(1))
+        return ComponentMode(edges, -weights, np.ones(1))
     with np.errstate(all="ignore"):
         end = left_end_if_cheaper(system, label)
         mode = None if end is None else end.deciding()
@@ -56,15 +56,15 @@ def fastest_mode(system: System, label: int) -> GroupMode:
             slopes, shape = _dense(system, label, i, j)
         else:
             slopes, shape = (
-                mode.slopes(wiring.sources[edges], wiring.targets[edges]),
+                mode.slopes(arrays.sources[edges], arrays.targets[edges]),
                 _shape(system, label, mode.value, mode.error, mode.right, mode.view.logs),
             )
-        return GroupMode(edges, -weights * slopes.real, shape)
+        return ComponentMode(edges, -weights * slopes.real, shape)
 
 
 def _dense(system: System, label: int, i: Ints, j: Ints) -> tuple[Array, Floats | None]:
     """Modes that grow equally fast are averaged, as no one basis of them is the right one."""
-    dense = dense_of(system, system.groups, label, "the growing mode")
+    dense = dense_of(system, system.components, label, "the growing mode")
     values, errors = dense.modes.values, dense.modes.errors
     tied = np.flatnonzero(values.real - errors <= (values.real + errors).min())
     tied = tied[np.argsort(abs(values[tied].imag))]
@@ -85,9 +85,9 @@ def _shape(
 ) -> Floats | None:
     """From the `vector` of the block as balanced by ``exp(logs)``. Where those scales are very
     unequal they magnify its errors, so it is refined in the nodes' own coordinates."""
-    block = block_of(system, system.groups, label)
-    if not error <= SHARP * abs(value.real) and is_affordable(system.groups, label):
-        exact = leftmost_vector(exact_block(system, system.groups, label))
+    block = block_of(system, system.components, label)
+    if not error <= SHARP * abs(value.real) and is_affordable(system.components, label):
+        exact = leftmost_vector(exact_block(system, system.components, label))
         return None if exact is None else _sided(block, exact)
     if abs(value.imag) > error or not (error <= SIDED * abs(value) and np.isfinite(vector).all()):
         return None
@@ -106,7 +106,7 @@ def _shape(
 
 
 def _sided(block: LaplacianBlock, x: Floats) -> Floats:
-    """A closed group can drift as a whole, so its members are measured from their mean."""
+    """A closed component can drift as a whole, so its members are measured from their mean."""
     x = x - x.mean() if block.closed else x
     x = x / abs(x).max()
     return np.where(abs(x) > SIDED, x, 0)

@@ -152,8 +152,8 @@ class LeftEnd:
         yield max(close, rate + ROOM * abs(rate))
 
     def _is_perron(self, mode: Mode) -> bool:
-        """In an open group with positive weights, any ``x > 0`` gives a bound: the least real part
-        is at least ``min (C x) / x`` (Collatz)."""
+        """In an open component with positive weights, any ``x > 0`` gives a bound: the least real
+        part is at least ``min (C x) / x`` (Collatz)."""
         if self.block.closed or self.block.signed:
             return False
         x = abs(mode.right)
@@ -167,20 +167,20 @@ def _floor(mode: Mode) -> float:
 
 @remembered
 def left_end(system: System, label: int) -> LeftEnd:
-    """Of one of the system's groups."""
-    return LeftEnd(deflated_of(system, system.groups, label))
+    """Of one of the system's components."""
+    return LeftEnd(deflated_of(system, system.components, label))
 
 
 def left_end_if_cheaper(system: System, label: int) -> LeftEnd | None:
-    """The same, or None if it is better to find all eigenvalues of the group."""
+    """The same, or None if it is better to find all eigenvalues of the component."""
     return None if wants_spectrum(system, label) else left_end(system, label)
 
 
 def has_slow_spectrum(system: System) -> bool:
     """Whether `slowest_mode` is much quicker than a checked verdict and rate."""
-    return limits.is_spectrum_slow(system.groups.sizes.max())
+    return limits.is_spectrum_slow(system.components.sizes.max())
 
 
 def slowest_mode(system: System) -> Mode | None:
-    """A guide for a search among weights: the largest group's leftmost mode, at a glance."""
-    return left_end(system, int(np.argmax(system.groups.sizes))).glance()
+    """A guide for a search among weights: the largest component's leftmost mode, at a glance."""
+    return left_end(system, int(np.argmax(system.components.sizes))).glance()

@@ -1,8 +1,8 @@
 """How far the growth rate falls when one negative edge is really removed.
 
-The growth rate is ``-min Re l`` over all eigenvalues but the 0 of each closed group. A removal
-changes those of its own group alone, so the new minimum is the lesser of that group's and all the
-others'. Each is an interval, and exact arithmetic narrows those that would blur the effect.
+The growth rate is ``-min Re l`` over all eigenvalues but the 0 of each closed component. A removal
+changes those of its own component alone, so the new minimum is the lesser of that component's and
+all the others'. Each is an interval, and exact arithmetic narrows those that would blur the effect.
 """
 
 import math
@@ -16,11 +16,11 @@ from pugraph.arrays import Floats, Ints
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.memo import remembered
 from pugraph.numerics.block.laplacian import dense_of
+from pugraph.numerics.core.edge_arrays import DEGREE_ERROR, EdgeArrays
 from pugraph.numerics.core.estimate import Estimate, Interval
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.threads import one_thread
 from pugraph.numerics.core.tolerances import BACKWARD_ERROR
-from pugraph.numerics.core.wiring import DEGREE_ERROR, Wiring
 from pugraph.numerics.spectrum import gather
 from pugraph.numerics.spectrum.speeds import real_parts
 
@@ -30,24 +30,25 @@ REMOVAL_WORK = 2e8
 """Edges times nodes cubed, up to which all removals are tried: about two seconds. A symmetric
 matrix takes a tenth as long."""
 CANDIDATES = (200_000, 20), (2_000_000, 10), (math.inf, 3)
-"""In a larger group of up to so many edges, the removals that are tried. Each costs a verdict."""
+"""In a larger component of up to so many edges, the removals that are tried. Each costs a
+verdict."""
 _UNKNOWN = Interval(-math.inf, math.inf)
 
 
 def tries_all(system: System, label: int, count: int, links: bool) -> bool:
-    """Whether `count` removals from this group are quick."""
-    size = int(system.groups.sizes[label])
+    """Whether `count` removals from this component are quick."""
+    size = int(system.components.sizes[label])
     quick = count * size**3 <= REMOVAL_WORK * (10 if links else 1)
     return size == 1 or (quick and limits.is_small(size))
 
 
 def candidates(system: System, label: int) -> int:
-    count = system.groups.edges_of(label).size
+    count = system.components.edges_of(label).size
     return next(tried for most, tried in CANDIDATES if count <= most)
 
 
 def removal_effects(system: System, label: int, edges: Ints, links: bool) -> Estimate[Floats]:
-    """For some of the group's `edges`; ``nan`` where rounding hides it.
+    """For some of the component's `edges`; ``nan`` where rounding hides it.
 
     With `links` the graph is undirected, and the reverse edge goes too.
     """
@@ -69,16 +70,18 @@ def removal_effects(system: System, label: int, edges: Ints, links: bool) -> Est
 
 
 def own_effects(system: System, label: int, edges: Ints, links: bool) -> Floats:
-    """Unchecked, and within a small group alone: enough for a ranking, which then need not wait
-    for the rate of some large group beside it."""
+    """Unchecked, and within a small component alone: enough for a ranking, which then need not wait
+    for the rate of some large component beside it."""
     after = [found.middle for found in _estimates(system, label, tuple(edges.tolist()), links)]
     return np.array(after) - _least(system, np.array([label])).high
 
 
 def _least(system: System, labels: Ints) -> Interval:
-    """The least real part in these groups, leaving out the 0 of each closed one."""
+    """The least real part in these components, leaving out the 0 of each closed one."""
     with suppress(LimitError, UnresolvedError):
-        found = gather.of_groups(system, labels, partial(gather.left_part, system, 0, hurried=True))
+        found = gather.of_components(
+            system, labels, partial(gather.left_part, system, 0, hurried=True)
+        )
         lows, highs = real_parts(found)
         if lows.size and highs.min() - lows.min() > FAINT / 4 * abs(highs.min()):
             blurring = np.unique(found.owners[lows < highs.min()]).tolist()
@@ -90,38 +93,39 @@ def _least(system: System, labels: Ints) -> Interval:
 
 @remembered
 def _others(system: System, label: int, stable: bool) -> Interval:
-    """Of all other groups. Those with positive weights matter only beside a `stable` one."""
-    parts = system.groups
-    labels = np.unique(parts.labels[parts.wiring.sources[parts.wiring.weights < 0]])
+    """Of all other components. Those with positive weights matter only beside a `stable` one."""
+    components = system.components
+    labels = np.unique(components.labels[components.edges.sources[components.edges.weights < 0]])
     labels = gather.all_labels(system) if stable else labels
     return _least(system, labels[labels != label])
 
 
 def _without(system: System, label: int, edge: int, links: bool) -> Interval:
-    """The group by itself, less the edge. Where that closes a part of it, 0 occurs once more."""
-    wiring, members = system.wiring, system.groups.members(label)
-    own = (system.groups.labels[wiring.sources] == label) & (wiring.weights != 0)
-    nodes = np.union1d(members, wiring.targets[own])
+    """The component by itself, less the edge. Where that closes a part of it, 0 occurs once
+    more."""
+    arrays, members = system.edges, system.components.members(label)
+    own = (system.components.labels[arrays.sources] == label) & (arrays.weights != 0)
+    nodes = np.union1d(members, arrays.targets[own])
     own[[edge, system.reverse[edge]] if links else edge] = False
-    rest = wiring.where(own)
+    rest = arrays.where(own)
     sources, targets = np.searchsorted(nodes, [rest.sources, rest.targets])
-    trial = System(Wiring(nodes.size, sources, targets, rest.weights))
-    labels = np.unique(trial.groups.labels[np.searchsorted(nodes, members)])
+    trial = System(EdgeArrays(nodes.size, sources, targets, rest.weights))
+    labels = np.unique(trial.components.labels[np.searchsorted(nodes, members)])
     found = _least(trial, labels).scaled(trial.unit)
-    closes = trial.groups.closed[labels].sum() > system.groups.closed[label]
+    closes = trial.components.closed[labels].sum() > system.components.closed[label]
     return found.lesser(Interval(0, 0)) if closes else found
 
 
 @remembered
 def _estimates(system: System, label: int, edges: tuple[int, ...], links: bool) -> list[Interval]:
     """Quick ones, from bare eigenvalues. How far noise moves those shows their error."""
-    wiring, chosen = system.wiring, np.array(edges)
+    arrays, chosen = system.edges, np.array(edges)
     if not tries_all(system, label, chosen.size, links):
         return [_UNKNOWN] * chosen.size
-    if system.groups.sizes[label] > 1:
+    if system.components.sizes[label] > 1:
         return _of_block(system, label, chosen, links)
-    degree = float(wiring.where(wiring.sources == wiring.sources[edges[0]]).degrees().sum())
-    weights = wiring.weights[chosen]
+    degree = float(arrays.where(arrays.sources == arrays.sources[edges[0]]).degrees().sum())
+    weights = arrays.weights[chosen]
     errors = DEGREE_ERROR * (abs(degree) + abs(weights))
     return list(
         map(Interval, (degree - weights - errors).tolist(), (degree - weights + errors).tolist())
@@ -129,13 +133,13 @@ def _estimates(system: System, label: int, edges: tuple[int, ...], links: bool) 
 
 
 def _of_block(system: System, label: int, edges: Ints, links: bool) -> list[Interval]:
-    wiring, dense = system.wiring, dense_of(system, system.groups, label, "the growing mode")
-    i, j = dense.block.locate(wiring.sources[edges]), dense.block.locate(wiring.targets[edges])
+    arrays, dense = system.edges, dense_of(system, system.components, label, "the growing mode")
+    i, j = dense.block.locate(arrays.sources[edges]), dense.block.locate(arrays.targets[edges])
     outputs = dense.differences(dense.basis, i, j)
     inputs = dense.differences(dense.basis, i, j, -1) if links else dense.basis[i]
     found, rng = [], np.random.default_rng(0)
     with one_thread():
-        for weight, b, c in zip(wiring.weights[edges], inputs, outputs, strict=True):
+        for weight, b, c in zip(arrays.weights[edges], inputs, outputs, strict=True):
             change = weight * np.outer(b, c)
             matrix, error = (
                 dense.reduced - change,

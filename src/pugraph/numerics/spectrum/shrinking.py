@@ -1,9 +1,9 @@
 """The factor of a discrete model: the greatest ``|1 - l|`` over the non-zero eigenvalues of ``M``.
 
-Small groups give all their eigenvalues. In a large one it may be known that a real eigenvalue
+Small components give all their eigenvalues. In a large one it may be known that a real eigenvalue
 decides: either end of the spectrum if the graph is undirected or a positive tree, and Perron's root
-if no weight is negative and no group keeps a state. Those are rates, of ``I - W`` and of ``I + W``.
-Otherwise, and where it is quicker, Arnoldi's method seeks the outermost eigenvalue.
+if no weight is negative and no component keeps a state. Those are rates, of ``I - W`` and of
+``I + W``. Otherwise, and where it is quicker, Arnoldi's method seeks the outermost eigenvalue.
 """
 
 from dataclasses import replace
@@ -17,22 +17,22 @@ from pugraph.limits import ITERATION_NODES, TOLERANCE
 from pugraph.numerics.core.estimate import Estimate, Interval
 from pugraph.numerics.core.krylov import Product, arnoldi, krylov
 from pugraph.numerics.core.system import System
-from pugraph.numerics.limit.projector import GroupProjector
+from pugraph.numerics.limit.projector import ComponentProjector
 from pugraph.numerics.limit.structure import Structure
 from pugraph.numerics.spectrum import gather, speeds
 
 RESTARTS = 25
 
 
-def gap(projector: GroupProjector, undirected: bool) -> Interval:
+def gap(projector: ComponentProjector, undirected: bool) -> Interval:
     """``1 - factor``, for a model that settles."""
     structure, dynamics = projector.structure, projector.dynamics
-    parts, loops = structure.parts, dynamics.loops
-    largest = int(parts.sizes.max())
+    components, loops = structure.components, dynamics.loops
+    largest = int(components.sizes.max())
     if limits.is_small(largest):
         return _of_all(structure)
     signed = dynamics.edges.signed or (loops is not None and bool((loops < 0).any()))
-    perron = not signed and not (projector.kept & (parts.sizes[parts.labels] > 1)).any()
+    perron = not signed and not (projector.kept & (components.sizes[components.labels] > 1)).any()
     undirected = undirected or (not signed and structure.system.tree is not None)
     if (perron or undirected) and limits.fits_dense(largest):
         return _of_ends(structure, perron)
@@ -80,9 +80,9 @@ def _of_ends(structure: Structure, perron: bool) -> Interval:
     return first.lesser(_rate(Structure(turned, None).as_laplacian()))
 
 
-def _outermost(projector: GroupProjector, perron: bool) -> Interval | None:
-    """Edges between groups change no eigenvalue, and would only add spurious ones."""
-    dynamics, labels = projector.dynamics, projector.structure.parts.labels
+def _outermost(projector: ComponentProjector, perron: bool) -> Interval | None:
+    """Edges between components change no eigenvalue, and would only add spurious ones."""
+    dynamics, labels = projector.dynamics, projector.structure.components.labels
     edges, sides = dynamics.edges, projector.sides
     own = 1 - edges.degrees() - dynamics.ground
     inside = labels[edges.sources] == labels[edges.targets]
@@ -91,7 +91,9 @@ def _outermost(projector: GroupProjector, perron: bool) -> Interval | None:
 
     def product(x: Array) -> Array:
         image: Array = matrix @ x + own * x
-        if shares is not None:  # which takes out the eigenvalue 1 of each group that keeps a state
+        if (
+            shares is not None
+        ):  # which takes out the eigenvalue 1 of each component that keeps a state
             image -= sides * np.bincount(labels, shares * x)[labels]
         return image
 

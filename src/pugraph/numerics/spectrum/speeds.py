@@ -41,7 +41,7 @@ Ranges = Callable[[Estimate[Array]], tuple[Floats, Floats]]
 
 
 def least(system: System, found: gather.Eigenvalues, ranges: Ranges) -> Interval:
-    """The least of some quantity. Groups that blur it are redone in exact arithmetic."""
+    """The least of some quantity. Components that blur it are redone in exact arithmetic."""
     lows, highs = ranges(found)
     if not Interval(lows.min(), highs.min()).within(SHARP):
         blurring = np.unique(found.owners[lows < highs.min() * (1 - SHARP)])
@@ -64,7 +64,7 @@ def _ranges(system: System, formula: Formula, found: Estimate[Array]) -> tuple[F
         doubt = np.where(errors < size, np.arcsin(errors / size), np.pi)
         # Positive weights keep every eigenvalue pi/n off the axis (Dmitriev and Dynkin), so one too
         # small to resolve still limits nothing.
-        flattest = 0 if system.groups.wiring.signed else np.pi / system.size
+        flattest = 0 if system.components.edges.signed else np.pi / system.size
         angles = np.clip([angle - doubt, angle + doubt], flattest, np.pi / 2)
         return formula(angles[0], size + errors), formula(angles[1], np.maximum(size - errors, 0))
 
@@ -72,12 +72,12 @@ def _ranges(system: System, formula: Formula, found: Estimate[Array]) -> tuple[F
 @remembered
 def limit(system: System, formula: Formula) -> Interval:
     """The largest `delay` or `step`. On a large graph, only the lower end may be known."""
-    unseen, edges = math.inf, system.groups.wiring
+    unseen, edges = math.inf, system.components.edges
     # With positive weights all eigenvalues lie in the disc through 0 around the largest degree
     # (Gershgorin). On its rim the step is 1 / degree, and the delay falls to half that at 0.
     safe = 0.0 if edges.signed else (1 if formula is step else 0.5) / edges.degrees().max()
 
-    def of_group(label: int) -> Estimate[Array]:
+    def of_component(label: int) -> Estimate[Array]:
         nonlocal unseen
         end = left_end_if_cheaper(system, label)
         if end and (found := outline(end, formula, BRIEF_SECONDS)) is not None:
@@ -91,8 +91,8 @@ def limit(system: System, formula: Formula) -> Interval:
         return gather.whole(system, label, "the spectrum")
 
     try:
-        found = gather.of_tree(system) or gather.of_groups(
-            system, gather.all_labels(system), of_group
+        found = gather.of_tree(system) or gather.of_components(
+            system, gather.all_labels(system), of_component
         )
     except (LimitError, UnresolvedError):
         if not safe:

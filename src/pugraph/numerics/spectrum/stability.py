@@ -1,10 +1,10 @@
-"""Whether every eigenvalue of ``L``, but the 0 of each closed group, has a positive real part.
+"""Whether every eigenvalue of ``L``, but the 0 of each closed component, has a positive real part.
 
-``L`` is block triangular over its groups, and only one that listens with a negative weight can
+``L`` is block triangular over its components, and only one that listens with a negative weight can
 fail. For each of those, the first of these that succeeds decides:
 
 1. A certificate that it is stable: a count by inertia at the imaginary axis, or covering paths.
-2. Its leftmost eigenvalue. If that grows, so does the group, whatever else was missed.
+2. Its leftmost eigenvalue. If that grows, so does the component, whatever else was missed.
 3. All its eigenvalues, from a dense matrix.
 
 If only the second is possible, and it is not shown to be leftmost, the result says so. Real parts
@@ -31,7 +31,7 @@ from pugraph.numerics.core.tolerances import BACKWARD_ERROR, BRIEF_SECONDS, PATI
 from pugraph.numerics.exact.block import exact_block, is_affordable
 from pugraph.numerics.exact.eigenvalues import exact_spectrum
 from pugraph.numerics.exact.singular import has_extra_zero
-from pugraph.numerics.influence.shares import group_shares
+from pugraph.numerics.influence.shares import component_null_vector
 from pugraph.numerics.spectrum import gather
 from pugraph.numerics.spectrum.certificate import proves_consensus
 from pugraph.numerics.spectrum.leftmost import LeftEnd, left_end_if_cheaper
@@ -51,7 +51,7 @@ Kind = Literal[
 class Stability:
     kind: Kind
     suspects: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
-    """The groups at fault: with growth, those that grow fastest."""
+    """The components at fault: with growth, those that grow fastest."""
     growth: Interval | None = None
     frequency: float | None = None
     """Of the fastest-growing or the sustained oscillation, if it is known."""
@@ -63,12 +63,12 @@ class Stability:
 
 @remembered
 def stability(system: System) -> Stability:
-    parts, edges = system.groups, system.groups.wiring
+    components, edges = system.components, system.components.edges
     if not edges.signed:
         return Stability("stable")
-    signed = np.unique(parts.labels[edges.sources[edges.weights < 0]])
-    found = gather.of_groups(system, signed, partial(_not_certified, system))
-    blurred = _blurred_groups(found)
+    signed = np.unique(components.labels[edges.sources[edges.weights < 0]])
+    found = gather.of_components(system, signed, partial(_not_certified, system))
+    blurred = _blurred_components(found)
     result = replace(
         _classify(system, gather.with_exact(system, found, blurred)), certified=found.certified
     )
@@ -76,8 +76,8 @@ def stability(system: System) -> Stability:
     roundings = 4 * EPS * edges.row_sums(abs(edges.weights))
     if found.high.min(initial=0) < -roundings.max():
         return result
-    cancelled = (abs(edges.degrees()) < roundings) & (parts.sizes[parts.labels] == 1)
-    on_boundary = [*blurred, *parts.labels[cancelled].tolist()]
+    cancelled = (abs(edges.degrees()) < roundings) & (components.sizes[components.labels] == 1)
+    on_boundary = [*blurred, *components.labels[cancelled].tolist()]
     return replace(result, decimals_differ=any(_decimals_differ(system, k) for k in on_boundary))
 
 
@@ -85,12 +85,12 @@ def exact_stability(system: System) -> Stability:
     """The same answer with no floating point in it, whatever that costs."""
     labels = gather.all_labels(system).tolist()
     result = _classify(system, gather.exact_eigenvalues(system, labels))
-    differ = system.wiring.signed and any(_decimals_differ(system, label) for label in labels)
+    differ = system.edges.signed and any(_decimals_differ(system, label) for label in labels)
     return replace(result, decimals_differ=differ)
 
 
 def _not_certified(system: System, label: int) -> Estimate[Array]:
-    """The eigenvalues that decide for one group; none if it is certified to be stable."""
+    """The eigenvalues that decide for one component; none if it is certified to be stable."""
     if end := left_end_if_cheaper(system, label):
         # A glance for growth is quicker than a long factorisation that could only fail.
         if _is_certified(system, label, end, BRIEF_SECONDS) or (
@@ -113,10 +113,10 @@ def _is_certified(system: System, label: int, end: LeftEnd, patience: float) -> 
 
 @remembered
 def _is_covered(system: System, label: int) -> bool:
-    if system.groups.closed[label]:
+    if system.components.closed[label]:
         with suppress(LimitError, UnresolvedError):
-            shares = group_shares(system, label, "auto")
-            edges = block_of(system, system.groups, label).edges
+            shares = component_null_vector(system, label, "auto")
+            edges = block_of(system, system.components, label).edges
             return proves_consensus(edges, shares.value, shares.error)
     return False
 
@@ -126,7 +126,7 @@ def _is_definite(view: Balanced, patience: float) -> bool:
     return excludes(view, 1, rounding, rounding, np.zeros((view.size, 0)), patience)
 
 
-def _blurred_groups(found: gather.Eigenvalues) -> list[int]:
+def _blurred_components(found: gather.Eigenvalues) -> list[int]:
     """Those with a real part that may be 0, or with growth, one that may be the least."""
     line = min(found.high.min(initial=0) * (1 + SHARP), 0)
     return list(np.unique(found.owners[(found.low <= line) & (found.error > 0)]).tolist())
@@ -156,7 +156,7 @@ def _on_axis(system: System, found: gather.Eigenvalues) -> Stability:
     values, errors, owners = found.value, found.error, found.owners
     suspects, exactly = np.unique(owners[values.real <= errors]), (values.real == 0) & (errors == 0)
     near_zero = np.unique(owners[(abs(values) <= errors) & ~exactly])
-    if (values[exactly] == 0).any() or any(has_extra_zero(system.groups, k) for k in near_zero):
+    if (values[exactly] == 0).any() or any(has_extra_zero(system.components, k) for k in near_zero):
         return Stability("repeated_zero", suspects)
     if exactly.any():
         return Stability("sustained_oscillation", suspects, None, abs(values[exactly].imag).max())
@@ -165,9 +165,9 @@ def _on_axis(system: System, found: gather.Eigenvalues) -> Stability:
 
 def _decimals_differ(system: System, label: int) -> bool:
     """0.1 + 0.2 - 0.3 is 0 in decimals, and not in doubles."""
-    if not is_affordable(system.groups, label):
+    if not is_affordable(system.components, label):
         return False
-    block, unit = exact_block(system, system.groups, label), Fraction(system.unit)
+    block, unit = exact_block(system, system.components, label), Fraction(system.unit)
     decimals = [Fraction(repr(float(weight * unit))) / unit for weight in block.weights]
     if decimals == block.weights:
         return False

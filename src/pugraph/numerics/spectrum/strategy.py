@@ -111,6 +111,9 @@ def right_end(view: Balanced) -> Iterator[Found]:
 
 
 def wants_spectrum(system: System, label: int) -> bool:
-    """Whether all eigenvalues of a group are the first choice, even if only one is needed."""
-    parts = system.groups
-    return limits.is_small(parts.sizes[label]) or block_of(system, parts, label).plan.wants_spectrum
+    """Whether all eigenvalues of a component are the first choice, even if only one is needed."""
+    components = system.components
+    return (
+        limits.is_small(components.sizes[label])
+        or block_of(system, components, label).plan.wants_spectrum
+    )

@@ -5,15 +5,15 @@ from scipy.linalg import eigvalsh_tridiagonal
 from scipy.sparse.csgraph import breadth_first_order
 
 from pugraph.arrays import EPS, Array, Floats, Ints
+from pugraph.numerics.core.edge_arrays import EdgeArrays
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.tree import Tree, inner_masses, rate_floor
-from pugraph.numerics.core.wiring import Wiring
 
 SMALLEST = 1e-290
 """Eigenvalues below this are too near the underflow threshold to be computed."""
 
 
-def extreme_eigenvalues(tree: Tree, edges: Wiring) -> tuple[float, float]:
+def extreme_eigenvalues(tree: Tree, edges: EdgeArrays) -> tuple[float, float]:
     """The least and greatest non-zero eigenvalue, for weights that are not negative.
 
     The least is returned as 0 if it is below `SMALLEST`.
@@ -29,7 +29,7 @@ def extreme_eigenvalues(tree: Tree, edges: Wiring) -> tuple[float, float]:
     return (least if least > SMALLEST else 0.0), greatest
 
 
-def _path_extremes(edges: Wiring, end: int) -> tuple[float, float]:
+def _path_extremes(edges: EdgeArrays, end: int) -> tuple[float, float]:
     """The eigenvalues are the squared singular values of a bidiagonal matrix of root weights."""
     order = breadth_first_order(edges.pattern(), end, directed=False, return_predecessors=False)
     along = np.argsort(order)

@@ -16,7 +16,7 @@ DEGREE_ERROR = 4 * EPS / CANCELLED
 
 
 @dataclass(frozen=True)
-class Wiring:
+class EdgeArrays:
     """Weighted edges among the nodes ``0..size-1``."""
 
     size: int
@@ -63,19 +63,19 @@ class Wiring:
     def row_sums(self, per_edge: Array) -> Floats:
         return np.bincount(self.sources, per_edge, self.size).astype(np.float64, copy=False)
 
-    def reweighted(self, weights: Floats) -> "Wiring":
-        return Wiring(self.size, self.sources, self.targets, weights)
+    def reweighted(self, weights: Floats) -> "EdgeArrays":
+        return EdgeArrays(self.size, self.sources, self.targets, weights)
 
-    def where(self, keep: Array) -> "Wiring":
-        return Wiring(self.size, self.sources[keep], self.targets[keep], self.weights[keep])
+    def where(self, keep: Array) -> "EdgeArrays":
+        return EdgeArrays(self.size, self.sources[keep], self.targets[keep], self.weights[keep])
 
-    def grounded(self, inside: Flags) -> tuple["Wiring", Floats]:
+    def grounded(self, inside: Flags) -> tuple["EdgeArrays", Floats]:
         """The edges among the nodes `inside`, renumbered, and each one's weight on the others."""
         place = np.cumsum(inside, dtype=self._short) - 1
         listening, heard = inside[self.sources], inside[self.targets]
         stays, leaving = listening & heard, self.where(listening & ~heard)
         ends = place[self.sources[stays]], place[self.targets[stays]]
-        return Wiring(int(inside.sum()), *ends, self.weights[stays]), leaving.degrees()[inside]
+        return EdgeArrays(int(inside.sum()), *ends, self.weights[stays]), leaving.degrees()[inside]
 
     @cached_property
     def signed(self) -> bool:

@@ -1,4 +1,4 @@
-"""What follows from who listens to whom: the strongly connected groups."""
+"""What follows from who listens to whom: the strongly connected components."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,14 +7,15 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from pugraph.arrays import Flags, Floats, Ints
-from pugraph.numerics.core.wiring import Wiring
+from pugraph.numerics.core.edge_arrays import EdgeArrays
 
 
 @dataclass(frozen=True)
-class Groups:
-    """The strongly connected groups of `wiring`. A closed group listens to no one outside."""
+class Components:
+    """The strongly connected components of `edges`. A closed component listens to no one
+    outside."""
 
-    wiring: Wiring
+    edges: EdgeArrays
     labels: Ints
     closed: Flags
 
@@ -28,11 +29,11 @@ class Groups:
 
     @cached_property
     def _edges(self) -> tuple[Ints, Ints]:
-        return _buckets(self.labels[self.wiring.sources], self.closed.size)
+        return _buckets(self.labels[self.edges.sources], self.closed.size)
 
     @property
     def root(self) -> int:
-        """The first closed group: the only one in a graph that can reach consensus."""
+        """The first closed component: the only one in a graph that can reach consensus."""
         return int(np.argmax(self.closed))
 
     def members(self, label: int) -> Ints:
@@ -42,20 +43,20 @@ class Groups:
         return order[starts[label] : starts[label + 1]]
 
     def edges_of(self, label: int) -> Ints:
-        """Positions in `wiring` of the edges on which the group's members listen."""
+        """Positions in `edges` of the edges on which the component's members listen."""
         order, starts = self._edges
         return order[starts[label] : starts[label + 1]]
 
-    def inside(self, label: int) -> tuple[Wiring, Floats]:
-        """The group's own edges, and each member's total weight on the outside."""
+    def inside(self, label: int) -> tuple[EdgeArrays, Floats]:
+        """The component's own edges, and each member's total weight on the outside."""
         if self.closed.size == 1:
-            return self.wiring, np.zeros(self.labels.size)
+            return self.edges, np.zeros(self.labels.size)
         if 8 * self.sizes[label] > self.labels.size:  # for a giant, masks beat sorting all edges
-            return self.wiring.grounded(self.labels == label)
-        own = self.wiring.where(self.edges_of(label))
+            return self.edges.grounded(self.labels == label)
+        own = self.edges.where(self.edges_of(label))
         members = self.members(label)
         sources, targets = np.searchsorted(members, [own.sources, own.targets])
-        local = Wiring(members.size, sources, targets, own.weights)
+        local = EdgeArrays(members.size, sources, targets, own.weights)
         stays = self.labels[own.targets] == label
         return local.where(stays), local.where(~stays).degrees()
 
@@ -71,12 +72,12 @@ def _buckets(labels: Ints, count: int) -> tuple[Ints, Ints]:
     return np.argsort(labels, kind="stable"), starts
 
 
-def find_groups(edges: Wiring) -> Groups:
+def strong_components(edges: EdgeArrays) -> Components:
     count, labels = 1, np.zeros(edges.size, np.int64)
     if edges.weights.size < edges.size * (edges.size - 1):  # else all listen to all
         count, labels = connected_components(edges.matrix, connection="strong")
     closed = np.ones(count, bool)
     if count > 1:
-        listeners = labels[edges.sources]  # a group is open if an edge leaves it
+        listeners = labels[edges.sources]  # a component is open if an edge leaves it
         closed[listeners[listeners != labels[edges.targets]]] = False
-    return Groups(edges, labels.astype(np.int64), closed)
+    return Components(edges, labels.astype(np.int64), closed)
