@@ -9,7 +9,7 @@ import pugraph as pg
 from benchmarks import graphs, peers
 from benchmarks.measure import Row
 from benchmarks.social import HEADER, beside
-from pugraph.analysis.speed import is_shown
+from pugraph.analysis.speed import is_certified
 from pugraph.arrays import Floats
 
 SHAPES: dict[str, Callable[[int], pg.Graph]] = {
@@ -27,7 +27,7 @@ def _least_real_part(graph: pg.Graph) -> float:
         return np.nan
     if result.growth_rate:
         return -result.growth_rate
-    return (result.rate or np.nan) if is_shown(graph, "rate") else np.nan
+    return (result.rate or np.nan) if is_certified(graph, "rate") else np.nan
 
 
 def _margins(graph: pg.Graph) -> float:

@@ -552,8 +552,10 @@ class Graph(Displayable):
     @property
     def is_pseudo_undirected(self) -> bool:
         """Whether every edge has a reverse edge, whatever the two weights are."""
-        heard, hearing = (np.bincount(e, minlength=len(self)) for e in (self.sources, self.targets))
-        return bool((heard == hearing).all() and (self.reverse_index >= 0).all())
+        out_degrees, in_degrees = (
+            np.bincount(e, minlength=len(self)) for e in (self.sources, self.targets)
+        )
+        return bool((out_degrees == in_degrees).all() and (self.reverse_index >= 0).all())
 
     def with_weights(self, weights: ArrayLike | Mapping[Any, float]) -> Graph:
         """Return a copy with other weights.

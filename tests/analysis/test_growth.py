@@ -80,7 +80,7 @@ def test_an_effect_counts_every_eigenvalue(weights, effect):
 
 
 def test_a_verdict_does_not_wait_for_the_rate_of_a_bystander(monkeypatch):
-    monkeypatch.delattr("pugraph.numerics.spectrum.gather.left_end")
+    monkeypatch.delattr("pugraph.numerics.spectrum.gather.leftmost_search")
     graph = pg.Graph.from_edges([*social_graph(450).edges(), ("a", 0, -2), ("a", 1, 1)])
     assert "'a' -> 0 (-2)" in pg.verdict(graph).reason
 

@@ -73,7 +73,10 @@ def test_the_routes_for_large_graphs(monkeypatch, shape, aim):
     graph = shape(90)
     best = pg.design_fastest(graph, aim).achieved
     speed = (lambda value: value) if aim == "rate" else (lambda value: 1 - value)
-    for module, name, share in ((interior, "FACTORED_LINKS", 0.9), (fastest, "MOST_NODES", 0.7)):
+    for module, name, share in (
+        (interior, "FACTORED_LINKS", 0.9),
+        (fastest, "INTERIOR_NODES", 0.7),
+    ):
         monkeypatch.setattr(module, name, 0)
         check(found := pg.design_fastest(graph, aim), graph)
         assert share * speed(best) <= speed(found.achieved) <= speed(best) * (1 + 1e-5)
@@ -154,7 +157,7 @@ def test_the_factor_of_a_discrete_model(monkeypatch, model, kind, large):
     hold = [3] * (kind == "held")
     if large:
         monkeypatch.setattr(limits, "DENSE_NODES", 100)
-        monkeypatch.setattr("pugraph.numerics.spectrum.shrinking.ITERATION_NODES", 100)
+        monkeypatch.setattr("pugraph.numerics.spectrum.factor.ITERATION_NODES", 100)
     matrix = graph.adjacency().toarray()
     matrix /= abs(matrix).sum(axis=1, keepdims=True) + (model != "degroot")
     matrix[hold] = 0

@@ -31,7 +31,7 @@ def exactly(values):
 
 def exact_matrix(block, transposed):
     weights = exactly(block.edges.dense())
-    matrix = np.diag(weights.sum(axis=1) + exactly(block.ground)) - weights
+    matrix = np.diag(weights.sum(axis=1) + exactly(block.excess)) - weights
     return matrix.T if transposed else matrix
 
 
@@ -70,6 +70,6 @@ def test_a_long_chain_is_solved_to_the_last_digit(back):
     links = np.arange(size - 1)
     weights = np.repeat([1.0, back], size - 1)
     edges = EdgeArrays(size, np.r_[links, links + 1], np.r_[links + 1, links], weights)
-    ground = np.eye(1, size)[0]
-    found = LaplacianBlock(edges, ground).solve(ground, fine=True)  # B 1 is the diagonal excess
+    excess = np.eye(1, size)[0]
+    found = LaplacianBlock(edges, excess).solve(excess, fine=True)  # B 1 is the diagonal excess
     assert (abs(found.value - 1) <= found.error).all() and found.within(1e-15)

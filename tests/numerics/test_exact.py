@@ -82,7 +82,7 @@ DEFECTIVE = [(0, 1), (0, 3), (1, 0), (1, 2), (2, 1), (3, 1), (3, 2)]
 @pytest.mark.parametrize("exact", [200, 0])
 def test_defective_eigenvalues_and_zero_weights_need_no_exact_arithmetic(exact, monkeypatch):
     monkeypatch.setattr(limits, "EXACT_NODES", exact)
-    monkeypatch.setattr("pugraph.numerics.margins.routes.ELIMINATION_WORK", 0)
+    monkeypatch.setattr("pugraph.numerics.margins.methods.ELIMINATION_WORK", 0)
     assert pg.margin(build(DEFECTIVE), 1, 0).margin_down == approx(3, rel=1e-9)
     assert pg.margin(build([(0, 1, 1), (1, 2, 2), (2, 0, 0)]), 2, 0).margin_down == approx(2 / 3)
 

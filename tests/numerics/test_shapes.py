@@ -111,8 +111,8 @@ def test_a_count_by_inertia_is_never_wrong(route, monkeypatch):
         )
         graph = with_foes(drawn(shape), rng.uniform(0, 0.15), -rng.uniform(0, 3))
         system = system_of(graph)
-        view = deflated_of(system, system.components, 0)
-        values, vectors = np.linalg.eig(view.project(view.matrix.toarray()))
+        operator = deflated_of(system, system.components, 0)
+        values, vectors = np.linalg.eig(operator.project(operator.matrix.toarray()))
         turn = np.exp(1j * rng.choice([0, np.pi, rng.uniform(0, np.pi)]).round(seed % 2 * 16))
         order = [k for k in np.argsort((turn * values).real) if abs(values[k]) > 1e-9]
         known = order[: seed % 4]
@@ -123,8 +123,8 @@ def test_a_count_by_inertia_is_never_wrong(route, monkeypatch):
         ]
         least = min((turn * np.array(left)).real)
         basis = spanning(np.zeros((14, 0)), values[known], vectors[:, known])
-        assert not excludes(view, turn, least + 1e-6, 1e-9, basis, 1)
-        passed += excludes(view, turn, least - 0.15, 1e-9, basis, 1)
+        assert not excludes(operator, turn, least + 1e-6, 1e-9, basis, 1)
+        passed += excludes(operator, turn, least - 0.15, 1e-9, basis, 1)
     assert passed > 60
 
 

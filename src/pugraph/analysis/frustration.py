@@ -337,7 +337,7 @@ def _conflict(graph: Graph, signs_only: bool, clock: Clock) -> tuple[float, bool
     edges, value = edge_arrays_of(graph), math.nan
     with suppress(OutOfTime):
         value = indices.least_eigenvalue(
-            edges, edges.degrees() + found.settling.dynamics.ground, clock
+            edges, edges.degrees() + found.settling.dynamics.excess, clock
         )
     return value, not math.isnan(value)
 

@@ -140,7 +140,7 @@ def culprits(graph: GraphLike) -> Culprits:
 def ranked(graph: Graph, thorough: bool) -> tuple[Culprits, bool]:
     """The culprits, and whether their effects are shown. First order chooses those of a large group
     whose removal is tried. Unless `thorough`, only a quick ranking is made."""
-    system, links, shown = system_of(graph), is_undirected(graph), True
+    system, links, certified = system_of(graph), is_undirected(graph), True
     columns = []
     for label, mode in _modes(graph).items():
         edges, slopes = mode.edges, np.zeros(graph.weights.size)
@@ -160,7 +160,7 @@ def ranked(graph: Graph, thorough: bool) -> tuple[Culprits, bool]:
         elif count:
             tried = removal.removal_effects(system, label, edges[:count], links)
             effects[:count] = tried.value
-            shown &= tried.certified
+            certified &= tried.certified
         columns.append((edges, effects, slopes[edges], np.arange(edges.size) >= count))
     if not columns:
         return Culprits(), True
@@ -171,7 +171,9 @@ def ranked(graph: Graph, thorough: bool) -> tuple[Culprits, bool]:
     at = edges[order]
     parts = graph.sources[at], graph.targets[at], graph.weights[at], effects[order] * system.unit
     rows = zip(*(column.tolist() for column in (*parts, estimated[order])), strict=True)
-    return Culprits(Culprit(graph.nodes[i], graph.nodes[j], *rest) for i, j, *rest in rows), shown
+    return Culprits(
+        Culprit(graph.nodes[i], graph.nodes[j], *rest) for i, j, *rest in rows
+    ), certified
 
 
 def blame(graph: Graph) -> Floats:

@@ -101,8 +101,8 @@ class Influence(Displayable, Mapping[Node, float]):
         UnresolvedError
             If the value overflows, or is lost in rounding error.
         """
-        heard = states[(self.signs != 0) | (self.errors > 0)]
-        low, high = float(heard.min()), float(heard.max())
+        influential = states[(self.signs != 0) | (self.errors > 0)]
+        low, high = float(influential.min()), float(influential.max())
         if low == high:
             return low, 0.0
         with np.errstate(all="ignore"):

@@ -37,7 +37,7 @@ from pugraph.present.tables import Table, edge_rows, node_rows, number_column
 from pugraph.states import States, state_vector
 
 Terms = tuple[Callable[[Floats], Any], Callable[[Floats], Any], Callable[[], Any]]
-PART = 2**20
+SUMMED_EDGES = 2**20
 """Edges summed at once. All together would take more memory than the solve."""
 SECOND_MODULUS = "Convergence factor (second largest eigenvalue modulus)"
 
@@ -229,13 +229,13 @@ class Outcome(Tabular):
         limits, errors = self._limits.value, self._limits.error
         total, error, rounding, seen = 0.0, 0.0, 4 * EPS * abs(limits).max(), False
         for first, second, weights in parts:
-            gaps, doubts = (
+            gaps, error_bounds = (
                 abs(first(limits) - second(limits)),
                 first(errors) + second(errors) + rounding,
             )
-            seen |= not (gaps <= doubts).all()
+            seen |= not (gaps <= error_bounds).all()
             total += float((weights() * gaps**2).sum())
-            error += float((weights() * doubts * (2 * gaps + doubts)).sum())
+            error += float((weights() * error_bounds * (2 * gaps + error_bounds)).sum())
         if not seen:
             return Change(start, 0.0)
         return Change(start, total if error <= TOLERANCE * max(total, 1e-6 * start) else np.nan)
@@ -256,7 +256,7 @@ class Outcome(Tabular):
             return *ends, lambda: abs(graph.weights[some]) / 2
 
         return self._measure(
-            [terms(slice(k, k + PART)) for k in range(0, graph.weights.size, PART)]
+            [terms(slice(k, k + SUMMED_EDGES)) for k in range(0, graph.weights.size, SUMMED_EDGES)]
         )
 
     def to_dict(self) -> dict[str, Any]:

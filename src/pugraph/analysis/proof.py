@@ -27,7 +27,7 @@ from pugraph.numerics.exact.crossovers import first_failure
 from pugraph.numerics.exact.eigenvalues import exact_spectrum
 from pugraph.numerics.exact.value import exact_shares
 from pugraph.numerics.influence.shares import from_fractions
-from pugraph.numerics.margins.exact_route import exact_response
+from pugraph.numerics.margins.exact_method import exact_response
 from pugraph.numerics.spectrum.stability import exact_stability
 from pugraph.present.blocks import Block, Facts, Line
 from pugraph.present.data import bounds_data

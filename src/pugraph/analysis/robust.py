@@ -19,7 +19,7 @@ from pugraph.memo import remembered
 from pugraph.nodes import counted
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.system import Progress
-from pugraph.numerics.margins.choice import are_shown
+from pugraph.numerics.margins.choice import are_certified
 from pugraph.numerics.robust import scale
 from pugraph.numerics.robust.joint import JointBounds, joint_bounds
 from pugraph.numerics.spectrum.stability import stability
@@ -107,12 +107,12 @@ def _checked_scale(graph: Graph) -> Estimate[float]:
     """The verdict, which shares no step with the search, must change across the result."""
     with np.errstate(all="ignore"):
         estimate = scale.negative_scale(system_of(graph))
-    found, shown = estimate.value, estimate.certified
+    found, certified = estimate.value, estimate.certified
 
     def holds(factor: float) -> bool:
-        nonlocal shown
+        nonlocal certified
         trial = graph.with_weights(np.where(graph.weights < 0, factor, 1) * graph.weights)
-        shown &= not converges(trial) or stability(system_of(trial)).certified
+        certified &= not converges(trial) or stability(system_of(trial)).certified
         return converges(trial)
 
     if 0 < found < math.inf:
@@ -124,7 +124,7 @@ def _checked_scale(graph: Graph) -> Estimate[float]:
             raise UnresolvedError("the negative scale cannot be resolved in floating point")
     elif not found and holds(0):
         raise UnresolvedError("the negative scale cannot be resolved in floating point")
-    return replace(estimate, certified=shown)
+    return replace(estimate, certified=certified)
 
 
 def joint_margin(
@@ -179,13 +179,13 @@ def joint_margin(
         else joint_bounds(system_of(graph), chosen, progress)
     )
     # Just past the boundary, so that any method sees the failure; exactly on it if that is all.
-    for excess in (1e-7, 1e-5, 1e-3, 0) if found.fails != 1 else (0, 1e-7):
-        radius = found.fails * (1 + excess)
+    for surplus in (1e-7, 1e-5, 1e-3, 0) if found.fails != 1 else (0, 1e-7):
+        radius = found.fails * (1 + surplus)
         failing = graph.with_weights(_moved(graph.weights, radius * found.direction))
         if verdict(failing).kind not in ("consensus", "too_close"):
             # As they are rounded, the weights may have moved a little more.
             moved = abs(failing.weights - graph.weights)[chosen] / abs(graph.weights[chosen])
-            fails = max(radius, float(moved.max())) * (1 + 1e-14 * bool(excess))
+            fails = max(radius, float(moved.max())) * (1 + 1e-14 * bool(surplus))
             return JointMargin(found.safe, fails, failing)
     raise UnresolvedError(
         "the joint margin is unknown, because the weights that the search found could not be "
@@ -306,7 +306,7 @@ def robustness(
         joint = joint_margin(graph, chosen, progress=progress) if found else None
         moving = positions[graph.weights[positions] != 0]
         if found and (
-            guessed or (moving.size == 1 and not are_shown(system_of(graph), moving, False))
+            guessed or (moving.size == 1 and not are_certified(system_of(graph), moving, False))
         ):
             guessed.append("safe")
     except (LimitError, UnresolvedError) as error:

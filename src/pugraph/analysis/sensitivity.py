@@ -23,7 +23,7 @@ from pugraph.limits import TOLERANCE
 from pugraph.numerics.core.components import locate
 from pugraph.numerics.exact.block import exact_block, is_affordable
 from pugraph.numerics.exact.effect import exact_effect
-from pugraph.numerics.influence.sensitivity import value_slopes
+from pugraph.numerics.influence.sensitivity import value_gradient
 from pugraph.numerics.margins.failures import AIM
 from pugraph.present.blocks import Block, Facts, grid, number, printable
 from pugraph.present.data import plain_number
@@ -306,7 +306,7 @@ def sensitivities(graph: GraphLike, states: States) -> Sensitivities:
     """
     graph = as_graph(graph)
     vector, shares, system = state_vector(graph, states), influence(graph), system_of(graph)
-    found = value_slopes(system, vector, shares.shares, shares.errors)
+    found = value_gradient(system, vector, shares.shares, shares.errors)
     slopes, errors = found.value / system.unit, found.error / system.unit
     # As with influence, the errors are judged beside the largest.
     sizes = abs(graph.weights) + abs(graph.weights).min() * (graph.weights == 0)

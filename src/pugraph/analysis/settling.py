@@ -23,7 +23,8 @@ from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.limit.cancelling import ExactProjector
 from pugraph.numerics.limit.projector import ComponentProjector, Projector
 from pugraph.numerics.limit.structure import Structure
-from pugraph.numerics.spectrum import shrinking, speeds
+from pugraph.numerics.spectrum import speeds
+from pugraph.numerics.spectrum.factor import factor_gap
 from pugraph.numerics.spectrum.stability import stability
 
 
@@ -152,7 +153,7 @@ class Settling:
         if not isinstance(projector, ComponentProjector):
             return None
         try:
-            found = shrinking.gap(projector, is_undirected(self.graph))
+            found = factor_gap(projector, is_undirected(self.graph))
             if not found.high - found.low <= TOLERANCE:
                 raise UnresolvedError("the convergence factor is lost in rounding error")
         except (UnresolvedError, LimitError) as error:
@@ -174,10 +175,10 @@ class Settling:
 
     @property
     def unconfirmed(self) -> tuple[str, ...]:
-        unsure = self._rate is not None and not self._rate.certified
+        uncertified = self._rate is not None and not self._rate.certified
         asked = self.graph.weights.size <= FACTOR_EDGES or "_factor" in vars(self)
         rough = asked and self._factor is not None and not self._factor.certified
-        return (*["settles"] * self.is_guessed, *["rate"] * unsure, *["factor"] * rough)
+        return (*["settles"] * self.is_guessed, *["rate"] * uncertified, *["factor"] * rough)
 
     def limits(self, states: Floats) -> Estimate[Floats]:
         size = float(abs(states).max())

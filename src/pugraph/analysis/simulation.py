@@ -127,7 +127,7 @@ def simulate(
 
     held, times = held_places(graph, hold), np.linspace(0, until, samples)
     dynamics = dynamics_of(with_held(graph, held), model, susceptibility)
-    edges, ground, drive = dynamics.edges, dynamics.ground, np.zeros(1)
+    edges, excess, drive = dynamics.edges, dynamics.excess, np.zeros(1)
     if dynamics.discrete:
         if step is not None or delay or until != int(until):
             raise InputError(
@@ -136,16 +136,16 @@ def simulate(
             )
         step, drive = 1.0, drive if dynamics.anchor is None else dynamics.anchor * start
     # Where rows sum to 0 a common offset does not move. Left in, it would swamp the differences.
-    offset = 0.0 if ground.any() else min(max(float(start.min()), 0.0), float(start.max()))
+    offset = 0.0 if excess.any() else min(max(float(start.min()), 0.0), float(start.max()))
     with np.errstate(all="ignore"):
         if step is not None:
             times, rows = stepped(
-                LaplacianBlock(edges, ground).sparse(), start - offset, until, step, samples, drive
+                LaplacianBlock(edges, excess).sparse(), start - offset, until, step, samples, drive
             )
             result = _gathered(rows, times.size, start)
         elif delay:
             result = _gathered(
-                delayed(LaplacianBlock(edges, ground).sparse(), start - offset, times, delay),
+                delayed(LaplacianBlock(edges, excess).sparse(), start - offset, times, delay),
                 samples,
                 start,
             )

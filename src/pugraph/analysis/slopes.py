@@ -17,8 +17,8 @@ from pugraph.nodes import counted
 from pugraph.numerics.core.dynamics import Rows
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.tolerances import TIE
-from pugraph.numerics.levers.measures import Form, Measure
-from pugraph.numerics.levers.slopes import Derivatives, derivatives
+from pugraph.numerics.levers.gradient import Derivatives, derivatives
+from pugraph.numerics.levers.measures import Measure, Quadratic
 from pugraph.numerics.limit.projector import ComponentProjector, Projector
 
 MEASURES: tuple[Measure, ...] = get_args(Measure)
@@ -80,19 +80,19 @@ def slopes_of(found: Outcome, name: Measure) -> Slopes:
     states = found.states
     if states is None or found.limits is None or found.errors is None:
         raise UnresolvedError(f"the final states were not found: {'; '.join(found.notes)}")
-    form, limits = (
-        Form(name, edge_arrays_of(found.graph)),
+    quadratic, limits = (
+        Quadratic(name, edge_arrays_of(found.graph)),
         Estimate(np.nan_to_num(found.limits), found.errors),
     )
     projector = found.settling.projector
     with np.errstate(all="ignore"):
         if not isinstance(projector, ComponentProjector):
-            return _cancelling(projector, form, states, limits)
+            return _cancelling(projector, quadratic, states, limits)
         rows, free = rows_of(found), free_nodes(found)
 
         def by(projector: ComponentProjector, limits: Estimate[Floats]) -> Slopes:
-            raw = derivatives(projector, form, rows, free, states, limits)
-            return _judged(raw, ~(raw.kinked | raw.joining), form, states, _missing(raw))
+            raw = derivatives(projector, quadratic, rows, free, states, limits)
+            return _judged(raw, ~(raw.kinked | raw.joining), quadratic, states, _missing(raw))
 
         first = by(projector, limits)
         if _is_sharp(first):
@@ -102,18 +102,18 @@ def slopes_of(found: Outcome, name: Measure) -> Slopes:
 
 
 def _cancelling(
-    projector: Projector, form: Form, states: Floats, limits: Estimate[Floats]
+    projector: Projector, quadratic: Quadratic, states: Floats, limits: Estimate[Floats]
 ) -> Slopes:
     """Only the derivatives by the starts exist."""
-    found = projector.origins(form.gradient(limits.value).value)
+    found = projector.origins(quadratic.gradient(limits.value).value)
     by_start = Estimate(found.value, found.error + TIE * abs(found.value).max())
-    nowhere = np.zeros(form.sizes.size, bool)
+    nowhere = np.zeros(quadratic.sizes.size, bool)
     raw = Derivatives(Estimate(*np.zeros((2, nowhere.size))), nowhere, nowhere, by_start)
     remark = (
         "no derivative with respect to a weight exists, because the weights cancel and the final "
         "states jump when one of them moves"
     )
-    return _judged(raw, nowhere, form, states, (remark,))
+    return _judged(raw, nowhere, quadratic, states, (remark,))
 
 
 def _is_sharp(slopes: Slopes) -> bool:
@@ -137,13 +137,15 @@ def _missing(raw: Derivatives) -> tuple[str, ...]:
 
 
 def _judged(
-    raw: Derivatives, exists: Flags, form: Form, states: Floats, remarks: tuple[str, ...]
+    raw: Derivatives, exists: Flags, quadratic: Quadratic, states: Floats, remarks: tuple[str, ...]
 ) -> Slopes:
-    size, reach, sources = float(abs(states).max()), form.sizes, form.edges.sources
-    natural = size if form.name == "mean" else size**2
-    natural *= form.heard.max() if form.name == "disagreement" else 1
+    size, reach, sources = float(abs(states).max()), quadratic.sizes, quadratic.edges.sources
+    natural = size if quadratic.name == "mean" else size**2
+    natural *= quadratic.absolute_degrees.max() if quadratic.name == "disagreement" else 1
     if reach.size and reach.min() < 0.01 * reach.mean():  # a faint weight counts as its row's
-        usual = form.heard / np.maximum(np.bincount(sources, minlength=states.size), 1)
+        usual = quadratic.absolute_degrees / np.maximum(
+            np.bincount(sources, minlength=states.size), 1
+        )
         reach = np.maximum(np.where(usual > 0, usual, usual.max())[sources], reach)
     by_weight = _vouched(raw.by_weight, reach, natural, exists)
     by_start = _vouched(raw.by_start, np.array(size or 1.0), natural, np.array(True))

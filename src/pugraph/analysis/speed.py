@@ -60,7 +60,7 @@ def checked_rate(graph: Graph) -> float:
     return resolved("the convergence rate", speeds.rate(system_of(graph)), system_of(graph).unit)
 
 
-def is_shown(graph: Graph, key: str) -> bool:
+def is_certified(graph: Graph, key: str) -> bool:
     """Whether the rate, or a limit on the delay or step, rests on more than an iteration."""
     system = system_of(graph)
     if key == "rate":

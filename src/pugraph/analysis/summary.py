@@ -41,7 +41,7 @@ from pugraph.graph import Edge, Graph
 from pugraph.limits import MARGIN_NODES, TOLERANCE, TREE_MARGIN_NODES
 from pugraph.nodes import LISTED
 from pugraph.numerics.core.system import Progress
-from pugraph.numerics.margins.choice import are_shown
+from pugraph.numerics.margins.choice import are_certified
 from pugraph.present.blocks import Block, Facts, Line, note_lines, number, unconfirmed_lines
 from pugraph.present.data import named_rows
 from pugraph.present.display import NOTEBOOK_ROWS, Tabular, describe, notebook_html
@@ -164,12 +164,12 @@ class Analysis(Tabular):
             ("max_" if self.max_step else "safe_"),
         )
         for key in ("rate", f"{delay}delay", f"{step}step"):
-            if getattr(self, key) is not None and not speed.is_shown(self.graph, key):
+            if getattr(self, key) is not None and not speed.is_certified(self.graph, key):
                 keys.append(key)
         if self.edges is not None or not self.is_large:
             positions = edge_positions(self.graph, self.edges, self.both_directions)
             keys += ["edges"] * (
-                not are_shown(system_of(self.graph), positions, self.both_directions)
+                not are_certified(system_of(self.graph), positions, self.both_directions)
             )
         return tuple(keys)
 

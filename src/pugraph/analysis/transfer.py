@@ -20,9 +20,9 @@ from pugraph.arrays import Array, Floats, Ints
 from pugraph.errors import PugraphError, UnresolvedError
 from pugraph.graph import Graph, GraphLike, Node, as_graph
 from pugraph.numerics.margins.chebyshev import POINTS
-from pugraph.numerics.margins.choice import listener_block, point_routes
+from pugraph.numerics.margins.choice import listener_block, point_methods
 from pugraph.numerics.margins.failures import AIM, NEGLIGIBLE
-from pugraph.numerics.margins.routes import Route, batches
+from pugraph.numerics.margins.methods import MarginMethod, batches
 from pugraph.numerics.margins.sweep import Sweep
 from pugraph.present.blocks import Block, Grid, Line, number, printable
 from pugraph.present.display import Displayable
@@ -81,8 +81,8 @@ class TransferFunction(Displayable):
     def _edge(self) -> Ints:
         return edge_positions(self.graph, [(self.source, self.target)], self.both_directions)
 
-    def _routes(self) -> Iterator[Route]:
-        return point_routes(system_of(self.graph), self._edge, self.both_directions)
+    def _methods(self) -> Iterator[MarginMethod]:
+        return point_methods(system_of(self.graph), self._edge, self.both_directions)
 
     def __call__(self, s: ArrayLike) -> Any:
         """Evaluate the transfer function.
@@ -101,17 +101,17 @@ class TransferFunction(Displayable):
         points = np.asarray(s, complex).ravel() / scale
         values, errors = np.full(points.size, np.nan + 0j), np.full(points.size, np.inf)
         with np.errstate(all="ignore"):
-            for route in self._routes():
-                if route.exact and not route.takes(1):
+            for method in self._methods():
+                if method.exact and not method.takes(1):
                     continue
-                response = route.response(self._edge)
+                response = method.response(self._edge)
                 others = np.flatnonzero((errors > AIM) & (points != 0))
                 zeros = np.flatnonzero((errors > AIM) & (points == 0))
-                for some in filter(len, [zeros, *batches(others, route.points)]):
+                for some in filter(len, [zeros, *batches(others, method.points)]):
                     sampled = response(points[some]).at(0)
                     value, noise = sampled.value, sampled.error
                     error = abs(noise) / np.maximum(abs(value), np.finfo(float).tiny)
-                    # What is 0 to within a negligible amount is given, if no route does better.
+                    # What is 0 to within a negligible amount is given, if no method does better.
                     error[abs(noise) < NEGLIGIBLE] = np.minimum(error, limits.TOLERANCE)[
                         abs(noise) < NEGLIGIBLE
                     ]
@@ -138,9 +138,9 @@ class TransferFunction(Displayable):
             If the poles cannot be resolved.
         """
         require_consensus(self.graph)
-        for route in self._routes():
-            if route.panels is not None:
-                low, high = route.panels.astype(float).T[:, :, None]
+        for method in self._methods():
+            if method.panels is not None:
+                low, high = method.panels.astype(float).T[:, :, None]
                 inside = (low + (high - low) * (POINTS + 1) / 2).ravel()
                 return (
                     np.unique(np.r_[0, inside, high[-1] * 1.5 ** np.arange(12)])

@@ -28,7 +28,7 @@ Kind = Literal[
     "too_close",
 ]
 NAMED_GROUPS = 6
-UNPROVED = (
+UNPROVED_NOTE = (
     "stability is not proved. An iterative search found no unstable eigenvalue, but it could "
     "have missed one, and no certificate of stability was found"
 )
@@ -183,7 +183,7 @@ def _unconfirmed(kind: Kind, found: Stability) -> tuple[str, ...]:
 
 
 def remarks(found: Stability) -> list[str]:
-    return [UNPROVED] * (found.kind == "stable" and not found.certified) + [
+    return [UNPROVED_NOTE] * (found.kind == "stable" and not found.certified) + [
         DECIMALS
     ] * found.decimals_differ
 

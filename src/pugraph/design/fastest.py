@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, get_args
 import numpy as np
 
 from pugraph.analysis.outcome import SECOND_MODULUS
-from pugraph.analysis.speed import checked_rate, is_shown, max_step, rate_label
+from pugraph.analysis.speed import checked_rate, is_certified, max_step, rate_label
 from pugraph.analysis.system import system_of
 from pugraph.arrays import EPS, Floats, Ints
 from pugraph.design.result import QUICK_NODES, Design, change_blocks, review, weakest_fact
@@ -17,7 +17,7 @@ from pugraph.graph import Graph, GraphLike, as_graph
 from pugraph.nodes import counted
 from pugraph.numerics.convex import exactly, roughly
 from pugraph.numerics.convex.exactly import Aim
-from pugraph.numerics.convex.interior import MOST_NODES
+from pugraph.numerics.convex.interior import INTERIOR_NODES
 from pugraph.numerics.convex.links import Links
 from pugraph.numerics.core.threads import one_thread
 from pugraph.present.blocks import (
@@ -192,7 +192,7 @@ def design_fastest(
     graph = as_graph(graph)
     known = _checked(graph, aim, accuracy)
     (links, owners), total = links_of(graph), float(abs(graph.weights).sum()) / 2
-    small = links.size <= MOST_NODES
+    small = links.size <= INTERIOR_NODES
     judge = _Judge(graph, links, owners, known, total, small)
     with one_thread(links.count < 2_500 or not small), np.errstate(all="ignore"):
         found = (exactly.fastest if small else roughly.fast)(
@@ -208,7 +208,7 @@ def design_fastest(
         t for t in trials if t.speed >= top - 1e-6 * min(top, 1 if known == "rate" else 1 - top)
     )
     design = review(graph, graph.with_weights(best.weights[owners]), None, QUICK_NODES)
-    speed, shown = (best.speed, True) if small else judge.confirmed(design.graph)
+    speed, certified = (best.speed, True) if small else judge.confirmed(design.graph)
     speed = float(speed)
     bound = max(float(found.bound) * (total if known == "rate" else 1), speed)
     speeds = {"fastest": speed} | {name: float(trial.speed) for name, trial in usual.items()}
@@ -226,7 +226,7 @@ def design_fastest(
         bound=_rule("", bound, known, accuracy).value,
         rules=rules,
         accuracy=accuracy,
-        unconfirmed=("achieved",) * (not shown),
+        unconfirmed=("achieved",) * (not certified),
     )
 
 
@@ -304,10 +304,10 @@ class _Judge:
 
     def confirmed(self, designed: Graph) -> tuple[float, bool]:
         """The speed as `analyze` would give it, and whether no mode can have been missed."""
-        rate, shown = checked_rate(designed), is_shown(designed, "rate")
+        rate, certified = checked_rate(designed), is_certified(designed, "rate")
         if self.aim == "rate":
-            return rate, shown
-        return min(rate, 2 - 2 / max_step(designed, or_less=True)), shown and is_shown(
+            return rate, certified
+        return min(rate, 2 - 2 / max_step(designed, or_less=True)), certified and is_certified(
             designed, "max_step"
         )
 

@@ -24,7 +24,13 @@ def funnels(problem: Problem, negative: bool) -> Iterator[Floats]:
     with np.errstate(all="ignore"):
         share = (problem.target - states[i]) / (states[j] - states[i])
     fits = (share < 0) & (problem.lower < 0) if negative else (share > 0) & (share <= 0.5)
-    fits &= np.isfinite(share) & (back >= 0) & problem.free & problem.free[back] & problem.heard[i]
+    fits &= (
+        np.isfinite(share)
+        & (back >= 0)
+        & problem.free
+        & problem.free[back]
+        & problem.influential[i]
+    )
     if not fits.any():
         return
     k = int(np.argmax(np.where(fits, share, -np.inf)))  # the most even pair of shares

@@ -17,11 +17,11 @@ from pugraph.analysis.system import system_of
 from pugraph.analysis.verdict import converges
 from pugraph.arrays import Floats
 from pugraph.design.problem import Problem
-from pugraph.design.refine import FLOOR, margin_slope
+from pugraph.design.refine import FLOOR, margin_gradient
 from pugraph.errors import LimitError, UnresolvedError
-from pugraph.numerics.influence.sensitivity import value_slopes
+from pugraph.numerics.influence.sensitivity import value_gradient
 
-MOST_STEPS = 150
+TRUST_REGION_STEPS = 150
 WATCHED = 40
 """The weakest margins whose slopes a step takes into account."""
 
@@ -32,7 +32,7 @@ class _Point:
 
     delta: Floats
     values: Floats
-    slopes: Floats
+    gradient: Floats
 
     @property
     def faults(self) -> Floats:
@@ -71,18 +71,18 @@ def _evaluate(problem: Problem, sizes: Floats, delta: Floats) -> _Point | None:
             return None
         shares, system = influence(graph), system_of(graph)
         values = [shares.weigh(problem.states)[0] - problem.target]
-        slopes = [
-            value_slopes(system, problem.states, shares.shares, shares.errors, False).value
+        gradient = [
+            value_gradient(system, problem.states, shares.shares, shares.errors, False).value
             / system.unit
         ]
         for found in margins(graph).by_fragility()[:WATCHED] if problem.min_margin else ():
             if found.least < 2 * problem.min_margin:  # the goal is a thousandth above the least
                 values.append(math.log(found.least / problem.min_margin) - 1e-3)
-                slopes.append(margin_slope(problem, weights, found))
+                gradient.append(margin_gradient(problem, weights, found))
     except (LimitError, UnresolvedError):
         return None
-    point = _Point(delta, np.array(values), np.array(slopes) * sizes)
-    return point if np.isfinite(point.slopes).all() else None
+    point = _Point(delta, np.array(values), np.array(gradient) * sizes)
+    return point if np.isfinite(point.gradient).all() else None
 
 
 def _descend(
@@ -91,7 +91,7 @@ def _descend(
     """Steps inside a trust region, judged by ``|delta|^2 / 2`` plus the faults at twice their
     prices."""
     reach = 0.5
-    for _ in range(MOST_STEPS):
+    for _ in range(TRUST_REGION_STEPS):
         room = reach * np.maximum(1, abs(point.delta))
         box = np.maximum(bounds[0], point.delta - room), np.minimum(bounds[1], point.delta + room)
         delta, prices = _linear_optimum(point, *box)
@@ -107,7 +107,7 @@ def _descend(
     for _ in range(6):  # Newton's method on the value alone removes what miss is left
         if not problem.tolerance / 10 < point.faults[0]:
             break
-        still = _Point(0 * point.delta, point.values[:1], point.slopes[:1])
+        still = _Point(0 * point.delta, point.values[:1], point.gradient[:1])
         move = _linear_optimum(still, bounds[0] - point.delta, bounds[1] - point.delta)[0]
         trial = _evaluate(problem, sizes, point.delta + move) if abs(move).max() < 0.1 else None
         if trial is None or trial.faults[0] >= point.faults[0]:
@@ -126,8 +126,8 @@ def _linear_optimum(point: _Point, low: Floats, high: Floats) -> tuple[Floats, F
     Also the prices of a miss and of a short margin. A multiplier is capped where the box is too
     small for its goal, which then gets as near as it can.
     """
-    lengths = np.linalg.norm(point.slopes, axis=1) + 1e-300
-    rows = point.slopes / lengths[:, None]
+    lengths = np.linalg.norm(point.gradient, axis=1) + 1e-300
+    rows = point.gradient / lengths[:, None]
     goals, most = (
         rows @ point.delta - point.values / lengths,
         1e3 * (1 + np.linalg.norm(point.delta)),

@@ -12,8 +12,8 @@ from pugraph.analysis.outcome import Outcome
 from pugraph.analysis.outcomes import outcome
 from pugraph.analysis.slopes import measure_named, measured
 from pugraph.arrays import real_array
-from pugraph.design.changes.greedy import Course, Goal, Search, greedy
-from pugraph.design.changes.links import Links
+from pugraph.design.changes.greedy import ChangeSearch, Course, Goal, greedy
+from pugraph.design.changes.links import LinkSearch
 from pugraph.design.changes.nodes import Holds, Starts, Susceptibilities
 from pugraph.design.changes.susceptibilities import best_susceptibilities
 from pugraph.design.lever_result import Levers
@@ -25,10 +25,10 @@ from pugraph.models.holding import Hold
 from pugraph.numerics.core.system import Progress
 from pugraph.states import States
 
-SEARCHES: dict[str, Callable[[Outcome, Goal], Search]] = {
+SEARCHES: dict[str, Callable[[Outcome, Goal], ChangeSearch]] = {
     "states": Starts,
     "holds": Holds,
-    "links": Links,
+    "links": LinkSearch,
     "susceptibilities": Susceptibilities,
 }
 COUNT = 10

@@ -68,7 +68,7 @@ def _sparser(
 
 def few_edges(graph: Graph, sizes: Floats, wanted: float, promising: Test) -> Iterator[Floats]:
     """Move just the edges that bear most on the slow modes, in proportion to that."""
-    gains, undirected = np.nan_to_num(_slopes(graph, wanted) * sizes), is_undirected(graph)
+    gains, undirected = np.nan_to_num(_gradient(graph, wanted) * sizes), is_undirected(graph)
     gains = gains + gains[graph.reverse_index] if undirected else gains
     ranked = np.sort(abs(gains))[::-1]
     for count in (1, 2, 4, 8, 16, 64) if len(graph) <= TUNED_NODES else (2, 16):
@@ -87,7 +87,7 @@ def stretched(graph: Graph, change: Floats, works: Test) -> Iterator[Floats]:
     yield from islice(filter(works, trials), 1)
 
 
-def _slopes(graph: Graph, wanted: float) -> Floats:
+def _gradient(graph: Graph, wanted: float) -> Floats:
     if len(graph) <= TUNED_NODES:
         return -rate_shortfall(edge_arrays_of(graph), wanted).gradient
     found = slowest_of_large(graph)
@@ -100,7 +100,7 @@ def slowest_of_large(graph: Graph) -> Objective | None:
     mode = slowest_mode(system) if system.components.sizes.max() > TUNED_NODES else None
     if mode is None:
         return None
-    return Objective(mode.value.real * system.unit, mode.slopes(graph.sources, graph.targets))
+    return Objective(mode.value.real * system.unit, mode.gradient(graph.sources, graph.targets))
 
 
 def _shortest(weights: Floats, step: Floats, reaches: Test) -> Iterator[Floats]:

@@ -45,18 +45,20 @@ class Problem:
         return strong_components(self.edges(self.graph.weights).where(self.usable))
 
     @cached_property
-    def heard(self) -> Flags:
+    def influential(self) -> Flags:
         """The nodes that can have influence."""
         return np.asarray(self.components.labels == self.components.root)
 
     @cached_property
     def steering(self) -> list[int]:
         """The edges that may change, and can bear on the value."""
-        return list(np.flatnonzero(self.free & self.heard[self.graph.sources]).tolist())
+        return list(np.flatnonzero(self.free & self.influential[self.graph.sources]).tolist())
 
     @cached_property
     def hull(self) -> tuple[float, float]:
-        return float(self.states[self.heard].min()), float(self.states[self.heard].max())
+        return float(self.states[self.influential].min()), float(
+            self.states[self.influential].max()
+        )
 
     @cached_property
     def tolerance(self) -> float:
@@ -85,8 +87,10 @@ class Problem:
             ]
         )
         equalities = sparse.block_array([[None, (own - other).T], [np.ones((1, size)), None]])
-        cost = np.r_[np.where(self.heard, (self.states - low) / (high - low), 0), np.zeros(count)]
-        box = [(0, int(heard)) for heard in self.heard] + [(0, None)] * count
+        cost = np.r_[
+            np.where(self.influential, (self.states - low) / (high - low), 0), np.zeros(count)
+        ]
+        box = [(0, int(influential)) for influential in self.influential] + [(0, None)] * count
         ends = []
         for sign, fallback in ((1, low), (-1, high)):
             found = scipy.optimize.linprog(
@@ -113,7 +117,9 @@ class Problem:
         gaps = pull[graph.targets] - pull[graph.sources]
         terms = np.where(gaps < 0, self.upper, np.maximum(self.lower, 0)) * gaps
         terms -= 1e-12 * abs(terms)
-        return float((states + np.bincount(graph.sources, terms, len(graph)))[self.heard].min())
+        return float(
+            (states + np.bincount(graph.sources, terms, len(graph)))[self.influential].min()
+        )
 
     def edges(self, weights: Floats) -> EdgeArrays:
         return EdgeArrays(len(self.graph), self.graph.sources, self.graph.targets, weights)

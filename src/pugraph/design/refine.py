@@ -150,11 +150,11 @@ def _margin_shortfall(problem: Problem, weights: Floats) -> tuple[float, Floats]
         shortfall = math.log(1.02 * problem.min_margin / found.least)
         if shortfall > 0:
             total += shortfall**2
-            slope -= 2 * shortfall * margin_slope(problem, weights, found) * weights
+            slope -= 2 * shortfall * margin_gradient(problem, weights, found) * weights
     return total, slope
 
 
-def margin_slope(problem: Problem, weights: Floats, found: Margin) -> Floats:
+def margin_gradient(problem: Problem, weights: Floats, found: Margin) -> Floats:
     """The derivatives of the logarithm of the smaller margin."""
     down = found.margin_down <= found.margin_up
     frequency = np.nan_to_num((found.frequency_down if down else found.frequency_up) or 0.0)

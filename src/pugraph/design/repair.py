@@ -25,7 +25,7 @@ from pugraph.errors import (
 from pugraph.graph import Graph, GraphLike, as_graph
 from pugraph.limits import TOLERANCE
 from pugraph.models.base import edge_arrays_of
-from pugraph.numerics.convex.interior import MOST_NODES
+from pugraph.numerics.convex.interior import INTERIOR_NODES
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.threads import one_thread
 from pugraph.numerics.spectrum import speeds
@@ -106,7 +106,7 @@ def repair(graph: GraphLike, rate: float | None = None) -> Design:
 
     found, bound = [graph.weights] * bool(works(graph.weights)), 0.0
     with one_thread(len(graph) <= TUNED_NODES and graph.weights.size < 5_000):
-        if not found and len(graph) <= MOST_NODES and is_undirected(graph):
+        if not found and len(graph) <= INTERIOR_NODES and is_undirected(graph):
             least, bound = convex_repair(graph, sizes, wanted, works)
             found = [] if least is None else [least]
         if not found or length(found[0]) > NEARLY_LEAST * bound:

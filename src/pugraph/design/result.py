@@ -8,7 +8,7 @@ import numpy as np
 
 from pugraph.analysis.analyze import analyze
 from pugraph.analysis.margins import Margin, margin_data, margin_on_edge
-from pugraph.analysis.speed import is_shown, rate_label
+from pugraph.analysis.speed import is_certified, rate_label
 from pugraph.analysis.summary import Analysis
 from pugraph.arrays import Floats
 from pugraph.errors import DesignNotFoundError, LimitError, UnresolvedError
@@ -178,7 +178,7 @@ def review(
         except (LimitError, UnresolvedError) as error:
             notes.append(str(error))
     rate = analysis.rate
-    if rate is not None and not is_shown(designed, "rate"):
+    if rate is not None and not is_certified(designed, "rate"):
         notes.append(
             "the convergence rate is not confirmed, because an iterative search could have "
             "missed a slower mode"

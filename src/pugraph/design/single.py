@@ -28,7 +28,7 @@ def only_weights(problem: Problem) -> Floats | None:
         return None
     graph = problem.graph
     weights = problem.clip(np.where(problem.free & (graph.weights <= 0), 1.0, graph.weights))
-    own = np.flatnonzero(problem.heard[graph.sources] & problem.usable)
+    own = np.flatnonzero(problem.influential[graph.sources] & problem.usable)
     if not problem.steering:
         _check_fixed(problem, weights, own)
         return None
@@ -36,7 +36,7 @@ def only_weights(problem: Problem) -> Floats | None:
     if problem.lower[k] < graph.weights[k] < problem.upper[k]:
         weights[k] = graph.weights[k]
     core, at = _leaders(problem, weights, own), int(np.searchsorted(own, k))
-    weight, fails = _solve(core, at, problem.states[problem.heard], problem.target)
+    weight, fails = _solve(core, at, problem.states[problem.influential], problem.target)
     if weight is None:
         return None
     if math.isfinite(weight):
@@ -59,8 +59,8 @@ def only_weights(problem: Problem) -> Floats | None:
 
 
 def _leaders(problem: Problem, weights: Floats, own: Ints) -> Graph:
-    graph, place = problem.graph, np.cumsum(problem.heard) - 1
-    nodes = [graph.nodes[k] for k in np.flatnonzero(problem.heard).tolist()]
+    graph, place = problem.graph, np.cumsum(problem.influential) - 1
+    nodes = [graph.nodes[k] for k in np.flatnonzero(problem.influential).tolist()]
     return Graph(nodes, place[graph.sources[own]], place[graph.targets[own]], weights[own])
 
 

@@ -33,7 +33,7 @@ def tiers(problem: Problem) -> Iterator[list[Floats]]:
         if low < problem.target < high or low == high or problem.upper.min() < 0:
             yield [*funnels(problem, False), *map(problem.clip, _balanced(problem)), *plain]
         yield list(_led(problem, plain[0]))
-    may_repel = problem.free & (problem.lower < 0) & problem.heard[problem.graph.sources]
+    may_repel = problem.free & (problem.lower < 0) & problem.influential[problem.graph.sources]
     if not may_repel.any():
         return
     require_dense(len(problem.graph), "a design with negative weights")
@@ -69,7 +69,7 @@ def _balanced(problem: Problem) -> Iterator[Floats]:
     graph, (low, high) = problem.graph, problem.hull
     if not low < problem.target < high:
         return
-    offsets = (problem.states[problem.heard] - problem.target) / (high - low)
+    offsets = (problem.states[problem.influential] - problem.target) / (high - low)
     offsets = offsets if offsets.sum() >= 0 else -offsets
     # Shares 1 / (1 + tilt * offset) have the greatest product. The tilt is written by how near
     # it brings the largest share to a pole, which stays accurate for a target near an extreme.
@@ -85,8 +85,8 @@ def _balanced(problem: Problem) -> Iterator[Floats]:
         if not miss(-300) < 0:
             return
         wanted = shares(scipy.optimize.brentq(miss, -300, 0, xtol=1e-15) if miss(0) > 0 else 0)
-    inside = problem.usable & problem.heard[graph.sources]
-    place = np.cumsum(problem.heard) - 1
+    inside = problem.usable & problem.influential[graph.sources]
+    place = np.cumsum(problem.influential) - 1
     ends = place[graph.sources[inside]], place[graph.targets[inside]]
     core = Graph(range(wanted.size), *ends, np.ones(inside.sum()))
     for weights in weights_for(core, wanted / wanted.sum()):
@@ -97,14 +97,14 @@ def _balanced(problem: Problem) -> Iterator[Floats]:
 
 def _led(problem: Problem, base: Floats) -> Iterator[Floats]:
     """A node whose state is the target listens to no one."""
-    for leader in np.flatnonzero(problem.heard & (problem.states == problem.target))[:4]:
+    for leader in np.flatnonzero(problem.influential & (problem.states == problem.target))[:4]:
         yield problem.clip(np.where(problem.graph.sources == leader, 0, base))
 
 
 def _repelled(problem: Problem, base: Floats) -> Iterator[Floats]:
     """A node with an extreme state is repelled by one neighbour, and barely hears the others."""
     side = np.sign(problem.target - np.mean(problem.hull)) or 1
-    order = np.argsort(np.where(problem.heard, -side * problem.states, np.inf), kind="stable")
+    order = np.argsort(np.where(problem.influential, -side * problem.states, np.inf), kind="stable")
     for leader in order[: 3 if len(problem.graph) <= LOCAL_NODES else 1]:
         own = problem.graph.sources == leader
         for faint in (0.1, 1e-2, 1e-4, 1e-7):

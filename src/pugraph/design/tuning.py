@@ -30,10 +30,10 @@ def tuned_change(graph: Graph, sizes: Floats, wanted: float) -> Floats:
 
     def cost(both: Floats, price: float) -> tuple[float, Floats]:
         delta = np.subtract(*np.split(both, 2))
-        lack, slopes = rate_shortfall(
+        lack, gradient = rate_shortfall(
             edge_arrays_of(graph).reweighted(graph.weights + change(both)), goal
         )
-        slope = delta + price * (slopes * sizes)[free] / scale**2
+        slope = delta + price * (gradient * sizes)[free] / scale**2
         total = delta @ delta / 2 + price * lack / scale**2 + SPARSITY * both.sum()
         return total, np.nan_to_num(np.r_[slope, -slope]) + SPARSITY
 

@@ -14,11 +14,11 @@ from pugraph.states import state_vector
 
 def _dynamics(graph: Graph, susceptibility: Susceptibility) -> Dynamics:
     edges = edge_arrays_of(graph)
-    heard = edges.row_sums(abs(graph.weights))
-    sums = heard + abs(graph.self_weights)
+    absolute_degrees = edges.row_sums(abs(graph.weights))
+    sums = absolute_degrees + abs(graph.self_weights)
     if not np.isfinite(sums).all():
         raise InputError("the sum of a node's weights is too large for floating point")
-    pliable, anchor = _shares(graph, susceptibility, heard, sums)
+    pliable, anchor = _shares(graph, susceptibility, absolute_degrees, sums)
     if (bad := (pliable < 0) | (anchor < 0)).any():
         raise InputError(
             "a susceptibility must lie between 0 and 1, but that of "
@@ -30,7 +30,7 @@ def _dynamics(graph: Graph, susceptibility: Susceptibility) -> Dynamics:
 
 
 def _shares(
-    graph: Graph, susceptibility: Susceptibility, heard: Floats, sums: Floats
+    graph: Graph, susceptibility: Susceptibility, absolute_degrees: Floats, sums: Floats
 ) -> tuple[Floats, Floats]:
     """``S`` and ``1 - S``, each found without cancellation."""
     if susceptibility is None or isinstance(susceptibility, str):
@@ -42,7 +42,7 @@ def _shares(
             )
         own = np.where(sums > 0, graph.self_weights, 1)  # an empty row keeps its state
         sums = np.where(sums > 0, sums, 1)
-        return (heard + (abs(own) - own)) / sums, own / sums
+        return (absolute_degrees + (abs(own) - own)) / sums, own / sums
     every = (
         np.full(len(graph), susceptibility) if isinstance(susceptibility, Real) else susceptibility
     )
@@ -51,9 +51,9 @@ def _shares(
 
 
 def _rows(graph: Graph, susceptibility: Susceptibility, extra: float) -> Rows:
-    heard = edge_arrays_of(graph).row_sums(abs(graph.weights)) + extra
-    sums = heard + abs(graph.self_weights)
-    pliable, anchor = _shares(graph, susceptibility, heard, sums)
+    absolute_degrees = edge_arrays_of(graph).row_sums(abs(graph.weights)) + extra
+    sums = absolute_degrees + abs(graph.self_weights)
+    pliable, anchor = _shares(graph, susceptibility, absolute_degrees, sums)
     sums = np.where(sums > 0, sums, 1)
     pull = anchor / sums
     if susceptibility is None or isinstance(susceptibility, str):
@@ -64,8 +64,10 @@ def _rows(graph: Graph, susceptibility: Susceptibility, extra: float) -> Rows:
 
 def susceptibilities(graph: Graph, susceptibility: Susceptibility) -> Floats:
     """The diagonal of ``S``."""
-    heard = edge_arrays_of(graph).row_sums(abs(graph.weights))
-    return _shares(graph, susceptibility, heard, heard + abs(graph.self_weights))[0]
+    absolute_degrees = edge_arrays_of(graph).row_sums(abs(graph.weights))
+    return _shares(
+        graph, susceptibility, absolute_degrees, absolute_degrees + abs(graph.self_weights)
+    )[0]
 
 
 MODEL = Model("friedkin-johnsen", "x <- S W x + (I - S) x(0)", _dynamics, True, _rows)

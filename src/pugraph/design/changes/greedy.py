@@ -18,7 +18,7 @@ from pugraph.errors import LimitError, UnresolvedError
 from pugraph.models.base import edge_arrays_of
 from pugraph.nodes import Node
 from pugraph.numerics.core.system import Progress
-from pugraph.numerics.levers.measures import Form, Measure
+from pugraph.numerics.levers.measures import Measure, Quadratic
 
 
 class NodeStep(NamedTuple):
@@ -72,8 +72,8 @@ class Goal:
     high: float
     """The range of the new values."""
 
-    def form(self, found: Outcome) -> Form:
-        return Form(self.measure, edge_arrays_of(found.graph))
+    def quadratic(self, found: Outcome) -> Quadratic:
+        return Quadratic(self.measure, edge_arrays_of(found.graph))
 
 
 class Move(NamedTuple):
@@ -93,7 +93,7 @@ class Course:
     notes: tuple[str, ...] = ()
 
 
-class Search(ABC):
+class ChangeSearch(ABC):
     """One kind of change. It keeps what it knows of the inverse from step to step."""
 
     def __init__(self, first: Outcome, goal: Goal, most_dense: int) -> None:
@@ -121,7 +121,7 @@ class Search(ABC):
         return np.argsort(-np.round(gains / unit), kind="stable")
 
 
-def greedy(search: Search, first: Outcome, count: int, progress: Progress | None) -> Course:
+def greedy(search: ChangeSearch, first: Outcome, count: int, progress: Progress | None) -> Course:
     now, steps, notes = first, list[Step](), dict[str, None]()
     while len(steps) < count:
         with np.errstate(all="ignore"):
@@ -139,15 +139,17 @@ def greedy(search: Search, first: Outcome, count: int, progress: Progress | None
     return Course(tuple(steps), now, "greedy" if search.dense else "shortlist", tuple(notes))
 
 
-def _choose(search: Search, now: Outcome, notes: dict[str, None]) -> tuple[Move, Outcome] | None:
+def _choose(
+    search: ChangeSearch, now: Outcome, notes: dict[str, None]
+) -> tuple[Move, Outcome] | None:
     """The first candidate that settles, if its true measure bears out the prediction. If not, the
     ranking is in doubt, and the best of several true measures is taken."""
     goal, size = search.goal, len(now.graph) + now.graph.weights.size
     before, tolerance = measured(now, goal.measure), 1e-5 if search.dense else 0.02
-    patience = int(np.clip(30_000 // size, 8, 200))
+    tries = int(np.clip(30_000 // size, 8, 200))
     best: tuple[float, Move, Outcome] | None = None
     doubted = 0
-    for move in islice(search.ranked(now), 10 * patience):
+    for move in islice(search.ranked(now), 10 * tries):
         try:
             after = search.tried(now, move)
             value = measured(after, goal.measure)
@@ -163,11 +165,11 @@ def _choose(search: Search, now: Outcome, notes: dict[str, None]) -> tuple[Move,
         ):
             break
         doubted += 1
-        if doubted == patience:
+        if doubted == tries:
             if search.dense:
                 notes[
                     "rounding error blurred the ranking, so a step is the best of only "
-                    f"{patience} candidates"
+                    f"{tries} candidates"
                 ] = None
             break
     return None if best is None else best[1:]
@@ -181,5 +183,7 @@ def faintness(found: Outcome, dense: bool) -> float:
         and not found.settling.cancels
     ):
         return 0.0
-    heard = edges.row_sums(abs(edges.weights))
-    return (1e-9 if dense else 1e-4) * float(np.median(heard[heard > 0]) if heard.any() else 1)
+    absolute_degrees = edges.row_sums(abs(edges.weights))
+    return (1e-9 if dense else 1e-4) * float(
+        np.median(absolute_degrees[absolute_degrees > 0]) if absolute_degrees.any() else 1
+    )

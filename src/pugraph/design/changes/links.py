@@ -9,7 +9,7 @@ from pugraph.analysis.outcome import Outcome
 from pugraph.analysis.settling import Settling
 from pugraph.analysis.slopes import free_nodes, measured, rows_of
 from pugraph.arrays import Array, Floats, Ints
-from pugraph.design.changes.greedy import Goal, LinkStep, Move, Search, faintness
+from pugraph.design.changes.greedy import ChangeSearch, Goal, LinkStep, Move, faintness
 from pugraph.design.changes.nodes import known
 from pugraph.edges.merging import EdgeList, merged
 from pugraph.graph import Graph
@@ -25,7 +25,7 @@ DIRECTIONS, DEPTH = 12, 20
 _KEPT = 2_000
 
 
-class Links(Search):
+class LinkSearch(ChangeSearch):
     def __init__(self, first: Outcome, goal: Goal) -> None:
         super().__init__(first, goal, ALL_PAIRS)
         self.both, self.free = is_undirected(first.graph), free_nodes(first)
@@ -35,7 +35,7 @@ class Links(Search):
     def _prepare(self, now: Outcome) -> None:
         self.faint, scale = faintness(now, self.dense), rows_of(now).scale
         block = anchored(now.settling.dynamics, self.faint, ~self.free)
-        self.green = Green(block, self.goal.form(now), self.dense)
+        self.green = Green(block, self.goal.quadratic(now), self.dense)
         self.scale = np.where(scale > 0, scale, 1) * (self.free & (rows_of(now, 1).scale > 0))
         """Of each row of the block. It stays as it is when the model's own scale moves."""
 
@@ -53,14 +53,14 @@ class Links(Search):
         if self.faint:  # what a closed group does to a link lies in the anchor's small effect
             drive = np.where(self.scale > 0, self.scale * before, self.faint) * (states - limits)
             limits = limits + green.times(drive * (self.faint / (rows_of(now).anchor + self.faint)))
-        adjoint = green.times(green.form.gradient(limits).value, True)
+        adjoint = green.times(green.quadratic.gradient(limits).value, True)
         return Ends(self.scale, tug, limits, limits - states, adjoint, green.diagonal, green.energy)
 
     def _changes(
         self, ends: Ends, i: Ints, j: Ints, across: tuple[Array, Array, Array]
     ) -> tuple[Array, Array]:
         """The changes, and which pairs have no link yet."""
-        taken = self.green.form.edges.matrix[i][:, j].toarray() != 0
+        taken = self.green.quadratic.edges.matrix[i][:, j].toarray() != 0
         return link_changes(ends, i, j, across, self.both, self.counted), ~taken & (i[:, None] != j)
 
     def ranked(self, now: Outcome) -> Iterator[Move]:
@@ -72,7 +72,9 @@ class Links(Search):
             columns = np.array(green.learn(nodes.tolist())).T
         inverse = columns if self.dense else columns[nodes]
         energy = (
-            columns.T @ green.form.times(columns) if self.goal.measure != "mean" else 0 * inverse
+            columns.T @ green.quadratic.times(columns)
+            if self.goal.measure != "mean"
+            else 0 * inverse
         )
         ends.energy[nodes] = np.diag(energy)
         found, step = [], max(1, 2**16 // nodes.size)
@@ -154,7 +156,7 @@ class Links(Search):
         if self.counted:
             i, j = self._edges(move)[0]
             green.energy += self.counted * (green.column(i, True) - green.column(j, True)) ** 2
-        green.form = self.goal.form(after)
+        green.quadratic = self.goal.quadratic(after)
 
 
 def _rim(ends: Ends) -> Ints:

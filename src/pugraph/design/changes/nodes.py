@@ -14,12 +14,12 @@ from pugraph.analysis.outcome import Outcome
 from pugraph.analysis.settling import Settling
 from pugraph.analysis.slopes import free_nodes, measured
 from pugraph.arrays import Floats, Sparse, frozen
-from pugraph.design.changes.greedy import Goal, Move, NodeStep, Search, faintness
+from pugraph.design.changes.greedy import ChangeSearch, Goal, Move, NodeStep, faintness
 from pugraph.models.friedkin_johnsen import susceptibilities
 from pugraph.numerics.levers.blocks import anchored, rooted
 from pugraph.numerics.levers.effects import best_along
+from pugraph.numerics.levers.gradient import roots_of
 from pugraph.numerics.levers.green import Green
-from pugraph.numerics.levers.slopes import roots_of
 from pugraph.numerics.limit.projector import ComponentProjector
 
 SHORTLIST = 16
@@ -32,7 +32,7 @@ def known(found: Outcome) -> tuple[Floats, Floats]:
     return found.states, found.limits
 
 
-class _AtNodes(Search):
+class _AtNodes(ChangeSearch):
     def __init__(self, first: Outcome, goal: Goal) -> None:
         super().__init__(first, goal, limits.DENSE_NODES)
         self.open = free_nodes(first)
@@ -54,7 +54,7 @@ class _AtNodes(Search):
             self.drive = np.where(kept, projector.shares.value, self.drive)
         else:
             block = projector.block
-        self.green = Green(block, self.goal.form(now), self.dense)
+        self.green = Green(block, self.goal.quadratic(now), self.dense)
 
     @abstractmethod
     def _amounts(self, now: Outcome, value: float) -> Floats:
@@ -68,7 +68,7 @@ class _AtNodes(Search):
         return known(now)[0]
 
     def _adjoint(self, now: Outcome) -> Floats:
-        return self.green.times(self.green.form.gradient(known(now)[1]).value, True)
+        return self.green.times(self.green.quadratic.gradient(known(now)[1]).value, True)
 
     def ranked(self, now: Outcome) -> Iterator[Move]:
         green, goal, roots = self.green, self.goal, self.roots
@@ -176,7 +176,7 @@ class Susceptibilities(_AtNodes):
         self.roots, self.sides = np.arange(size), np.ones(size)
         self.current = susceptibilities(now.graph, now.settling.susceptibility).copy()
         block = anchored(now.settling.dynamics, self.faint, ~free_nodes(now))
-        self.green = Green(block, self.goal.form(now), self.dense, averaging(now))
+        self.green = Green(block, self.goal.quadratic(now), self.dense, averaging(now))
 
     def _present(self, now: Outcome) -> Floats:
         return self.current

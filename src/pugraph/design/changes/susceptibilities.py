@@ -16,8 +16,8 @@ from pugraph.models.friedkin_johnsen import susceptibilities
 from pugraph.numerics.core.system import Progress
 from pugraph.numerics.limit.projector import ComponentProjector
 
-ROUNDS, DESCENTS = 500, 100
-WORK = 40_000_000
+POLICY_ROUNDS, DESCENTS = 500, 100
+REPORTED_WORK = 40_000_000
 """Steps times the size of the graph, up to which every step gets a solve of its own."""
 NEARLY = 1e-6
 """A local search keeps this far below 1, where a group would lose its last anchor."""
@@ -48,13 +48,15 @@ def _by_policy(first: Outcome, goal: Goal) -> tuple[Floats, bool]:
     values, and a node moves only for a sure gain, so no group ever loses its last anchor.
     """
     matrix, values = averaging(first), np.full(len(first.graph), goal.low)
-    for _ in range(ROUNDS):
+    for _ in range(POLICY_ROUNDS):
         now = with_susceptibilities(first, values)
         if now.limits is None or now.errors is None or np.isnan(now.limits).any():
             break
         gains = goal.sign * (matrix @ now.limits - known(now)[0])
-        doubts = matrix @ now.errors + 1e-13 * abs(known(now)[0]).max()
-        better = np.select([gains > doubts, gains < -doubts], [goal.high, goal.low], values)
+        error_bounds = matrix @ now.errors + 1e-13 * abs(known(now)[0]).max()
+        better = np.select(
+            [gains > error_bounds, gains < -error_bounds], [goal.high, goal.low], values
+        )
         if (better == values).all():
             return values, True
         values = better
@@ -64,7 +66,7 @@ def _by_policy(first: Outcome, goal: Goal) -> tuple[Floats, bool]:
 def _by_descent(first: Outcome, goal: Goal, current: Floats) -> Floats:
     """L-BFGS-B from three starts. The derivative by ``s_i`` is ``y_i ((W z)_i - x_i)``."""
 
-    matrix, form = averaging(first), goal.form(first)
+    matrix, quadratic = averaging(first), goal.quadratic(first)
     top = max(goal.low, min(goal.high, 1 - NEARLY))
 
     def cost(values: Floats) -> tuple[float, Floats]:
@@ -73,13 +75,15 @@ def _by_descent(first: Outcome, goal: Goal, current: Floats) -> Floats:
         if math.isnan(value) or not isinstance(projector, ComponentProjector):
             return math.inf, np.zeros(values.size)
         states, limits = known(now)
-        slopes = projector.adjoint(form.gradient(limits).value).value * (matrix @ limits - states)
-        return -goal.sign * value, -goal.sign * slopes
+        gradient = projector.adjoint(quadratic.gradient(limits).value).value * (
+            matrix @ limits - states
+        )
+        return -goal.sign * value, -goal.sign * gradient
 
     def candidates() -> Iterator[Floats]:
         for start in (np.clip(current, goal.low, top), goal.low + 0 * current, top + 0 * current):
-            value, slopes = cost(start)
-            unit = float(abs(slopes).max()) or 1.0
+            value, gradient = cost(start)
+            unit = float(abs(gradient).max()) or 1.0
             found = (
                 start
                 if not (top > goal.low and math.isfinite(value))
@@ -106,7 +110,7 @@ def _as_steps(
     it settles."""
     graph, nodes = first.graph, np.flatnonzero(free_nodes(first))
     order = nodes[np.lexsort((-abs(values - current)[nodes], (values >= current)[nodes]))]
-    solves = min(order.size, max(20, WORK // (graph.weights.size + 4 * len(graph))))
+    solves = min(order.size, max(20, REPORTED_WORK // (graph.weights.size + 4 * len(graph))))
     ends = np.unique(np.linspace(0, order.size, solves + 1).round().astype(int))[1:]
     measures, now = np.full(order.size, np.nan), current.copy()
     for done, end in enumerate(ends.tolist(), 1):

@@ -9,11 +9,11 @@ import numpy as np
 from pugraph.arrays import Floats, Sparse
 from pugraph.numerics.balance.clock import Clock
 from pugraph.numerics.balance.packing import as_rows, common_unit
-from pugraph.numerics.balance.search import Search
+from pugraph.numerics.balance.search import SplitSearch
 from pugraph.numerics.balance.signed_edges import SignedEdges, apart, net_edges
 from pugraph.numerics.core.edge_arrays import EdgeArrays
 
-Links = list[tuple[int, int]]
+LinkRows = list[tuple[int, int]]
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Index:
     cycles: Sparse
     amounts: Floats
 
-    def packing(self) -> Iterator[tuple[Links, float]]:
+    def packing(self) -> Iterator[tuple[LinkRows, float]]:
         forced, ends = self.forced, np.c_[self.signed_edges.first, self.signed_edges.second]
         for i, j, amount in zip(
             forced.sources.tolist(), forced.targets.tolist(), forced.weights.tolist(), strict=True
@@ -51,7 +51,7 @@ def bounded_index(
         unbalanced = pieces.sides()[pieces.first] == 0
         unsettled[unsettled] = unbalanced
         blocks = np.unique(blocks[unbalanced], return_inverse=True)[1]
-        search = found = Search(
+        search = found = SplitSearch(
             pieces.where(unbalanced).packed(), blocks, common_unit(edges.weights), clock
         )
         if progress is not None:
@@ -81,7 +81,7 @@ def bounded_index(
     )
 
 
-def _lows(search: Search) -> Floats:
+def _lows(search: SplitSearch) -> Floats:
     return np.where(search.branched, search.high, search.low)
 
 

@@ -16,7 +16,7 @@ from pugraph.arrays import Floats, Ints, Sparse
 from pugraph.numerics.balance.cycles import Cycle
 from pugraph.numerics.balance.signed_edges import SignedEdges
 
-BITS = 52
+PACKING_BITS = 52
 """Of the whole numbers. Their sums are then exact in doubles too."""
 
 
@@ -29,11 +29,12 @@ def as_rows(cycles: Sequence[Cycle], signed_edges: int) -> Sparse:
 
 
 class Ledger:
-    """Counts weights in ticks of ``2^-shift``, in which `most`, an upper bound, has `BITS` bits."""
+    """Counts weights in ticks of ``2^-shift``, in which `most`, an upper bound, has `PACKING_BITS`
+    bits."""
 
     def __init__(self, signed_edges: SignedEdges, most: float, unit: float | None) -> None:
         """`unit` divides all weights, if one is known."""
-        self.signed_edges, self.shift = signed_edges, BITS - math.frexp(most)[1]
+        self.signed_edges, self.shift = signed_edges, PACKING_BITS - math.frexp(most)[1]
         sizes = np.ldexp(np.minimum(abs(signed_edges.weights), most), self.shift)
         whole = unit is not None and math.ldexp(unit, self.shift).is_integer()
         self.unit = int(math.ldexp(unit, self.shift)) if unit and whole else None
@@ -64,8 +65,9 @@ class Ledger:
 
 
 def common_unit(weights: Floats) -> float | None:
-    """The greatest common divisor, if the sum of all weights has fewer than `BITS` bits of it."""
-    shift = BITS - math.frexp(abs(weights).sum())[1]
+    """The greatest common divisor, if the sum of all weights has fewer than `PACKING_BITS` bits of
+    it."""
+    shift = PACKING_BITS - math.frexp(abs(weights).sum())[1]
     scaled = np.ldexp(abs(weights), shift)
     if not weights.size or (scaled % 1).any() or not scaled.all():
         return None

@@ -22,7 +22,7 @@ STALL = 6
 """Rounds of cuts after which a relaxation that has gained nothing is left."""
 
 
-class Search:
+class SplitSearch:
     """Keeps the best split and the best packing of each block."""
 
     def __init__(
@@ -76,8 +76,8 @@ class Search:
     def _owners(self, cycles: Sparse) -> Ints:
         return self.blocks[cycles.indices[cycles.indptr[:-1]]]
 
-    def _offer_split(self, sides: Floats, patience: int, passes: int = 40) -> None:
-        sides = splits.polished(self.signed_edges, sides, self.rng, self.clock, patience, passes)
+    def _offer_split(self, sides: Floats, tries: int, passes: int = 40) -> None:
+        sides = splits.polished(self.signed_edges, sides, self.rng, self.clock, tries, passes)
         self._offer(self.signed_edges.frustrated(sides))
 
     def _offer(self, frustrated: Flags) -> None:

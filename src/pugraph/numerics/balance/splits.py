@@ -39,18 +39,13 @@ def rounded(signed_edges: SignedEdges, shares: Floats) -> Floats:
 
 
 def polished(
-    signed_edges: SignedEdges,
-    sides: Floats,
-    rng: Generator,
-    clock: Clock,
-    patience: int,
-    passes: int,
+    signed_edges: SignedEdges, sides: Floats, rng: Generator, clock: Clock, tries: int, passes: int
 ) -> Floats:
-    """Flip nodes and clusters, until `patience` of the `passes` in a row have gained nothing."""
+    """Flip nodes and clusters, until `tries` of the `passes` in a row have gained nothing."""
     sizes, idle = abs(signed_edges.weights), 0
     least = sizes @ signed_edges.frustrated(sides)
     for _ in range(passes):
-        if idle == patience or not (least and clock.left):
+        if idle == tries or not (least and clock.left):
             break
         sides = sides * _flips(
             signed_edges.spread(

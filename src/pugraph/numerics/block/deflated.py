@@ -39,7 +39,7 @@ KEPT_NODES = 100_000
 """Up to this size, factorisations at several shifts are kept: some ten, of 100 MB at most."""
 
 
-class Balanced:
+class Deflated:
     def __init__(self, block: BlockMatrix, logs: Floats) -> None:
         """`logs` are the natural logarithms of the scales."""
         self.block, self.logs, self.size = block, logs - logs.max(), block.size
@@ -158,7 +158,7 @@ class Balanced:
             for inverse in block.inverses(solves, shift):
                 yield Resolvent(self, inverse, shift, self.scales)
         else:
-            yield from self._pinned(solves)
+            yield from self._grounded(solves)
 
     @cached_property
     def _rescaled(self) -> BlockMatrix:
@@ -166,60 +166,60 @@ class Balanced:
         edges = edges.reweighted(edges.weights * self.ratios(edges.sources, edges.targets))
         return block.with_entries(edges, block.diagonal - edges.degrees())
 
-    def _pinned(self, solves: float) -> Iterator["Resolvent"]:
-        """A pin with a small share costs digits. But one in a tail leaves the core nearly singular,
-        so iteration tries both."""
-        block, usual = self.block, self.block.most_heard
+    def _grounded(self, solves: float) -> Iterator["Resolvent"]:
+        """A ground with a small share costs digits. But one in a tail leaves the core nearly
+        singular, so iteration tries both."""
+        block, usual = self.block, self.block.hub
         heavy = usual if self.scales[usual] > FAIR_SCALE else int(np.argmax(self.scales))
         for route in block.routes(solves):
-            pins = [usual, heavy] if self.scales[usual] > POOR_SCALE else [heavy, usual]
-            for pin in dict.fromkeys(pins) if route == "iteration" else [heavy]:
+            grounds = [usual, heavy] if self.scales[usual] > POOR_SCALE else [heavy, usual]
+            for ground in dict.fromkeys(grounds) if route == "iteration" else [heavy]:
                 with suppress(SolveFailed):
-                    if (inverse := block.pinned(pin).inverse(route)) is not None:
-                        shares = inverse(1.0 * (np.arange(self.size) == pin), transposed=True)
+                    if (inverse := block.grounded_at(ground).inverse(route)) is not None:
+                        shares = inverse(1.0 * (np.arange(self.size) == ground), transposed=True)
                         yield Resolvent(self, inverse, 0, self.scales, shares / shares.sum())
 
 
-_last: dict[bytes, Balanced] = {}
+_last: dict[bytes, Deflated] = {}
 
 
-def _received(token: bytes, block: BlockMatrix, logs: Floats) -> Balanced:
+def _received(token: bytes, block: BlockMatrix, logs: Floats) -> Deflated:
     """A worker keeps the last block that it was sent, with its factors, for the next piece."""
-    if (view := _last.get(token)) is None:
+    if (operator := _last.get(token)) is None:
         _last.clear()
-        view = _last[token] = Balanced(block, logs)
-        view._token = token
-    return view
+        operator = _last[token] = Deflated(block, logs)
+        operator._token = token
+    return operator
 
 
 @dataclass(frozen=True)
 class Resolvent:
     """``(C + shift I)^-1``, orthogonal to the null vector."""
 
-    view: Balanced
+    operator: Deflated
     inverse: Inverse
     shift: complex
     scales: Floats
     shares: Floats | None = None
-    """If `inverse` has a pin: right sides are first shifted to ``p'b = 0``."""
+    """If `inverse` has a ground: right-hand sides are first shifted to ``p'b = 0``."""
 
     def __call__(
-        self, right: Array, transposed: bool = False, tolerance: float = ITERATION_TOLERANCE
+        self, rhs: Array, transposed: bool = False, tolerance: float = ITERATION_TOLERANCE
     ) -> Array:
         if transposed:
-            x = self.inverse(self.view.project(right) * self.scales, True, tolerance)
+            x = self.inverse(self.operator.project(rhs) * self.scales, True, tolerance)
             x = x if self.shares is None else x - self.shares * x.sum()
-            return self.view.project(x / self.scales)
-        return self.view.project(self.inverse(self._load(right), False, tolerance) * self.scales)
+            return self.operator.project(x / self.scales)
+        return self.operator.project(self.inverse(self._load(rhs), False, tolerance) * self.scales)
 
-    def _load(self, right: Array) -> Array:
-        load = right / self.scales
+    def _load(self, rhs: Array) -> Array:
+        load = rhs / self.scales
         return load if self.shares is None else load - self.shares @ load
 
     @property
     def _is_positive(self) -> bool:
         """Whether `inverse` has no negative entry, so that its accuracy can be measured."""
-        return not (self.view.block.signed or self.shift or self.view.logs.min() < -RANGE)
+        return not (self.operator.block.signed or self.shift or self.operator.logs.min() < -RANGE)
 
     @property
     def is_spoiled(self) -> bool:
@@ -230,11 +230,11 @@ class Resolvent:
             and self.inverse.accuracy > limits.TOLERANCE
         )
 
-    def errors(self, right: Array) -> Floats:
+    def errors(self, rhs: Array) -> Floats:
         """Of each entry of the solution; infinite where they are not known."""
         if not self._is_positive:
-            return np.full(right.size, np.inf)
-        sizes = abs(self.inverse(abs(self._load(right)), False, limits.TOLERANCE))
+            return np.full(rhs.size, np.inf)
+        sizes = abs(self.inverse(abs(self._load(rhs)), False, limits.TOLERANCE))
         return np.asarray(self.inverse.accuracy * sizes * self.scales)
 
 

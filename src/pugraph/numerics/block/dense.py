@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from pugraph.arrays import Array, Floats, Ints
-from pugraph.numerics.block.deflated import Balanced
+from pugraph.numerics.block.deflated import Deflated
 from pugraph.numerics.core import elimination
 from pugraph.numerics.core.eigen import Modes, decompose
 from pugraph.numerics.core.estimate import Estimate
@@ -17,14 +17,14 @@ SLOW = 1e-4
 """Only eigenvalues below this share of the norm gain digits from being found as ``1 / l``."""
 
 
-class DenseDeflated(Balanced):
+class DenseDeflated(Deflated):
     """The *reduced* matrix is ``C`` in an orthonormal basis of the space orthogonal to the null
     vector. For an open block it is ``C`` itself."""
 
     @cached_property
     def norm(self) -> float:
         """A bound on the absolute row sums of ``B``, and so on every eigenvalue."""
-        return float((2 * self.block.heard + abs(self.block.ground)).max())
+        return float((2 * self.block.absolute_degrees + abs(self.block.excess)).max())
 
     def reduce(self, rows: Array) -> Array:
         """Map columns from the balanced nodes to the reduced system's states."""
@@ -35,17 +35,17 @@ class DenseDeflated(Balanced):
         """Row k is node k in the reduced system's states."""
         return self.reduce(np.eye(self.size)).T
 
-    def reduced_for(self, weights: Floats, ground: Floats) -> Floats:
+    def reduced_for(self, weights: Floats, excess: Floats) -> Floats:
         """The reduced system for other weights on the same edges. It is linear in them."""
         edges, x = self.block.edges.reweighted(weights).where(weights != 0), self.logs
         scaled = edges.reweighted(edges.weights * np.exp(x[edges.sources] - x[edges.targets]))
-        balanced = np.diag(edges.degrees() + ground) - scaled.dense()
+        balanced = np.diag(edges.degrees() + excess) - scaled.dense()
         return self.reduce(self.reduce(balanced).T).T
 
     @cached_property
     def reduced(self) -> Floats:
         """The reduced system: its eigenvalues are the block's, less the 0 of a closed component."""
-        return self.reduced_for(self.block.edges.weights, self.block.ground)
+        return self.reduced_for(self.block.edges.weights, self.block.excess)
 
     def weight_gradient(self, by_reduced: Array) -> Array:
         """From the gradient of a function of the reduced matrix to its gradient by the weights."""
@@ -78,7 +78,7 @@ class DenseDeflated(Balanced):
                 on_differences = -times / (1 + (weights * times.T).sum(axis=1))
                 inverse = _without(ones, _without(ones, on_differences).T).T
             else:
-                inverse = elimination.inverse(weights, self.block.ground)
+                inverse = elimination.inverse(weights, self.block.excess)
         return inverse if abs(inverse).max() < 1 / NEAR_UNDERFLOW else None
 
     @cached_property

@@ -21,7 +21,7 @@ from scipy import linalg, sparse
 
 from pugraph.arrays import Array, Floats, Sparse
 from pugraph.memo import remembered
-from pugraph.numerics.block.deflated import Balanced
+from pugraph.numerics.block.deflated import Deflated
 from pugraph.numerics.block.inverses import SolveFailed, sparse_factors
 from pugraph.numerics.core.tolerances import BACKWARD_ERROR
 
@@ -37,50 +37,50 @@ class _Factors:
     """The largest entry of ``|L| |D| |L*|``."""
 
 
-def can_count(view: Balanced, patience: float) -> bool:
-    """Whether a factorisation is needed anyway, or would take at most `patience` seconds."""
-    return view.block.plan.factorises() or view.block.plan.can_factorise(patience)
+def can_count(operator: Deflated, budget: float) -> bool:
+    """Whether a factorisation is needed anyway, or would take at most `budget` seconds."""
+    return operator.block.plan.factorises() or operator.block.plan.can_factorise(budget)
 
 
 def excludes(
-    view: Balanced, turn: complex, edge: float, slack: float, known: Array, patience: float
+    operator: Deflated, turn: complex, edge: float, slack: float, known: Array, budget: float
 ) -> bool:
     """Whether all eigenvalues but those of the vectors `known` have ``Re(turn l) > edge - slack``.
 
-    Rounding may use up `slack`, and a factorisation may take `patience` seconds.
+    Rounding may use up `slack`, and a factorisation may take `budget` seconds.
     """
-    affordable = can_count(view, patience)
+    affordable = can_count(operator, budget)
     if not (affordable or edge < 0):
         return False
-    form = turn.real * view.symmetric - edge * sparse.eye_array(view.size)
-    if turn.imag and (skew := abs(turn.imag) * view.height) > slack / 2:
-        form = form + 1j * turn.imag * view.skew
+    hermitian = turn.real * operator.symmetric - edge * sparse.eye_array(operator.size)
+    if turn.imag and (skew := abs(turn.imag) * operator.height) > slack / 2:
+        hermitian = hermitian + 1j * turn.imag * operator.skew
     elif turn.imag:  # so little is cheaper to allow for than to keep
         slack -= skew
-    form, basis = sparse.csr_array(form), _orthonormal(view, known)
-    if not np.isfinite(form.data).all():
+    hermitian, basis = sparse.csr_array(hermitian), _orthonormal(operator, known)
+    if not np.isfinite(hermitian.data).all():
         return False
     with np.errstate(all="ignore"), suppress(SolveFailed, MemoryError):
-        if edge < 0 and (thin := _thinned(form)) and _is_definite(thin, basis, slack):
+        if edge < 0 and (thin := _thinned(hermitian)) and _is_definite(thin, basis, slack):
             return True
         if not affordable:
             return False
-        if view.block.plan.factorisation == "dense":
-            return _is_definite_dense(form, basis, slack)
-        return _is_definite(_factorised(form), basis, slack)
+        if operator.block.plan.factorisation == "dense":
+            return _is_definite_dense(hermitian, basis, slack)
+        return _is_definite(_factorised(hermitian), basis, slack)
     return False
 
 
 @remembered
-def in_sector(view: Balanced, tip: float, slope: float, slack: float, patience: float) -> bool:
+def in_sector(operator: Deflated, tip: float, slope: float, slack: float, budget: float) -> bool:
     """Whether every ``u* C u`` has ``|Im| <= slope (Re - tip)``, and so every eigenvalue. The count
     is made `slack` further right."""
-    turn, nothing = complex(slope, 1) / abs(complex(slope, 1)), np.zeros((view.size, 0))
-    return excludes(view, turn, turn.real * (tip + slack), turn.real * slack, nothing, patience)
+    turn, nothing = complex(slope, 1) / abs(complex(slope, 1)), np.zeros((operator.size, 0))
+    return excludes(operator, turn, turn.real * (tip + slack), turn.real * slack, nothing, budget)
 
 
-def _orthonormal(view: Balanced, known: Array) -> Array:
-    columns = known if view.null is None else np.column_stack([view.null, known])
+def _orthonormal(operator: Deflated, known: Array) -> Array:
+    columns = known if operator.null is None else np.column_stack([operator.null, known])
     return np.asarray(linalg.qr(columns, mode="economic")[0]) if columns.shape[1] else columns
 
 
@@ -100,38 +100,38 @@ def _is_definite(factors: _Factors, basis: Array, slack: float) -> bool:
     return bool((np.linalg.eigvalsh(small) < -rounding / 4).sum() == factors.negative)
 
 
-def _factorised(form: Sparse) -> _Factors:
+def _factorised(hermitian: Sparse) -> _Factors:
     """A negative pivot ``d`` with the row ``u`` adds ``2 |u|^2 / |d|`` to ``|L| |D| |L*|``."""
-    factors = sparse_factors(form, 0.0)
+    factors = sparse_factors(hermitian, 0.0)
     if (factors.perm_r != factors.perm_c).any():  # a pivot was 0
         raise SolveFailed
     upper = factors.U
     pivots = upper.diagonal().real
     negative = np.flatnonzero(pivots < 0)
     growth = abs(upper[negative]).power(2).T @ (2 / -pivots[negative])
-    size = float(abs(form.diagonal()).max() + growth.max())
-    return _Factors(negative.size, lambda b: factors.solve(b.astype(form.dtype), "T"), size)
+    size = float(abs(hermitian.diagonal()).max() + growth.max())
+    return _Factors(negative.size, lambda b: factors.solve(b.astype(hermitian.dtype), "T"), size)
 
 
-def _thinned(form: Sparse) -> _Factors | None:
+def _thinned(hermitian: Sparse) -> _Factors | None:
     """Factors of a matrix below ``H``, if all but a few rows have a dominant diagonal.
 
     Links among those rows are dropped, and their sizes taken off the diagonal (Gershgorin). What is
     left needs a dense matrix for the few alone. That serves at a line far from 0.
     """
-    diagonal, sizes = form.diagonal().real, abs(form)
+    diagonal, sizes = hermitian.diagonal().real, abs(hermitian)
     dominant = 2.5 * diagonal > 1.5 * sizes.sum(axis=1)  # by half again, to leave room
     few = np.flatnonzero(~dominant)
     if few.size > CROWDED:
         return None
     kept: Floats = np.where(dominant, 1 / (2 * diagonal - sizes @ dominant), 0)
-    rows = form[few]
+    rows = hermitian[few]
     passed = rows.multiply(kept).tocsr()
     values, vectors = np.linalg.eigh((rows[:, few] - passed @ rows.conj().T).toarray())
 
-    def solve(right: Array) -> Array:
-        own = vectors @ (vectors.conj().T @ (right[few] - passed @ right) / values[:, None])
-        x: Array = kept[:, None] * right - passed.conj().T @ own
+    def solve(rhs: Array) -> Array:
+        own = vectors @ (vectors.conj().T @ (rhs[few] - passed @ rhs) / values[:, None])
+        x: Array = kept[:, None] * rhs - passed.conj().T @ own
         x[few] = own
         return x
 
@@ -139,13 +139,13 @@ def _thinned(form: Sparse) -> _Factors | None:
     return _Factors(int((values < 0).sum()), solve, size)
 
 
-def _is_definite_dense(form: Sparse, basis: Array, slack: float) -> bool:
+def _is_definite_dense(hermitian: Sparse, basis: Array, slack: float) -> bool:
     """Cholesky's method on ``P H P + size V V'``, where ``P`` projects ``V`` out."""
-    size, image = float(abs(form.diagonal()).max()), form @ basis
+    size, image = float(abs(hermitian.diagonal()).max()), hermitian @ basis
     if not 2 * BACKWARD_ERROR * size <= slack:
         return False
     half = image - basis @ (basis.T @ image + size * np.eye(basis.shape[1])) / 2
-    dense = form.toarray(order="F")
+    dense = hermitian.toarray(order="F")
     if basis.size:
         update = linalg.get_blas_funcs("her2k" if np.iscomplexobj(dense) else "syr2k", (dense,))
         dense = update(-1, basis, half, 1, dense, overwrite_c=True)

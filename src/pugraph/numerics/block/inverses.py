@@ -1,4 +1,4 @@
-"""``B^-1`` for ``B = diag(row sums + leak) - weights``, by each of the routes of `plan.py`."""
+"""``B^-1`` for ``B = diag(row sums + excess) - weights``, by each of the routes of `plan.py`."""
 
 import math
 import warnings
@@ -20,7 +20,7 @@ from pugraph.numerics.core.krylov import krylov, times
 from pugraph.numerics.core.tolerances import ITERATION_TOLERANCE
 
 Apply = Callable[[Array, bool, float], Array]
-"""Takes a right side, whether to transpose, and the tolerance of an iteration."""
+"""Takes a right-hand side, whether to transpose, and the tolerance of an iteration."""
 
 
 class SolveFailed(UnresolvedError):
@@ -34,18 +34,16 @@ class SolveFailed(UnresolvedError):
 
 
 class Inverse:
-    def __init__(self, apply: Apply, leak: Array, iterates: bool = False) -> None:
-        self._apply, self._leak, self.iterates = apply, leak, iterates
+    def __init__(self, apply: Apply, excess: Array, iterates: bool = False) -> None:
+        self._apply, self._excess, self.iterates = apply, excess, iterates
 
     def __call__(
-        self, right: Array, transposed: bool = False, tolerance: float = ITERATION_TOLERANCE
+        self, rhs: Array, transposed: bool = False, tolerance: float = ITERATION_TOLERANCE
     ) -> Array:
-        if np.iscomplexobj(right) and not np.iscomplexobj(self._leak):
-            real, imag = (
-                self(part.copy(), transposed, tolerance) for part in (right.real, right.imag)
-            )
+        if np.iscomplexobj(rhs) and not np.iscomplexobj(self._excess):
+            real, imag = (self(part.copy(), transposed, tolerance) for part in (rhs.real, rhs.imag))
             return real + 1j * imag
-        found = self._apply(right.astype(self._leak.dtype, copy=False), transposed, tolerance)
+        found = self._apply(rhs.astype(self._excess.dtype, copy=False), transposed, tolerance)
         if not np.isfinite(found).all():
             raise SolveFailed
         return found
@@ -54,30 +52,37 @@ class Inverse:
     def accuracy(self) -> float:
         """The error of ``B^-1 b`` beside ``B^-1 |b|``, for positive weights.
 
-        ``B 1`` is the leak, so solving for that must give ones. What a subtraction loses acts like
-        a further leak, and shows there. The factor 10 allows for losses that cancel.
+        ``B 1`` is the diagonal excess, so solving for that must give ones. What a subtraction loses
+        acts like a further diagonal excess, and shows there. The factor 10 allows for losses that
+        cancel.
         """
         try:
-            return 10 * float(abs(self(self._leak) - 1).max()) + 64 * EPS
+            return 10 * float(abs(self(self._excess) - 1).max()) + 64 * EPS
         except SolveFailed:
             return math.inf
 
 
-def inverse_by(route: Route, weights: Sparse, leak: Array, plan: Plan, moved: float) -> Inverse:
+def inverse_by(route: Route, weights: Sparse, excess: Array, plan: Plan, moved: float) -> Inverse:
     """Raises `SolveFailed` if the matrix is singular, or too large for the route. Plain iteration
     first moves an eigenvalue 0 to `moved`."""
     try:
         with np.errstate(all="ignore"):
             if route == "elimination":
                 return _through(
-                    reduction.reduce(weights, leak, reduction.FILL), leak, plan.most_steps
+                    reduction.reduce(weights, excess, reduction.FILL), excess, plan.most_steps
                 )
-            if route == "iteration" and plan.fringe is not None:
-                return _through(reduction.peel(weights, leak, plan.fringe), leak, plan.most_steps)
+            if route == "iteration" and plan.low_degree is not None:
+                return _through(
+                    reduction.eliminate_only(weights, excess, plan.low_degree),
+                    excess,
+                    plan.most_steps,
+                )
             if route == "iteration":
-                return Inverse(iterated(weights, leak, plan.most_steps, moved), leak, iterates=True)
-            matrix = sparse.diags_array(weights.sum(axis=1) + leak) - weights
-            return Inverse(_dense(matrix) if route == "dense" else _sparse(matrix), leak)
+                return Inverse(
+                    iterated(weights, excess, plan.most_steps, moved), excess, iterates=True
+                )
+            matrix = sparse.diags_array(weights.sum(axis=1) + excess) - weights
+            return Inverse(_dense(matrix) if route == "dense" else _sparse(matrix), excess)
     except MemoryError:
         raise SolveFailed from None
 
@@ -96,24 +101,24 @@ def sparse_factors(matrix: Sparse, pivoting: float) -> Any:
 
 def _sparse(matrix: Sparse) -> Apply:
     factors = sparse_factors(matrix, 1e-3)
-    return lambda right, transposed, _: factors.solve(right, "N" if transposed else "T")
+    return lambda rhs, transposed, _: factors.solve(rhs, "N" if transposed else "T")
 
 
 def _dense(matrix: Sparse) -> Apply:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # a singular matrix gives solutions that are not finite
         factors = lu_factor(matrix.toarray().T, overwrite_a=True, check_finite=False)
-    return lambda right, transposed, _: lu_solve(factors, right, 1 - transposed, check_finite=False)
+    return lambda rhs, transposed, _: lu_solve(factors, rhs, 1 - transposed, check_finite=False)
 
 
-def iterated(weights: Sparse, leak: Array, steps: int, moved: float = 0) -> Apply:
+def iterated(weights: Sparse, excess: Array, steps: int, moved: float = 0) -> Apply:
     """BiCGSTAB on ``B + moved 1 1' / n``."""
-    ones = np.ones(leak.size)
-    diagonal = weights @ ones + leak
-    scale = np.maximum(abs(diagonal - 1j * leak.imag), abs(weights) @ ones) + 1j * leak.imag
-    scale = scale if np.iscomplexobj(leak) else scale.real
+    ones = np.ones(excess.size)
+    diagonal = weights @ ones + excess
+    scale = np.maximum(abs(diagonal - 1j * excess.imag), abs(weights) @ ones) + 1j * excess.imag
+    scale = scale if np.iscomplexobj(excess) else scale.real
 
-    def apply(right: Array, transposed: bool, tolerance: float) -> Array:
+    def apply(rhs: Array, transposed: bool, tolerance: float) -> Array:
         matrix = weights.T if transposed else weights
 
         def product(x: Array) -> Array:
@@ -123,21 +128,21 @@ def iterated(weights: Sparse, leak: Array, steps: int, moved: float = 0) -> Appl
                 result += moved / x.size * x.sum()
             return result
 
-        if (found := krylov(product, right, tolerance, scale, steps)) is None:
+        if (found := krylov(product, rhs, tolerance, scale, steps)) is None:
             raise SolveFailed
         return found
 
     return apply
 
 
-def _through(rest: reduction.Reduction, leak: Array, steps: int) -> Inverse:
+def _through(rest: reduction.SchurComplement, excess: Array, steps: int) -> Inverse:
     """Rounds of elimination, and for what they leave a dense inverse, or else iteration."""
     size, count = rest.nodes.size, rest.weights.nnz
     if not count:
-        core = sparse.diags_array(1 / rest.leak)
+        core = sparse.diags_array(1 / rest.excess)
     elif reduction.is_dense(size, count) or (limits.fits_dense(size) and count > 40 * size):
-        core = elimination.inverse(rest.weights.toarray(), rest.leak)
+        core = elimination.inverse(rest.weights.toarray(), rest.excess)
     else:
-        apply = iterated(rest.weights, rest.leak, steps)
-        return Inverse(lambda b, t, tol: rest.solve(b, t, lambda x: apply(x, t, tol)), leak, True)
-    return Inverse(lambda b, t, _: rest.solve(b, t, (core.T if t else core).dot), leak)
+        apply = iterated(rest.weights, rest.excess, steps)
+        return Inverse(lambda b, t, tol: rest.solve(b, t, lambda x: apply(x, t, tol)), excess, True)
+    return Inverse(lambda b, t, _: rest.solve(b, t, (core.T if t else core).dot), excess)

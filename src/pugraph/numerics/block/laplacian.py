@@ -15,7 +15,7 @@ import numpy as np
 from pugraph import limits, memory
 from pugraph.arrays import Floats, Ints
 from pugraph.memo import remembered
-from pugraph.numerics.block.deflated import Balanced
+from pugraph.numerics.block.deflated import Deflated
 from pugraph.numerics.block.dense import DenseDeflated
 from pugraph.numerics.block.inverses import Inverse, SolveFailed
 from pugraph.numerics.block.matrix import BlockMatrix
@@ -57,10 +57,10 @@ class LaplacianBlock(BlockMatrix):
         """``b' B^-1 b`` with ``b = e_i - e_j``, for some of `count` pairs in a symmetric block."""
         return by_cholesky(self, i, j) if dense else by_solves(self, i, j, count)
 
-    def deflated(self) -> Balanced:
+    def deflated(self) -> Deflated:
         """The sparse operator without the eigenvalue 0, scaled to be nearly symmetric."""
         memory.require_for_graph("an eigenvalue", self.size, self.edges.weights.size, 300, 32)
-        return Balanced(self, symmetrising(self, lambda: self.null_vector(True)))
+        return Deflated(self, symmetrising(self, lambda: self.null_vector(True)))
 
     def dense_deflated(self, scaled: bool = True) -> DenseDeflated:
         """The same as a dense matrix. If it is `scaled`, it is as near to normal as can be."""
@@ -79,7 +79,7 @@ def block_of(system: System, components: Components, label: int) -> LaplacianBlo
     return _block(system, *_key(system, components, label))
 
 
-def deflated_of(system: System, components: Components, label: int) -> Balanced:
+def deflated_of(system: System, components: Components, label: int) -> Deflated:
     """The block's sparse operator, shared in the same way."""
     return _operator(system, block_of(system, components, label), LaplacianBlock.deflated)
 

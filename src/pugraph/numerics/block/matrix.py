@@ -20,30 +20,30 @@ from pugraph.numerics.core.estimate import Estimate
 
 
 class BlockMatrix:
-    """``B = diag(degrees + ground) - A``. If it is `closed`, its rows sum to 0."""
+    """``B = diag(degrees + excess) - A``. If it is `closed`, its rows sum to 0."""
 
     def __init__(
         self,
         edges: EdgeArrays,
-        ground: Floats | None = None,
+        excess: Floats | None = None,
         closed: bool = False,
         members: Ints | None = None,
     ) -> None:
-        """Without a diagonal excess `ground`, this is the closed Laplacian of the `edges`."""
-        self.edges, self.size, self.closed = edges, edges.size, closed or ground is None
-        self.ground = np.zeros(edges.size) if ground is None else ground
-        self.signed = edges.signed or bool((self.ground < 0).any())
+        """Without a diagonal excess `excess`, this is the closed Laplacian of the `edges`."""
+        self.edges, self.size, self.closed = edges, edges.size, closed or excess is None
+        self.excess = np.zeros(edges.size) if excess is None else excess
+        self.signed = edges.signed or bool((self.excess < 0).any())
         self.members = members
         """The nodes of the whole graph that the rows stand for, if the block is part of one."""
         self.memo = Memo()
         self._plan: Plan | None = None
 
     def __reduce__(self) -> tuple[type, tuple[EdgeArrays, Floats, bool]]:
-        return type(self), (self.edges.reweighted(self.edges.weights), self.ground, self.closed)
+        return type(self), (self.edges.reweighted(self.edges.weights), self.excess, self.closed)
 
-    def with_entries(self, edges: EdgeArrays, ground: Floats | None = None) -> Self:
+    def with_entries(self, edges: EdgeArrays, excess: Floats | None = None) -> Self:
         """A block with other numbers in the same pattern. It shares this one's plan."""
-        other = type(self)(edges, ground)
+        other = type(self)(edges, excess)
         other._plan = self.plan
         return other
 
@@ -61,10 +61,10 @@ class BlockMatrix:
 
     @cached_property
     def diagonal(self) -> Floats:
-        return self.edges.degrees() + self.ground
+        return self.edges.degrees() + self.excess
 
     @cached_property
-    def heard(self) -> Floats:
+    def absolute_degrees(self) -> Floats:
         """The sum of each node's absolute weights inside the block."""
         edges = self.edges
         return edges.row_sums(abs(edges.weights) if edges.signed else edges.weights)
@@ -72,14 +72,14 @@ class BlockMatrix:
     @cached_property
     def row_norms(self) -> Floats:
         """The absolute row sums of ``B``."""
-        return self.heard + abs(self.diagonal)
+        return self.absolute_degrees + abs(self.diagonal)
 
     @cached_property
     def is_symmetric(self) -> bool:
         return not (self.adjacency != self.adjacency.T).nnz
 
     @cached_property
-    def most_heard(self) -> int:
+    def hub(self) -> int:
         """The node with the largest in-degree, which is likely to have a large share."""
         return int(np.argmax(np.bincount(self.edges.targets, self.edges.weights, self.size)))
 
@@ -87,7 +87,7 @@ class BlockMatrix:
     def moved_zero(self) -> float:
         """Adding ``c 1 1' / n`` moves the eigenvalue 0 of a closed block to ``c``. It changes no
         other eigenvalue, and no difference between nodes (Wielandt). We take a mean degree."""
-        return float(self.heard.mean()) if self.closed else 0.0
+        return float(self.absolute_degrees.mean()) if self.closed else 0.0
 
     def times(self, x: Array, transposed: bool = False) -> Array:
         result: Array = self.diagonal * x
@@ -112,7 +112,7 @@ class BlockMatrix:
 
     @cached_property
     def _exact_diagonal(self) -> RowSums:
-        sums = RowSums(self.ground, self.heard + abs(self.ground))
+        sums = RowSums(self.excess, self.absolute_degrees + abs(self.excess))
         sums.add(self.edges.sources, self.edges.weights)
         return sums
 
@@ -137,15 +137,15 @@ class BlockMatrix:
         return inverse
 
     @remembered
-    def pinned(self, node: int) -> "BlockMatrix":
+    def grounded_at(self, node: int) -> "BlockMatrix":
         """``B + d e e'``, which adds the absolute degree of `node` to its diagonal entry.
 
         For a closed block this is regular. ``(B + d e e')' p = e`` gives a multiple of the left
         null vector, and if ``p'b = 0`` it gives a solution of ``B x = b``.
         """
-        ground = self.ground.copy()
-        ground[node] += self.heard[node]
-        return self.with_entries(self.edges, ground)
+        excess = self.excess.copy()
+        excess[node] += self.absolute_degrees[node]
+        return self.with_entries(self.edges, excess)
 
     @property
     def plan(self) -> Plan:
@@ -174,7 +174,7 @@ class BlockMatrix:
 
 
 def _inverse(block: BlockMatrix, route: Route, shift: complex) -> Inverse | None:
-    ground = block.ground + (shift if shift.imag else shift.real)
+    excess = block.excess + (shift if shift.imag else shift.real)
     with suppress(SolveFailed):
-        return inverse_by(route, block.adjacency, ground, block.plan, block.moved_zero)
+        return inverse_by(route, block.adjacency, excess, block.plan, block.moved_zero)
     return None

@@ -76,8 +76,8 @@ def _normalised(method: Method, found: Stationary) -> NullVector:
 
 def _by_grounding(block: BlockMatrix) -> Estimate[Floats]:
     """Solve with one node grounded, and divide by the sum."""
-    unit = 1.0 * (np.arange(block.size) == block.most_heard)
-    found = Solver(block.pinned(block.most_heard), transposed=True).solve(unit)
+    unit = 1.0 * (np.arange(block.size) == block.hub)
+    found = Solver(block.grounded_at(block.hub), transposed=True).solve(unit)
     total = found.value.sum()
     shares, errors = found.value / total, found.error / abs(total)
     return Estimate(shares, errors + abs(shares) * errors.sum())
@@ -93,9 +93,9 @@ def _by_bordering(edges: EdgeArrays) -> Estimate[Floats]:
     shares = np.ones(edges.size)
     for _ in range(2):  # the second pass drops the equation with the largest flows
         dropped = int(np.argmax(abs(shares) @ sizes))
-        system, bounds, right = laplacian.copy(), sizes.copy(), np.zeros(edges.size)
-        system[:, dropped] = bounds[:, dropped] = right[dropped] = 1
+        system, bounds, rhs = laplacian.copy(), sizes.copy(), np.zeros(edges.size)
+        system[:, dropped] = bounds[:, dropped] = rhs[dropped] = 1
         inverse = invert(system)
         if np.isnan(shares := inverse[dropped]).all():
             raise UnresolvedError(SINGULAR)
-    return by_explicit_inverse(Equations(system.T.dot, bounds.T.dot), inverse.T, right)
+    return by_explicit_inverse(Equations(system.T.dot, bounds.T.dot), inverse.T, rhs)

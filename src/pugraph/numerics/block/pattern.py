@@ -1,4 +1,5 @@
-"""What a matrix's pattern shows before any arithmetic: its depth, its fringe and its fill."""
+"""What a matrix's pattern shows before any arithmetic: its depth, its nodes of low degree and its
+fill."""
 
 import math
 from functools import cached_property
@@ -10,7 +11,7 @@ from scipy.sparse.csgraph import breadth_first_order
 
 from pugraph.arrays import Flags, Floats, Ints, Sparse
 
-CELLS = 128
+DISSECTION_CELLS = 128
 """Into which the nodes are cut to estimate the fill. A dense part inside one cell goes unseen, but
 has under a hundredth of the edges."""
 PARTING = 0.7
@@ -64,7 +65,7 @@ class Shape:
         return self._forest(np.array([self.busiest]))
 
     @cached_property
-    def fringe(self) -> Flags:
+    def low_degree(self) -> Flags:
         """The nodes of trees that hang on the rest, and of the chains that are left without those.
         Eliminating them adds no edge."""
         parents, nodes = self._parents, np.arange(self.size)
@@ -91,7 +92,7 @@ class Shape:
         nodes around both. The pair with the smallest front goes first.
         """
         links, rng = self.links, np.random.default_rng(0)
-        count = int(np.clip(self.size // 50, 2, CELLS))
+        count = int(np.clip(self.size // 50, 2, DISSECTION_CELLS))
         seeds = np.unique(links.indices[rng.integers(links.nnz, size=count)] if links.nnz else [0])
         labels = np.full(self.size, seeds.size, np.int32)  # one more cell holds those not reached
         labels[seeds] = np.arange(seeds.size)

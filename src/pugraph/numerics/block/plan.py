@@ -53,7 +53,7 @@ class Plan:
             return exact or ["dense"]
         if self.factorises(solves):
             # Along a chain LU loses a rounding at each node, and many solves cannot all be refined.
-            core = self.size if self.fringe is None else self.size - int(self.fringe.sum())
+            core = self.size if self.low_degree is None else self.size - int(self.low_degree.sum())
             if solves >= EIGENVALUE_SOLVES and core <= reduction.SMALL and self.size > LONG_CHAIN:
                 return [*exact, self.factorisation, "iteration"]
             return [self.factorisation, *exact, "iteration"]
@@ -72,9 +72,9 @@ class Plan:
             return self.is_small
         return self.can_factorise(min(solves * self._iteration_seconds, UTMOST_SECONDS))
 
-    def can_factorise(self, patience: float) -> bool:
+    def can_factorise(self, budget: float) -> bool:
         least = 2e-7 * self.count  # which spares the largest blocks an estimate
-        return least <= patience and min(self._factorisation_seconds.values()) <= patience
+        return least <= budget and min(self._factorisation_seconds.values()) <= budget
 
     @property
     def factorisation(self) -> Route:
@@ -127,25 +127,27 @@ class Plan:
         return 2e-9 * products * (self.count + self.size + 5000)
 
     @cached_property
-    def fringe(self) -> Flags | None:
+    def low_degree(self) -> Flags | None:
         """The trees and chains to eliminate before iterating, if they are long enough to matter."""
         if self.shape.is_shallow:
             return None
-        fringe = self.shape.fringe
+        low_degree = self.shape.low_degree
         whole = self.shape.depth(np.ones(self.size, bool))
-        return fringe if whole >= self.shape.depth(~fringe) + 8 else None
+        return low_degree if whole >= self.shape.depth(~low_degree) + 8 else None
 
     @cached_property
     def _depth(self) -> int:
         """Of what is iterated on."""
         if self.shape.is_shallow:
             return 5
-        return self.shape.depth(np.ones(self.size, bool) if self.fringe is None else ~self.fringe)
+        return self.shape.depth(
+            np.ones(self.size, bool) if self.low_degree is None else ~self.low_degree
+        )
 
     @property
     def _is_compact(self) -> bool:
         """Whether one solve by iteration takes about as long as estimating the fill would."""
-        mostly_core = self.fringe is None or self.fringe.mean() < 0.5
+        mostly_core = self.low_degree is None or self.low_degree.mean() < 0.5
         return mostly_core and self._depth <= self.shape.shallow
 
     @property
@@ -160,8 +162,8 @@ class Plan:
 
     @property
     def _iteration_seconds(self) -> float:
-        peeling = 0 if self.fringe is None else 2e-6 * int(self.fringe.sum())
-        return peeling + self.steps * (6e-5 + 3e-9 * (self.count + 6 * self.size))
+        eliminating = 0 if self.low_degree is None else 2e-6 * int(self.low_degree.sum())
+        return eliminating + self.steps * (6e-5 + 3e-9 * (self.count + 6 * self.size))
 
     @cached_property
     def _factorisation_seconds(self) -> dict[Route, float]:

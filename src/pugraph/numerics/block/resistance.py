@@ -27,7 +27,7 @@ def by_cholesky(block: BlockMatrix, i: Ints, j: Ints) -> Estimate[Floats]:
 
 def by_solves(block: BlockMatrix, i: Ints, j: Ints, solves: int) -> Estimate[Floats]:
     """With the residual ``r`` of a solve, the resistance is ``b'x + x'r + r'B^-1 r``."""
-    block = block.pinned(block.most_heard) if block.closed else block
+    block = block.grounded_at(block.hub) if block.closed else block
     for inverse in block.inverses(solves):
         values, errors = np.zeros((2, i.size))
         with suppress(SolveFailed):

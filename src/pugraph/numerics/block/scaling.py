@@ -48,5 +48,7 @@ def _uncancelled(block: BlockMatrix, logs: Floats) -> Floats:
         return logs
     edges = block.edges
     ratios = np.exp(np.minimum(logs[edges.sources] - logs[edges.targets], LARGEST_LOG))
-    gains = np.bincount(edges.targets, abs(edges.weights) * ratios, block.size) / block.heard
+    gains = (
+        np.bincount(edges.targets, abs(edges.weights) * ratios, block.size) / block.absolute_degrees
+    )
     return np.asarray(logs + np.log(np.maximum(gains / 2, 1)))

@@ -137,7 +137,7 @@ class Solver:
         block = self.block
         if block.size <= limits.SMALL_NODES:
             return None
-        slack = block.diagonal - block.heard if block.edges.signed else block.ground
+        slack = block.diagonal - block.absolute_degrees if block.edges.signed else block.excess
         return slack if (slack > DOMINANCE * abs(block.diagonal)).all() else None
 
     def _iterate(self, rhs: Floats, tolerance: float, product: Product | None = None) -> Floats:

@@ -81,18 +81,18 @@ def solve_positive(block: BlockMatrix) -> Stationary:
 def _by_route(block: BlockMatrix, route: Route, hurried: bool) -> Stationary | None:
     """If `hurried`, a rough answer is already known, so elimination may not fill in."""
     if route in ("dense", "sparse"):
-        unit = 1.0 * (np.arange(block.size) == block.most_heard)
-        found = Solver(block.pinned(block.most_heard), transposed=True).by(route, unit)
+        unit = 1.0 * (np.arange(block.size) == block.hub)
+        found = Solver(block.grounded_at(block.hub), transposed=True).by(route, unit)
         if found is None or not (found.value * block.diagonal).min() > NEAR_UNDERFLOW:
             return None
         return Stationary(Extended.of(found.value), float((found.error / found.value).max()))
-    plan, weights, leak = block.plan, block.adjacency, np.zeros(block.size)
+    plan, weights, excess = block.plan, block.adjacency, np.zeros(block.size)
     if route == "elimination":
-        rest = reduction.reduce(weights, leak, 0 if hurried else reduction.FILL)
-    elif plan.fringe is not None:
-        rest = reduction.peel(weights, leak, plan.fringe)
+        rest = reduction.reduce(weights, excess, 0 if hurried else reduction.FILL)
+    elif plan.low_degree is not None:
+        rest = reduction.eliminate_only(weights, excess, plan.low_degree)
     else:
-        rest = reduction.Reduction([], np.arange(block.size), weights, leak)
+        rest = reduction.SchurComplement([], np.arange(block.size), weights, excess)
     left = rest.nodes.size
     dense = limits.fits_dense(left) if route == "elimination" else left <= reduction.SMALL
     if dense:

@@ -1,6 +1,6 @@
 """Influence of a positive graph by iteration, with a bound on the error of every share.
 
-The unknowns are the flows ``f_i = p_i d_i``. Some nodes are *pinned*, and the rest solve
+The unknowns are the flows ``f_i = p_i d_i``. Some nodes are *grounded*, and the rest solve
 ``M f = b`` with ``M f = f - A'(f / d)``. That ``M`` has an inverse without a negative entry. So if
 ``M v >= |residual|`` for some ``v``, the error is at most ``v`` in every entry.
 """
@@ -15,29 +15,29 @@ from pugraph.numerics.core.components import strong_components
 from pugraph.numerics.core.edge_arrays import EdgeArrays
 from pugraph.numerics.core.krylov import Product, krylov
 
-SETTLED = 16 * EPS
+RESIDUAL_FLOOR = 16 * EPS
 """A relative residual that further passes would not improve."""
 PASSES = 8
 """Each gains up to ten digits, on shares too small for the one before to have seen."""
 WEAK = 0.03
 """An edge below this share of its listener's largest may be a bottleneck."""
-MOST_PINS = 24
+MOST_GROUNDS = 24
 """Each costs a solve of its own."""
 
 
 def by_iteration(matrix: Sparse, steps: int) -> tuple[Floats, float] | None:
     """Shares, not normalised, and a bound on their relative error; None if there is no good one.
 
-    The bound is about a rounding times the steps that a random walk takes to reach a pin. Across a
-    bottleneck those are many, so then each side gets a pin of its own.
+    The bound is about a rounding times the steps that a random walk takes to reach a ground. Across
+    a bottleneck those are many, so then each side gets a ground of its own.
     """
     with np.errstate(all="ignore"):
         walk = _Walk(matrix, steps)
-        found = [walk.with_one_pin()]
+        found = [walk.with_one_ground()]
         if (found[0] is None or found[0][1] > 1e-10) and 1 < (
-            pins := walk.pins()
-        ).size <= MOST_PINS:
-            found.append(walk.with_pins(pins))
+            grounds := walk.grounds()
+        ).size <= MOST_GROUNDS:
+            found.append(walk.with_grounds(grounds))
     good = [pair for pair in found if pair is not None and pair[1] < TOLERANCE / 4]
     return min(good, key=lambda pair: pair[1], default=None)
 
@@ -72,45 +72,49 @@ class _Walk:
             product = self._relative(flows, free)
             residual = (source / flows - product(ones)) * (1 if free is None else free)
             size = abs(residual).max()
-            if size <= SETTLED or last / 4 < size < 1e-12:
+            if size <= RESIDUAL_FLOOR or last / 4 < size < 1e-12:
                 return flows, abs(residual)
-            if free is None:  # without a pin, M is singular, and its range has sum 0
+            if free is None:  # without a ground, M is singular, and its range has sum 0
                 residual -= (residual @ flows) / flows.sum()
-            step = krylov(product, residual, max(SETTLED / size / 16, 1e-11), steps=self.steps)
+            step = krylov(
+                product, residual, max(RESIDUAL_FLOOR / size / 16, 1e-11), steps=self.steps
+            )
             if step is None:
                 return None
             flows, last = flows * np.maximum(abs(1 + step), 1e-11), size
         return None
 
-    def _bound(self, flows: Floats, residual: Floats, free: Flags, pin: int | None) -> float:
+    def _bound(self, flows: Floats, residual: Floats, free: Flags, ground: int | None) -> float:
         """``max v / flows`` for a ``v`` that is checked to have ``M v`` above the residual."""
         need = (residual + self.roundings) * free
-        need += need.mean() * free  # a smoother right side is met sooner
-        right = need.copy()
-        if pin is not None:  # the singular system settles faster, if the pin drains all the rest
-            right[pin] = -(need @ flows) / flows[pin]
-        product = self._relative(flows, None if pin is not None else free)
+        need += need.mean() * free  # a smoother right-hand side is met sooner
+        rhs = need.copy()
+        if (
+            ground is not None
+        ):  # the singular system settles faster, if the ground drains all the rest
+            rhs[ground] = -(need @ flows) / flows[ground]
+        product = self._relative(flows, None if ground is not None else free)
         # Each entry must come within a half; in the Euclidean norm that is a guess, so it is
         # checked.
-        tolerance = 0.05 * need[free].min() * np.sqrt(free.sum()) / np.linalg.norm(right)
+        tolerance = 0.05 * need[free].min() * np.sqrt(free.sum()) / np.linalg.norm(rhs)
         for factor in (1, 1e-2, 1e-4):
-            cover = krylov(product, right, tolerance * factor, steps=self.steps)
+            cover = krylov(product, rhs, tolerance * factor, steps=self.steps)
             if cover is None:
                 break
-            cover -= 0 if pin is None else cover[pin]
+            cover -= 0 if ground is None else cover[ground]
             if (2 * product(cover) >= need)[free].all():
                 return 2 * float(cover.max())
         return np.inf
 
-    def with_one_pin(self) -> tuple[Floats, float] | None:
+    def with_one_ground(self) -> tuple[Floats, float] | None:
         start = self.inflow @ np.ones(self.degrees.size)
         if (found := self._refined(start, np.zeros(start.size), None)) is None:
             return None
-        pin = int(np.argmax(found[0]))
-        return found[0] / self.degrees, self._bound(*found, np.arange(start.size) != pin, pin)
+        ground = int(np.argmax(found[0]))
+        return found[0] / self.degrees, self._bound(*found, np.arange(start.size) != ground, ground)
 
-    def pins(self) -> Ints:
-        """The most heard node of each component that is left only by weak edges."""
+    def grounds(self) -> Ints:
+        """The node with the largest in-degree of each component that is left only by weak edges."""
         weights, starts = self.matrix.data, self.matrix.indptr[:-1]
         floors = WEAK * np.maximum.reduceat(weights, starts)
         if (np.minimum.reduceat(weights, starts) >= floors).all():
@@ -125,29 +129,29 @@ class _Walk:
             order[np.unique(components.labels[order], return_index=True)[1]][components.closed]
         )
 
-    def with_pins(self, pins: Ints) -> tuple[Floats, float] | None:
-        """Follow the flow from each pin to the next that it meets, and eliminate all between.
+    def with_grounds(self, grounds: Ints) -> tuple[Floats, float] | None:
+        """Follow the flow from each ground to the next that it meets, and eliminate all between.
 
-        Those flows are the weights of a small graph on the pins. By the tree theorem, its shares
-        are ratios of sums of products with one weight from each pin, so errors only add.
+        Those flows are the weights of a small graph on the grounds. By the tree theorem, its shares
+        are ratios of sums of products with one weight from each ground, so errors only add.
         """
         reached, total = [], 0.0
-        for pin in pins.tolist():
+        for ground in grounds.tolist():
             onward = self.matrix.copy()
-            for other in pins[pins != pin]:
+            for other in grounds[grounds != ground]:
                 onward.data[onward.indptr[other] : onward.indptr[other + 1]] = 0
             onward.eliminate_zeros()
             free = np.zeros(self.degrees.size, bool)
-            free[breadth_first_order(onward, pin, return_predecessors=False)] = True
-            free[pins] = False
+            free[breadth_first_order(onward, ground, return_predecessors=False)] = True
+            free[grounds] = False
             shares = np.zeros(free.size)
             if free.any():
-                found = self._refined(self.degrees, self.matrix[[pin]].toarray()[0], free)
+                found = self._refined(self.degrees, self.matrix[[ground]].toarray()[0], free)
                 if found is None:
                     return None
                 total += self._bound(*found, free, None)
                 shares = found[0] / self.degrees * free
-            shares[pin] = 1
+            shares[ground] = 1
             reached.append(shares)
-        between = np.array([(self.inflow @ shares)[pins] for shares in reached])
+        between = np.array([(self.inflow @ shares)[grounds] for shares in reached])
         return elimination.stationary(between)[0] @ np.array(reached), 3 * total

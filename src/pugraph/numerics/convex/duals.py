@@ -12,7 +12,7 @@ from scipy import linalg
 from pugraph.arrays import Floats
 from pugraph.numerics.convex.links import Links
 
-COLUMNS, STEPS = 8, 80
+COLUMNS, DUAL_STEPS = 8, 80
 """Of each factor, and for each degree of softness. Twice as many gain a few per cent."""
 
 Charge = Callable[[Floats, float], tuple[float, Floats]]
@@ -70,7 +70,7 @@ def _descended(
         return value, (slopes * (2 * scale / traces.sum())).ravel()
 
     x = (np.hstack([low, high]) / scale).ravel()
-    options = {"maxiter": STEPS, "maxcor": 5, "ftol": 0, "gtol": 0}
+    options = {"maxiter": DUAL_STEPS, "maxcor": 5, "ftol": 0, "gtol": 0}
     for soft in softness:
         x = minimize(bound, x, (soft,), "L-BFGS-B", jac=True, options=options).x
     factors = x.reshape(links.size, -1) * scale

@@ -22,10 +22,10 @@ from scipy.sparse.linalg import LinearOperator, cg
 from pugraph.arrays import Floats, Sparse
 from pugraph.numerics.convex.links import Links
 
-MOST_NODES = 700
+INTERIOR_NODES = 700
 FACTORED_LINKS = 5_000
 """Past this, conjugate gradients solve the Newton system, and fewer digits are reached."""
-STEPS, INSIDE = 70, 0.93
+INTERIOR_STEPS, INSIDE = 70, 0.93
 
 
 class Cone(NamedTuple):
@@ -61,7 +61,7 @@ def iterates(programme: Programme, start: Floats, gap: float) -> Iterator[Iterat
     stops it; the caller stops it before, once the bounds are near enough."""
     state = _State(programme, start, gap)
     with suppress(np.linalg.LinAlgError, ValueError):
-        for _ in range(STEPS):
+        for _ in range(INTERIOR_STEPS):
             state.step()
             yield Iterate(state.y, state.duals, state.prices)
 
@@ -162,7 +162,7 @@ class _State:
             own = sum(links.across(dual) * links.across(inverse) for dual, inverse in pairs)
             scale = sparse.diags_array(1 / np.r_[own + linear.diagonal()[:-1], last[-1]])
             operator = LinearOperator(scale.shape, self._times, dtype=float)
-            return lambda right: np.asarray(cg(operator, right, rtol=1e-5, maxiter=60, M=scale)[0])
+            return lambda rhs: np.asarray(cg(operator, rhs, rtol=1e-5, maxiter=60, M=scale)[0])
         matrix, incidence = np.zeros((count + 1,) * 2), links.incidence
         for dual, inverse in pairs:
             halves = [np.ascontiguousarray((incidence @ part).T) for part in (dual, inverse)]
@@ -175,7 +175,7 @@ class _State:
         matrix[:, -1] = last
         matrix[np.diag_indices(count + 1)] *= 1 + 1e-13
         factors = linalg.cho_factor(matrix.T, lower=True, overwrite_a=True, check_finite=False)
-        return lambda right: np.asarray(linalg.cho_solve(factors, right, check_finite=False))
+        return lambda rhs: np.asarray(linalg.cho_solve(factors, rhs, check_finite=False))
 
 
 def _inverse_root(matrix: Floats) -> Floats:

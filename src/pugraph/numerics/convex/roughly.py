@@ -20,13 +20,13 @@ from pugraph.numerics.convex import bounds, duals
 from pugraph.numerics.convex.exactly import Aim, Bounded, Watch
 from pugraph.numerics.convex.links import Links
 
-ROUNDS, MODES, PROBES, KEPT = 90, 16, 16, 8
+UPDATE_ROUNDS, MODES, FAST_PROBES, KEPT = 90, 16, 16, 8
 """`KEPT` is the number of last rounds whose modes make up the dual matrix."""
 ROUND_SECONDS, LINK_SECONDS = 0.2, 2e-6
 """The time that a factorisation may take in each round: a fixed part, and a part for each link."""
 REGULARISER = 1e-13
 """A shift, relative to the largest eigenvalue, that just makes the Laplacian regular."""
-FLOOR = 1e-6
+LEAST_WEIGHT = 1e-6
 """Of a weight, beside the mean: the Laplacian stays well conditioned."""
 
 
@@ -41,8 +41,8 @@ def fast(links: Links, aim: Aim, watch: Watch) -> Bounded:
     lows, high = deque[Floats](maxlen=KEPT), modes[:, :0]
     stretch, price, prices = np.zeros(links.count), np.zeros(links.count), np.zeros(links.size)
     best, kept, bound = 0.0, weights, np.inf
-    for turn in range(ROUNDS):
-        block, late = block.with_entries(links.edges(weights)), turn / ROUNDS
+    for turn in range(UPDATE_ROUNDS):
+        block, late = block.with_entries(links.edges(weights)), turn / UPDATE_ROUNDS
         values, modes = _slow_modes(block, modes, budget)
         lows.append(_unit(modes * (values[0] / values) ** (1 + 3 * late)))
         stretch += (links.stretches(lows[-1]) - stretch) / min(turn + 1, 2)
@@ -53,7 +53,9 @@ def fast(links: Links, aim: Aim, watch: Watch) -> Bounded:
         value = values[0] / (
             weights.sum() if aim == "rate" else (top + values[0] * (aim == "averaging")) / 2
         )
-        if value > best or turn == ROUNDS // 2:  # early values rest on modes that are still rough
+        if (
+            value > best or turn == UPDATE_ROUNDS // 2
+        ):  # early values rest on modes that are still rough
             best, kept = value, weights
         if aim == "mixing":
             weights, prices = _within_degrees(links, weights * stretch**step, step, prices)
@@ -62,7 +64,7 @@ def fast(links: Links, aim: Aim, watch: Watch) -> Bounded:
             weights = weights * np.clip(ratios / (weights @ ratios / weights.sum()), 0.1, 10) ** (
                 step * 0.6
             )
-            weights = np.maximum(weights / weights.mean(), FLOOR)
+            weights = np.maximum(weights / weights.mean(), LEAST_WEIGHT)
         if turn % KEPT == KEPT - 1:
             factors = _unit(np.hstack(lows)), high * np.sqrt(value / 2)
             bound = min(bound, _bound(links, aim, *factors, prices))
@@ -113,7 +115,7 @@ def _slow_modes(block: LaplacianBlock, modes: Floats, budget: float) -> tuple[Fl
 
 def _fast_modes(laplacian: Sparse, rng: Generator, power: int) -> tuple[float, Floats]:
     """Random vectors under a power of ``L``, and about the greatest eigenvalue."""
-    probes, scale = rng.normal(size=(laplacian.shape[0], PROBES)), laplacian.diagonal().max()
+    probes, scale = rng.normal(size=(laplacian.shape[0], FAST_PROBES)), laplacian.diagonal().max()
     for _ in range(power):
         probes = laplacian @ probes / scale
     one = probes[:, 0]
@@ -132,7 +134,7 @@ def _within_degrees(
         weights = wishes / (prices[i] + prices[j]) ** step
         prices = prices * links.degrees(weights) ** (0.7 / step)
         prices = np.maximum(prices, 1e-6 * prices.mean())
-    weights = np.maximum(weights, FLOOR * weights.mean())
+    weights = np.maximum(weights, LEAST_WEIGHT * weights.mean())
     degrees = np.maximum(links.degrees(weights), 1)
     return weights / np.maximum(degrees[i], degrees[j]), prices
 

@@ -52,7 +52,7 @@ class Components:
         if self.closed.size == 1:
             return self.edges, np.zeros(self.labels.size)
         if 8 * self.sizes[label] > self.labels.size:  # for a giant, masks beat sorting all edges
-            return self.edges.grounded(self.labels == label)
+            return self.edges.restricted(self.labels == label)
         own = self.edges.where(self.edges_of(label))
         members = self.members(label)
         sources, targets = np.searchsorted(members, [own.sources, own.targets])

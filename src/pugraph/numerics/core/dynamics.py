@@ -24,27 +24,29 @@ class Rows(NamedTuple):
 class Dynamics:
     """``dx/dt = -M x``, or if `discrete` the update ``x <- x - M x + anchor * x(0)``.
 
-    ``M = diag(degrees + leak + anchor) - A``. In a discrete model each row of ``I - M`` must have
+    ``M = diag(degrees + drain) - A``. In a discrete model each row of ``I - M`` must have
     an absolute sum of ``1 - anchor``.
     """
 
     edges: EdgeArrays
     absolute: bool = False
-    """Whether degrees are sums of absolute weights. Signed ones allow no leak, anchor or steps."""
+    """Whether degrees are sums of absolute weights. Signed ones allow no diagonal excess, anchor or
+    steps."""
     discrete: bool = False
     loops: Floats | None = None
-    """Self-weights. With absolute degrees a negative one leaks twice its size; others cancel."""
+    """Self-weights. With absolute degrees a negative one adds twice its size to the diagonal;
+    others cancel."""
     anchor: Floats | None = None
     """How strongly each node is held to its own starting state."""
 
     @cached_property
     def drain(self) -> Floats:
-        """``leak + anchor``. A component with any keeps no state by itself."""
+        """``excess + anchor``. A component with any keeps no state by itself."""
         drain = np.zeros(self.edges.size) if self.anchor is None else self.anchor
         return drain if self.loops is None else drain - 2 * np.minimum(self.loops, 0)
 
     @cached_property
-    def ground(self) -> Floats:
+    def excess(self) -> Floats:
         """``M 1``: what the diagonal has beyond the signed degrees."""
         if not (self.absolute and self.edges.signed):
             return self.drain
@@ -54,7 +56,7 @@ class Dynamics:
         """The edges, and more to further nodes that stay at 0, whose Laplacian is ``M`` with a zero
         row for each of those. The nodes `kept` get positive weights instead.
 
-        Each term of `ground` has its own edge, as exact arithmetic must not see a rounded sum.
+        Each term of `excess` has its own edge, as exact arithmetic must not see a rounded sum.
         """
         edges, weights = self.edges, self.edges.weights
         if kept is not None:

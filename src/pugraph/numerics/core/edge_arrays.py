@@ -69,11 +69,11 @@ class EdgeArrays:
     def where(self, keep: Array) -> "EdgeArrays":
         return EdgeArrays(self.size, self.sources[keep], self.targets[keep], self.weights[keep])
 
-    def grounded(self, inside: Flags) -> tuple["EdgeArrays", Floats]:
+    def restricted(self, inside: Flags) -> tuple["EdgeArrays", Floats]:
         """The edges among the nodes `inside`, renumbered, and each one's weight on the others."""
         place = np.cumsum(inside, dtype=self._short) - 1
-        listening, heard = inside[self.sources], inside[self.targets]
-        stays, leaving = listening & heard, self.where(listening & ~heard)
+        by_source, by_target = inside[self.sources], inside[self.targets]
+        stays, leaving = by_source & by_target, self.where(by_source & ~by_target)
         ends = place[self.sources[stays]], place[self.targets[stays]]
         return EdgeArrays(int(inside.sum()), *ends, self.weights[stays]), leaving.degrees()[inside]
 

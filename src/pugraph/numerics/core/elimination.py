@@ -11,23 +11,23 @@ from scipy.linalg.lapack import dgetrf, dtrtrs
 from pugraph.arrays import Array, Flags, Floats
 
 
-def inverse(weights: Array, leak: Array) -> Array:
-    """``(L + diag(leak))^-1`` for the Laplacian ``L`` of `weights`.
+def inverse(weights: Array, excess: Array) -> Array:
+    """``(L + diag(excess))^-1`` for the Laplacian ``L`` of `weights`.
 
     With the nodes in halves a and b, ``F`` is the inverse for a alone, whose weights on b count as
-    leak. Eliminating a leaves b the weights ``W_bb + W_ba F W_ab`` and the leak
-    ``leak_b + W_ba F leak_a``, with the inverse ``S``. The whole inverse is then
+    diagonal excess. Eliminating a leaves b the weights ``W_bb + W_ba F W_ab`` and the diagonal
+    excess ``excess_b + W_ba F excess_a``, with the inverse ``S``. The whole inverse is then
     ``[[F + F W_ab S W_ba F, F W_ab S], [S W_ba F, S]]``.
     """
     size = weights.shape[-1]
     if size == 1:
-        return 1 / leak[..., None]
+        return 1 / excess[..., None]
     a, b = slice(size // 2), slice(size // 2, size)
-    first = inverse(weights[..., a, a], leak[..., a] + weights[..., a, b].sum(axis=-1))
+    first = inverse(weights[..., a, a], excess[..., a] + weights[..., a, b].sum(axis=-1))
     exits, entries = first @ weights[..., a, b], weights[..., b, a] @ first
     second = inverse(
         weights[..., b, b] + weights[..., b, a] @ exits,
-        leak[..., b] + (entries @ leak[..., a, None])[..., 0],
+        excess[..., b] + (entries @ excess[..., a, None])[..., 0],
     )
     result = np.empty((*second.shape[:-2], size, size), second.dtype)
     result[..., b, b] = second
@@ -49,8 +49,8 @@ def passage(weights: Array, load: Array, factor: Array, wanted: Flags) -> Array:
     halves = slice(size // 2), slice(size // 2, size)
     for a, b in (halves, halves[::-1]) if size > 1 else ():
         if wanted[b].any():
-            leak = factor * load[..., a] + weights[..., a, b].sum(axis=-1)
-            stay = inverse(weights[..., a, a], leak)
+            excess = factor * load[..., a] + weights[..., a, b].sum(axis=-1)
+            stay = inverse(weights[..., a, a], excess)
             exits, wait = stay @ weights[..., a, b], stay @ load[..., a, None]
             times[..., b, b] = passage(
                 weights[..., b, b] + weights[..., b, a] @ exits,

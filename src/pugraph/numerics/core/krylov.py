@@ -11,7 +11,7 @@ from pugraph.arrays import Array, Floats, Sparse
 from pugraph.numerics.core.threads import one_thread
 
 Product = Callable[[Array], Array]
-MOST_STEPS = 400
+BICGSTAB_STEPS = 400
 """Of one solve, unless the graph is deep. A small world needs 20 to 100."""
 
 
@@ -24,24 +24,26 @@ def times(matrix: Sparse, x: Array) -> Array:
 
 
 def krylov(
-    product: Product, right: Array, tolerance: float, scale: Array | None = None, steps: int = 0
+    product: Product, rhs: Array, tolerance: float, scale: Array | None = None, steps: int = 0
 ) -> Array | None:
     """Solve ``product(x) = right`` by BiCGSTAB, with the diagonal preconditioner ``1 / scale``.
 
     None if that does not settle. The caller must check the residual. Threads gain nothing on its
     dot products, and stall them on a busy machine.
     """
-    length = np.linalg.norm(right)  # SciPy's tests for a breakdown are absolute
+    length = np.linalg.norm(rhs)  # SciPy's tests for a breakdown are absolute
     if not 0 < length < math.inf:
-        return right.copy() if length == 0 else None
-    shape, steps = (right.size,) * 2, max(steps, MOST_STEPS)
-    operator = LinearOperator(shape, product, dtype=right.dtype)
-    guess = None if scale is None else LinearOperator(shape, lambda x: x / scale, dtype=right.dtype)
+        return rhs.copy() if length == 0 else None
+    shape, steps = (rhs.size,) * 2, max(steps, BICGSTAB_STEPS)
+    operator = LinearOperator(shape, product, dtype=rhs.dtype)
+    guess = None if scale is None else LinearOperator(shape, lambda x: x / scale, dtype=rhs.dtype)
     with np.errstate(all="ignore"), one_thread():
         start: Any = None
-        for _ in range(2):  # a breakdown, which a sparse right side invites, needs only a new start
+        for _ in range(
+            2
+        ):  # a breakdown, which a sparse right-hand side invites, needs only a new start
             start, status = bicgstab(
-                operator, right / length, start, rtol=tolerance, maxiter=steps, M=guess
+                operator, rhs / length, start, rtol=tolerance, maxiter=steps, M=guess
             )
             if status >= 0:
                 break

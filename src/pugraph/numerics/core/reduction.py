@@ -2,7 +2,7 @@
 
 One set of mutually unlinked clusters goes after another, until the rest is small or dense. With
 ``d`` the nodes that go, ``k`` those that stay, and ``F`` the inverse of the block of ``d``, the
-weights become ``W_kk + W_kd F W_dk``, and the leak ``leak_k + W_kd F leak_d``.
+weights become ``W_kk + W_kd F W_dk``, and the diagonal excess ``excess_k + W_kd F excess_d``.
 """
 
 from collections.abc import Callable
@@ -36,17 +36,17 @@ class Round:
 
 
 @dataclass(frozen=True)
-class Reduction:
-    """The rounds, and the nodes that are left, with their weights and leak."""
+class SchurComplement:
+    """The rounds, and the nodes that are left, with their weights and diagonal excess."""
 
     rounds: list[Round]
     nodes: Ints
     weights: Sparse
-    leak: Array
+    excess: Array
 
-    def solve(self, right: Array, transposed: bool, rest: Callable[[Array], Array]) -> Array:
+    def solve(self, rhs: Array, transposed: bool, rest: Callable[[Array], Array]) -> Array:
         """Solve with the whole matrix, given how `rest` does for the nodes that are left."""
-        x = right.astype(np.result_type(right, self.leak))
+        x = rhs.astype(np.result_type(rhs, self.excess))
         for step in self.rounds:
             assert step.exits is not None
             own = (step.stay.T if transposed else step.stay) @ x[step.drop]
@@ -64,10 +64,13 @@ def is_dense(size: int, count: int) -> bool:
     return size <= SMALL or (size <= limits.DENSE_NODES and count > 0.04 * size**2)
 
 
-def reduce(weights: Sparse, leak: Array, fill: int) -> Reduction:
+def reduce(weights: Sparse, excess: Array, fill: int) -> SchurComplement:
     """Eliminate until the rest is dense, or has `fill` more edges than twice the first."""
-    rng, solving = np.random.default_rng(0), bool(leak.any())
-    rest, most = Reduction([], np.arange(leak.size), weights, leak), 2 * weights.nnz + fill
+    rng, solving = np.random.default_rng(0), bool(excess.any())
+    rest, most = (
+        SchurComplement([], np.arange(excess.size), weights, excess),
+        2 * weights.nnz + fill,
+    )
     while not is_dense(rest.nodes.size, rest.weights.nnz) and rest.weights.nnz <= most:
         clusters = _clusters(rest.weights, np.ones(rest.nodes.size, bool), rng)
         if sum(c.size for c in clusters) == rest.nodes.size:
@@ -76,52 +79,52 @@ def reduce(weights: Sparse, leak: Array, fill: int) -> Reduction:
     return rest
 
 
-def peel(weights: Sparse, leak: Array, fringe: Flags) -> Reduction:
-    """Eliminate just the nodes of `fringe`. The rounds see only the edges that touch them."""
-    rng, edges, core = np.random.default_rng(0), weights.tocoo(), np.flatnonzero(~fringe)
-    touching = fringe[edges.row] | fringe[edges.col]
-    near = fringe.copy()
+def eliminate_only(weights: Sparse, excess: Array, low_degree: Flags) -> SchurComplement:
+    """Eliminate just the nodes of `low_degree`. The rounds see only the edges that touch them."""
+    rng, edges, core = np.random.default_rng(0), weights.tocoo(), np.flatnonzero(~low_degree)
+    touching = low_degree[edges.row] | low_degree[edges.col]
+    near = low_degree.copy()
     near[edges.row[touching]] = near[edges.col[touching]] = True
     place, nodes = np.cumsum(near) - 1, np.flatnonzero(near)
     ends = place[edges.row[touching]], place[edges.col[touching]]
     local = sparse.csr_array((edges.data[touching], ends), (nodes.size,) * 2)
-    rest = Reduction([], nodes, local, leak[nodes])
-    while (going := fringe[rest.nodes]).any():
+    rest = SchurComplement([], nodes, local, excess[nodes])
+    while (going := low_degree[rest.nodes]).any():
         few = going.sum() <= SMALL
         clusters = [np.flatnonzero(going)[None]] if few else _clusters(rest.weights, going, rng)
-        rest = _without(rest, clusters, bool(leak.any()))
+        rest = _without(rest, clusters, bool(excess.any()))
     added, border = rest.weights.tocoo(), np.searchsorted(core, rest.nodes)
     bridges = sparse.csr_array(
         (added.data, (border[added.row], border[added.col])), (core.size,) * 2
     )
-    leak = leak[core]
-    leak[border] = rest.leak
-    return Reduction(rest.rounds, core, weights[core][:, core] + bridges, leak)
+    excess = excess[core]
+    excess[border] = rest.excess
+    return SchurComplement(rest.rounds, core, weights[core][:, core] + bridges, excess)
 
 
-def _without(rest: Reduction, clusters: list[Ints], solving: bool) -> Reduction:
+def _without(rest: SchurComplement, clusters: list[Ints], solving: bool) -> SchurComplement:
     drop, keep = np.concatenate([c.ravel() for c in clusters]), np.ones(rest.nodes.size, bool)
     keep[drop] = False
     leaving, staying = rest.weights[drop], rest.weights[keep]
     exits = leaving[:, keep]
-    stay = _block_inverse(leaving[:, drop], exits.sum(axis=1) + rest.leak[drop], clusters)
+    stay = _block_inverse(leaving[:, drop], exits.sum(axis=1) + rest.excess[drop], clusters)
     entries = staying[:, drop] @ stay
     weights = staying[:, keep] + entries @ exits
     weights = weights - sparse.diags_array(weights.diagonal())  # a node's own weight cancels
     step = Round(rest.nodes[drop], rest.nodes[keep], entries, stay, exits if solving else None)
-    leak = rest.leak[keep] + entries @ rest.leak[drop]
-    return Reduction([*rest.rounds, step], step.keep, weights, leak)
+    excess = rest.excess[keep] + entries @ rest.excess[drop]
+    return SchurComplement([*rest.rounds, step], step.keep, weights, excess)
 
 
-def _block_inverse(inner: Sparse, leak: Array, clusters: list[Ints]) -> Sparse:
+def _block_inverse(inner: Sparse, excess: Array, clusters: list[Ints]) -> Sparse:
     """The inverse for clusters that follow one another along the diagonal of `inner`."""
     blocks, start = [], 0
     for count, size in (c.shape for c in clusters):
         span = slice(start, start + count * size)
         edges = inner[span, span].tocoo()
-        weights = np.zeros((count * size, size), leak.dtype)
+        weights = np.zeros((count * size, size), excess.dtype)
         weights[edges.row, edges.col % size] = edges.data
-        stay = elimination.inverse(weights.reshape(-1, size, size), leak[span].reshape(-1, size))
+        stay = elimination.inverse(weights.reshape(-1, size, size), excess[span].reshape(-1, size))
         blocks.append(sparse.bsr_array((stay, np.arange(count), np.arange(count + 1))))
         start = span.stop
     return sparse.block_diag(blocks, format="csr")
@@ -135,8 +138,10 @@ def _clusters(weights: Sparse, allowed: Flags, rng: np.random.Generator) -> list
     size = weights.shape[0]
     ones = np.ones(weights.nnz, np.uint64)
     pattern = sparse.csr_array((ones, weights.indices, weights.indptr), (size, size))
-    heard, hearing = rng.integers(0, 2**64, (2, size), np.uint64)
-    neighbourhoods = heard + pattern @ heard + hearing + hearing @ pattern  # a 64-bit hash
+    by_target, by_source = rng.integers(0, 2**64, (2, size), np.uint64)
+    neighbourhoods = (
+        by_target + pattern @ by_target + by_source + by_source @ pattern
+    )  # a 64-bit hash
     neighbourhoods[~allowed] = 0
     _, labels, counts = np.unique(neighbourhoods, return_inverse=True, return_counts=True)
     counts[~np.isin(np.arange(counts.size), labels[unlinked_nodes(weights, allowed, rng)])] = 0

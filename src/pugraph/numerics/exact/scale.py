@@ -12,14 +12,14 @@ from flint import ctx, fmpq_poly, fmpz_mpoly_ctx, fmpz_poly
 from pugraph.numerics.exact.block import BITS, ExactBlock, Polynomial
 from pugraph.numerics.exact.roots import positive_roots
 
-MOST_WORK = 4e5
+RESULTANT_WORK = 4e5
 """The resultant's degree squared times the component's nodes: some seconds."""
 
 
 def exact_scale(block: ExactBlock) -> float | None:
     """None if it would take too long. The positive weights alone must be stable."""
     foes = len({i for i, w in zip(block.sources.tolist(), block.weights, strict=True) if w < 0})
-    if (block.size * min(foes, block.size / 2)) ** 2 * block.size > MOST_WORK:
+    if (block.size * min(foes, block.size / 2)) ** 2 * block.size > RESULTANT_WORK:
         return None
     # The degree in t is at most the rank of B-. Whole weights keep all points on one scale.
     whole = [weight * block.scale for weight in block.weights]

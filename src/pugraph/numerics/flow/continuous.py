@@ -20,7 +20,7 @@ from pugraph.numerics.core.edge_arrays import EdgeArrays, jittered
 from pugraph.numerics.core.system import System
 from pugraph.numerics.flow.rational import is_damped, rational_rows
 
-MOST_WORK = 3e11
+SIMULATION_WORK = 3e11
 """Products with one matrix entry that a simulation may take: several minutes."""
 AIM = 1e-9
 """The error sought in each row, beside its largest state."""
@@ -29,7 +29,7 @@ MOST_BITS = 4096
 
 
 def check_work(steps: float, matrix: Sparse, advice: str) -> None:
-    if steps > limits.SIMULATION_STEPS or steps * matrix.nnz > MOST_WORK:
+    if steps > limits.SIMULATION_STEPS or steps * matrix.nnz > SIMULATION_WORK:
         raise LimitError(f"the simulation would take about {steps:.2g} steps: {advice}")
 
 
@@ -40,21 +40,21 @@ def flow(dynamics: Dynamics, start: Floats, until: float, samples: int) -> Float
     it moves the states by at most ``eps |M| t``. Otherwise, or if that is too much, a second run on
     jittered numbers shows the error, and ball arithmetic takes over where it is too large.
     """
-    edges, ground = dynamics.edges, dynamics.ground
+    edges, excess = dynamics.edges, dynamics.excess
     run = _Run(dynamics, until, samples)
     rows = np.full((samples, start.size), np.inf)
     rows[0] = start
-    for k, row in enumerate(run.rows(edges, ground, start), 1):
+    for k, row in enumerate(run.rows(edges, excess, start), 1):
         rows[k] = row
         if not np.isfinite(row).all():
             break
     if not edges.signed and 64 * EPS * run.norm * until < AIM:
         return rows
     # Rounding could make a slow mode fade away in both runs, so the second leans the other way.
-    lean = 256 * EPS * run.norm * (run.is_endless and ground.any())
+    lean = 256 * EPS * run.norm * (run.is_endless and excess.any())
     shaken = (
         edges.reweighted(jittered(edges.weights)),
-        jittered(ground, 1) - lean,
+        jittered(excess, 1) - lean,
         jittered(start, 2),
     )
     error = 0.0
@@ -75,7 +75,7 @@ class _Run:
 
     def __init__(self, dynamics: Dynamics, until: float, samples: int) -> None:
         self.dynamics, self.until, self.count = dynamics, until, samples - 1
-        self.block, self.gap = LaplacianBlock(dynamics.edges, dynamics.ground), until / self.count
+        self.block, self.gap = LaplacianBlock(dynamics.edges, dynamics.excess), until / self.count
         self.norm = float(self.block.row_norms.max())
         if not math.isfinite(self.norm * until):
             raise LimitError(
@@ -87,10 +87,10 @@ class _Run:
         self.halvings = math.ceil(math.log2(max(self.norm * self.gap, 1)))
 
     def rows(
-        self, edges: EdgeArrays, ground: Floats, start: Floats, shaken: bool = False
+        self, edges: EdgeArrays, excess: Floats, start: Floats, shaken: bool = False
     ) -> Iterator[Floats]:
         """Those after the first, for the weights or for `shaken` ones."""
-        plan, block = self.block.plan, self.block.with_entries(edges, ground)
+        plan, block = self.block.plan, self.block.with_entries(edges, excess)
         cheaper = not self.is_endless and plan.wants_factors_for(self.products, self.halvings)
         if cheaper and self._is_damped:
             with suppress(SolveFailed):
@@ -117,7 +117,7 @@ class _Run:
         for _ in range(halvings):
             step = step @ step
             if (
-                not self.dynamics.ground.any()
+                not self.dynamics.excess.any()
             ):  # restoring the row sums keeps long runs from drifting
                 step[np.diag_indices_from(step)] += 1 - step.sum(axis=1)
         return step

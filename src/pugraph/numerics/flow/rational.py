@@ -18,9 +18,9 @@ from pugraph.numerics.block.laplacian import LaplacianBlock, deflated_of, dense_
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.tolerances import PATIENT_SECONDS
 
-MOST_VECTORS = 240
+FLOW_VECTORS = 240
 """A mesh needs about 60."""
-SETTLED = 1e-11
+SETTLED_CHANGE = 1e-11
 """The change that ten more vectors make to any row, beside the largest state. A long run is
 allowed its rounding, which the caller checks, up to 10,000 times this."""
 SLOPE = 3.0
@@ -49,13 +49,13 @@ def rational_rows(block: LaplacianBlock, start: Floats, gap: float, count: int) 
     """The `count` rows after `start`, each `gap` later. Raises if they do not settle."""
     shift, length = 1 / gap, float(np.linalg.norm(start)) or 1.0
     inverse = block.factorised(shift)
-    if inverse is None or not memory.fits(8 * MOST_VECTORS * block.size):
+    if inverse is None or not memory.fits(8 * FLOW_VECTORS * block.size):
         raise SolveFailed
-    basis, small = np.empty((MOST_VECTORS + 1, block.size)), np.zeros((MOST_VECTORS + 1,) * 2)
-    rounding = 16 * EPS * gap * count * float(block.heard.max())
-    enough = float(np.clip(rounding, SETTLED, 1e4 * SETTLED)) * abs(start).max()
-    basis[0], before = start / length, np.zeros((count, MOST_VECTORS))
-    for k in range(1, MOST_VECTORS + 1):
+    basis, small = np.empty((FLOW_VECTORS + 1, block.size)), np.zeros((FLOW_VECTORS + 1,) * 2)
+    rounding = 16 * EPS * gap * count * float(block.absolute_degrees.max())
+    enough = float(np.clip(rounding, SETTLED_CHANGE, 1e4 * SETTLED_CHANGE)) * abs(start).max()
+    basis[0], before = start / length, np.zeros((count, FLOW_VECTORS))
+    for k in range(1, FLOW_VECTORS + 1):
         vector = inverse(basis[k - 1])
         for _ in range(2):  # twice is enough (Kahan)
             parts = basis[:k] @ vector

@@ -9,12 +9,12 @@ import numpy as np
 from pugraph.arrays import EPS, Floats, Sparse
 from pugraph.numerics.flow.continuous import check_work
 
-SMALL = 100
+DENSE_PRODUCT_NODES = 100
 """Up to this many nodes, dense products beat sparse ones."""
 
 
 def _quick(matrix: Sparse) -> Any:
-    return matrix.toarray() if matrix.shape[0] <= SMALL else matrix
+    return matrix.toarray() if matrix.shape[0] <= DENSE_PRODUCT_NODES else matrix
 
 
 def stepped(

@@ -16,7 +16,7 @@ from pugraph.numerics.exact.block import exact_block, is_affordable, to_float
 from pugraph.numerics.exact.value import exact_pull, exact_shares
 
 
-def value_slopes(
+def value_gradient(
     system: System, states: Floats, shares: Floats, share_errors: Floats, exact: bool = True
 ) -> Estimate[Floats]:
     """For each edge, the derivative and its absolute error. `exact` allows exact arithmetic."""
@@ -27,29 +27,29 @@ def value_slopes(
     free = components.labels == label
     free[held] = False
     offsets = states - states[held]
-    value, doubt = shares @ offsets, (share_errors + EPS * abs(shares)) @ abs(offsets)
+    value, error_bound = shares @ offsets, (share_errors + EPS * abs(shares)) @ abs(offsets)
     pull, pull_errors = np.zeros((2, system.size))
     if free.any():
-        others = LaplacianBlock(*components.edges.where(edges.weights != 0).grounded(free))
+        others = LaplacianBlock(*components.edges.where(edges.weights != 0).restricted(free))
         found = others.solve(offsets[free] - value)
         pull[free], pull_errors[free] = found.value, found.error
         if exact:  # an error in the value acts through the time that news of it takes
-            pull_errors[free] += doubt * others.solve(np.ones(free.sum())).magnitude
+            pull_errors[free] += error_bound * others.solve(np.ones(free.sum())).magnitude
     i, j = edges.sources, edges.targets
     with np.errstate(invalid="ignore"):
-        slopes = shares[i] * (pull[j] - pull[i])
+        gradient = shares[i] * (pull[j] - pull[i])
         errors = abs(shares[i]) * (pull_errors[i] + pull_errors[j])
         errors += share_errors[i] * abs(pull[j] - pull[i])
     errors[(shares[i] == 0) & (share_errors[i] == 0)] = 0
     if (
         exact
-        and not (errors <= RESULT_AIM * abs(slopes)).all()
+        and not (errors <= RESULT_AIM * abs(gradient)).all()
         and is_affordable(components, label, 3)
     ):
         members, block = components.members(label), exact_block(system, components, label)
         p, z = exact_shares(block) or [], exact_pull(block, states[members])[0]
         own = components.edges_of(label)
         ends = locate(members, i[own]).tolist(), locate(members, j[own]).tolist()
-        slopes[own] = [to_float(p[a] * (z[b] - z[a])) for a, b in zip(*ends, strict=True)]
-        errors = EPS * abs(slopes)
-    return Estimate(slopes, errors)
+        gradient[own] = [to_float(p[a] * (z[b] - z[a])) for a, b in zip(*ends, strict=True)]
+        errors = EPS * abs(gradient)
+    return Estimate(gradient, errors)

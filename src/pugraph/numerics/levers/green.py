@@ -16,7 +16,7 @@ from scipy import linalg, sparse
 
 from pugraph.arrays import Array, Floats, Ints, Sparse
 from pugraph.numerics.block.laplacian import LaplacianBlock
-from pugraph.numerics.levers.measures import Form
+from pugraph.numerics.levers.measures import Quadratic
 
 RANK, SAMPLES = 20, 8
 """Vectors of the sketch, and random nodes whose true values set the scale of all estimates."""
@@ -26,9 +26,9 @@ SOLVES, ROUGH = 250, 1e-7
 
 class Green:
     def __init__(
-        self, block: LaplacianBlock, form: Form, dense: bool, reader: Sparse | None = None
+        self, block: LaplacianBlock, quadratic: Quadratic, dense: bool, reader: Sparse | None = None
     ) -> None:
-        self.block, self.form, self.dense = block, form, dense
+        self.block, self.quadratic, self.dense = block, quadratic, dense
         self.reader = sparse.eye_array(block.size, format="csr") if reader is None else reader
         self.known = np.full(block.size, dense)
         self._left = self._right = np.zeros((0, block.size))
@@ -37,20 +37,20 @@ class Green:
             self._inverse = inverse = block.dense_inverse()
             self.diagonal = np.asarray(self.reader.multiply(inverse.T).sum(axis=1))
             self.energy = np.zeros(block.size)
-            for k in range(0, block.size, 256) if form.name != "mean" else ():
+            for k in range(0, block.size, 256) if quadratic.name != "mean" else ():
                 columns = np.ascontiguousarray(inverse[:, k : k + 256])
-                self.energy[k : k + 256] = np.einsum("ij,ij->j", columns, form.times(columns))
+                self.energy[k : k + 256] = np.einsum("ij,ij->j", columns, quadratic.times(columns))
         else:
             self._estimate()
 
-    def _solve(self, right: Floats, transposed: bool) -> Floats:
+    def _solve(self, rhs: Floats, transposed: bool) -> Floats:
         if self.dense:
-            return np.asarray((self._inverse.T if transposed else self._inverse) @ right)
-        return self.block.solve_roughly(right, transposed, ROUGH, SOLVES)
+            return np.asarray((self._inverse.T if transposed else self._inverse) @ rhs)
+        return self.block.solve_roughly(rhs, transposed, ROUGH, SOLVES)
 
-    def times(self, right: Floats, transposed: bool = False) -> Floats:
+    def times(self, rhs: Floats, transposed: bool = False) -> Floats:
         first, second = (self._left, self._right) if transposed else (self._right, self._left)
-        return np.asarray(self._solve(right, transposed) - (first @ right) @ second)
+        return np.asarray(self._solve(rhs, transposed) - (first @ rhs) @ second)
 
     def column(self, node: int, transposed: bool = False) -> Floats:
         if not self.dense:
@@ -70,13 +70,13 @@ class Green:
         for node in nodes:
             columns.append(column := self.column(node))
             self.diagonal[node] = (self.reader[[node]] @ column)[0]
-            self.energy[node], self.known[node] = column @ self.form.times(column), True
+            self.energy[node], self.known[node] = column @ self.quadratic.times(column), True
         return columns
 
     def subtract(self, left: Floats, right: Floats) -> None:
         """``G <- G - left right'``."""
-        if self.form.name != "mean":
-            image = self.form.times(left)
+        if self.quadratic.name != "mean":
+            image = self.quadratic.times(left)
             self.energy += right * (right * (left @ image) - 2 * self.times(image, True))
         self.diagonal -= (self.reader @ left) * right
         self._left, self._right = np.vstack([self._left, left]), np.vstack([self._right, right])
@@ -91,7 +91,7 @@ class Green:
 
     def _estimate(self) -> None:
         """``G`` is about ``near + basis mix``: a randomised range finder on ``G - near``."""
-        form, near, rng = self.form, _near(self.block), np.random.default_rng(0)
+        quadratic, near, rng = self.quadratic, _near(self.block), np.random.default_rng(0)
 
         def far(columns: Array, transposed: bool) -> Array:
             solved = np.array([self._solve(column, transposed) for column in columns.T]).T
@@ -100,13 +100,13 @@ class Green:
         probes = rng.normal(size=(self.block.size, min(RANK, self.block.size)))
         self._basis = basis = linalg.qr(far(probes, False), mode="economic")[0]
         self._mix = mix = far(basis, True).T
-        image = form.times(basis)
+        image = quadratic.times(basis)
         self._gram = basis.T @ image
         self.diagonal = self.reader.multiply(near.T).sum(axis=1)
         self.diagonal += np.einsum("ij,ji->i", self.reader @ basis, mix)
         # Links between two neighbours are left out: finding them costs the square of a hub's size.
-        self.energy = form.diagonal @ near.multiply(near)
-        self.energy -= 2 * near.diagonal() * form.links.multiply(near).sum(axis=0)
+        self.energy = quadratic.diagonal @ near.multiply(near)
+        self.energy -= 2 * near.diagonal() * quadratic.links.multiply(near).sum(axis=0)
         self.energy += np.einsum("ij,ji->i", 2 * near.T @ image + mix.T @ self._gram, mix)
         sample = rng.choice(self.block.size, min(SAMPLES, self.block.size), replace=False)
         guesses = self.diagonal[sample], self.energy[sample]
@@ -118,8 +118,8 @@ class Green:
 
 def _near(block: LaplacianBlock) -> Sparse:
     """Each column of ``G``, as if its node's neighbours heard nothing else that moves."""
-    diagonal = np.maximum(block.diagonal, block.heard / 2)
-    heard = sparse.diags_array(1 / diagonal) @ block.adjacency
-    echo = block.adjacency.multiply(heard.T).sum(axis=1)
+    diagonal = np.maximum(block.diagonal, block.absolute_degrees / 2)
+    walk = sparse.diags_array(1 / diagonal) @ block.adjacency
+    echo = block.adjacency.multiply(walk.T).sum(axis=1)
     own = 1 / np.maximum(diagonal - echo, diagonal / 10)
-    return sparse.csr_array((sparse.eye_array(block.size) + heard) @ sparse.diags_array(own))
+    return sparse.csr_array((sparse.eye_array(block.size) + walk) @ sparse.diags_array(own))

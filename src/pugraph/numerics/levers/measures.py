@@ -15,7 +15,7 @@ Measure = Literal["mean", "polarisation", "disagreement"]
 
 
 @dataclass(frozen=True)
-class Form:
+class Quadratic:
     name: Measure
     edges: EdgeArrays
     """With the graph's own weights, by which disagreement counts."""
@@ -25,7 +25,7 @@ class Form:
         return abs(self.edges.weights) if self.edges.signed else self.edges.weights
 
     @cached_property
-    def heard(self) -> Floats:
+    def absolute_degrees(self) -> Floats:
         """Each node's absolute weights."""
         return self.edges.row_sums(self.sizes)
 
@@ -60,9 +60,9 @@ class Form:
         flows = z[edges.sources]
         flows -= z[edges.targets]
         flows *= self.sizes
-        slopes = edges.row_sums(flows) - np.bincount(edges.targets, flows, z.size)
+        by_limit = edges.row_sums(flows) - np.bincount(edges.targets, flows, z.size)
         if errors.max() <= 4 * errors.min():  # as after an iteration, and then quicker
-            touched = self.heard + np.bincount(edges.targets, self.sizes, z.size)
-            return Estimate(slopes, 2 * errors.max() * touched)
+            touched = self.absolute_degrees + np.bincount(edges.targets, self.sizes, z.size)
+            return Estimate(by_limit, 2 * errors.max() * touched)
         sizes = self.sizes * (errors[edges.sources] + errors[edges.targets])
-        return Estimate(slopes, edges.row_sums(sizes) + np.bincount(edges.targets, sizes, z.size))
+        return Estimate(by_limit, edges.row_sums(sizes) + np.bincount(edges.targets, sizes, z.size))

@@ -18,7 +18,7 @@ from pugraph.numerics.core.system import System
 from pugraph.numerics.exact.block import ExactBlock, exact_block, is_affordable, rational, to_float
 from pugraph.numerics.exact.eigenvalues import exact_spectrum
 
-MOST_NODES = 600
+CANCELLING_NODES = 600
 """Null spaces of whole-number matrices take seconds at this size."""
 
 
@@ -26,10 +26,10 @@ class ExactProjector:
     def __init__(self, system: System) -> None:
         components, edges = system.components, system.edges
         labels = range(components.closed.size)
-        if system.size > MOST_NODES or not all(is_affordable(components, k) for k in labels):
+        if system.size > CANCELLING_NODES or not all(is_affordable(components, k) for k in labels):
             raise LimitError(
                 "the weights cancel, so only exact arithmetic can tell whether the states "
-                f"settle, and this network is too large for that (the limit is {MOST_NODES} "
+                f"settle, and this network is too large for that (the limit is {CANCELLING_NODES} "
                 "nodes). Simulation and the other models still work"
             )
         spectra = (exact_spectrum(exact_block(system, components, k)) for k in labels)

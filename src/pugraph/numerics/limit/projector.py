@@ -51,12 +51,12 @@ class ComponentProjector:
     @cached_property
     def block(self) -> LaplacianBlock:
         """``M_TT``."""
-        edges, ground = self.dynamics.edges, self.dynamics.ground
+        edges, excess = self.dynamics.edges, self.dynamics.excess
         if not self.kept.any():
             carrying = edges if edges.weights.all() else edges.where(edges.weights != 0)
-            return LaplacianBlock(carrying, ground)
-        inner, outward = edges.where(edges.weights != 0).grounded(self.rest)
-        return LaplacianBlock(inner, outward + ground[self.rest])
+            return LaplacianBlock(carrying, excess)
+        inner, outward = edges.where(edges.weights != 0).restricted(self.rest)
+        return LaplacianBlock(inner, outward + excess[self.rest])
 
     def finer(self) -> "ComponentProjector":
         """The same with fine solves. It shares this one's factorisations."""
@@ -67,7 +67,7 @@ class ComponentProjector:
         return twin
 
     @cached_property
-    def _heard(self) -> Sparse:
+    def _coupling(self) -> Sparse:
         """``A_TC``, among all nodes."""
         edges = self.dynamics.edges
         return edges.where(self.rest[edges.sources] & self.kept[edges.targets]).matrix
@@ -80,16 +80,16 @@ class ComponentProjector:
     def limits(self, states: Floats) -> Estimate[Floats]:
         anchor = self.dynamics.anchor
         final, errors = np.zeros((2, states.size))
-        right = np.zeros(states.size) if anchor is None else anchor * states
+        rhs = np.zeros(states.size) if anchor is None else anchor * states
         inherited = None
         if self.kept.any():
             shares = self.shares.value
             final = self.sides * self._by_component(self.sides * shares * states)
             errors = self._by_component((self.shares.error + EPS * abs(shares)) * abs(states))
-            right = right + self._heard @ final
-            inherited = (abs(self._heard) @ errors)[self.rest]
+            rhs = rhs + self._coupling @ final
+            inherited = (abs(self._coupling) @ errors)[self.rest]
         if self.rest.any():
-            found = self.block.solve(right[self.rest], fine=self.fine)
+            found = self.block.solve(rhs[self.rest], fine=self.fine)
             final[self.rest], errors[self.rest] = found.value, found.error
             if inherited is not None and self.dynamics.edges.signed and not self.dynamics.absolute:
                 errors[self.rest] += self.block.solve(inherited, fine=self.fine).magnitude
@@ -119,10 +119,10 @@ class ComponentProjector:
             weights, errors = anchor * passed, np.where(anchor, anchor * adjoint.error, 0)
             if self.kept.any():
                 shares, share_errors = self.shares.value, self.shares.error
-                parts = self.sides * (mix + self._heard.T @ passed)
+                parts = self.sides * (mix + self._coupling.T @ passed)
                 total = self._by_component(parts)
                 total_error = self._by_component(
-                    abs(self._heard).T @ adjoint.error + 4 * EPS * abs(parts) + mix_errors
+                    abs(self._coupling).T @ adjoint.error + 4 * EPS * abs(parts) + mix_errors
                 )
                 weights += self.sides * shares * total
                 errors += np.where(

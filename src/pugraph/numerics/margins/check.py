@@ -32,8 +32,8 @@ class DirectSolver:
     def _reduction(self) -> tuple[Floats, NodeRows]:
         """``T``, and the nodes in its basis. A symmetric block's ``T`` is tridiagonal."""
         dense = self.dense
-        form, turn = dense.modes.schur or hessenberg(dense.reduced, calc_q=True)
-        return form, dense.on_nodes(turn)
+        triangle, turn = dense.modes.schur or hessenberg(dense.reduced, calc_q=True)
+        return triangle, dense.on_nodes(turn)
 
     def values(self, i: Ints, j: Ints, frequencies: Floats) -> Array:
         dense, found = self.dense, np.empty(i.size, complex)
@@ -43,38 +43,42 @@ class DirectSolver:
             found[still] = self._static[a, a] - dense.ratios(a, b) * self._static[b, a]
         moving = np.flatnonzero(~still)
         for start in range(0, moving.size, _BATCH):
-            some, (form, nodes) = moving[start : start + _BATCH], self._reduction
+            some, (triangle, nodes) = moving[start : start + _BATCH], self._reduction
             states = np.ascontiguousarray(nodes[i[some]].T, complex)
             solve = _solve_triangular if dense.modes.schur else _solve_tridiagonal
-            solve(form, states, 1j * frequencies[some])
+            solve(triangle, states, 1j * frequencies[some])
             found[some] = np.einsum("kn,nk->k", dense.differences(nodes, i[some], j[some]), states)
         return found
 
 
-def _solve_triangular(form: Floats, right: Array, shifts: Array) -> None:
-    """Replace column k of `right` by ``(T + shifts[k] I)^-1`` times it, for a real Schur form."""
-    size = len(form)
+def _solve_triangular(triangle: Floats, rhs: Array, shifts: Array) -> None:
+    """Replace column k of `rhs` by ``(T + shifts[k] I)^-1`` times it, for a real Schur form."""
+    size = len(triangle)
     if size == 1:
-        right /= form[0, 0] + shifts
-    elif size == 2 and form[1, 0]:  # a complex pair, by Cramer's rule
-        (a, b), (c, d) = form.tolist()
+        rhs /= triangle[0, 0] + shifts
+    elif size == 2 and triangle[1, 0]:  # a complex pair, by Cramer's rule
+        (a, b), (c, d) = triangle.tolist()
         first, second = shifts + a, shifts + d
-        solved = second * right[0] - b * right[1], first * right[1] - c * right[0]
-        right[:] = solved / (first * second - b * c)
+        solved = second * rhs[0] - b * rhs[1], first * rhs[1] - c * rhs[0]
+        rhs[:] = solved / (first * second - b * c)
     else:
-        half = size // 2 + bool(form[size // 2, size // 2 - 1])  # never through a pair
-        _solve_triangular(form[half:, half:], right[half:], shifts)
-        right[:half] -= real_times(form[:half, half:], right[half:])
-        _solve_triangular(form[:half, :half], right[:half], shifts)
+        half = size // 2 + bool(triangle[size // 2, size // 2 - 1])  # never through a pair
+        _solve_triangular(triangle[half:, half:], rhs[half:], shifts)
+        rhs[:half] -= real_times(triangle[:half, half:], rhs[half:])
+        _solve_triangular(triangle[:half, :half], rhs[:half], shifts)
 
 
-def _solve_tridiagonal(form: Floats, right: Array, shifts: Array) -> None:
+def _solve_tridiagonal(triangle: Floats, rhs: Array, shifts: Array) -> None:
     """The same by Thomas's elimination, which needs no pivoting as ``T`` is positive definite."""
-    pivots, below, above = form.diagonal()[:, None] + shifts, form.diagonal(-1), form.diagonal(1)
-    for k in range(1, len(form)):
+    pivots, below, above = (
+        triangle.diagonal()[:, None] + shifts,
+        triangle.diagonal(-1),
+        triangle.diagonal(1),
+    )
+    for k in range(1, len(triangle)):
         factor = below[k - 1] / pivots[k - 1]
         pivots[k] -= factor * above[k - 1]
-        right[k] -= factor * right[k - 1]
-    right[-1] /= pivots[-1]
-    for k in range(len(form) - 2, -1, -1):
-        right[k] = (right[k] - above[k] * right[k + 1]) / pivots[k]
+        rhs[k] -= factor * rhs[k - 1]
+    rhs[-1] /= pivots[-1]
+    for k in range(len(triangle) - 2, -1, -1):
+        rhs[k] = (rhs[k] - above[k] * rhs[k + 1]) / pivots[k]

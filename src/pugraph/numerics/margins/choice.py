@@ -1,4 +1,4 @@
-"""Which routes a set of edges takes: cheap ones first, then robust ones."""
+"""Which methods a set of edges takes: cheap ones first, then robust ones."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -11,16 +11,16 @@ from pugraph.errors import LimitError
 from pugraph.numerics.block.dense import DenseDeflated
 from pugraph.numerics.block.laplacian import block_of, dense_of
 from pugraph.numerics.core.system import System
-from pugraph.numerics.margins.exact_route import ExactRoute
-from pugraph.numerics.margins.projected import SparseRoute
-from pugraph.numerics.margins.resistance import ResistanceRoute
-from pugraph.numerics.margins.routes import (
-    ClusterRoute,
-    EliminationRoute,
-    ModalRoute,
-    Route,
-    TreeRoute,
+from pugraph.numerics.margins.exact_method import ExactMethod
+from pugraph.numerics.margins.methods import (
+    ClusterMethod,
+    EliminationMethod,
+    MarginMethod,
+    ModalMethod,
+    TreeMethod,
 )
+from pugraph.numerics.margins.projected import SparseMethod
+from pugraph.numerics.margins.resistance import ResistanceMethod
 
 QUICK = 1.0
 """Seconds up to which exact arithmetic goes before elimination, which may not settle an edge."""
@@ -44,70 +44,70 @@ def listener_block(system: System, edge: int, most: int | None = None) -> DenseD
     return dense_of(system, components, label, "a transfer function", most)
 
 
-def tree_route(system: System, links: bool) -> Route | None:
-    """The route that serves all edges together, if the links form a tree that is not too large."""
+def tree_method(system: System, links: bool) -> MarginMethod | None:
+    """The method that serves all edges together, if the links form a tree that is not too large."""
     if system.tree is None or system.size > limits.TREE_MARGIN_NODES:
         return None
     if system.tree.signed and not limits.fits_dense(system.size):  # its poles are not known
         return None
-    return TreeRoute(system, links, system.tree)
+    return TreeMethod(system, links, system.tree)
 
 
-def component_routes(
+def component_methods(
     system: System, edges: Ints, links: bool
-) -> Iterator[tuple[Ints, list[Route]]]:
+) -> Iterator[tuple[Ints, list[MarginMethod]]]:
     """Split `edges` by their listener's component. Yields positions in `edges`, and their
-    routes."""
-    components, by_tree = system.potential_components, tree_route(system, links) is not None
+    methods."""
+    components, by_tree = system.potential_components, tree_method(system, links) is not None
     labels = components.labels[system.edges.sources[edges]]
     order = np.argsort(labels, kind="stable")
     for rows in np.split(order, np.flatnonzero(np.diff(labels[order])) + 1) if edges.size else ():
         label = int(labels[rows[0]])
         if by_tree:
-            yield rows, [ExactRoute(system, links, label, limits.EXACT_SECONDS)]
+            yield rows, [ExactMethod(system, links, label, limits.EXACT_SECONDS)]
         else:
-            yield rows, list(_routes(system, edges[rows], links, label))
+            yield rows, list(_methods(system, edges[rows], links, label))
 
 
-def _routes(system: System, edges: Ints, links: bool, label: int) -> Iterator[Route]:
+def _methods(system: System, edges: Ints, links: bool, label: int) -> Iterator[MarginMethod]:
     size = int(system.potential_components.sizes[label])
     if not limits.is_small(size):
         plan = block_of(system, system.potential_components, label).plan
         if links:
-            yield ResistanceRoute(system, label, True, plan.wants_inverse)
-            yield ResistanceRoute(system, label, False, lambda _: True)
+            yield ResistanceMethod(system, label, True, plan.wants_inverse)
+            yield ResistanceMethod(system, label, False, lambda _: True)
         if not plan.wants_modes(edges.size):
-            yield SparseRoute(system, links, label, plan.fits_dense, plan.factorises())
+            yield SparseMethod(system, links, label, plan.fits_dense, plan.factorises())
             if not plan.fits_dense:
                 return
     block, exact = (
         partial(listener_block, system, edges[0], size),
-        partial(ExactRoute, system, links, label),
+        partial(ExactMethod, system, links, label),
     )
-    yield from (kind(system, links, block) for kind in (ModalRoute, ClusterRoute))
-    yield from (exact(QUICK), EliminationRoute(system, links, block, size))
+    yield from (kind(system, links, block) for kind in (ModalMethod, ClusterMethod))
+    yield from (exact(QUICK), EliminationMethod(system, links, block, size))
     yield exact(limits.EXACT_SECONDS)
 
 
-def point_routes(system: System, edge: Ints, links: bool) -> Iterator[Route]:
-    """The routes that evaluate one edge's response at given points."""
+def point_methods(system: System, edge: Ints, links: bool) -> Iterator[MarginMethod]:
+    """The methods that evaluate one edge's response at given points."""
     if system.tree is not None:
-        yield TreeRoute(system, links, system.tree)
+        yield TreeMethod(system, links, system.tree)
         # The recurrence meets zero pivots at some real s where G itself is finite.
         if limits.fits_dense(system.size):
-            yield ModalRoute(system, links, partial(listener_block, system, edge[0]))
-    yield from next(component_routes(system, edge, links))[1]
+            yield ModalMethod(system, links, partial(listener_block, system, edge[0]))
+    yield from next(component_methods(system, edge, links))[1]
 
 
-def are_shown(system: System, edges: Ints, links: bool) -> bool:
+def are_certified(system: System, edges: Ints, links: bool) -> bool:
     """Whether no margin of `edges` rests on a model whose error is only estimated."""
     components = system.potential_components
     sizes = components.sizes[components.labels[system.edges.sources[edges]]]
     large = np.isin(
         sizes, [size for size in np.unique(sizes).tolist() if not limits.fits_dense(size)]
     )
-    for rows, routes in component_routes(system, edges[large], links):
-        first = next((route for route in routes if route.takes(rows.size)), None)
-        if isinstance(first, SparseRoute) and not first.certified:
+    for rows, methods in component_methods(system, edges[large], links):
+        first = next((method for method in methods if method.takes(rows.size)), None)
+        if isinstance(first, SparseMethod) and not first.certified:
             return False
     return True

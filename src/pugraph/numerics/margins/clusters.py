@@ -129,8 +129,8 @@ def _block_diagonal(triangle: Array, labels: Ints, shared: Ints) -> tuple[Array,
         if later.size:
             shifted = blocks[first:, first:].copy()
             np.fill_diagonal(shifted, np.where(own, 1, values[later] - values[i]))
-            right = np.where(own, 0, row[later])
-            vectors[i, later] = solve_triangular(shifted, right, trans="T", check_finite=False)
+            rhs = np.where(own, 0, row[later])
+            vectors[i, later] = solve_triangular(shifted, rhs, trans="T", check_finite=False)
         if own.any():
             blocks[first - 1, first:] = np.where(own, row[later], 0)
     return vectors, blocks

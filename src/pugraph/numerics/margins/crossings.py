@@ -69,11 +69,11 @@ def cut_panels(poles: Array, norm: float) -> Array:
     """
     along, across = abs(poles.imag), poles.real
     ends = [across.dtype.type(0)]
-    excess = CLEARANCE**2 - 1
+    surplus = CLEARANCE**2 - 1
     while ends[-1] < 1.75 * norm:
         distance = np.hypot(along - ends[-1], across)
         ahead = (along - ends[-1]) / distance
-        half = (distance * (np.sqrt(ahead**2 + excess) - ahead)).min() / excess
+        half = (distance * (np.sqrt(ahead**2 + surplus) - ahead)).min() / surplus
         ends.append(ends[-1] + 2 * max(half, 4 * EPS * ends[-1]))
     return np.column_stack([ends[:-1], ends[1:]])
 

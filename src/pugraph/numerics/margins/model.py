@@ -8,8 +8,8 @@ with the residual ``q(s)``. The error of ``G`` is then exactly ``q' (sI + C)^-1 
 states, ``q = c``.
 
 If every ``u* C u`` lies in the sector with the tip ``rate / k`` and the slope ``k``, that inverse
-has a norm below ``2 k / |s + rate|``. Where the sector is not shown, an eigenvalue near the axis
-that the listener hardly excites could escape.
+has a norm below ``2 k / |s + rate|``. Where the sector is not certified, an eigenvalue near the
+axis that the listener hardly excites could escape.
 """
 
 from functools import cached_property
@@ -18,7 +18,7 @@ import numpy as np
 from scipy import linalg
 
 from pugraph.arrays import EPS, Array, Floats, Sparse
-from pugraph.numerics.block.deflated import Balanced
+from pugraph.numerics.block.deflated import Deflated
 from pugraph.numerics.block.inertia import in_sector
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.tolerances import BRIEF_SECONDS
@@ -27,19 +27,19 @@ SLOPES = 2.0, 100.0
 """That ``k``, without and with dual states. They square the error, which allows a wider sector."""
 
 
-def is_bounded(view: Balanced, rate: float, dual: bool) -> bool:
-    """Whether the sector is shown, so that a model's errors are bounds."""
+def is_bounded(operator: Deflated, rate: float, dual: bool) -> bool:
+    """Whether the sector is certified, so that a model's errors are bounds."""
     tip = rate / SLOPES[dual]
-    return in_sector(view, tip, SLOPES[dual], tip / 4, BRIEF_SECONDS)
+    return in_sector(operator, tip, SLOPES[dual], tip / 4, BRIEF_SECONDS)
 
 
 class Space:
     """An orthonormal basis that grows, in rows, with its images under ``C``; if it holds `dual`
     states, also under ``C'``."""
 
-    def __init__(self, view: Balanced, dual: bool) -> None:
-        self.view = view
-        self.rows: Floats = np.zeros((0, view.size))
+    def __init__(self, operator: Deflated, dual: bool) -> None:
+        self.operator = operator
+        self.rows: Floats = np.zeros((0, operator.size))
         self.images = [self.rows] * (1 + dual)
 
     def add(self, vectors: list[Array]) -> bool:
@@ -58,7 +58,7 @@ class Space:
                 return False
         self.rows = np.concatenate([self.rows, fresh])
         for k, old in enumerate(self.images):
-            self.images[k] = np.vstack([old, *(self.view.times(row, k > 0) for row in fresh)])
+            self.images[k] = np.vstack([old, *(self.operator.times(row, k > 0) for row in fresh)])
         return True
 
 
@@ -67,7 +67,7 @@ class Model:
 
     def __init__(self, space: Space, source: Floats, outputs: Sparse, rate: float) -> None:
         """`source` must lie in the space, and for dual states so must the `outputs`."""
-        self.rate, self.radius = rate, space.view.radius
+        self.rate, self.radius = rate, space.operator.radius
         self.inputs, self.outputs = space.rows @ source, _picked(outputs, space.rows)
         self.lengths = np.sqrt(outputs.power(2).sum(axis=1))
         self.matrix, self.leftover = _split(space.rows, space.images[0])

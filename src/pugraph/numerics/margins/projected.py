@@ -16,7 +16,7 @@ from scipy import sparse
 from pugraph import memory
 from pugraph.arrays import EPS, Array, Floats, Ints, Sparse
 from pugraph.errors import LimitError, UnresolvedError
-from pugraph.numerics.block.deflated import Balanced
+from pugraph.numerics.block.deflated import Deflated
 from pugraph.numerics.block.inverses import SolveFailed
 from pugraph.numerics.block.laplacian import deflated_of
 from pugraph.numerics.core.components import locate
@@ -26,12 +26,12 @@ from pugraph.numerics.core.threads import one_thread
 from pugraph.numerics.core.tolerances import ROUGH_TOLERANCE
 from pugraph.numerics.margins.crossings import Crossings, cut_panels, scan, unknown
 from pugraph.numerics.margins.failures import AIM, limits_from
+from pugraph.numerics.margins.methods import MarginMethod, Piece, batches
 from pugraph.numerics.margins.model import Model, Space, is_bounded
 from pugraph.numerics.margins.responses import Response
-from pugraph.numerics.margins.routes import Piece, Route, batches
 from pugraph.numerics.spectrum import speeds
 
-MOST_VECTORS = 240
+MODEL_VECTORS = 240
 """In a model. A social graph needs about 30, and a mesh of a million nodes 120."""
 MOMENTS = 3
 """Solves with each factorisation, for the state and its first derivatives."""
@@ -46,7 +46,7 @@ OUTPUTS = 3
 """Edges in one model with dual states, each of which adds vectors of its own."""
 
 
-class SparseRoute(Route):
+class SparseMethod(MarginMethod):
     """One piece for each listener, whose model serves its edges; with `links`, for each link."""
 
     def __init__(
@@ -59,7 +59,7 @@ class SparseRoute(Route):
         self.label, self.members = label, system.potential_components.members(label)
 
     @cached_property
-    def view(self) -> Balanced:
+    def operator(self) -> Deflated:
         return deflated_of(self.system, self.system.potential_components, self.label)
 
     @cached_property
@@ -71,17 +71,19 @@ class SparseRoute(Route):
     @property
     def certified(self) -> bool:
         """Whether the models' errors are bounds."""
-        return self.rate > 0 and is_bounded(self.view, self.rate, self._dual)
+        return self.rate > 0 and is_bounded(self.operator, self.rate, self._dual)
 
     @property
     def _dual(self) -> bool:
         """Without dual states, the residual must be a billionth of the rate. A slow graph cannot
         give that."""
-        return self.direct or self.rate < SLOW_GRAPH * float(self.view.block.heard.mean())
+        return self.direct or self.rate < SLOW_GRAPH * float(
+            self.operator.block.absolute_degrees.mean()
+        )
 
     @property
     def panels(self) -> Array | None:
-        return cut_panels(np.array([self.rate]), self.view.radius) if self.rate else None
+        return cut_panels(np.array([self.rate]), self.operator.radius) if self.rate else None
 
     def takes(self, count: int) -> bool:
         return self.certified if self.optional else self.rate > 0
@@ -89,11 +91,13 @@ class SparseRoute(Route):
     def _listener(self, edges: Ints) -> "_Listener":
         arrays = self.system.edges
         i, j = (locate(self.members, ends[edges]) for ends in (arrays.sources, arrays.targets))
-        return _Listener(self.view, int(i[0]), j, self.links, self.rate, self.direct, self._dual)
+        return _Listener(
+            self.operator, int(i[0]), j, self.links, self.rate, self.direct, self._dual
+        )
 
     def pieces(self, edges: Ints) -> Iterator[Piece]:
         advice = "The rest of the analysis still works (analyze --no-margins)"
-        memory.require(8 * 4 * 100 * self.view.size, "an edge margin on this graph", advice)
+        memory.require(8 * 4 * 100 * self.operator.size, "an edge margin on this graph", advice)
         listeners = self.system.edges.sources[edges]
         order = np.argsort(listeners, kind="stable")
         cuts = np.flatnonzero((np.diff(listeners[order]) != 0) | self.links) + 1
@@ -113,7 +117,7 @@ def _solved(listeners: list["_Listener"], s: Array) -> Estimate[Array]:
 
 @dataclass(frozen=True)
 class _Listener:
-    view: Balanced
+    operator: Deflated
     i: int
     j: Ints
     link: bool
@@ -123,24 +127,24 @@ class _Listener:
 
     @cached_property
     def _source(self) -> Floats:
-        source = np.zeros(self.view.size)
+        source = np.zeros(self.operator.size)
         source[self.i] = 1
         if self.link:
-            source[self.j[0]] = -1 / self.view.ratios(np.array([self.i]), self.j)[0]
-        return self.view.project(source)
+            source[self.j[0]] = -1 / self.operator.ratios(np.array([self.i]), self.j)[0]
+        return self.operator.project(source)
 
     @cached_property
     def _outputs(self) -> Sparse:
         """A row ``c'`` for each edge."""
         rows, own = np.arange(self.j.size), np.full(self.j.size, self.i)
-        entries = np.r_[np.ones(rows.size), -self.view.ratios(own, self.j)]
+        entries = np.r_[np.ones(rows.size), -self.operator.ratios(own, self.j)]
         ends = np.r_[rows, rows], np.r_[own, np.maximum(self.j, 0)]
-        return sparse.csr_array((entries, ends), (rows.size, self.view.size))
+        return sparse.csr_array((entries, ends), (rows.size, self.operator.size))
 
     def solved(self, s: complex) -> Estimate[Array]:
         """``G(s)`` and its noise, by a large solve. A second, for the residual, shows the error."""
         try:
-            found = self.view.solve(complex(s), self._source, CHECK_TOLERANCE, keep=False)
+            found = self.operator.solve(complex(s), self._source, CHECK_TOLERANCE, keep=False)
             state, step = found.x, found.resolvent(found.residual, tolerance=ROUGH_TOLERANCE)
         except SolveFailed:
             return Estimate(np.full(self.j.size, np.nan + 0j), np.full(self.j.size, np.inf + 0j))
@@ -159,25 +163,25 @@ class _Listener:
         )
         used.add(rung)
         s = 1j * (rung if shared else frequency)
-        first, _, resolvent = self.view.solve(s, starts[0], tolerance, keep=shared)
+        first, _, resolvent = self.operator.solve(s, starts[0], tolerance, keep=shared)
         states = [first, *(resolvent(output, True, tolerance) for output in starts[1:])]
         for _ in range(MOMENTS - 1 if direct else 0):
             states += [resolvent(x, k > 0) for k, x in enumerate(states[-len(starts) :])]
         return states
 
     def _model(self) -> tuple[Model, Array] | None:
-        view, dual = self.view, self.dual
-        space = Space(view, dual)
+        operator, dual = self.operator, self.dual
+        space = Space(operator, dual)
         starts = [self._source, *(self._outputs.toarray() if dual else ())]
         space.add(list(starts))
         best, frequency, used = None, 0.0, set[float]()
         with suppress(SolveFailed):
-            while len(space.rows) < MOST_VECTORS and space.add(
+            while len(space.rows) < MODEL_VECTORS and space.add(
                 self._states(frequency, used, starts)
             ):
                 model = Model(space, self._source, self._outputs, self.rate)
                 poles = np.maximum(abs(model.poles.real), self.rate / 8) + 1j * model.poles.imag
-                best = model, cut_panels(poles, view.radius)
+                best = model, cut_panels(poles, operator.radius)
                 probes = np.unique(np.r_[best[1].ravel(), best[1].mean(axis=1)])
                 sampled = model(1j * probes)
                 errors = sampled.error.real.max(axis=0) / abs(sampled.value).max()
@@ -191,7 +195,7 @@ class _Listener:
             if (built := self._model()) is None:
                 return unknown(self.j.size)
             found = scan(*built)
-            down, up = limits_from(found, np.full(self.j.size, self.view.block.signed))
+            down, up = limits_from(found, np.full(self.j.size, self.operator.block.signed))
             deciding, error = np.r_[down.crossing, up.crossing], found.error.copy()
             deciding = deciding[deciding >= 0]
             for frequency in np.unique(found.frequency[deciding]):

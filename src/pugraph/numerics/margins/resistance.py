@@ -14,13 +14,13 @@ from pugraph.numerics.block.inverses import SolveFailed
 from pugraph.numerics.block.laplacian import block_of
 from pugraph.numerics.core.system import System
 from pugraph.numerics.margins.crossings import Crossings, at_zero, unknown
-from pugraph.numerics.margins.routes import Piece, Route, batches
+from pugraph.numerics.margins.methods import MarginMethod, Piece, batches
 
 PAIRS = 16
 """The links in one piece of work that needs a solve for each, so that progress can be shown."""
 
 
-class ResistanceRoute(Route):
+class ResistanceMethod(MarginMethod):
     local = True
 
     def __init__(

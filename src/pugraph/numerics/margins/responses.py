@@ -143,20 +143,20 @@ class EliminationResponse:
     """
 
     def __init__(self, block: BlockMatrix, i: Ints, j: Ints) -> None:
-        self.edges, self.ground, self.closed = block.edges, block.ground, block.closed
+        self.edges, self.excess, self.closed = block.edges, block.excess, block.closed
         self.i, self.j = i, j
 
     def __call__(self, s: Array) -> Estimate[Array]:
         shaken = self.edges.reweighted(jittered(self.edges.weights)).dense()
         return _with_noise(
-            self._evaluate(self.edges.dense(), self.ground, s[:, None]),
-            self._evaluate(shaken, jittered(self.ground, seed=1), s[:, None]),
+            self._evaluate(self.edges.dense(), self.excess, s[:, None]),
+            self._evaluate(shaken, jittered(self.excess, seed=1), s[:, None]),
         )
 
-    def _evaluate(self, weights: Floats, ground: Floats, s: Array) -> Array:
+    def _evaluate(self, weights: Floats, excess: Floats, s: Array) -> Array:
         # In a closed component the factor s is taken out of the load, which cancels the pole at 0.
-        load = np.ones_like(s + ground) if self.closed else s + ground
-        wanted = np.bincount(self.i, minlength=ground.size) > 0
+        load = np.ones_like(s + excess) if self.closed else s + excess
+        wanted = np.bincount(self.i, minlength=excess.size) > 0
         times = elimination.passage(weights, load, s if self.closed else np.ones(1), wanted)
         returns = load + np.einsum("ik,ski->si", weights, times)
         values: Array = np.where(self.j < 0, 1, times[:, self.j, self.i]) / returns[:, self.i]

@@ -9,7 +9,7 @@ from concurrent.futures import BrokenExecutor, Executor, Future
 from contextlib import contextmanager, suppress
 
 from pugraph.numerics.margins.crossings import Crossings
-from pugraph.numerics.margins.routes import Piece
+from pugraph.numerics.margins.methods import Piece
 
 IN_FLIGHT = 64
 """Pieces handed to an executor ahead of their results: enough to feed a small cluster."""

@@ -1,4 +1,4 @@
-"""Search many edges for their crossings, each on the cheapest route that settles it.
+"""Search many edges for their crossings, each on the cheapest method that settles it.
 
 The work is cut into pieces by edges and by frequency panels. The pieces are the same with and
 without an executor.
@@ -13,10 +13,10 @@ from pugraph.arrays import Flags, Floats, Ints
 from pugraph.numerics.core.edge_arrays import DEGREE_ERROR
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.system import Progress, System
-from pugraph.numerics.margins.choice import check_size, component_routes, tree_route
+from pugraph.numerics.margins.choice import check_size, component_methods, tree_method
 from pugraph.numerics.margins.crossings import Crossings, at_zero, consolidate, join, unknown
 from pugraph.numerics.margins.failures import AIM, UNPROVED, Limit, limits_from
-from pugraph.numerics.margins.routes import Piece, Route
+from pugraph.numerics.margins.methods import MarginMethod, Piece
 from pugraph.numerics.margins.sharing import shared
 
 
@@ -52,16 +52,16 @@ class Sweep:
         rest = np.flatnonzero(~alone)
         errors, tried = np.full(rest.size, np.inf), np.zeros(rest.size, bool)
         found = unknown(rest.size)
-        if (route := tree_route(system, self.links)) is not None:
-            found = self._escalate([route], edges[rest], found, errors, tried)
+        if (method := tree_method(system, self.links)) is not None:
+            found = self._escalate([method], edges[rest], found, errors, tried)
         pending = np.flatnonzero(errors > AIM)
         parts.append(found.where(errors[found.row] <= AIM).renumbered(rest))
-        for rows, ways in component_routes(system, edges[rest[pending]], self.links):
+        for rows, methods in component_methods(system, edges[rest[pending]], self.links):
             rows = pending[rows]
             own = found.where(np.isin(found.row, rows))
             own = own.with_rows(np.searchsorted(rows, own.row))
             seen = tried[rows]
-            own = self._escalate(ways, edges[rest[rows]], own, errors[rows], seen)
+            own = self._escalate(methods, edges[rest[rows]], own, errors[rows], seen)
             parts.append(own.renumbered(rest[rows]))
             self._advance(int((~seen).sum()))
         return join(parts)
@@ -74,40 +74,45 @@ class Sweep:
         return np.isin(labels[arrays.sources[edges]], labels[arrays.sources[arrays.weights < 0]])
 
     def _escalate(
-        self, ways: list[Route], edges: Ints, kept: Crossings, errors: Floats, tried: Flags
+        self,
+        methods: list[MarginMethod],
+        edges: Ints,
+        kept: Crossings,
+        errors: Floats,
+        tried: Flags,
     ) -> Crossings:
-        """Improve `kept` route by route. `errors` and `tried` are updated for each edge."""
-        for route in ways:
+        """Improve `kept` method by method. `errors` and `tried` are updated for each edge."""
+        for method in methods:
             # Only exact arithmetic can improve on what is marked as unproved.
-            pending = np.flatnonzero((errors > route.aim) & (route.exact | (errors != UNPROVED)))
-            if not pending.size or not route.takes(pending.size):
+            pending = np.flatnonzero((errors > method.aim) & (method.exact | (errors != UNPROVED)))
+            if not pending.size or not method.takes(pending.size):
                 continue
             self._total += int(tried[pending].sum())
             tried[pending] = True
-            found, error = self._search(route, edges[pending])
+            found, error = self._search(method, edges[pending])
             better = error <= errors[pending]
             errors[pending[better]] = error[better]
             replaced = np.isin(kept.row, pending[better])
             kept = join([kept.where(~replaced), found.where(better[found.row]).renumbered(pending)])
         return kept
 
-    def _search(self, route: Route, edges: Ints) -> tuple[Crossings, Floats]:
-        """One route's crossings, checked, and each edge's relative error."""
-        found, signed = join(list(self._run(route, edges))), self._signed(edges)
+    def _search(self, method: MarginMethod, edges: Ints) -> tuple[Crossings, Floats]:
+        """One method's crossings, checked, and each edge's relative error."""
+        found, signed = join(list(self._run(method, edges))), self._signed(edges)
         down, up = limits_from(found, signed)
         loose = np.flatnonzero(np.maximum(down.error, up.error) > AIM)
         rows = (
             np.arange(edges.size) if self.tidy else np.intersect1d(found.row[~found.certain], loose)
         )
-        if rows.size and not route.exact:
+        if rows.size and not method.exact:
             merged = (
-                consolidate(route.response(edges[[row]]), found.where(found.row == row))
+                consolidate(method.response(edges[[row]]), found.where(found.row == row))
                 for row in rows
             )
             found = join([found.where(~np.isin(found.row, rows)), *merged])
             down, up = limits_from(found, signed)
         deciding = np.arange(found.row.size) if self.tidy else np.r_[down.crossing, up.crossing]
-        checked = route.checked(found, edges, deciding[deciding >= 0])
+        checked = method.checked(found, edges, deciding[deciding >= 0])
         if checked is not found:
             found, (down, up) = checked, limits_from(checked, signed)
         errors, vague = np.maximum(down.error, up.error), down.vague | up.vague
@@ -116,9 +121,9 @@ class Sweep:
             vague[found.row[rough | ~found.certain]] = True
         return found, np.where(vague, np.maximum(errors, UNPROVED), errors)
 
-    def _run(self, route: Route, edges: Ints) -> Iterator[Crossings]:
-        pieces = route.pieces(edges)
-        if self.executor is None or route.local:
+    def _run(self, method: MarginMethod, edges: Ints) -> Iterator[Crossings]:
+        pieces = method.pieces(edges)
+        if self.executor is None or method.local:
             results: Iterator[tuple[Piece, Crossings]] = ((p, p.job()) for p in pieces)
         else:
             results = shared(self.executor, pieces)

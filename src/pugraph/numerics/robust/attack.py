@@ -23,18 +23,18 @@ def failing_direction(box: Box) -> tuple[float, Floats]:
     best = -np.ones(box.sizes.size)  # lowering all makes the trace negative in the end
     radius = float(np.trace(box.matrix) / box.sizes.sum()) * 1.001
     radius = _boundary(box, best, radius)
-    values, slopes = _modes(box, box.matrix)
-    nearest = np.argsort(values.real / (abs(slopes).sum(axis=0) + 1e-300))[: 12 if small else 3]
-    for start in (*(-_signs(slopes[:, k]) for k in nearest), best):
+    values, gradients = _modes(box, box.matrix)
+    nearest = np.argsort(values.real / (abs(gradients).sum(axis=0) + 1e-300))[: 12 if small else 3]
+    for start in (*(-_signs(gradients[:, k]) for k in nearest), best):
         direction, found = _descend(box, start, radius, 30 if small else 8)
         if found < radius:
             best, radius = direction, found
     return radius, best
 
 
-def _signs(slopes: Floats) -> Floats:
+def _signs(gradients: Floats) -> Floats:
     """An edge that does not bear on the eigenvalue is left as it is."""
-    return np.sign(slopes) * (abs(slopes) > 1e-12 * abs(slopes).max())
+    return np.sign(gradients) * (abs(gradients) > 1e-12 * abs(gradients).max())
 
 
 def _modes(box: Box, matrix: Floats) -> tuple[Array, Floats]:
@@ -42,7 +42,7 @@ def _modes(box: Box, matrix: Floats) -> tuple[Array, Floats]:
     values, left, right = eigenvectors(matrix)
     order = np.flatnonzero(values.imag >= 0)
     order = order[np.argsort(values.real[order])][:100]
-    return values[order], box.slopes(right[:, order], left[:, order])
+    return values[order], box.gradient(right[:, order], left[:, order])
 
 
 def _least(matrix: Floats, change: Floats, radius: float) -> float:
@@ -66,9 +66,9 @@ def _descend(box: Box, direction: Floats, radius: float, rounds: int) -> tuple[F
             size = abs(direction).max()
             direction, radius = direction / size, found * size
             best = direction, radius
-        values, slopes = _modes(box, box.matrix + radius * box.change(direction))
-        corner = -_signs(slopes[:, 0])
-        if (direction - corner) @ slopes[:, 0] <= 1e-4 * abs(slopes[:, 0]).sum():
+        values, gradients = _modes(box, box.matrix + radius * box.change(direction))
+        corner = -_signs(gradients[:, 0])
+        if (direction - corner) @ gradients[:, 0] <= 1e-4 * abs(gradients[:, 0]).sum():
             break
         for length in (1, 0.3, 0.1):
             trial = direction + length * (corner - direction)

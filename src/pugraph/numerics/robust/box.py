@@ -45,7 +45,7 @@ class Box:
         )
         return np.asarray(self.basis.T @ (gather @ self.differences @ self.basis))
 
-    def slopes(self, right: Array, left: Array) -> Floats:
+    def gradient(self, right: Array, left: Array) -> Floats:
         """For eigenvectors in columns, each real part's derivative by each ``delta_k``."""
         terms = self.operator.gradient(
             self.basis @ left, self.basis @ right, self.listeners, self.targets

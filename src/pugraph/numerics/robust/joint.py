@@ -17,7 +17,7 @@ from pugraph.numerics.robust.attack import failing_direction
 from pugraph.numerics.robust.box import Box
 from pugraph.numerics.robust.guarantee import guaranteed_radius
 
-CONDITION = 1e7
+GAIN_CONDITION = 1e7
 """Of a component's matrix, at most. The gains then have the nine digits that their ceiling
 assumes."""
 
@@ -76,7 +76,7 @@ def _component_bounds(
 ) -> tuple[float, float, Floats]:
     # A mode near the axis is no surer than its error, and nor is the gain at its frequency.
     blur = 4 * float((dense.modes.errors / np.maximum(dense.modes.values.real, 1e-300)).max())
-    if not (np.linalg.cond(dense.reduced) < CONDITION and blur < 1):
+    if not (np.linalg.cond(dense.reduced) < GAIN_CONDITION and blur < 1):
         raise UnresolvedError(
             "the joint margin cannot be resolved: this graph is too ill-conditioned"
         )

@@ -14,16 +14,16 @@ from scipy.linalg import LinAlgError, eigh, solve_continuous_lyapunov
 from pugraph.arrays import Array, Floats
 from pugraph.errors import UnresolvedError
 
-MOST_STEPS = 2_000
+LYAPUNOV_STEPS = 2_000
 """Near the end the steps converge like Newton's; far from a normal matrix they can be short."""
-CONDITION = 1e5
+EIGENVECTOR_CONDITION = 1e5
 """Of eigenvectors that may serve as coordinates. Its square times a rounding stays negligible."""
 
 
 def first_failure(stable: Floats, slope: Floats, most: float = math.inf) -> float:
     """That ``t``, or `most` if it comes no sooner. ``A`` must be stable."""
     t = 0.0
-    for _ in range(MOST_STEPS):
+    for _ in range(LYAPUNOV_STEPS):
         step = _safe_step(stable + t * slope, slope)
         t += step
         if t >= most or step <= 1e-11 * t:
@@ -41,7 +41,7 @@ def _safe_step(matrix: Floats, slope: Floats) -> float:
     if values.real.min() <= 0:
         return 0.0
     step, condition = 0.0, np.linalg.cond(right)
-    if condition < CONDITION:
+    if condition < EIGENVECTOR_CONDITION:
         left = np.linalg.inv(right)
         step = _reach(left @ matrix @ right, left @ slope @ right)
     if condition > 30 or not step:

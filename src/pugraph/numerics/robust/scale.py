@@ -20,17 +20,17 @@ from pugraph.numerics.core.threads import one_thread
 from pugraph.numerics.exact.block import exact_block, is_affordable
 from pugraph.numerics.exact.scale import exact_scale
 from pugraph.numerics.robust.ray import first_failure
-from pugraph.numerics.spectrum.leftmost import left_end
+from pugraph.numerics.spectrum.leftmost import leftmost_search
 
 NEIGHBOURHOOD = 120
 """Nodes around the most negative ones whose own first failure is sought with a dense matrix."""
 STRIDE = 1.03
 """The ratio of the factors that are tried on them."""
-PROBES = 0.95, 0.85, 0.7, 0.5, 0.25
+EARLIER_FRACTIONS = 0.95, 0.85, 0.7, 0.5, 0.25
 """Shares of a failing factor at which an earlier failure is looked for."""
 ROOT_ERROR = 1e-8
 """The relative error at which the search for a root stops."""
-MOST_STEPS = 60
+ROOT_STEPS = 60
 """Bisection alone would need 30."""
 
 
@@ -44,7 +44,7 @@ def negative_scale(system: System, exactly: bool = False) -> Estimate[float]:
     lone = (components.sizes[components.labels] == 1) & (
         minus > 0
     )  # whose eigenvalue is plus - t minus
-    scale, shown = float((plus[lone] / minus[lone]).min(initial=math.inf)), True
+    scale, certified = float((plus[lone] / minus[lone]).min(initial=math.inf)), True
     for label in np.unique(components.labels[(minus > 0) & ~lone]).tolist():
         members = components.members(label)
         # The eigenvalues add up to the trace, so none of them is positive for longer.
@@ -60,21 +60,23 @@ def negative_scale(system: System, exactly: bool = False) -> Estimate[float]:
             scale = min(scale, own_scale)
         elif limits.is_spectrum_slow(members.size):
             found = _large(system, label, most)
-            scale, shown = found.value, shown and found.certified
+            scale, certified = found.value, certified and found.certified
         else:
             own = edges.where(components.edges_of(label))
             leaving = own.where(components.labels[own.targets] != label)
             clips = np.maximum, np.minimum
-            grounds = [leaving.row_sums(clip(leaving.weights, 0))[members] for clip in clips]
-            scale = _dense(dense_of(system, components, label, "the negative scale"), grounds, most)
-    return Estimate(scale, ROOT_ERROR * scale, shown)
+            excesses = [leaving.row_sums(clip(leaving.weights, 0))[members] for clip in clips]
+            scale = _dense(
+                dense_of(system, components, label, "the negative scale"), excesses, most
+            )
+    return Estimate(scale, ROOT_ERROR * scale, certified)
 
 
-def _dense(dense: DenseDeflated, grounds: list[Floats], most: float) -> float:
+def _dense(dense: DenseDeflated, excesses: list[Floats], most: float) -> float:
     weights = dense.block.edges.weights
-    positive = dense.reduced_for(np.maximum(weights, 0), grounds[0])
+    positive = dense.reduced_for(np.maximum(weights, 0), excesses[0])
     with one_thread():
-        return first_failure(positive, dense.reduced_for(np.minimum(weights, 0), grounds[1]), most)
+        return first_failure(positive, dense.reduced_for(np.minimum(weights, 0), excesses[1]), most)
 
 
 def _large(system: System, label: int, most: float) -> Estimate[float]:
@@ -85,13 +87,13 @@ def _large(system: System, label: int, most: float) -> Estimate[float]:
     """
     least, local = cache(partial(_least, system, label)), _local_failure(system, label, most)
     high = min(local, most)
-    for stretch in (1.1, *[1.5] * MOST_STEPS):
+    for stretch in (1.1, *[1.5] * ROOT_STEPS):
         if high >= most or least(high)[0] <= 0:
             break
         high = min(high * stretch, most)
     while True:
         root = most if least(high)[0] > 0 else _root(least, high)
-        earlier = (share * root for share in PROBES)
+        earlier = (share * root for share in EARLIER_FRACTIONS)
         if block_of(system, system.components, label).is_symmetric:
             return Estimate(root, ROOT_ERROR * root)
         if (high := next((t for t in earlier if least(t)[0] < 0), 0.0)) == 0:
@@ -102,18 +104,18 @@ def _least(system: System, label: int, t: float) -> tuple[float, float]:
     """The component's least real part at ``t``, and its derivative."""
     edges, members = system.components.edges, system.components.members(label)
     trial = System(edges.reweighted(np.where(edges.weights < 0, t, 1) * edges.weights))
-    mode = left_end(trial, int(trial.components.labels[members[0]])).glance()
+    mode = leftmost_search(trial, int(trial.components.labels[members[0]])).glance()
     if mode is None:
         raise UnresolvedError("the iterative search for an eigenvalue did not converge")
     negative = edges.where((edges.weights < 0) & (system.components.labels[edges.sources] == label))
-    slopes = mode.slopes(negative.sources, negative.targets)
-    return mode.value.real * trial.unit, float(slopes @ negative.weights)
+    gradient = mode.gradient(negative.sources, negative.targets)
+    return mode.value.real * trial.unit, float(gradient @ negative.weights)
 
 
 def _root(least: Callable[[float], tuple[float, float]], high: float) -> float:
     """Newton's method from the growing side. On the other, slower modes hide the one that fails."""
     low, step = 0.0, 0.0
-    for _ in range(MOST_STEPS):
+    for _ in range(ROOT_STEPS):
         value, slope = least(high)
         newton = value / slope if slope < 0 else math.inf
         if min(newton, high - low) <= ROOT_ERROR * high:
@@ -152,5 +154,5 @@ def _local_failure(system: System, label: int, most: float) -> float:
 
 
 def _held(edges: EdgeArrays, free: Flags) -> Floats:
-    inner, ground = edges.grounded(free)
-    return inner.laplacian() + np.diag(ground)
+    inner, excess = edges.restricted(free)
+    return inner.laplacian() + np.diag(excess)

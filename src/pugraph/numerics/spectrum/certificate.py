@@ -1,13 +1,15 @@
 """A proof that a large closed component with negative weights reaches consensus.
 
 If ``p > 0``, then ``V = sum p_i (x_i - value)^2`` changes at the rate
-``-sum over links of c_ij (x_i - x_j)^2``, with ``c_ij = p_i w_ij + p_j w_ji``. That sum is the form
-of ``diag(p) L + L' diag(p)``, and consensus holds if it is positive away from the vector of ones.
+``-sum over links of c_ij (x_i - x_j)^2``, with ``c_ij = p_i w_ij + p_j w_ji``. That sum is the
+Hermitian part of ``diag(p) L + L' diag(p)``, and consensus holds if it is positive away from the
+vector of ones.
 
 Most links have ``c > 0``. For one with ``c < 0``, take a path of k positive links between its ends.
 By Cauchy and Schwarz ``(x_i - x_j)^2`` is at most k times the path's sum of squares, so the path
 covers the link if each of its own gives up ``k |c|``. If all are covered and the positive links
-still join all nodes, the form is positive. No iteration is trusted, and failure proves nothing.
+still join all nodes, the Hermitian part is positive. No iteration is trusted, and failure proves
+nothing.
 """
 
 import numpy as np

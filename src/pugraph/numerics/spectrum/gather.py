@@ -20,7 +20,7 @@ from pugraph.numerics.core.tolerances import BRIEF_SECONDS
 from pugraph.numerics.core.tree import as_tree
 from pugraph.numerics.exact.block import exact_block, is_affordable
 from pugraph.numerics.exact.eigenvalues import exact_spectrum
-from pugraph.numerics.spectrum.leftmost import left_end, left_end_if_cheaper
+from pugraph.numerics.spectrum.leftmost import leftmost_search, leftmost_search_if_cheaper
 from pugraph.numerics.spectrum.modes import Mode
 from pugraph.numerics.spectrum.tree import SMALLEST, extreme_eigenvalues, polish
 
@@ -116,25 +116,23 @@ def of_tree(system: System) -> Eigenvalues | None:
     )
 
 
-def left_part(
-    system: System, patience: float, label: int, hurried: bool = False
-) -> Estimate[Array]:
+def left_part(system: System, budget: float, label: int, hurried: bool = False) -> Estimate[Array]:
     """Enough of one component's eigenvalues for its least real part. If `hurried`, no other
     question will want the rest."""
     searched = hurried and not limits.is_small(system.components.sizes[label])
-    if end := (left_end if searched else left_end_if_cheaper)(system, label):
-        mode = end.settle(max(patience, BRIEF_SECONDS * end.block.signed))
-        good = end.is_sharp and (end.certified or end.likely)
-        if mode is not None and (good or not limits.fits_dense(end.block.size)):
-            return of_modes([mode], end.certified)
+    if search := (leftmost_search if searched else leftmost_search_if_cheaper)(system, label):
+        mode = search.settle(max(budget, BRIEF_SECONDS * search.block.signed))
+        good = search.is_sharp and (search.certified or search.likely)
+        if mode is not None and (good or not limits.fits_dense(search.block.size)):
+            return of_modes([mode], search.certified)
     return whole(system, label, "the spectrum")
 
 
 @remembered
-def slowest(system: System, patience: float) -> Eigenvalues:
+def slowest(system: System, budget: float) -> Eigenvalues:
     """Enough eigenvalues of a converging graph to fix its rate. To show that none was missed, a
-    component may spend `patience` seconds on a factorisation that it would not otherwise need."""
-    solve = partial(left_part, system, patience)
+    component may spend `budget` seconds on a factorisation that it would not otherwise need."""
+    solve = partial(left_part, system, budget)
     return of_tree(system) or of_components(system, all_labels(system), solve)
 
 

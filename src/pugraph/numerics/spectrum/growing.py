@@ -19,7 +19,7 @@ from pugraph.numerics.core.system import System
 from pugraph.numerics.core.tolerances import PATIENT_SECONDS
 from pugraph.numerics.exact.block import exact_block, is_affordable
 from pugraph.numerics.exact.eigenvalues import leftmost_vector
-from pugraph.numerics.spectrum.leftmost import left_end_if_cheaper
+from pugraph.numerics.spectrum.leftmost import leftmost_search_if_cheaper
 
 SIDED = 1e-6
 """A node whose entry in the mode is smaller, beside the largest, is in neither camp."""
@@ -27,7 +27,7 @@ SHARP = 1e-9
 """A mode whose eigenvalue is less accurate is found exactly, where that is affordable."""
 UNEQUAL = 1e3
 """The ratio of scales past which a vector's errors could reach that."""
-MOST_STEPS = 40
+INVERSE_STEPS = 40
 """Of inverse iteration. Each gains up to ten digits."""
 
 
@@ -50,16 +50,16 @@ def fastest_mode(system: System, label: int) -> ComponentMode:
     if members.size == 1:
         return ComponentMode(edges, -weights, np.ones(1))
     with np.errstate(all="ignore"):
-        end = left_end_if_cheaper(system, label)
-        mode = None if end is None else end.deciding()
+        search = leftmost_search_if_cheaper(system, label)
+        mode = None if search is None else search.deciding()
         if mode is None:
-            slopes, shape = _dense(system, label, i, j)
+            gradient, shape = _dense(system, label, i, j)
         else:
-            slopes, shape = (
-                mode.slopes(arrays.sources[edges], arrays.targets[edges]),
-                _shape(system, label, mode.value, mode.error, mode.right, mode.view.logs),
+            gradient, shape = (
+                mode.gradient(arrays.sources[edges], arrays.targets[edges]),
+                _shape(system, label, mode.value, mode.error, mode.right, mode.operator.logs),
             )
-        return ComponentMode(edges, -weights * slopes.real, shape)
+        return ComponentMode(edges, -weights * gradient.real, shape)
 
 
 def _dense(system: System, label: int, i: Ints, j: Ints) -> tuple[Array, Floats | None]:
@@ -73,11 +73,11 @@ def _dense(system: System, label: int, i: Ints, j: Ints) -> tuple[Array, Floats 
         dense.on_nodes(v)[nodes] for v in (dense.modes.right[:, tied], dense.modes.left[tied].T)
     )
     terms = dense.gradient(left, right, i, j)
-    slopes = terms.mean(axis=1)
-    if not abs(terms).max() < 1e10 * abs(slopes).max():  # they cancel in all but a few digits
-        slopes = slopes * np.nan
+    gradient = terms.mean(axis=1)
+    if not abs(terms).max() < 1e10 * abs(gradient).max():  # they cancel in all but a few digits
+        gradient = gradient * np.nan
     value, error = values[tied[0]], errors[tied[0]]
-    return slopes, _shape(system, label, value, error, right[:, 0], dense.logs)
+    return gradient, _shape(system, label, value, error, right[:, 0], dense.logs)
 
 
 def _shape(
@@ -98,7 +98,7 @@ def _shape(
     if (inverse := block.factorised(shift, PATIENT_SECONDS)) is None:
         return None
     with suppress(SolveFailed):
-        for _ in range(MOST_STEPS):
+        for _ in range(INVERSE_STEPS):
             before, x = _sided(block, x), inverse(x / abs(x).max())
             if np.allclose(_sided(block, x), before, rtol=1e-3, atol=0):
                 return _sided(block, x)

@@ -1,4 +1,4 @@
-"""The eigenvalue of a large block that has the least real part, and whether that is shown.
+"""The eigenvalue of a large block that has the least real part, and whether that is certified.
 
 Searches find eigenpairs, and the leftmost of all found is the candidate. It is *shown* once a count
 by inertia, or on a tree by winding, finds no other eigenvalue left of it. Until then the searches
@@ -16,14 +16,14 @@ import numpy as np
 from pugraph import limits
 from pugraph.arrays import Array
 from pugraph.memo import remembered
-from pugraph.numerics.block.deflated import Balanced
+from pugraph.numerics.block.deflated import Deflated
 from pugraph.numerics.block.inertia import can_count, excludes
 from pugraph.numerics.block.laplacian import deflated_of
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.tolerances import BACKWARD_ERROR, BRIEF_SECONDS, PATIENT_SECONDS
 from pugraph.numerics.core.tree import as_tree
 from pugraph.numerics.spectrum.modes import Mode, mode_of, settled, spanning
-from pugraph.numerics.spectrum.searches import Found
+from pugraph.numerics.spectrum.searches import Eigenpairs
 from pugraph.numerics.spectrum.strategy import Strategy, wants_spectrum
 from pugraph.numerics.spectrum.winding import count_left
 
@@ -34,20 +34,20 @@ ROOM = 1e-3
 """How far right of the candidate a count is made, relative, so that pivots stay clear of 0."""
 
 
-class LeftEnd:
+class LeftmostSearch:
     """The work so far on one block. It goes on when more is asked of it."""
 
-    def __init__(self, view: Balanced) -> None:
-        self.view, self.block = view, view.block
+    def __init__(self, operator: Deflated) -> None:
+        self.operator, self.block = operator, operator.block
         self.mode: Mode | None = None
         self.certified = self.likely = False
         self.stable = not self.block.signed
         """Whether nothing grows, as the signs show or the verdict has."""
         self._least = math.inf
-        self.known: Array = np.zeros((view.size, 0))
+        self.known: Array = np.zeros((operator.size, 0))
         self._counted: set[tuple[int, complex, bool]] = set()
         self._wound = False
-        self._searches: Iterator[Found] | None = None
+        self._searches: Iterator[Eigenpairs] | None = None
         self._lock = threading.RLock()
 
     @property
@@ -60,21 +60,21 @@ class LeftEnd:
         return self.mode is not None and self.mode.value.real < -self.mode.error
 
     def glance(self) -> Mode | None:
-        """The first candidate that is likely, shown or growing."""
+        """The first candidate that is likely, certified or growing."""
         with self._lock:
-            while not ((self.likely and self.mode) or self.grows or self._is_shown(0)):
+            while not ((self.likely and self.mode) or self.grows or self._is_certified(0)):
                 if not self._search():
                     break
             return self.mode
 
-    def settle(self, patience: float) -> Mode | None:
-        """The last candidate. A count that is not the cheapest route may take `patience` seconds,
+    def settle(self, budget: float) -> Mode | None:
+        """The last candidate. A count that is not the cheapest route may take `budget` seconds,
         or longer if no search is likely."""
         with self._lock:
             while not (
-                self._is_shown(patience if self.likely else PATIENT_SECONDS) and self.is_sharp
+                self._is_certified(budget if self.likely else PATIENT_SECONDS) and self.is_sharp
             ):
-                content = self.likely and self.is_sharp and not can_count(self.view, patience)
+                content = self.likely and self.is_sharp and not can_count(self.operator, budget)
                 if content:
                     break
                 if not self._search():
@@ -96,38 +96,38 @@ class LeftEnd:
         """Take in one more search, if there is any. After an interruption they start again."""
         # Through a proxy, as a circle of references would keep the factorisations in memory.
         searches, self._searches = (
-            self._searches or iter(Strategy(self.view, weakref.proxy(self))),
+            self._searches or iter(Strategy(self.operator, weakref.proxy(self))),
             None,
         )
         with np.errstate(all="ignore"):
             found = next(searches, None)
-            if found is not None and (found := settled(self.view, found)).values.size:
+            if found is not None and (found := settled(self.operator, found)).values.size:
                 self._take(found)
         self._searches = searches
         return found is not None
 
-    def _take(self, found: Found) -> None:
+    def _take(self, found: Eigenpairs) -> None:
         """A new eigenvalue leads if it is further left, or the same with more digits."""
         order = np.argsort(found.values.real, kind="stable")
         self.known = spanning(self.known, found.values[order], found.vectors[:, order])
         value, old = float(found.values[order[0]].real), self.mode
-        doubt = SHARP * abs(value) + (0 if old is None else old.error)
-        doubt += 0 if found.resolvent else 1e-10 * self.view.radius
-        if value < self._least - doubt:
+        error_bound = SHARP * abs(value) + (0 if old is None else old.error)
+        error_bound += 0 if found.resolvent else 1e-10 * self.operator.radius
+        if value < self._least - error_bound:
             self._least, self.mode, self.certified, self.likely = value, None, False, False
-        if value <= self._least + doubt:
-            if not self.is_sharp and (new := mode_of(self.view, found, int(order[0]))):
+        if value <= self._least + error_bound:
+            if not self.is_sharp and (new := mode_of(self.operator, found, int(order[0]))):
                 self.mode = min(new, self.mode or new, key=lambda mode: mode.error)
                 self._least = self.mode.value.real
             self.likely |= found.likely
 
-    def _is_shown(self, patience: float) -> bool:
+    def _is_certified(self, budget: float) -> bool:
         if self.mode is None or self.certified:
             return self.certified
-        state = self.known.shape[1], self.mode.value, can_count(self.view, patience)
+        state = self.known.shape[1], self.mode.value, can_count(self.operator, budget)
         if state not in self._counted:
             self.certified = self._is_perron(self.mode) or any(
-                excludes(self.view, 1, line, line - _floor(self.mode), self.known, patience)
+                excludes(self.operator, 1, line, line - _floor(self.mode), self.known, budget)
                 for line in self._lines(self.mode)
             )
             self._counted.add(state)
@@ -137,15 +137,16 @@ class LeftEnd:
         """The last resort on a signed tree. Only a verdict is worth long work."""
         signed, self._wound = self.block.closed and self.block.signed, True
         if signed and (tree := as_tree(self.block.edges)) is not None:
-            patience = PATIENT_SECONDS / 10 if self.grows else PATIENT_SECONDS
+            budget = PATIENT_SECONDS / 10 if self.grows else PATIENT_SECONDS
             self.certified = (
-                count_left(tree, _floor(mode), mode.value.real - _floor(mode), patience) == 0
+                count_left(tree, _floor(mode), mode.value.real - _floor(mode), budget) == 0
             )
 
     def _lines(self, mode: Mode) -> Iterator[float]:
         """Where to count. Just left of the candidate, the count needs none of its repeats; but
-        unless its two vectors are parallel, the form has an eigenvalue further left than it."""
-        rate, rounding = mode.value.real, 8 * BACKWARD_ERROR * self.view.radius
+        unless its two vectors are parallel, the Hermitian part has an eigenvalue further left than
+        it."""
+        rate, rounding = mode.value.real, 8 * BACKWARD_ERROR * self.operator.radius
         close = _floor(mode) + max(rounding, SHARP * abs(rate) / 2)
         if close < rate and np.linalg.norm(mode.left) * np.linalg.norm(mode.right) < 1 + 1e-9:
             yield close
@@ -157,7 +158,7 @@ class LeftEnd:
         if self.block.closed or self.block.signed:
             return False
         x = abs(mode.right)
-        return bool((self.view.times(x) - self.view.rounding(x) > _floor(mode) * x).all())
+        return bool((self.operator.times(x) - self.operator.rounding(x) > _floor(mode) * x).all())
 
 
 def _floor(mode: Mode) -> float:
@@ -166,14 +167,14 @@ def _floor(mode: Mode) -> float:
 
 
 @remembered
-def left_end(system: System, label: int) -> LeftEnd:
+def leftmost_search(system: System, label: int) -> LeftmostSearch:
     """Of one of the system's components."""
-    return LeftEnd(deflated_of(system, system.components, label))
+    return LeftmostSearch(deflated_of(system, system.components, label))
 
 
-def left_end_if_cheaper(system: System, label: int) -> LeftEnd | None:
+def leftmost_search_if_cheaper(system: System, label: int) -> LeftmostSearch | None:
     """The same, or None if it is better to find all eigenvalues of the component."""
-    return None if wants_spectrum(system, label) else left_end(system, label)
+    return None if wants_spectrum(system, label) else leftmost_search(system, label)
 
 
 def has_slow_spectrum(system: System) -> bool:
@@ -183,4 +184,4 @@ def has_slow_spectrum(system: System) -> bool:
 
 def slowest_mode(system: System) -> Mode | None:
     """A guide for a search among weights: the largest component's leftmost mode, at a glance."""
-    return left_end(system, int(np.argmax(system.components.sizes))).glance()
+    return leftmost_search(system, int(np.argmax(system.components.sizes))).glance()

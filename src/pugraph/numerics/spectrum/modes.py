@@ -11,11 +11,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pugraph.arrays import EPS, Array, Floats, Ints
-from pugraph.numerics.block.deflated import Balanced, Resolvent
+from pugraph.numerics.block.deflated import Deflated, Resolvent
 from pugraph.numerics.block.inverses import SolveFailed
-from pugraph.numerics.spectrum.searches import Found
+from pugraph.numerics.spectrum.searches import Eigenpairs
 
-SETTLED = 1e-7
+EIGENVECTOR_RESIDUAL = 1e-7
 """A residual, beside the eigenvalue, up to which a vector counts as an eigenvector."""
 
 
@@ -27,56 +27,60 @@ class Mode:
     error: float
     right: Array
     left: Array
-    view: Balanced
+    operator: Deflated
 
-    def slopes(self, sources: Ints, targets: Ints) -> Floats:
+    def gradient(self, sources: Ints, targets: Ints) -> Floats:
         """The derivative of the real part by the weight of each of these edges of the graph."""
-        i, j = self.view.block.locate(sources), self.view.block.locate(targets)
-        return np.where(i < 0, 0, self.view.gradient(self.left, self.right, i, j).real)
+        i, j = self.operator.block.locate(sources), self.operator.block.locate(targets)
+        return np.where(i < 0, 0, self.operator.gradient(self.left, self.right, i, j).real)
 
     def within(self, tolerance: float) -> bool:
         """Whether the real part has that relative accuracy."""
         return self.error <= tolerance * abs(self.value.real)
 
 
-def settled(view: Balanced, found: Found) -> Found:
+def settled(operator: Deflated, found: Eigenpairs) -> Eigenpairs:
     """The pairs whose residuals are small. An iteration can stop on others."""
     vectors = found.vectors
-    residuals = np.linalg.norm(view.times(vectors) - vectors * found.values, axis=0)
-    good = residuals <= SETTLED * abs(found.values) + 1e-11 * view.radius
-    good &= view.block.signed | (found.values.real > 0)
+    residuals = np.linalg.norm(operator.times(vectors) - vectors * found.values, axis=0)
+    good = residuals <= EIGENVECTOR_RESIDUAL * abs(found.values) + 1e-11 * operator.radius
+    good &= operator.block.signed | (found.values.real > 0)
     likely = found.likely and bool(good.all())
     return replace(found, values=found.values[good], vectors=vectors[:, good], likely=likely)
 
 
-def mode_of(view: Balanced, found: Found, k: int) -> Mode | None:
+def mode_of(operator: Deflated, found: Eigenpairs, k: int) -> Mode | None:
     """Pair k with its left vector; None if that is not found."""
     value, right = complex(found.values[k]), found.vectors[:, k]
     right = right if right.imag.any() else right.real.copy()
     with suppress(SolveFailed):
-        if (left := _left_vector(view, found, value, right)) is None:
+        if (left := _left_vector(operator, found, value, right)) is None:
             return None
-        left, image = left / (left @ right), view.times(right)
+        left, image = left / (left @ right), operator.times(right)
         value = complex(left @ image)
-        error = float(abs(left) @ (abs(image - value * right) + view.rounding(right)))
-        mode = Mode(value, error, right, left, view)
+        error = float(abs(left) @ (abs(image - value * right) + operator.rounding(right)))
+        mode = Mode(value, error, right, left, operator)
         if found.resolvent is not None and not mode.within(1e-9):
             mode = min(mode, _by_inverse(found.resolvent, mode), key=lambda own: own.error)
-        return mode if mode.error < 1e-3 * view.radius else None
+        return mode if mode.error < 1e-3 * operator.radius else None
     return None
 
 
-def _left_vector(view: Balanced, found: Found, value: complex, right: Array) -> Array | None:
+def _left_vector(
+    operator: Deflated, found: Eigenpairs, value: complex, right: Array
+) -> Array | None:
     """For a normal matrix it is the conjugate of the right one, so the search starts there."""
     guess = right.conj()
-    residual = np.linalg.norm(view.times(guess, transposed=True) - value * guess)
-    rounding = 64 * EPS * view.radius
-    if residual <= SETTLED * abs(value) or (residual <= rounding and view.height <= rounding):
+    residual = np.linalg.norm(operator.times(guess, transposed=True) - value * guess)
+    rounding = 64 * EPS * operator.radius
+    if residual <= EIGENVECTOR_RESIDUAL * abs(value) or (
+        residual <= rounding and operator.height <= rounding
+    ):
         return guess
     values, vectors = found.dual(guess.real + guess.imag, value)
     values, vectors = np.r_[values, values.conj()], np.column_stack([vectors, vectors.conj()])
     # Of a repeated eigenvalue's vectors, this mix has the most in common with the right one.
-    own = vectors[:, abs(values - value) <= 1e-3 * abs(value) + 1e-9 * view.radius]
+    own = vectors[:, abs(values - value) <= 1e-3 * abs(value) + 1e-9 * operator.radius]
     left: Array = own @ (right @ own).conj()
     return left if own.size and abs(left @ right) > 0 else None
 
@@ -84,10 +88,12 @@ def _left_vector(view: Balanced, found: Found, value: complex, right: Array) -> 
 def _by_inverse(resolvent: Resolvent, mode: Mode) -> Mode:
     image = resolvent(mode.right)
     time = complex(mode.left @ image)
-    doubt = float(abs(mode.left) @ (abs(image - time * mode.right) + resolvent.errors(mode.right)))
-    if not doubt < abs(time) / 2:
+    error_bound = float(
+        abs(mode.left) @ (abs(image - time * mode.right) + resolvent.errors(mode.right))
+    )
+    if not error_bound < abs(time) / 2:
         return mode
-    return replace(mode, value=1 / time, error=doubt / abs(time) / (abs(time) - doubt))
+    return replace(mode, value=1 / time, error=error_bound / abs(time) / (abs(time) - error_bound))
 
 
 def spanning(known: Array, values: Array, vectors: Array) -> Array:
@@ -101,6 +107,6 @@ def spanning(known: Array, values: Array, vectors: Array) -> Array:
         for _ in range(2):  # twice is enough (Kahan)
             parts = parts - known @ (known.T @ parts)
         fresh, lengths = np.linalg.svd(parts, full_matrices=False)[:2]
-        if lengths[1] > 1e-3 or abs(value.imag) <= SETTLED * abs(value):
+        if lengths[1] > 1e-3 or abs(value.imag) <= EIGENVECTOR_RESIDUAL * abs(value):
             known = np.column_stack([known, fresh[:, lengths > 1e-3]])
     return known

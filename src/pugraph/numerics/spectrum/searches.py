@@ -1,6 +1,6 @@
 """Ways to find some eigenpairs of a large block, each by Arnoldi's method on another operator.
 
-None of them shows what it missed. `leftmost.py` and `outline.py` ask `inertia.py` for that.
+None of them shows what it missed. `leftmost.py` and `enclosure.py` ask `inertia.py` for that.
 """
 
 import math
@@ -12,7 +12,7 @@ from functools import partial
 import numpy as np
 
 from pugraph.arrays import Array
-from pugraph.numerics.block.deflated import Balanced, Resolvent
+from pugraph.numerics.block.deflated import Deflated, Resolvent
 from pugraph.numerics.block.inverses import SolveFailed
 from pugraph.numerics.block.plan import EIGENVALUE_SOLVES
 from pugraph.numerics.core.krylov import arnoldi
@@ -20,9 +20,9 @@ from pugraph.numerics.core.krylov import arnoldi
 Pairs = tuple[Array, Array]
 """Eigenvalues, and their vectors as columns."""
 
-RESTARTS = 100
+POLYNOMIAL_RESTARTS = 100
 """Of Arnoldi's method on a polynomial. A social graph needs 3 to 20."""
-WORK = 4e10
+SEARCH_WORK = 4e10
 """Products with one matrix entry that a search may take if others have failed: about a minute."""
 WIDEST = 100
 """The radius over the cut, at most. The polynomial's degree is twice the root of that ratio."""
@@ -34,7 +34,7 @@ ZOOMS = 6
 
 
 @dataclass(frozen=True)
-class Found:
+class Eigenpairs:
     values: Array
     vectors: Array
     dual: Callable[[Array, complex], Pairs]
@@ -44,29 +44,32 @@ class Found:
     resolvent: Resolvent | None = None
 
 
-def _start(view: Balanced) -> Array:
-    return view.project(np.random.default_rng(0).standard_normal(view.size))
+def _start(operator: Deflated) -> Array:
+    return operator.project(np.random.default_rng(0).standard_normal(operator.size))
 
 
-def near(view: Balanced, point: float, count: int) -> Iterator[Found]:
+def near(operator: Deflated, point: float, count: int) -> Iterator[Eigenpairs]:
     """Up to `count` eigenpairs nearest to `point`, by shift and invert: once for each route."""
-    for resolvent in view.resolvents(-point, MANY if point or count > 1 else EIGENVALUE_SOLVES):
+    for resolvent in operator.resolvents(-point, MANY if point or count > 1 else EIGENVALUE_SOLVES):
         with suppress(SolveFailed):
-            if not resolvent.is_spoiled and (found := _zoomed(view, resolvent, count)) is not None:
+            if (
+                not resolvent.is_spoiled
+                and (found := _zoomed(operator, resolvent, count)) is not None
+            ):
                 yield found
 
 
-def _zoomed(view: Balanced, resolvent: Resolvent, count: int) -> Found | None:
+def _zoomed(operator: Deflated, resolvent: Resolvent, count: int) -> Eigenpairs | None:
     for _ in range(ZOOMS):
-        values, vectors = _inverted(resolvent, False, _start(view), count, 1e-10)
+        values, vectors = _inverted(resolvent, False, _start(operator), count, 1e-10)
         point = -resolvent.shift.real
         if values.size:
-            return Found(values, vectors, partial(_dual, resolvent, values), False, resolvent)
-        rough = _inverted(resolvent, False, _start(view), 1, 2e-2)[0]
+            return Eigenpairs(values, vectors, partial(_dual, resolvent, values), False, resolvent)
+        rough = _inverted(resolvent, False, _start(operator), 1, 2e-2)[0]
         if resolvent.inverse.iterates or not rough.size:
             break
         nearer = float(rough[0].real + (point - rough[0].real) / 30)
-        resolvent = next(view.resolvents(-nearer, MANY), resolvent)
+        resolvent = next(operator.resolvents(-nearer, MANY), resolvent)
     return None
 
 
@@ -90,26 +93,34 @@ def _inverted(
     return 1 / times - resolvent.shift, vectors
 
 
-def _rayleigh(view: Balanced, transposed: bool, vectors: Array) -> Pairs:
-    vectors = view.project(vectors)
+def _rayleigh(operator: Deflated, transposed: bool, vectors: Array) -> Pairs:
+    vectors = operator.project(vectors)
     vectors = vectors / np.linalg.norm(vectors, axis=0)
-    return (vectors.conj() * view.times(vectors, transposed)).sum(axis=0), vectors
+    return (vectors.conj() * operator.times(vectors, transposed)).sum(axis=0), vectors
 
 
-def _restarts(view: Balanced, products: int) -> int:
-    """How many restarts of so many `products` fit into `WORK`."""
-    return int(np.clip(WORK / (products * (view.matrix.nnz + 4 * view.size)), 3, RESTARTS))
+def _restarts(operator: Deflated, products: int) -> int:
+    """How many restarts of so many `products` fit into `SEARCH_WORK`."""
+    return int(
+        np.clip(
+            SEARCH_WORK / (products * (operator.matrix.nnz + 4 * operator.size)),
+            3,
+            POLYNOMIAL_RESTARTS,
+        )
+    )
 
 
-def filtered(view: Balanced, sharper: int = 1) -> Iterator[Found]:
-    """The left end, without a solve. Hubs stretch the spectrum, so plain Arnoldi would be slow.
+def filtered(operator: Deflated, sharper: int = 1) -> Iterator[Eigenpairs]:
+    """The leftmost eigenvalue, without a solve. Hubs stretch the spectrum, so plain Arnoldi would
+    be slow.
 
     It runs on ``T(C)``, for a Chebyshev polynomial that is small from a cut to the radius. All
     roots of ``T`` are real and right of the cut, so any ``z`` with ``Re z <= x < cut`` has
     ``|T(z)| >= |T(x)|``. If the iteration has found all eigenvalues with ``|T| >= |T(x)|``, none
-    lies left of ``x``. A `sharper` search lowers the cut by that factor, for a crowded left end.
+    lies left of ``x``. A `sharper` search lowers the cut by that factor, for a crowded leftmost
+    eigenvalue.
     """
-    top, diagonal = view.radius, view.block.diagonal
+    top, diagonal = operator.radius, operator.block.diagonal
     # The least real part is at most the mean of the diagonal, which is the mean of all.
     cut = min(max(top / WIDEST, float(diagonal.mean())), 0.7 * top) / sharper
     centre, half, degree = (top + cut) / 2, (top - cut) / 2, round(2 * math.sqrt(top / cut)) + 1
@@ -118,7 +129,7 @@ def filtered(view: Balanced, sharper: int = 1) -> Iterator[Found]:
     room = 16 if sharper == 1 else 48
 
     def run(transposed: bool, start: Array, count: int, tolerance: float) -> Pairs:
-        doubled = view.shifted(transposed, centre, half / 2)
+        doubled = operator.shifted(transposed, centre, half / 2)
 
         def polynomial(x: Array) -> Array:
             before, now = x, doubled(x) / 2
@@ -128,53 +139,61 @@ def filtered(view: Balanced, sharper: int = 1) -> Iterator[Found]:
                 before, now = now, following
             return now
 
-        restarts = RESTARTS if sharper == 1 else _restarts(view, degree * room // 2)
+        restarts = POLYNOMIAL_RESTARTS if sharper == 1 else _restarts(operator, degree * room // 2)
         return arnoldi(
             polynomial, start, count, ncv=room + 2 * count, tol=tolerance, maxiter=restarts
         )
 
     def dual(count: int, start: Array, _: complex) -> Pairs:
-        return _rayleigh(view, True, run(True, start, count, 1e-7)[1])
+        return _rayleigh(operator, True, run(True, start, count, 1e-7)[1])
 
     for count in (1, 10):  # the second is for complex eigenvalues that outshine the leftmost
-        sizes, vectors = run(False, _start(view), count, 1e-12)
+        sizes, vectors = run(False, _start(operator), count, 1e-12)
         if not sizes.size:
             return
-        values, vectors = _rayleigh(view, False, vectors)
+        values, vectors = _rayleigh(operator, False, vectors)
         reach = (centre - values.real.min()) / half
         level = math.cosh(degree * math.acosh(reach)) * (1 + 1e-5) if reach > 1 else 0
         likely = sizes.size >= count and abs(sizes).min() <= level
-        yield Found(values, vectors, partial(dual, count), bool(likely))
+        yield Eigenpairs(values, vectors, partial(dual, count), bool(likely))
 
 
-def outermost(view: Balanced, side: str, count: int, most: int = RESTARTS) -> Iterator[Found]:
+def outermost(
+    operator: Deflated, side: str, count: int, most: int = POLYNOMIAL_RESTARTS
+) -> Iterator[Eigenpairs]:
     """Plain Arnoldi, for the `side` ``left``, or for the ``largest`` in size. One eigenvalue alone
     is sought from the lowest vector of the symmetric part."""
     # ARPACK's stopping test is relative, which an eigenvalue near 0 could never pass.
     left = side == "left"
-    room, restarts = (60, min(most, _restarts(view, 400))) if left else (2 * count + 16, 40)
+    room, restarts = (60, min(most, _restarts(operator, 400))) if left else (2 * count + 16, 40)
 
     def run(transposed: bool, start: Array, count: int) -> Pairs:
-        plain = partial(view.times, transposed=transposed)
-        product = view.shifted(transposed, -view.radius) if left else plain
+        plain = partial(operator.times, transposed=transposed)
+        product = operator.shifted(transposed, -operator.radius) if left else plain
         options = {"which": "SR" if left else "LM", "ncv": room, "maxiter": restarts}
-        return _rayleigh(view, transposed, arnoldi(product, start, count, tol=1e-13, **options)[1])
+        return _rayleigh(
+            operator, transposed, arnoldi(product, start, count, tol=1e-13, **options)[1]
+        )
 
     def dual(start: Array, value: complex) -> Pairs:
         return run(True, start, 1 + bool(value.imag) if left else count)
 
-    values, vectors = run(False, _lowest(view, restarts) if count == 1 else _start(view), count)
+    values, vectors = run(
+        False, _lowest(operator, restarts) if count == 1 else _start(operator), count
+    )
     if values.size:
-        yield Found(values, vectors, dual, not left and values.size >= count)
+        yield Eigenpairs(values, vectors, dual, not left and values.size >= count)
 
 
-def _lowest(view: Balanced, restarts: int) -> Array:
+def _lowest(operator: Deflated, restarts: int) -> Array:
     """In the symmetric part, no fast oscillation hides a slow mode."""
 
     def lifted(x: Array) -> Array:
-        inside = view.project(x)
-        return np.asarray(view.project(view.symmetric @ inside) + view.radius * (2 * x - inside))
+        inside = operator.project(x)
+        return np.asarray(
+            operator.project(operator.symmetric @ inside) + operator.radius * (2 * x - inside)
+        )
 
-    start = _start(view)
+    start = _start(operator)
     vectors = arnoldi(lifted, start, 1, which="SR", ncv=40, tol=1e-12, maxiter=restarts)[1]
     return np.asarray(vectors.real.sum(axis=1) + 1e-9 * start / np.linalg.norm(start))

@@ -20,9 +20,9 @@ from pugraph.numerics.core.estimate import Estimate, Interval
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.tolerances import BRIEF_SECONDS
 from pugraph.numerics.spectrum import gather
-from pugraph.numerics.spectrum.leftmost import left_end_if_cheaper
-from pugraph.numerics.spectrum.outline import Formula as Formula
-from pugraph.numerics.spectrum.outline import outline
+from pugraph.numerics.spectrum.enclosure import Formula as Formula
+from pugraph.numerics.spectrum.enclosure import spectral_enclosure
+from pugraph.numerics.spectrum.leftmost import leftmost_search_if_cheaper
 
 SHARP = 1e-8
 """An interval that is wider, relative, is worth exact arithmetic where that is affordable."""
@@ -53,19 +53,19 @@ def real_parts(found: Estimate[Array]) -> tuple[Floats, Floats]:
     return found.low, found.high
 
 
-def rate(system: System, patience: float = BRIEF_SECONDS) -> Interval:
-    return least(system, gather.slowest(system, patience), real_parts)
+def rate(system: System, budget: float = BRIEF_SECONDS) -> Interval:
+    return least(system, gather.slowest(system, budget), real_parts)
 
 
 def _ranges(system: System, formula: Formula, found: Estimate[Array]) -> tuple[Floats, Floats]:
     values, errors = found.value, found.error
     angle, size = np.arctan2(values.real, abs(values.imag)), abs(values)
     with np.errstate(all="ignore"):
-        doubt = np.where(errors < size, np.arcsin(errors / size), np.pi)
+        error_bound = np.where(errors < size, np.arcsin(errors / size), np.pi)
         # Positive weights keep every eigenvalue pi/n off the axis (Dmitriev and Dynkin), so one too
         # small to resolve still limits nothing.
         flattest = 0 if system.components.edges.signed else np.pi / system.size
-        angles = np.clip([angle - doubt, angle + doubt], flattest, np.pi / 2)
+        angles = np.clip([angle - error_bound, angle + error_bound], flattest, np.pi / 2)
         return formula(angles[0], size + errors), formula(angles[1], np.maximum(size - errors, 0))
 
 
@@ -79,13 +79,13 @@ def limit(system: System, formula: Formula) -> Interval:
 
     def of_component(label: int) -> Estimate[Array]:
         nonlocal unseen
-        end = left_end_if_cheaper(system, label)
-        if end and (found := outline(end, formula, BRIEF_SECONDS)) is not None:
+        search = leftmost_search_if_cheaper(system, label)
+        if search and (found := spectral_enclosure(search, formula, BRIEF_SECONDS)) is not None:
             part = gather.of_modes(found.modes, found.certified)
             lows, highs = _ranges(system, formula, part)
             if Interval(min(lows.min(), found.floor), highs.min()).within(TOLERANCE / 2):
                 return part
-            if not limits.fits_dense(end.block.size):
+            if not limits.fits_dense(search.block.size):
                 unseen = min(unseen, found.floor)
                 return part
         return gather.whole(system, label, "the spectrum")

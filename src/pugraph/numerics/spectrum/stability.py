@@ -7,8 +7,8 @@ fail. For each of those, the first of these that succeeds decides:
 2. Its leftmost eigenvalue. If that grows, so does the component, whatever else was missed.
 3. All its eigenvalues, from a dense matrix.
 
-If only the second is possible, and it is not shown to be leftmost, the result says so. Real parts
-whose errors hide their sign or blur the growth rate are then redone in exact arithmetic.
+If only the second is possible, and it is not certified to be leftmost, the result says so. Real
+parts whose errors hide their sign or blur the growth rate are then redone in exact arithmetic.
 """
 
 from contextlib import suppress
@@ -22,7 +22,7 @@ import numpy as np
 from pugraph.arrays import EPS, Array, Ints
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.memo import remembered
-from pugraph.numerics.block.deflated import Balanced
+from pugraph.numerics.block.deflated import Deflated
 from pugraph.numerics.block.inertia import can_count, excludes
 from pugraph.numerics.block.laplacian import block_of
 from pugraph.numerics.core.estimate import Estimate, Interval
@@ -34,10 +34,10 @@ from pugraph.numerics.exact.singular import has_extra_zero
 from pugraph.numerics.influence.shares import component_null_vector
 from pugraph.numerics.spectrum import gather
 from pugraph.numerics.spectrum.certificate import proves_consensus
-from pugraph.numerics.spectrum.leftmost import LeftEnd, left_end_if_cheaper
+from pugraph.numerics.spectrum.leftmost import LeftmostSearch, leftmost_search_if_cheaper
 from pugraph.numerics.spectrum.speeds import SHARP
 
-Kind = Literal[
+StabilityKind = Literal[
     "stable",
     "repeated_zero",
     "sustained_oscillation",
@@ -49,7 +49,7 @@ Kind = Literal[
 
 @dataclass(frozen=True)
 class Stability:
-    kind: Kind
+    kind: StabilityKind
     suspects: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
     """The components at fault: with growth, those that grow fastest."""
     growth: Interval | None = None
@@ -91,24 +91,25 @@ def exact_stability(system: System) -> Stability:
 
 def _not_certified(system: System, label: int) -> Estimate[Array]:
     """The eigenvalues that decide for one component; none if it is certified to be stable."""
-    if end := left_end_if_cheaper(system, label):
+    if search := leftmost_search_if_cheaper(system, label):
         # A glance for growth is quicker than a long factorisation that could only fail.
-        if _is_certified(system, label, end, BRIEF_SECONDS) or (
-            not (end.glance() and end.grows) and _is_certified(system, label, end, PATIENT_SECONDS)
+        if _is_certified(system, label, search, BRIEF_SECONDS) or (
+            not (search.glance() and search.grows)
+            and _is_certified(system, label, search, PATIENT_SECONDS)
         ):
-            end.stable = True
+            search.stable = True
             return gather.of_modes([])
-        if (mode := end.deciding()) is not None:
-            return gather.of_modes([mode], end.certified)
+        if (mode := search.deciding()) is not None:
+            return gather.of_modes([mode], search.certified)
     return gather.whole(system, label, "the verdict with negative weights")
 
 
-def _is_certified(system: System, label: int, end: LeftEnd, patience: float) -> bool:
+def _is_certified(system: System, label: int, search: LeftmostSearch, budget: float) -> bool:
     """Paths take a millisecond for each negative link, so on a mesh the count goes first."""
-    if not end.block.diagonal.min() > 0:  # then the form is not definite
+    if not search.block.diagonal.min() > 0:  # then the Hermitian part is not definite
         return False
-    tests = [partial(_is_covered, system, label), partial(_is_definite, end.view, patience)]
-    return any(test() for test in (tests[::-1] if can_count(end.view, 0) else tests))
+    tests = [partial(_is_covered, system, label), partial(_is_definite, search.operator, budget)]
+    return any(test() for test in (tests[::-1] if can_count(search.operator, 0) else tests))
 
 
 @remembered
@@ -121,9 +122,9 @@ def _is_covered(system: System, label: int) -> bool:
     return False
 
 
-def _is_definite(view: Balanced, patience: float) -> bool:
-    rounding = 4 * BACKWARD_ERROR * view.radius
-    return excludes(view, 1, rounding, rounding, np.zeros((view.size, 0)), patience)
+def _is_definite(operator: Deflated, budget: float) -> bool:
+    rounding = 4 * BACKWARD_ERROR * operator.radius
+    return excludes(operator, 1, rounding, rounding, np.zeros((operator.size, 0)), budget)
 
 
 def _blurred_components(found: gather.Eigenvalues) -> list[int]:
@@ -147,7 +148,7 @@ def _growing(found: gather.Eigenvalues) -> Stability:
     growth, swing = Interval(-float(highs.min()), -float(lows.min())), abs(values[worst].imag)
     if swing <= errors[worst]:
         return Stability("growing_mode", np.unique(owners[fastest]), growth)
-    known = float(swing) if errors[worst] < 1e-4 * swing else None  # it is shown to 3 digits
+    known = float(swing) if errors[worst] < 1e-4 * swing else None  # it is certified to 3 digits
     return Stability("growing_oscillation", np.unique(owners[fastest]), growth, known)
 
 

@@ -6,14 +6,14 @@ from functools import cached_property
 from typing import Protocol
 
 from pugraph import limits
-from pugraph.numerics.block.deflated import Balanced
+from pugraph.numerics.block.deflated import Deflated
 from pugraph.numerics.block.laplacian import block_of
 from pugraph.numerics.core.krylov import perron_bound
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.tolerances import PATIENT_SECONDS, SOLVE_AIM
 from pugraph.numerics.spectrum import searches
 from pugraph.numerics.spectrum.modes import Mode
-from pugraph.numerics.spectrum.searches import Found
+from pugraph.numerics.spectrum.searches import Eigenpairs
 
 RIGHTMOST_BY_FACTORS, RIGHTMOST_BY_PRODUCTS = 16, 4
 """The eigenvalues that are sought at the right end, with and without a factorisation."""
@@ -23,7 +23,7 @@ CLEAR = 1e-3
 """The relative distance of a shift from the spectrum. A mode this near to 0 is sought from 0."""
 
 
-class Progress(Protocol):
+class SearchState(Protocol):
     mode: Mode | None
     likely: bool
     stable: bool
@@ -33,81 +33,85 @@ class Progress(Protocol):
 
 
 class Strategy:
-    def __init__(self, view: Balanced, progress: Progress) -> None:
-        self.view, self.block, self.plan = view, view.block, view.block.plan
-        self.progress = progress
+    def __init__(self, operator: Deflated, state: SearchState) -> None:
+        self.operator, self.block, self.plan = operator, operator.block, operator.block.plan
+        self.state = state
 
-    def __iter__(self) -> Iterator[Found]:
+    def __iter__(self) -> Iterator[Eigenpairs]:
         return self._by_factors() if self.plan.factorises() else self._by_products()
 
     @cached_property
     def _beyond(self) -> float:
-        """A point left of all eigenvalues, by Gershgorin's discs for ``B`` or for the form."""
+        """A point left of all eigenvalues, by Gershgorin's discs for ``B`` or for the Hermitian
+        part."""
         diagonal, top = self.block.diagonal, float(self.block.diagonal.max())
-        links = abs(self.view.weights + self.view.weights.T) / 2
-        left = max((diagonal - self.block.heard).min(), top - perron_bound(links, top - diagonal))
-        return float(left - CLEAR * abs(left) - SOLVE_AIM * self.view.radius)
+        links = abs(self.operator.weights + self.operator.weights.T) / 2
+        left = max(
+            (diagonal - self.block.absolute_degrees).min(),
+            top - perron_bound(links, top - diagonal),
+        )
+        return float(left - CLEAR * abs(left) - SOLVE_AIM * self.operator.radius)
 
-    def _by_factors(self) -> Iterator[Found]:
+    def _by_factors(self) -> Iterator[Eigenpairs]:
         """Slow modes lie near 0, and a node that listens more to foes than friends gives growth."""
-        view, restless = self.view, int((self.block.diagonal <= 0).sum())
+        operator, restless = self.operator, int((self.block.diagonal <= 0).sum())
         if not restless:
-            yield from self._until_sharp(searches.near(view, 0, NEAR_ZERO_COUNT))
+            yield from self._until_sharp(searches.near(operator, 0, NEAR_ZERO_COUNT))
         if self.block.signed:
             yield from self._until_sharp(
-                searches.near(view, self._beyond, min(restless + 1, BEYOND_COUNT))
+                searches.near(operator, self._beyond, min(restless + 1, BEYOND_COUNT))
             )
         yield from self._around()
         if self.block.signed:
-            yield from searches.outermost(view, "left", 8, most=10)
+            yield from searches.outermost(operator, "left", 8, most=10)
             yield from self._around()
 
-    def _by_products(self) -> Iterator[Found]:
+    def _by_products(self) -> Iterator[Eigenpairs]:
         """A tail has modes too slow for a polynomial to tell apart, and so has a bottleneck."""
-        view, tailed = self.view, self.plan.fringe is not None
+        operator, tailed = self.operator, self.plan.low_degree is not None
         restless = self.block.diagonal.min() <= 0
         if tailed and not restless:
             yield from self._slowest()
-        for found in searches.filtered(view):
+        for found in searches.filtered(operator):
             yield found
-            if self.progress.likely:
+            if self.state.likely:
                 break
         if self.plan.can_factorise(PATIENT_SECONDS):
-            yield from self._around() if self.progress.likely else ()
+            yield from self._around() if self.state.likely else ()
             yield from self._by_factors()
             return
         if not (tailed and not restless):
             yield from self._slowest()
-        yield from searches.outermost(view, "left", 1)
-        yield from searches.filtered(view, sharper=4)
-        yield from searches.outermost(view, "left", 4)
+        yield from searches.outermost(operator, "left", 1)
+        yield from searches.filtered(operator, sharper=4)
+        yield from searches.outermost(operator, "left", 4)
 
-    def _slowest(self) -> Iterator[Found]:
+    def _slowest(self) -> Iterator[Eigenpairs]:
         """Nearest to 0 is likely to be leftmost, if it is real and nothing is known to grow."""
-        for found in self._until_sharp(searches.near(self.view, 0, 1)):
-            yield replace(found, likely=self.progress.stable and not found.values.imag.any())
+        for found in self._until_sharp(searches.near(self.operator, 0, 1)):
+            yield replace(found, likely=self.state.stable and not found.values.imag.any())
 
-    def _around(self) -> Iterator[Found]:
+    def _around(self) -> Iterator[Eigenpairs]:
         """More and more of the candidate's neighbours."""
         for count in AROUND_COUNTS:
-            if self.progress.mode is not None:
-                rate = self.progress.mode.value.real
-                point = 0.0 if 0 < rate < CLEAR * self.view.radius else rate - abs(rate) / 20
-                yield from self._until_sharp(searches.near(self.view, point, count))
+            if self.state.mode is not None:
+                rate = self.state.mode.value.real
+                point = 0.0 if 0 < rate < CLEAR * self.operator.radius else rate - abs(rate) / 20
+                yield from self._until_sharp(searches.near(self.operator, point, count))
 
-    def _until_sharp(self, routes: Iterator[Found]) -> Iterator[Found]:
+    def _until_sharp(self, routes: Iterator[Eigenpairs]) -> Iterator[Eigenpairs]:
         """The same search by further routes can only add digits."""
         for found in routes:
             yield found
-            if self.progress.is_sharp or self.block.signed:
+            if self.state.is_sharp or self.block.signed:
                 break
 
 
-def right_end(view: Balanced) -> Iterator[Found]:
+def right_end(operator: Deflated) -> Iterator[Eigenpairs]:
     """The search for the eigenvalues of the largest size."""
-    if view.block.plan.factorises():
-        return searches.near(view, view.radius * (1 + SOLVE_AIM), RIGHTMOST_BY_FACTORS)
-    return searches.outermost(view, "largest", RIGHTMOST_BY_PRODUCTS)
+    if operator.block.plan.factorises():
+        return searches.near(operator, operator.radius * (1 + SOLVE_AIM), RIGHTMOST_BY_FACTORS)
+    return searches.outermost(operator, "largest", RIGHTMOST_BY_PRODUCTS)
 
 
 def wants_spectrum(system: System, label: int) -> bool:

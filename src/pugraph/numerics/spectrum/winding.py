@@ -1,8 +1,8 @@
 """A count of a signed tree's eigenvalues left of a line, by the argument principle.
 
-Across a link with one negative weight the shares change sign, and the form that `inertia.py` needs
-is indefinite. But a tree's determinant takes linear time. With ``L+`` for the same tree with
-absolute weights, whose eigenvalues are real and not negative, let
+Across a link with one negative weight the shares change sign, and the Hermitian part that
+`inertia.py` needs is indefinite. But a tree's determinant takes linear time. With ``L+`` for the
+same tree with absolute weights, whose eigenvalues are real and not negative, let
 
     f(w) = det(L - a + jw) / det(L+ + |a| + jw).
 
@@ -20,18 +20,18 @@ from pugraph.numerics.core.tolerances import NEAR_UNDERFLOW
 from pugraph.numerics.core.tree import Tree, rate_floor
 from pugraph.numerics.spectrum.tree import pivots
 
-POINTS = chebyshev.chebpts1(12)
+WINDING_POINTS = chebyshev.chebpts1(12)
 """On such a panel the terms fall sixfold each, and only the angle is wanted."""
-FIT = np.linalg.inv(chebyshev.chebvander(POINTS, POINTS.size - 1)).T
+WINDING_FIT = np.linalg.inv(chebyshev.chebvander(WINDING_POINTS, WINDING_POINTS.size - 1)).T
 RESOLVED = 1e-4
 """The last terms beside the first. They hold what the series leaves out, and the rounding."""
-CELLS = 4_000_000
+PASS_ENTRIES = 4_000_000
 """Nodes times points in one pass, which takes 64 MB."""
 
 
-def count_left(tree: Tree, line: float, clearance: float, patience: float) -> int | None:
+def count_left(tree: Tree, line: float, clearance: float, budget: float) -> int | None:
     """How many eigenvalues but 0 have a real part below `line`; None if that is not resolved
-    in an estimated `patience` seconds.
+    in an estimated `budget` seconds.
 
     `clearance` is about how near to a line other than 0 an eigenvalue is known to be.
     """
@@ -47,15 +47,15 @@ def count_left(tree: Tree, line: float, clearance: float, patience: float) -> in
     panels, done = np.column_stack([ends[:-1], ends[1:]]), list[tuple[Floats, Array]]()
     while panels.size:
         cells = (
-            size * POINTS.size * len(panels)
+            size * WINDING_POINTS.size * len(panels)
         )  # a pass also takes a step of Python for each level
-        patience -= 1e-7 * cells + 2e-5 * len(tree.level_starts) * (1 + cells // CELLS)
-        if patience < 0 or len(done) > 40:
+        budget -= 1e-7 * cells + 2e-5 * len(tree.level_starts) * (1 + cells // PASS_ENTRIES)
+        if budget < 0 or len(done) > 40:
             return None
         middles = panels.mean(axis=1)
-        points = middles[:, None] + (panels[:, 1] - middles)[:, None] * POINTS
+        points = middles[:, None] + (panels[:, 1] - middles)[:, None] * WINDING_POINTS
         logs = _logs(tree, positive, line, points.ravel()).reshape(points.shape)
-        terms = np.exp(logs - logs.real.max(axis=1, keepdims=True)) @ FIT
+        terms = np.exp(logs - logs.real.max(axis=1, keepdims=True)) @ WINDING_FIT
         first, others = abs(terms[:, 0]), abs(terms[:, 1:])
         good = (others.sum(axis=1) < 0.7 * first) & (others[:, -2:].sum(axis=1) < RESOLVED * first)
         done.append((panels[good, 0], terms[good, 0]))
@@ -70,7 +70,9 @@ def count_left(tree: Tree, line: float, clearance: float, patience: float) -> in
 
 def _logs(tree: Tree, positive: Tree, line: float, frequencies: Floats) -> Array:
     """``log f``, up to multiples of ``2 pi j``."""
-    parts = np.array_split(1j * frequencies, 1 + frequencies.size * tree.parent.size // CELLS)
+    parts = np.array_split(
+        1j * frequencies, 1 + frequencies.size * tree.parent.size // PASS_ENTRIES
+    )
     with np.errstate(all="ignore"):
         ratios = (pivots(tree, s - line) / pivots(positive, s + abs(line)) for s in parts)
         firsts = np.arange(0, tree.parent.size, 8)  # a product is far quicker than a logarithm

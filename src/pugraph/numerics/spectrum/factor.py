@@ -21,10 +21,10 @@ from pugraph.numerics.limit.projector import ComponentProjector
 from pugraph.numerics.limit.structure import Structure
 from pugraph.numerics.spectrum import gather, speeds
 
-RESTARTS = 25
+FACTOR_RESTARTS = 25
 
 
-def gap(projector: ComponentProjector, undirected: bool) -> Interval:
+def factor_gap(projector: ComponentProjector, undirected: bool) -> Interval:
     """``1 - factor``, for a model that settles."""
     structure, dynamics = projector.structure, projector.dynamics
     components, loops = structure.components, dynamics.loops
@@ -84,7 +84,7 @@ def _outermost(projector: ComponentProjector, perron: bool) -> Interval | None:
     """Edges between components change no eigenvalue, and would only add spurious ones."""
     dynamics, labels = projector.dynamics, projector.structure.components.labels
     edges, sides = dynamics.edges, projector.sides
-    own = 1 - edges.degrees() - dynamics.ground
+    own = 1 - edges.degrees() - dynamics.excess
     inside = labels[edges.sources] == labels[edges.targets]
     matrix = (edges if inside.all() else edges.where(inside)).matrix
     shares = sides * projector.shares.value if sides.any() else None
@@ -105,14 +105,14 @@ def _outermost(projector: ComponentProjector, perron: bool) -> Interval | None:
         which="LR" if perron else "LM",
         ncv=24,
         tol=1e-9,
-        maxiter=RESTARTS,
+        maxiter=FACTOR_RESTARTS,
     )[0]
     if values.size < (1 if perron else 3):
         return None
     factor = float(abs(values).max())
-    doubt = TOLERANCE / 4
-    shown = perron and _is_above(product, own.size, factor + doubt)
-    return Interval(1 - factor - doubt, 1 - factor + doubt, shown)
+    error_bound = TOLERANCE / 4
+    certified = perron and _is_above(product, own.size, factor + error_bound)
+    return Interval(1 - factor - error_bound, 1 - factor + error_bound, certified)
 
 
 def _is_above(product: Product, size: int, limit: float) -> bool:

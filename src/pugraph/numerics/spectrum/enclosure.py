@@ -8,7 +8,7 @@ the polygon has three sides:
 - right, the circle of the radius, or a chord that passes just outside the outermost eigenvalue.
 
 The sector and the chord are counts by inertia. Without a chord, the largest eigenvalues that an
-iteration found give a smaller circle, which is not shown.
+iteration found give a smaller circle, which is not certified.
 """
 
 import math
@@ -21,11 +21,11 @@ import scipy
 
 from pugraph.arrays import Floats
 from pugraph.memo import remembered
-from pugraph.numerics.block.deflated import Balanced
+from pugraph.numerics.block.deflated import Deflated
 from pugraph.numerics.block.inertia import excludes, in_sector
-from pugraph.numerics.spectrum.leftmost import SHARP, LeftEnd
+from pugraph.numerics.spectrum.leftmost import SHARP, LeftmostSearch
 from pugraph.numerics.spectrum.modes import Mode, mode_of, settled, spanning
-from pugraph.numerics.spectrum.searches import Found
+from pugraph.numerics.spectrum.searches import Eigenpairs
 from pugraph.numerics.spectrum.strategy import right_end
 
 Formula = Callable[[Floats, Floats], Floats]
@@ -35,38 +35,38 @@ SLOPE = 3.0
 """Of the sector's sides. Past 6, its upper corner would limit the delay of a grid."""
 
 
-class Outline(NamedTuple):
+class Enclosure(NamedTuple):
     modes: list[Mode]
     floor: float
     """No other eigenvalue has a smaller limit."""
     certified: bool
 
 
-def outline(end: LeftEnd, formula: Formula, patience: float) -> Outline | None:
+def spectral_enclosure(search: LeftmostSearch, formula: Formula, budget: float) -> Enclosure | None:
     """None if the block's rate is not known to be positive."""
-    view, slow, limit = end.view, end.settle(patience), partial(_limit, formula)
+    operator, slow, limit = search.operator, search.settle(budget), partial(_limit, formula)
     if slow is None or not (rate := slow.value.real - slow.error) > 0:
         return None
-    height = min(view.height, math.sqrt(max(view.radius**2 - rate**2, 0)))
-    left, shown = limit(complex(rate, height)), end.certified
-    if left < 2 * limit(view.radius):
+    height = min(operator.height, math.sqrt(max(operator.radius**2 - rate**2, 0)))
+    left, certified = limit(complex(rate, height)), search.certified
+    if left < 2 * limit(operator.radius):
         # At the height ``sqrt(rate radius) / 2`` a mode as slow as the slowest would limit nothing.
-        low = min(math.sqrt(rate * view.radius) / 2, height)
+        low = min(math.sqrt(rate * operator.radius) / 2, height)
         tip, slack = rate - low / SLOPE, low / SLOPE / 10
-        if in_sector(view, tip, SLOPE, slack, patience):
+        if in_sector(operator, tip, SLOPE, slack, budget):
             left = min(limit(complex(rate, low)), limit(complex(tip + height / SLOPE, height)))
-    right = limit(_on_circle(view.radius, height))
-    if left < right or (found := _outermost(view)) is None:
-        return Outline([slow], min(left, right), shown)
-    mode = _mode(view, int(np.argmin([limit(value) for value in found.values])))
+    right = limit(_on_circle(operator.radius, height))
+    if left < right or (found := _outermost(operator)) is None:
+        return Enclosure([slow], min(left, right), certified)
+    mode = _mode(operator, int(np.argmin([limit(value) for value in found.values])))
     if mode is None:
-        return Outline([slow], min(left, right), shown)
+        return Enclosure([slow], min(left, right), certified)
     least = min(limit(mode.value), limit(slow.value)) * (1 - SHARP)
-    if left >= least > right and _has_chord(view, found, formula, least, height, patience):
+    if left >= least > right and _has_chord(operator, found, formula, least, height, budget):
         right = least
     elif found.likely and limit(_on_circle(abs(found.values).min(), height)) >= least > right:
-        right, shown = least, False
-    return Outline([slow, mode], min(left, right), shown)
+        right, certified = least, False
+    return Enclosure([slow, mode], min(left, right), certified)
 
 
 def _limit(formula: Formula, value: complex) -> float:
@@ -79,35 +79,40 @@ def _on_circle(radius: float, height: float) -> complex:
 
 
 @remembered
-def _outermost(view: Balanced) -> Found | None:
+def _outermost(operator: Deflated) -> Eigenpairs | None:
 
     with np.errstate(all="ignore"):
-        found = next((settled(view, some) for some in right_end(view)), None)
+        found = next((settled(operator, some) for some in right_end(operator)), None)
     return found if found is not None and found.values.size else None
 
 
 @remembered
-def _mode(view: Balanced, k: int) -> Mode | None:
-    found = _outermost(view)
+def _mode(operator: Deflated, k: int) -> Mode | None:
+    found = _outermost(operator)
     with np.errstate(all="ignore"):
-        return None if found is None else mode_of(view, found, k)
+        return None if found is None else mode_of(operator, found, k)
 
 
 def _has_chord(
-    view: Balanced, found: Found, formula: Formula, least: float, height: float, patience: float
+    operator: Deflated,
+    found: Eigenpairs,
+    formula: Formula,
+    least: float,
+    height: float,
+    budget: float,
 ) -> bool:
     """Whether all other eigenvalues lie left of a chord of the curve on which the limit is `least`:
     that from the real axis to the top of the polygon."""
     end = _limit(formula, 1) / least
     height = max(height, 1e-6 * end)  # a chord needs some length
 
-    def excess(x: float) -> float:
+    def surplus(x: float) -> float:
         return _limit(formula, complex(x, height)) - least
 
-    if not excess(end / 2) > 0:
+    if not surplus(end / 2) > 0:
         return False
-    normal = complex(height, end - scipy.optimize.brentq(excess, end / 2, end, rtol=1e-15))
+    normal = complex(height, end - scipy.optimize.brentq(surplus, end / 2, end, rtol=1e-15))
     turn = -normal.conjugate() / abs(normal)
-    known = spanning(np.zeros((view.size, 0)), found.values, found.vectors)
+    known = spanning(np.zeros((operator.size, 0)), found.values, found.vectors)
     slack = SHARP / 2 * end * -turn.real
-    return excludes(view, turn, turn.real * end + slack, slack, known, patience)
+    return excludes(operator, turn, turn.real * end + slack, slack, known, budget)

@@ -12,8 +12,8 @@ from pugraph.numerics.core.system import System
 from pugraph.numerics.exact.block import edge_seconds, exact_block
 from pugraph.numerics.exact.crossovers import ExactResponse
 from pugraph.numerics.margins.crossings import Crossings
+from pugraph.numerics.margins.methods import MarginMethod, Piece
 from pugraph.numerics.margins.responses import Response
-from pugraph.numerics.margins.routes import Piece, Route
 
 
 def exact_response(system: System, edge: int, link: bool = False) -> ExactResponse:
@@ -24,7 +24,7 @@ def exact_response(system: System, edge: int, link: bool = False) -> ExactRespon
     return ExactResponse(exact_block(system, components, label), i, j, link)
 
 
-class ExactRoute(Route):
+class ExactMethod(MarginMethod):
     """Takes as many edges of the component `label` as fit in about `seconds`, or none."""
 
     local = exact = True

@@ -23,10 +23,10 @@ from pugraph.numerics.block.laplacian import LaplacianBlock
 from pugraph.numerics.core.dynamics import Rows
 from pugraph.numerics.core.edge_arrays import EdgeArrays
 from pugraph.numerics.core.estimate import Estimate
-from pugraph.numerics.levers.measures import Form
+from pugraph.numerics.levers.measures import Quadratic
 from pugraph.numerics.limit.projector import ComponentProjector
 
-PART = 2**13
+CACHED_EDGES = 2**13
 """Edges taken at once, so that their arrays stay in the cache."""
 
 
@@ -41,31 +41,31 @@ class Derivatives(NamedTuple):
 
 def derivatives(
     projector: ComponentProjector,
-    form: Form,
+    quadratic: Quadratic,
     rows: Rows,
     free: Flags,
     start: Floats,
     limits: Estimate[Floats],
 ) -> Derivatives:
     """The weights of a node that is not `free` count only in the measure itself."""
-    edges, dynamics, kept = form.edges, projector.dynamics, projector.kept
-    gradient = form.gradient(limits.value, limits.error)
+    edges, dynamics, kept = quadratic.edges, projector.dynamics, projector.kept
+    gradient = quadratic.gradient(limits.value, limits.error)
     adjoint = projector.adjoint(gradient.value, gradient.error)
     by_start = projector.traced(gradient.value, adjoint, gradient.error)
     z = Estimate(limits.value, limits.error + 4 * EPS * abs(limits.value))
     moved = Estimate(z.value - start, z.error + 4 * EPS * abs(start))
     zero, live = np.flatnonzero(edges.weights == 0), free & (rows.scale > 0)
     kinked, joining = np.zeros((2, edges.weights.size), bool)
-    listeners, heard = edges.sources[zero], edges.targets[zero]
+    listeners, targets = edges.sources[zero], edges.targets[zero]
     if dynamics.absolute and zero.size:  # an empty row has no scale yet
-        kinked[zero] = (live | (free & (form.heard == 0)))[listeners]
+        kinked[zero] = (live | (free & (quadratic.absolute_degrees == 0)))[listeners]
     tables = [_table(adjoint, z, rows.scale, rows.pull, moved, live & ~kept)]
-    slopes, errors = np.zeros((2, kinked.size))
+    by_weight, errors = np.zeros((2, kinked.size))
     if (live & kept).any():
         labels = projector.structure.components.labels
-        outward = (live & kept)[listeners] & (labels[listeners] != labels[heard]) & ~kinked[zero]
+        outward = (live & kept)[listeners] & (labels[listeners] != labels[targets]) & ~kinked[zero]
         if outward.any():
-            joining[zero] = outward & (_followed(projector)[heard] != labels[listeners])
+            joining[zero] = outward & (_followed(projector)[targets] != labels[listeners])
         lag_of = _lags(projector, bool((outward & ~joining[zero]).any()))
         # A component's value has one error for all members. Its effect on u is large along a chain,
         # but smooth, and so mostly leaves the gaps alone. One more solve shows that.
@@ -77,7 +77,7 @@ def derivatives(
             errors += factors[edges.sources] * _widest_gaps(edges, drift, dynamics.absolute)
         pull = rows.scale * dynamics.discrete
         tables.append(_table(by_start, lag, rows.scale, pull, moved, live & kept))
-    for part in (slice(k, k + PART) for k in range(0, kinked.size, PART)):
+    for part in (slice(k, k + CACHED_EDGES) for k in range(0, kinked.size, CACHED_EDGES)):
         signs = np.sign(edges.weights[part])
         turn = signs if dynamics.absolute else 1.0
         for table in tables:
@@ -85,14 +85,14 @@ def derivatives(
                 table.take(ends[part], axis=0).T for ends in (edges.sources, edges.targets)
             )
             gaps, gap_errors = turn * own[0] - other[0], own[1] + other[1]
-            slopes[part] -= own[2] * gaps + turn * own[3]
+            by_weight[part] -= own[2] * gaps + turn * own[3]
             errors[part] += own[4] * (abs(gaps) + gap_errors) + abs(own[2]) * gap_errors + own[5]
-            if form.name == "disagreement" and table is tables[0]:
+            if quadratic.name == "disagreement" and table is tables[0]:
                 gaps = abs(own[0] - other[0])
-                slopes[part] += signs * gaps**2 / 2
+                by_weight[part] += signs * gaps**2 / 2
                 errors[part] += gap_errors * (gaps + gap_errors)
                 kinked[part] |= (signs == 0) & (gaps > gap_errors)
-    return Derivatives(Estimate(slopes, errors), kinked & ~joining, joining, by_start)
+    return Derivatives(Estimate(by_weight, errors), kinked & ~joining, joining, by_start)
 
 
 def _widest_gaps(edges: EdgeArrays, values: Estimate[Floats], absolute: bool) -> Floats:
@@ -144,7 +144,7 @@ def _lags(
     sides = np.where(kept, projector.sides, 1)
     edges = edges.reweighted(edges.weights * sides[edges.sources] * sides[edges.targets])
     unknown = (roots_of(projector) != np.arange(kept.size)) | (~kept & everywhere)
-    block = LaplacianBlock(*edges.where(edges.weights != 0).grounded(unknown))
+    block = LaplacianBlock(*edges.where(edges.weights != 0).restricted(unknown))
 
     def lag_of(moved: Floats, moved_errors: Floats) -> Estimate[Floats]:
         lag, errors = np.zeros((2, kept.size))

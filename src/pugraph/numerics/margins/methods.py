@@ -31,7 +31,7 @@ from pugraph.numerics.margins.responses import (
 )
 from pugraph.numerics.spectrum import gather
 
-CELLS = 1_000_000
+WORKING_ENTRIES = 1_000_000
 """Complex numbers in one working array: 16 MB."""
 ELIMINATION_WORK = 2e10
 """Nodes cubed times panels: a few minutes."""
@@ -46,11 +46,11 @@ class Piece:
     job: Callable[[], Crossings]
 
 
-class Route(ABC):
+class MarginMethod(ABC):
     """Edges are given by their positions in the system. With `links`, their reverses move too."""
 
     aim = AIM
-    """The error on an earlier route past which this one is worth its cost."""
+    """The error on an earlier method past which this one is worth its cost."""
     local = False
     """Whether the pieces must run in this process."""
     exact = False
@@ -60,7 +60,7 @@ class Route(ABC):
 
     @abstractmethod
     def takes(self, count: int) -> bool:
-        """Whether this route can search `count` edges of a converging graph."""
+        """Whether this method can search `count` edges of a converging graph."""
 
     @abstractmethod
     def pieces(self, edges: Ints) -> Iterator[Piece]: ...
@@ -84,7 +84,7 @@ class Route(ABC):
         return found
 
 
-class PanelRoute(Route):
+class PanelMethod(MarginMethod):
     """Scans panels, in pieces of at most `edge_batch` edges."""
 
     edge_batch: int | None = None
@@ -110,7 +110,7 @@ class PanelRoute(Route):
                 yield Piece(rows, len(some) / len(panels), partial(scan, response, some))
 
 
-class TreeRoute(PanelRoute):
+class TreeMethod(PanelMethod):
     def __init__(self, system: System, links: bool, tree: Tree) -> None:
         super().__init__(system, links)
         self.tree = tree
@@ -139,10 +139,10 @@ class TreeRoute(PanelRoute):
 
     @property
     def points(self) -> int:
-        return max(ORDER, CELLS // (2 * self.system.size))
+        return max(ORDER, WORKING_ENTRIES // (2 * self.system.size))
 
 
-class BlockRoute(PanelRoute):
+class BlockMethod(PanelMethod):
     def __init__(self, system: System, links: bool, dense: Callable[[], DenseDeflated]) -> None:
         super().__init__(system, links)
         self._dense = dense
@@ -152,7 +152,7 @@ class BlockRoute(PanelRoute):
         return self._dense()
 
 
-class ModalRoute(BlockRoute):
+class ModalMethod(BlockMethod):
     """Partial fractions, with one term for each eigenvector."""
 
     edge_batch = 512
@@ -181,7 +181,7 @@ class ModalRoute(BlockRoute):
 
     def single(self, sources: Ints, targets: Ints) -> Response:
         if self.terms is None:
-            return Route.response(self, sources)
+            return MarginMethod.response(self, sources)
         ends = self.dense.block.locate(sources), self.dense.block.locate(targets)
         with np.errstate(all="ignore"):
             return ModalResponse.of(self.dense, self.terms, self._on_nodes, *ends)
@@ -203,7 +203,7 @@ class ModalRoute(BlockRoute):
         return replace(found, error=error)
 
 
-class ClusterRoute(ModalRoute):
+class ClusterMethod(ModalMethod):
     """Partial fractions in which repeated and defective eigenvalues stay together."""
 
     @cached_property
@@ -214,7 +214,7 @@ class ClusterRoute(ModalRoute):
         return None
 
 
-class EliminationRoute(BlockRoute):
+class EliminationMethod(BlockMethod):
     """One subtraction-free elimination for each frequency."""
 
     def __init__(
@@ -245,7 +245,7 @@ class EliminationRoute(BlockRoute):
 
     @property
     def points(self) -> int:
-        return max(ORDER, CELLS // self.dense.size**2)
+        return max(ORDER, WORKING_ENTRIES // self.dense.size**2)
 
 
 def batches(items: Array, size: int) -> list[Array]:
