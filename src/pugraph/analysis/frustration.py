@@ -27,6 +27,7 @@ from pugraph.numerics.balance import indices
 from pugraph.numerics.balance.clock import Clock, OutOfTime
 from pugraph.numerics.balance.index import Index, bounded_index
 from pugraph.numerics.core.edge_arrays import EdgeArrays
+from pugraph.numerics.core.tolerances import TINY
 from pugraph.present.blocks import (
     Block,
     Facts,
@@ -281,7 +282,7 @@ def frustration(
     clock, graph = Clock(0.92 * time_limit), as_graph(graph)
     undirected = is_undirected(graph if graph.weights.all() else graph.without_zeros())
     edges, notes = _counted_edges(graph, undirected, signs_only), []
-    if abs(edges.weights).max(initial=0) > 1e300 / max(edges.weights.size, 1):
+    if abs(edges.weights).max(initial=0) > 1 / TINY / max(edges.weights.size, 1):
         raise InputError("the sum of the weights is too large for floating point")
     count = share = None
     try:

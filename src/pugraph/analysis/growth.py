@@ -21,6 +21,8 @@ from pugraph.present.tables import Table, place_column
 
 MOST_GROUPS = 100
 """Of groups that grow equally fast, the first so many are examined."""
+RANKED_DIGITS = 7
+"""The digits of the largest effect that decide a ranking. A mode's vectors have about as many."""
 
 
 class Culprit(NamedTuple):
@@ -190,7 +192,7 @@ def blame(graph: Graph) -> Floats:
 def _digits(sizes: Floats) -> Floats:
     """In units of the largest one's seventh digit, so that rounding decides no ranking."""
     sizes = np.nan_to_num(sizes)
-    return np.asarray((1e7 * sizes / (abs(sizes).max(initial=0) or 1)).round())
+    return np.asarray((10.0**RANKED_DIGITS * sizes / (abs(sizes).max(initial=0) or 1)).round())
 
 
 def camps(graph: GraphLike) -> Camps | None:

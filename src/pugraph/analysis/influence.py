@@ -18,6 +18,7 @@ from pugraph.limits import TOLERANCE
 from pugraph.memo import remembered
 from pugraph.numerics.block.null_vector import Method as Method
 from pugraph.numerics.block.null_vector import NullVector
+from pugraph.numerics.core.tolerances import SOLVE_AIM
 from pugraph.numerics.exact.block import exact_block, is_affordable, rational, to_float
 from pugraph.numerics.exact.value import exact_shares
 from pugraph.numerics.influence.shares import component_null_vector
@@ -267,7 +268,7 @@ def share_grid(title: str, shares: Influence, top: int | None) -> Grid:
         if underflowed[k]:
             power = math.floor(shares.log10[k])
             text = f"{shares.signs[k] * 10 ** (shares.log10[k] - power):.6g}e{power}"
-        elif error > 1e-6 * abs(share) and not math.isnan(share):
+        elif error > TOLERANCE * abs(share) and not math.isnan(share):
             digits = max(1, int(math.log10(abs(share) / error))) if share else 1
             text = f"{share:.{digits}g} +/- {error:.0e}"
         else:
@@ -280,7 +281,9 @@ def share_grid(title: str, shares: Influence, top: int | None) -> Grid:
 
 def is_even(shares: Influence | None) -> bool:
     """Whether all shares are the same, to more digits than are shown."""
-    return shares is not None and bool(np.ptp(shares.shares) <= 1e-9 * abs(shares.shares).max())
+    return shares is not None and bool(
+        np.ptp(shares.shares) <= SOLVE_AIM * abs(shares.shares).max()
+    )
 
 
 def shares_column(graph: Graph, shares: Influence | None) -> list[float]:

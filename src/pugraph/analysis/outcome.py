@@ -238,7 +238,9 @@ class Outcome(Tabular):
             error += float((weights() * error_bounds * (2 * gaps + error_bounds)).sum())
         if not seen:
             return Change(start, 0.0)
-        return Change(start, total if error <= TOLERANCE * max(total, 1e-6 * start) else np.nan)
+        return Change(
+            start, total if error <= TOLERANCE * max(total, TOLERANCE * start) else np.nan
+        )
 
     @cached_property
     def polarisation(self) -> Change | None:

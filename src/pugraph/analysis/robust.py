@@ -19,6 +19,7 @@ from pugraph.memo import remembered
 from pugraph.nodes import counted
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.system import Progress
+from pugraph.numerics.core.tolerances import LONG_SUM
 from pugraph.numerics.margins.choice import are_certified
 from pugraph.numerics.robust import scale
 from pugraph.numerics.robust.joint import JointBounds, joint_bounds
@@ -27,6 +28,9 @@ from pugraph.present.blocks import Block, Facts, Line, note_lines, number, uncon
 from pugraph.present.data import plain_number
 from pugraph.present.display import Displayable, describe
 from pugraph.present.reading import about, provenance_data
+
+PAST_BOUNDARY = 1e-7, 1e-5, 1e-3, 0
+"""How far beyond the boundary the failing weights are placed, tried in turn."""
 
 
 @dataclass(frozen=True)
@@ -179,13 +183,13 @@ def joint_margin(
         else joint_bounds(system_of(graph), chosen, progress)
     )
     # Just past the boundary, so that any method sees the failure; exactly on it if that is all.
-    for surplus in (1e-7, 1e-5, 1e-3, 0) if found.fails != 1 else (0, 1e-7):
+    for surplus in PAST_BOUNDARY if found.fails != 1 else (0, PAST_BOUNDARY[0]):
         radius = found.fails * (1 + surplus)
         failing = graph.with_weights(_moved(graph.weights, radius * found.direction))
         if verdict(failing).kind not in ("consensus", "too_close"):
             # As they are rounded, the weights may have moved a little more.
             moved = abs(failing.weights - graph.weights)[chosen] / abs(graph.weights[chosen])
-            fails = max(radius, float(moved.max())) * (1 + 1e-14 * bool(surplus))
+            fails = max(radius, float(moved.max())) * (1 + LONG_SUM * bool(surplus))
             return JointMargin(found.safe, fails, failing)
     raise UnresolvedError(
         "the joint margin is unknown, because the weights that the search found could not be "
@@ -203,7 +207,7 @@ def _one_edge(graph: Graph, chosen: Ints) -> JointBounds:
         raise UnresolvedError("rounding error hides the margins of this edge")
     direction[chosen] = -1 if found.margin_down <= found.margin_up else 1
     radius = found.least / abs(found.weight)
-    return JointBounds(radius * (1 - max(found.error, 1e-14)), radius, direction)
+    return JointBounds(radius * (1 - max(found.error, LONG_SUM)), radius, direction)
 
 
 @dataclass(frozen=True, eq=False)

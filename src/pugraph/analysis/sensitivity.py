@@ -21,14 +21,17 @@ from pugraph.errors import InputError, UnresolvedError
 from pugraph.graph import Edge, Graph, GraphLike, Node, as_graph
 from pugraph.limits import TOLERANCE
 from pugraph.numerics.core.components import locate
+from pugraph.numerics.core.tolerances import RESULT_AIM, SOLVE_AIM
 from pugraph.numerics.exact.block import exact_block, is_affordable
 from pugraph.numerics.exact.effect import exact_effect
 from pugraph.numerics.influence.sensitivity import value_gradient
-from pugraph.numerics.margins.failures import AIM
 from pugraph.present.blocks import Block, Facts, grid, number, printable
 from pugraph.present.data import plain_number
 from pugraph.present.display import Displayable, describe
 from pugraph.states import States, state_vector
+
+LEAST_EFFECT = 1e-3
+"""Errors are judged beside the largest effect, or this fraction of the range of the states."""
 
 
 @dataclass(frozen=True)
@@ -96,7 +99,7 @@ class EdgeEffect(Displayable):
         if not denominator:
             return math.nan
         moved = self.sensitivity / denominator
-        cancelled = AIM * (abs(1 / change) + abs(self.static_response)) / abs(denominator)
+        cancelled = RESULT_AIM * (abs(1 / change) + abs(self.static_response)) / abs(denominator)
         error = abs(moved) * (cancelled + self.sensitivity_error / abs(self.sensitivity))
         end = self.value + moved
         return end if error <= 2 * TOLERANCE * max(abs(end), abs(self.value)) else math.nan
@@ -193,7 +196,7 @@ def _by_one_step(
 def _vouched(graph: Graph, states: Floats, slope: float, error: float) -> float:
     """A slope without its digits is 0 if doubling the largest weight would move the value by under
     a billionth of the states' range at that slope, and else unknown."""
-    slight = (abs(slope) + error) * system_of(graph).unit <= 1e-9 * np.ptp(states)
+    slight = (abs(slope) + error) * system_of(graph).unit <= SOLVE_AIM * np.ptp(states)
     return float(slope) if error <= TOLERANCE * abs(slope) else 0.0 if slight else math.nan
 
 
@@ -310,7 +313,9 @@ def sensitivities(graph: GraphLike, states: States) -> Sensitivities:
     slopes, errors = found.value / system.unit, found.error / system.unit
     # As with influence, the errors are judged beside the largest.
     sizes = abs(graph.weights) + abs(graph.weights).min() * (graph.weights == 0)
-    known = errors * sizes <= TOLERANCE * max(np.nanmax(abs(slopes) * sizes), 1e-3 * np.ptp(vector))
+    known = errors * sizes <= TOLERANCE * max(
+        np.nanmax(abs(slopes) * sizes), LEAST_EFFECT * np.ptp(vector)
+    )
     slopes = np.where(known, np.where(abs(slopes) > errors, slopes, 0), np.nan)
     return Sensitivities(graph, frozen(slopes), frozen(errors))
 

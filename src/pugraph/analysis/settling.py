@@ -20,6 +20,7 @@ from pugraph.models.base import Susceptibility
 from pugraph.models.holding import with_held
 from pugraph.nodes import counted
 from pugraph.numerics.core.estimate import Estimate
+from pugraph.numerics.core.tolerances import LONG_SUM
 from pugraph.numerics.limit.cancelling import ExactProjector
 from pugraph.numerics.limit.projector import ComponentProjector, Projector
 from pugraph.numerics.limit.structure import Structure
@@ -159,7 +160,7 @@ class Settling:
         except (UnresolvedError, LimitError) as error:
             self.note(str(error))
             return None
-        factor, width = float(1 - found.middle), found.high - found.low + 1e-14
+        factor, width = float(1 - found.middle), found.high - found.low + LONG_SUM
         return Estimate(factor if factor > width else 0.0, width, found.certified)
 
     @property

@@ -22,6 +22,10 @@ from pugraph.numerics.levers.measures import Measure, Quadratic
 from pugraph.numerics.limit.projector import ComponentProjector, Projector
 
 MEASURES: tuple[Measure, ...] = get_args(Measure)
+FAINT_WEIGHT = 0.01
+"""A weight below this fraction of the mean is judged as if it were a usual one of its row."""
+LEAST_REFERENCE = 1e-4
+"""The effect beside which errors count is at least this fraction of the measure's natural size."""
 
 
 def measure_named(name: str) -> Measure:
@@ -142,7 +146,7 @@ def _judged(
     size, reach, sources = float(abs(states).max()), quadratic.sizes, quadratic.edges.sources
     natural = size if quadratic.name == "mean" else size**2
     natural *= quadratic.absolute_degrees.max() if quadratic.name == "disagreement" else 1
-    if reach.size and reach.min() < 0.01 * reach.mean():  # a faint weight counts as its row's
+    if reach.size and reach.min() < FAINT_WEIGHT * reach.mean():
         usual = quadratic.absolute_degrees / np.maximum(
             np.bincount(sources, minlength=states.size), 1
         )
@@ -164,7 +168,7 @@ def _vouched(
     hidden = ~(effects > errors)
     effects *= reach
     largest = effects.max(initial=0, where=exists & ~hidden)
-    largest = max(largest, 1e-4 * natural) if largest else natural
+    largest = max(largest, LEAST_REFERENCE * natural) if largest else natural
     allowed = np.maximum(effects, largest, out=effects)  # in place, as there may be many millions
     allowed *= TOLERANCE
     unknown = ~(errors * reach <= allowed)

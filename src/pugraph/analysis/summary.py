@@ -51,6 +51,8 @@ from pugraph.present.tables import Table, edge_answers, edge_rows, node_rows, pl
 _T = TypeVar("_T")
 NOTEBOOK_MARGIN_NODES = 500
 """Up to this many nodes, showing an analysis in a notebook also computes all its margins."""
+SAMPLED_GROUPS = 1_000
+"""Of more closed groups than can be listed, JSON holds only so many."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -341,7 +343,7 @@ class Analysis(Tabular):
             "reason": self.reason,
             "groups": [
                 list(map(str, group))
-                for group in (groups[:1000] if len(groups) > LISTED else groups)
+                for group in (groups[:SAMPLED_GROUPS] if len(groups) > LISTED else groups)
             ],
             "group_count": len(groups),
             "growth_rate": self.growth_rate,

@@ -19,9 +19,10 @@ from pugraph.analysis.verdict import require_consensus
 from pugraph.arrays import Array, Floats, Ints
 from pugraph.errors import PugraphError, UnresolvedError
 from pugraph.graph import Graph, GraphLike, Node, as_graph
+from pugraph.numerics.core.tolerances import RESULT_AIM
 from pugraph.numerics.margins.chebyshev import POINTS
 from pugraph.numerics.margins.choice import listener_block, point_methods
-from pugraph.numerics.margins.failures import AIM, NEGLIGIBLE
+from pugraph.numerics.margins.failures import NEGLIGIBLE
 from pugraph.numerics.margins.methods import MarginMethod, batches
 from pugraph.numerics.margins.sweep import Sweep
 from pugraph.present.blocks import Block, Grid, Line, number, printable
@@ -105,8 +106,8 @@ class TransferFunction(Displayable):
                 if method.exact and not method.takes(1):
                     continue
                 response = method.response(self._edge)
-                others = np.flatnonzero((errors > AIM) & (points != 0))
-                zeros = np.flatnonzero((errors > AIM) & (points == 0))
+                others = np.flatnonzero((errors > RESULT_AIM) & (points != 0))
+                zeros = np.flatnonzero((errors > RESULT_AIM) & (points == 0))
                 for some in filter(len, [zeros, *batches(others, method.points)]):
                     sampled = response(points[some]).at(0)
                     value, noise = sampled.value, sampled.error
@@ -117,7 +118,7 @@ class TransferFunction(Displayable):
                     ]
                     better = error <= errors[some]
                     values[some[better]], errors[some[better]] = value[better], error[better]
-                if (errors <= AIM).all():
+                if (errors <= RESULT_AIM).all():
                     break
         values[errors > limits.TOLERANCE] = np.nan
         return (values / scale).reshape(np.shape(s))[()]

@@ -14,6 +14,7 @@ from pugraph.graph import Graph, GraphLike, as_graph
 from pugraph.limits import TOLERANCE
 from pugraph.memo import remembered
 from pugraph.nodes import LISTED, Node, some_names
+from pugraph.numerics.core.tolerances import PRINTED_ERROR
 from pugraph.numerics.spectrum.stability import Stability, stability
 from pugraph.present.blocks import Block, Line
 from pugraph.present.display import Displayable
@@ -191,7 +192,9 @@ def remarks(found: Stability) -> list[str]:
 def fault(graph: Graph, found: Stability) -> str:
     """What is wrong with groups that are not stable, and which weights to raise."""
     unit, growth = system_of(graph).unit, found.growth
-    speed = f" at rate {growth.middle * unit:.3g}" if growth and growth.within(1e-4) else ""
+    speed = (
+        f" at rate {growth.middle * unit:.3g}" if growth and growth.within(PRINTED_ERROR) else ""
+    )
     swing = f", with angular frequency {found.frequency * unit:.3g}" if found.frequency else ""
     texts = {
         "growing_mode": f"a growing mode: the states drift apart{speed}",

@@ -10,16 +10,18 @@ import numpy as np
 from pugraph.analysis.outcome import SECOND_MODULUS
 from pugraph.analysis.speed import checked_rate, is_certified, max_step, rate_label
 from pugraph.analysis.system import system_of
-from pugraph.arrays import EPS, Floats, Ints
+from pugraph.arrays import Floats, Ints
 from pugraph.design.result import QUICK_NODES, Design, change_blocks, review, weakest_fact
 from pugraph.errors import InputError
 from pugraph.graph import Graph, GraphLike, as_graph
+from pugraph.limits import TOLERANCE
 from pugraph.nodes import counted
 from pugraph.numerics.convex import exactly, roughly
 from pugraph.numerics.convex.exactly import Aim
 from pugraph.numerics.convex.interior import INTERIOR_NODES
 from pugraph.numerics.convex.links import Links
 from pugraph.numerics.core.threads import one_thread
+from pugraph.numerics.core.tolerances import LONG_SUM
 from pugraph.present.blocks import (
     Block,
     Facts,
@@ -34,6 +36,12 @@ from pugraph.present.reading import about
 
 AIMS: tuple[Aim, ...] = get_args(Aim)
 ACCURACY = 1e-6
+THREADED_LINKS = 2_500
+"""From this many links, the dense steps are large enough to gain from threads."""
+TRACE_WEIGHT = 1e-5
+"""A weight below this fraction of the mean is tried at 0."""
+ONE_STEP = 1e-13
+"""A convergence factor below this is rounding, and the nodes agree after one step."""
 
 
 class Rule(NamedTuple):
@@ -194,18 +202,20 @@ def design_fastest(
     (links, owners), total = links_of(graph), float(abs(graph.weights).sum()) / 2
     small = links.size <= INTERIOR_NODES
     judge = _Judge(graph, links, owners, known, total, small)
-    with one_thread(links.count < 2_500 or not small), np.errstate(all="ignore"):
+    with one_thread(links.count < THREADED_LINKS or not small), np.errstate(all="ignore"):
         found = (exactly.fastest if small else roughly.fast)(
             links, known, progress or (lambda *_: None)
         )
         usual = _usual(judge)
         # An interior point leaves a trace of weight on each link that the optimum does not use.
-        faint = abs(found.weights) < 1e-5 * abs(found.weights).mean()
+        faint = abs(found.weights) < TRACE_WEIGHT * abs(found.weights).mean()
         own = [np.where(faint, 0, found.weights)] * int(small and faint.any()) + [found.weights]
         trials = [*map(judge.scaled, own), *map(judge.allowed, usual.values())]
     top = max(trial.speed for trial in trials)
     best = next(
-        t for t in trials if t.speed >= top - 1e-6 * min(top, 1 if known == "rate" else 1 - top)
+        t
+        for t in trials
+        if t.speed >= top - TOLERANCE * min(top, 1 if known == "rate" else 1 - top)
     )
     design = review(graph, graph.with_weights(best.weights[owners]), None, QUICK_NODES)
     speed, certified = (best.speed, True) if small else judge.confirmed(design.graph)
@@ -296,7 +306,7 @@ class _Judge:
         )
 
     def allowed(self, trial: _Trial) -> _Trial:
-        heaviest = self.links.degrees(trial.weights).max() * (1 + 64 * EPS)
+        heaviest = self.links.degrees(trial.weights).max() * (1 + LONG_SUM)
         return self.times(trial, 1 / heaviest) if self.aim == "mixing" and heaviest > 1 else trial
 
     def scaled(self, weights: Floats) -> _Trial:
@@ -324,6 +334,6 @@ def _usual(judge: _Judge) -> dict[str, _Trial]:
 def _rule(name: str, speed: float, aim: Aim, accuracy: float) -> Rule:
     if aim == "rate":
         return Rule(name, speed, -math.log(accuracy) / speed)
-    if speed > 1 - 1e-13:
+    if speed > 1 - ONE_STEP:
         return Rule(name, 0.0, 1)
     return Rule(name, 1 - speed, math.ceil(math.log(accuracy) / math.log1p(-speed)))

@@ -25,6 +25,7 @@ from pugraph.errors import (
 )
 from pugraph.graph import Graph, GraphLike, as_graph
 from pugraph.nodes import some_names
+from pugraph.numerics.core.tolerances import SMALLEST, SOLVE_AIM
 from pugraph.states import States, state_vector
 
 
@@ -47,7 +48,7 @@ def weights_for(graph: Graph, shares: Floats) -> Iterator[Floats]:
         with np.errstate(all="ignore"):
             weights = flow / here
             weights /= weights.mean()
-        if (weights > 1e-290).all():
+        if (weights > SMALLEST).all():
             yield weights
 
 
@@ -118,6 +119,6 @@ def design_influence(graph: GraphLike, shares: States) -> Design:
     for designed in sorted(designs, key=rate_or_zero, reverse=True):
         design = review(graph, designed, None)
         found = design.analysis.influence
-        if found is not None and np.allclose(found.shares, wanted, rtol=1e-9, atol=0):
+        if found is not None and np.allclose(found.shares, wanted, rtol=SOLVE_AIM, atol=0):
             return replace(design, settings={"influence": True})
     raise DesignNotFoundError("these shares need weights beyond the range of floating point")

@@ -19,11 +19,21 @@ from pugraph.arrays import Floats
 from pugraph.design.problem import Problem
 from pugraph.design.refine import FLOOR, margin_gradient
 from pugraph.errors import LimitError, UnresolvedError
+from pugraph.numerics.core.tolerances import TIE, TINY
 from pugraph.numerics.influence.sensitivity import value_gradient
 
 TRUST_REGION_STEPS = 150
 WATCHED = 40
 """The weakest margins whose slopes a step takes into account."""
+MARGIN_ROOM = 1e-3
+"""The goal for a margin lies this far above the least that is allowed. A tenth of it may be missed
+when the steps stop, and half of it in the result."""
+LAST_STEP = 1e-3
+"""A step below this fraction of the whole change ends the search."""
+LARGEST_MULTIPLIER = 1e3
+"""The cap on a dual variable, relative to the length of the change."""
+MULTIPLIER_TOLERANCE, ROOT_WIDTH = 1e-14, 1e-17
+"""The dual problem of a step is small, so it is solved to rounding."""
 
 
 @dataclass(frozen=True)
@@ -46,7 +56,7 @@ def least_change(problem: Problem, start: Floats) -> Floats | None:
     """
     given = problem.graph.weights
     sizes = np.where(given != 0, abs(given), abs(start))  # an edge of weight 0 keeps to its start
-    sizes[sizes == 0] = 1e-300
+    sizes[sizes == 0] = TINY
     low, high = (problem.lower - given) / sizes, (problem.upper - given) / sizes
     point = _evaluate(problem, sizes, (start - given) / sizes)
     if point is None:
@@ -58,7 +68,7 @@ def least_change(problem: Problem, start: Floats) -> Floats | None:
             ceiling = np.where(given < 0, np.maximum(1 - FLOOR, point.delta), np.inf)
             bounds = np.maximum(low, floor), np.minimum(high, ceiling)
         point = _descend(problem, sizes, point, bounds)
-        if point.faults[0] <= problem.tolerance and point.faults[1] < 5e-4:
+        if point.faults[0] <= problem.tolerance and point.faults[1] < MARGIN_ROOM / 2:
             return problem.clip(given + point.delta * sizes)
     return None
 
@@ -76,8 +86,8 @@ def _evaluate(problem: Problem, sizes: Floats, delta: Floats) -> _Point | None:
             / system.unit
         ]
         for found in margins(graph).by_fragility()[:WATCHED] if problem.min_margin else ():
-            if found.least < 2 * problem.min_margin:  # the goal is a thousandth above the least
-                values.append(math.log(found.least / problem.min_margin) - 1e-3)
+            if found.least < 2 * problem.min_margin:
+                values.append(math.log(found.least / problem.min_margin) - MARGIN_ROOM)
                 gradient.append(margin_gradient(problem, weights, found))
     except (LimitError, UnresolvedError):
         return None
@@ -96,8 +106,8 @@ def _descend(
         box = np.maximum(bounds[0], point.delta - room), np.minimum(bounds[1], point.delta + room)
         delta, prices = _linear_optimum(point, *box)
         step = float(np.linalg.norm(delta - point.delta))
-        met = point.faults[0] <= problem.tolerance / 10 and point.faults[1] < 1e-4
-        if (met and step <= 1e-3 * np.linalg.norm(point.delta)) or reach < 1e-12 or not step:
+        met = point.faults[0] <= problem.tolerance / 10 and point.faults[1] < MARGIN_ROOM / 10
+        if (met and step <= LAST_STEP * np.linalg.norm(point.delta)) or reach < TIE or not step:
             break
         trial = _evaluate(problem, sizes, delta)
         if trial is not None and _merit(trial, prices) <= _merit(point, prices):
@@ -126,11 +136,11 @@ def _linear_optimum(point: _Point, low: Floats, high: Floats) -> tuple[Floats, F
     Also the prices of a miss and of a short margin. A multiplier is capped where the box is too
     small for its goal, which then gets as near as it can.
     """
-    lengths = np.linalg.norm(point.gradient, axis=1) + 1e-300
+    lengths = np.linalg.norm(point.gradient, axis=1) + TINY
     rows = point.gradient / lengths[:, None]
     goals, most = (
         rows @ point.delta - point.values / lengths,
-        1e3 * (1 + np.linalg.norm(point.delta)),
+        LARGEST_MULTIPLIER * (1 + np.linalg.norm(point.delta)),
     )
 
     def negated_dual(multipliers: Floats) -> tuple[float, Floats]:
@@ -142,14 +152,19 @@ def _linear_optimum(point: _Point, low: Floats, high: Floats) -> tuple[Floats, F
     if goals.size > 1:
         limits = [(-most, most)] + [(0, most)] * (goals.size - 1)
         found = scipy.optimize.minimize(
-            negated_dual, found, jac=True, method="L-BFGS-B", bounds=limits, tol=1e-14
+            negated_dual,
+            found,
+            jac=True,
+            method="L-BFGS-B",
+            bounds=limits,
+            tol=MULTIPLIER_TOLERANCE,
         ).x
 
     def gap(first: float) -> float:
         return float(negated_dual(np.r_[first, found[1:]])[1][0])
 
     found[0] = (
-        scipy.optimize.brentq(gap, -most, most, xtol=1e-17)
+        scipy.optimize.brentq(gap, -most, most, xtol=ROOT_WIDTH)
         if gap(-most) < 0 < gap(most)
         else -most * np.sign(gap(0))
     )

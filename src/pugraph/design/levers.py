@@ -23,6 +23,7 @@ from pugraph.models import DEFAULT, all_models
 from pugraph.models.base import Susceptibility
 from pugraph.models.holding import Hold
 from pugraph.numerics.core.system import Progress
+from pugraph.numerics.core.tolerances import SEARCH_TIE
 from pugraph.states import States
 
 SEARCHES: dict[str, Callable[[Outcome, Goal], ChangeSearch]] = {
@@ -201,7 +202,7 @@ def _search(
         search = SEARCHES[change](first, goal)
     course = greedy(search, first, count, progress)
     values = [measured(first, goal.measure), *(step.measure for step in course.steps)]
-    worse = np.flatnonzero(goal.sign * np.diff(values) < -1e-9 * np.abs(values).max())
+    worse = np.flatnonzero(goal.sign * np.diff(values) < -SEARCH_TIE * np.abs(values).max())
     # The mean is linear in the starts, so there the best steps are the best set.
     linear = change == "states" and goal.measure == "mean"
     sure = course.method == "greedy" and not course.notes and not first.notes

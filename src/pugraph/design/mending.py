@@ -12,6 +12,7 @@ from pugraph.arrays import Floats
 from pugraph.design.fastest import links_of
 from pugraph.design.tuning import TUNED_NODES, tuned_change
 from pugraph.graph import Graph
+from pugraph.limits import TOLERANCE
 from pugraph.models.base import edge_arrays_of
 from pugraph.numerics.convex import exactly
 from pugraph.numerics.convex.links import Links
@@ -21,6 +22,19 @@ from pugraph.numerics.spectrum.leftmost import slowest_mode
 Test = Callable[[Floats], bool]
 SPARSER = 1.01
 """A change may be so much larger than the least, if it then leaves more edges alone."""
+KEPT_PARTS = 0.99, 0.997, 0.9995, 0.99999
+"""The fractions of the least change's squared length that the edges which move must carry, in
+turn."""
+LAST_STRETCHES = 1, 1.001, 1.01
+"""If no sparser change works, the least one is tried at these multiples, to clear rounding."""
+EXTRAS = 0, 0.003, 0.01, 0.03, 0.1, 0.3
+"""How much is added, in turn, to a change that a smooth search left just short of the rate."""
+SMALL_COUNTS, LARGE_COUNTS = (1, 2, 4, 8, 16, 64), (2, 16)
+"""The numbers of edges that are moved. On a large graph each try costs a sparse eigenvalue."""
+FIRST_MULTIPLES, LEAST_MULTIPLE = (1.0, 4.0, 32.0, 1e3, 1e6), 1 / 256
+"""The multiples of a step that bracket the least one that works."""
+LENGTH_HALVINGS = 6
+"""These find a stretch to within a sixtieth of the allowance `SPARSER`."""
 
 
 def convex_repair(
@@ -50,20 +64,24 @@ def _sparser(
     """The least change moves every edge a little. Keep its largest parts, and stretch those."""
     order, length = np.argsort(-abs(least), kind="stable"), np.linalg.norm(least)
     carried = np.cumsum(least[order] ** 2) / length**2
-    for part in (0.99, 0.997, 0.9995, 0.99999):
+    for part in KEPT_PARTS:
         change = np.where(
-            abs(least) >= abs(least[order[np.searchsorted(carried, part)]]) * (1 - 1e-6), least, 0
+            abs(least) >= abs(least[order[np.searchsorted(carried, part)]]) * (1 - TOLERANCE),
+            least,
+            0,
         )
         low, high = 1.0, float(SPARSER * length / np.linalg.norm(change))
 
         def reaches(stretch: float, change: Floats = change) -> bool:
-            return exactly.ends(links, weights + sizes * change * stretch)[0] >= wanted * (1 + 1e-6)
+            return exactly.ends(links, weights + sizes * change * stretch)[0] >= wanted * (
+                1 + TOLERANCE
+            )
 
         if reaches(high):
-            for _ in range(6):
+            for _ in range(LENGTH_HALVINGS):
                 low, high = (low, middle) if reaches(middle := (low + high) / 2) else (middle, high)
             yield change * high
-    yield from (least * stretch for stretch in (1, 1.001, 1.01))
+    yield from (least * stretch for stretch in LAST_STRETCHES)
 
 
 def few_edges(graph: Graph, sizes: Floats, wanted: float, promising: Test) -> Iterator[Floats]:
@@ -71,10 +89,10 @@ def few_edges(graph: Graph, sizes: Floats, wanted: float, promising: Test) -> It
     gains, undirected = np.nan_to_num(_gradient(graph, wanted) * sizes), is_undirected(graph)
     gains = gains + gains[graph.reverse_index] if undirected else gains
     ranked = np.sort(abs(gains))[::-1]
-    for count in (1, 2, 4, 8, 16, 64) if len(graph) <= TUNED_NODES else (2, 16):
+    for count in SMALL_COUNTS if len(graph) <= TUNED_NODES else LARGE_COUNTS:
         if not ranked[0] or count >= 2 * ranked.size:
             break
-        chosen = abs(gains) >= ranked[min(count, ranked.size) - 1] * (1 - 1e-6)
+        chosen = abs(gains) >= ranked[min(count, ranked.size) - 1] * (1 - TOLERANCE)
         step = np.where(chosen, gains / ranked[0], 0) * sizes
         yield from _shortest(graph.weights, step, promising)
         if len(graph) <= TUNED_NODES and not undirected and count > 1:
@@ -83,7 +101,7 @@ def few_edges(graph: Graph, sizes: Floats, wanted: float, promising: Test) -> It
 
 def stretched(graph: Graph, change: Floats, works: Test) -> Iterator[Floats]:
     """The change, or a little more of it, if that works."""
-    trials = (graph.weights + change * (1 + extra) for extra in (0, 0.003, 0.01, 0.03, 0.1, 0.3))
+    trials = (graph.weights + change * (1 + extra) for extra in EXTRAS)
     yield from islice(filter(works, trials), 1)
 
 
@@ -106,10 +124,10 @@ def slowest_of_large(graph: Graph) -> Objective | None:
 def _shortest(weights: Floats, step: Floats, reaches: Test) -> Iterator[Floats]:
     """The least multiple of `step` that helps enough, to 1%. Each try costs an eigenvalue, so the
     first ones are far apart."""
-    tries = (t for t in (1.0, 4.0, 32.0, 1e3, 1e6) if reaches(weights + t * step))
+    tries = (t for t in FIRST_MULTIPLES if reaches(weights + t * step))
     for high in islice(tries, 1):
-        low = 1 / 256
-        while high > 1.01 * low:
+        low = LEAST_MULTIPLE
+        while high > SPARSER * low:
             middle = (low * high) ** 0.5
             low, high = (low, middle) if reaches(weights + middle * step) else (middle, high)
         yield weights + high * step

@@ -9,6 +9,10 @@ from pugraph.design.problem import Problem
 from pugraph.design.single import only_weights
 from pugraph.errors import ImpossibleDesignError
 
+PROGRAMME_SLACK = 1e-5
+"""How far outside the bound of a linear programme a value must lie, relative to the range of the
+states."""
+
 
 def check_structure(problem: Problem) -> None:
     """The proofs that cost next to nothing."""
@@ -53,6 +57,6 @@ def positive_may_suffice(problem: Problem) -> bool:
     low, high = problem.hull
     if not low <= problem.target <= high:
         return False
-    slack = 1e-5 * (high - low)
+    slack = PROGRAMME_SLACK * (high - low)
     low, high = problem.positive_range
     return low - slack <= problem.target <= high + slack

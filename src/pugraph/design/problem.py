@@ -16,6 +16,10 @@ from pugraph.graph import Graph
 from pugraph.numerics import objectives
 from pugraph.numerics.core.components import Components, strong_components
 from pugraph.numerics.core.edge_arrays import EdgeArrays
+from pugraph.numerics.core.tolerances import SOLVE_AIM, TIE
+
+PROGRAMME_EDGES = 50_000
+"""Up to this many edges, a linear programme tightens the range of the values."""
 
 
 @dataclass(frozen=True)
@@ -63,7 +67,7 @@ class Problem:
     @cached_property
     def tolerance(self) -> float:
         low, high = self.hull
-        return 1e-9 * max(high - self.target, self.target - low) + 8 * EPS * abs(self.target)
+        return SOLVE_AIM * max(high - self.target, self.target - low) + 8 * EPS * abs(self.target)
 
     @cached_property
     def positive_range(self) -> tuple[float, float]:
@@ -72,7 +76,11 @@ class Problem:
         In the shares ``p`` and the flows ``p_i w_ij`` this is a linear programme.
         """
         (low, high), lower, upper = self.hull, np.maximum(self.lower, 0), self.upper
-        if low == high or not (lower.any() or np.isfinite(upper).any()) or lower.size > 50_000:
+        if (
+            low == high
+            or not (lower.any() or np.isfinite(upper).any())
+            or lower.size > PROGRAMME_EDGES
+        ):
             return low, high
         graph, size, count = self.graph, len(self.graph), lower.size
         own, other = (
@@ -116,7 +124,7 @@ class Problem:
         graph, pull = self.graph, pull.round(9)  # a solver's noise must not part two equal z
         gaps = pull[graph.targets] - pull[graph.sources]
         terms = np.where(gaps < 0, self.upper, np.maximum(self.lower, 0)) * gaps
-        terms -= 1e-12 * abs(terms)
+        terms -= TIE * abs(terms)
         return float(
             (states + np.bincount(graph.sources, terms, len(graph)))[self.influential].min()
         )

@@ -12,6 +12,7 @@ from pugraph.analysis.verdict import converges
 from pugraph.arrays import Flags, Floats
 from pugraph.design.problem import Problem
 from pugraph.numerics import objectives
+from pugraph.numerics.core.tolerances import TIE
 
 FLOOR = 0.01
 """No weight is shrunk below this share of the mean for the sake of speed alone."""
@@ -19,6 +20,15 @@ LOCAL_NODES = 500
 """Larger graphs keep their starting design: a step of the search costs n cubed."""
 _HORIZONS = (3, 6, 12, 24, 24)
 _BARRED = 1e6
+APPROACH_FLOOR = 1e-9
+"""To reach the value, a weight may shrink to this fraction of the mean."""
+NEWTON_STEPS, LARGE_NEWTON_STEPS, NEWTON_AIM = 80, 12, 1e-4
+"""Newton's method stops after these steps, or at this fraction of the miss that is allowed."""
+STAGE_WORK, FEWEST_EVALUATIONS, MOST_EVALUATIONS = 2e8, 10, 120
+"""One stage gets that work over the nodes cubed, within these bounds. Margins halve the upper
+one."""
+STAGED_NODES = 200
+"""A larger graph gets only the first three horizons."""
 
 
 def _box(problem: Problem, weights: Floats, floor: float) -> tuple[Flags, Floats, Floats]:
@@ -36,19 +46,19 @@ def _with_sizes(problem: Problem, weights: Floats, moving: Flags, logs: Floats) 
     return problem.clip(changed)
 
 
-def approach(problem: Problem, weights: Floats, floor: float = 1e-9) -> Floats:
+def approach(problem: Problem, weights: Floats, floor: float = APPROACH_FLOOR) -> Floats:
     """Newton's method towards the target, as far as the bounds and consensus allow."""
     if len(problem.graph) > limits.DESIGN_NODES:
         return weights
     miss = problem.miss(weights)
     moving, least, most = _box(problem, weights, floor)
     with np.errstate(all="ignore"):
-        for _ in range(80 if len(problem.graph) <= LOCAL_NODES else 12):
-            if not abs(miss) > 1e-4 * problem.tolerance:
+        for _ in range(NEWTON_STEPS if len(problem.graph) <= LOCAL_NODES else LARGE_NEWTON_STEPS):
+            if not abs(miss) > NEWTON_AIM * problem.tolerance:
                 break
             logs = np.log(abs(weights[moving]))
             pull = -np.sign(miss) * (problem.linearised(weights)[1] * weights)[moving]
-            pull[np.where(pull > 0, logs >= most - 1e-12, logs <= least + 1e-12)] = 0
+            pull[np.where(pull > 0, logs >= most - TIE, logs <= least + TIE)] = 0
             step = pull * abs(miss) / (pull @ pull)
             if not (step.size and np.isfinite(step).all()):
                 break
@@ -79,8 +89,14 @@ def improve(problem: Problem, weights: Floats) -> Iterator[Floats]:
         return
     cost = _Cost(problem, weights, moving)
     logs = np.log(abs(weights[moving]))
-    evaluations = int(np.clip(2e8 / size**3, 10, 60 if problem.min_margin else 120))
-    for horizon in _HORIZONS[: 3 if size > 200 else None]:
+    evaluations = int(
+        np.clip(
+            STAGE_WORK / size**3,
+            FEWEST_EVALUATIONS,
+            MOST_EVALUATIONS // (1 + bool(problem.min_margin)),
+        )
+    )
+    for horizon in _HORIZONS[: 3 if size > STAGED_NODES else None]:
         with np.errstate(all="ignore"):
             cost.look_ahead(weights, horizon)
             options = {"maxfun": evaluations, "maxiter": evaluations}
@@ -108,7 +124,7 @@ class _Cost:
     def look_ahead(self, weights: Floats, horizon: float) -> None:
         edges = self.problem.edges(weights * self.problem.total / abs(weights).sum())
         self.rate = objectives.least_real_part(edges)
-        self.time, self.horizon = horizon / max(abs(self.rate), 1e-12), horizon
+        self.time, self.horizon = horizon / max(abs(self.rate), TIE), horizon
 
     def tighten(self, weights: Floats) -> None:
         self.multiplier += self.stiffness * np.nan_to_num(self.problem.miss(weights)) / self.spread

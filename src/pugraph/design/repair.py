@@ -34,6 +34,10 @@ from pugraph.numerics.spectrum.leftmost import has_slow_spectrum, slowest_mode
 NEARLY_LEAST = 1.02
 MOST_ROUNDS = 300
 """Of the repair of a large graph, each with one sparse eigenvalue problem."""
+THREADED_EDGES = 5_000
+"""From this many edges, the dense steps are large enough to gain from threads."""
+STRENGTHS, STRENGTH_HALVINGS = (1.0, 2.0, 4.0, 10.0, 40.0), 9
+"""The strengths of `_family` that bracket the weakest repair, and the bisections that find it."""
 
 
 def repair(graph: GraphLike, rate: float | None = None) -> Design:
@@ -105,7 +109,7 @@ def repair(graph: GraphLike, rate: float | None = None) -> Design:
         return float(np.linalg.norm((weights - graph.weights) / np.where(sizes, sizes, 1)))
 
     found, bound = [graph.weights] * bool(works(graph.weights)), 0.0
-    with one_thread(len(graph) <= TUNED_NODES and graph.weights.size < 5_000):
+    with one_thread(len(graph) <= TUNED_NODES and graph.weights.size < THREADED_EDGES):
         if not found and len(graph) <= INTERIOR_NODES and is_undirected(graph):
             least, bound = convex_repair(graph, sizes, wanted, works)
             found = [] if least is None else [least]
@@ -192,9 +196,9 @@ def _node_by_node(
 ) -> Floats | None:
     """The weakest of `_family` that bisection finds to work."""
     at, low = _family(graph, sizes, wanted), 0.0
-    for high in (1.0, 2.0, 4.0, 10.0, 40.0):
+    for high in STRENGTHS:
         if _promising(graph, at(high), wanted, works):
-            for _ in range(9):
+            for _ in range(STRENGTH_HALVINGS):
                 middle = (low + high) / 2
                 low, high = (
                     (low, middle)

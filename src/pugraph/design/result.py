@@ -22,6 +22,8 @@ from pugraph.present.reading import about, provenance_data
 
 QUICK_NODES = 1_000
 """A sparse design reports its weakest margin up to this size, past which that would take longer."""
+SAME_TOTAL = 0.01
+"""A total weight that differs from the input's by more than this fraction gets a note."""
 
 
 class WeightChange(NamedTuple):
@@ -190,7 +192,7 @@ def with_search_notes(design: Design, original: Graph) -> Design:
     """Say where a design departs from the total and the edges that it meant to keep."""
     designed, notes = design.graph, []
     before, after = (float(abs(graph.weights).sum()) for graph in (original, designed))
-    if before and abs(after / before - 1) > 0.01:
+    if before and abs(after / before - 1) > SAME_TOTAL:
         notes.append(
             f"to meet the options, the total weight is {after / before:.3g} times the input's"
         )

@@ -13,6 +13,8 @@ from pugraph.arrays import Floats, Ints
 from pugraph.design.problem import Problem
 from pugraph.errors import ImpossibleDesignError, LimitError, NoConsensusError, UnresolvedError
 from pugraph.graph import Graph
+from pugraph.limits import TOLERANCE
+from pugraph.numerics.core.tolerances import TINY
 from pugraph.numerics.exact.block import exact_block, is_affordable
 from pugraph.numerics.exact.eigenvalues import exact_spectrum
 from pugraph.numerics.exact.value import replaced, weight_for_value
@@ -47,7 +49,7 @@ def only_weights(problem: Problem) -> Floats | None:
     if math.isinf(weight):
         raise ImpossibleDesignError(f"no finite weight of {edge} gives this value")
     only = f"only one weight of {edge} gives this value"
-    if abs(weights[k] - weight) > 1e-6 * (1 + abs(weight)):  # beyond the error of any route to it
+    if abs(weights[k] - weight) > TOLERANCE * (1 + abs(weight)):
         raise ImpossibleDesignError(f"{only}, and it is outside the bounds")
     if fails:
         reach = ""
@@ -75,7 +77,7 @@ def _check_fixed(problem: Problem, weights: Floats, own: Ints) -> None:
             raise ImpossibleDesignError(f"{who} may change, and there is {found.reason}")
     miss = problem.miss(weights)
     # A value that is given at all is right to 1e-6 of the states' size.
-    if abs(miss) > max(problem.tolerance, 1e-6 * max(abs(problem.states).max(), abs(miss))):
+    if abs(miss) > max(problem.tolerance, TOLERANCE * max(abs(problem.states).max(), abs(miss))):
         cause = f"no edge that may change affects the value, which is {problem.target + miss:.6g}"
         raise ImpossibleDesignError(cause)
 
@@ -93,13 +95,16 @@ def _solve(core: Graph, k: int, states: Floats, target: float) -> tuple[float | 
             return None if every else math.inf, False
         fails = not exact_spectrum(block.with_weights(replaced(block, k, root))).is_stable
         weight = root * Fraction(system.unit)
-        return float(weight) if abs(weight) < 1e300 else math.inf, fails
+        return float(weight) if abs(weight) < 1 / TINY else math.inf, fails
     with suppress(NoConsensusError, UnresolvedError, LimitError):
         effect = edge_effect(core, states, *core.edge_at(k))
         gap = target - effect.value
         slope = effect.sensitivity - gap * effect.static_response
-        if abs(slope) > 0.1 * abs(effect.sensitivity) > 1e7 * effect.sensitivity_error:
+        if abs(slope) > abs(effect.sensitivity) / 10 > 10 / TOLERANCE * effect.sensitivity_error:
             found = float(core.weights[k] + gap / slope)
-            near = (core.with_weights({core.edge_at(k): found * (1 + e)}) for e in (-1e-6, 1e-6))
+            near = (
+                core.with_weights({core.edge_at(k): found * (1 + e)})
+                for e in (-TOLERANCE, TOLERANCE)
+            )
             return found, all(verdict(graph).grows for graph in near)
     return None, False

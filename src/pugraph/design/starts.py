@@ -21,6 +21,10 @@ from pugraph.graph import Graph
 from pugraph.limits import require_dense
 
 MOST_NEGATIVE = 12
+LEAST_LOG_GAP, LOG_GAP_ERROR = -300, 1e-15
+"""The bracket and the accuracy of the search for shares. Its squares must not underflow."""
+QUIET_FACTORS = 0.1, 1e-2, 1e-4, 1e-7
+"""By these, in turn, a leader's weights are shrunk, so that it barely listens to the others."""
 
 
 def tiers(problem: Problem) -> Iterator[list[Floats]]:
@@ -82,9 +86,11 @@ def _balanced(problem: Problem) -> Iterator[Floats]:
         return float(shares(log_gap) @ offsets)
 
     with np.errstate(all="ignore"):
-        if not miss(-300) < 0:
+        if not miss(LEAST_LOG_GAP) < 0:
             return
-        wanted = shares(scipy.optimize.brentq(miss, -300, 0, xtol=1e-15) if miss(0) > 0 else 0)
+        wanted = shares(
+            scipy.optimize.brentq(miss, LEAST_LOG_GAP, 0, xtol=LOG_GAP_ERROR) if miss(0) > 0 else 0
+        )
     inside = problem.usable & problem.influential[graph.sources]
     place = np.cumsum(problem.influential) - 1
     ends = place[graph.sources[inside]], place[graph.targets[inside]]
@@ -107,7 +113,7 @@ def _repelled(problem: Problem, base: Floats) -> Iterator[Floats]:
     order = np.argsort(np.where(problem.influential, -side * problem.states, np.inf), kind="stable")
     for leader in order[: 3 if len(problem.graph) <= LOCAL_NODES else 1]:
         own = problem.graph.sources == leader
-        for faint in (0.1, 1e-2, 1e-4, 1e-7):
+        for faint in QUIET_FACTORS:
             quiet = problem.clip(np.where(own, faint * base, base))
             yield from _one_change(problem, quiet, 2, own)
 

@@ -13,6 +13,10 @@ TUNED_NODES = 300
 SPARSITY = 0.1
 """The price of ``sum |delta|`` beside ``sum delta^2 / 2``. An edge that helps less is left
 alone."""
+MANY_EDGES, MANY_EVALUATIONS, FEW_EVALUATIONS = 64, 120, 25
+"""The evaluations for each price, with more than so many free edges and with fewer."""
+LARGEST_CHANGE = 1e6
+"""The bound on a relative change, which only keeps a trial step finite."""
 
 
 def tuned_change(graph: Graph, sizes: Floats, wanted: float) -> Floats:
@@ -37,7 +41,10 @@ def tuned_change(graph: Graph, sizes: Floats, wanted: float) -> Floats:
         total = delta @ delta / 2 + price * lack / scale**2 + SPARSITY * both.sum()
         return total, np.nan_to_num(np.r_[slope, -slope]) + SPARSITY
 
-    both, options = np.zeros(2 * free.size), {"maxfun": 120 if free.size > 64 else 25}
+    both, options = (
+        np.zeros(2 * free.size),
+        {"maxfun": MANY_EVALUATIONS if free.size > MANY_EDGES else FEW_EVALUATIONS},
+    )
     with np.errstate(all="ignore"):
         for price in np.geomspace(1, max(1e3, 300 * scale / wanted), 5):
             both = scipy.optimize.minimize(
@@ -46,7 +53,7 @@ def tuned_change(graph: Graph, sizes: Floats, wanted: float) -> Floats:
                 (price,),
                 "L-BFGS-B",
                 jac=True,
-                bounds=[(0, 1e6)] * both.size,
+                bounds=[(0, LARGEST_CHANGE)] * both.size,
                 options=options,
             ).x
     return change(both)

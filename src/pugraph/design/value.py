@@ -16,9 +16,12 @@ from pugraph.design.result import QUICK_NODES, Design, review, with_search_notes
 from pugraph.design.starts import tiers
 from pugraph.errors import DesignNotFoundError, InputError, UnresolvedError
 from pugraph.graph import Edge, GraphLike, as_graph
-from pugraph.limits import MARGIN_NODES, require_dense
+from pugraph.limits import MARGIN_NODES, TOLERANCE, require_dense
 from pugraph.numerics.core.threads import one_thread
 from pugraph.states import States, state_vector
+
+THOROUGH_NODES = 100
+"""Up to this many nodes every start is tried, and the best two are improved."""
 
 
 def design_value(
@@ -178,12 +181,12 @@ def _search(problem: Problem, starts: list[Floats]) -> list[_Candidate]:
 
     starts = list({start.tobytes(): start for start in starts}.values())
     size = len(problem.graph)
-    enough = math.inf if size <= 100 else 3 if size <= LOCAL_NODES else 2
+    enough = math.inf if size <= THOROUGH_NODES else 3 if size <= LOCAL_NODES else 2
     for start in starts:
         if len(found) < enough:
             consider(start)
     best = [c.weights for c in sorted(found, key=lambda c: -c.speed)] or starts
-    for start in best[: 2 if size <= 100 else 1]:
+    for start in best[: 2 if size <= THOROUGH_NODES else 1]:
         for weights in improve(replace(problem, min_margin=0.0), start):
             consider(weights)
     fastest = max(found, key=lambda c: c.speed, default=None)
@@ -201,7 +204,7 @@ def _choose(problem: Problem, found: list[_Candidate], unit: float) -> Floats:
     found = sorted(found, key=lambda candidate: -candidate.margin)
     for candidate in found:
         if candidate.margin:
-            grown = candidate.weights * (problem.min_margin / candidate.margin * (1 + 1e-6))
+            grown = candidate.weights * (problem.min_margin / candidate.margin * (1 + TOLERANCE))
             if (problem.clip(grown) == grown).all():
                 return grown
     best = f"{found[0].margin * unit:.6g}" if found[0].margin else "lost in rounding error"

@@ -18,7 +18,18 @@ from pugraph.errors import LimitError, UnresolvedError
 from pugraph.models.base import edge_arrays_of
 from pugraph.nodes import Node
 from pugraph.numerics.core.system import Progress
+from pugraph.numerics.core.tolerances import SEARCH_TIE
 from pugraph.numerics.levers.measures import Measure, Quadratic
+
+GAIN_TIE = 1e-11
+"""Predicted gains that differ by less, relative to the largest, count as equal."""
+DENSE_MISMATCH, SKETCH_MISMATCH = 1e-5, 0.02
+"""How far a true change may differ from the prediction of an inverse, or of a sketch of one."""
+RETRY_WORK, FEWEST_RETRIES, MOST_RETRIES = 30_000, 8, 200
+"""If the ranking is in doubt, more candidates are solved: that work over the graph's size, within
+these bounds."""
+DENSE_ANCHOR, SKETCH_ANCHOR = 1e-9, 1e-4
+"""The faint anchor, relative to a typical degree. An iteration needs a firmer one to converge."""
 
 
 class NodeStep(NamedTuple):
@@ -117,7 +128,7 @@ class ChangeSearch(ABC):
     def best_first(self, changes: Floats) -> np.ndarray:
         """Positions in order. Among changes that only rounding tells apart, the earlier leads."""
         gains = np.nan_to_num(self.goal.sign * changes, nan=-np.inf, neginf=-np.inf)
-        unit = 1e-11 * abs(gains[np.isfinite(gains)]).max(initial=0) or 1
+        unit = GAIN_TIE * abs(gains[np.isfinite(gains)]).max(initial=0) or 1
         return np.argsort(-np.round(gains / unit), kind="stable")
 
 
@@ -145,8 +156,11 @@ def _choose(
     """The first candidate that settles, if its true measure bears out the prediction. If not, the
     ranking is in doubt, and the best of several true measures is taken."""
     goal, size = search.goal, len(now.graph) + now.graph.weights.size
-    before, tolerance = measured(now, goal.measure), 1e-5 if search.dense else 0.02
-    tries = int(np.clip(30_000 // size, 8, 200))
+    before, tolerance = (
+        measured(now, goal.measure),
+        DENSE_MISMATCH if search.dense else SKETCH_MISMATCH,
+    )
+    tries = int(np.clip(RETRY_WORK // size, FEWEST_RETRIES, MOST_RETRIES))
     best: tuple[float, Move, Outcome] | None = None
     doubted = 0
     for move in islice(search.ranked(now), 10 * tries):
@@ -157,7 +171,7 @@ def _choose(
             continue
         if math.isnan(value):
             continue
-        slack = 1e-9 * (abs(before) + abs(value))
+        slack = SEARCH_TIE * (abs(before) + abs(value))
         if best is None or goal.sign * (value - best[0]) > slack:
             best = value, move, after
         if not doubted and abs(value - before - move.predicted) <= slack + tolerance * abs(
@@ -184,6 +198,6 @@ def faintness(found: Outcome, dense: bool) -> float:
     ):
         return 0.0
     absolute_degrees = edges.row_sums(abs(edges.weights))
-    return (1e-9 if dense else 1e-4) * float(
+    return (DENSE_ANCHOR if dense else SKETCH_ANCHOR) * float(
         np.median(absolute_degrees[absolute_degrees > 0]) if absolute_degrees.any() else 1
     )

@@ -16,6 +16,7 @@ from pugraph.analysis.slopes import free_nodes, measured
 from pugraph.arrays import Floats, Sparse, frozen
 from pugraph.design.changes.greedy import ChangeSearch, Goal, Move, NodeStep, faintness
 from pugraph.models.friedkin_johnsen import susceptibilities
+from pugraph.numerics.core.tolerances import TIE
 from pugraph.numerics.levers.blocks import anchored, rooted
 from pugraph.numerics.levers.effects import best_along
 from pugraph.numerics.levers.gradient import roots_of
@@ -186,7 +187,7 @@ class Susceptibilities(_AtNodes):
 
     def _amounts(self, now: Outcome, value: float) -> Floats:
         raised = value - self.current
-        return raised * self._tension(now) / np.maximum(1 - raised * self.green.diagonal, 1e-12)
+        return raised * self._tension(now) / np.maximum(1 - raised * self.green.diagonal, TIE)
 
     def _values(self, now: Outcome, amounts: Floats) -> Floats:
         return self.current + amounts / (self._tension(now) + amounts * self.green.diagonal)

@@ -14,6 +14,7 @@ from pugraph.design.changes.nodes import averaging, known, with_susceptibilities
 from pugraph.errors import DesignNotFoundError
 from pugraph.models.friedkin_johnsen import susceptibilities
 from pugraph.numerics.core.system import Progress
+from pugraph.numerics.core.tolerances import TIE
 from pugraph.numerics.limit.projector import ComponentProjector
 
 POLICY_ROUNDS, DESCENTS = 500, 100
@@ -21,6 +22,8 @@ REPORTED_WORK = 40_000_000
 """Steps times the size of the graph, up to which every step gets a solve of its own."""
 NEARLY = 1e-6
 """A local search keeps this far below 1, where a group would lose its last anchor."""
+GAIN_ROUNDING = 1e-13
+"""Rounding in a node's gain, relative to the largest state. A smaller gain changes no policy."""
 
 
 def best_susceptibilities(first: Outcome, goal: Goal, progress: Progress | None) -> Course:
@@ -53,7 +56,7 @@ def _by_policy(first: Outcome, goal: Goal) -> tuple[Floats, bool]:
         if now.limits is None or now.errors is None or np.isnan(now.limits).any():
             break
         gains = goal.sign * (matrix @ now.limits - known(now)[0])
-        error_bounds = matrix @ now.errors + 1e-13 * abs(known(now)[0]).max()
+        error_bounds = matrix @ now.errors + GAIN_ROUNDING * abs(known(now)[0]).max()
         better = np.select(
             [gains > error_bounds, gains < -error_bounds], [goal.high, goal.low], values
         )
@@ -93,7 +96,7 @@ def _by_descent(first: Outcome, goal: Goal, current: Floats) -> Floats:
                     jac=True,
                     method="L-BFGS-B",
                     bounds=scipy.optimize.Bounds(goal.low, top),
-                    options={"maxfun": DESCENTS, "ftol": 1e-12},
+                    options={"maxfun": DESCENTS, "ftol": TIE},
                 ).x
             )
             yield np.where(found >= top, goal.high, found)

@@ -14,6 +14,8 @@ from pugraph.numerics.core.edge_arrays import EdgeArrays
 
 _PRODUCTS = 4_000_000
 """Taken at once."""
+LOBPCG_STEPS = 2_000
+"""The steps after which one run of the search is restarted with a tighter tolerance."""
 
 
 def triangles(edges: EdgeArrays, clock: Clock) -> tuple[int, int]:
@@ -52,7 +54,12 @@ def least_eigenvalue(edges: EdgeArrays, diagonal: Floats, clock: Clock) -> float
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             values, guess = lobpcg(
-                operator, guess, M=scale, tol=TOLERANCE * value / 4, maxiter=2_000, largest=False
+                operator,
+                guess,
+                M=scale,
+                tol=TOLERANCE * value / 4,
+                maxiter=LOBPCG_STEPS,
+                largest=False,
             )
         value = float(values[0])
         if np.linalg.norm(matrix @ guess - value * guess) <= TOLERANCE * value:

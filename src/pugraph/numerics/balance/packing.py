@@ -18,6 +18,8 @@ from pugraph.numerics.balance.signed_edges import SignedEdges
 
 PACKING_BITS = 52
 """Of the whole numbers. Their sums are then exact in doubles too."""
+SHRINK_ROUNDING = 1e-13
+"""An overloaded link's cycles shrink by this much more than they must, to outweigh rounding."""
 
 
 def as_rows(cycles: Sequence[Cycle], signed_edges: int) -> Sparse:
@@ -47,7 +49,9 @@ class Ledger:
         """The amounts in ticks, cut down until they fit. What is no odd cycle gets none."""
         wanted = np.ldexp(np.maximum(np.nan_to_num(amounts), 0), self.shift)
         loads = cycles.T @ wanted
-        fits = np.where(loads > self.room, (1 - 1e-13) * self.room / np.maximum(loads, 1), 1)
+        fits = np.where(
+            loads > self.room, (1 - SHRINK_ROUNDING) * self.room / np.maximum(loads, 1), 1
+        )
         if cycles.nnz:
             wanted *= np.minimum.reduceat(fits[cycles.indices], cycles.indptr[:-1])
         ticks = np.floor(wanted).astype(np.int64)

@@ -11,6 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from pugraph.arrays import Flags, Floats, Sparse
+from pugraph.limits import TOLERANCE
 from pugraph.numerics.balance.clock import Clock
 from pugraph.numerics.balance.signed_edges import SignedEdges
 
@@ -102,7 +103,7 @@ def branched(
     start = highspy.HighsSolution()
     start.col_value = np.r_[frustrated, sides != sides[hub]].astype(float)
     model.highs.setSolution(start)
-    model.set(mip_rel_gap=0.0, mip_abs_gap=max(0.99 * (unit or 0) * model.scale, 1e-6))
+    model.set(mip_rel_gap=0.0, mip_abs_gap=max(0.99 * (unit or 0) * model.scale, TOLERANCE))
     finished, solution = model.run(clock), model.highs.getSolution()
     if not solution.value_valid:
         return False, sides

@@ -20,6 +20,13 @@ MOST_BRANCHED = 100_000
 """Ties of a block. On more, HiGHS's set-up alone would overrun the time limit."""
 STALL = 6
 """Rounds of cuts after which a relaxation that has gained nothing is left."""
+FEWEST_REANNEALED, MOST_REANNEALED = 1_000, 200_000
+"""Between these numbers of links, an open gap gets two more runs of annealing."""
+STALL_GAIN = 1e-7
+"""The packing has stalled if it gains less than this fraction over `STALL` rounds."""
+LINKS_PER_CUT = 30
+"""If the quick search finds fewer cycles than one for so many frustrated links, the thorough one
+runs too."""
 
 
 class SplitSearch:
@@ -50,7 +57,10 @@ class SplitSearch:
             pool, before = self._route(), self.high.sum()
             if self.open.any():
                 self._offer_split(self.signed_edges.sides(self.frustrated), 3)
-            for _ in range(2 * (1_000 < self.blocks.size < 200_000 and bool(self.open.any()))):
+            for _ in range(
+                2
+                * (FEWEST_REANNEALED < self.blocks.size < MOST_REANNEALED and bool(self.open.any()))
+            ):
                 self._offer_split(splits.annealed(self.signed_edges, self.rng, self.clock), 3)
             if self.open.any() and self.high.sum() < before:
                 pool = self._route()
@@ -115,7 +125,9 @@ class SplitSearch:
             if finished and self.open.any():
                 self._offer_split(splits.rounded(self.signed_edges, shares), 1)
             values.append(float(amounts.sum()))
-            stalled = len(values) > 5 * STALL and values[-1] <= values[-1 - STALL] * (1 + 1e-7)
+            stalled = len(values) > 5 * STALL and values[-1] <= values[-1 - STALL] * (
+                1 + STALL_GAIN
+            )
             if (
                 stalled
                 or not finished
@@ -135,7 +147,7 @@ class SplitSearch:
         asked = self.frustrated & self.open[self.blocks]
         shares = np.where(self.open[self.blocks], shares, 1)
         cuts = _distinct(odd.plainly_violated(self.signed_edges, asked, shares, self.clock))
-        if 30 * len(cuts) <= asked.sum():
+        if LINKS_PER_CUT * len(cuts) <= asked.sum():
             cuts = _distinct([*cuts, *odd.violated(self.signed_edges, asked, shares, self.clock)])
         return cuts
 

@@ -8,8 +8,11 @@ from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 from pugraph.arrays import Floats, Sparse
 from pugraph.numerics.balance.clock import Clock
 from pugraph.numerics.balance.signed_edges import SignedEdges
+from pugraph.numerics.core.tolerances import SEARCH_TIE, TIE
 
 ANNEALING_STEPS = 120
+FLIP_ROUNDS = 200
+"""The most rounds of single flips in one polish."""
 
 
 def annealed(signed_edges: SignedEdges, rng: Generator, clock: Clock) -> Floats:
@@ -54,7 +57,7 @@ def polished(
             rng,
         )
         cost = sizes @ signed_edges.frustrated(sides)
-        least, idle = cost, 0 if cost < least * (1 - 1e-9) else idle + 1
+        least, idle = cost, 0 if cost < least * (1 - SEARCH_TIE) else idle + 1
     return sides
 
 
@@ -80,9 +83,9 @@ def _flips(matrix: Sparse, rng: Generator) -> Floats:
 
 def _single_flips(matrix: Sparse, rng: Generator) -> Floats:
     """No two neighbours flip at once. The first round also takes flips that change nothing."""
-    signs, noise = np.ones(matrix.shape[0]), 1e-12 * abs(matrix).sum(axis=1)
+    signs, noise = np.ones(matrix.shape[0]), TIE * abs(matrix).sum(axis=1)
     fields = matrix @ signs
-    for turn in range(200):
+    for turn in range(FLIP_ROUNDS):
         willing = (signs * fields < -noise) | (
             (turn == 0) & (fields == 0) & (rng.random(signs.size) < 0.5)
         )

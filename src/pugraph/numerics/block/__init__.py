@@ -1,1 +1,1 @@
-"""How to multiply and solve with a large block, and the one place where the route is chosen."""
+"""All linear algebra on one block of a Laplacian. `laplacian.py` is the way in."""

@@ -28,8 +28,6 @@ from pugraph.numerics.core.tolerances import ITERATION_TOLERANCE, LARGEST_LOG
 
 RANGE = 250.0
 """Of the scales' natural logarithms, up to which vectors fit in doubles in both coordinates."""
-
-
 OFF_ZERO = 1e-10
 """A shift, relative to the radius, that outweighs the rounding of the scaled weights."""
 FAIR_SCALE, POOR_SCALE = 0.03, 1e-3

@@ -12,15 +12,19 @@ from scipy.linalg import lu_factor, lu_solve
 from scipy.sparse.linalg import splu
 
 from pugraph import limits
-from pugraph.arrays import EPS, Array, Sparse
+from pugraph.arrays import Array, Sparse
 from pugraph.errors import UnresolvedError
 from pugraph.numerics.block.plan import Plan, Route
 from pugraph.numerics.core import elimination, reduction
 from pugraph.numerics.core.krylov import krylov, times
-from pugraph.numerics.core.tolerances import ITERATION_TOLERANCE
+from pugraph.numerics.core.tolerances import ITERATION_TOLERANCE, LONG_SUM
 
 Apply = Callable[[Array, bool, float], Array]
 """Takes a right-hand side, whether to transpose, and the tolerance of an iteration."""
+DIAGONAL_PIVOTING = 1e-3
+"""A diagonal pivot is kept unless it is below this fraction of the largest in its column."""
+FILLED_DEGREE = 40
+"""With more edges than this for each node, a dense inverse beats iteration."""
 
 
 class SolveFailed(UnresolvedError):
@@ -57,7 +61,7 @@ class Inverse:
         cancel.
         """
         try:
-            return 10 * float(abs(self(self._excess) - 1).max()) + 64 * EPS
+            return 10 * float(abs(self(self._excess) - 1).max()) + LONG_SUM
         except SolveFailed:
             return math.inf
 
@@ -100,7 +104,7 @@ def sparse_factors(matrix: Sparse, pivoting: float) -> Any:
 
 
 def _sparse(matrix: Sparse) -> Apply:
-    factors = sparse_factors(matrix, 1e-3)
+    factors = sparse_factors(matrix, DIAGONAL_PIVOTING)
     return lambda rhs, transposed, _: factors.solve(rhs, "N" if transposed else "T")
 
 
@@ -140,7 +144,9 @@ def _through(rest: reduction.SchurComplement, excess: Array, steps: int) -> Inve
     size, count = rest.nodes.size, rest.weights.nnz
     if not count:
         core = sparse.diags_array(1 / rest.excess)
-    elif reduction.is_dense(size, count) or (limits.fits_dense(size) and count > 40 * size):
+    elif reduction.is_dense(size, count) or (
+        limits.fits_dense(size) and count > FILLED_DEGREE * size
+    ):
         core = elimination.inverse(rest.weights.toarray(), rest.excess)
     else:
         apply = iterated(rest.weights, rest.excess, steps)

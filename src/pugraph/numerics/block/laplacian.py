@@ -32,6 +32,20 @@ _T = TypeVar("_T")
 
 
 class LaplacianBlock(BlockMatrix):
+    """``B = diag(degrees + excess) - A``. These are its operations:
+
+    | to | call |
+    |---|---|
+    | multiply | `times` |
+    | solve | `solve` with errors, `solve_roughly`, or `factorised` at a shift |
+    | get entries of the inverse | `dense_inverse`, `resistances` |
+    | get the left null vector | `null_vector` |
+    | remove the eigenvalue 0 | `deflated`, `dense_deflated` |
+
+    The last two give an operator that also multiplies, solves at any shift, and gives an
+    eigenvalue's `gradient`. Grounding, scaling and the choice of route happen inside.
+    """
+
     def solve(
         self, rhs: Floats | Estimate[Floats], transposed: bool = False, fine: bool = False
     ) -> Estimate[Floats]:
@@ -74,8 +88,7 @@ class LaplacianBlock(BlockMatrix):
 
 
 def block_of(system: System, components: Components, label: int) -> LaplacianBlock:
-    """The block of one of the system's `components` or `potential_components`, shared by all who
-    ask."""
+    """The block of one of the system's actual or potential components. All callers share it."""
     return _block(system, *_key(system, components, label))
 
 

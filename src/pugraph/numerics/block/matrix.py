@@ -29,7 +29,8 @@ class BlockMatrix:
         closed: bool = False,
         members: Ints | None = None,
     ) -> None:
-        """Without a diagonal excess `excess`, this is the closed Laplacian of the `edges`."""
+        """`excess` is what each diagonal entry has beyond the node's degree, such as its weight on
+        nodes outside the block. Without it, this is the closed Laplacian of the `edges`."""
         self.edges, self.size, self.closed = edges, edges.size, closed or excess is None
         self.excess = np.zeros(edges.size) if excess is None else excess
         self.signed = edges.signed or bool((self.excess < 0).any())

@@ -11,7 +11,8 @@ from pugraph.errors import UnresolvedError
 from pugraph.numerics.block.matrix import BlockMatrix
 from pugraph.numerics.block.refinement import Equations
 from pugraph.numerics.block.solver import Solver, by_explicit_inverse
-from pugraph.numerics.block.stationary import Stationary, solve_positive
+from pugraph.numerics.block.stationary import solve_positive
+from pugraph.numerics.block.walk import Stationary
 from pugraph.numerics.core.edge_arrays import EdgeArrays
 from pugraph.numerics.core.eigen import invert
 from pugraph.numerics.core.estimate import Estimate

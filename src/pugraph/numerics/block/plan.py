@@ -36,6 +36,29 @@ LONG_CHAIN = 15_000
 """Nodes of a one-way cycle past which LU no longer gives the rate its six digits."""
 SUPERLU_ENTRIES = 1e9
 """Its indices have 32 bits."""
+ENTRY_READ = 2e-7
+"""The seconds that any factorisation spends on each entry of the matrix."""
+FACTOR_ENTRY, SPARSE_FLOPS, HUB_PAIR = 6e-8, 7e9, 3e-9
+"""Sparse LU: the seconds for each entry of the factors, the operations in a second, and the seconds
+for each pair of a node's links."""
+DENSE_CUBES, DENSE_ENTRY = 6e10, 1e-8
+"""Dense LU: the nodes cubed that are done in a second, and the seconds to set up each entry."""
+SPECTRUM_CUBES, INVERSE_CUBES, PRODUCT_CUBES = 1e9, 5e10, 2.5e10
+"""The nodes cubed that are done in a second for all eigenvectors, an inverse, and a matrix
+product."""
+MODEL_SECONDS, MODEL_ENTRY = 0.1, 1e-5
+"""The reduced model for one edge's margins: its fixed seconds, and those for each entry."""
+COLUMN_SECONDS, COLUMN_ENTRY = 3e-4, 1e-7
+"""The same for one column of the inverse."""
+STEP_SECONDS, STEP_ENTRY, ELIMINATED_NODE = 6e-5, 3e-9, 2e-6
+"""The same for one step of BiCGSTAB, and the seconds to eliminate a node of low degree before
+it."""
+PRODUCT_ENTRY, PRODUCT_OVERHEAD = 2e-9, 5_000
+"""The seconds for each entry of a sparse product, and its fixed cost as a number of entries."""
+BASE_STEPS, STEPS_PER_LINK = 25, 3
+"""The steps of BiCGSTAB on any graph, and for each link of the graph's depth."""
+FACTOR_BYTES, DENSE_LU_BYTES = 30, 20
+"""The peak memory for each entry of sparse factors, and of a dense factorisation or inverse."""
 
 
 class Plan:
@@ -73,7 +96,7 @@ class Plan:
         return self.can_factorise(min(solves * self._iteration_seconds, UTMOST_SECONDS))
 
     def can_factorise(self, budget: float) -> bool:
-        least = 2e-7 * self.count  # which spares the largest blocks an estimate
+        least = ENTRY_READ * self.count  # which spares the largest blocks an estimate
         return least <= budget and min(self._factorisation_seconds.values()) <= budget
 
     @property
@@ -97,13 +120,17 @@ class Plan:
             return True
         if self.size > 2 * limits.DENSE_NODES:
             return False
-        quicker = 1e-9 * self.size**3 <= edges * (0.1 + 1e-5 * self.count)
+        quicker = self.size**3 / SPECTRUM_CUBES <= edges * (
+            MODEL_SECONDS + MODEL_ENTRY * self.count
+        )
         return quicker and (self.fits_dense or memory.fits(2 * limits.DENSE_BYTES * self.size**2))
 
     def wants_inverse(self, columns: int) -> bool:
         """Whether the whole dense inverse costs less than so many of its `columns`."""
-        quicker = self.size**3 / 5e10 <= columns * (3e-4 + 1e-7 * self.count)
-        return (self.is_small or quicker) and memory.fits(20 * self.size**2)
+        quicker = self.size**3 / INVERSE_CUBES <= columns * (
+            COLUMN_SECONDS + COLUMN_ENTRY * self.count
+        )
+        return (self.is_small or quicker) and memory.fits(DENSE_LU_BYTES * self.size**2)
 
     def wants_propagator(self, products: float, halvings: int) -> bool:
         """Whether a dense matrix exponential costs less than so many sparse `products`."""
@@ -120,11 +147,11 @@ class Plan:
 
     def _propagator_seconds(self, halvings: int) -> float:
         fits = self.fits_dense and memory.fits(limits.DENSE_BYTES * self.size**2)
-        return (halvings + 10) * self.size**3 / 2.5e10 if fits else math.inf
+        return (halvings + 10) * self.size**3 / PRODUCT_CUBES if fits else math.inf
 
     def _product_seconds(self, products: float) -> float:
-        """Each has the fixed cost of 5,000 entries."""
-        return 2e-9 * products * (self.count + self.size + 5000)
+
+        return PRODUCT_ENTRY * products * (self.count + self.size + PRODUCT_OVERHEAD)
 
     @cached_property
     def low_degree(self) -> Flags | None:
@@ -153,7 +180,7 @@ class Plan:
     @property
     def steps(self) -> int:
         """Of BiCGSTAB, as news crosses one link with each product."""
-        return 25 + 3 * self._depth
+        return BASE_STEPS + STEPS_PER_LINK * self._depth
 
     @property
     def most_steps(self) -> int:
@@ -162,20 +189,20 @@ class Plan:
 
     @property
     def _iteration_seconds(self) -> float:
-        eliminating = 0 if self.low_degree is None else 2e-6 * int(self.low_degree.sum())
-        return eliminating + self.steps * (6e-5 + 3e-9 * (self.count + 6 * self.size))
+        eliminating = 0 if self.low_degree is None else ELIMINATED_NODE * int(self.low_degree.sum())
+        return eliminating + self.steps * (STEP_SECONDS + STEP_ENTRY * (self.count + 6 * self.size))
 
     @cached_property
     def _factorisation_seconds(self) -> dict[Route, float]:
         entries, operations = self.shape.fill
         # Ordering by least degree takes time as the square of each hub's links.
         hubs = float((np.diff(self.shape.links.indptr) ** 2.0).sum())
-        sparse = 6e-8 * entries + operations / 7e9 + 3e-9 * hubs
-        fits = entries < SUPERLU_ENTRIES and memory.fits(30 * entries)
-        dense = self.size**3 / 6e10 + 1e-8 * self.size**2
+        sparse = FACTOR_ENTRY * entries + operations / SPARSE_FLOPS + HUB_PAIR * hubs
+        fits = entries < SUPERLU_ENTRIES and memory.fits(FACTOR_BYTES * entries)
+        dense = self.size**3 / DENSE_CUBES + DENSE_ENTRY * self.size**2
         return {
             "sparse": sparse if fits else math.inf,
             "dense": dense
-            if dense < UTMOST_SECONDS and memory.fits(20 * self.size**2)
+            if dense < UTMOST_SECONDS and memory.fits(DENSE_LU_BYTES * self.size**2)
             else math.inf,
         }

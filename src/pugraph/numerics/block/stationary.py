@@ -1,7 +1,5 @@
 """The stationary distribution of a closed block with positive weights, right in every entry."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from pugraph import limits
@@ -10,24 +8,13 @@ from pugraph.errors import UnresolvedError
 from pugraph.numerics.block.matrix import BlockMatrix
 from pugraph.numerics.block.plan import Route
 from pugraph.numerics.block.solver import Solver
-from pugraph.numerics.block.walk import by_iteration
+from pugraph.numerics.block.walk import Stationary, by_iteration
 from pugraph.numerics.core import elimination, reduction
 from pugraph.numerics.core.edge_arrays import EdgeArrays
+from pugraph.numerics.core.elimination import ELIMINATION_ERROR
 from pugraph.numerics.core.extended import Extended, ExtendedChain
 from pugraph.numerics.core.tolerances import NEAR_UNDERFLOW, RESULT_AIM, SOLVE_AIM
 from pugraph.numerics.core.tree import balance_products, spanning_tree
-
-
-class Stationary(NamedTuple):
-    """A multiple of the stationary distribution, and the relative error of every entry."""
-
-    entries: Extended
-    relative_error: float
-
-
-ELIMINATION_ERROR = 1e-11
-"""Without subtraction, a share takes on at most a few roundings for each level of elimination."""
-
 
 BALANCE_MISMATCH = 1e-13
 """The most that rounding along the tree's path can unbalance a link between its two ends."""
@@ -98,7 +85,8 @@ def _by_route(block: BlockMatrix, route: Route, hurried: bool) -> Stationary | N
     if dense:
         (kept, flow), error = elimination.stationary(rest.weights.toarray()), ELIMINATION_ERROR
     elif (iterated := by_iteration(rest.weights, plan.most_steps)) is not None:
-        kept, error = iterated[0], iterated[1] + ELIMINATION_ERROR * bool(rest.rounds)
+        kept = iterated.entries.floats()
+        error = iterated.relative_error + ELIMINATION_ERROR * bool(rest.rounds)
         flow = (kept * (rest.weights @ np.ones(left))).min()
     else:
         return None
@@ -124,9 +112,10 @@ def _past_underflow(block: BlockMatrix, core: Ints | None) -> Stationary | None:
     weights = chain.rest_as_doubles()
     if (found := by_iteration(weights, block.plan.most_steps)) is None:
         return None
-    if not (found[0] * weights.sum(axis=1)).min() > NEAR_UNDERFLOW * found[0].max():
+    kept = found.entries.floats()
+    if not (kept * weights.sum(axis=1)).min() > NEAR_UNDERFLOW * kept.max():
         return None
-    return Stationary(chain.extend(Extended.of(found[0])), found[1] + ELIMINATION_ERROR)
+    return Stationary(chain.extend(found.entries), found.relative_error + ELIMINATION_ERROR)
 
 
 def _may_balance(edges: EdgeArrays) -> bool:

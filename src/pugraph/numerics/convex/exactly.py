@@ -24,6 +24,8 @@ Watch = Callable[[float, float], None]
 NEAR, ROUGHLY, PATIENCE = 1e-6, 5e-3, 6
 """The relative distance of the bounds at which to stop, with and without a factorisation; and the
 steps without gain."""
+LEAST_FACTOR = 1e-4
+"""A convergence factor near 0 needs digits of its own, down to this size."""
 
 
 class Bounded(NamedTuple):
@@ -84,7 +86,7 @@ def fastest(links: Links, aim: Aim, watch: Watch) -> Bounded:
             bound = bounds.widest_gap(
                 links, factors[0], factors[1], prices[count:] if aim == "mixing" else None
             )
-            wanted = min(y[-1], max(1 - y[-1], 1e-4))  # a factor near 0 needs its own digits
+            wanted = min(y[-1], max(1 - y[-1], LEAST_FACTOR))
         done = best.is_done(y[:-1], y[-1], bound, wanted)
         watch(best.value, best.bound)
         if done:

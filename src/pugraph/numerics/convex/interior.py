@@ -26,6 +26,10 @@ INTERIOR_NODES = 700
 FACTORED_LINKS = 5_000
 """Past this, conjugate gradients solve the Newton system, and fewer digits are reached."""
 INTERIOR_STEPS, INSIDE = 70, 0.93
+INEXACT_TOLERANCE, INEXACT_STEPS = 1e-5, 60
+"""Of the conjugate gradients that stand in for a factorisation when there are many links."""
+DIAGONAL_LIFT = 1e-13
+"""Near the optimum, this keeps rounding from making the Newton matrix indefinite."""
 
 
 class Cone(NamedTuple):
@@ -162,7 +166,9 @@ class _State:
             own = sum(links.across(dual) * links.across(inverse) for dual, inverse in pairs)
             scale = sparse.diags_array(1 / np.r_[own + linear.diagonal()[:-1], last[-1]])
             operator = LinearOperator(scale.shape, self._times, dtype=float)
-            return lambda rhs: np.asarray(cg(operator, rhs, rtol=1e-5, maxiter=60, M=scale)[0])
+            return lambda rhs: np.asarray(
+                cg(operator, rhs, rtol=INEXACT_TOLERANCE, maxiter=INEXACT_STEPS, M=scale)[0]
+            )
         matrix, incidence = np.zeros((count + 1,) * 2), links.incidence
         for dual, inverse in pairs:
             halves = [np.ascontiguousarray((incidence @ part).T) for part in (dual, inverse)]
@@ -173,7 +179,7 @@ class _State:
                 matrix[rows, k:-1] += first * second
         matrix[linear.coords] += linear.data
         matrix[:, -1] = last
-        matrix[np.diag_indices(count + 1)] *= 1 + 1e-13
+        matrix[np.diag_indices(count + 1)] *= 1 + DIAGONAL_LIFT
         factors = linalg.cho_factor(matrix.T, lower=True, overwrite_a=True, check_finite=False)
         return lambda rhs: np.asarray(linalg.cho_solve(factors, rhs, check_finite=False))
 

@@ -28,6 +28,9 @@ REGULARISER = 1e-13
 """A shift, relative to the largest eigenvalue, that just makes the Laplacian regular."""
 LEAST_WEIGHT = 1e-6
 """Of a weight, beside the mean: the Laplacian stays well conditioned."""
+POWER_STEPS, MOST_DEGREE = 60, 60
+"""The products for the greatest eigenvalue, and the highest degree of the polynomial for the
+least."""
 
 
 def fast(links: Links, aim: Aim, watch: Watch) -> Bounded:
@@ -106,7 +109,7 @@ def _slow_modes(block: LaplacianBlock, modes: Floats, budget: float) -> tuple[Fl
         )
         shifted = (2 * laplacian - (top + edge) * sparse.eye_array(len(modes))) / (top - edge)
         before, modes = modes, shifted @ modes
-        for _ in range(int(np.clip(2 * np.sqrt(top / edge), 4, 60))):
+        for _ in range(int(np.clip(2 * np.sqrt(top / edge), 4, MOST_DEGREE))):
             before, modes = modes, 2 * (shifted @ modes) - before
     basis = linalg.qr(modes - modes.mean(axis=0), mode="economic")[0]
     values, turn = linalg.eigh(basis.T @ (laplacian @ basis))
@@ -119,7 +122,7 @@ def _fast_modes(laplacian: Sparse, rng: Generator, power: int) -> tuple[float, F
     for _ in range(power):
         probes = laplacian @ probes / scale
     one = probes[:, 0]
-    for _ in range(60):
+    for _ in range(POWER_STEPS):
         one = _unit(laplacian @ one)
     return float(one @ (laplacian @ one)), _unit(probes)
 
@@ -133,7 +136,7 @@ def _within_degrees(
     for _ in range(12):
         weights = wishes / (prices[i] + prices[j]) ** step
         prices = prices * links.degrees(weights) ** (0.7 / step)
-        prices = np.maximum(prices, 1e-6 * prices.mean())
+        prices = np.maximum(prices, LEAST_WEIGHT * prices.mean())
     weights = np.maximum(weights, LEAST_WEIGHT * weights.mean())
     degrees = np.maximum(links.degrees(weights), 1)
     return weights / np.maximum(degrees[i], degrees[j]), prices

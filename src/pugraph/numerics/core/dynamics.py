@@ -30,8 +30,7 @@ class Dynamics:
 
     edges: EdgeArrays
     absolute: bool = False
-    """Whether degrees are sums of absolute weights. Signed ones allow no diagonal excess, anchor or
-    steps."""
+    """Whether degrees are sums of absolute weights. Signed ones allow no drain and no steps."""
     discrete: bool = False
     loops: Floats | None = None
     """Self-weights. With absolute degrees a negative one adds twice its size to the diagonal;
@@ -41,7 +40,8 @@ class Dynamics:
 
     @cached_property
     def drain(self) -> Floats:
-        """``excess + anchor``. A component with any keeps no state by itself."""
+        """The anchor, and what negative loops add. A component with any keeps no state by
+        itself."""
         drain = np.zeros(self.edges.size) if self.anchor is None else self.anchor
         return drain if self.loops is None else drain - 2 * np.minimum(self.loops, 0)
 
@@ -61,10 +61,13 @@ class Dynamics:
         edges, weights = self.edges, self.edges.weights
         if kept is not None:
             weights = np.where(kept[edges.sources], abs(weights), weights)
-        foes, drained = np.flatnonzero((weights < 0) & self.absolute), np.flatnonzero(self.drain)
-        rows = np.r_[edges.sources[foes], drained]
+        negative, drained = (
+            np.flatnonzero((weights < 0) & self.absolute),
+            np.flatnonzero(self.drain),
+        )
+        rows = np.r_[edges.sources[negative], drained]
         order = np.argsort(rows, kind="stable")
-        rows, amounts = rows[order], np.r_[-2 * weights[foes], self.drain[drained]][order]
+        rows, amounts = rows[order], np.r_[-2 * weights[negative], self.drain[drained]][order]
         sinks = np.arange(rows.size) - np.searchsorted(rows, rows)
         ends = np.r_[edges.sources, rows], np.r_[edges.targets, edges.size + sinks]
         return EdgeArrays(

@@ -9,7 +9,7 @@ from scipy.linalg import eig, schur
 from pugraph.arrays import Array, Floats, Ints
 from pugraph.numerics.core.edge_arrays import EdgeArrays
 from pugraph.numerics.core.threads import one_thread
-from pugraph.numerics.core.tolerances import BACKWARD_ERROR
+from pugraph.numerics.core.tolerances import BACKWARD_ERROR, LARGEST_LOG, TIE, TINY
 from pugraph.numerics.core.tree import balance_products, spanning_tree
 
 SYMMETRIC = 1e-11
@@ -17,6 +17,11 @@ SYMMETRIC = 1e-11
 and added to the errors, where it stays well under the 1e-8 that margins aim for."""
 WELL_SEPARATED = 1e-8
 """About the root of a rounding: first-order errors beyond it mark a nearly repeated eigenvalue."""
+THREADED_NODES = 1_000
+"""Above this size, a Schur form gains from threads."""
+BALANCING_STEPS, BALANCED = 30, 1e-4
+"""Newton's method stops after these steps, or at this relative imbalance, as a closer balance gains
+no digit."""
 
 
 @dataclass(frozen=True)
@@ -44,7 +49,7 @@ def decompose(matrix: Floats, size: float) -> Modes:
         values, vectors = np.linalg.eigh((matrix + matrix.T) / 2)
         backward += skew
         return Modes(values, np.full(values.size, backward), vectors, vectors.T, backward)
-    with one_thread(len(matrix) <= 1000):
+    with one_thread(len(matrix) <= THREADED_NODES):
         triangle, turn = schur(matrix, check_finite=False)
     spectrum, vectors = np.linalg.eig(triangle)
     # A pair's vectors are a + jb and a - jb. In a and b, products and the inverse stay real.
@@ -125,7 +130,7 @@ def balancing(edges: EdgeArrays) -> Floats:
 
     def squares(x: Floats) -> Floats:
         with np.errstate(over="ignore"):
-            return np.exp(2 * np.minimum(logs + x[i] - x[j], 300))  # exp(600) still fits
+            return np.exp(2 * np.minimum(logs + x[i] - x[j], LARGEST_LOG / 2))
 
     x = np.zeros(edges.size)
     tree = spanning_tree(edges)
@@ -134,16 +139,16 @@ def balancing(edges: EdgeArrays) -> Floats:
         along_tree = (np.log(abs(mantissa)) + exponent * np.log(2)) / 2
         if tree.whole or squares(along_tree).sum() < squares(x).sum():
             x = along_tree
-    for _ in range(30):  # Newton's method on a convex function
+    for _ in range(BALANCING_STEPS):
         terms = squares(x)
         both = edges.reweighted(terms).dense()
         slope = both.sum(axis=1) - both.sum(axis=0)
         both = both + both.T
         degrees = both.sum(axis=1)
-        if (abs(slope) <= 1e-4 * degrees).all():  # a closer balance gains no digit
+        if (abs(slope) <= BALANCED * degrees).all():
             break
         # The Hessian is singular along a common shift of x, so its diagonal is raised a little.
-        step = np.linalg.solve(np.diag(degrees * (1 + 1e-12) + 1e-300) - both, slope / 2)
+        step = np.linalg.solve(np.diag(degrees * (1 + TIE) + TINY) - both, slope / 2)
         step -= step.mean()
         length = next(
             (t for t in 0.5 ** np.arange(8) if squares(x - t * step).sum() < terms.sum()), 0

@@ -9,6 +9,11 @@ import numpy as np
 from scipy.linalg.lapack import dgetrf, dtrtrs
 
 from pugraph.arrays import Array, Flags, Floats
+from pugraph.numerics.core.tolerances import NEAR_UNDERFLOW
+
+ELIMINATION_ERROR = 1e-11
+"""The relative error of an entry that was found without subtraction: a few roundings for each
+level."""
 
 
 def inverse(weights: Array, excess: Array) -> Array:
@@ -95,11 +100,13 @@ def stationary_by_lu(weights: Floats) -> Floats | None:
         return None
     multipliers = factors.T[:-1]
     sums = multipliers.sum(axis=1, where=~np.tri(size - 1, size, dtype=bool)) + multipliers[:, -1]
-    if not abs(sums + 1).sum() < 1e-11:  # the pivots' relative errors add up to that of a share
+    if (
+        not abs(sums + 1).sum() < ELIMINATION_ERROR
+    ):  # the pivots' relative errors add up to that of a share
         return None
     factors[-1, -1] = 1.0
     last = np.zeros(size)
     last[-1] = 1.0
     shares: Floats = dtrtrs(factors, last)[0]
     # A flow near underflow may have lost digits that no pivot shows.
-    return shares if (shares * factors.diagonal()).min() > 1e-250 * shares.max() else None
+    return shares if (shares * factors.diagonal()).min() > NEAR_UNDERFLOW * shares.max() else None

@@ -31,6 +31,10 @@ class Extended:
         mantissa, shift = np.frexp(values)
         return cls(mantissa, np.where(mantissa == 0, NO_ENTRY, shift + exponent).astype(np.int32))
 
+    def floats(self) -> Floats:
+        """Numbers outside the range of a double overflow, or are lost."""
+        return np.ldexp(self.mantissa, self.exponent)
+
     def __getitem__(self, index: Any) -> "Extended":
         return Extended(self.mantissa[index], self.exponent[index])
 
@@ -112,8 +116,8 @@ class ExtendedChain:
 
     def rest_as_doubles(self) -> Sparse:
         """The weights among the nodes that are left. Those below the range of a double are lost."""
-        weights = np.ldexp(self.weights.mantissa, self.weights.exponent)
-        return sparse.csr_array((weights, self._ends), (int(self.left.sum()),) * 2)
+
+        return sparse.csr_array((self.weights.floats(), self._ends), (int(self.left.sum()),) * 2)
 
     def stationary_of_rest(self) -> Extended:
         """Dense elimination, one node after another from the last."""

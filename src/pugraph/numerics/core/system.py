@@ -11,13 +11,11 @@ from pugraph.errors import LimitError
 from pugraph.memo import Memo, remembered
 from pugraph.numerics.core.components import Components, strong_components
 from pugraph.numerics.core.edge_arrays import EdgeArrays
+from pugraph.numerics.core.tolerances import TINY
 from pugraph.numerics.core.tree import Tree, as_tree
 
 Progress = Callable[[int, int], None]
 """Called with the work done and the work in all. The total can grow."""
-
-SMALLEST_WEIGHT = 1e-300
-"""Relative to the largest. Doubles start to lose digits at 2e-308."""
 
 
 class System:
@@ -31,10 +29,7 @@ class System:
         largest = max(edges.weights.max(initial=0), -edges.weights.min(initial=0))
         self.unit = math.ldexp(0.5, math.frexp(largest)[1]) if largest else 1.0
         weights: Floats = edges.weights if self.unit == 1 else edges.weights / self.unit
-        if (
-            weights.min(initial=1) < SMALLEST_WEIGHT
-            and edges.weights[abs(weights) < SMALLEST_WEIGHT].any()
-        ):
+        if weights.min(initial=1) < TINY and edges.weights[abs(weights) < TINY].any():
             raise LimitError(
                 "the largest weight is more than 1e300 times the smallest non-zero one. The "
                 "analysis works if the smallest weights are set to 0"

@@ -24,8 +24,20 @@ BACKWARD_ERROR = 8 * EPS
 TIE = 1e-12
 """Numbers within this relative difference count as equal, so that rounding decides nothing."""
 
+SEARCH_TIE = 1e-9
+"""The same for the numbers that steer a search, which have come through a solve or an iteration."""
+PRINTED_ERROR = 1e-4
+"""The relative error up to which a number may be mentioned in a sentence, with three digits."""
+LONG_SUM = 64 * EPS
+"""The rounding that is allowed for a sum of many terms, relative to their absolute values."""
+SECTOR_SLOPE = 3.0
+"""Of the sides of a sector around the spectrum. A mode inside it turns by at most this angle while
+it fades by 1. Past 6, the sector's upper corner would limit the delay margin of a grid."""
+
 TINY = 1e-300
 """The smallest size that is safely above underflow, which begins at 2e-308."""
+SMALLEST = 1e-290
+"""An eigenvalue or a weight below this is too near underflow to be computed with."""
 NEAR_UNDERFLOW = 1e-250
 """A flow below this may have lost digits to underflow in the products that made it."""
 LARGEST_LOG = 600.0

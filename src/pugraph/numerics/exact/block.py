@@ -25,6 +25,8 @@ Polynomial = Any
 BITS = 70
 """Relative accuracy of every ball given out: past the 53 bits of a double, so that it rounds
 well."""
+CALL_SECONDS, EXACT_ENTRY, ELIMINATION_STEP = 3e-4, 3e-6, 1.5e-9
+"""The fitted seconds of FLINT's work: for a call, for each entry, and for each step on each bit."""
 
 
 class ExactBlock:
@@ -86,7 +88,7 @@ def edge_seconds(components: Components, label: int) -> float:
         return math.inf
     weights = components.edges.weights[components.edges_of(label)]
     bits = math.log2(max((w.as_integer_ratio()[1] for w in weights.tolist()), default=1)) + 4
-    return 3e-4 + 3e-6 * size**2 + 1.5e-9 * size**3 * bits**1.3
+    return CALL_SECONDS + EXACT_ENTRY * size**2 + ELIMINATION_STEP * size**3 * bits**1.3
 
 
 def is_affordable(

@@ -9,6 +9,7 @@ import numpy as np
 from flint import acb, arb, arb_mat, ctx, fmpz_poly
 
 from pugraph.arrays import Floats
+from pugraph.numerics.core.tolerances import TIE
 from pugraph.numerics.exact.block import BITS, ExactBlock
 from pugraph.numerics.exact.roots import even_and_odd, positive_roots, without_repeats
 
@@ -59,7 +60,7 @@ def leftmost_vector(block: ExactBlock) -> Floats | None:
     """
     values = exact_spectrum(block).values
     least = min(float(value.real) for value in values)
-    real = [v.real for v in values if v.imag.is_zero() and float(v.real) <= least * (1 - 1e-12)]
+    real = [v.real for v in values if v.imag.is_zero() and float(v.real) <= least * (1 - TIE)]
     if not real:
         return None
     with ctx.workprec(8 * BITS):

@@ -18,12 +18,14 @@ RESULTANT_WORK = 4e5
 
 def exact_scale(block: ExactBlock) -> float | None:
     """None if it would take too long. The positive weights alone must be stable."""
-    foes = len({i for i, w in zip(block.sources.tolist(), block.weights, strict=True) if w < 0})
-    if (block.size * min(foes, block.size / 2)) ** 2 * block.size > RESULTANT_WORK:
+    negative = len({i for i, w in zip(block.sources.tolist(), block.weights, strict=True) if w < 0})
+    if (block.size * min(negative, block.size / 2)) ** 2 * block.size > RESULTANT_WORK:
         return None
     # The degree in t is at most the rank of B-. Whole weights keep all points on one scale.
     whole = [weight * block.scale for weight in block.weights]
-    points = (block.with_weights([w * t if w < 0 else w for w in whole]) for t in range(foes + 1))
+    points = (
+        block.with_weights([w * t if w < 0 else w for w in whole]) for t in range(negative + 1)
+    )
     rows = [point.characteristic.coeffs()[block.closed :] for point in points]
     powers = [_through(list(values)) for values in zip(*rows, strict=True)]
     ring = fmpz_mpoly_ctx.get(("u", "t"), "lex")

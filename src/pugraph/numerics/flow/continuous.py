@@ -18,14 +18,18 @@ from pugraph.numerics.block.laplacian import LaplacianBlock
 from pugraph.numerics.core.dynamics import Dynamics
 from pugraph.numerics.core.edge_arrays import EdgeArrays, jittered
 from pugraph.numerics.core.system import System
+from pugraph.numerics.core.tolerances import LONG_SUM, SOLVE_AIM
 from pugraph.numerics.flow.rational import is_damped, rational_rows
 
 SIMULATION_WORK = 3e11
 """Products with one matrix entry that a simulation may take: several minutes."""
-AIM = 1e-9
-"""The error sought in each row, beside its largest state."""
 MOST_BITS = 4096
 """Ball arithmetic loses a bit for each doubling of an error, and doubles end after 1,024."""
+ENDLESS = 1e-4
+"""If rounding times the norm times the time is above this, it may do more than nudge a slow
+mode."""
+FIRST_BITS = 192
+"""The precision at which ball arithmetic starts."""
 
 
 def check_work(steps: float, matrix: Sparse, advice: str) -> None:
@@ -48,10 +52,10 @@ def flow(dynamics: Dynamics, start: Floats, until: float, samples: int) -> Float
         rows[k] = row
         if not np.isfinite(row).all():
             break
-    if not edges.signed and 64 * EPS * run.norm * until < AIM:
+    if not edges.signed and LONG_SUM * run.norm * until < SOLVE_AIM:
         return rows
     # Rounding could make a slow mode fade away in both runs, so the second leans the other way.
-    lean = 256 * EPS * run.norm * (run.is_endless and excess.any())
+    lean = 4 * LONG_SUM * run.norm * (run.is_endless and excess.any())
     shaken = (
         edges.reweighted(jittered(edges.weights)),
         jittered(excess, 1) - lean,
@@ -61,7 +65,7 @@ def flow(dynamics: Dynamics, start: Floats, until: float, samples: int) -> Float
     for row, x in zip(rows[1:], run.rows(*shaken, shaken=True), strict=True):
         size = max(abs(row).max(), abs(start).max(), np.finfo(float).tiny)
         error = max(error, np.nan_to_num(abs(x - row).max() / size, nan=np.inf))
-    if error > AIM and edges.size <= limits.EXACT_NODES:
+    if error > SOLVE_AIM and edges.size <= limits.EXACT_NODES:
         return _in_balls(dynamics, start, until, samples)
     if error > limits.TOLERANCE and np.isfinite(rows).all():
         raise UnresolvedError(
@@ -81,8 +85,8 @@ class _Run:
             raise LimitError(
                 "the end time is too large for these weights: choose an earlier end time"
             )
-        self.is_endless = EPS * self.norm * until > 1e-4
-        """Whether rounding may do more than a small change to a slow mode."""
+        self.is_endless = EPS * self.norm * until > ENDLESS
+
         self.products = 4 * self.norm * until + 30 * samples
         self.halvings = math.ceil(math.log2(max(self.norm * self.gap, 1)))
 
@@ -130,7 +134,7 @@ def _repeated(advance: Callable[[Floats], Floats], x: Floats, count: int) -> Ite
 
 
 def _in_balls(dynamics: Dynamics, start: Floats, until: float, samples: int) -> Floats:
-    bits, size, edges = 192, dynamics.edges.size, dynamics.with_sinks()
+    bits, size, edges = FIRST_BITS, dynamics.edges.size, dynamics.with_sinks()
     while bits <= MOST_BITS:
         with ctx.workprec(bits):
             matrix = arb_mat(size, size)

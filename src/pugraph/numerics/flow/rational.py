@@ -12,19 +12,20 @@ from scipy.linalg import expm
 
 from pugraph import limits, memory
 from pugraph.arrays import EPS, Floats
+from pugraph.limits import TOLERANCE
 from pugraph.numerics.block.inertia import in_sector
 from pugraph.numerics.block.inverses import SolveFailed
 from pugraph.numerics.block.laplacian import LaplacianBlock, deflated_of, dense_of
 from pugraph.numerics.core.system import System
-from pugraph.numerics.core.tolerances import PATIENT_SECONDS
+from pugraph.numerics.core.tolerances import PATIENT_SECONDS, SECTOR_SLOPE
 
 FLOW_VECTORS = 240
 """A mesh needs about 60."""
 SETTLED_CHANGE = 1e-11
 """The change that ten more vectors make to any row, beside the largest state. A long run is
-allowed its rounding, which the caller checks, up to 10,000 times this."""
-SLOPE = 3.0
-"""Of a sector in which the method converges: a mode turns by at most this while it fades by 1."""
+allowed its rounding, which the caller checks, up to a tenth of the tolerance."""
+INVARIANT = 1e-15
+"""A new vector that is this short beside the others shows that the space is complete."""
 
 
 def is_damped(system: System, until: float) -> bool:
@@ -36,10 +37,10 @@ def is_damped(system: System, until: float) -> bool:
     for label in np.flatnonzero(components.sizes > 1).tolist():
         if limits.is_small(components.sizes[label]):
             found = dense_of(system, components, label, "the simulation").eigenvalues
-            if (abs(found.value.imag) + found.error > SLOPE * (found.low - tip)).any():
+            if (abs(found.value.imag) + found.error > SECTOR_SLOPE * (found.low - tip)).any():
                 return False
         elif not in_sector(
-            deflated_of(system, components, label), tip, SLOPE, -tip / 2, PATIENT_SECONDS
+            deflated_of(system, components, label), tip, SECTOR_SLOPE, -tip / 2, PATIENT_SECONDS
         ):
             return False
     return True
@@ -53,7 +54,7 @@ def rational_rows(block: LaplacianBlock, start: Floats, gap: float, count: int) 
         raise SolveFailed
     basis, small = np.empty((FLOW_VECTORS + 1, block.size)), np.zeros((FLOW_VECTORS + 1,) * 2)
     rounding = 16 * EPS * gap * count * float(block.absolute_degrees.max())
-    enough = float(np.clip(rounding, SETTLED_CHANGE, 1e4 * SETTLED_CHANGE)) * abs(start).max()
+    enough = float(np.clip(rounding, SETTLED_CHANGE, TOLERANCE / 10)) * abs(start).max()
     basis[0], before = start / length, np.zeros((count, FLOW_VECTORS))
     for k in range(1, FLOW_VECTORS + 1):
         vector = inverse(basis[k - 1])
@@ -61,7 +62,7 @@ def rational_rows(block: LaplacianBlock, start: Floats, gap: float, count: int) 
             parts = basis[:k] @ vector
             vector, small[:k, k - 1] = vector - parts @ basis[:k], small[:k, k - 1] + parts
         small[k, k - 1] = np.linalg.norm(vector)
-        closed = small[k, k - 1] <= 1e-15 * abs(small[:k, k - 1]).max()
+        closed = small[k, k - 1] <= INVARIANT * abs(small[:k, k - 1]).max()
         if closed or k % 10 == 0:
             now = _small_rows(np.linalg.inv(small[:k, :k]) - shift * np.eye(k), gap, count) * length
             change = abs(now - before[:, :k]) @ abs(basis[:k]).max(axis=1)

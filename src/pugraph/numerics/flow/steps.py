@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from pugraph.arrays import EPS, Floats, Sparse
+from pugraph.numerics.core.tolerances import TIE
 from pugraph.numerics.flow.continuous import check_work
 
 DENSE_PRODUCT_NODES = 100
@@ -28,7 +29,7 @@ def stepped(
     """The times and rows of ``x <- x - step (M x - drive)``. A last, shorter step lands on
     `until`."""
     check_work(until / step, matrix, "take longer steps, or choose an earlier end time")
-    count = max(1, math.ceil(until / step * (1 - 1e-12)))  # rounding must not add a step
+    count = max(1, math.ceil(until / step * (1 - TIE)))  # rounding must not add a step
     kept = np.unique(np.linspace(0, count, samples).round().astype(int))
     quick = _quick(matrix)
 

@@ -21,6 +21,11 @@ _HALVES = [chebyshev.chebvander((POINTS + side) / 2, ORDER - 1).T @ FIT for side
 _DERIVE = np.c_[chebyshev.chebder(np.eye(ORDER), axis=1), np.zeros(ORDER)]
 _STEEP = 1e4
 """A simple root counts as located when the slope is this many times the noise."""
+NARROWEST = 1e-12
+"""A piece of this radius is a few thousand doubles wide, and halving it would only add rounding."""
+ROOT_ROUNDS, LAST_NEWTON, LAST_BISECTION = 60, 1e-9, 1e-15
+"""The search for a root ends after these rounds, or at such a step. Newton's method squares its
+error."""
 
 
 @dataclass(frozen=True)
@@ -60,8 +65,10 @@ def find_roots(coefficients: Floats, noise: Floats) -> Roots:
         series, centre, pieces = series[possible], centre[possible], pieces[possible]
         slope = _least(derivative(pieces))
         monotone = slope > _STEEP * noise[series]
-        # A piece of 1e-12 is a few thousand doubles wide, and halving it would only add rounding.
-        flat = ~monotone & ((abs(pieces[:, 1:]).sum(axis=1) <= noise[series]) | (radius < 1e-12))
+
+        flat = ~monotone & (
+            (abs(pieces[:, 1:]).sum(axis=1) <= noise[series]) | (radius < NARROWEST)
+        )
         kind = np.where(monotone, slope, 0)
         settled = monotone | flat
         radii = np.full(settled.sum(), radius)
@@ -87,7 +94,7 @@ def _solve(pieces: Floats, left: Floats, right: Floats) -> Floats:
     low, high = np.full(len(pieces), -1.0), np.ones(len(pieces))
     x = np.clip((left + right) / (left - right), -1, 1)
     live = np.flatnonzero(left * right < 0)
-    for _ in range(60):
+    for _ in range(ROOT_ROUNDS):
         if not live.size:
             break
         here = x[live]
@@ -98,6 +105,6 @@ def _solve(pieces: Floats, left: Floats, right: Floats) -> Floats:
         )
         inside = (low[live] <= here - step) & (here - step <= high[live])
         x[live] = np.where(inside, here - step, (low[live] + high[live]) / 2)
-        # Newton's method squares the error, so a step of 1e-9 leaves only rounding.
-        live = live[abs(x[live] - here) > np.where(inside, 1e-9, 1e-15)]
+
+        live = live[abs(x[live] - here) > np.where(inside, LAST_NEWTON, LAST_BISECTION)]
     return x

@@ -17,6 +17,7 @@ from scipy.linalg import rsf2csf, solve_triangular
 from scipy.sparse.csgraph import connected_components
 
 from pugraph.arrays import EPS, Array, Floats, Ints
+from pugraph.limits import TOLERANCE
 from pugraph.numerics.core.eigen import Modes
 
 REACHES = (1e-3, 2e-2, 1e-1)
@@ -61,7 +62,7 @@ def clustered_fractions(modes: Modes) -> Fractions | None:
     values = triangle.diagonal()
     ill = scipy.spatial.KDTree(_plane(modes.values[conditions >= ILL])).query(_plane(values))[
         0
-    ] <= 1e-6 * abs(values)
+    ] <= TOLERANCE * abs(values)
     best, least = None, np.inf
     for reach in REACHES:
         labels = _labels(values, ill, reach)
@@ -80,7 +81,7 @@ def _plane(values: Array) -> Floats:
 
 def _labels(values: Array, ill: Array, reach: float) -> Ints:
     """Each ill-conditioned eigenvalue joins all within its reach. Equal ones always join."""
-    radii = np.where(ill, reach, 1e-6) * abs(values.real)
+    radii = np.where(ill, reach, TOLERANCE) * abs(values.real)
     near = scipy.spatial.KDTree(_plane(values)).query_ball_point(_plane(values), radii)
     rows = np.repeat(np.arange(values.size), list(map(len, near)))
     links = sparse.coo_array((np.ones(rows.size), (rows, np.concatenate(near))), (values.size,) * 2)

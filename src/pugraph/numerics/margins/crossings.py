@@ -11,6 +11,7 @@ import numpy as np
 
 from pugraph.arrays import EPS, Array, Flags, Floats, Ints
 from pugraph.numerics.core.estimate import Estimate
+from pugraph.numerics.core.tolerances import SEARCH_TIE
 from pugraph.numerics.margins import chebyshev
 from pugraph.numerics.margins.responses import Response
 
@@ -20,6 +21,9 @@ MOST_SPLITS = 6
 """Halvings of a panel whose series has not converged. After them its tail counts as error."""
 LOCATED = 1e-5
 """The relative width up to which a frequency is given. Tables show four digits."""
+HARMLESS_TAIL = 2e-11
+"""A series whose last terms are smaller than this, relative, cannot reach the accuracy that we
+seek."""
 
 
 @dataclass(frozen=True)
@@ -124,7 +128,7 @@ def consolidate(response: Response, found: Crossings) -> Crossings:
         return found
     rest = rest.where(np.argsort(rest.frequency - rest.width))
     lows, highs = rest.frequency - rest.width, np.maximum.accumulate(rest.frequency + rest.width)
-    starts = np.flatnonzero(np.r_[True, lows[1:] > highs[:-1] * (1 + 1e-9)])
+    starts = np.flatnonzero(np.r_[True, lows[1:] > highs[:-1] * (1 + SEARCH_TIE)])
     low, high = np.maximum(lows[starts], 0), np.maximum.reduceat(highs, starts)
     least = np.minimum.reduceat(rest.value - rest.error, starts)
     most = np.maximum.reduceat(rest.value + rest.error, starts)
@@ -151,8 +155,8 @@ class _Series:
         self.coefficients = np.ascontiguousarray(samples, dtype=float) @ chebyshev.FIT
         sizes, rounding = abs(self.coefficients), noise.max(axis=2).astype(float)
         total, tail = sizes.sum(axis=2), sizes[..., -3:].sum(axis=2)
-        # A tail above the noise is unresolved detail, unless it is too small to reach 1e-8.
-        self.rough = tail > 4 * rounding + 2e-11 * np.maximum(total, scale)
+        # A tail above the noise is unresolved detail, unless it is harmless.
+        self.rough = tail > 4 * rounding + HARMLESS_TAIL * np.maximum(total, scale)
         self.noise = rounding + 4 * tail + 16 * EPS * total
         self.failed = ~np.isfinite(self.noise)
 

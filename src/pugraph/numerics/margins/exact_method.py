@@ -9,6 +9,7 @@ from pugraph.arrays import EPS, Array, Ints
 from pugraph.numerics.core.components import locate
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.system import System
+from pugraph.numerics.core.tolerances import TINY
 from pugraph.numerics.exact.block import edge_seconds, exact_block
 from pugraph.numerics.exact.crossovers import ExactResponse
 from pugraph.numerics.margins.crossings import Crossings
@@ -49,8 +50,8 @@ class ExactMethod(MarginMethod):
         frequencies = np.array([float(c.frequency) for c in found])
         values = np.array([float(c.response) for c in found])
         # What lies outside the range of doubles cannot be passed on.
-        lost = np.isinf(values) | ((abs(values) < 1e-300) & [c.response != 0 for c in found])
-        errors = np.where(lost, np.where(np.isinf(values), np.inf, 1e-300), EPS * abs(values))
+        lost = np.isinf(values) | ((abs(values) < TINY) & [c.response != 0 for c in found])
+        errors = np.where(lost, np.where(np.isinf(values), np.inf, TINY), EPS * abs(values))
         rows = np.zeros(len(found), np.int64)
         values[lost] = 0
         return Crossings(rows, frequencies, EPS * frequencies, values, errors, rows == 0)

@@ -5,16 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from pugraph.arrays import Flags, Floats, Ints
+from pugraph.numerics.core.tolerances import RESULT_AIM, TIE
 from pugraph.numerics.margins.crossings import Crossings
 
-AIM = 1e-8
-"""The relative accuracy sought for a margin: a hundredth of what may be shown."""
 NEGLIGIBLE = 1e-12
 """A response that is zero to within this, on unit weights, could only limit a margin beyond
 1e12."""
-UNPROVED = 10 * AIM
-"""The error of an unbounded margin that rests on `NEGLIGIBLE`. Being above `AIM`, it sends the edge
-on to exact arithmetic; being below the tolerance, it stands where that is too costly."""
+UNPROVED = 10 * RESULT_AIM
+"""The error of an unbounded margin that rests on `NEGLIGIBLE`. Being above `RESULT_AIM`, it sends
+the edge on to exact arithmetic; being below the tolerance, it stands where that is too costly."""
 
 
 @dataclass(frozen=True)
@@ -50,13 +49,13 @@ def _first_failure(found: Crossings, value: Floats, count: int) -> Limit:
     np.maximum.at(best, found.row[sure], value[sure])
     np.maximum.at(least, found.row[sure], (value - found.error)[sure])
     np.maximum.at(most, found.row, value + found.error)
-    # Values that agree to 1e-12 are a tie. It goes to the lowest frequency that is located.
-    ties = np.flatnonzero(sure & (value >= best[found.row] * (1 - 1e-12)))
+    # A tie goes to the lowest frequency that is located.
+    ties = np.flatnonzero(sure & (value >= best[found.row] * (1 - TIE)))
     ties = ties[np.lexsort((-found.frequency[ties].astype(float), found.located[ties]))]
     crossing = np.full(count, -1)
     crossing[found.row[ties]] = ties
     frequency = np.r_[np.where(found.located, found.frequency, np.nan).astype(float), np.nan]
-    vague = np.r_[found.width > 10 * AIM * found.frequency, False]
+    vague = np.r_[found.width > 10 * RESULT_AIM * found.frequency, False]
     with np.errstate(all="ignore"):
         error = np.where(best > 0, np.maximum(most - best, best - least) / best, np.inf)
         error[(best == 0) & (most < NEGLIGIBLE)] = UNPROVED

@@ -16,12 +16,12 @@ from pugraph.numerics.core import wide
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.threads import one_thread
+from pugraph.numerics.core.tolerances import RESULT_AIM
 from pugraph.numerics.core.tree import Tree, rate_floor
 from pugraph.numerics.margins.chebyshev import ORDER
 from pugraph.numerics.margins.check import DirectSolver
 from pugraph.numerics.margins.clusters import Fractions, clustered_fractions, simple_fractions
 from pugraph.numerics.margins.crossings import Crossings, cut_panels, scan
-from pugraph.numerics.margins.failures import AIM
 from pugraph.numerics.margins.responses import (
     EliminationResponse,
     LinkResponse,
@@ -35,6 +35,9 @@ WORKING_ENTRIES = 1_000_000
 """Complex numbers in one working array: 16 MB."""
 ELIMINATION_WORK = 2e10
 """Nodes cubed times panels: a few minutes."""
+QUICK_ELIMINATION_NODES = 250
+"""Above this size elimination takes many seconds, so it runs only for margins that would be
+lost."""
 
 
 @dataclass(frozen=True)
@@ -49,7 +52,7 @@ class Piece:
 class MarginMethod(ABC):
     """Edges are given by their positions in the system. With `links`, their reverses move too."""
 
-    aim = AIM
+    aim = RESULT_AIM
     """The error on an earlier method past which this one is worth its cost."""
     local = False
     """Whether the pieces must run in this process."""
@@ -221,8 +224,8 @@ class EliminationMethod(BlockMethod):
         self, system: System, links: bool, dense: Callable[[], DenseDeflated], size: int
     ) -> None:
         super().__init__(system, links, dense)
-        # Above 250 nodes it takes many seconds, so it is run only for margins that would be lost.
-        self.aim = AIM if size <= 250 else limits.TOLERANCE
+
+        self.aim = RESULT_AIM if size <= QUICK_ELIMINATION_NODES else limits.TOLERANCE
 
     @cached_property
     def panels(self) -> Array | None:

@@ -25,6 +25,9 @@ from pugraph.numerics.core.tolerances import BRIEF_SECONDS
 
 SLOPES = 2.0, 100.0
 """That ``k``, without and with dual states. They square the error, which allows a wider sector."""
+SOLVE_NOISE = 1e-13
+"""What a new vector adds to the space is only the error of its solve, if it is shorter than
+this."""
 
 
 def is_bounded(operator: Deflated, rate: float, dual: bool) -> bool:
@@ -48,7 +51,7 @@ class Space:
         if not fresh.size:
             return False
         fresh /= np.linalg.norm(fresh, axis=1, keepdims=True)
-        for least in (1e-13, 0.5):  # twice is enough (Kahan); less than 1e-13 is a solve's error
+        for least in (SOLVE_NOISE, 0.5):  # twice is enough (Kahan)
             fresh -= (fresh @ self.rows.T) @ self.rows
             basis, lengths, _ = linalg.qr(
                 fresh.T, mode="economic", pivoting=True, check_finite=False

@@ -14,7 +14,7 @@ import numpy as np
 from scipy import sparse
 
 from pugraph import memory
-from pugraph.arrays import EPS, Array, Floats, Ints, Sparse
+from pugraph.arrays import Array, Floats, Ints, Sparse
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.numerics.block.deflated import Deflated
 from pugraph.numerics.block.inverses import SolveFailed
@@ -23,9 +23,9 @@ from pugraph.numerics.core.components import locate
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.threads import one_thread
-from pugraph.numerics.core.tolerances import ROUGH_TOLERANCE
+from pugraph.numerics.core.tolerances import LONG_SUM, RESULT_AIM, ROUGH_TOLERANCE
 from pugraph.numerics.margins.crossings import Crossings, cut_panels, scan, unknown
-from pugraph.numerics.margins.failures import AIM, limits_from
+from pugraph.numerics.margins.failures import limits_from
 from pugraph.numerics.margins.methods import MarginMethod, Piece, batches
 from pugraph.numerics.margins.model import Model, Space, is_bounded
 from pugraph.numerics.margins.responses import Response
@@ -148,7 +148,7 @@ class _Listener:
             state, step = found.x, found.resolvent(found.residual, tolerance=ROUGH_TOLERANCE)
         except SolveFailed:
             return Estimate(np.full(self.j.size, np.nan + 0j), np.full(self.j.size, np.inf + 0j))
-        noise = 4 * abs(self._outputs @ step) + 64 * EPS * abs(self._outputs) @ abs(state)
+        noise = 4 * abs(self._outputs @ step) + LONG_SUM * abs(self._outputs) @ abs(state)
         return Estimate(self._outputs @ (state + step) + 0j, noise * (1 + 1j))
 
     def _states(self, frequency: float, used: set[float], starts: list[Floats]) -> list[Array]:
@@ -185,7 +185,7 @@ class _Listener:
                 probes = np.unique(np.r_[best[1].ravel(), best[1].mean(axis=1)])
                 sampled = model(1j * probes)
                 errors = sampled.error.real.max(axis=0) / abs(sampled.value).max()
-                if not errors.max() > AIM / 4:
+                if not errors.max() > RESULT_AIM / 4:
                     break
                 frequency = float(probes[np.argmax(errors)])
         return best

@@ -16,7 +16,7 @@ from pugraph.numerics.block.matrix import BlockMatrix
 from pugraph.numerics.core import elimination, wide
 from pugraph.numerics.core.edge_arrays import jittered
 from pugraph.numerics.core.estimate import Estimate
-from pugraph.numerics.core.tolerances import BACKWARD_ERROR
+from pugraph.numerics.core.tolerances import BACKWARD_ERROR, SEARCH_TIE
 from pugraph.numerics.core.tree import Tree, inner_masses, outer_masses
 from pugraph.numerics.margins.clusters import Fractions
 
@@ -129,7 +129,7 @@ class ModalResponse:
         noise = self.backward * np.sqrt((self.outputs @ squares) * (self.inputs @ squares))
         noise += self.rounding @ sizes
         if higher.any():  # the series were cut for points no nearer to the pole than the axis is
-            noise[:, (abs(near) > 1 + 1e-9).any(axis=0)] = np.inf
+            noise[:, (abs(near) > 1 + SEARCH_TIE).any(axis=0)] = np.inf
         # The error is itself real on the real axis, so its imaginary part vanishes with s.
         imaginary = np.minimum(1, 2 * self.orders.max() * abs(s.imag) / abs(self.poles).min())
         return Estimate(self.residues @ fractions, noise * (1 + 1j * imaginary))

@@ -13,9 +13,10 @@ from pugraph.arrays import Flags, Floats, Ints
 from pugraph.numerics.core.edge_arrays import DEGREE_ERROR
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.system import Progress, System
+from pugraph.numerics.core.tolerances import RESULT_AIM
 from pugraph.numerics.margins.choice import check_size, component_methods, tree_method
 from pugraph.numerics.margins.crossings import Crossings, at_zero, consolidate, join, unknown
-from pugraph.numerics.margins.failures import AIM, UNPROVED, Limit, limits_from
+from pugraph.numerics.margins.failures import UNPROVED, Limit, limits_from
 from pugraph.numerics.margins.methods import MarginMethod, Piece
 from pugraph.numerics.margins.sharing import shared
 
@@ -54,8 +55,8 @@ class Sweep:
         found = unknown(rest.size)
         if (method := tree_method(system, self.links)) is not None:
             found = self._escalate([method], edges[rest], found, errors, tried)
-        pending = np.flatnonzero(errors > AIM)
-        parts.append(found.where(errors[found.row] <= AIM).renumbered(rest))
+        pending = np.flatnonzero(errors > RESULT_AIM)
+        parts.append(found.where(errors[found.row] <= RESULT_AIM).renumbered(rest))
         for rows, methods in component_methods(system, edges[rest[pending]], self.links):
             rows = pending[rows]
             own = found.where(np.isin(found.row, rows))
@@ -100,7 +101,7 @@ class Sweep:
         """One method's crossings, checked, and each edge's relative error."""
         found, signed = join(list(self._run(method, edges))), self._signed(edges)
         down, up = limits_from(found, signed)
-        loose = np.flatnonzero(np.maximum(down.error, up.error) > AIM)
+        loose = np.flatnonzero(np.maximum(down.error, up.error) > RESULT_AIM)
         rows = (
             np.arange(edges.size) if self.tidy else np.intersect1d(found.row[~found.certain], loose)
         )
@@ -117,7 +118,9 @@ class Sweep:
             found, (down, up) = checked, limits_from(checked, signed)
         errors, vague = np.maximum(down.error, up.error), down.vague | up.vague
         if self.tidy:
-            rough = (found.error > AIM * abs(found.value)) | (found.width > AIM * found.frequency)
+            rough = (found.error > RESULT_AIM * abs(found.value)) | (
+                found.width > RESULT_AIM * found.frequency
+            )
             vague[found.row[rough | ~found.certain]] = True
         return found, np.where(vague, np.maximum(errors, UNPROVED), errors)
 

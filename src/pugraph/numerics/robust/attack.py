@@ -14,19 +14,29 @@ import scipy
 
 from pugraph.arrays import Array, Floats
 from pugraph.numerics.core.eigen import eigenvectors
-from pugraph.numerics.robust.box import Box
+from pugraph.numerics.core.tolerances import SEARCH_TIE, TIE, TINY
+from pugraph.numerics.robust.box import THOROUGH_STATES, Box
+
+WATCHED_MODES = 100
+"""The leftmost eigenvalues from which the starts are chosen."""
+BOUNDARY_ERROR = 1e-10
+"""The relative error of a radius at which stability ends."""
+AT_CORNER = 1e-4
+"""A descent ends when the corner promises less than this fraction of the gradient."""
+DESCENT_ROUNDS, QUICK_ROUNDS = 30, 8
+"""The steps from each start, in a small component and in a larger one."""
 
 
 def failing_direction(box: Box) -> tuple[float, Floats]:
     """A radius, and a direction of largest entry 1, at which stability ends."""
-    small = len(box.matrix) <= 100
+    small = len(box.matrix) <= THOROUGH_STATES
     best = -np.ones(box.sizes.size)  # lowering all makes the trace negative in the end
     radius = float(np.trace(box.matrix) / box.sizes.sum()) * 1.001
     radius = _boundary(box, best, radius)
     values, gradients = _modes(box, box.matrix)
-    nearest = np.argsort(values.real / (abs(gradients).sum(axis=0) + 1e-300))[: 12 if small else 3]
+    nearest = np.argsort(values.real / (abs(gradients).sum(axis=0) + TINY))[: 12 if small else 3]
     for start in (*(-_signs(gradients[:, k]) for k in nearest), best):
-        direction, found = _descend(box, start, radius, 30 if small else 8)
+        direction, found = _descend(box, start, radius, DESCENT_ROUNDS if small else QUICK_ROUNDS)
         if found < radius:
             best, radius = direction, found
     return radius, best
@@ -34,14 +44,14 @@ def failing_direction(box: Box) -> tuple[float, Floats]:
 
 def _signs(gradients: Floats) -> Floats:
     """An edge that does not bear on the eigenvalue is left as it is."""
-    return np.sign(gradients) * (abs(gradients) > 1e-12 * abs(gradients).max())
+    return np.sign(gradients) * (abs(gradients) > TIE * abs(gradients).max())
 
 
 def _modes(box: Box, matrix: Floats) -> tuple[Array, Floats]:
-    """One of each conjugate pair of eigenvalues, leftmost first, with their slopes."""
+    """One of each conjugate pair of eigenvalues, leftmost first, with their gradients."""
     values, left, right = eigenvectors(matrix)
     order = np.flatnonzero(values.imag >= 0)
-    order = order[np.argsort(values.real[order])][:100]
+    order = order[np.argsort(values.real[order])][:WATCHED_MODES]
     return values[order], box.gradient(right[:, order], left[:, order])
 
 
@@ -53,7 +63,7 @@ def _boundary(box: Box, direction: Floats, radius: float) -> float:
     """A radius at which stability ends, or infinity if it still holds at `radius`."""
     least = partial(_least, box.matrix, box.change(direction))
     return (
-        float(scipy.optimize.brentq(least, 0, radius, rtol=1e-10, xtol=1e-300))
+        float(scipy.optimize.brentq(least, 0, radius, rtol=BOUNDARY_ERROR, xtol=TINY))
         if least(radius) < 0
         else math.inf
     )
@@ -62,13 +72,13 @@ def _boundary(box: Box, direction: Floats, radius: float) -> float:
 def _descend(box: Box, direction: Floats, radius: float, rounds: int) -> tuple[Floats, float]:
     best = direction, math.inf
     for _ in range(rounds):
-        if (found := _boundary(box, direction, radius * (1 - 1e-9))) < radius:
+        if (found := _boundary(box, direction, radius * (1 - SEARCH_TIE))) < radius:
             size = abs(direction).max()
             direction, radius = direction / size, found * size
             best = direction, radius
         values, gradients = _modes(box, box.matrix + radius * box.change(direction))
         corner = -_signs(gradients[:, 0])
-        if (direction - corner) @ gradients[:, 0] <= 1e-4 * abs(gradients[:, 0]).sum():
+        if (direction - corner) @ gradients[:, 0] <= AT_CORNER * abs(gradients[:, 0]).sum():
             break
         for length in (1, 0.3, 0.1):
             trial = direction + length * (corner - direction)

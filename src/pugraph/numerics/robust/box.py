@@ -8,6 +8,9 @@ from scipy import sparse
 from pugraph.arrays import Array, Floats, Ints, Sparse
 from pugraph.numerics.block.dense import DenseDeflated
 
+THOROUGH_STATES = 100
+"""Up to this size, the searches for both bounds take more starts and more steps."""
+
 
 @dataclass(frozen=True)
 class Box:

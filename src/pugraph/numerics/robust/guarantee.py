@@ -21,7 +21,8 @@ from scipy import sparse
 
 from pugraph.arrays import Array, Floats
 from pugraph.errors import UnresolvedError
-from pugraph.numerics.robust.box import Box
+from pugraph.limits import TOLERANCE
+from pugraph.numerics.robust.box import THOROUGH_STATES, Box
 
 MOST_STRETCHES = 200
 ENOUGH = 0.8
@@ -29,6 +30,15 @@ ENOUGH = 0.8
 NEAR_AXIS = 1e-5
 """Relative to the Hamiltonian's norm. Rounding moves a double eigenvalue by 1e-8; all that lie this
 near the axis are examined."""
+HEADROOM_PER_STRETCH, SHRINK_PER_ATTEMPT, ATTEMPTS = 0.002, 0.004, 60
+"""The gain must stay further below 1 with each stretch, and the radius shrinks more with each
+attempt, so that the search ends."""
+NEAR_ONE = 1e-4
+"""A gain this near to 1 ends a stretch."""
+TUNING_GAIN = 1e-7
+"""The tuning stops when a step gains less than this."""
+TUNING_EVALUATIONS, QUICK_EVALUATIONS = 80, 30
+"""For one tuning, in a small component and in a larger one."""
 
 
 class _Enough(Exception):
@@ -41,8 +51,8 @@ def guaranteed_radius(box: Box, radius: float) -> float:
     tuning = np.r_[np.log(box.sizes), np.zeros(count)]  # log d, and then g / r
     for stretch in range(MOST_STRETCHES):
         # The gain must stay this far below 1, and further if the stretches come out short.
-        ceiling = 1 - (0.002 * stretch if frequency else 1e-6)
-        for attempt in range(1, 60):
+        ceiling = 1 - (HEADROOM_PER_STRETCH * stretch if frequency else TOLERANCE)
+        for attempt in range(1, ATTEMPTS):
             tuning, gain = _tuned(box, radius, frequency, tuning)
             if gain > ceiling and tuning[count:].any():  # far-off centres can be a false minimum
                 centred = _tuned(box, radius, frequency, np.r_[tuning[:count], np.zeros(count)])
@@ -52,7 +62,7 @@ def guaranteed_radius(box: Box, radius: float) -> float:
             if not frequency:  # there g is 0, and the gain is proportional to the radius
                 radius *= ceiling / gain
                 break
-            radius *= max(0.5, min(1 - 0.004 * attempt, math.sqrt(ceiling / gain)))
+            radius *= max(0.5, min(1 - SHRINK_PER_ATTEMPT * attempt, math.sqrt(ceiling / gain)))
         else:
             break
         frequency = _covered(box, radius, frequency, tuning)
@@ -86,7 +96,7 @@ def _gains(
     if not sharpness:
         return math.sqrt(squares[-1]), 0.0, tuning
     shares = (np.maximum(squares, 0) / squares[-1]) ** sharpness
-    smooth, used = math.log(squares[-1]) + math.log(shares.sum()) / sharpness, shares > 1e-6
+    smooth, used = math.log(squares[-1]) + math.log(shares.sum()) / sharpness, shares > TOLERANCE
     shares, vectors, top = shares[used] / shares.sum(), vectors[:, used], squares[used]
     across = box.differences @ (driven @ vectors)
     through_sums = (abs(vectors) ** 2 @ shares)[box.listeners] * terms / sums[box.listeners]
@@ -116,7 +126,10 @@ def _tuned(box: Box, radius: float, frequency: float, tuning: Floats) -> tuple[F
     # A centre further than 4 r makes the disc a half-plane, whose gain is always near 1.
     logs, count = np.log(box.sizes), box.sizes.size
     bounds = np.r_[np.c_[logs - 12, logs + 12], np.tile([-4.0, 4.0], (count, 1))]
-    options = {"maxfun": 80 if len(box.matrix) <= 100 else 30, "ftol": 1e-7}
+    options = {
+        "maxfun": TUNING_EVALUATIONS if len(box.matrix) <= THOROUGH_STATES else QUICK_EVALUATIONS,
+        "ftol": TUNING_GAIN,
+    }
     with suppress(_Enough, np.linalg.LinAlgError):
         for sharpness in (4, 60):
             scipy.optimize.minimize(
@@ -137,6 +150,6 @@ def _covered(box: Box, radius: float, frequency: float, tuning: Floats) -> float
     values = np.linalg.eigvals(hamiltonian)
     near = values[abs(values.real) < NEAR_AXIS * np.linalg.norm(hamiltonian, 1)].imag
     for candidate in np.sort(near[near > frequency]).tolist():
-        if _gains(box, radius, candidate, tuning)[0] > 1 - 1e-4:
+        if _gains(box, radius, candidate, tuning)[0] > 1 - NEAR_ONE:
             return float(candidate)
     return math.inf

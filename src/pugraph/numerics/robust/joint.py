@@ -9,10 +9,12 @@ import numpy as np
 from pugraph import limits
 from pugraph.arrays import Floats, Ints
 from pugraph.errors import UnresolvedError
+from pugraph.limits import TOLERANCE
 from pugraph.numerics.block.dense import DenseDeflated
 from pugraph.numerics.block.laplacian import dense_of
 from pugraph.numerics.core.system import Progress, System
 from pugraph.numerics.core.threads import one_thread
+from pugraph.numerics.core.tolerances import TINY
 from pugraph.numerics.robust.attack import failing_direction
 from pugraph.numerics.robust.box import Box
 from pugraph.numerics.robust.guarantee import guaranteed_radius
@@ -75,7 +77,7 @@ def _component_bounds(
     dense: DenseDeflated, box: Box, most: float, floor: float
 ) -> tuple[float, float, Floats]:
     # A mode near the axis is no surer than its error, and nor is the gain at its frequency.
-    blur = 4 * float((dense.modes.errors / np.maximum(dense.modes.values.real, 1e-300)).max())
+    blur = 4 * float((dense.modes.errors / np.maximum(dense.modes.values.real, TINY)).max())
     if not (np.linalg.cond(dense.reduced) < GAIN_CONDITION and blur < 1):
         raise UnresolvedError(
             "the joint margin cannot be resolved: this graph is too ill-conditioned"
@@ -83,7 +85,7 @@ def _component_bounds(
     with one_thread(), np.errstate(all="ignore"):
         high, direction = failing_direction(box)
         if high < floor * (
-            1 + 1e-7
+            1 + TOLERANCE / 10
         ):  # at 1 weights vanish, and a repeated eigenvalue blurs the root
             high = floor
         radius = min(high, most)

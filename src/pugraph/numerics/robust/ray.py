@@ -18,6 +18,10 @@ LYAPUNOV_STEPS = 2_000
 """Near the end the steps converge like Newton's; far from a normal matrix they can be short."""
 EIGENVECTOR_CONDITION = 1e5
 """Of eigenvectors that may serve as coordinates. Its square times a rounding stays negligible."""
+LAST_RELATIVE_STEP = 1e-11
+"""A shorter step ends the search."""
+NEARLY_NORMAL = 30
+"""Below this condition number, the eigenvectors give so long a step that no other is tried."""
 
 
 def first_failure(stable: Floats, slope: Floats, most: float = math.inf) -> float:
@@ -26,7 +30,7 @@ def first_failure(stable: Floats, slope: Floats, most: float = math.inf) -> floa
     for _ in range(LYAPUNOV_STEPS):
         step = _safe_step(stable + t * slope, slope)
         t += step
-        if t >= most or step <= 1e-11 * t:
+        if t >= most or step <= LAST_RELATIVE_STEP * t:
             return min(t, most)
     raise UnresolvedError("the search for the negative scale did not converge")
 
@@ -44,7 +48,7 @@ def _safe_step(matrix: Floats, slope: Floats) -> float:
     if condition < EIGENVECTOR_CONDITION:
         left = np.linalg.inv(right)
         step = _reach(left @ matrix @ right, left @ slope @ right)
-    if condition > 30 or not step:
+    if condition > NEARLY_NORMAL or not step:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # at the boundary the equation is singular
             lyapunov = solve_continuous_lyapunov(matrix.T, np.eye(len(matrix)))

@@ -18,6 +18,7 @@ from scipy.sparse.csgraph import connected_components
 
 from pugraph.arrays import Floats, Ints, Sparse
 from pugraph.numerics.core.edge_arrays import EdgeArrays
+from pugraph.numerics.core.tolerances import TIE
 
 MOST_LINKS = 20_000
 """Negative links worth a search each, at a millisecond or so."""
@@ -31,7 +32,7 @@ def proves_consensus(edges: EdgeArrays, shares: Floats, errors: Floats) -> bool:
     if not (shares > errors).all():
         return False
     # Each c is given the least value that the errors of p, and its own rounding, allow.
-    slack = (errors + 1e-12 * shares)[edges.sources] * abs(edges.weights)
+    slack = (errors + TIE * shares)[edges.sources] * abs(edges.weights)
     flows = edges.reweighted(shares[edges.sources] * edges.weights - slack).matrix
     links = sparse.csr_array(flows + flows.T)
     links.sort_indices()

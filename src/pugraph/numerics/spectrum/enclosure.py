@@ -19,20 +19,19 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from pugraph.arrays import Floats
+from pugraph.arrays import EPS, Floats
+from pugraph.limits import TOLERANCE
 from pugraph.memo import remembered
 from pugraph.numerics.block.deflated import Deflated
 from pugraph.numerics.block.inertia import excludes, in_sector
-from pugraph.numerics.spectrum.leftmost import SHARP, LeftmostSearch
+from pugraph.numerics.core.tolerances import MODE_AIM, SECTOR_SLOPE
+from pugraph.numerics.spectrum.leftmost import LeftmostSearch
 from pugraph.numerics.spectrum.modes import Mode, mode_of, settled, spanning
 from pugraph.numerics.spectrum.searches import Eigenpairs
 from pugraph.numerics.spectrum.strategy import right_end
 
 Formula = Callable[[Floats, Floats], Floats]
 """Of an eigenvalue's angle to the imaginary axis, and its size."""
-
-SLOPE = 3.0
-"""Of the sector's sides. Past 6, its upper corner would limit the delay of a grid."""
 
 
 class Enclosure(NamedTuple):
@@ -52,16 +51,18 @@ def spectral_enclosure(search: LeftmostSearch, formula: Formula, budget: float) 
     if left < 2 * limit(operator.radius):
         # At the height ``sqrt(rate radius) / 2`` a mode as slow as the slowest would limit nothing.
         low = min(math.sqrt(rate * operator.radius) / 2, height)
-        tip, slack = rate - low / SLOPE, low / SLOPE / 10
-        if in_sector(operator, tip, SLOPE, slack, budget):
-            left = min(limit(complex(rate, low)), limit(complex(tip + height / SLOPE, height)))
+        tip, slack = rate - low / SECTOR_SLOPE, low / SECTOR_SLOPE / 10
+        if in_sector(operator, tip, SECTOR_SLOPE, slack, budget):
+            left = min(
+                limit(complex(rate, low)), limit(complex(tip + height / SECTOR_SLOPE, height))
+            )
     right = limit(_on_circle(operator.radius, height))
     if left < right or (found := _outermost(operator)) is None:
         return Enclosure([slow], min(left, right), certified)
     mode = _mode(operator, int(np.argmin([limit(value) for value in found.values])))
     if mode is None:
         return Enclosure([slow], min(left, right), certified)
-    least = min(limit(mode.value), limit(slow.value)) * (1 - SHARP)
+    least = min(limit(mode.value), limit(slow.value)) * (1 - MODE_AIM)
     if left >= least > right and _has_chord(operator, found, formula, least, height, budget):
         right = least
     elif found.likely and limit(_on_circle(abs(found.values).min(), height)) >= least > right:
@@ -104,15 +105,15 @@ def _has_chord(
     """Whether all other eigenvalues lie left of a chord of the curve on which the limit is `least`:
     that from the real axis to the top of the polygon."""
     end = _limit(formula, 1) / least
-    height = max(height, 1e-6 * end)  # a chord needs some length
+    height = max(height, TOLERANCE * end)  # a chord needs some length
 
     def surplus(x: float) -> float:
         return _limit(formula, complex(x, height)) - least
 
     if not surplus(end / 2) > 0:
         return False
-    normal = complex(height, end - scipy.optimize.brentq(surplus, end / 2, end, rtol=1e-15))
+    normal = complex(height, end - scipy.optimize.brentq(surplus, end / 2, end, rtol=4 * EPS))
     turn = -normal.conjugate() / abs(normal)
     known = spanning(np.zeros((operator.size, 0)), found.values, found.vectors)
-    slack = SHARP / 2 * end * -turn.real
+    slack = MODE_AIM / 2 * end * -turn.real
     return excludes(operator, turn, turn.real * end + slack, slack, known, budget)

@@ -13,15 +13,18 @@ import numpy as np
 from pugraph import limits
 from pugraph.arrays import EPS, Array, Floats
 from pugraph.errors import UnresolvedError
-from pugraph.limits import ITERATION_NODES, TOLERANCE
+from pugraph.limits import ITERATION_NODES
 from pugraph.numerics.core.estimate import Estimate, Interval
 from pugraph.numerics.core.krylov import Product, arnoldi, krylov
 from pugraph.numerics.core.system import System
+from pugraph.numerics.core.tolerances import MODE_AIM, SOLVE_AIM
 from pugraph.numerics.limit.projector import ComponentProjector
 from pugraph.numerics.limit.structure import Structure
 from pugraph.numerics.spectrum import gather, speeds
 
 FACTOR_RESTARTS = 25
+FACTOR_ROOM = 24
+"""The vectors of Arnoldi's method."""
 
 
 def factor_gap(projector: ComponentProjector, undirected: bool) -> Interval:
@@ -103,14 +106,14 @@ def _outermost(projector: ComponentProjector, perron: bool) -> Interval | None:
         start,
         1 if perron else 3,
         which="LR" if perron else "LM",
-        ncv=24,
-        tol=1e-9,
+        ncv=FACTOR_ROOM,
+        tol=SOLVE_AIM,
         maxiter=FACTOR_RESTARTS,
     )[0]
     if values.size < (1 if perron else 3):
         return None
     factor = float(abs(values).max())
-    error_bound = TOLERANCE / 4
+    error_bound = MODE_AIM
     certified = perron and _is_above(product, own.size, factor + error_bound)
     return Interval(1 - factor - error_bound, 1 - factor + error_bound, certified)
 

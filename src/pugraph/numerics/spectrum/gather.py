@@ -16,13 +16,13 @@ from pugraph.numerics.block.laplacian import dense_of
 from pugraph.numerics.core.edge_arrays import DEGREE_ERROR
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.system import System
-from pugraph.numerics.core.tolerances import BRIEF_SECONDS
+from pugraph.numerics.core.tolerances import BRIEF_SECONDS, SMALLEST
 from pugraph.numerics.core.tree import as_tree
 from pugraph.numerics.exact.block import exact_block, is_affordable
 from pugraph.numerics.exact.eigenvalues import exact_spectrum
 from pugraph.numerics.spectrum.leftmost import leftmost_search, leftmost_search_if_cheaper
 from pugraph.numerics.spectrum.modes import Mode
-from pugraph.numerics.spectrum.tree import SMALLEST, extreme_eigenvalues, polish
+from pugraph.numerics.spectrum.tree import BISECTED, extreme_eigenvalues, polish
 
 
 def of_modes(modes: list[Mode], certified: bool = True) -> Estimate[Array]:
@@ -109,10 +109,10 @@ def of_tree(system: System) -> Eigenvalues | None:
     if edges.signed or system.components.closed.sum() > 1 or (tree := as_tree(edges)) is None:
         return None
     values = np.array(extreme_eigenvalues(tree, edges))
-    # Bisection ends at 1e-13, and each node adds a rounding to the pivots. No one component owns
+    # Each node adds a rounding to the pivots. No one component owns
     # these.
     return Eigenvalues(
-        values, values * (1e-13 + system.size * EPS) + SMALLEST, owners=np.full(2, -1)
+        values, values * (BISECTED + system.size * EPS) + SMALLEST, owners=np.full(2, -1)
     )
 
 

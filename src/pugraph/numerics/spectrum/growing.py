@@ -12,23 +12,27 @@ from dataclasses import dataclass
 import numpy as np
 
 from pugraph.arrays import Array, Floats, Ints
+from pugraph.numerics.block.deflated import OFF_ZERO
 from pugraph.numerics.block.inverses import SolveFailed
 from pugraph.numerics.block.laplacian import LaplacianBlock, block_of, dense_of
 from pugraph.numerics.core.components import locate
 from pugraph.numerics.core.system import System
-from pugraph.numerics.core.tolerances import PATIENT_SECONDS
+from pugraph.numerics.core.tolerances import PATIENT_SECONDS, SOLVE_AIM
 from pugraph.numerics.exact.block import exact_block, is_affordable
 from pugraph.numerics.exact.eigenvalues import leftmost_vector
 from pugraph.numerics.spectrum.leftmost import leftmost_search_if_cheaper
 
 SIDED = 1e-6
 """A node whose entry in the mode is smaller, beside the largest, is in neither camp."""
-SHARP = 1e-9
-"""A mode whose eigenvalue is less accurate is found exactly, where that is affordable."""
 UNEQUAL = 1e3
 """The ratio of scales past which a vector's errors could reach that."""
 INVERSE_STEPS = 40
 """Of inverse iteration. Each gains up to ten digits."""
+DEFECTIVE = 1e10
+"""If the terms of a gradient exceed their mean by this factor, they cancel in all but a few
+digits."""
+SIDES_SETTLED = 1e-3
+"""Inverse iteration ends when no entry changes by more than this fraction."""
 
 
 @dataclass(frozen=True)
@@ -74,7 +78,7 @@ def _dense(system: System, label: int, i: Ints, j: Ints) -> tuple[Array, Floats 
     )
     terms = dense.gradient(left, right, i, j)
     gradient = terms.mean(axis=1)
-    if not abs(terms).max() < 1e10 * abs(gradient).max():  # they cancel in all but a few digits
+    if not abs(terms).max() < DEFECTIVE * abs(gradient).max():
         gradient = gradient * np.nan
     value, error = values[tied[0]], errors[tied[0]]
     return gradient, _shape(system, label, value, error, right[:, 0], dense.logs)
@@ -86,7 +90,7 @@ def _shape(
     """From the `vector` of the block as balanced by ``exp(logs)``. Where those scales are very
     unequal they magnify its errors, so it is refined in the nodes' own coordinates."""
     block = block_of(system, system.components, label)
-    if not error <= SHARP * abs(value.real) and is_affordable(system.components, label):
+    if not error <= SOLVE_AIM * abs(value.real) and is_affordable(system.components, label):
         exact = leftmost_vector(exact_block(system, system.components, label))
         return None if exact is None else _sided(block, exact)
     if abs(value.imag) > error or not (error <= SIDED * abs(value) and np.isfinite(vector).all()):
@@ -94,13 +98,13 @@ def _shape(
     x = (vector / vector[np.argmax(abs(vector))]).real * np.exp(logs.min() - logs)
     if np.ptp(logs) < np.log(UNEQUAL):
         return _sided(block, x)
-    shift = -value.real + max(4 * error, 1e-10 * abs(value))
+    shift = -value.real + max(4 * error, OFF_ZERO * abs(value))
     if (inverse := block.factorised(shift, PATIENT_SECONDS)) is None:
         return None
     with suppress(SolveFailed):
         for _ in range(INVERSE_STEPS):
             before, x = _sided(block, x), inverse(x / abs(x).max())
-            if np.allclose(_sided(block, x), before, rtol=1e-3, atol=0):
+            if np.allclose(_sided(block, x), before, rtol=SIDES_SETTLED, atol=0):
                 return _sided(block, x)
     return None
 

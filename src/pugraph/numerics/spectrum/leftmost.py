@@ -20,18 +20,23 @@ from pugraph.numerics.block.deflated import Deflated
 from pugraph.numerics.block.inertia import can_count, excludes
 from pugraph.numerics.block.laplacian import deflated_of
 from pugraph.numerics.core.system import System
-from pugraph.numerics.core.tolerances import BACKWARD_ERROR, BRIEF_SECONDS, PATIENT_SECONDS
+from pugraph.numerics.core.tolerances import (
+    BACKWARD_ERROR,
+    BRIEF_SECONDS,
+    MODE_AIM,
+    PATIENT_SECONDS,
+    SEARCH_TIE,
+)
 from pugraph.numerics.core.tree import as_tree
 from pugraph.numerics.spectrum.modes import Mode, mode_of, settled, spanning
 from pugraph.numerics.spectrum.searches import Eigenpairs
 from pugraph.numerics.spectrum.strategy import Strategy, wants_spectrum
 from pugraph.numerics.spectrum.winding import count_left
 
-SHARP = limits.TOLERANCE / 4
-"""The candidate's relative error, and how far left of it another may hide: together half of what a
-result may have."""
 ROOM = 1e-3
 """How far right of the candidate a count is made, relative, so that pivots stay clear of 0."""
+PRODUCT_NOISE = 1e-10
+"""The error of an eigenvalue that was found by products alone, relative to the radius."""
 
 
 class LeftmostSearch:
@@ -52,7 +57,7 @@ class LeftmostSearch:
 
     @property
     def is_sharp(self) -> bool:
-        return self.mode is not None and self.mode.within(SHARP)
+        return self.mode is not None and self.mode.within(MODE_AIM)
 
     @property
     def grows(self) -> bool:
@@ -111,8 +116,8 @@ class LeftmostSearch:
         order = np.argsort(found.values.real, kind="stable")
         self.known = spanning(self.known, found.values[order], found.vectors[:, order])
         value, old = float(found.values[order[0]].real), self.mode
-        error_bound = SHARP * abs(value) + (0 if old is None else old.error)
-        error_bound += 0 if found.resolvent else 1e-10 * self.operator.radius
+        error_bound = MODE_AIM * abs(value) + (0 if old is None else old.error)
+        error_bound += 0 if found.resolvent else PRODUCT_NOISE * self.operator.radius
         if value < self._least - error_bound:
             self._least, self.mode, self.certified, self.likely = value, None, False, False
         if value <= self._least + error_bound:
@@ -147,8 +152,8 @@ class LeftmostSearch:
         unless its two vectors are parallel, the Hermitian part has an eigenvalue further left than
         it."""
         rate, rounding = mode.value.real, 8 * BACKWARD_ERROR * self.operator.radius
-        close = _floor(mode) + max(rounding, SHARP * abs(rate) / 2)
-        if close < rate and np.linalg.norm(mode.left) * np.linalg.norm(mode.right) < 1 + 1e-9:
+        close = _floor(mode) + max(rounding, MODE_AIM * abs(rate) / 2)
+        if close < rate and np.linalg.norm(mode.left) * np.linalg.norm(mode.right) < 1 + SEARCH_TIE:
             yield close
         yield max(close, rate + ROOM * abs(rate))
 
@@ -163,7 +168,7 @@ class LeftmostSearch:
 
 def _floor(mode: Mode) -> float:
     """Right of this, all eigenvalues must be shown to lie."""
-    return mode.value.real - SHARP * abs(mode.value.real)
+    return mode.value.real - MODE_AIM * abs(mode.value.real)
 
 
 @remembered

@@ -10,13 +10,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pugraph.arrays import EPS, Array, Floats, Ints
+from pugraph.arrays import Array, Floats, Ints
 from pugraph.numerics.block.deflated import Deflated, Resolvent
 from pugraph.numerics.block.inverses import SolveFailed
+from pugraph.numerics.core.tolerances import LONG_SUM, SOLVE_AIM
 from pugraph.numerics.spectrum.searches import Eigenpairs
 
 EIGENVECTOR_RESIDUAL = 1e-7
 """A residual, beside the eigenvalue, up to which a vector counts as an eigenvector."""
+RESIDUAL_NOISE = 1e-11
+"""The residual that an iteration may leave whatever the eigenvalue, relative to the radius."""
+SAME_MODE = 1e-3
+"""Eigenvalues within this relative distance are the same one. A vector that adds less than this to
+a span adds mostly its own error."""
 
 
 @dataclass(frozen=True)
@@ -43,7 +49,7 @@ def settled(operator: Deflated, found: Eigenpairs) -> Eigenpairs:
     """The pairs whose residuals are small. An iteration can stop on others."""
     vectors = found.vectors
     residuals = np.linalg.norm(operator.times(vectors) - vectors * found.values, axis=0)
-    good = residuals <= EIGENVECTOR_RESIDUAL * abs(found.values) + 1e-11 * operator.radius
+    good = residuals <= EIGENVECTOR_RESIDUAL * abs(found.values) + RESIDUAL_NOISE * operator.radius
     good &= operator.block.signed | (found.values.real > 0)
     likely = found.likely and bool(good.all())
     return replace(found, values=found.values[good], vectors=vectors[:, good], likely=likely)
@@ -60,9 +66,9 @@ def mode_of(operator: Deflated, found: Eigenpairs, k: int) -> Mode | None:
         value = complex(left @ image)
         error = float(abs(left) @ (abs(image - value * right) + operator.rounding(right)))
         mode = Mode(value, error, right, left, operator)
-        if found.resolvent is not None and not mode.within(1e-9):
+        if found.resolvent is not None and not mode.within(SOLVE_AIM):
             mode = min(mode, _by_inverse(found.resolvent, mode), key=lambda own: own.error)
-        return mode if mode.error < 1e-3 * operator.radius else None
+        return mode if mode.error < SAME_MODE * operator.radius else None
     return None
 
 
@@ -72,7 +78,7 @@ def _left_vector(
     """For a normal matrix it is the conjugate of the right one, so the search starts there."""
     guess = right.conj()
     residual = np.linalg.norm(operator.times(guess, transposed=True) - value * guess)
-    rounding = 64 * EPS * operator.radius
+    rounding = LONG_SUM * operator.radius
     if residual <= EIGENVECTOR_RESIDUAL * abs(value) or (
         residual <= rounding and operator.height <= rounding
     ):
@@ -80,7 +86,7 @@ def _left_vector(
     values, vectors = found.dual(guess.real + guess.imag, value)
     values, vectors = np.r_[values, values.conj()], np.column_stack([vectors, vectors.conj()])
     # Of a repeated eigenvalue's vectors, this mix has the most in common with the right one.
-    own = vectors[:, abs(values - value) <= 1e-3 * abs(value) + 1e-9 * operator.radius]
+    own = vectors[:, abs(values - value) <= SAME_MODE * abs(value) + SOLVE_AIM * operator.radius]
     left: Array = own @ (right @ own).conj()
     return left if own.size and abs(left @ right) > 0 else None
 
@@ -107,6 +113,6 @@ def spanning(known: Array, values: Array, vectors: Array) -> Array:
         for _ in range(2):  # twice is enough (Kahan)
             parts = parts - known @ (known.T @ parts)
         fresh, lengths = np.linalg.svd(parts, full_matrices=False)[:2]
-        if lengths[1] > 1e-3 or abs(value.imag) <= EIGENVECTOR_RESIDUAL * abs(value):
-            known = np.column_stack([known, fresh[:, lengths > 1e-3]])
+        if lengths[1] > SAME_MODE or abs(value.imag) <= EIGENVECTOR_RESIDUAL * abs(value):
+            known = np.column_stack([known, fresh[:, lengths > SAME_MODE]])
     return known

@@ -33,6 +33,8 @@ CANDIDATES = (200_000, 20), (2_000_000, 10), (math.inf, 3)
 """In a larger component of up to so many edges, the removals that are tried. Each costs a
 verdict."""
 _UNKNOWN = Interval(-math.inf, math.inf)
+SHAKEN_SAFETY = 100
+"""The safety factor on how far one draw of noise moves the eigenvalues."""
 
 
 def tries_all(system: System, label: int, count: int, links: bool) -> bool:
@@ -152,6 +154,6 @@ def _of_block(system: System, label: int, edges: Ints, links: bool) -> list[Inte
                 values, moved = np.linalg.eigvals(matrix), np.linalg.eigvals(shaken)
                 first = values[np.argsort(values.real)[:4]]  # one alone can stay in place by luck
                 least = float(first[0].real)
-                error += 100 * abs(first[:, None] - moved).min(axis=1).max()
+                error += SHAKEN_SAFETY * abs(first[:, None] - moved).min(axis=1).max()
             found.append(Interval(least - error, least + error))
     return found

@@ -12,10 +12,12 @@ from functools import partial
 import numpy as np
 
 from pugraph.arrays import Array
+from pugraph.limits import TOLERANCE
 from pugraph.numerics.block.deflated import Deflated, Resolvent
 from pugraph.numerics.block.inverses import SolveFailed
 from pugraph.numerics.block.plan import EIGENVALUE_SOLVES
 from pugraph.numerics.core.krylov import arnoldi
+from pugraph.numerics.core.tolerances import SOLVE_AIM
 
 Pairs = tuple[Array, Array]
 """Eigenvalues, and their vectors as columns."""
@@ -30,7 +32,24 @@ MANY = 2_000
 """Solves by iteration, for what costs more than the slowest mode: inside the spectrum each takes
 many times the usual steps."""
 ZOOMS = 6
-"""Moves of a shift towards a crowded end of the spectrum. Each comes 30 times nearer."""
+"""Moves of a shift towards a crowded end of the spectrum."""
+INVERTED_TOLERANCE, POLYNOMIAL_TOLERANCE, PLAIN_ARNOLDI_TOLERANCE = 1e-10, 1e-12, 1e-13
+"""Of Arnoldi's method on each operator. The less it magnifies the slow modes, the more digits it
+needs."""
+DUAL_BY_ITERATION, DUAL_BY_POLYNOMIAL = 1e-5, 1e-7
+"""The same for a left vector, which enters the error only to second order."""
+SCOUTING, ZOOM = 2e-2, 30
+"""The tolerance of a search that only shows where to move the shift, and how many times nearer that
+comes."""
+LEVEL_SLACK = 1e-5
+"""The allowance for the error of an eigenvalue, in the polynomial's value there."""
+ROOM_BY_ITERATION, ROOM_BY_FACTORS, ROOM_TO_SCOUT = (6, 8), (8, 5), (16, 5)
+"""For shift and invert, the vectors beyond twice the count, and the restarts. Each solve by
+iteration is dear, so convergence is then tested sooner."""
+FILTERED_ROOM, SHARPER_ROOM, LEFT_ROOM, LOWEST_ROOM = 16, 48, 60, 40
+"""The vectors of the other searches. A crowded end of the spectrum needs more."""
+RIGHT_RESTARTS = 40
+"""Of the search for the largest eigenvalues."""
 
 
 @dataclass(frozen=True)
@@ -61,22 +80,28 @@ def near(operator: Deflated, point: float, count: int) -> Iterator[Eigenpairs]:
 
 def _zoomed(operator: Deflated, resolvent: Resolvent, count: int) -> Eigenpairs | None:
     for _ in range(ZOOMS):
-        values, vectors = _inverted(resolvent, False, _start(operator), count, 1e-10)
+        values, vectors = _inverted(resolvent, False, _start(operator), count, INVERTED_TOLERANCE)
         point = -resolvent.shift.real
         if values.size:
             return Eigenpairs(values, vectors, partial(_dual, resolvent, values), False, resolvent)
-        rough = _inverted(resolvent, False, _start(operator), 1, 2e-2)[0]
+        rough = _inverted(resolvent, False, _start(operator), 1, SCOUTING)[0]
         if resolvent.inverse.iterates or not rough.size:
             break
-        nearer = float(rough[0].real + (point - rough[0].real) / 30)
+        nearer = float(rough[0].real + (point - rough[0].real) / ZOOM)
         resolvent = next(operator.resolvents(-nearer, MANY), resolvent)
     return None
 
 
 def _dual(resolvent: Resolvent, values: Array, start: Array, value: complex) -> Pairs:
     distances = abs(values + resolvent.shift)
-    count = int((distances <= abs(value + resolvent.shift) * (1 + 1e-6)).sum())
-    return _inverted(resolvent, True, start, count, 1e-5 if resolvent.inverse.iterates else 1e-10)
+    count = int((distances <= abs(value + resolvent.shift) * (1 + TOLERANCE)).sum())
+    return _inverted(
+        resolvent,
+        True,
+        start,
+        count,
+        DUAL_BY_ITERATION if resolvent.inverse.iterates else INVERTED_TOLERANCE,
+    )
 
 
 def _inverted(
@@ -85,8 +110,8 @@ def _inverted(
     def product(x: Array) -> Array:
         return resolvent(x, transposed, tolerance / 100)
 
-    # Each solve by iteration is dear, so convergence is then tested sooner.
-    room, restarts = (6, 8) if resolvent.inverse.iterates else (8 + 8 * (tolerance > 1e-3), 5)
+    direct = ROOM_TO_SCOUT if tolerance == SCOUTING else ROOM_BY_FACTORS
+    room, restarts = ROOM_BY_ITERATION if resolvent.inverse.iterates else direct
     times, vectors = arnoldi(
         product, start, count, ncv=2 * count + room, tol=tolerance, maxiter=restarts
     )
@@ -126,7 +151,7 @@ def filtered(operator: Deflated, sharper: int = 1) -> Iterator[Eigenpairs]:
     centre, half, degree = (top + cut) / 2, (top - cut) / 2, round(2 * math.sqrt(top / cut)) + 1
     if diagonal.min() < -cut * sharper:  # growth that stands well apart needs little help
         degree = min(degree, 6)
-    room = 16 if sharper == 1 else 48
+    room = FILTERED_ROOM if sharper == 1 else SHARPER_ROOM
 
     def run(transposed: bool, start: Array, count: int, tolerance: float) -> Pairs:
         doubled = operator.shifted(transposed, centre, half / 2)
@@ -145,15 +170,15 @@ def filtered(operator: Deflated, sharper: int = 1) -> Iterator[Eigenpairs]:
         )
 
     def dual(count: int, start: Array, _: complex) -> Pairs:
-        return _rayleigh(operator, True, run(True, start, count, 1e-7)[1])
+        return _rayleigh(operator, True, run(True, start, count, DUAL_BY_POLYNOMIAL)[1])
 
     for count in (1, 10):  # the second is for complex eigenvalues that outshine the leftmost
-        sizes, vectors = run(False, _start(operator), count, 1e-12)
+        sizes, vectors = run(False, _start(operator), count, POLYNOMIAL_TOLERANCE)
         if not sizes.size:
             return
         values, vectors = _rayleigh(operator, False, vectors)
         reach = (centre - values.real.min()) / half
-        level = math.cosh(degree * math.acosh(reach)) * (1 + 1e-5) if reach > 1 else 0
+        level = math.cosh(degree * math.acosh(reach)) * (1 + LEVEL_SLACK) if reach > 1 else 0
         likely = sizes.size >= count and abs(sizes).min() <= level
         yield Eigenpairs(values, vectors, partial(dual, count), bool(likely))
 
@@ -165,14 +190,20 @@ def outermost(
     is sought from the lowest vector of the symmetric part."""
     # ARPACK's stopping test is relative, which an eigenvalue near 0 could never pass.
     left = side == "left"
-    room, restarts = (60, min(most, _restarts(operator, 400))) if left else (2 * count + 16, 40)
+    room, restarts = (
+        (LEFT_ROOM, min(most, _restarts(operator, 400)))
+        if left
+        else (2 * count + FILTERED_ROOM, RIGHT_RESTARTS)
+    )
 
     def run(transposed: bool, start: Array, count: int) -> Pairs:
         plain = partial(operator.times, transposed=transposed)
         product = operator.shifted(transposed, -operator.radius) if left else plain
         options = {"which": "SR" if left else "LM", "ncv": room, "maxiter": restarts}
         return _rayleigh(
-            operator, transposed, arnoldi(product, start, count, tol=1e-13, **options)[1]
+            operator,
+            transposed,
+            arnoldi(product, start, count, tol=PLAIN_ARNOLDI_TOLERANCE, **options)[1],
         )
 
     def dual(start: Array, value: complex) -> Pairs:
@@ -195,5 +226,7 @@ def _lowest(operator: Deflated, restarts: int) -> Array:
         )
 
     start = _start(operator)
-    vectors = arnoldi(lifted, start, 1, which="SR", ncv=40, tol=1e-12, maxiter=restarts)[1]
-    return np.asarray(vectors.real.sum(axis=1) + 1e-9 * start / np.linalg.norm(start))
+    vectors = arnoldi(
+        lifted, start, 1, which="SR", ncv=LOWEST_ROOM, tol=POLYNOMIAL_TOLERANCE, maxiter=restarts
+    )[1]
+    return np.asarray(vectors.real.sum(axis=1) + SOLVE_AIM * start / np.linalg.norm(start))

@@ -18,14 +18,11 @@ from pugraph.limits import TOLERANCE
 from pugraph.memo import remembered
 from pugraph.numerics.core.estimate import Estimate, Interval
 from pugraph.numerics.core.system import System
-from pugraph.numerics.core.tolerances import BRIEF_SECONDS
+from pugraph.numerics.core.tolerances import BRIEF_SECONDS, RESULT_AIM
 from pugraph.numerics.spectrum import gather
 from pugraph.numerics.spectrum.enclosure import Formula as Formula
 from pugraph.numerics.spectrum.enclosure import spectral_enclosure
 from pugraph.numerics.spectrum.leftmost import leftmost_search_if_cheaper
-
-SHARP = 1e-8
-"""An interval that is wider, relative, is worth exact arithmetic where that is affordable."""
 
 
 def delay(angles: Floats, sizes: Floats) -> Floats:
@@ -43,8 +40,8 @@ Ranges = Callable[[Estimate[Array]], tuple[Floats, Floats]]
 def least(system: System, found: gather.Eigenvalues, ranges: Ranges) -> Interval:
     """The least of some quantity. Components that blur it are redone in exact arithmetic."""
     lows, highs = ranges(found)
-    if not Interval(lows.min(), highs.min()).within(SHARP):
-        blurring = np.unique(found.owners[lows < highs.min() * (1 - SHARP)])
+    if not Interval(lows.min(), highs.min()).within(RESULT_AIM):
+        blurring = np.unique(found.owners[lows < highs.min() * (1 - RESULT_AIM)])
         lows, highs = ranges(gather.with_exact(system, found, blurring.tolist()))
     return Interval(max(float(lows.min()), 0.0), float(highs.min()), found.certified)
 

@@ -27,7 +27,14 @@ from pugraph.numerics.block.inertia import can_count, excludes
 from pugraph.numerics.block.laplacian import block_of
 from pugraph.numerics.core.estimate import Estimate, Interval
 from pugraph.numerics.core.system import System
-from pugraph.numerics.core.tolerances import BACKWARD_ERROR, BRIEF_SECONDS, PATIENT_SECONDS
+from pugraph.numerics.core.tolerances import (
+    BACKWARD_ERROR,
+    BRIEF_SECONDS,
+    PATIENT_SECONDS,
+    PRINTED_ERROR,
+    RESULT_AIM,
+    TIE,
+)
 from pugraph.numerics.exact.block import exact_block, is_affordable
 from pugraph.numerics.exact.eigenvalues import exact_spectrum
 from pugraph.numerics.exact.singular import has_extra_zero
@@ -35,7 +42,6 @@ from pugraph.numerics.influence.shares import component_null_vector
 from pugraph.numerics.spectrum import gather
 from pugraph.numerics.spectrum.certificate import proves_consensus
 from pugraph.numerics.spectrum.leftmost import LeftmostSearch, leftmost_search_if_cheaper
-from pugraph.numerics.spectrum.speeds import SHARP
 
 StabilityKind = Literal[
     "stable",
@@ -129,7 +135,7 @@ def _is_definite(operator: Deflated, budget: float) -> bool:
 
 def _blurred_components(found: gather.Eigenvalues) -> list[int]:
     """Those with a real part that may be 0, or with growth, one that may be the least."""
-    line = min(found.high.min(initial=0) * (1 + SHARP), 0)
+    line = min(found.high.min(initial=0) * (1 + RESULT_AIM), 0)
     return list(np.unique(found.owners[(found.low <= line) & (found.error > 0)]).tolist())
 
 
@@ -143,12 +149,12 @@ def _growing(found: gather.Eigenvalues) -> Stability:
     """Of modes that grow equally fast, a real one names the verdict."""
     values, errors, owners = found.value, found.error, found.owners
     lows, highs = found.low, found.high
-    fastest = np.flatnonzero((highs < 0) & (lows <= highs.min() * (1 - 1e-12)))
+    fastest = np.flatnonzero((highs < 0) & (lows <= highs.min() * (1 - TIE)))
     worst = fastest[np.argmin(abs(values[fastest].imag))]
     growth, swing = Interval(-float(highs.min()), -float(lows.min())), abs(values[worst].imag)
     if swing <= errors[worst]:
         return Stability("growing_mode", np.unique(owners[fastest]), growth)
-    known = float(swing) if errors[worst] < 1e-4 * swing else None  # it is certified to 3 digits
+    known = float(swing) if errors[worst] < PRINTED_ERROR * swing else None
     return Stability("growing_oscillation", np.unique(owners[fastest]), growth, known)
 
 

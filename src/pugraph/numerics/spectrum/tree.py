@@ -5,12 +5,16 @@ from scipy.linalg import eigvalsh_tridiagonal
 from scipy.sparse.csgraph import breadth_first_order
 
 from pugraph.arrays import EPS, Array, Floats, Ints
+from pugraph.numerics.block.dense import SLOW
 from pugraph.numerics.core.edge_arrays import EdgeArrays
 from pugraph.numerics.core.estimate import Estimate
+from pugraph.numerics.core.tolerances import SMALLEST, SOLVE_AIM, TIE, TINY
 from pugraph.numerics.core.tree import Tree, inner_masses, rate_floor
 
-SMALLEST = 1e-290
-"""Eigenvalues below this are too near the underflow threshold to be computed."""
+BISECTED = 1e-13
+"""The relative width at which bisection ends, which is the rounding of some hundred pivots."""
+POLISHING_STEPS = 100
+"""Of the simultaneous iteration, which converges quadratically once it is near."""
 
 
 def extreme_eigenvalues(tree: Tree, edges: EdgeArrays) -> tuple[float, float]:
@@ -38,7 +42,7 @@ def _path_extremes(edges: EdgeArrays, end: int) -> tuple[float, float]:
     beside[2 * np.minimum(here, there) + (there < here)] = np.sqrt(edges.weights)
     least, greatest = (
         eigvalsh_tridiagonal(
-            np.zeros(beside.size + 1), beside, select="i", select_range=(k, k), tol=1e-300
+            np.zeros(beside.size + 1), beside, select="i", select_range=(k, k), tol=TINY
         )[0]
         for k in (edges.size, beside.size)
     )
@@ -56,10 +60,10 @@ def _bisect(tree: Tree, rank: int, low: float, high: float) -> float:
     """Eigenvalue number `rank`, from 0: a shift has as many negative pivots as lie below it.
 
     A pass costs a Python step for each level, about as much as 200 nodes, so a deep tree tries more
-    shifts in each. The interval ends at 1e-13, which is the rounding of some hundred pivots.
+    shifts in each.
     """
     trials = int(np.clip(200 * len(tree.level_starts) // tree.parent.size, 3, 63))
-    while high > low * (1 + 1e-13):
+    while high > low * (1 + BISECTED):
         ends = np.r_[low, low * (high / low) ** (np.arange(1, trials + 1) / (trials + 1)), high]
         below = np.signbit(pivots(tree, -ends[1:-1])).sum(axis=0)
         passed = int((below <= rank).sum())
@@ -75,7 +79,7 @@ def polish(tree: Tree, found: Estimate[Array]) -> Estimate[Array]:
     """
     values, errors = found.value, found.error
     # Those with fewer than nine digits, and so far below the largest weight that pivots do better.
-    small = np.flatnonzero((abs(values) < 1e9 * errors) & (abs(values) < 1e-4))
+    small = np.flatnonzero((SOLVE_AIM * abs(values) < errors) & (abs(values) < SLOW))
     if not small.size:
         return found
     small = small[np.argsort(abs(values[small]))]
@@ -85,10 +89,10 @@ def polish(tree: Tree, found: Estimate[Array]) -> Estimate[Array]:
     with np.errstate(all="ignore"):
         better[lost] = _moduli(tree, lost.size) * np.exp(0.3j * (1 + np.arange(lost.size) % 3))
         better[small] *= np.exp(1e-4j * np.linspace(1, 2, small.size))  # lets pairs part
-        for _ in range(100):
+        for _ in range(POLISHING_STEPS):
             step = _correction(tree, better, small)
             better[small] -= step
-            if not (abs(step) > 1e-12 * abs(better[small])).any():
+            if not (abs(step) > TIE * abs(better[small])).any():
                 break
         bounds = errors.copy()
         drift = abs(_correction(tree.jittered(), better, small)) + abs(step)

@@ -27,6 +27,10 @@ RESOLVED = 1e-4
 """The last terms beside the first. They hold what the series leaves out, and the rounding."""
 PASS_ENTRIES = 4_000_000
 """Nodes times points in one pass, which takes 64 MB."""
+ENTRY_SECONDS, LEVEL_SECONDS = 1e-7, 2e-5
+"""The time for each node at each point, and for each level of the tree in one pass."""
+PANEL_HALVINGS = 40
+"""After these, an eigenvalue lies too near the line to be placed."""
 
 
 def count_left(tree: Tree, line: float, clearance: float, budget: float) -> int | None:
@@ -41,16 +45,18 @@ def count_left(tree: Tree, line: float, clearance: float, budget: float) -> int 
         return None
     # Beyond `high`, the two matrices differ too little to turn f by a right angle.
     degrees = positive.up + np.bincount(tree.parent, positive.down, size)
-    foes = (positive.up - tree.up).sum() + (positive.down - tree.down).sum()
-    high = 4 * degrees.max() + 2 * abs(line) + 8 * (foes + size * max(line, 0))
+    negative = (positive.up - tree.up).sum() + (positive.down - tree.down).sum()
+    high = 4 * degrees.max() + 2 * abs(line) + 8 * (negative + size * max(line, 0))
     ends = np.r_[0, low * 2.0 ** np.arange(np.ceil(np.log2(high / low)) + 1)]
     panels, done = np.column_stack([ends[:-1], ends[1:]]), list[tuple[Floats, Array]]()
     while panels.size:
         cells = (
             size * WINDING_POINTS.size * len(panels)
         )  # a pass also takes a step of Python for each level
-        budget -= 1e-7 * cells + 2e-5 * len(tree.level_starts) * (1 + cells // PASS_ENTRIES)
-        if budget < 0 or len(done) > 40:
+        budget -= ENTRY_SECONDS * cells + LEVEL_SECONDS * len(tree.level_starts) * (
+            1 + cells // PASS_ENTRIES
+        )
+        if budget < 0 or len(done) > PANEL_HALVINGS:
             return None
         middles = panels.mean(axis=1)
         points = middles[:, None] + (panels[:, 1] - middles)[:, None] * WINDING_POINTS
