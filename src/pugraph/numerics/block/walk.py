@@ -134,8 +134,7 @@ class _Walk:
         """The node with the largest in-degree of each component that is left only by weak edges."""
         weights, starts = self.matrix.data, self.matrix.indptr[:-1]
         floors = WEAK * np.maximum.reduceat(weights, starts)
-        if (np.minimum.reduceat(weights, starts) >= floors).all():
-            return np.zeros(1, np.int64)
+
         edges = self.matrix.tocoo()
         strong = edges.data >= floors[edges.row]
         components = strong_components(

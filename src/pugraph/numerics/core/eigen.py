@@ -90,9 +90,7 @@ def _paired(rows: Array, first: Ints, along: float, across: complex) -> Array:
 
 
 def real_times(real: Floats, other: Array) -> Array:
-    """``real @ other``, at half the work that NumPy spends if `other` is complex."""
-    if not np.iscomplexobj(other):
-        return real @ other
+    """``real @ other``, for a complex `other`, at half the work that NumPy spends."""
     return (real @ np.ascontiguousarray(other).view(np.float64)).view(np.complex128)
 
 

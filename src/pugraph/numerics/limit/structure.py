@@ -51,8 +51,7 @@ class Structure:
         """The edges of those components, with their loops."""
         edges, loops = self.dynamics.edges, self.dynamics.loops
         edges = edges.where(self._undrained[edges.sources] & (edges.weights != 0))
-        if loops is None:
-            return edges
+        assert loops is not None  # every model with absolute degrees has them
         own = np.flatnonzero(self._undrained & (loops != 0))
         ends = np.r_[edges.sources, own], np.r_[edges.targets, own]
         return EdgeArrays(edges.size, *ends, np.r_[edges.weights, loops[own]])
