@@ -142,4 +142,4 @@ def test_a_rough_influence_stands_if_no_route_does_better(sparse_only, monkeypat
     monkeypatch.setattr(Plan, "low_degree", None)
     found = pg.influence(graph)
     assert (abs(found.shares - expected) <= found.errors).all()
-    assert 1e-6 < (found.errors / found.shares).max() < 1e-6
+    assert 1e-8 < (found.errors / found.shares).max() < 1e-6

@@ -27,24 +27,29 @@ class DenseDeflated(Deflated):
         return float((2 * self.block.absolute_degrees + abs(self.block.excess)).max())
 
     def reduce(self, rows: Array) -> Array:
-        """Map columns from the balanced nodes to the reduced system's states."""
-        return _without(self.scales, rows) if self.block.closed else rows
+        """Map columns from the scaled nodes to the states of the reduced matrix."""
+        return rows if self._mirror is None else _reflected(self._mirror, rows)
+
+    @cached_property
+    def _mirror(self) -> Floats | None:
+        return _mirror_of(self.scales) if self.block.closed else None
 
     @cached_property
     def basis(self) -> Floats:
-        """Row k is node k in the reduced system's states."""
+        """Row k is node k in the states of the reduced matrix."""
         return self.reduce(np.eye(self.size)).T
 
     def reduced_for(self, weights: Floats, excess: Floats) -> Floats:
-        """The reduced system for other weights on the same edges. It is linear in them."""
-        edges, x = self.block.edges.reweighted(weights).where(weights != 0), self.logs
-        scaled = edges.reweighted(edges.weights * np.exp(x[edges.sources] - x[edges.targets]))
-        balanced = np.diag(edges.degrees() + excess) - scaled.dense()
-        return self.reduce(self.reduce(balanced).T).T
+        """The reduced matrix for other weights on the same edges. It is linear in them."""
+        edges = scaled = self.block.edges.reweighted(weights)
+        if self.logs.any():
+            live, x = edges.where(weights != 0), self.logs
+            scaled = live.reweighted(live.weights * np.exp(x[live.sources] - x[live.targets]))
+        return self.reduce(self.reduce(np.diag(edges.degrees() + excess) - scaled.dense()).T).T
 
     @cached_property
     def reduced(self) -> Floats:
-        """The reduced system: its eigenvalues are the block's, less the 0 of a closed component."""
+        """Its eigenvalues are those of the block, except for the 0 of a closed one."""
         return self.reduced_for(self.block.edges.weights, self.block.excess)
 
     def weight_gradient(self, by_reduced: Array) -> Array:
@@ -59,7 +64,7 @@ class DenseDeflated(Deflated):
 
     def on_nodes(self, columns: Array) -> "NodeRows":
         """``basis @ columns``, whose rows are made when they are read."""
-        return NodeRows(columns, _mirror(self.scales) if self.block.closed else None)
+        return NodeRows(columns, self._mirror)
 
     @cached_property
     def accurate_inverse(self) -> Floats | None:
@@ -76,7 +81,8 @@ class DenseDeflated(Deflated):
             if self.block.closed:
                 times = elimination.passage(weights, ones, np.zeros(1), ones > 0)
                 on_differences = -times / (1 + (weights * times.T).sum(axis=1))
-                inverse = _without(ones, _without(ones, on_differences).T).T
+                mirror = _mirror_of(ones)
+                inverse = _reflected(mirror, _reflected(mirror, on_differences).T).T
             else:
                 inverse = elimination.inverse(weights, self.block.excess)
         return inverse if abs(inverse).max() < 1 / NEAR_UNDERFLOW else None
@@ -151,7 +157,8 @@ def _gaps(rising: Array, errors: Floats) -> Ints:
 
 
 class NodeRows:
-    """Columns in the reduced states, seen from the nodes: the reflection of `_without`, undone."""
+    """Columns in the reduced states, seen from the nodes: the reflection of `_reflected`,
+    undone."""
 
     def __init__(self, columns: Array, mirror: Floats | None) -> None:
         self.columns, self.mirror = columns, mirror
@@ -166,18 +173,17 @@ class NodeRows:
         return rows
 
 
-def _mirror(direction: Floats) -> Floats:
+def _mirror_of(direction: Floats) -> Floats:
     mirror = direction / np.linalg.norm(direction)
     mirror[0] += 1
     return mirror
 
 
-def _without(direction: Floats, rows: Array) -> Array:
-    """The columns of `rows` in an orthonormal basis of the space orthogonal to `direction`.
+def _reflected(mirror: Floats, rows: Array) -> Array:
+    """The columns of `rows` in an orthonormal basis of the space orthogonal to a direction.
 
-    The reflection ``I - v v' / v_0`` with ``v = direction / |direction| + e_0`` sends the positive
-    `direction` onto the first axis, which is then dropped.
+    The reflection ``I - v v' / v_0`` with the `mirror` ``v = d / |d| + e_0`` sends the positive
+    direction ``d`` onto the first axis, which is then dropped.
     """
-    mirror = _mirror(direction)
-    result: Array = (rows - np.outer(mirror, mirror @ rows) / mirror[0])[1:]
+    result: Array = rows[1:] - mirror[1:, None] * (mirror @ rows) / mirror[0]
     return result

@@ -64,8 +64,7 @@ class LaplacianBlock(BlockMatrix):
     @remembered
     def null_vector(self, use_tree: bool) -> NullVector:
         """The left null vector of a closed block. Check its errors before using it."""
-        with np.errstate(all="ignore"):
-            return null_vector(self, use_tree)
+        return null_vector(self, use_tree)
 
     def resistances(self, i: Ints, j: Ints, count: int, dense: bool) -> Estimate[Floats]:
         """``b' B^-1 b`` with ``b = e_i - e_j``, for some of `count` pairs in a symmetric block."""

@@ -33,7 +33,7 @@ class BlockMatrix:
         nodes outside the block. Without it, this is the closed Laplacian of the `edges`."""
         self.edges, self.size, self.closed = edges, edges.size, closed or excess is None
         self.excess = np.zeros(edges.size) if excess is None else excess
-        self.signed = edges.signed or bool((self.excess < 0).any())
+        self.signed = edges.signed or (excess is not None and bool((excess < 0).any()))
         self.members = members
         """The nodes of the whole graph that the rows stand for, if the block is part of one."""
         self.memo = Memo()
@@ -84,11 +84,11 @@ class BlockMatrix:
         """The node with the largest in-degree, which is likely to have a large share."""
         return int(np.argmax(np.bincount(self.edges.targets, self.edges.weights, self.size)))
 
-    @property
+    @cached_property
     def moved_zero(self) -> float:
         """Adding ``c 1 1' / n`` moves the eigenvalue 0 of a closed block to ``c``. It changes no
         other eigenvalue, and no difference between nodes (Wielandt). We take a mean degree."""
-        return float(self.absolute_degrees.mean()) if self.closed else 0.0
+        return float(self.absolute_degrees.sum()) / self.size if self.closed else 0.0
 
     def times(self, x: Array, transposed: bool = False) -> Array:
         result: Array = self.diagonal * x

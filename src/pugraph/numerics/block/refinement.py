@@ -60,6 +60,6 @@ def refine(
             found = Estimate(x, propagate(x, sizes) + EPS / 2 * abs(x))
         else:
             found = Estimate(x, propagate(x, equations.residual(rhs, x).magnitude))
-        if found.within(enough):
+        if count == len(tolerances) or found.within(enough):
             break
     return found

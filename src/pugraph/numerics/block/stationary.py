@@ -43,7 +43,7 @@ def solve_positive(block: BlockMatrix) -> Stationary:
     if reduction.is_dense(edges.size, edges.weights.size):
         shares = elimination.stationary_by_lu(edges.dense())
         if shares is not None:
-            return Stationary(Extended.of(shares), ELIMINATION_ERROR)
+            return Stationary(Extended(*np.frexp(shares)), ELIMINATION_ERROR)
     elif _may_balance(edges) and (balanced := by_detailed_balance(edges)) is not None:
         return balanced
     rough: list[Stationary] = []

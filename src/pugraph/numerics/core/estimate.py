@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
-import numpy as np
-
 _T = TypeVar("_T")
 
 
@@ -34,8 +32,8 @@ class Estimate(Generic[_T]):
         return abs(self.value) + self.error
 
     def within(self: "Estimate[Any]", tolerance: float) -> bool:
-        """Whether every error is that small beside the largest value."""
-        return bool(np.max(self.error) <= tolerance * np.max(abs(self.value)))
+        """Whether every error of an array is that small beside its largest value."""
+        return bool(self.error.max() <= tolerance * abs(self.value).max())
 
     def at(self: "Estimate[Any]", index: Any) -> "Estimate[Any]":
         """Some entries of an array."""
