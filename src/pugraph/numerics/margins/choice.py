@@ -1,4 +1,4 @@
-"""Which methods a set of edges takes: cheap ones first, then robust ones."""
+"""Which methods are tried on a set of edges: cheap ones first, then robust ones."""
 
 from collections.abc import Iterator
 from functools import partial

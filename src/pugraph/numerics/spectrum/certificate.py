@@ -2,7 +2,7 @@
 
 If ``p > 0``, then ``V = sum p_i (x_i - value)^2`` changes at the rate
 ``-sum over links of c_ij (x_i - x_j)^2``, with ``c_ij = p_i w_ij + p_j w_ji``. That sum is the
-Hermitian part of ``diag(p) L + L' diag(p)``, and consensus holds if it is positive away from the
+quadratic form of ``diag(p) L + L' diag(p)``, and consensus holds if it is positive away from the
 vector of ones.
 
 Most links have ``c > 0``. For one with ``c < 0``, take a path of k positive links between its ends.

@@ -1,9 +1,9 @@
 """The eigenvalue of a large block that has the least real part, and whether that is certified.
 
-Searches find eigenpairs, and the leftmost of all found is the candidate. It is *shown* once a count
-by inertia, or on a tree by winding, finds no other eigenvalue left of it. Until then the searches
-go on, and each vector that they add makes the count more likely to succeed. Where a count costs too
-much, a search whose own test passed ends the work, and the candidate stands unconfirmed.
+Searches find eigenpairs, and the leftmost of all found is the candidate. It is *certified* once a
+count by inertia, or on a tree by winding, finds no other eigenvalue left of it. Until then the
+searches go on, and each vector that they add makes the count more likely to succeed. Where a count
+costs too much, a search whose own test passed ends the work, and the candidate stands unconfirmed.
 """
 
 import math
