@@ -218,7 +218,7 @@ class Outcome(Tabular):
             raise NoLimitError(f"the states do not settle: {self.reason}")
         return self.settling.origins(mix)
 
-    def _measure(self, parts: list[Terms]) -> Change | None:
+    def _measure(self, name: str, parts: list[Terms]) -> Change | None:
         """The sum over all parts of ``weights (first(x) - second(x))^2``, at the start and at the
         limit."""
         if (states := self.states) is None:
@@ -233,19 +233,20 @@ class Outcome(Tabular):
                 abs(first(limits) - second(limits)),
                 first(errors) + second(errors) + rounding,
             )
-            seen |= not (gaps <= error_bounds).all()
+            seen |= not ((gaps <= error_bounds) | (weights() == 0)).all()
             total += float((weights() * gaps**2).sum())
             error += float((weights() * error_bounds * (2 * gaps + error_bounds)).sum())
         if not seen:
             return Change(start, 0.0)
-        return Change(
-            start, total if error <= TOLERANCE * max(total, TOLERANCE * start) else np.nan
-        )
+        if error <= TOLERANCE * max(total, TOLERANCE * start):
+            return Change(start, total)
+        self.settling.note(f"the {name} of the final states is lost in rounding error")
+        return Change(start, np.nan)
 
     @cached_property
     def polarisation(self) -> Change | None:
         """The sum of the squared distances from the mean, as a named pair ``(start, limit)``."""
-        return self._measure([(np.asarray, np.mean, lambda: 1.0)])
+        return self._measure("polarisation", [(np.asarray, np.mean, lambda: 1.0)])
 
     @cached_property
     def disagreement(self) -> Change | None:
@@ -258,7 +259,8 @@ class Outcome(Tabular):
             return *ends, lambda: abs(graph.weights[some]) / 2
 
         return self._measure(
-            [terms(slice(k, k + SUMMED_EDGES)) for k in range(0, graph.weights.size, SUMMED_EDGES)]
+            "disagreement",
+            [terms(slice(k, k + SUMMED_EDGES)) for k in range(0, graph.weights.size, SUMMED_EDGES)],
         )
 
     def to_dict(self) -> dict[str, Any]:

@@ -25,7 +25,7 @@ from pugraph.numerics.limit.cancelling import ExactProjector
 from pugraph.numerics.limit.projector import ComponentProjector, Projector
 from pugraph.numerics.limit.structure import Structure
 from pugraph.numerics.spectrum import speeds
-from pugraph.numerics.spectrum.factor import factor_gap
+from pugraph.numerics.spectrum.factor import factor_gap, without_fixed_nodes
 from pugraph.numerics.spectrum.stability import stability
 
 
@@ -154,7 +154,7 @@ class Settling:
         if not isinstance(projector, ComponentProjector):
             return None
         try:
-            found = factor_gap(projector, is_undirected(self.graph))
+            found = factor_gap(without_fixed_nodes(projector), is_undirected(self.graph))
             if not found.high - found.low <= TOLERANCE:
                 raise UnresolvedError("the convergence factor is lost in rounding error")
         except (UnresolvedError, LimitError) as error:

@@ -1,7 +1,6 @@
 """Trajectories of a model: in continuous time, in discrete steps, or with a delay."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +12,6 @@ from pugraph.graph import GraphLike, Node, as_graph
 from pugraph.models import DEFAULT, dynamics_of
 from pugraph.models.base import Susceptibility
 from pugraph.models.holding import Hold, held_places, with_held
-from pugraph.numerics.block.laplacian import LaplacianBlock
 from pugraph.numerics.flow.continuous import flow
 from pugraph.numerics.flow.steps import delayed, stepped
 from pugraph.present.blocks import Block, grid, number, printable
@@ -127,28 +125,21 @@ def simulate(
 
     held, times = held_places(graph, hold), np.linspace(0, until, samples)
     dynamics = dynamics_of(with_held(graph, held), model, susceptibility)
-    edges, excess, drive = dynamics.edges, dynamics.excess, np.zeros(1)
+
     if dynamics.discrete:
         if step is not None or delay or until != int(until):
             raise InputError(
                 f"the {model} model takes whole steps, so the end time must be a whole number, "
                 "and there can be no step size or delay"
             )
-        step, drive = 1.0, drive if dynamics.anchor is None else dynamics.anchor * start
+        step = 1.0
     # Where rows sum to 0 a common offset does not move. Left in, it would swamp the differences.
-    offset = 0.0 if excess.any() else min(max(float(start.min()), 0.0), float(start.max()))
+    offset = 0.0 if dynamics.excess.any() else min(max(float(start.min()), 0.0), float(start.max()))
     with np.errstate(all="ignore"):
         if step is not None:
-            times, rows = stepped(
-                LaplacianBlock(edges, excess).sparse(), start - offset, until, step, samples, drive
-            )
-            result = _gathered(rows, times.size, start)
+            times, result = stepped(dynamics, start - offset, until, step, samples)
         elif delay:
-            result = _gathered(
-                delayed(LaplacianBlock(edges, excess).sparse(), start - offset, times, delay),
-                samples,
-                start,
-            )
+            result = delayed(dynamics, start - offset, times, delay)
         else:
             result = flow(dynamics, start - offset, until, samples)
         result += offset
@@ -159,13 +150,3 @@ def simulate(
             "time"
         )
     return Trajectory(graph.nodes, frozen(times), frozen(result))
-
-
-def _gathered(rows: Iterator[Floats], count: int, start: Floats) -> Floats:
-    """The rows after the first, up to one that overflows."""
-    result = np.full((count, start.size), np.inf)
-    for k, row in enumerate(rows, 1):
-        result[k] = row
-        if not np.isfinite(row).all():
-            break
-    return result

@@ -8,6 +8,8 @@ from typing import get_args
 import numpy as np
 
 from pugraph.analysis.outcome import Outcome
+from pugraph.analysis.system import system_of
+from pugraph.analysis.verdict import converges
 from pugraph.arrays import Flags, Floats, frozen
 from pugraph.errors import InputError, UnresolvedError
 from pugraph.limits import TOLERANCE
@@ -17,6 +19,7 @@ from pugraph.nodes import counted
 from pugraph.numerics.core.dynamics import Rows
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.tolerances import TIE
+from pugraph.numerics.influence.sensitivity import value_gradient
 from pugraph.numerics.levers.gradient import Derivatives, derivatives
 from pugraph.numerics.levers.measures import Measure, Quadratic
 from pugraph.numerics.limit.projector import ComponentProjector, Projector
@@ -102,7 +105,19 @@ def slopes_of(found: Outcome, name: Measure) -> Slopes:
         if _is_sharp(first):
             return first
         finer = projector.finer()  # limits that lie close together leave few digits in their gaps
-        return min(by(finer, finer.limits(states)), first, key=lambda slopes: slopes.lost)
+        best = min(by(finer, finer.limits(states)), first, key=lambda slopes: slopes.lost)
+        if not (best.lost and name == "mean" and found.is_plain and converges(found.graph)):
+            return best
+        # The mean is then the consensus value, whose gradient has exact arithmetic behind it.
+        system, shares = system_of(found.graph), found.influence
+        if shares is None:
+            return best
+        exact = value_gradient(system, states, shares.shares, shares.errors)
+        by_weight = Estimate(exact.value / system.unit, exact.error / system.unit)
+        by_start = Estimate(shares.shares.copy(), shares.errors.copy())
+        raw = Derivatives(by_weight, ~best.exists, ~best.exists, by_start)
+        other = _judged(raw, best.exists, quadratic, states, best.remarks)
+        return min(best, other, key=lambda slopes: slopes.lost)
 
 
 def _cancelling(
@@ -151,23 +166,25 @@ def _judged(
             np.bincount(sources, minlength=states.size), 1
         )
         reach = np.maximum(np.where(usual > 0, usual, usual.max())[sources], reach)
-    by_weight = _vouched(raw.by_weight, reach, natural, exists)
-    by_start = _vouched(raw.by_start, np.array(size or 1.0), natural, np.array(True))
+    by_weight = _vouched(raw.by_weight, quadratic.sizes, reach, natural, exists)
+    move = np.array(size or 1.0)
+    by_start = _vouched(raw.by_start, move, move, natural, np.array(True))
     return Slopes(
         by_weight.value, by_weight.error, frozen(exists), by_start.value, by_start.error, remarks
     )
 
 
 def _vouched(
-    found: Estimate[Floats], reach: Floats, natural: float, exists: Flags
+    found: Estimate[Floats], sizes: Floats, reach: Floats, natural: float, exists: Flags
 ) -> Estimate[Floats]:
-    """Errors count beside the largest effect of a move by `reach`. Where that is lost in rounding,
-    as for the polarisation of a consensus, they count beside the measure's `natural` size."""
+    """The error of a move by `reach` counts beside the largest effect of doubling one of `sizes`.
+    Where that is lost in rounding, as for the polarisation of a consensus, it counts beside the
+    measure's `natural` size."""
     values, errors = found.value, found.error
     effects = abs(values)
     hidden = ~(effects > errors)
+    largest = (effects * sizes).max(initial=0, where=exists & ~hidden)
     effects *= reach
-    largest = effects.max(initial=0, where=exists & ~hidden)
     largest = max(largest, LEAST_REFERENCE * natural) if largest else natural
     allowed = np.maximum(effects, largest, out=effects)  # in place, as there may be many millions
     allowed *= TOLERANCE

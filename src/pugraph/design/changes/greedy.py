@@ -111,7 +111,9 @@ class ChangeSearch(ABC):
         size = len(first.graph)
         self.goal = goal
         self.dense = size <= min(most_dense, limits.DENSE_NODES) and memory.fits(48 * size**2)
-        """Whether all candidates are ranked exactly."""
+        """Whether the inverse is known in full."""
+        self.exhaustive = self.dense
+        """Whether every step so far was the best of all candidates."""
 
     @abstractmethod
     def ranked(self, now: Outcome) -> Iterator[Move]:
@@ -147,7 +149,7 @@ def greedy(search: ChangeSearch, first: Outcome, count: int, progress: Progress 
         now = chosen[1]
         if progress is not None:
             progress(len(steps), count)
-    return Course(tuple(steps), now, "greedy" if search.dense else "shortlist", tuple(notes))
+    return Course(tuple(steps), now, "greedy" if search.exhaustive else "shortlist", tuple(notes))
 
 
 def _choose(
@@ -168,8 +170,10 @@ def _choose(
             after = search.tried(now, move)
             value = measured(after, goal.measure)
         except (UnresolvedError, LimitError):
+            search.exhaustive = False
             continue
         if math.isnan(value):
+            search.exhaustive &= not after.settles  # it may have been the best
             continue
         slack = SEARCH_TIE * (abs(before) + abs(value))
         if best is None or goal.sign * (value - best[0]) > slack:
@@ -180,6 +184,7 @@ def _choose(
             break
         doubted += 1
         if doubted == tries:
+            search.exhaustive = False
             if search.dense:
                 notes[
                     "rounding error blurred the ranking, so a step is the best of only "

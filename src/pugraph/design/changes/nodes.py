@@ -3,6 +3,7 @@
 Each moves the limits by ``t`` times a column of the inverse, so the measure is a parabola in it.
 """
 
+import heapq
 from abc import abstractmethod
 from collections.abc import Iterator
 
@@ -13,7 +14,8 @@ from pugraph import limits
 from pugraph.analysis.outcome import Outcome
 from pugraph.analysis.settling import Settling
 from pugraph.analysis.slopes import free_nodes, measured
-from pugraph.arrays import Floats, Sparse, frozen
+from pugraph.analysis.system import system_of
+from pugraph.arrays import Flags, Floats, Sparse, frozen
 from pugraph.design.changes.greedy import ChangeSearch, Goal, Move, NodeStep, faintness
 from pugraph.models.friedkin_johnsen import susceptibilities
 from pugraph.numerics.core.tolerances import TIE
@@ -23,6 +25,10 @@ from pugraph.numerics.levers.gradient import roots_of
 from pugraph.numerics.levers.green import Green
 from pugraph.numerics.limit.projector import ComponentProjector
 
+NEARLY = 1e-6
+"""A susceptibility is kept this far below 1 where a closed component would lose its last anchor."""
+SOLVED_JUMPS = 200
+"""The most nodes in one step for which the loss of a last anchor is solved in full."""
 SHORTLIST = 16
 """Nodes whose columns are solved for in each step, beside those of the earlier steps."""
 
@@ -58,7 +64,7 @@ class _AtNodes(ChangeSearch):
         self.green = Green(block, self.goal.quadratic(now), self.dense)
 
     @abstractmethod
-    def _amounts(self, now: Outcome, value: float) -> Floats:
+    def _amounts(self, now: Outcome, value: Floats | float) -> Floats:
         """``t`` for each node, if it got this value."""
 
     @abstractmethod
@@ -68,14 +74,18 @@ class _AtNodes(ChangeSearch):
     def _present(self, now: Outcome) -> Floats:
         return known(now)[0]
 
+    def _highest(self, now: Outcome) -> Floats | float:
+        """The value up to which each node's parabola holds."""
+        return self.goal.high
+
     def _adjoint(self, now: Outcome) -> Floats:
         return self.green.times(self.green.quadratic.gradient(known(now)[1]).value, True)
 
     def ranked(self, now: Outcome) -> Iterator[Move]:
         green, goal, roots = self.green, self.goal, self.roots
-        slopes = self.sides * self._adjoint(now)[roots]
+        slopes, high = self.sides * self._adjoint(now)[roots], self._highest(now)
         for last in (True,) if self.dense else (False, False, True):
-            ends = self._amounts(now, goal.low), self._amounts(now, goal.high)
+            ends = self._amounts(now, goal.low), self._amounts(now, high)
             amounts, changes = best_along(slopes, green.energy[roots], ends, goal.sign)
             among = np.flatnonzero(self.open & (green.known[roots] == last))
             order = among[self.best_first(changes[among])]
@@ -83,10 +93,10 @@ class _AtNodes(ChangeSearch):
                 green.learn(
                     list(dict.fromkeys(roots[order[: 50 * SHORTLIST]].tolist()))[: SHORTLIST // 2]
                 )
-        inner = np.clip(np.nan_to_num(self._values(now, amounts)), goal.low, goal.high)
-        values = np.select([amounts == ends[0], amounts == ends[1]], [goal.low, goal.high], inner)
+        inner = np.clip(np.nan_to_num(self._values(now, amounts)), goal.low, high)
+        values = np.select([amounts == ends[0], amounts == ends[1]], [goal.low, high], inner)
         if (idle := (ends[0] == 0) & (ends[1] == 0)).any():  # no value does anything there
-            values = np.where(idle, np.clip(self._present(now), goal.low, goal.high), values)
+            values = np.where(idle, np.clip(self._present(now), goal.low, high), values)
         for node in order.tolist():
             yield Move(changes[node], node, values[node])
             if np.isnan(changes[node]):
@@ -112,7 +122,7 @@ def _started(now: Outcome, move: Move) -> Floats:
 class Starts(_AtNodes):
     def _prepare(self, now: Outcome) -> None:
         if self.goal.measure == "mean":  # it is linear in the starts, so the influence ranks all
-            self.dense = True
+            self.dense = self.exhaustive = True
         else:
             super()._prepare(now)
 
@@ -127,7 +137,7 @@ class Starts(_AtNodes):
         changes, among = shares * (values - known(now)[0]), np.flatnonzero(self.open)
         yield from (Move(changes[k], k, values[k]) for k in among[self.best_first(changes[among])])
 
-    def _amounts(self, now: Outcome, value: float) -> Floats:
+    def _amounts(self, now: Outcome, value: Floats | float) -> Floats:
         return self.drive * (value - known(now)[0])
 
     def _values(self, now: Outcome, amounts: Floats) -> Floats:
@@ -138,7 +148,7 @@ class Starts(_AtNodes):
 
 
 class Holds(_AtNodes):
-    def _amounts(self, now: Outcome, value: float) -> Floats:
+    def _amounts(self, now: Outcome, value: Floats | float) -> Floats:
         diagonal = self.green.diagonal[self.roots]  # where it is negative, a mode would grow
         return (value - known(now)[1]) / np.where(diagonal > 0, diagonal, np.nan)
 
@@ -182,10 +192,41 @@ class Susceptibilities(_AtNodes):
     def _present(self, now: Outcome) -> Floats:
         return self.current
 
+    def _last_anchors(self, now: Outcome) -> Flags:
+        """The nodes that may reach 1, and that alone anchor their closed component."""
+        if self.goal.high < 1:
+            return np.zeros(self.open.size, bool)
+        components, anchors = system_of(now.settling.free).components, self.current < 1
+        alone = components.closed & (np.bincount(components.labels, anchors) == 1)
+        moving = (components.sizes[components.labels] > 1) | (now.graph.self_weights < 0)
+        return np.asarray(self.open & anchors & alone[components.labels] & moving)
+
+    def _highest(self, now: Outcome) -> Floats:
+        below = max(self.goal.low, 1 - NEARLY)
+        return np.where(self._last_anchors(now), below, self.goal.high)
+
+    def ranked(self, now: Outcome) -> Iterator[Move]:
+        """Without its last anchor a component jumps to another limit, or never settles. No parabola
+        shows that, so each such change is solved in full."""
+        nodes, before, jumps = (
+            np.flatnonzero(self._last_anchors(now)),
+            measured(now, self.goal.measure),
+            [],
+        )
+        self.exhaustive &= nodes.size <= SOLVED_JUMPS
+        for node in nodes[:SOLVED_JUMPS].tolist():
+            after = measured(self.tried(now, Move(0.0, node, 1.0)), self.goal.measure)
+            jumps += [] if np.isnan(after) else [Move(after - before, node, 1.0)]
+
+        def loss(move: Move) -> float:
+            return float(np.nan_to_num(-self.goal.sign * move.predicted, nan=np.inf))
+
+        return heapq.merge(super().ranked(now), sorted(jumps, key=loss), key=loss)
+
     def _tension(self, now: Outcome) -> Floats:
         return np.asarray(self.green.reader @ known(now)[1] - known(now)[0])
 
-    def _amounts(self, now: Outcome, value: float) -> Floats:
+    def _amounts(self, now: Outcome, value: Floats | float) -> Floats:
         raised = value - self.current
         return raised * self._tension(now) / np.maximum(1 - raised * self.green.diagonal, TIE)
 

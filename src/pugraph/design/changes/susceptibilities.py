@@ -8,22 +8,23 @@ import scipy
 
 from pugraph.analysis.outcome import Outcome
 from pugraph.analysis.slopes import free_nodes, measured
-from pugraph.arrays import Floats
+from pugraph.analysis.system import system_of
+from pugraph.arrays import Flags, Floats
 from pugraph.design.changes.greedy import Course, Goal, NodeStep
-from pugraph.design.changes.nodes import averaging, known, with_susceptibilities
+from pugraph.design.changes.nodes import NEARLY, averaging, known, with_susceptibilities
 from pugraph.errors import DesignNotFoundError
+from pugraph.limits import TOLERANCE
 from pugraph.models.friedkin_johnsen import susceptibilities
 from pugraph.numerics.core.system import Progress
 from pugraph.numerics.core.tolerances import TIE
 from pugraph.numerics.limit.projector import ComponentProjector
 
 POLICY_ROUNDS, DESCENTS = 500, 100
+"""The least rounds that policy iteration is allowed, and the evaluations of a local search."""
 REPORTED_WORK = 40_000_000
 """Steps times the size of the graph, up to which every step gets a solve of its own."""
-NEARLY = 1e-6
-"""A local search keeps this far below 1, where a group would lose its last anchor."""
 GAIN_ROUNDING = 1e-13
-"""Rounding in a node's gain, relative to the largest state. A smaller gain changes no policy."""
+"""Rounding in a node's gain, relative to the largest state. """
 
 
 def best_susceptibilities(first: Outcome, goal: Goal, progress: Progress | None) -> Course:
@@ -45,25 +46,47 @@ def best_susceptibilities(first: Outcome, goal: Goal, progress: Progress | None)
 
 
 def _by_policy(first: Outcome, goal: Goal) -> tuple[Floats, bool]:
-    """Each node goes to the end that the sign of ``(W z)_i - x_i`` favours, until none moves.
+    """Howard's policy iteration, and whether its result is certified to be optimal.
 
-    This is Howard's policy iteration, which ends at the global optimum. It starts from the firmest
-    values, and a node moves only for a sure gain, so no group ever loses its last anchor.
+    Say that the mean is to be raised, and let ``g = W z - x`` be each node's gain from listening.
+    The iteration ends when ``g < 0`` is sure for every node at the low end, and ``g >= -e`` for
+    every node at the high end. Then ``v = z + e`` satisfies ``v >= s W v + (1 - s) x`` for every
+    ``s`` in the range, so no choice gives any node more than ``v``.
+
+    A node whose gain is in doubt must go to the high end. A walk stops only once, so too high a
+    value loses at most ``e``. But it can pass a node without limit, so too low a value can lose
+    all.
     """
-    matrix, values = averaging(first), np.full(len(first.graph), goal.low)
-    for _ in range(POLICY_ROUNDS):
+    states, matrix = known(first)[0], averaging(first)
+    anchors = _best_anchors(first, goal)
+    values = np.where(anchors, goal.low, goal.high)
+    size, largest = len(first.graph) + first.graph.weights.size, abs(states).max()
+    for _ in range(max(POLICY_ROUNDS, REPORTED_WORK // size)):
         now = with_susceptibilities(first, values)
         if now.limits is None or now.errors is None or np.isnan(now.limits).any():
             break
-        gains = goal.sign * (matrix @ now.limits - known(now)[0])
-        error_bounds = matrix @ now.errors + GAIN_ROUNDING * abs(known(now)[0]).max()
+        gains = goal.sign * (matrix @ now.limits - states)
+        errors = 2 * (matrix @ now.errors) + GAIN_ROUNDING * largest
+        # Between the two thresholds a node stays as it is, so that rounding causes no cycle.
         better = np.select(
-            [gains > error_bounds, gains < -error_bounds], [goal.high, goal.low], values
+            [anchors | (gains < -2 * errors), gains >= -errors], [goal.low, goal.high], values
         )
         if (better == values).all():
-            return values, True
+            return values, bool(3 * errors.max() <= TOLERANCE * largest)
         values = better
     return values, False
+
+
+def _best_anchors(first: Outcome, goal: Goal) -> Flags:
+    """The node with the best start in each closed component.
+
+    It can gain nothing by listening, as no limit there passes its start. Keeping it at the low end
+    also gives every component an anchor, so that the states settle.
+    """
+    components = system_of(first.settling.free).components
+    order = np.argsort(-goal.sign * known(first)[0], kind="stable")
+    best = order[np.unique(components.labels[order], return_index=True)[1]]
+    return np.isin(np.arange(order.size), best[components.closed])
 
 
 def _by_descent(first: Outcome, goal: Goal, current: Floats) -> Floats:

@@ -11,7 +11,7 @@ from scipy.linalg import expm
 from scipy.sparse.linalg import expm_multiply
 
 from pugraph import limits
-from pugraph.arrays import EPS, Floats, Sparse
+from pugraph.arrays import EPS, Array, Floats, Sparse
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.numerics.block.inverses import SolveFailed
 from pugraph.numerics.block.laplacian import LaplacianBlock
@@ -32,6 +32,34 @@ FIRST_BITS = 192
 """The precision at which ball arithmetic starts."""
 
 
+SPOILED_RUN = (
+    "rounding error would spoil such a long run on this network: choose an earlier end time"
+)
+
+
+def gathered(start: Floats, later: Iterator[Array], count: int) -> Floats:
+    """`count` rows from the start on. Those after an overflow are infinite."""
+    rows = np.full((count, start.size), np.inf)
+    rows[0] = start
+    for k, row in enumerate(later, 1):
+        rows[k] = row
+        if not np.isfinite(rows[k]).all():
+            break
+    return rows
+
+
+def deviation(rows: Floats, others: Iterator[Floats]) -> float:
+    """How far another run strays from the rows after the first, relative to the largest state.
+    The comparison ends where both overflow."""
+    error = 0.0
+    for row, other in zip(rows[1:], others, strict=True):
+        if not (np.isfinite(row).all() or np.isfinite(other).all()):
+            break
+        size = max(abs(row).max(), abs(rows[0]).max(), np.finfo(float).tiny)
+        error = max(error, np.nan_to_num(abs(other - row).max() / size, nan=np.inf))
+    return error
+
+
 def check_work(steps: float, matrix: Sparse, advice: str) -> None:
     if steps > limits.SIMULATION_STEPS or steps * matrix.nnz > SIMULATION_WORK:
         raise LimitError(f"the simulation would take about {steps:.2g} steps: {advice}")
@@ -46,12 +74,7 @@ def flow(dynamics: Dynamics, start: Floats, until: float, samples: int) -> Float
     """
     edges, excess = dynamics.edges, dynamics.excess
     run = _Run(dynamics, until, samples)
-    rows = np.full((samples, start.size), np.inf)
-    rows[0] = start
-    for k, row in enumerate(run.rows(edges, excess, start), 1):
-        rows[k] = row
-        if not np.isfinite(row).all():
-            break
+    rows = gathered(start, run.rows(edges, excess, start), samples)
     if not edges.signed and LONG_SUM * run.norm * until < SOLVE_AIM:
         return rows
     # Rounding could make a slow mode fade away in both runs, so the second leans the other way.
@@ -61,16 +84,11 @@ def flow(dynamics: Dynamics, start: Floats, until: float, samples: int) -> Float
         jittered(excess, 1) - lean,
         jittered(start, 2),
     )
-    error = 0.0
-    for row, x in zip(rows[1:], run.rows(*shaken, shaken=True), strict=True):
-        size = max(abs(row).max(), abs(start).max(), np.finfo(float).tiny)
-        error = max(error, np.nan_to_num(abs(x - row).max() / size, nan=np.inf))
+    error = deviation(rows, run.rows(*shaken, shaken=True)) if np.isfinite(rows).all() else np.inf
     if error > SOLVE_AIM and edges.size <= limits.EXACT_NODES:
         return _in_balls(dynamics, start, until, samples)
     if error > limits.TOLERANCE and np.isfinite(rows).all():
-        raise UnresolvedError(
-            "rounding error would spoil such a long run on this network: choose an earlier end time"
-        )
+        raise UnresolvedError(SPOILED_RUN)
     return rows
 
 
@@ -147,9 +165,7 @@ def _in_balls(dynamics: Dynamics, start: Floats, until: float, samples: int) -> 
         if len(rows) == samples:
             return np.array(rows)
         bits *= 4
-    raise UnresolvedError(
-        "rounding error would spoil such a long run on this network: choose an earlier end time"
-    )
+    raise UnresolvedError(SPOILED_RUN)
 
 
 def _ball_rows(step: arb_mat, start: Floats, samples: int) -> Iterator[Floats]:

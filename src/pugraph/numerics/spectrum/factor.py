@@ -12,7 +12,7 @@ import numpy as np
 
 from pugraph import limits
 from pugraph.arrays import EPS, Array, Floats
-from pugraph.errors import UnresolvedError
+from pugraph.errors import LimitError, UnresolvedError
 from pugraph.limits import ITERATION_NODES
 from pugraph.numerics.core.estimate import Estimate, Interval
 from pugraph.numerics.core.krylov import Product, arnoldi, krylov
@@ -41,16 +41,36 @@ def factor_gap(projector: ComponentProjector, undirected: bool) -> Interval:
         return _of_ends(structure, perron)
     if largest <= ITERATION_NODES:
         return _of_all(structure)
-    if (found := _outermost(projector, perron)) is not None:
+    found = _outermost(projector, perron)
+    if found is not None and (found.certified or not perron):
         return found
     if perron or undirected:
-        return _of_ends(structure, perron)
+        try:
+            return _of_ends(structure, perron)
+        except (LimitError, UnresolvedError):
+            if found is None:
+                raise
+            return found
     if not limits.fits_dense(largest):
         raise UnresolvedError(
             "the convergence factor was not found, because too many modes fade at nearly the "
             "same speed"
         )
     return _of_all(structure)
+
+
+def without_fixed_nodes(projector: ComponentProjector) -> ComponentProjector:
+    """A node that listens only to itself starts at its limit, so no start excites its mode. A full
+    anchor gives it the same states, and puts its eigenvalue at 0."""
+    dynamics = projector.dynamics
+    if dynamics.anchor is None:
+        return projector
+    alone = dynamics.edges.row_sums(abs(dynamics.edges.weights)) == 0
+    fixed = alone & (dynamics.drain == dynamics.anchor) & (dynamics.anchor > 0)
+    if (dynamics.anchor[fixed] == 1).all():
+        return projector
+    anchored = replace(dynamics, anchor=np.where(fixed, 1.0, dynamics.anchor))
+    return ComponentProjector(Structure(anchored, None))
 
 
 def _of_all(structure: Structure) -> Interval:
@@ -114,13 +134,27 @@ def _outermost(projector: ComponentProjector, perron: bool) -> Interval | None:
         return None
     factor = float(abs(values).max())
     error_bound = MODE_AIM
-    certified = perron and _is_above(product, own.size, factor + error_bound)
+    certified = perron and _is_between(
+        product, own.size, factor - error_bound, factor + error_bound
+    )
     return Interval(1 - factor - error_bound, 1 - factor + error_bound, certified)
 
 
-def _is_above(product: Product, size: int, limit: float) -> bool:
-    """A positive ``v`` with ``W v < limit v`` shows that no eigenvalue is larger (Collatz)."""
-    vector = krylov(lambda x: limit * x - product(x), np.ones(size), 0.5 / size**0.5)
-    return vector is not None and bool(
-        (vector > 0).all() and (product(vector) < limit * vector).all()
-    )
+def _is_between(product: Product, size: int, low: float, high: float) -> bool:
+    """Whether Perron's root of a non-negative ``W`` lies between two numbers (Collatz and
+    Wielandt).
+
+    A positive ``v`` with ``W v < high v`` bounds it from above. A non-negative ``v`` that is not 0,
+    with ``W v >= low v``, bounds it from below. A rough solve of ``(t I - W) u = 1`` gives each.
+    Both are needed, as Arnoldi's value can be too high on a matrix that is far from normal.
+    """
+
+    def solved(shift: float) -> Floats:
+        found = krylov(lambda x: shift * x - product(x), np.ones(size), 0.5 / size**0.5)
+        return np.zeros(size) if found is None else found
+
+    above = solved(high)
+    if not ((above > 0).all() and (product(above) < high * above).all()):
+        return False
+    below = np.maximum(-solved(low), 0)
+    return low <= 0 or bool(below.any() and (product(below) >= low * below).all())
