@@ -19,6 +19,7 @@ from benchmarks import (
     social,
     speed,
 )
+from benchmarks.sweep import claims
 from benchmarks.sweep import tally as sweep
 
 SECTIONS = {
@@ -36,6 +37,7 @@ SECTIONS = {
     "sharing": social.sharing_rows,
     "exactness": exactness.rows,
     "sweep": sweep.rows,
+    "claims": claims.rows,
     "proofs": exactness.proof_rows,
     "joint": joint.rows,
     "fastest": convex.rows,

@@ -112,6 +112,18 @@ def on_the_boundary(rng: Generator, size: int) -> pg.Graph:
             return graph.with_weights(np.where(graph.weights < 0, scale, 1) * graph.weights)
 
 
+def long_path(rng: Generator, size: int) -> pg.Graph:
+    """A slope, two wells or a hill. At times one end is a leader, or a weight is 0 or negative."""
+    steep, turn = rng.choice([1.5, 2, 4]), rng.choice([0, size // 2, size])
+    forward = np.where((np.arange(size - 1) < turn) == (rng.random() < 0.5), steep, 1)
+    weights = np.r_[forward, steep / forward]
+    weights[rng.choice([0, weights.size - 1, rng.integers(weights.size)])] *= rng.choice(
+        [1, 1, 0, -0.25]
+    )
+    pairs = [(k, k + 1) for k in range(size - 1)]
+    return _graph(size, pairs + [pair[::-1] for pair in pairs], weights)
+
+
 FAMILIES: list[Callable[[Generator, int], pg.Graph]] = [
     whole_numbers,
     zeros,

@@ -58,21 +58,20 @@ def _by_policy(first: Outcome, goal: Goal) -> tuple[Floats, bool]:
     all.
     """
     states, matrix = known(first)[0], averaging(first)
-    anchors = _best_anchors(first, goal)
+    low = anchors = _best_anchors(first, goal)
     values = np.where(anchors, goal.low, goal.high)
     size, largest = len(first.graph) + first.graph.weights.size, abs(states).max()
-    for _ in range(max(POLICY_ROUNDS, REPORTED_WORK // size)):
+    for turn in range(max(POLICY_ROUNDS, REPORTED_WORK // size)):
         now = with_susceptibilities(first, values)
         if now.limits is None or now.errors is None or np.isnan(now.limits).any():
             break
         gains = goal.sign * (matrix @ now.limits - states)
         errors = 2 * (matrix @ now.errors) + GAIN_ROUNDING * largest
-        # Between the two thresholds a node stays as it is, so that rounding causes no cycle.
-        better = np.select(
-            [anchors | (gains < -2 * errors), gains >= -errors], [goal.low, goal.high], values
-        )
+        # The limits only improve from round to round, so no node returns to the low end.
+        low = anchors | ((gains < -errors) & (low | (turn == 0)))
+        better = np.where(low, goal.low, goal.high)
         if (better == values).all():
-            return values, bool(3 * errors.max() <= TOLERANCE * largest)
+            return values, bool((errors - gains)[~low].max(initial=0) <= TOLERANCE * largest)
         values = better
     return values, False
 
