@@ -1,6 +1,7 @@
 """One number for each node, given by name or in the graph's node order."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from operator import is_
 from typing import Any
 
@@ -10,7 +11,13 @@ from numpy.typing import ArrayLike
 from pugraph.arrays import Floats, frozen, real_array
 from pugraph.errors import InputError
 from pugraph.graph import Graph, GraphLike, as_graph
+from pugraph.meaning.advice import number_codes, recoding
+from pugraph.meaning.context import Context
+from pugraph.meaning.numbers import is_number, parse_number
 from pugraph.meaning.objects import by_label
+from pugraph.meaning.options import ReadOptions
+from pugraph.meaning.weights import finder, warn_of_idle_codes
+from pugraph.meaning.words import FEW
 from pugraph.nodes import Node, some_names
 
 States = Mapping[Any, float] | ArrayLike
@@ -42,7 +49,11 @@ def state_vector(graph: Graph, states: States, what: str = "states") -> Floats:
 
 
 def attribute_states(
-    graph: GraphLike, name: str, default: float | None = None
+    graph: GraphLike,
+    name: str,
+    default: float | None = None,
+    *,
+    recode: str | Sequence[str] | Mapping[Any, float | str] | None = None,
 ) -> dict[Node, float]:
     """Take the starting states from an attribute of the nodes.
 
@@ -54,6 +65,8 @@ def attribute_states(
         The name of the attribute, which is a key of `Graph.attributes`.
     default : float, optional
         The state of each node that lacks the attribute.
+    recode : str or dict, optional
+        The number that each word or code stands for, as in `ReadOptions`.
 
     Returns
     -------
@@ -75,15 +88,38 @@ def attribute_states(
     {0: 0.5, 1: 0.0}
     """
     graph = as_graph(graph)
-    values: list[Any] = [default if value is None else value for value in attribute(graph, name)]
+    source = Context(ReadOptions(recode=recode, flag_prefix="--states-"), f"attribute {name!r}")
+    given = _recoded(source, attribute(graph, name))
+    values: list[Any] = [default if value is None else value for value in given]
     if missing := [node for node, x in zip(graph.nodes, values, strict=True) if x is None]:
         listed = some_names(missing, len(missing))
         raise InputError(
-            f"node {listed} has no attribute {name!r}: --states-default 0 gives such nodes that "
-            "value"
+            f"node {listed} has no attribute {name!r}: to give such nodes a value, pass "
+            "--states-default NUMBER"
+        )
+    words = dict.fromkeys(x for x in values if isinstance(x, str))
+    if 0 < len(words) <= FEW:
+        raise InputError(
+            f"the values of {name!r} must be real numbers, but some are words: to say what they "
+            f"mean, pass {recoding(source, number_codes(words, 'value', True))}"
         )
     vector = state_vector(graph, values, f"values of {name!r}")
+    warn_of_idle_codes(source)
+    source.tell()
     return dict(zip(graph.nodes, vector.tolist(), strict=True))
+
+
+def _recoded(source: Context, values: Iterable[Any]) -> Iterator[Any]:
+    """Each value with its new meaning, which is None for one that is to be skipped."""
+    codes = source.options.codes
+    find = finder(codes)
+    for value in values:
+        if codes and (text := find("" if value is None else str(value))) is not None:
+            source.recoded.add(text)
+            value = None if math.isnan(codes[text]) else codes[text]
+        elif isinstance(value, str) and is_number(value):
+            value = parse_number(value, None, "value")
+        yield value
 
 
 def attribute(graph: Graph, name: str) -> tuple[Any, ...]:

@@ -124,10 +124,10 @@ def test_names_cannot_act_on_the_terminal(cli, write):
 
 
 def test_direction_flags(cli, write):
-    write("e.csv", HEADER + "a,b,1\n")
+    write("e.csv", "node1,node2\na,b\n")
 
     def shares(flags):
-        run = cli("analyze e.csv --json", flags)
+        run = cli("analyze e.csv --columns node1,node2 --json", flags)
         return strict(run.out)["influence"]["a"], "--undirected" in run.err
 
     assert shares("") == (0, True)

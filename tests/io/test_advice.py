@@ -1,4 +1,4 @@
-"""Whatever a file holds is used or named, and the flags that a message names do their job."""
+"""Advice that can be pasted gives the right network. Any other has placeholders to fill in."""
 
 import json
 import re
@@ -20,7 +20,8 @@ GRAPHML = (
 )
 SIGNED = "a>b 1, b>a -1"
 FLAG = r"""(?:(?<= )--[a-z-]+(?:[ =](?:'[^']*'|[^\s;]*[=,\d][^\s;]*(?<![,.])|{}))?)"""
-WORDS = "sum|last|laplacian|influences|numbers|adjlist|edges|matrix|label|name"
+WORDS = "sum|last|laplacian|influences|numbers|adjlist|edges|matrix|label|name|NUMBER"
+PLACEHOLDER = re.compile("NUMBER|VALUE|COLUMN|SOURCE|TARGET|WEIGHT|NODE")
 
 # The file; what the message must say; the flag whose advice to follow; the edges that then result.
 CASES = {
@@ -75,14 +76,60 @@ CASES = {
     ),
     "rival": ("from,to,n\na,b,1\nb,a,-1", "may not be the weight", "columns", SIGNED),
     "ones": ("from,to,w,n\na,b,1,1\nb,a,1,-1\nb,c,1,3", "is 1", "columns", f"{SIGNED}, b>c 3"),
-    "one way": ("from,to\na,b", "no edge has a reverse", "undirected", "a>b 1, b>a 1"),
+    "rivals": (
+        "from,to,t,n\na,b,7,1\nb,a,8,-1",
+        "n, which starts with '1', '-1'",
+        "columns",
+        SIGNED,
+    ),
+    "stems": ("from,to,x\na,b,download\nb,a,upload", "'x' may", "columns", "a>b 1, b>a 1"),
+    "text first": (
+        "a,b,gap,1\nb,a,chemical,4",
+        r"3 \('gap', 'chemical'\)",
+        "columns",
+        "a>b 1, b>a 4",
+    ),
+    "brackets": ("from,to,w\na,b,1.5\nb,a,(0.5)", "negative", "recode", "a>b 1.5, b>a -0.5"),
+    "word among sizes": ("a,b,7\nb,a,enemy\nb,c,3", "line 2", "recode", "a>b 7, b>a -7, b>c 3"),
+    "third word": (
+        "from,to,effect\na,b,activation\nb,a,inhibition\nb,c,unclear",
+        "'effect'",
+        "columns",
+        f"{SIGNED}, b>c 0.5",
+    ),
+    "kinds": ("from,to,Type\na,b,1\nb,a,2", "'Type'", "columns", SIGNED),
+    "rare codes": (
+        "0 1 0 0\n1 0 9 0\n0 0 0 1\n0 0 11 0",
+        "9, 11",
+        "recode",
+        "1>2 1, 2>1 1, 3>4 1, 4>3 1",
+    ),
+    "percentages": (
+        ",a,b\na,66,50\nb,33,50",
+        "sum to 100",
+        "arrows",
+        "b>a 50, a>b 33, a>a 66, b>b 50",
+    ),
+    "master equation": (
+        ",a,b\na,-1,3\nb,1,-3",
+        "generator",
+        "arrows",
+        "b>a 3, a>b 1, a>a -1, b>b -3",
+    ),
+    "pandas": ("0,1,2\n5,6,0.5\n6,5,1.5", "pandas", "header", "5>6 0.5, 6>5 1.5"),
+    "typo": ("from,to,type\na,b,Undirected\nb,c,Drected", "'Drected'", "columns", "a>b 1, b>c 1"),
 }
+# What only the user knows, for each placeholder in turn.
+KNOWN = dict.fromkeys(("any words", "blanks", "beside weights", "attribute", "signed"), "1 -1")
+KNOWN |= {"codes beside weights": "1 -1", "kinds": "1 -1", "third sign": "skip", "years": "1990"}
+KNOWN |= {"rivals": "n", "stems": "1 1", "text first": "1 2 4", "word among sizes": "-7"}
+KNOWN |= {"third word": "0.5", "rare codes": "skip 1"}
 STATES = {
-    "repeats": ("node,value\n1,1\n2,3\n1,1", "states-duplicates", 2.5),
-    "missing": ("node,value\n1,1", "states-default", 0.5),
-    "others": ("node,value\n1,1\n2,0\n3,9", "states-ignore-others", 0.5),
-    "words": ("node,value\n1,support\n2,oppose", "states-recode", 0),
-    "columns": ("1\t0\t0.2\n2\t0\t0.8", "states-columns", 0),
+    "repeats": ("node,value\n1,1\n2,3\n1,1", "states-duplicates", "", 2.5),
+    "missing": ("node,value\n1,1", "states-default", "0", 0.5),
+    "others": ("node,value\n1,1\n2,0\n3,9", "states-ignore-others", "", 0.5),
+    "words": ("node,value\n1,support\n2,oppose", "states-recode", "1 0", 0.5),
+    "columns": ("1\t0\t0.2\n2\t0\t0.8", "states-columns", "1 3", 0.5),
 }
 
 
@@ -92,14 +139,24 @@ def advice(message, flag):
     return shlex.split(re.search(rf"(?=--{flag}\b){one}(?: {one})*", message)[0])
 
 
+def follow(cli, command, flags, known):
+    """Run with the advised flags. Placeholders must be refused until `known` has replaced them."""
+    assert len(PLACEHOLDER.findall(" ".join(flags))) == len(known.split())
+    if known:
+        assert cli(command, flags).status == 2
+    answers = iter(known.split())
+    run = cli(command, [PLACEHOLDER.sub(lambda _: next(answers), flag) for flag in flags])
+    assert run.status == 0, run.err
+    return run
+
+
 @pytest.mark.parametrize("case", CASES)
 def test_the_named_flags_give_the_network(cli, write, case):
     text, said, flag, edges = CASES[case]
     write("e.txt", text + "\n")
     first = cli("convert e.txt --out out.csv").err
     assert re.search(said, first), first
-    run = cli("convert e.txt --out out.csv", advice(first, flag))
-    assert run.status == 0, run.err
+    follow(cli, "convert e.txt --out out.csv", advice(first, flag), KNOWN.get(case, ""))
     with open("out.csv") as file:
         rows = [line.strip().split(",") for line in file][1:]
     assert ", ".join(f"{a}>{b} {float(w):g}" for a, b, w in rows) == edges
@@ -107,13 +164,21 @@ def test_the_named_flags_give_the_network(cli, write, case):
 
 @pytest.mark.parametrize("case", STATES)
 def test_the_named_flags_give_the_states(cli, write, case):
-    text, flag, value = STATES[case]
+    text, flag, known, value = STATES[case]
     write("e.csv", "source,target\n1,2\n2,1\n")
     write("s.csv", text)
     first = cli("analyze e.csv --states s.csv")
     assert first.status == 2
-    run = cli("analyze e.csv --states s.csv --json", advice(first.err, flag))
+    run = follow(cli, "analyze e.csv --states s.csv --json", advice(first.err, flag), known)
     assert json.loads(run.out)["consensus_value"] == approx(value)
+
+
+def test_words_in_an_attribute_can_be_recoded(cli, write):
+    sides = "".join(f'node [ id {k} side "{x}" ]' for k, x in enumerate(["left", "right", "right"]))
+    write("e.gml", f"graph [ {sides} edge [ source 0 target 1 ] edge [ source 1 target 2 ] ]")
+    command = "analyze e.gml --states-attribute side --json"
+    run = follow(cli, command, advice(cli(command).err, "states-recode"), "-1 1")
+    assert json.loads(run.out)["consensus_value"] == approx(1 / 3)
 
 
 def test_words_that_sound_signed_never_give_consensus(cli, write):

@@ -193,7 +193,7 @@ def test_refusals(write, text, message):
 
 
 def test_one_refusal_names_every_flag(write):
-    with pytest.raises(pg.InputError, match=r"--header.*--decimal.*--duplicates.*--undirected"):
+    with pytest.raises(pg.InputError, match=r"--header.*--decimal.*--duplicates"):
         pg.read_graph(write("e.csv", "who;whom;trust\na;b;1.250\na;b;2\n"))
 
 

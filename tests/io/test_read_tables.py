@@ -155,7 +155,7 @@ def test_a_trajectory_saved_again(write, text):
 def test_a_workbook(write):
     book = openpyxl.Workbook()
     book.active.append(["Read me first"])
-    sheet = book.create_sheet("SignedEdges")
+    sheet = book.create_sheet("Ties")
     for row in [["Survey"], [], [None, "From", "To", "Weight"], *([None, *edge] for edge in EDGES)]:
         sheet.append(row)
     sheet["B4"], sheet["B4"].number_format = 7, "000"
@@ -167,6 +167,6 @@ def test_a_workbook(write):
     book.save("e.xlsx")
     with pytest.raises(pg.InputError, match="'Ties', 'Ties Copy' with --sheet"):
         pg.read_graph("e.xlsx")
-    assert pg.read_graph("e.xlsx", ReadOptions(sheet="SignedEdges")) == GRAPH
+    assert pg.read_graph("e.xlsx", ReadOptions(sheet="Ties")) == GRAPH
     with pytest.raises(pg.InputError, match="line 5: the weight is empty"):
         pg.read_graph("e.xlsx", ReadOptions(sheet="Ties Copy"))

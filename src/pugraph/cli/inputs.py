@@ -145,7 +145,8 @@ class Reader:
             return None if path is None else self.table(path, graph, states=True)
         if path is not None:
             raise InputError("give either --states or --states-attribute, but not both")
-        return attribute_states(graph, name, self.flags["states_default"])
+        default, recode = self.flags["states_default"], self.flags["states_recode"]
+        return attribute_states(graph, name, default, recode=recode)
 
     def states(self, path: Path | None, graph: Graph) -> dict[Node, float]:
         if (found := self.optional_states(path, graph)) is None:

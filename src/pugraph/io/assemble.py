@@ -9,9 +9,10 @@ from pugraph.arrays import Flags
 from pugraph.edges.merging import Duplicates, EdgeList, merged
 from pugraph.errors import EdgeError, InputError, Question
 from pugraph.graph import Graph
+from pugraph.io.one_way import warn_if_one_way
 from pugraph.io.text.names import warn_of_lookalikes, with_number_names
 from pugraph.io.text.source import Source
-from pugraph.meaning.matrices import ENTRIES, as_weights, is_symmetric
+from pugraph.meaning.matrices import ENTRIES, as_weights, is_symmetric, without_rounding
 from pugraph.meaning.options import as_settings
 from pugraph.meaning.reading import account
 from pugraph.meaning.records import Records
@@ -19,8 +20,6 @@ from pugraph.meaning.weights import warn_of_idle_codes
 from pugraph.nodes import Numbered, counted, some_names
 
 Arrows = Literal["listens", "influences"]
-FEW_EDGES = 20
-"""Up to here, a file that says "directed" and has no reverse edge is no surprise."""
 
 
 @dataclass(frozen=True)
@@ -79,13 +78,14 @@ def _prepared(source: Source, found: Records, how: Shaping) -> Records:
     if not isinstance(found.names, Numbered):
         found = with_number_names(source, found)
         warn_of_lookalikes(source, found.names)
-    return as_weights(source, found, how.turn)
+    found = as_weights(source, found, how.turn)
+    return found if how.undirected is False else without_rounding(source, found)
 
 
 def _one_relation(source: Source, found: Records, how: Shaping) -> tuple[Graph, bool]:
     """The graph, and whether it was read as directed."""
-    if how.undirected is None and not np.any(found.two_way):
-        _warn_if_one_way(source, found)
+    if how.undirected is None and found.two_way is None and not (found.matrix or how.turn):
+        warn_if_one_way(source, found)
     if not found.ordered:
         found = found.where(np.argsort(found.lines, kind="stable"))
     zeros = 0
@@ -115,18 +115,6 @@ def _difference(source: Source, graph: Graph, other: Graph) -> Graph:
             f"the two relations share {counted(shared, 'edge')}, whose weight is now the difference"
         )
     return Graph.from_edge_list(single.where(single.weights != 0))
-
-
-def _warn_if_one_way(source: Source, found: Records) -> None:
-    count = int((found.ends[:, 0] != found.ends[:, 1]).sum())
-    edges = EdgeList(found.names, found.ends[:, 0], found.ends[:, 1], found.numbers)
-    if count > (0 if found.two_way is None else FEW_EDGES) and not edges.has_reverse():
-        said = "" if found.two_way is None else ", as the file says"
-        source.warn(
-            "no edge has a reverse, so this looks like an undirected list. It was read as "
-            f"directed{said}. Pass --undirected if it is undirected, or --directed to silence "
-            "this warning"
-        )
 
 
 def _merge(source: Source, found: Records, how: Shaping) -> tuple[Graph, bool]:

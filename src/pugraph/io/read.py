@@ -210,10 +210,13 @@ def _table(source: Source) -> Records:
 
 def _edges_or_lists(source: Source, table: Table) -> Records:
     """Rows of many lengths are more likely an adjacency list than a damaged table."""
-    widths = [width(cells) for _, cells in table.data]
+    rows = [cells[: width(cells)] for _, cells in table.data]
+    widths, heads = list(map(len, rows)), {cells[0] for cells in rows}
     advice = "If each line is a node and then its neighbours, pass --format adjlist"
-    heads = [cells[0] for _, cells in table.data]
-    ragged = len(set(widths)) > 1 and len(set(heads)) == len(heads)
+    # A table may have empty cells at its right edge. In a padded list, neighbours head lines too.
+    padded = len({len(cells) for _, cells in table.data}) == 1
+    listed = not padded or sum(bool(heads & set(cells[1:])) for cells in rows) > len(rows) / 2
+    ragged = len(set(widths)) > 1 and len(heads) == len(rows) and listed
     try:
         return read_edge_table(source, table)
     except InputError as error:

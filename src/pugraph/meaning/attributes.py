@@ -9,16 +9,17 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from pugraph.arrays import Floats
-from pugraph.errors import InputError, Question
+from pugraph.errors import Question
 from pugraph.meaning import words as rule
+from pugraph.meaning.advice import recoding, sign_codes
 from pugraph.meaning.columns import Carried, Column
 from pugraph.meaning.context import Context
 from pugraph.meaning.numbers import Recoded
 from pugraph.meaning.records import Records
 from pugraph.meaning.selection import drop_unnamed_nodes, select_layer, select_rows
 from pugraph.meaning.unused import ask_about, carries_its_signs, show_few_valued
-from pugraph.meaning.weights import finder, numbers_in, recode, suggested_codes
-from pugraph.nodes import shown
+from pugraph.meaning.weights import finder, numbers_in, recode
+from pugraph.nodes import shown, some_names
 
 _TRUTH = {"true": True, "1": True, "yes": True, "false": False, "0": False, "no": False}
 
@@ -62,12 +63,13 @@ def interpret(
     for key, column in table.columns.items():
         named = key not in (roles.weight, roles.sign)
         named = named and rule.folded(column.heading) in rule.DIRECTION_HEADINGS
-        if named and (directed := _with_direction(source, table.found, column)) is not None:
+        if named and (directed := _with_direction(source, table.found, column, roles)) is not None:
             table.found = directed
             taken.add(key)
     if roles.sign is not None:
         recode(source, table, roles.sign)
     if roles.weight is not None:
+        _warn_of_codes(source, table.columns[roles.weight])
         recode(source, table, roles.weight, numbers_too=roles.sign is None)
         _weigh(source, table, table.columns[roles.weight], delimiter, expects_weights)
     spare = {key: c for key, c in table.columns.items() if key not in taken and len(c)}
@@ -109,16 +111,25 @@ def _give_codes_a_column(source: Context, table: Carried, roles: Roles) -> None:
         roles.sign = holders[0]
 
 
-def _with_direction(source: Context, found: Records, column: Column) -> Records | None:
+def _with_direction(
+    source: Context, found: Records, column: Column, roles: Roles
+) -> Records | None:
     heading = rule.folded(column.heading)
     words = dict(rule.TWO_WAY)
     if heading.endswith("directed"):
         words |= {word: truth == (heading == "undirected") for word, truth in _TRUTH.items()}
     codes = column.mapped(lambda cell: words.get(cell.strip().casefold(), 2), np.int8)
     unknown = [value for value in column.counts if value.strip().casefold() not in words]
-    if unknown and source.path is not None and (heading.endswith("directed") or (codes == 1).any()):
+    # The word "mutual" may also be one kind of tie among others.
+    meant = heading.endswith("directed") or "undirected" in map(rule.folded, column.counts)
+    if unknown and meant and source.path is not None:
         line = found.line(column.edges[list(column.texts()).index(unknown[0])])
-        raise InputError(f"{shown(unknown[0])} does not say if the edge is directed", line=line)
+        cause = f"{shown(unknown[0])} does not say if the edge is directed"
+        if not roles.settled:
+            chosen = ",".join(roles.words)
+            advice = f"pass {source.advice(columns=chosen)} to leave that column unused"
+            raise Question(f"{cause}: correct it, or {advice}", line, columns=chosen)
+        source.warn(f"{cause}, so {shown(column.title)} is not used", line)
     if unknown or not column.counts:
         return None
     two_way = np.array(
@@ -126,6 +137,19 @@ def _with_direction(source: Context, found: Records, column: Column) -> Records 
     )
     two_way[column.edges[codes < 2]] = codes[codes < 2]
     return replace(found, two_way=two_way)
+
+
+def _warn_of_codes(source: Context, column: Column) -> None:
+    # The heading is tested first, since counting the cells of a long column of weights is slow.
+    if source.options.codes or not rule.are_codes(column.heading, ["2"]):
+        return
+    if rule.are_codes(column.heading, column.counts):
+        held = some_names(column.counts, len(column.counts), rule.FEW)
+        source.warn(
+            f"{shown(column.title)} holds only {held}, which may be codes for kinds of tie, but "
+            "it was read as the weights. To say what the codes mean, pass "
+            f"{recoding(source, sign_codes('', sorted(column.counts)))}"
+        )
 
 
 def _weigh(
@@ -167,7 +191,7 @@ def _signed(source: Context, found: Records, column: Column) -> Floats:
             c for c, sign in zip(column.texts(), signs, strict=True) if sign is None
         )
         if len(odd) <= rule.FEW:
-            codes = suggested_codes(column.heading, odd, len(odd) < len(known))
-            cause += f": say what it means, such as {source.advice(recode=codes)}"
+            codes = sign_codes(column.heading, odd)
+            cause += f": to say what it means, pass {recoding(source, codes)}"
         raise Question(cause, found.line(signs.index(None)))
     return abs(found.numbers) * np.array(signs) + 0.0

@@ -1,5 +1,6 @@
 """What a file says of itself is compared with what was read."""
 
+from pugraph.meaning.advice import recoding, sign_codes
 from pugraph.meaning.context import Context
 from pugraph.meaning.records import Records
 from pugraph.nodes import counted
@@ -19,10 +20,7 @@ def compare_signs(source: Context, found: Records, line: int | None) -> None:
         codes = sorted(set(found.numbers[:10_000].tolist()))
         advice = ""
         if 1 < len(codes) <= 3:
-            likely = 0 if codes[0] == 0 else codes[-1]
-            listed = " and ".join(f"{code:g}" for code in codes)
-            advice = (
-                f". The weights are {listed}: if {likely:g} is the code for a negative tie, pass "
-                f"{source.advice(recode=f'{likely:g}=-1')}"
-            )
+            texts = [f"{code:g}" for code in codes]
+            flags = recoding(source, sign_codes("", texts))
+            advice = f". The weights are {' and '.join(texts)}: if they are codes, pass {flags}"
         source.warn(f"the file says that it is signed, but no weight is negative{advice}", line)

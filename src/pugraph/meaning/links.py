@@ -95,7 +95,7 @@ def _weight(source: Context, table: Carried) -> str | None:
         if len(spellings) > 1:
             raise Question(
                 f"the edge attributes {some_names(spellings, len(spellings))} have the same "
-                f"meaning: pass {source.advice(columns=f'source,target,{spellings[0]}')}",
+                f"meaning: choose one with {source.advice(columns='source,target,ATTRIBUTE')}",
                 table.columns[spellings[1]].first_line(table.found),
                 columns="source,target",
             )

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from scipy import sparse
 from pugraph.arrays import Floats
 from pugraph.edges.merging import EdgeList
 from pugraph.errors import InputError
+from pugraph.meaning.advice import recoding, sign_codes
 from pugraph.meaning.columns import Carried, Column, Numbers
 from pugraph.meaning.context import Context
 from pugraph.meaning.records import Records, require_nodes
@@ -20,6 +22,12 @@ ENTRIES = "the entries"
 """What `Reading.weight` says for a matrix."""
 ROUNDED = 2e-3
 """How far a sum may be off, relative to its terms, in a file that was typed with three digits."""
+ROUNDED_SHARES = 0.03
+"""The same for shares with two decimals, or whole percentages, of which six may all round down."""
+MOST_CODES, RARE, FAR_FROM_ONE = 4, 0.05, 6
+"""Codes in a 0/1 matrix are few. They are rare beside the ones, or too large to be counts."""
+NEARLY_EQUAL = 1e-13
+"""The relative difference that arithmetic, or printing with 15 digits, leaves between equals."""
 
 
 def entries(
@@ -78,12 +86,12 @@ def _sums(found: Records, side: int, values: Floats | None = None) -> Floats:
     return np.asarray(np.bincount(found.ends[:, side], values, len(found.names)), float)
 
 
-def _sum_to(found: Records, side: int, total: float) -> bool:
+def _sum_to(found: Records, side: int, total: float, slack: float = ROUNDED) -> bool:
     one = found.numbers[found.ends[:, side] == found.ends[0, side]]  # which mostly settles it
-    if abs(one.sum() - total) > ROUNDED * abs(one).sum():
+    if abs(one.sum() - total) > slack * abs(one).sum():
         return False
     off = abs(_sums(found, side) - total)
-    return bool((off <= ROUNDED * _sums(found, side, abs(found.numbers))).all())
+    return bool((off <= slack * _sums(found, side, abs(found.numbers))).all())
 
 
 def _from_laplacian(source: Context, found: Records, side: int) -> Records:
@@ -96,6 +104,11 @@ def _from_laplacian(source: Context, found: Records, side: int) -> Records:
         elif _sum_to(found, 1 - side, 0):
             hint = f"Its {('columns', 'rows')[side]} do sum to 0: {_turn(source, side)}"
         source.warn(f"the {('rows', 'columns')[side]} of this Laplacian do not sum to 0. {hint}")
+    elif _trace(found) < 0 and (found.numbers[~loops] >= 0).all():
+        source.warn(
+            "read as a Laplacian, this matrix gives only negative weights. If it is a Markov "
+            f"generator, leave out {source.advice(matrix='laplacian')}"
+        )
     found = found.where(~loops)
     return replace(found, numbers=0.0 - found.numbers, weight="the Laplacian")
 
@@ -109,27 +122,64 @@ def _turn(source: Context, side: int) -> str:
 def _warn_of_sums(source: Context, found: Records, side: int) -> None:
     listeners, heard = ("rows", "columns")[side], ("columns", "rows")[side]
     quiet = f"{source.advice(matrix='adjacency')} silences this warning"
-    loops = bool((found.ends[:, 0] == found.ends[:, 1]).any())
+    trace = _trace(found)
     zero = [
-        k for k in (side, 1 - side) if loops and found.numbers.min() < 0 and _sum_to(found, k, 0)
+        k for k in (side, 1 - side) if trace and found.numbers.min() < 0 and _sum_to(found, k, 0)
     ]
-    if zero:
+    if zero and trace > 0:
         source.warn(
             f"the {('rows', 'columns')[zero[0]]} sum to 0, as in a Laplacian, but the entries "
             "were read as weights. If it is a Laplacian, pass "
             f"{source.advice(matrix='laplacian')}; {quiet}"
         )
-    elif _has_totals(found):
+    elif zero == [1 - side]:  # a Markov generator holds the weights as they are
+        source.warn(
+            f"the {heard} sum to 0 and the {listeners} do not, so this may be a Markov generator "
+            f"whose {heard} are the listeners: if so, {_turn(source, side)}; {quiet}"
+        )
+    elif not zero and _has_totals(found):
         block = source.advice(block=len(found.names) - 1)
         source.warn(
             "the last row and column are the sums of the others, but were read as a node: "
             f"pass {block} to leave them out; {quiet}"
         )
-    elif _sum_to(found, 1 - side, 1) and not _sum_to(found, side, 1):
+    elif total := _stochastic_total(found, 1 - side):
         source.warn(
-            f"the {heard} sum to 1 and the {listeners} do not, so the {heard} may be the "
+            f"the {heard} sum to {total} and the {listeners} do not, so the {heard} may be the "
             f"listeners: if so, {_turn(source, side)}; {quiet}"
         )
+    elif source.path is not None and not source.options.codes and (codes := _rare_codes(found)):
+        flags = recoding(source, sign_codes("", codes))
+        source.warn(
+            f"the matrix holds 0 and 1, and in a few cells {', '.join(codes)}. Such values are "
+            f"often codes, but they were read as weights. If they are codes, pass {flags}, with "
+            f"the word skip for one that means missing; {quiet}"
+        )
+
+
+def _trace(found: Records) -> float:
+    return float(found.numbers[found.ends[:, 0] == found.ends[:, 1]].sum())
+
+
+def _stochastic_total(found: Records, side: int) -> int:
+    """1 or 100 if `side` sums to it and the other side does not, and else 0."""
+    for total, slack in product((1, 100), (ROUNDED, ROUNDED_SHARES)):
+        if _sum_to(found, side, total, slack) and not _sum_to(found, 1 - side, total, slack):
+            return total
+    return 0
+
+
+def _rare_codes(found: Records) -> list[str]:
+    """The few other values in a matrix of 0 and 1, if they are very rare or far from 1."""
+    ones = int(np.count_nonzero(found.numbers == 1))
+    if ones < 3:
+        return []
+    others = found.numbers[(abs(found.numbers) != 1) & (found.numbers != 0)]
+    values, counts = np.unique(others, return_counts=True)
+    if not 0 < values.size <= MOST_CODES or (values % 1).any() or counts.max() >= ones:
+        return []
+    rare = others.size <= RARE * ones or abs(values).min() >= FAR_FROM_ONE
+    return [f"{value:.0f}" for value in values] if rare else []
 
 
 def _has_totals(found: Records) -> bool:
@@ -148,6 +198,33 @@ def _has_totals(found: Records) -> bool:
         if not agree[: last + (not labelled)].all():
             return False
     return True
+
+
+def without_rounding(source: Context, found: Records) -> Records:
+    """Make a matrix symmetric if nothing but rounding keeps it from being so."""
+    if not found.matrix or not found.numbers.size:
+        return found
+    hears, heard = (np.sort(found.numbers[found.ends[:, k] == found.ends[0, 0]]) for k in (0, 1))
+    if hears.size != heard.size or not _nearly_equal(hears, heard):  # which mostly settles it
+        return found
+    edges, size = found.edge_list(), len(found.names)
+    matrix = sparse.csr_array((edges.weights, (edges.sources, edges.targets)), (size, size))
+    mirror = matrix.T.tocsr()
+    mirror.sort_indices()
+    same = all(
+        np.array_equal(getattr(matrix, k), getattr(mirror, k)) for k in ("indptr", "indices")
+    )
+    if not same or matrix.nnz < edges.weights.size or np.array_equal(matrix.data, mirror.data):
+        return found
+    if not _nearly_equal(matrix.data, mirror.data):
+        return found
+    source.note("the matrix is symmetric but for rounding, so it was read as undirected")
+    return replace(found, numbers=np.minimum(found.numbers, mirror[edges.sources, edges.targets]))
+
+
+def _nearly_equal(first: Floats, second: Floats) -> bool:
+    with np.errstate(over="ignore"):
+        return bool((abs(first - second) <= NEARLY_EQUAL * abs(first)).all())
 
 
 def is_symmetric(edges: EdgeList) -> bool:

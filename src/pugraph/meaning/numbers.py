@@ -1,4 +1,4 @@
-"""Columns of numbers as people type them: with a Unicode minus, a decimal comma or grouping."""
+"""Columns of numbers as people type them: with a Unicode minus, a decimal comma or as fractions."""
 
 import math
 import re
@@ -24,6 +24,10 @@ _SYNTAX = {
     )
     for mark, group in (".,", ",.")
 }
+_FRACTION = re.compile(
+    r"([+-]?(?:0|[1-9][0-9]{0,14}))/(?!(?:19|20)(?!00)[0-9]{2}$)([1-9][0-9]{0,14})"
+)
+"""A month of a year, such as 12/2020, is none."""
 _NOT_FINITE = re.compile(r"[+-]?(nan|inf|infinity|\u221e)", re.IGNORECASE)
 
 
@@ -76,7 +80,7 @@ class Cells:
 
 def is_number(cell: str) -> bool:
     text = cell.translate(_SPELLINGS).strip()
-    return any(syntax.fullmatch(text) for syntax in (*_SYNTAX.values(), _NOT_FINITE))
+    return any(syntax.fullmatch(text) for syntax in (*_SYNTAX.values(), _FRACTION, _NOT_FINITE))
 
 
 def is_zero(cell: str) -> bool:
@@ -146,6 +150,8 @@ def parse_number(cell: str, line: int | None, what: str, mark: str | None = None
     text = cell.translate(_SPELLINGS).strip()
     if text.endswith("%") and is_number(text[:-1]):
         return parse_number(text[:-1], line, what, mark) / 100
+    if fraction := _FRACTION.fullmatch(text):
+        return int(fraction[1]) / int(fraction[2])
     if mark is None or isinstance(cell, Exact):
         mark, text = ".", text.replace(",", "?")
     if not text:

@@ -15,7 +15,7 @@ from pugraph.errors import InputError
 from pugraph.meaning.columns import Carried, Column, Numbers
 from pugraph.meaning.context import Context
 from pugraph.meaning.links import by_attributes
-from pugraph.meaning.matrices import as_weights, entries
+from pugraph.meaning.matrices import as_weights, entries, without_rounding
 from pugraph.meaning.options import ReadOptions
 from pugraph.meaning.records import Records
 from pugraph.meaning.words import END_HEADINGS, WEIGHT_HEADINGS, folded
@@ -246,7 +246,8 @@ def matrix_edges(source: Context, matrix: Any, nodes: Iterable[Node] | None = No
         ends = np.empty((2, weights.size), np.int64)
         np.divmod(np.flatnonzero(present), len(names), ends[0], ends[1])
     found = Records(names, ends.T, weights, np.zeros(weights.size, np.int8), format="matrix")
-    return as_weights(source, entries(source, found, Numbers(Column(""), weights)))
+    found = entries(source, found, Numbers(Column(""), weights))
+    return without_rounding(source, as_weights(source, found))
 
 
 def may_be_rows(value: Any) -> bool:

@@ -117,6 +117,8 @@ class ReadOptions:
                 codes[key] = math.nan if str(value).lower() == "skip" else float(value)
             except (TypeError, ValueError):
                 codes[key] = math.inf
+            if re.search("=NUMBER(,|$)", key):
+                raise InputError(f"in {self.flag('recode')}, replace each NUMBER with a number")
             if math.isinf(codes[key]):
                 form = "TEXT=NUMBER or TEXT=skip, with commas between them"
                 raise InputError(f"{self.flag('recode')} takes {form}, and not {key!r}")

@@ -38,6 +38,8 @@ class Records:
     """Whether the records are the entries of a square matrix."""
     format: str | None = None
     """The format's name, if the reader knows it better than the one who chose the reader."""
+    headings: tuple[str, ...] = ()
+    """Those of the columns that hold the names, if the file has any."""
     weight: str | None = None
     sign: str | None = None
     unused: tuple[str, ...] = ()

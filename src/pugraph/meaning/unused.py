@@ -6,11 +6,11 @@ import numpy as np
 
 from pugraph.errors import Question
 from pugraph.meaning import words as rule
+from pugraph.meaning.advice import number_codes, recoding, sign_codes
 from pugraph.meaning.columns import Column
 from pugraph.meaning.context import Context
-from pugraph.meaning.numbers import value_of
+from pugraph.meaning.numbers import is_weight, stands_among_signs, value_of
 from pugraph.meaning.records import Records
-from pugraph.meaning.weights import suggested_codes
 from pugraph.nodes import shown, some_names
 
 
@@ -21,13 +21,12 @@ def flags_to_use(
 
     Unless `always`, cells that need no recoding get none.
     """
-    settings = {"columns": ",".join([*used[:3], key])}
+
     texts = [text for text in dict.fromkeys(column.texts()) if always or rule.sign_of(text) is None]
     if len(column) < found.lines.size:
         texts.append("")
-    if 0 < len(texts) <= rule.FEW + 1:
-        settings["recode"] = suggested_codes(column.heading, texts, len(texts) < len(column.counts))
-    return source.advice(**settings)
+    codes = sign_codes(column.heading, texts) if len(texts) <= rule.FEW + 1 else {}
+    return recoding(source, codes, columns=",".join([*used[:3], key]))
 
 
 def ask_about(
@@ -40,11 +39,8 @@ def ask_about(
     rivals = [key for key, c in spare.items() if rule.may_be_weight(c.heading, c.counts)]
     if rivals and len(used) == 2:
         titles = " or ".join(shown(spare[key].title) for key in rivals[:6])
-        cause = (
-            f"{titles} may or may not be the weight: pass "
-            f"{source.advice(columns=f'{chosen},{rivals[0]}')} if "
-            f"{'it' if len(rivals) == 1 else 'the first'} is, or {stay} for weights of 1"
-        )
+        use = _flags_for_weight(source, used, {key: spare[key] for key in rivals})
+        cause = f"{titles} may or may not be the weight: pass {use}, or {stay} for weights of 1"
         source.ask(Question(cause, spare[rivals[0]].first_line(found), columns=chosen))
         return set(rivals)
     for key, column in spare.items():
@@ -57,12 +53,29 @@ def ask_about(
             return {key}
     varied = [key for key in rivals if len(spare[key].counts) > 1]
     if varied and (found.numbers == 1).all():
-        source.warn(
-            f"every weight is 1, and {shown(spare[varied[0]].title)} is not used: if it is the "
-            f"weight, pass {source.advice(columns=','.join([*used[:2], varied[0]]))}"
-        )
-        return {varied[0]}
+        titles = " or ".join(shown(spare[key].title) for key in varied[:6])
+        use = _flags_for_weight(source, used, {key: spare[key] for key in varied})
+        source.warn(f"every weight is 1, and {titles} may be the weight instead: pass {use}")
+        return set(varied)
     return set()
+
+
+def _flags_for_weight(source: Context, used: list[str], rivals: dict[str, Column]) -> str:
+    """The advice that makes one of the columns the weight, with all that its cells need."""
+    ends = ",".join(used[:2])
+    if len(rivals) > 1:
+        seen = "; ".join(
+            f"{key}, which starts with {some_names(column.counts, min(2, len(column.counts)), 2)}"
+            for key, column in list(rivals.items())[:6]
+        )
+        return f"{source.advice(columns=f'{ends},COLUMN')} with one of them for COLUMN ({seen})"
+    ((key, column),) = rivals.items()
+    odd = [text for text in column.counts if not is_weight(text)]
+    numeric = any(is_weight(text) and not stands_among_signs(text) for text in column.counts)
+    codes = number_codes(odd, "weight", numeric) if len(odd) <= rule.FEW else {}
+    if rule.are_codes(column.heading, column.counts):
+        codes = sign_codes("", sorted(column.counts))
+    return f"{recoding(source, codes, columns=f'{ends},{key}')} if it is"
 
 
 def carries_its_signs(found: Records, column: Column) -> bool:
@@ -94,10 +107,11 @@ def show_few_valued(
         if rule.may_be_sign(column.heading, counts) and carries_its_signs(found, column):
             continue
         signed = _may_add_signs(found, column) or rule.leaning(column.heading) < 0
+        if settled and not (signed or rule.are_codes(column.heading, counts)):
+            continue  # the line on how the file was read names it
         held = some_names(counts, len(counts), rule.FEW) + ", or nothing" * gaps
         uses = "; ".join(_uses(source, found, used, key, column, labelling))
-        say = source.note if settled and not signed else source.warn
-        say(f"{shown(column.title)} is not used, and holds {held}: {uses}")
+        source.warn(f"{shown(column.title)} is not used, and holds {held}: {uses}")
 
 
 def _uses(
@@ -109,8 +123,8 @@ def _uses(
     if not labelling and (codes or not amounts) and max(map(len, counts)) <= 40:
         always = amounts and not rule.may_be_sign(column.heading, counts)
         flags = flags_to_use(source, found, used, key, column, always)
-        yield f"if these are signs, say which is which, as in {flags}"
+        yield f"if these are signs, pass {flags}"
     if amounts and not labelling:
         yield f"{source.advice(columns=','.join([*used[:2], key]))} makes it the weight"
     word = column.heading if column.heading and "=" not in column.heading else key
-    yield f"{source.advice(where=f'{word}={next(iter(counts)).strip()}')} keeps one kind of row"
+    yield f"{source.advice(where=f'{word}=VALUE')} keeps one kind of row"

@@ -9,6 +9,7 @@ import numpy as np
 from pugraph.arrays import Floats
 from pugraph.errors import InputError, Question
 from pugraph.meaning import words as rule
+from pugraph.meaning.advice import is_bracketed, number_codes, recoding, trial_codes
 from pugraph.meaning.columns import Carried, Column, Numbers
 from pugraph.meaning.context import Context
 from pugraph.meaning.numbers import (
@@ -86,20 +87,6 @@ def warn_of_idle_codes(source: Context) -> None:
         )
 
 
-def suggested_codes(heading: str, texts: Iterable[str], rest_is_known: bool = False) -> str:
-    """A likely argument for ``--recode``. If nothing hints at the meanings, it is an example."""
-    texts = [text.strip() for text in texts]
-    present = [text for text in texts if text.casefold() not in rule.MISSING]
-    signs = {text: rule.leaning(text) for text in present}
-    if {text.casefold() for text in present} <= {"true", "false", "yes", "no", "0", "1"}:
-        true = rule.leaning(heading) or 1
-        signs = {t: true if t.casefold() in ("true", "yes", "1") else -true for t in present}
-    elif not rest_is_known and -1 not in signs.values():
-        ranked = sorted(present, key=lambda text: (-signs[text], value_of(text) or 0))
-        signs = dict.fromkeys(ranked, 1) | dict.fromkeys(ranked[1:][-1:], -1)
-    return ",".join(dict.fromkeys(f"{t or 'NA'}={signs.get(t) or 'skip'}" for t in texts))
-
-
 def numbers_in(
     source: Context, found: Records, column: Column, what: str, delimiter: str | None = None
 ) -> Floats:
@@ -145,9 +132,11 @@ def _with_advice(
     if line is None:
         ends = " -> ".join(shown(found.names[k]) for k in found.ends[edge])
         cause = f"{what}s must be real numbers, but on {ends} {cause}"
+    brackets = "if brackets mark a negative number" if any(map(is_bracketed, odd)) else ""
     if len(odd) > rule.FEW or max(map(len, odd)) > 60:
-        return InputError(cause, line=line)
-    codes = suggested_codes("", odd, numeric or signed)
-    advice = f"say what it means, such as {source.advice(recode=codes)}"
+        return InputError(cause + f": {brackets}, write a minus sign" * bool(brackets), line=line)
+    codes = number_codes(odd, what, numeric)
+    missing = "to leave out what is missing" if set(codes.values()) == {"skip"} else ""
+    advice = f"{brackets or missing or 'to say what it means'}, pass {recoding(source, codes)}"
     given = [f"{k}={'skip' if math.isnan(x) else x}" for k, x in source.options.codes.items()]
-    return Question(f"{cause}: {advice}", line, recode=[*given, codes])
+    return Question(f"{cause}: {advice}", line, recode=[*given, trial_codes(codes)])

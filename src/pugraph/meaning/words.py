@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from itertools import repeat
 
 END_HEADINGS = (
@@ -48,7 +48,19 @@ _FOR = re.compile(
     r"(?<![a-z])(activat|stimul|induc|up|support|for$|friend|all[yi]|like|trust|agree|cooper|pos"
     r"|love|increas|promot|enhanc)"
 )
-"""Stems that make us ask, and fill in our advice. They never decide a weight."""
+"""Stems that make us ask. They never decide a weight, and never fill in our advice."""
+_PLAIN = {
+    1: re.compile(
+        r"(activat|stimulat|up-?regulat)(e|es|or|ion|ing|ory)|supports?|agree(s|ment)?|allies"
+        r"|friends|friendly|trusts|likes"
+    ),
+    -1: re.compile(
+        r"(inhibit|repress|suppress)(s|es|or|ion|ing|ory)?|down-?regulat(e|es|or|ion|ing)"
+        r"|opposes?|disagree(s|ment)?|enemies|foes|hostile|distrusts|dislikes"
+    ),
+}
+"""Whole words that are evidence enough for advice, though not for reading without a flag."""
+_KINDS = re.compile(r"(edge|link|tie|interaction|relation)?(type|kind|code|class|category)")
 _EFFECTS = re.compile(r"effect|stance|sentiment|regulation|valence|mode|action")
 _UNITS = re.compile(r"([+\-\u2212]?)([01])([.,]0*)?")
 _AMOUNT = re.compile(
@@ -85,6 +97,25 @@ def leaning(text: str) -> int:
     """-1 or 1 for a text that sounds like a negative or a positive tie, and else 0."""
     word = text.strip().casefold()
     return int(sign_of(word) or 0) or (-1 if _AGAINST.search(word) else len(_FOR.findall(word)[:1]))
+
+
+def plain_sign(text: str) -> int:
+    """-1 or 1 for a whole word that plainly names a negative or a positive tie, and else 0."""
+    word = text.strip().casefold()
+    known = (sign for sign, pattern in _PLAIN.items() if pattern.fullmatch(word))
+    return int(text_sign(word) or next(known, 0))
+
+
+def means_missing(text: str) -> bool:
+    word = text.strip().casefold()
+    return word in MISSING or word in ("unknown", "missing", "n.a.", "<na>")
+
+
+def are_codes(heading: str, values: Collection[str]) -> bool:
+    """Whether a column that names a kind of tie holds whole numbers that are not just signs."""
+    kind = _KINDS.fullmatch(folded(heading)) or folded(heading) in (*SIGN_HEADINGS, *LAYER_HEADINGS)
+    whole = all(re.fullmatch(r"[0-9]{1,2}(\.0*)?", value.strip()) for value in values)
+    return bool(kind) and whole and len(values) <= FEW and any(float(v) != 1 for v in values)
 
 
 def sounds_signed(heading: str, counts: Counter[str]) -> bool:

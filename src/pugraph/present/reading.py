@@ -55,7 +55,11 @@ def _reading_line(graph: Network) -> str:
         return ""
     title = _TITLES.get(read.format, read.format.upper())
     text = f"Read as {title}, {'directed' if read.directed else 'undirected'}, with "
-    text += "weights of 1" if read.weight is None else f"weights from {_named(read.weight)}"
+    counted_rows = read.settings.get("duplicates") == "sum"
+    unweighted = (
+        "weights that count how often each edge is given" if counted_rows else "weights of 1"
+    )
+    text += unweighted if read.weight is None else f"weights from {_named(read.weight)}"
     text += "." if read.sign is None else f" and signs from {_named(read.sign)}."
     if read.settings.get("arrows") == "influences":
         text += " Its arrows were taken to mean 'influences', so every edge was reversed."

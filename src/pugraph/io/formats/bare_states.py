@@ -30,9 +30,7 @@ def array_states(source: Source, graph: Graph, arrays: dict[str, Any]) -> dict[N
         raise InputError("expected a vector of numbers, one for each node")
     if len(chosen) > 1 or source.options.chosen not in ([], chosen):
         listed = some_names(chosen, len(chosen))
-        raise Question(
-            f"choose among the vectors {listed}, as in {source.advice(columns=chosen[0])}"
-        )
+        raise Question(f"choose among the vectors {listed} with {source.advice(columns='VECTOR')}")
     values = vectors[chosen[0]].astype(float)
     if not np.isfinite(values).all():
         raise InputError(f"value {int(np.argmin(np.isfinite(values))) + 1:,} is not finite")

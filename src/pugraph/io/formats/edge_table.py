@@ -11,6 +11,7 @@ from pugraph.io.tables.fast import clean_entries
 from pugraph.io.tables.layout import EDGES, Layout, find_layout
 from pugraph.io.tables.rows import Comment, Table, width
 from pugraph.io.text.source import Source
+from pugraph.meaning.advice import PLACEHOLDER, recoding
 from pugraph.meaning.attributes import Roles, interpret
 from pugraph.meaning.columns import Carried, Numbers
 from pugraph.meaning.declared import compare_count
@@ -40,7 +41,8 @@ def read_edge_table(source: Source, table: Table, absent: str | None = None) -> 
         if not isinstance(column, Numbers):
             entries.columns[layout.number] = column.rewritten(lambda cell: cell or absent)
     _compare_counts(source, table, layout, entries.records, counts)
-    found = replace(entries.records, two_way=_stated_direction(table))
+    headings = tuple(column_at(layout, k).heading for k in layout.names)
+    found = replace(entries.records, two_way=_stated_direction(table), headings=headings)
     carried, roles = by_words(source, layout, replace(entries, records=found))
     return interpret(source, carried, roles, table.delimiter)
 
@@ -94,7 +96,7 @@ def _compare_counts(
     if counts is not None:
         line, numbers = counts
         if numbers[1:] not in ([], [edges]):
-            advice = source.advice(columns="1,2,3", recode="NA=1")
+            advice = recoding(source, {"": PLACEHOLDER}, columns="1,2,3")
             raise InputError(
                 "this line is shorter than the next, but does not give the count of the "
                 f"{edges:,} edges: pass {advice} if it is an edge, or "
@@ -104,13 +106,35 @@ def _compare_counts(
         source.note(f"line {line} holds counts, so it was not read as an edge")
         if numbers != [edges]:
             compare_count(source, "node", numbers[0], nodes, line)
-    elif not layout.header[0] and source.options.header is None and _counts_the_rest(table, found):
+    elif (
+        not layout.header[0] and source.options.header is None and (what := _no_edge(table, found))
+    ):
         source.warn(
-            "this line was read as an edge, but may be the counts of nodes and edges: pass "
+            f"this line was read as an edge, but may be {what}: pass "
             f"{source.options.flag('header')} to skip it, or {source.options.flag('no-header')} "
             "to keep it",
             table.data[0][0],
         )
+
+
+def _no_edge(table: Table, found: Records) -> str:
+    """What else a first row of whole numbers may be, if there is evidence for it."""
+    if _counts_the_rest(table, found):
+        return "the counts of nodes and edges"
+    return "the numbers that pandas gives to columns" if _numbers_the_columns(table, found) else ""
+
+
+def _numbers_the_columns(table: Table, found: Records) -> bool:
+    """Whether the first row is 0,1 or 0,1,2, and is unlike the rows below."""
+    first, *rest = (cells for _, cells in table.data)
+    if first != [str(k) for k in range(len(first))] or len(rest) < 2 or not found.ordered:
+        return False
+    later = found.ends[1:]
+    absent = [not (later == node).any() for node in found.ends[0]]
+    repeated = bool((later == found.ends[0]).all(axis=1).any())
+    weights = {cell for cells in rest for cell in cells[2:3]}
+    unlike = all("." in cell for cell in weights) or weights <= {"1", "-1", "0"}
+    return all(absent) or repeated or (bool(weights) and unlike and table.delimiter != " ")
 
 
 def _counts_the_rest(table: Table, found: Records) -> bool:

@@ -12,7 +12,7 @@ from pugraph.io.text.names import respeller
 from pugraph.io.text.source import Source
 from pugraph.meaning.columns import Column
 from pugraph.meaning.matrices import entries
-from pugraph.meaning.numbers import refuse_spoiled
+from pugraph.meaning.numbers import is_number, refuse_spoiled
 from pugraph.meaning.records import Records
 from pugraph.meaning.weights import recodes
 from pugraph.nodes import shown
@@ -68,8 +68,21 @@ def read_matrix(source: Source, table: Table, frame: Frame | None = None) -> Rec
 
 def _not_square(source: Source, table: Table, frame: Frame, cause: str, line: int) -> InputError:
     """Tables of flows between sectors have more rows and columns around the square."""
+    below = [cells[frame.margin :] for at, cells in table.data if at > frame.line]
+    if (
+        frame.named_rows
+        and below
+        and not below[0][0]
+        and not all(map(is_number, filter(None, below[0])))
+    ):
+        return InputError(
+            "the matrix has two levels of labels: keep one row and one column of labels, in "
+            "which each node has a name of its own",
+            line=frame.line,
+        )
     shared = frame.shared(table) if frame.named_rows else min(len(frame.labels), len(table.data))
-    if shared < 2 or shared == source.options.block:
+    distinct = len(set(frame.labels[:shared]) - {""}) == shared
+    if shared < 2 or shared == source.options.block or not distinct:
         return InputError(cause, line=line)
     advice = f"to read only the first {shared} rows and columns, pass {source.advice(block=shared)}"
     return Question(f"{cause}: {advice}", line, block=shared)

@@ -231,9 +231,8 @@ def _matched(
         )
     if missing and how.default is None:
         cause = f"the table ends here, and is missing node {some_names(missing, len(missing))}"
-        faults.append(
-            (int(found.lines.max()), f"{cause}: {flag('default')} 0 gives such nodes that value")
-        )
+        advice = f"to give such nodes a value, pass {flag('default')} NUMBER"
+        faults.append((int(found.lines.max()), f"{cause}: {advice}"))
     if faults:
         (line, first), *more = sorted(faults, key=lambda fault: fault[0])
         raise Question(first + "".join(f". Also, on line {at}: {text}" for at, text in more), line)

@@ -15,6 +15,7 @@ from pugraph.meaning.numbers import is_number
 from pugraph.meaning.options import DELIMITERS
 
 _DIRECTIVE = re.compile(rb'"?sep=([^"\r\n])"?[,;]*(?=[\r\n])', re.IGNORECASE)
+_PRINTED_BY_R = re.compile(rb"\s*\[,1\][ \t]|.*\r?\n *\[1,\][ \t]")
 _BLANKS = re.compile(r'("[^"]*")|[ \t]+(#\s.*)?')
 
 
@@ -102,6 +103,8 @@ def _sample(data: bytes, delimiter: str, comments: bool) -> list[Row]:
 
 def _detect(data: bytes, comments: bool, schema: Schema, source: Source) -> str:
     """The delimiter that gives a known header; failing that, the one that gives regular rows."""
+    if _PRINTED_BY_R.match(data):
+        return " "
     samples = {d: _sample(data, d, comments) for d in DELIMITERS.values()}
     for delimiter, rows in samples.items():
         if find_header(rows, schema, source.options, delimiter) is not None:

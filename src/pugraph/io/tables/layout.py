@@ -12,6 +12,8 @@ from pugraph.meaning.weights import finder
 from pugraph.meaning.words import END_HEADINGS, WEIGHT_HEADINGS, folded, is_moment, text_sign
 from pugraph.nodes import shown
 
+SHOWN_COLUMNS = 12
+
 
 @dataclass(frozen=True)
 class Schema:
@@ -180,7 +182,7 @@ def _positional(
     options: ReadOptions,
     known: Container[str] | None,
 ) -> Layout:
-    full, flag = len(schema.roles), options.flag("columns")
+    full = len(schema.roles)
     indexed = options.header is not False and has_index(table)
     if header is None and indexed:
         header = table.data[0]
@@ -199,13 +201,7 @@ def _positional(
         if schema is EDGES and header is None and count > 2 and _is_timed(table, limit - 1):
             count -= 1
         if count > full or misplaced:
-            example = ",".join(str(first + k + 1) for k in range(full))
-            raise Question(
-                f"found {count} columns, but no header that names {', '.join(schema.roles)}: "
-                f"choose them by number or name, as in {flag} {example}",
-                line,
-                columns=example,
-            )
+            raise Question(_which_columns(table, line, range(first, limit), schema, options), line)
         needed = full - (not schema.number_required)
         columns = list(range(first, first + max(count, needed)))
     number, sign = [*columns[full - 1 :], None, None][:2]
@@ -213,6 +209,29 @@ def _positional(
         header = _unknown_header(table, columns, number, schema, options, known)
     titles = tuple(_titles(header[1])) if header else ()
     return Layout(header or (0, []), tuple(columns[: full - 1]), number, limit, sign, titles)
+
+
+def _which_columns(
+    table: Table, line: int, columns: range, schema: Schema, options: ReadOptions
+) -> str:
+    """Show the columns from `line` on, and leave the choice to the user."""
+    rows = [cells for at, cells in table.data if at >= line]
+
+    def start(k: int) -> str:
+        return ", ".join(shown(cells[k]) for cells in rows[:3] if k < len(cells))
+
+    seen = "; ".join(f"{k + 1} ({start(k)})" for k in columns[:SHOWN_COLUMNS])
+    more = f"; and {len(columns) - SHOWN_COLUMNS:,} more" * (len(columns) > SHOWN_COLUMNS)
+    wanted = f"{options.flag('columns')} {','.join(schema.roles).upper()}"
+    advice = f"Choose with {wanted}, with a column's number or heading in place of each word"
+    if not schema.number_required:
+        advice += ". Leave out WEIGHT for weights of 1"
+    if options.header is None and not any(map(is_number, rows[0])):
+        advice += f". If line {line} is a header and you give numbers, add {options.flag('header')}"
+    return (
+        f"found {len(columns)} columns, but no header that names {', '.join(schema.roles)}. "
+        f"The columns start as follows: {seen}{more}. {advice}"
+    )
 
 
 def _unknown_header(

@@ -195,8 +195,20 @@ def _may_be_edges(rows: list[list[str]], repeats: bool = False) -> bool:
     return whole and distinct and all(2 <= len(cells) <= 3 for cells in rows)
 
 
+def _named_on_one_side(table: Table, rows: list[Row]) -> Frame | None:
+    """R prints [1,] or [,1] in place of the names that a matrix lacks."""
+    (line, top), side = rows[0], [cells[0] for _, cells in rows[1:]]
+    counted_rows = side == [f"[{k + 1},]" for k in range(len(side))]
+    counted_columns = top == [f"[,{k + 1}]" for k in range(len(top))]
+    if counted_rows == counted_columns or len(top) != len(side):
+        return None
+    return Frame(line, table.margin + 1, top if counted_rows else side, False)
+
+
 def _labelled(table: Table, rows: list[Row]) -> Frame | None:
     """A row of column labels that the rows below repeat."""
+    if frame := _named_on_one_side(table, rows):
+        return frame
     for at, (line, cells) in enumerate(rows[:20]):
         below = [other[0] for _, other in rows[at + 1 :] if other]
         for from_r in (False, True):
@@ -209,7 +221,9 @@ def _labelled(table: Table, rows: list[Row]) -> Frame | None:
                 if whole and (wide or not table.delimiter) and repeated:
                     return frame
         bordered = Frame(line, table.margin, cells[1 : width(cells)], True)
-        if bordered.shared(table) >= 2 and width(cells) > 3 and not any(map(is_number, cells)):
+        figures = any(is_number(cell) for _, other in rows[at + 1 :] for cell in other[1:])
+        worded = width(cells) > 3 and not any(map(is_number, cells))
+        if bordered.shared(table) >= 2 and worded and figures:
             return bordered  # a square, with more beside it and below it
         if cells and not cells[0] and width(cells) > 2:  # an empty corner marks a matrix by itself
             return Frame(line, table.margin, cells[1 : width(cells)], True)

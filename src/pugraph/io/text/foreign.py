@@ -23,6 +23,7 @@ _BINARY = {
     rb"7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd": ("a 7z, RAR or Zstandard archive", "unpack it"),
     rb"\xd0\xcf\x11\xe0": ("an old or password-protected Excel file", "save it as plain xlsx"),
 }
+_MENTAL_MODELER = ("a map from Mental Modeler", "open it there, and export its matrix as CSV")
 _REMARKS = r"(?>\s+|//.*|#.*|/\*(?s:.*?)\*/)*"
 _TEXT = {
     _REMARKS + r'(?i:strict\s+)?(?i:(di)?graph)\b\s*("[^"]*"|[\w.]+)?\s*\{': (
@@ -45,6 +46,8 @@ _TEXT = {
         "Cytoscape's CX",
         "open it in Cytoscape, and export it as cyjs",
     ),
+    r"(?i)\s*(<\?xml[^>]*>\s*)?<mentalmodeler\b": _MENTAL_MODELER,
+    r'\s*\{(?s:.*?)"concepts"\s*:\s*\[(?s:.*?)"relationships"\s*:': _MENTAL_MODELER,
     r"(?i)\s*(<!doctype html|<html)": ("a web page", "download the file that it links to"),
 }
 _LGL, _TGF = ("LGL", _IGRAPH.format("Lgl")), ("TGF", "open it in yEd, and save it as GraphML")

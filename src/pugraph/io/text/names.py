@@ -1,10 +1,10 @@
 """Names that mean the same but are stored differently: ë in two ways, or 1 and 1.0."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Collection
 from dataclasses import replace
 from functools import partial
-from itertools import filterfalse
 from unicodedata import normalize
 
 import numpy as np
@@ -30,26 +30,44 @@ def respeller(known: Collection[str]) -> Callable[[str], str]:
     return respell
 
 
-def _look(name: str) -> str:
-    return re.sub(
-        r"[^\S\x00-\x7f]", " ", re.sub("[\xad\u200b\u2060\ufeff]", "", _composed(name))
-    ).strip()
+def _as_seen(names: str) -> str:
+    """`names` are joined by null characters."""
+    if names.isascii():
+        return names
+    spaced = re.sub(
+        r"[^\S\x00-\x7f]", "\x01", re.sub("[\xad\u200b\u2060\ufeff]", "", _composed(names))
+    )
+    return re.sub("\x01+(?=\0|$)|(?<![^\0])\x01+", "", spaced).replace("\x01", " ")
+
+
+def _as_typed(names: str) -> str:
+    return (normalize("NFKC", names).casefold() + "\0").replace(".\0", "\0")[:-1]
+
+
+_DIFFERENCES = (
+    (_as_seen, "{0}, with accents or blanks stored in different ways"),
+    (_as_typed, "alike but for case, width or a final full stop, such as {1}"),
+)
 
 
 def warn_of_lookalikes(source: Source, names: Collection[str]) -> None:
-    """Warn of names that differ only in how accents are stored, or in unusual blanks."""
-    looks: dict[str, int] = {}
-    for look in map(_look, filterfalse(str.isascii, names)):
-        looks[look] = looks.get(look, 0) + 1
-    for name in filter(looks.__contains__, filter(str.isascii, names)) if looks else ():
-        looks[name] += 1
-    for look, count in looks.items():
-        if count > 1:
+    """Warn of names that differ only in how they are stored or typed."""
+    joined = "\0".join(names)
+    for fold, difference in _DIFFERENCES:
+        folded = fold(joined)
+        looks = folded.split("\0") if folded != joined else []
+        if len(looks) == len(names) and len(set(looks)) < len(looks):
+            look = next(look for look, count in Counter(looks).items() if count > 1)
+            alike = [name for name, own in zip(names, looks, strict=True) if own == look]
             source.warn(
-                f"{count} nodes are spelled {shown(look)}, with accents or blanks stored in "
-                "different ways. They were kept apart; retype the name if they are one node"
+                f"{len(alike)} nodes are spelled {difference.format(shown(look), _both(alike))}. "
+                "They were kept apart; retype the name if they are one node"
             )
             return
+
+
+def _both(names: list[str]) -> str:
+    return " and ".join(map(shown, names[:2]))
 
 
 def with_number_names(source: Source, found: Records) -> Records:
