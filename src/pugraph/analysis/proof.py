@@ -19,6 +19,7 @@ from pugraph.analysis.margins import Margin, Margins, edge_positions
 from pugraph.analysis.system import system_of
 from pugraph.analysis.verdict import Verdict, explained
 from pugraph.arrays import EPS, Floats, Ints
+from pugraph.borrowing import in_turn
 from pugraph.errors import LimitError
 from pugraph.graph import Edge, Graph, GraphLike, Node, as_graph
 from pugraph.numerics.core.system import Progress, System
@@ -153,7 +154,7 @@ def prove(
     if components.closed.sum() == 1 and not components.edges.signed:
         _check_size(system, positions)
     report(0, positions.size + 1)
-    with ctx.workprec(2 * BITS):
+    with in_turn(ctx.workprec, 2 * BITS):
         spectra = [
             exact_spectrum(exact_block(system, components, k))
             for k in range(components.closed.size)

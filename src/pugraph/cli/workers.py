@@ -17,8 +17,6 @@ from contextlib import suppress
 from functools import partial
 from typing import Any, TypeVar
 
-from threadpoolctl import threadpool_limits
-
 from pugraph.cli.session import tell
 from pugraph.errors import LimitError
 
@@ -26,6 +24,10 @@ _T = TypeVar("_T")
 TRIES = 3
 """Of one piece. If it ends so many processes, it is itself the cause."""
 _SIGNALS = signal.SIGINT, signal.SIGTERM
+_ONE_THREAD = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL", "BLIS")}
+_ONE_THREAD["VECLIB_MAXIMUM_THREADS"] = "1"
+"""Workers that each ran a thread for every core would slow one another. The matrix libraries read
+these variables when they load."""
 
 
 class Workers(Executor):
@@ -107,7 +109,7 @@ class Workers(Executor):
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
                     stderr=subprocess.DEVNULL,
-                    env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
+                    env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(sys.path)},
                     start_new_session=True,  # Ctrl-C is for the command alone
                 )
                 self._processes.append(self._own.process)
@@ -115,8 +117,7 @@ class Workers(Executor):
 
 
 def serve() -> None:
-    """A worker's life. Workers that each ran a thread for every core would slow one another."""
-    threadpool_limits(1)
+    """A worker's life."""
     answers, jobs = os.fdopen(os.dup(1), "wb"), queue.SimpleQueue[Callable[[], object]]()
     os.dup2(2, 1)  # what a library prints must not get among the answers
 

@@ -2,11 +2,11 @@
 
 import base64
 import io
-import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from pugraph.borrowing import in_turn, no_warnings
 from pugraph.errors import PugraphError
 from pugraph.present.blocks import Block, note_lines
 
@@ -34,8 +34,8 @@ def drawn(
     svg = io.BytesIO()
     settings = {"svg.fonttype": "none", "svg.hashsalt": "pugraph"}
     try:
-        with style.context(["default", settings]), warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph")  # the browser draws the text, in its fonts
+        # Matplotlib warns of glyphs that it lacks, but the browser draws the text in its own fonts.
+        with in_turn(style.context, ["default", settings]), no_warnings:
             figure = Figure(figsize=(8.6, height), layout="constrained")
             draw(figure.subplots())
             figure.savefig(svg, format="svg", dpi=150, metadata={"Date": None, "Creator": None})

@@ -1,14 +1,12 @@
-"""PyArrow, loaded with care, and its arrays as NumPy's without a copy."""
+"""PyArrow, loaded on first use, and its arrays as NumPy's without a copy."""
 
-import os
 from typing import Any
 
 import numpy as np
 
 
 def load_arrow() -> Any:
-    # PyArrow's default allocator reserves a gigabyte of addresses, which a memory cap counts.
-    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
+
     import pyarrow
 
     return pyarrow

@@ -2,10 +2,10 @@
 
 import os
 import re
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from pugraph.borrowing import no_warnings
 from pugraph.errors import InputError
 
 PathLike = str | os.PathLike[str]
@@ -30,8 +30,7 @@ def naming(path: PathLike) -> Iterator[None]:
 def foreign_reader(kind: str) -> Iterator[None]:
     """Turn whatever another library's parser raises on a damaged file into an input error."""
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
+        with no_warnings:
             yield
     except (InputError, MemoryError):
         raise

@@ -1,13 +1,13 @@
 """Two quicker measures of balance: by triangles, and by the least eigenvalue."""
 
 import math
-import warnings
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, lobpcg
 
 from pugraph.arrays import Array, Floats
+from pugraph.borrowing import no_warnings
 from pugraph.limits import TOLERANCE
 from pugraph.numerics.balance.clock import Clock
 from pugraph.numerics.core.edge_arrays import EdgeArrays
@@ -51,8 +51,7 @@ def least_eigenvalue(edges: EdgeArrays, diagonal: Floats, clock: Clock) -> float
     guess = np.random.default_rng(0).normal(size=(edges.size, 1))
     scale, value = sparse.diags_array(1 / diagonal), float(diagonal.min())
     for _ in range(3):
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
+        with no_warnings:
             values, guess = lobpcg(
                 operator,
                 guess,

@@ -1,7 +1,6 @@
 """``B^-1`` for ``B = diag(row sums + excess) - weights``, by each of the routes of `plan.py`."""
 
 import math
-import warnings
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any
@@ -13,8 +12,9 @@ from scipy.sparse.linalg import splu
 
 from pugraph import limits
 from pugraph.arrays import Array, Sparse
+from pugraph.borrowing import no_warnings
 from pugraph.errors import UnresolvedError
-from pugraph.numerics.block.plan import Plan, Route
+from pugraph.numerics.block.plan import SUPERLU_INPUT, Plan, Route
 from pugraph.numerics.core import elimination, reduction
 from pugraph.numerics.core.krylov import krylov, times
 from pugraph.numerics.core.tolerances import ITERATION_TOLERANCE, LONG_SUM
@@ -96,6 +96,8 @@ def sparse_factors(matrix: Sparse, pivoting: float) -> Any:
 
     A diagonal pivot is kept unless it is below `pivoting` times the largest of its column.
     """
+    if matrix.nnz >= SUPERLU_INPUT:  # where it would print to standard output
+        raise SolveFailed
     options = {"SymmetricMode": True, "Equil": False}
     try:
         return splu(sparse.csr_array(matrix).T, "MMD_AT_PLUS_A", pivoting, 1, 8, options)
@@ -109,8 +111,7 @@ def _sparse(matrix: Sparse) -> Apply:
 
 
 def _dense(matrix: Sparse) -> Apply:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # a singular matrix gives solutions that are not finite
+    with no_warnings:  # a singular matrix gives solutions that are not finite
         factors = lu_factor(matrix.toarray().T, overwrite_a=True, check_finite=False)
     return lambda rhs, transposed, _: lu_solve(factors, rhs, 1 - transposed, check_finite=False)
 

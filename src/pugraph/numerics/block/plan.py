@@ -34,8 +34,9 @@ EIGENVALUE_SOLVES = 20
 """What iteration spends on one eigenvalue, in solves, for each factorisation that it saves."""
 LONG_CHAIN = 15_000
 """Nodes of a one-way cycle past which LU no longer gives the rate its six digits."""
-SUPERLU_ENTRIES = 1e9
-"""Its indices have 32 bits."""
+SUPERLU_ENTRIES, SUPERLU_INPUT = 1e9, 2**31 // 30
+"""The most entries of its factors, and of the matrix itself. Its indices have 32 bits, and it
+starts by reserving 30 times the matrix's entries."""
 ENTRY_READ = 2e-7
 """The seconds that any factorisation spends on each entry of the matrix."""
 FACTOR_ENTRY, SPARSE_FLOPS, HUB_PAIR = 6e-8, 7e9, 3e-9
@@ -198,7 +199,8 @@ class Plan:
         # Ordering by least degree takes time as the square of each hub's links.
         hubs = float((np.diff(self.shape.links.indptr) ** 2.0).sum())
         sparse = FACTOR_ENTRY * entries + operations / SPARSE_FLOPS + HUB_PAIR * hubs
-        fits = entries < SUPERLU_ENTRIES and memory.fits(FACTOR_BYTES * entries)
+        fits = entries < SUPERLU_ENTRIES and self.count + self.size < SUPERLU_INPUT
+        fits = fits and memory.fits(FACTOR_BYTES * entries)
         dense = self.size**3 / DENSE_CUBES + DENSE_ENTRY * self.size**2
         return {
             "sparse": sparse if fits else math.inf,

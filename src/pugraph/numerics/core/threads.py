@@ -7,12 +7,17 @@ from typing import Any
 import scipy.linalg  # noqa: F401  (loads SciPy's pool, so that it is found)
 from threadpoolctl import ThreadpoolController
 
+from pugraph.borrowing import Borrowed
+
 
 @cache
 def _pools() -> Any:
     return ThreadpoolController()
 
 
+_single = Borrowed(lambda: _pools().limit(limits=1, user_api="blas"))
+
+
 def one_thread(wanted: bool = True) -> AbstractContextManager[Any]:
     """Keep both to one thread, which on all but large dense matrices is also faster."""
-    return _pools().limit(limits=1, user_api="blas") if wanted else nullcontext()
+    return _single if wanted else nullcontext()

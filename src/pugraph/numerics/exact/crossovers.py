@@ -11,6 +11,7 @@ from dataclasses import dataclass
 
 from flint import acb, arb, ctx, fmpq, fmpz_poly
 
+from pugraph.borrowing import in_turn
 from pugraph.numerics.exact.block import BITS, Ball, ExactBlock, Polynomial, Rational
 from pugraph.numerics.exact.roots import Root, even_and_odd, positive_roots, without_repeats
 
@@ -43,7 +44,7 @@ class ExactResponse:
         have."""
         enough = 4 * (self.bottom.height_bits() + 64 * self.bottom.degree())
         for bits in (128, 1024, max(enough, 2048)):
-            with ctx.workprec(bits):
+            with in_turn(ctx.workprec, bits):
                 point = acb(s) * self.scale
                 value = self.scale * self.top(point) / self.bottom(point)
                 if value.is_finite() and value.rel_accuracy_bits() >= BITS:
@@ -56,7 +57,7 @@ class ExactResponse:
         real, size = ne * qe + _U * no * qo, qe * qe + _U * qo * qo
         imaginary = without_repeats(no * qe - ne * qo)
         vanishing = imaginary.gcd(real)  # where G is 0, which no ball could show
-        with ctx.workprec(2 * bits):
+        with in_turn(ctx.workprec, 2 * bits):
             found = [ExactCrossover(arb(0), arb(self.at_zero))]
             for root in positive_roots(vanishing):
                 found.append(ExactCrossover(root.ball(bits).sqrt() / self.scale, arb(0)))
@@ -68,7 +69,7 @@ class ExactResponse:
     def _at(self, root: Root, real: Polynomial, size: Polynomial, wanted: int) -> ExactCrossover:
         bits = wanted + 24
         while True:  # the value is not 0, so enough bits are reached
-            with ctx.workprec(bits + 32):
+            with in_turn(ctx.workprec, bits + 32):
                 u = root.ball(bits)
                 value = self.scale * real(u) / size(u)
                 if value.is_finite() and value.rel_accuracy_bits() >= wanted:
@@ -87,7 +88,7 @@ def first_failure(crossovers: list[ExactCrossover], sign: int) -> ExactCrossover
 
     Of crossovers that the balls cannot tell apart it is the lowest, with a ball around them all.
     """
-    with ctx.workprec(8 * BITS):
+    with in_turn(ctx.workprec, 8 * BITS):
         rivals = [c for c in crossovers if sign * c.response > 0]
         first = [c for c in rivals if not any(abs(d.response) > abs(c.response) for d in rivals)]
         if not first:

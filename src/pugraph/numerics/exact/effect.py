@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from flint import arb, ctx
 
 from pugraph.arrays import Floats
+from pugraph.borrowing import in_turn
 from pugraph.numerics.exact.block import BITS, ExactBlock, to_float
 from pugraph.numerics.exact.crossovers import ExactResponse, first_failure
 from pugraph.numerics.exact.value import exact_pull, exact_shares
@@ -37,7 +38,7 @@ def exact_effect(block: ExactBlock, i: int, j: int, states: Floats) -> Effect:
         elif failure is None or failure.frequency == 0:
             ends.append(-side * math.inf * (1 if slope > 0 else -1))
         else:
-            with ctx.workprec(8 * BITS):
+            with in_turn(ctx.workprec, 8 * BITS):
                 end = arb(value) + arb(slope) / (arb(static) - failure.response)
                 ends.append(0.0 if end.contains(0) else float(end))
     return Effect(to_float(value), to_float(slope), to_float(static), (ends[0], ends[1]))

@@ -9,6 +9,7 @@ import numpy as np
 from flint import acb, arb, arb_mat, ctx, fmpz_poly
 
 from pugraph.arrays import Floats
+from pugraph.borrowing import in_turn
 from pugraph.numerics.core.tolerances import TIE
 from pugraph.numerics.exact.block import BITS, ExactBlock
 from pugraph.numerics.exact.roots import even_and_odd, positive_roots, without_repeats
@@ -36,7 +37,7 @@ def exact_spectrum(block: ExactBlock) -> ExactSpectrum:
     even, odd = even_and_odd(without_repeats(polynomial))
     on_axis, bits = 2 * len(positive_roots(even.gcd(odd))), BITS + 10
     while True:
-        with ctx.workprec(bits):
+        with in_turn(ctx.workprec, bits):
             roots = polynomial.complex_roots()
             vague = [
                 root.real
@@ -63,7 +64,7 @@ def leftmost_vector(block: ExactBlock) -> Floats | None:
     real = [v.real for v in values if v.imag.is_zero() and float(v.real) <= least * (1 - TIE)]
     if not real:
         return None
-    with ctx.workprec(8 * BITS):
+    with in_turn(ctx.workprec, 8 * BITS):
         shifted = arb_mat(block.matrix)
         for k in range(block.size):
             shifted[k, k] -= (real[0] * block.scale * (1 + arb(2) ** -BITS)).mid()

@@ -9,6 +9,7 @@ import math
 
 from flint import ctx, fmpq_poly, fmpz_mpoly_ctx, fmpz_poly
 
+from pugraph.borrowing import in_turn
 from pugraph.numerics.exact.block import BITS, ExactBlock, Polynomial
 from pugraph.numerics.exact.roots import positive_roots
 
@@ -36,7 +37,7 @@ def exact_scale(block: ExactBlock) -> float | None:
     terms = {n: c for (_, n), c in even.resultant(odd, "u").to_dict().items()}
     swinging = fmpz_poly([terms.get(n, 0) for n in range(max(terms) + 1)])
     roots = *positive_roots(powers[0]), *positive_roots(swinging)
-    with ctx.workprec(BITS):
+    with in_turn(ctx.workprec, BITS):
         return min((float(root.ball(BITS)) for root in roots), default=math.inf)
 
 

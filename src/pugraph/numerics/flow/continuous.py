@@ -12,6 +12,7 @@ from scipy.sparse.linalg import expm_multiply
 
 from pugraph import limits
 from pugraph.arrays import EPS, Array, Floats, Sparse
+from pugraph.borrowing import in_turn
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.numerics.block.inverses import SolveFailed
 from pugraph.numerics.block.laplacian import LaplacianBlock
@@ -154,7 +155,7 @@ def _repeated(advance: Callable[[Floats], Floats], x: Floats, count: int) -> Ite
 def _in_balls(dynamics: Dynamics, start: Floats, until: float, samples: int) -> Floats:
     bits, size, edges = FIRST_BITS, dynamics.edges.size, dynamics.with_sinks()
     while bits <= MOST_BITS:
-        with ctx.workprec(bits):
+        with in_turn(ctx.workprec, bits):
             matrix = arb_mat(size, size)
             ends = edges.sources.tolist(), edges.targets.tolist()
             for i, j, weight in zip(*ends, edges.weights.tolist(), strict=True):

@@ -2,12 +2,12 @@
 
 import ctypes
 import os
-import threading
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future
 from contextlib import contextmanager, suppress
 
+from pugraph.borrowing import Borrowed
 from pugraph.numerics.margins.crossings import Crossings
 from pugraph.numerics.margins.methods import Piece
 
@@ -16,7 +16,6 @@ IN_FLIGHT = 64
 _TRIM, _MAP = -1, -3
 """For glibc's ``mallopt``: the free bytes past which memory is given back, and the size past which
 each array gets pages of its own."""
-_lock, _running = threading.Lock(), list[None]()
 
 
 def shared(executor: Executor, pieces: Iterator[Piece]) -> Iterator[tuple[Piece, Crossings]]:
@@ -48,12 +47,12 @@ def shared(executor: Executor, pieces: Iterator[Piece]) -> Iterator[tuple[Piece,
 
 
 def _run(job: Callable[[], Crossings]) -> Crossings:
-    with _memory_kept():
+    with _memory_kept:
         return job()
 
 
 @contextmanager
-def _memory_kept() -> Iterator[None]:
+def _keep_memory() -> Iterator[None]:
     """Dask starts its workers so that freed memory goes back at once, and each product then waits
     for new pages. That is put off until no piece is running."""
     trim = os.environ.get("MALLOC_TRIM_THRESHOLD_", "")
@@ -61,14 +60,12 @@ def _memory_kept() -> Iterator[None]:
     if not mallopt:
         yield
         return
-    with _lock:
-        _running.append(None)
-        mallopt(_TRIM, 2**30), mallopt(_MAP, 2**25)
+    mallopt(_TRIM, 2**30), mallopt(_MAP, 2**25)
     try:
         yield
     finally:
-        with _lock:
-            _running.pop()
-            if not _running:
-                own = os.environ.get("MALLOC_MMAP_THRESHOLD_", "")
-                mallopt(_TRIM, int(trim)), mallopt(_MAP, int(own) if own.isdigit() else 2**17)
+        own = os.environ.get("MALLOC_MMAP_THRESHOLD_", "")
+        mallopt(_TRIM, int(trim)), mallopt(_MAP, int(own) if own.isdigit() else 2**17)
+
+
+_memory_kept = Borrowed(_keep_memory)

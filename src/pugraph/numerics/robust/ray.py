@@ -6,12 +6,12 @@ each step is one that a Lyapunov function guarantees. If ``P > 0`` and ``H = M*P
 """
 
 import math
-import warnings
 
 import numpy as np
 from scipy.linalg import LinAlgError, eigh, solve_continuous_lyapunov
 
 from pugraph.arrays import Array, Floats
+from pugraph.borrowing import no_warnings
 from pugraph.errors import UnresolvedError
 
 LYAPUNOV_STEPS = 2_000
@@ -49,8 +49,7 @@ def _safe_step(matrix: Floats, slope: Floats) -> float:
         left = np.linalg.inv(right)
         step = _reach(left @ matrix @ right, left @ slope @ right)
     if condition > NEARLY_NORMAL or not step:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # at the boundary the equation is singular
+        with no_warnings:  # at the boundary the equation is singular
             lyapunov = solve_continuous_lyapunov(matrix.T, np.eye(len(matrix)))
         lyapunov += lyapunov.T
         step = max(step, _reach(lyapunov @ matrix, lyapunov @ slope))
