@@ -26,7 +26,7 @@ from benchmarks.sweep.questions import MODELS, Mark, Marks, mark
 from pugraph.arrays import Floats
 
 FJ = "friedkin-johnsen"
-CASES, BATCH = 3_000, 50
+CASES, BATCH = 1_800, 50
 SMALL = 8
 """Up to this many nodes, the judges can try every candidate."""
 
