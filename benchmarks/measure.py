@@ -1,7 +1,6 @@
 """Clocks, peak memory, and how figures are written."""
 
 import re
-import resource
 import statistics
 import sys
 import time
@@ -46,6 +45,8 @@ def in_turns(
 
 def peak_bytes() -> int:
     """The most memory that this process has held."""
+    import resource  # which Windows lacks, and the tests import this module
+
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return peak if sys.platform == "darwin" else peak * 1024
 

@@ -83,6 +83,6 @@ def _about(
     To get started, run 'pugraph examples', and then 'pugraph analyze opinions.csv'. For the flags
     of a command, run 'pugraph COMMAND -h'.
 
-    The exit status is 0 on success, 1 if there is no consensus, limit or design, and 2 for bad
-    input.
+    The exit status is 0 on success, 1 if there is no consensus, limit or design, 2 for bad
+    input, and 3 for a fault in pugraph itself.
     """

@@ -6,6 +6,7 @@ import logging
 import os
 import signal
 import sys
+import traceback
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -18,7 +19,7 @@ import typer
 from pugraph.errors import InputWarning, NoConsensusError, PugraphError
 from pugraph.present.blocks import Block, printable
 
-NO_RESULT, BAD_INPUT = 1, 2
+NO_RESULT, BAD_INPUT, INTERNAL_ERROR = 1, 2, 3
 
 
 def tell(*lines: object) -> None:
@@ -71,6 +72,8 @@ def end_on_interrupt() -> Any:
 
 def run(app: typer.Typer) -> None:
     """Run `app`, turning our errors and warnings into one line each on standard error."""
+    # PyArrow's default allocator reserves a gigabyte of addresses, which a memory cap counts.
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     with warnings.catch_warnings():
@@ -102,6 +105,15 @@ def run(app: typer.Typer) -> None:
                 "cheapest input to read"
             )
             sys.exit(BAD_INPUT)
+        except Exception as error:
+            if os.environ.get("PUGRAPH_TRACEBACK"):
+                traceback.print_exc()
+            cause = " ".join(f"{type(error).__name__}: {error}".split())[:200]
+            tell(
+                f"internal error: pugraph failed ({cause}). To get the traceback for a bug "
+                "report, set the environment variable PUGRAPH_TRACEBACK=1 and run it again"
+            )
+            sys.exit(INTERNAL_ERROR)
 
 
 @contextmanager

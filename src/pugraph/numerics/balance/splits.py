@@ -33,10 +33,9 @@ def annealed(signed_edges: SignedEdges, rng: Generator, clock: Clock) -> Floats:
 def rounded(signed_edges: SignedEdges, shares: Floats) -> Floats:
     """Follow the links whose `shares` of frustration are clearest, along a spanning tree."""
     order = np.argsort(-abs(shares - 0.5), kind="stable")
-    ranks = sparse.coo_array(
-        (np.arange(1.0, order.size + 1), (signed_edges.first[order], signed_edges.second[order])),
-        (signed_edges.size,) * 2,
-    )
+    # SciPy 1.17.0 finds a spanning tree only with indices of 32 bits.
+    ends = signed_edges.first[order].astype(np.int32), signed_edges.second[order].astype(np.int32)
+    ranks = sparse.coo_array((np.arange(1.0, order.size + 1), ends), (signed_edges.size,) * 2)
     tree = order[minimum_spanning_tree(ranks).data.astype(int) - 1]
     return signed_edges.where(tree).sides(shares[tree] > 0.5)
 
