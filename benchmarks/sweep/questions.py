@@ -10,6 +10,7 @@ from functools import cache, cached_property, partial
 from typing import Any, Literal
 
 import numpy as np
+from flint import fmpq_mat
 from numpy.random import Generator
 
 import pugraph as pg
@@ -210,8 +211,13 @@ def _model_rate(name: str, case: Case) -> Marks:
 
 
 def _factor(name: str, case: Case) -> Marks:
-    matrix = case.model(name)[0]
+    """A node that never moves has a mode that no start excites, which does not count."""
+    matrix, anchor = case.model(name)
     if judges.settles(matrix, True):
+        matrix, nodes = fmpq_mat(matrix), range(matrix.nrows())
+        for i in nodes:
+            if all(matrix[i, j] == (anchor[i] if i == j else 0) for j in nodes):
+                matrix[i, i] = 1
         true = max((abs(1 - complex(z)) for z in judges.roots(matrix)[0]), default=0)
         found = case.outcome(name)
         marked = mark(found.factor, true, 1e-6)
