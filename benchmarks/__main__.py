@@ -18,6 +18,7 @@ from benchmarks import (
     shapes,
     social,
     speed,
+    strongest,
 )
 from benchmarks.sweep import claims
 from benchmarks.sweep import tally as sweep
@@ -34,6 +35,7 @@ SECTIONS = {
     "million": social.million_rows,
     "shapes": shapes.rows,
     "meshes": shapes.million_rows,
+    "strongest": strongest.rows,
     "sharing": social.sharing_rows,
     "exactness": exactness.rows,
     "sweep": sweep.rows,

@@ -6,7 +6,9 @@ from functools import cache
 import networkx
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.spatial import KDTree
+from scipy import sparse
+from scipy.sparse.csgraph import minimum_spanning_tree
+from scipy.spatial import Delaunay, KDTree
 
 import pugraph as pg
 from pugraph.arrays import Floats, Ints
@@ -51,6 +53,39 @@ def geometric(size: int) -> pg.Graph:
     points = np.random.default_rng(1).random((size, 2))
     pairs = KDTree(points).query_pairs(math.sqrt(10 / math.pi / size), output_type="ndarray")
     return _two_way(size, *pairs.T).largest_group()
+
+
+def road(size: int) -> pg.Graph:
+    """The shortest spanning tree of a mesh on random points, and 15% of the mesh's links."""
+    rng = np.random.default_rng(1)
+    points = rng.random((size, 2))
+    corners = Delaunay(points).simplices
+    links = _distinct(np.r_[corners[:, :2], corners[:, 1:], corners[:, ::2]]).astype(np.int32)
+    lengths = np.linalg.norm(points[links[:, 0]] - points[links[:, 1]], axis=1)
+    shortest = minimum_spanning_tree(sparse.csr_array((lengths, links.T), (size, size)))
+    more = links[rng.random(len(links)) < 0.15]
+    return _two_way(size, *_distinct(np.r_[np.c_[shortest.nonzero()], more]).T)
+
+
+def _distinct(links: Ints) -> Ints:
+    return np.unique(np.sort(links[links[:, 0] != links[:, 1]], axis=1), axis=0)
+
+
+def communities(size: int, count: int = 50) -> pg.Graph:
+    """Social graphs side by side, with one random link for every 200 of theirs."""
+    each = size // count
+    shapes = (networkx.powerlaw_cluster_graph(each, 4, 0.3, seed=k) for k in range(count))
+    links = np.vstack([np.array(shape.edges) + k * each for k, shape in enumerate(shapes)])
+    between = np.random.default_rng(1).integers(count * each, size=(len(links) // 200, 2))
+    return _two_way(count * each, *_distinct(np.r_[links, between]).T).largest_group()
+
+
+def hubs(size: int, count: int = 20) -> pg.Graph:
+    """A ring of hubs. Each other node is linked to one of them, and 30% to a second."""
+    rng, centre, rest = np.random.default_rng(1), np.arange(count), np.arange(count, size)
+    linked = np.r_[rest, rest[rng.random(rest.size) < 0.3]]
+    spokes = np.c_[linked, rng.integers(count, size=linked.size)]
+    return _two_way(size, *_distinct(np.r_[np.c_[centre, np.roll(centre, 1)], spokes]).T)
 
 
 def ring(size: int, reach: int = 2) -> pg.Graph:
