@@ -21,6 +21,7 @@ from pugraph.numerics.core.edge_arrays import EdgeArrays, jittered
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.tolerances import LONG_SUM, SOLVE_AIM
 from pugraph.numerics.flow.rational import is_damped, rational_rows
+from pugraph.numerics.flow.series import Series, series_for
 
 SIMULATION_WORK = 3e11
 """Products with one matrix entry that a simulation may take: several minutes."""
@@ -75,7 +76,7 @@ def flow(dynamics: Dynamics, start: Floats, until: float, samples: int) -> Float
     """
     edges, excess = dynamics.edges, dynamics.excess
     run = _Run(dynamics, until, samples)
-    rows = gathered(start, run.rows(edges, excess, start), samples)
+    rows = run.rows(edges, excess, start)
     if not edges.signed and LONG_SUM * run.norm * until < SOLVE_AIM:
         return rows
     # Rounding could make a slow mode fade away in both runs, so the second leans the other way.
@@ -85,16 +86,17 @@ def flow(dynamics: Dynamics, start: Floats, until: float, samples: int) -> Float
         jittered(excess, 1) - lean,
         jittered(start, 2),
     )
-    error = deviation(rows, run.rows(*shaken, shaken=True)) if np.isfinite(rows).all() else np.inf
+    finite = np.isfinite(rows).all()
+    error = deviation(rows, iter(run.rows(*shaken, shaken=True)[1:])) if finite else np.inf
     if error > SOLVE_AIM and edges.size <= limits.EXACT_NODES:
         return _in_balls(dynamics, start, until, samples)
-    if error > limits.TOLERANCE and np.isfinite(rows).all():
+    if error > limits.TOLERANCE and finite:
         raise UnresolvedError(SPOILED_RUN)
     return rows
 
 
 class _Run:
-    """By a dense propagator, by a factorisation or by sparse products, whichever costs least."""
+    """By a dense propagator, a factorisation, a series or short steps, whichever costs least."""
 
     def __init__(self, dynamics: Dynamics, until: float, samples: int) -> None:
         self.dynamics, self.until, self.count = dynamics, until, samples - 1
@@ -106,27 +108,44 @@ class _Run:
             )
         self.is_endless = EPS * self.norm * until > ENDLESS
 
-        self.products = 4 * self.norm * until + 30 * samples
         self.halvings = math.ceil(math.log2(max(self.norm * self.gap, 1)))
 
     def rows(
         self, edges: EdgeArrays, excess: Floats, start: Floats, shaken: bool = False
-    ) -> Iterator[Floats]:
-        """Those after the first, for the weights or for `shaken` ones."""
-        plan, block = self.block.plan, self.block.with_entries(edges, excess)
-        cheaper = not self.is_endless and plan.wants_factors_for(self.products, self.halvings)
+    ) -> Floats:
+        """A row for each time, for the weights or for `shaken` ones."""
+        block = self.block.with_entries(edges, excess)
+        if (series := self._series) is not None:
+            with suppress(SolveFailed):
+                return self._by_cheapest(block, start, shaken, series)
+            self._series = None
+        return self._by_cheapest(block, start, shaken, None)
+
+    def _by_cheapest(
+        self, block: LaplacianBlock, start: Floats, shaken: bool, series: Series | None
+    ) -> Floats:
+        plan, samples = self.block.plan, self.count + 1
+        products = 4 * self.norm * self.until + 30 * samples if series is None else series.products
+        cheaper = not self.is_endless and plan.wants_factors_for(products, self.halvings)
         if cheaper and self._is_damped:
             with suppress(SolveFailed):
-                return rational_rows(block, start, self.gap, self.count)
-        matrix = block.sparse()
-        if plan.wants_propagator(self.products, self.halvings):
-            return _repeated(self._propagator(matrix, shaken).dot, start, self.count)
-        check_work(
-            self.products,
-            matrix,
-            "choose an earlier end time, or use outcome to get the final states",
-        )
-        return _repeated(partial(expm_multiply, -self.gap * matrix), start, self.count)
+                return gathered(start, rational_rows(block, start, self.gap, self.count), samples)
+        matrix, advance = block.sparse(), None
+        if plan.wants_propagator(products, self.halvings):
+            advance = self._propagator(matrix, shaken).dot
+        else:
+            advice = "choose an earlier end time, or use outcome to get the final states"
+            check_work(products if series is None else series.terms, matrix, advice)
+            if series is not None:
+                return series.rows(matrix, start)
+        steps = _repeated(advance or partial(expm_multiply, -self.gap * matrix), start, self.count)
+        return gathered(start, steps, samples)
+
+    @cached_property
+    def _series(self) -> Series | None:
+        if limits.is_small(self.block.size):
+            return None
+        return series_for(self.block, np.linspace(0, self.until, self.count + 1))
 
     @cached_property
     def _is_damped(self) -> bool:
