@@ -13,22 +13,25 @@ from typing import TypeVar
 import numpy as np
 
 from pugraph import limits, memory
-from pugraph.arrays import Floats, Ints
+from pugraph.arrays import Array, Floats, Ints
 from pugraph.memo import remembered
 from pugraph.numerics.block.deflated import Deflated
 from pugraph.numerics.block.dense import DenseDeflated
 from pugraph.numerics.block.inverses import Inverse, SolveFailed
 from pugraph.numerics.block.matrix import BlockMatrix
 from pugraph.numerics.block.null_vector import NullVector, null_vector
-from pugraph.numerics.block.resistance import by_cholesky, by_solves
+from pugraph.numerics.block.resistance import Inversion, by_cholesky, by_selection, by_solves
 from pugraph.numerics.block.scaling import symmetrising
 from pugraph.numerics.block.solver import Solver
 from pugraph.numerics.core.components import Components
 from pugraph.numerics.core.eigen import balancing
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.system import System
+from pugraph.numerics.core.tolerances import BACKWARD_ERROR
 
 _T = TypeVar("_T")
+PLAIN_ERROR = 1e-10
+"""The relative error up to which eigenvalues need no scaling of the matrix."""
 
 
 class LaplacianBlock(BlockMatrix):
@@ -41,8 +44,9 @@ class LaplacianBlock(BlockMatrix):
     | get entries of the inverse | `dense_inverse`, `resistances` |
     | get the left null vector | `null_vector` |
     | remove the eigenvalue 0 | `deflated`, `dense_deflated` |
+    | get the eigenvalues of a tiny block | `plain_eigenvalues` |
 
-    The last two give an operator that also multiplies, solves at any shift, and gives an
+    The two deflated forms give an operator that also multiplies, solves at any shift, and gives an
     eigenvalue's `gradient`. Grounding, scaling and the choice of route happen inside.
     """
 
@@ -66,9 +70,11 @@ class LaplacianBlock(BlockMatrix):
         """The left null vector of a closed block. Check its errors before using it."""
         return null_vector(self, use_tree)
 
-    def resistances(self, i: Ints, j: Ints, count: int, dense: bool) -> Estimate[Floats]:
-        """``b' B^-1 b`` with ``b = e_i - e_j``, for some of `count` pairs in a symmetric block."""
-        return by_cholesky(self, i, j) if dense else by_solves(self, i, j, count)
+    def resistances(self, i: Ints, j: Ints, count: int, route: Inversion) -> Estimate[Floats]:
+        """``b' B^-1 b`` with ``b = e_i - e_j``, for some of `count` links in a symmetric block."""
+        if route != "solves":
+            return (by_cholesky if route == "dense" else by_selection)(self, i, j)
+        return by_solves(self, i, j, count)
 
     def deflated(self) -> Deflated:
         """The sparse operator without the eigenvalue 0, scaled to be nearly symmetric."""
@@ -78,6 +84,25 @@ class LaplacianBlock(BlockMatrix):
     def dense_deflated(self, scaled: bool = True) -> DenseDeflated:
         """The same as a dense matrix. If it is `scaled`, it is as near to normal as can be."""
         return DenseDeflated(self, balancing(self.edges) if scaled else np.zeros(self.size))
+
+    def plain_eigenvalues(self) -> Estimate[Array] | None:
+        """Those of the unscaled dense matrix, but for the 0 of a closed block. It is None unless
+        every real part has nearly all its digits.
+
+        With the computed vectors ``V`` and their residuals ``R``, the matrix is similar to
+        ``diag(values) + V^-1 R``. So no eigenvalue is off by more than ``|V^-1| |R|``.
+        """
+        matrix, norm = self.dense(), float(self.row_norms.max())
+        if self.closed:  # this puts the eigenvalue 0 to the right of all others
+            matrix += 2 * norm / self.size
+        with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError):
+            values, vectors = np.linalg.eig(matrix)
+            residual = np.linalg.norm(matrix @ vectors - vectors * values) + BACKWARD_ERROR * norm
+            error = np.linalg.norm(np.linalg.inv(vectors)) * residual
+            if error <= PLAIN_ERROR * abs(values.real).min():
+                values = np.sort_complex(values)[: self.size - self.closed]
+                return Estimate(values, np.full(values.size, error))
+        return None
 
     def factorised(self, shift: complex, budget: float = math.inf) -> Inverse | None:
         """The inverse of ``B + shift I`` by a factorisation. It is None if that fails, or would

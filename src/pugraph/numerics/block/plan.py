@@ -32,6 +32,8 @@ FEW_SOLVES = 3
 """What one checked solution takes: a solve, a correction and an error bound."""
 EIGENVALUE_SOLVES = 20
 """What iteration spends on one eigenvalue, in solves, for each factorisation that it saves."""
+SELECTION_SOLVES = 40
+"""The links whose solves cost as much as selected inversion."""
 LONG_CHAIN = 15_000
 """Nodes of a one-way cycle past which LU no longer gives the rate its six digits."""
 SUPERLU_ENTRIES, SUPERLU_INPUT = 1e9, 2**31 // 30
@@ -58,6 +60,8 @@ PRODUCT_ENTRY, PRODUCT_OVERHEAD = 2e-9, 5_000
 """The seconds for each entry of a sparse product, and its fixed cost as a number of entries."""
 BASE_STEPS, STEPS_PER_LINK = 25, 3
 """The steps of BiCGSTAB on any graph, and for each link of the graph's depth."""
+DEAR_ENTRY = 4e-6
+"""Four times the seconds that Davidson's method spends on each entry of the matrix."""
 FACTOR_BYTES, DENSE_LU_BYTES = 30, 20
 """The peak memory for each entry of sparse factors, and of a dense factorisation or inverse."""
 
@@ -101,6 +105,11 @@ class Plan:
         return least <= budget and min(self._factorisation_seconds.values()) <= budget
 
     @property
+    def has_dear_factors(self) -> bool:
+        """Whether a factorisation takes much longer than one eigenvalue by Davidson's method."""
+        return not (self.is_small or self.can_factorise(DEAR_ENTRY * (self.count + self.size)))
+
+    @property
     def factorisation(self) -> Route:
         return min(self._factorisation_seconds.items(), key=lambda pair: pair[1])[0]
 
@@ -132,6 +141,12 @@ class Plan:
             COLUMN_SECONDS + COLUMN_ENTRY * self.count
         )
         return (self.is_small or quicker) and memory.fits(DENSE_LU_BYTES * self.size**2)
+
+    def wants_selection(self, links: int) -> bool:
+        """Whether selected inversion costs less than a solve for each of so many `links`."""
+        if links < SELECTION_SOLVES or not self.factorises(2 * links):
+            return False
+        return self.factorisation == "sparse"
 
     def wants_propagator(self, products: float, halvings: int) -> bool:
         """Whether a dense matrix exponential costs less than so many sparse `products`."""

@@ -1,6 +1,7 @@
 """Effective resistances in a symmetric block: ``b' B^-1 b`` with ``b = e_i - e_j``."""
 
 from contextlib import suppress
+from typing import Literal
 
 import numpy as np
 from scipy.linalg.lapack import dpotrf, dpotri
@@ -8,8 +9,12 @@ from scipy.linalg.lapack import dpotrf, dpotri
 from pugraph.arrays import EPS, Floats, Ints
 from pugraph.numerics.block.inverses import SolveFailed
 from pugraph.numerics.block.matrix import BlockMatrix
+from pugraph.numerics.block.selected import selected_inverse
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.tolerances import BACKWARD_ERROR, ROUGH_TOLERANCE, SOLVE_AIM
+
+Inversion = Literal["dense", "sparse", "solves"]
+"""The first two serve all links at once, and the last solves for each."""
 
 
 def by_cholesky(block: BlockMatrix, i: Ints, j: Ints) -> Estimate[Floats]:
@@ -23,6 +28,31 @@ def by_cholesky(block: BlockMatrix, i: Ints, j: Ints) -> Estimate[Floats]:
     values = own[i] + own[j] - 2 * inverse[np.minimum(i, j), np.maximum(i, j)]
     condition = block.row_norms.max() * own.sum()
     return Estimate(values, 4 * EPS * (condition * abs(values) + 4 * (own[i] + own[j])))
+
+
+def by_selection(block: BlockMatrix, i: Ints, j: Ints) -> Estimate[Floats]:
+    """From the entries ``Z`` of the inverse on all links. The errors have three parts.
+
+    The factors are exact for ``B + E``, which moves a resistance ``R`` by ``x'E x``. Here
+    ``x_k^2 <= R Z_kk``, and with positive weights also ``|x_k| <= R``. The recurrence adds its own
+    rounding. With negative weights that may grow, which shows in the diagonal of ``B Z - I``.
+    """
+    block = block.grounded_at(block.hub) if block.closed else block
+    links = block.edges.where(
+        (block.edges.sources < block.edges.targets) & (block.edges.weights != 0)
+    )
+    own, entries, rounding = selected_inverse(block.sparse(), links.sources, links.targets)
+    shared = links.reweighted(entries).matrix[np.minimum(i, j), np.maximum(i, j)]
+    values = own[i] + own[j] - 2 * shared
+    reach = np.full(values.size, block.row_norms @ own)
+    if not block.signed:
+        reach = np.minimum(reach, block.row_norms.sum() * abs(values))
+    products = links.weights * entries
+    passed = links.row_sums(products) + np.bincount(links.targets, products, block.size)
+    drift = rounding * own + 4 * abs(block.diagonal * own - passed - 1) / block.row_norms
+    errors = BACKWARD_ERROR / 2 * reach * abs(values) + 2 * (drift[i] + drift[j])
+    # The factors have no place for a link of weight 0.
+    return Estimate(values, np.where(shared != 0, errors, np.inf))
 
 
 def by_solves(block: BlockMatrix, i: Ints, j: Ints, solves: int) -> Estimate[Floats]:

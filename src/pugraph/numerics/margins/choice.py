@@ -66,7 +66,12 @@ def component_methods(
         if by_tree:
             yield rows, [ExactMethod(system, links, label, limits.EXACT_SECONDS)]
         else:
-            yield rows, list(_methods(system, edges[rows], links, label))
+            methods = list(_methods(system, edges[rows], links, label))
+            if isinstance(methods[0], ResistanceMethod) and methods[0].takes(rows.size):
+                # A solve for each of so many links is too dear a way to gain spare digits.
+                for method in methods:
+                    method.aim = limits.TOLERANCE
+            yield rows, methods
 
 
 def _methods(system: System, edges: Ints, links: bool, label: int) -> Iterator[MarginMethod]:
@@ -74,8 +79,9 @@ def _methods(system: System, edges: Ints, links: bool, label: int) -> Iterator[M
     if not limits.is_small(size):
         plan = block_of(system, system.potential_components, label).plan
         if links:
-            yield ResistanceMethod(system, label, True, plan.wants_inverse)
-            yield ResistanceMethod(system, label, False, lambda _: True)
+            yield ResistanceMethod(system, label, "sparse", plan.wants_selection)
+            yield ResistanceMethod(system, label, "dense", plan.wants_inverse)
+            yield ResistanceMethod(system, label, "solves", lambda _: True)
         if not plan.wants_modes(edges.size):
             yield SparseMethod(system, links, label, plan.fits_dense, plan.factorises())
             if not plan.fits_dense:

@@ -12,6 +12,7 @@ import numpy as np
 from pugraph.arrays import Ints
 from pugraph.numerics.block.inverses import SolveFailed
 from pugraph.numerics.block.laplacian import block_of
+from pugraph.numerics.block.resistance import Inversion
 from pugraph.numerics.core.system import System
 from pugraph.numerics.margins.crossings import Crossings, at_zero, unknown
 from pugraph.numerics.margins.methods import MarginMethod, Piece, batches
@@ -24,12 +25,12 @@ class ResistanceMethod(MarginMethod):
     local = True
 
     def __init__(
-        self, system: System, label: int, dense: bool, pays: Callable[[int], bool]
+        self, system: System, label: int, route: Inversion, pays: Callable[[int], bool]
     ) -> None:
-        """A `dense` inverse is quicker for many links, and solves are right across bottlenecks.
+        """An inverse is quicker for many links, and solves are right across bottlenecks.
         `pays` says whether it is worth its cost for some number of links."""
         super().__init__(system, True)
-        self.dense, self.pays = dense, pays
+        self.route, self.pays = route, pays
         self.block = block_of(system, system.potential_components, label)
 
     def takes(self, count: int) -> bool:
@@ -38,11 +39,11 @@ class ResistanceMethod(MarginMethod):
     def pieces(self, edges: Ints) -> Iterator[Piece]:
         arrays = self.system.edges
         i, j = (self.block.locate(ends[edges]) for ends in (arrays.sources, arrays.targets))
-        for rows in batches(np.arange(edges.size), edges.size if self.dense else PAIRS):
+        for rows in batches(np.arange(edges.size), PAIRS if self.route == "solves" else edges.size):
             yield Piece(rows, 1.0, partial(self._crossings, i[rows], j[rows], edges.size))
 
     def _crossings(self, i: Ints, j: Ints, count: int) -> Crossings:
         try:
-            return at_zero(self.block.resistances(i, j, count, self.dense))
+            return at_zero(self.block.resistances(i, j, count, self.route))
         except SolveFailed:
             return unknown(i.size)
