@@ -22,6 +22,7 @@ from pugraph.arrays import EPS, Array, Floats, Ints, Sparse
 from pugraph.memo import Memo
 from pugraph.numerics.block.inverses import Inverse, SolveFailed
 from pugraph.numerics.block.matrix import BlockMatrix
+from pugraph.numerics.block.multigrid import Multigrid
 from pugraph.numerics.block.plan import EIGENVALUE_SOLVES
 from pugraph.numerics.core.krylov import Product, perron_bound, times
 from pugraph.numerics.core.tolerances import ITERATION_TOLERANCE, LARGEST_LOG
@@ -33,6 +34,8 @@ OFF_ZERO = 1e-10
 FAIR_SCALE, POOR_SCALE = 0.03, 1e-3
 """Grounding a node costs digits as the square of its scale. Above the first it costs only three,
 and below the second it costs more than six."""
+SMOOTH = 0.1
+"""The share of a typical degree below which an eigenvalue is found sooner with multigrid."""
 KEPT_NODES = 100_000
 """Up to this size, factorisations at several shifts are kept: some ten, of 100 MB at most."""
 
@@ -96,6 +99,13 @@ class Deflated:
         return (self.weights.T - self.weights) / 2
 
     @cached_property
+    def asymmetry(self) -> float:
+        """The skew part's share of the weights, which is 1 if no edge has a reverse."""
+        if self.block.is_symmetric:
+            return 0.0
+        return float(abs(self.skew.data).sum() / abs(self.weights.data).sum())
+
+    @cached_property
     def radius(self) -> float:
         """A bound on every ``|l|``. With hubs it is half of Gershgorin's."""
         return perron_bound(self.block.absolute_adjacency, abs(self.block.diagonal))
@@ -127,6 +137,31 @@ class Deflated:
             return result if null is None else daxpy(null, result, a=moved * ddot(null, x))
 
         return product
+
+    def precondition(self, residual: Floats, value: complex, transposed: bool = False) -> Floats:
+        """A rough ``C^-1`` for the search for a leftmost eigenvalue near `value`."""
+        if 0 < value.real < self._smooth:
+            found = self._multigrid(self.scales * residual, transposed) * self.scales
+        else:
+            found = residual / (self._absolute_diagonal - min(value.real, 0))
+        return self.project(found)
+
+    @cached_property
+    def _absolute_diagonal(self) -> Floats:
+        return self.block.absolute_degrees + abs(self.block.excess)
+
+    @cached_property
+    def _smooth(self) -> float:
+        """Below this eigenvalue a mode is spread over many nodes."""
+        in_range = self.logs.min() > -RANGE / 2
+        return SMOOTH * float(np.median(self._absolute_diagonal)) * in_range
+
+    @cached_property
+    def _multigrid(self) -> Multigrid:
+        """For ``S^2 B``, whose flows balance at each node, as merging nodes requires."""
+        edges, shares = self.block.edges, self.scales**2
+        flows = edges.reweighted(abs(edges.weights) * shares[edges.sources])
+        return Multigrid(flows.matrix, abs(self.block.excess) * shares)
 
     def solve(self, shift: complex, rhs: Floats, tolerance: float, keep: bool) -> "Solution":
         """Solve ``(C + shift I) x = rhs`` by the first route that leaves a small residual. With

@@ -21,6 +21,8 @@ from pugraph.numerics.core.tolerances import LARGEST_LOG
 
 def symmetrising(block: BlockMatrix, own: Callable[[], NullVector]) -> Floats:
     """The logarithms of the scales. `own` gives the null vector of a closed block."""
+    if block.is_symmetric:
+        return np.zeros(block.size)
     hopeful = bool(block.diagonal.min() > 0)  # else no scaling makes the Hermitian part definite
     with np.errstate(all="ignore"):
         if block.closed and hopeful and block.edges.weights.all():

@@ -30,7 +30,7 @@ from pugraph.numerics.core.tolerances import (
 from pugraph.numerics.core.tree import as_tree
 from pugraph.numerics.spectrum.modes import Mode, mode_of, settled, spanning
 from pugraph.numerics.spectrum.searches import Eigenpairs
-from pugraph.numerics.spectrum.strategy import Strategy, wants_spectrum
+from pugraph.numerics.spectrum.strategy import Strategy, has_dear_factors, wants_spectrum
 from pugraph.numerics.spectrum.winding import count_left
 
 ROOM = 1e-3
@@ -48,6 +48,8 @@ class LeftmostSearch:
         self.certified = self.likely = False
         self.stable = not self.block.signed
         """Whether nothing grows, as the signs show or the verdict has."""
+        self.certifies = False
+        """Whether a certificate is wanted even if it costs more than the search."""
         self._least = math.inf
         self.known: Array = np.zeros((operator.size, 0))
         self._counted: set[tuple[int, complex, bool]] = set()
@@ -76,17 +78,20 @@ class LeftmostSearch:
         """The last candidate. A count that is not the cheapest route may take `budget` seconds,
         or longer if no search is likely."""
         with self._lock:
-            while not (
-                self._is_certified(budget if self.likely else PATIENT_SECONDS) and self.is_sharp
-            ):
-                content = self.likely and self.is_sharp and not can_count(self.operator, budget)
-                if content:
-                    break
+            self.certifies = budget > 0
+            while not self._is_enough(budget):
                 if not self._search():
                     if self.mode is not None and not (self.certified or self._wound):
                         self._wind(self.mode)
                     break
             return self.mode
+
+    def _is_enough(self, budget: float) -> bool:
+        likely = self.likely and self.is_sharp
+        if likely and not budget and has_dear_factors(self.operator):
+            return True
+        certified = self._is_certified(budget if self.likely else PATIENT_SECONDS)
+        return (certified and self.is_sharp) or (likely and not can_count(self.operator, budget))
 
     def deciding(self) -> Mode | None:
         """The candidate, if it settles the verdict or nothing better can be had."""

@@ -1,4 +1,4 @@
-"""Ways to find some eigenpairs of a large block, each by Arnoldi's method on another operator.
+"""Ways to find some eigenpairs of a large block, by Davidson's method or by Arnoldi's.
 
 None of them shows what it missed. `leftmost.py` and `enclosure.py` ask `inertia.py` for that.
 """
@@ -16,8 +16,8 @@ from pugraph.limits import TOLERANCE
 from pugraph.numerics.block.deflated import Deflated, Resolvent
 from pugraph.numerics.block.inverses import SolveFailed
 from pugraph.numerics.block.plan import EIGENVALUE_SOLVES
+from pugraph.numerics.core.davidson import davidson
 from pugraph.numerics.core.krylov import arnoldi
-from pugraph.numerics.core.tolerances import SOLVE_AIM
 
 Pairs = tuple[Array, Array]
 """Eigenvalues, and their vectors as columns."""
@@ -46,8 +46,11 @@ LEVEL_SLACK = 1e-5
 ROOM_BY_ITERATION, ROOM_BY_FACTORS, ROOM_TO_SCOUT = (6, 8), (8, 5), (16, 5)
 """For shift and invert, the vectors beyond twice the count, and the restarts. Each solve by
 iteration is dear, so convergence is then tested sooner."""
-FILTERED_ROOM, SHARPER_ROOM, LEFT_ROOM, LOWEST_ROOM = 16, 48, 60, 40
+FILTERED_ROOM, LEFT_ROOM = 16, 60
 """The vectors of the other searches. A crowded end of the spectrum needs more."""
+DAVIDSON_STEPS, DAVIDSON_TOLERANCE, DAVIDSON_FLOOR = 1_000, 8e-8, 1e-14
+"""A social graph needs about 100 steps. They end at this residual beside the eigenvalue, or beside
+the radius."""
 RIGHT_RESTARTS = 40
 """Of the search for the largest eigenvalues."""
 
@@ -135,23 +138,40 @@ def _restarts(operator: Deflated, products: int) -> int:
     )
 
 
-def filtered(operator: Deflated, sharper: int = 1) -> Iterator[Eigenpairs]:
+def preconditioned(operator: Deflated, likely: bool) -> Iterator[Eigenpairs]:
+    """The leftmost eigenvalue by Davidson's method, which on a symmetric block is a minimisation.
+    It could pass over a fast oscillation, so the caller says whether its result is `likely`."""
+
+    def run(transposed: bool, start: Array, tolerance: float) -> Pairs:
+        def is_settled(value: complex, residual: float) -> bool:
+            return residual <= max(tolerance * abs(value.real), DAVIDSON_FLOOR * operator.radius)
+
+        product = partial(operator.times, transposed=transposed)
+        precondition = partial(operator.precondition, transposed=transposed)
+        if (found := davidson(product, precondition, start, is_settled, DAVIDSON_STEPS)) is None:
+            return np.zeros(0, complex), np.zeros((operator.size, 0))
+        return np.array([found[0]]), found[1][:, None]
+
+    values, vectors = run(False, operator.precondition(_start(operator), 0j), DAVIDSON_TOLERANCE)
+    if values.size:
+        yield Eigenpairs(values, vectors, lambda x, _: run(True, x, DUAL_BY_ITERATION), likely)
+
+
+def filtered(operator: Deflated) -> Iterator[Eigenpairs]:
     """The leftmost eigenvalue, without a solve. Hubs stretch the spectrum, so plain Arnoldi would
     be slow.
 
     It runs on ``T(C)``, for a Chebyshev polynomial that is small from a cut to the radius. All
     roots of ``T`` are real and right of the cut, so any ``z`` with ``Re z <= x < cut`` has
     ``|T(z)| >= |T(x)|``. If the iteration has found all eigenvalues with ``|T| >= |T(x)|``, none
-    lies left of ``x``. A `sharper` search lowers the cut by that factor, for a crowded leftmost
-    eigenvalue.
+    lies left of ``x``.
     """
     top, diagonal = operator.radius, operator.block.diagonal
     # The least real part is at most the mean of the diagonal, which is the mean of all.
-    cut = min(max(top / WIDEST, float(diagonal.mean())), 0.7 * top) / sharper
+    cut = min(max(top / WIDEST, float(diagonal.mean())), 0.7 * top)
     centre, half, degree = (top + cut) / 2, (top - cut) / 2, round(2 * math.sqrt(top / cut)) + 1
-    if diagonal.min() < -cut * sharper:  # growth that stands well apart needs little help
+    if diagonal.min() < -cut:  # growth that stands well apart needs little help
         degree = min(degree, 6)
-    room = FILTERED_ROOM if sharper == 1 else SHARPER_ROOM
 
     def run(transposed: bool, start: Array, count: int, tolerance: float) -> Pairs:
         doubled = operator.shifted(transposed, centre, half / 2)
@@ -164,9 +184,9 @@ def filtered(operator: Deflated, sharper: int = 1) -> Iterator[Eigenpairs]:
                 before, now = now, following
             return now
 
-        restarts = POLYNOMIAL_RESTARTS if sharper == 1 else _restarts(operator, degree * room // 2)
+        room = FILTERED_ROOM + 2 * count
         return arnoldi(
-            polynomial, start, count, ncv=room + 2 * count, tol=tolerance, maxiter=restarts
+            polynomial, start, count, ncv=room, tol=tolerance, maxiter=POLYNOMIAL_RESTARTS
         )
 
     def dual(count: int, start: Array, _: complex) -> Pairs:
@@ -186,8 +206,7 @@ def filtered(operator: Deflated, sharper: int = 1) -> Iterator[Eigenpairs]:
 def outermost(
     operator: Deflated, side: str, count: int, most: int = POLYNOMIAL_RESTARTS
 ) -> Iterator[Eigenpairs]:
-    """Plain Arnoldi, for the `side` ``left``, or for the ``largest`` in size. One eigenvalue alone
-    is sought from the lowest vector of the symmetric part."""
+    """Plain Arnoldi, for the `side` ``left``, or for the ``largest`` in size."""
     # ARPACK's stopping test is relative, which an eigenvalue near 0 could never pass.
     left = side == "left"
     room, restarts = (
@@ -209,24 +228,6 @@ def outermost(
     def dual(start: Array, value: complex) -> Pairs:
         return run(True, start, 1 + bool(value.imag) if left else count)
 
-    values, vectors = run(
-        False, _lowest(operator, restarts) if count == 1 else _start(operator), count
-    )
+    values, vectors = run(False, _start(operator), count)
     if values.size:
         yield Eigenpairs(values, vectors, dual, not left and values.size >= count)
-
-
-def _lowest(operator: Deflated, restarts: int) -> Array:
-    """In the symmetric part, no fast oscillation hides a slow mode."""
-
-    def lifted(x: Array) -> Array:
-        inside = operator.project(x)
-        return np.asarray(
-            operator.project(operator.symmetric @ inside) + operator.radius * (2 * x - inside)
-        )
-
-    start = _start(operator)
-    vectors = arnoldi(
-        lifted, start, 1, which="SR", ncv=LOWEST_ROOM, tol=POLYNOMIAL_TOLERANCE, maxiter=restarts
-    )[1]
-    return np.asarray(vectors.real.sum(axis=1) + SOLVE_AIM * start / np.linalg.norm(start))

@@ -17,8 +17,14 @@ from pugraph.numerics.spectrum.searches import Eigenpairs
 
 RIGHTMOST_BY_FACTORS, RIGHTMOST_BY_PRODUCTS = 16, 4
 """The eigenvalues that are sought at the right end, with and without a factorisation."""
-NEAR_ZERO_COUNT, BEYOND_COUNT, AROUND_COUNTS = 6, 24, (12, 40)
-"""The eigenvalues that are sought near 0, at most left of all, and in turn around a candidate."""
+NEAR_ZERO_COUNTS = 1, 3, 6
+"""The eigenvalues that are sought near 0 in a symmetric block, a nearly symmetric one, and any
+other. The further it is from symmetric, the more vectors its certificate needs."""
+BEYOND_COUNT, AROUND_COUNTS = 24, (12, 40)
+"""The eigenvalues that are sought at most left of all, and in turn around a candidate."""
+ASYMMETRY = 0.3
+"""Up to this skew share, the leftmost mode is taken not to oscillate fast. Weights that are drawn
+for each direction from 0.5 to 2 give 0.2."""
 CLEAR = 1e-3
 """The relative distance of a shift from the spectrum. A mode this near to 0 is sought from 0."""
 
@@ -27,6 +33,7 @@ class SearchState(Protocol):
     mode: Mode | None
     likely: bool
     stable: bool
+    certifies: bool
 
     @property
     def is_sharp(self) -> bool: ...
@@ -38,7 +45,19 @@ class Strategy:
         self.state = state
 
     def __iter__(self) -> Iterator[Eigenpairs]:
-        return self._by_factors() if self.plan.factorises() else self._by_products()
+        # A certificate for an asymmetric block needs several vectors, which come with factors.
+        unneeded = self.block.is_symmetric or not self.state.certifies
+        if self.plan.factorises() and not (
+            self.plan.has_dear_factors and unneeded and self._is_calm
+        ):
+            return self._by_factors()
+        return self._by_products()
+
+    @cached_property
+    def _is_calm(self) -> bool:
+        """Whether the leftmost mode is taken not to oscillate fast."""
+        stable = self.state.stable
+        return self.block.is_symmetric or (stable and self.operator.asymmetry < ASYMMETRY)
 
     @cached_property
     def _beyond(self) -> float:
@@ -56,7 +75,8 @@ class Strategy:
         """Slow modes lie near 0, and a node that listens more to foes than friends gives growth."""
         operator, restless = self.operator, int((self.block.diagonal <= 0).sum())
         if not restless:
-            yield from self._until_sharp(searches.near(operator, 0, NEAR_ZERO_COUNT))
+            count = NEAR_ZERO_COUNTS[1 + (operator.asymmetry > ASYMMETRY) - self.block.is_symmetric]
+            yield from self._until_sharp(searches.near(operator, 0, count))
         if self.block.signed:
             yield from self._until_sharp(
                 searches.near(operator, self._beyond, min(restless + 1, BEYOND_COUNT))
@@ -72,18 +92,20 @@ class Strategy:
         restless = self.block.diagonal.min() <= 0
         if tailed and not restless:
             yield from self._slowest()
-        for found in searches.filtered(operator):
+        if calm := self._is_calm:
+            yield from searches.preconditioned(operator, likely=True)
+        for found in () if calm and self.state.likely else searches.filtered(operator):
             yield found
             if self.state.likely:
                 break
-        if self.plan.can_factorise(PATIENT_SECONDS):
+        if self.plan.factorises() or self.plan.can_factorise(PATIENT_SECONDS):
             yield from self._around() if self.state.likely else ()
             yield from self._by_factors()
             return
         if not (tailed and not restless):
             yield from self._slowest()
-        yield from searches.outermost(operator, "left", 1)
-        yield from searches.filtered(operator, sharper=4)
+        if not calm:
+            yield from searches.preconditioned(operator, likely=False)
         yield from searches.outermost(operator, "left", 4)
 
     def _slowest(self) -> Iterator[Eigenpairs]:
@@ -105,6 +127,11 @@ class Strategy:
             yield found
             if self.state.is_sharp or self.block.signed:
                 break
+
+
+def has_dear_factors(operator: Deflated) -> bool:
+    """Whether a certificate would take much longer than the search."""
+    return operator.block.plan.has_dear_factors
 
 
 def right_end(operator: Deflated) -> Iterator[Eigenpairs]:
