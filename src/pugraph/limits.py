@@ -15,6 +15,8 @@ DENSE_BYTES = 64
 ITERATION_NODES = 1_000
 """Past this, sparse methods go first on any sparse group: a dense spectrum takes a second."""
 
+TINY_NODES = 50
+"""Up to this many nodes, building a sparse matrix takes longer than plain dense algebra."""
 SMALL_NODES = 400
 """Up to this many nodes, a dense inverse takes milliseconds, and a spectrum a tenth of a second."""
 
@@ -53,6 +55,10 @@ SHEET_CELLS = 20_000_000
 NESTING = 64
 TRAJECTORY_CELLS = 100_000_000
 SIMULATION_STEPS = 5_000_000
+
+
+def is_tiny(size: int) -> bool:
+    return size <= min(TINY_NODES, ITERATION_NODES)
 
 
 def is_small(size: int) -> bool:

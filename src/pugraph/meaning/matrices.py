@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import replace
-from itertools import product
 from typing import Any
 
 import numpy as np
@@ -163,7 +162,9 @@ def _trace(found: Records) -> float:
 
 def _stochastic_total(found: Records, side: int) -> int:
     """1 or 100 if `side` sums to it and the other side does not, and else 0."""
-    for total, slack in product((1, 100), (ROUNDED, ROUNDED_SHARES)):
+    first = float(found.numbers @ (found.ends[:, side] == found.ends[0, side]))
+    total = 1 if first < 10 else 100
+    for slack in (ROUNDED, ROUNDED_SHARES) if abs(first - total) < total / 2 else ():
         if _sum_to(found, side, total, slack) and not _sum_to(found, 1 - side, total, slack):
             return total
     return 0
@@ -204,8 +205,8 @@ def without_rounding(source: Context, found: Records) -> Records:
     """Make a matrix symmetric if nothing but rounding keeps it from being so."""
     if not found.matrix or not found.numbers.size:
         return found
-    hears, heard = (np.sort(found.numbers[found.ends[:, k] == found.ends[0, 0]]) for k in (0, 1))
-    if hears.size != heard.size or not _nearly_equal(hears, heard):  # which mostly settles it
+    hears, heard = (found.numbers[found.ends[:, k] == found.ends[0, 0]] for k in (0, 1))
+    if hears.size != heard.size or not _nearly_equal(np.sort(hears), np.sort(heard)):
         return found
     edges, size = found.edge_list(), len(found.names)
     matrix = sparse.csr_array((edges.weights, (edges.sources, edges.targets)), (size, size))

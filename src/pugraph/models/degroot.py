@@ -9,7 +9,8 @@ from pugraph.numerics.core.dynamics import Dynamics, Rows
 
 def _dynamics(graph: Graph, _: Susceptibility) -> Dynamics:
     rows = graph.normalized()
-    return Dynamics(edge_arrays_of(rows), absolute=True, discrete=True, loops=rows.self_weights)
+    edges, sums = edge_arrays_of(rows), absolute_sums(graph)
+    return Dynamics(edges, absolute=True, discrete=True, loops=rows.self_weights, divisors=sums)
 
 
 def _rows(graph: Graph, _: Susceptibility, extra: float) -> Rows:

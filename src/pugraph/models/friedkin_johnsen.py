@@ -26,7 +26,8 @@ def _dynamics(graph: Graph, susceptibility: Susceptibility) -> Dynamics:
         )
     factors = pliable / np.where(sums > 0, sums, 1)
     scaled = edges.reweighted(graph.weights * factors[graph.sources])
-    return Dynamics(scaled, True, True, graph.self_weights * factors, anchor)
+    with np.errstate(divide="ignore", over="ignore"):
+        return Dynamics(scaled, True, True, graph.self_weights * factors, anchor, 1 / factors)
 
 
 def _shares(

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -11,18 +11,21 @@ from scipy.linalg import lu_factor, lu_solve
 from scipy.sparse.linalg import splu
 
 from pugraph import limits
-from pugraph.arrays import Array, Sparse
+from pugraph.arrays import EPS, Array, Floats, Sparse
 from pugraph.borrowing import no_warnings
 from pugraph.errors import UnresolvedError
+from pugraph.numerics.block.multigrid import balanced_multigrid
 from pugraph.numerics.block.plan import SUPERLU_INPUT, Plan, Route
 from pugraph.numerics.core import elimination, reduction
-from pugraph.numerics.core.krylov import krylov, times
+from pugraph.numerics.core.krylov import krylov, krylov_steps, times
 from pugraph.numerics.core.tolerances import ITERATION_TOLERANCE, LONG_SUM
 
 Apply = Callable[[Array, bool, float], Array]
 """Takes a right-hand side, whether to transpose, and the tolerance of an iteration."""
 DIAGONAL_PIVOTING = 1e-3
 """A diagonal pivot is kept unless it is below this fraction of the largest in its column."""
+PRODUCTS_PER_DIGIT, MULTIGRID_PRODUCTS = 8, 200
+"""The products that the diagonal gets, which are enough in a small world, and then multigrid."""
 FILLED_DEGREE = 40
 """With more edges than this for each node, a dense inverse beats iteration."""
 
@@ -66,7 +69,9 @@ class Inverse:
             return math.inf
 
 
-def inverse_by(route: Route, weights: Sparse, excess: Array, plan: Plan, moved: float) -> Inverse:
+def inverse_by(
+    route: Route, weights: Sparse, excess: Array, plan: Plan, moved: float, balance: Floats | None
+) -> Inverse:
     """Raises `SolveFailed` if the matrix is singular, or too large for the route. Plain iteration
     first moves an eigenvalue 0 to `moved`."""
     try:
@@ -83,7 +88,9 @@ def inverse_by(route: Route, weights: Sparse, excess: Array, plan: Plan, moved: 
                 )
             if route == "iteration":
                 return Inverse(
-                    iterated(weights, excess, plan.most_steps, moved), excess, iterates=True
+                    iterated(weights, excess, plan.most_steps, moved, balance),
+                    excess,
+                    iterates=True,
                 )
             matrix = sparse.diags_array(weights.sum(axis=1) + excess) - weights
             return Inverse(_dense(matrix) if route == "dense" else _sparse(matrix), excess)
@@ -116,15 +123,25 @@ def _dense(matrix: Sparse) -> Apply:
     return lambda rhs, transposed, _: lu_solve(factors, rhs, 1 - transposed, check_finite=False)
 
 
-def iterated(weights: Sparse, excess: Array, steps: int, moved: float = 0) -> Apply:
-    """BiCGSTAB on ``B + moved 1 1' / n``."""
-    ones = np.ones(excess.size)
-    diagonal = weights @ ones + excess
-    scale = np.maximum(abs(diagonal - 1j * excess.imag), abs(weights) @ ones) + 1j * excess.imag
-    scale = scale if np.iscomplexobj(excess) else scale.real
+def iterated(
+    weights: Sparse, excess: Array, steps: int, moved: float = 0, balance: Floats | None = None
+) -> Apply:
+    """BiCGSTAB on ``B + moved 1 1' / n``, preconditioned by the diagonal. If that is slow and the
+    weights are positive, multigrid takes over for as long as it succeeds.
+
+    If multiplying the rows by `balance` makes ``B`` symmetric, conjugate gradients go first.
+    """
+    ones, signed = np.ones(excess.size), weights.data.min(initial=0) < 0
+    degrees = weights @ ones
+    diagonal = degrees + excess
+    scale = np.maximum(abs(excess.real + degrees), abs(weights) @ ones if signed else degrees)
+    scale = scale + 1j * excess.imag if np.iscomplexobj(excess) else scale
+    may_coarsen = not (signed or moved or np.iscomplexobj(excess) or excess.min() < 0)
+    multigrid: Callable[..., Array] | None = None
 
     def apply(rhs: Array, transposed: bool, tolerance: float) -> Array:
-        matrix = weights.T if transposed else weights
+        nonlocal may_coarsen, multigrid
+        matrix, found, settled = weights.T if transposed else weights, None, False
 
         def product(x: Array) -> Array:
             result: Array = diagonal * x
@@ -133,7 +150,18 @@ def iterated(weights: Sparse, excess: Array, steps: int, moved: float = 0) -> Ap
                 result += moved / x.size * x.sum()
             return result
 
-        if (found := krylov(product, rhs, tolerance, scale, steps)) is None:
+        inner = balance if balance is None or not transposed else 1 / balance
+        run = partial(krylov_steps, product, rhs, tolerance, inner=inner)
+        if may_coarsen and multigrid is None:
+            digits = 2 - math.log10(max(tolerance, EPS))
+            found, settled = run(partial(np.multiply, 1 / scale), int(PRODUCTS_PER_DIGIT * digits))
+        if may_coarsen and not settled:
+            multigrid = multigrid or balanced_multigrid(weights, excess, balance)
+            cycle = partial(multigrid, transposed=transposed)
+            found, settled = run(cycle, MULTIGRID_PRODUCTS, found)
+            may_coarsen = settled
+        found = found if settled else krylov(product, rhs, tolerance, scale, steps)
+        if found is None:
             raise SolveFailed
         return found
 

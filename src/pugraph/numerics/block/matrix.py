@@ -17,6 +17,7 @@ from pugraph.numerics.core.components import locate
 from pugraph.numerics.core.edge_arrays import EdgeArrays
 from pugraph.numerics.core.eigen import invert
 from pugraph.numerics.core.estimate import Estimate
+from pugraph.numerics.core.tolerances import SEARCH_TIE
 
 
 class BlockMatrix:
@@ -36,6 +37,8 @@ class BlockMatrix:
         self.signed = edges.signed or (excess is not None and bool((excess < 0).any()))
         self.members = members
         """The nodes of the whole graph that the rows stand for, if the block is part of one."""
+        self.divisors: Floats | None = None
+        """What each row of the graph's weights was divided by, if the owner knows."""
         self.memo = Memo()
         self._plan: Plan | None = None
 
@@ -78,6 +81,17 @@ class BlockMatrix:
     @cached_property
     def is_symmetric(self) -> bool:
         return not (self.adjacency != self.adjacency.T).nnz
+
+    @cached_property
+    def balance(self) -> Floats | None:
+        """The `divisors` or ones, if multiplying the rows by them seems to make ``B`` symmetric
+        and positive definite. One random product tells, as a mistake would only cost time."""
+        rows = np.ones(self.size) if self.divisors is None else self.divisors
+        if self.signed or self.closed or not 0 < rows.min() <= rows.max() < np.inf:
+            return None
+        x = np.random.default_rng(0).uniform(1, 2, self.size)
+        forth, back = rows * (self.adjacency @ x), (rows * x) @ self.adjacency
+        return rows if (abs(forth - back) <= SEARCH_TIE * forth).all() else None
 
     @cached_property
     def hub(self) -> int:
@@ -177,5 +191,6 @@ class BlockMatrix:
 def _inverse(block: BlockMatrix, route: Route, shift: complex) -> Inverse | None:
     excess = block.excess + (shift if shift.imag else shift.real)
     with suppress(SolveFailed):
-        return inverse_by(route, block.adjacency, excess, block.plan, block.moved_zero)
+        balance = block.balance if route == "iteration" else None
+        return inverse_by(route, block.adjacency, excess, block.plan, block.moved_zero, balance)
     return None

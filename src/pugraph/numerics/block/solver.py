@@ -13,7 +13,7 @@ solves, and in how it turns a bound ``s`` on the residual into a bound on the er
 Elimination without subtraction is accurate in every entry, and needs no refinement.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cached_property, partial
 
@@ -24,12 +24,14 @@ from pugraph.arrays import Array, Floats
 from pugraph.memo import remembered
 from pugraph.numerics.block.inverses import Inverse, SolveFailed
 from pugraph.numerics.block.matrix import BlockMatrix
-from pugraph.numerics.block.plan import Route
+from pugraph.numerics.block.plan import FEW_SOLVES, Route
 from pugraph.numerics.block.refinement import Equations, refine
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.krylov import Product, krylov
-from pugraph.numerics.core.tolerances import ITERATION_TOLERANCE, SOLVE_AIM
+from pugraph.numerics.core.tolerances import ITERATION_TOLERANCE, RESULT_AIM, SOLVE_AIM
 
+Solve = Callable[[Floats, float], Floats]
+"""Takes a right-hand side and a tolerance."""
 SUBTRACTION_FREE_ERROR = 1e-12
 """The relative error of an inverse that was found without subtraction."""
 USABLE = 1e-3
@@ -40,6 +42,8 @@ PASS_TOLERANCE = 1e-7
 """Of an iteration that runs twice, so that the two passes together reach rounding."""
 DOMINANCE = 1e-6
 """The least slack of a row, relative to its diagonal, that gives a useful bound."""
+FAINT_DOMINANCE = 0.01
+"""With less slack than this on average, iteration on a mesh takes longer than a factorisation."""
 CANCELLING = 10
 """The safety factor on an error that was estimated with random signs, which may cancel."""
 
@@ -71,11 +75,20 @@ class Solver:
         return Estimate(found.value, found.error + self._response_to(rhs.error))
 
     def _attempts(self, rhs: Floats) -> Iterator[Estimate[Floats] | None]:
+        if limits.is_tiny(self.block.size) and not (self.fine or self.block.signed):
+            yield self._at_once(rhs)
         if self._slack is not None:
             with suppress(SolveFailed):
                 yield self._dominant(rhs, self._slack)
         for route in self.block.routes():
             yield self.by(route, rhs)
+
+    def _at_once(self, rhs: Floats) -> Estimate[Floats] | None:
+        """One product with the explicit inverse, if that is as accurate as elimination would be."""
+        matrix = self.block.dense().T if self.transposed else self.block.dense()
+        equations = Equations(matrix.dot, abs(matrix).dot)
+        found = by_explicit_inverse(equations, self._explicit_inverse, rhs, 0)
+        return found if (found.error <= SUBTRACTION_FREE_ERROR * abs(found.value)).all() else None
 
     def by(self, route: Route, rhs: Floats) -> Estimate[Floats] | None:
         """One route's answer, or None if it fails."""
@@ -107,7 +120,13 @@ class Solver:
         def solve(residual: Floats, tolerance: float) -> Floats:
             return inverse(residual, self.transposed, tolerance)
 
-        def propagate(_: Floats, sizes: Floats) -> Floats:
+        def propagate(x: Floats, sizes: Floats) -> Floats:
+            if inverse.iterates and not (self.block.signed or self.fine):
+                # One bound for all is quicker, and will do if no entry is small beside it.
+                with suppress(SolveFailed):
+                    rough = Estimate(x, self._comparison_bound(sizes, solve))
+                    if rough.within(SOLVE_AIM / 2) and (rough.error < RESULT_AIM * abs(x)).all():
+                        return rough.error
             if not self.block.signed:
                 return 2 * abs(solve(sizes, PASS_TOLERANCE))
             moved = abs(solve(_with_random_signs(sizes), PASS_TOLERANCE))
@@ -138,9 +157,14 @@ class Solver:
         if block.size <= limits.SMALL_NODES:
             return None
         slack = block.diagonal - block.absolute_degrees if block.edges.signed else block.excess
-        return slack if (slack > DOMINANCE * abs(block.diagonal)).all() else None
+        if not (slack > DOMINANCE * abs(block.diagonal)).all():
+            return None
+        slow = slack.sum() < FAINT_DOMINANCE * block.diagonal.sum()
+        return None if slow and block.plan.factorises(FEW_SOLVES) else slack
 
     def _iterate(self, rhs: Floats, tolerance: float, product: Product | None = None) -> Floats:
+        if self.block.balance is not None and (inverse := self.block.inverse("iteration")):
+            return inverse(rhs, self.transposed, tolerance)
         product = product or partial(self.block.times, transposed=self.transposed)
         if (x := krylov(product, rhs, tolerance, self.block.diagonal)) is None:
             raise SolveFailed
@@ -176,7 +200,7 @@ class Solver:
         tolerance = float(np.clip(relative / 10, SOLVE_AIM / 10, 2 * SOLVE_AIM))
         return refine(self._equations(False), rhs.value, self._iterate, [tolerance], propagate)
 
-    def _comparison_bound(self, sizes: Floats) -> Floats:
+    def _comparison_bound(self, sizes: Floats, solve: Solve | None = None) -> Floats:
         """A ``v`` with ``C v >= sizes``, where the comparison matrix ``C`` is ``B`` with every
         weight made positive. Then ``|B^-1 r| <= v``. A rough solve finds one, which is checked."""
         diagonal, weights = self.block.diagonal, self.block.absolute_adjacency
@@ -185,18 +209,21 @@ class Solver:
         def product(x: Array) -> Array:
             return diagonal * x - weights @ x
 
-        sizes = sizes + sizes.mean()
+        sizes, solve = sizes + sizes.mean(), solve or partial(self._iterate, product=product)
         for leeway in (min(10, sizes.size**0.25), 0.5):
             with suppress(SolveFailed):
-                rough = self._iterate(sizes, leeway * sizes.min() / np.linalg.norm(sizes), product)
+                rough = solve(sizes, leeway * sizes.min() / np.linalg.norm(sizes))
                 if (least := (product(rough) / sizes).min()) > 0.1:
                     return rough / least
         raise SolveFailed
 
 
-def by_explicit_inverse(equations: Equations, inverse: Floats, rhs: Floats) -> Estimate[Floats]:
-    """A solve and two corrections, with Skeel's bound on the error."""
-    return refine(equations, rhs, lambda r, _: inverse @ r, [0] * 3, lambda _, s: abs(inverse) @ s)
+def by_explicit_inverse(
+    equations: Equations, inverse: Floats, rhs: Floats, corrections: int = 2
+) -> Estimate[Floats]:
+    """A solve and its corrections, with Skeel's bound on the error."""
+    steps = [0] * (1 + corrections)
+    return refine(equations, rhs, lambda r, _: inverse @ r, steps, lambda _, s: abs(inverse) @ s)
 
 
 @remembered

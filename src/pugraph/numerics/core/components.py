@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
+from pugraph import limits
 from pugraph.arrays import Flags, Floats, Ints
 from pugraph.numerics.core.edge_arrays import EdgeArrays
 
@@ -72,9 +73,21 @@ def _buckets(labels: Ints, count: int) -> tuple[Ints, Ints]:
     return np.argsort(labels, kind="stable"), starts
 
 
+def _is_plainly_connected(edges: EdgeArrays) -> bool:
+    """Whether all listen to all, or the graph is tiny and squaring shows that all reach all."""
+    size = edges.size
+    if edges.weights.size == size * (size - 1) or size > limits.TINY_NODES:
+        return edges.weights.size == size * (size - 1)
+    walks = np.eye(size)
+    walks[edges.sources, edges.targets] = 1
+    for _ in range(size.bit_length()):
+        walks = walks @ walks
+    return bool(walks.all())
+
+
 def strong_components(edges: EdgeArrays) -> Components:
     count, labels = 1, np.zeros(edges.size, np.int64)
-    if edges.weights.size < edges.size * (edges.size - 1):  # else all listen to all
+    if not _is_plainly_connected(edges):
         count, labels = connected_components(edges.matrix, connection="strong")
     closed = np.ones(count, bool)
     if count > 1:

@@ -37,6 +37,8 @@ class Dynamics:
     others cancel."""
     anchor: Floats | None = None
     """How strongly each node is held to its own starting state."""
+    divisors: Floats | None = None
+    """What each row of the graph's weights was divided by. Solvers use it to find a symmetry."""
 
     @cached_property
     def drain(self) -> Floats:

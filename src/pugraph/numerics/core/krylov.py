@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy.sparse.linalg import ArpackError, ArpackNoConvergence, LinearOperator, bicgstab, eigs
+from scipy.sparse.linalg import ArpackError, ArpackNoConvergence, LinearOperator, bicgstab, cg, eigs
 
 from pugraph.arrays import Array, Floats, Sparse
 from pugraph.numerics.core.threads import one_thread
@@ -26,29 +27,57 @@ def times(matrix: Sparse, x: Array) -> Array:
 def krylov(
     product: Product, rhs: Array, tolerance: float, scale: Array | None = None, steps: int = 0
 ) -> Array | None:
-    """Solve ``product(x) = right`` by BiCGSTAB, with the diagonal preconditioner ``1 / scale``.
+    """Solve ``product(x) = rhs`` by BiCGSTAB, with the diagonal preconditioner ``1 / scale``.
 
-    None if that does not settle. The caller must check the residual. Threads gain nothing on its
-    dot products, and stall them on a busy machine.
+    None if that does not settle. The caller must check the residual.
     """
+    precondition = None if scale is None else partial(np.multiply, 1 / scale)
+    x, settled = krylov_steps(product, rhs, tolerance, precondition, 2 * max(steps, BICGSTAB_STEPS))
+    return x if settled else None
+
+
+def krylov_steps(
+    product: Product,
+    rhs: Array,
+    tolerance: float,
+    precondition: Product | None,
+    products: int,
+    start: Array | None = None,
+    inner: Floats | None = None,
+) -> tuple[Array, bool]:
+    """The iterate after at most so many `products`, and whether it has settled.
+
+    The method is BiCGSTAB. It is conjugate gradients if `inner` has the weights of an inner product
+    in which the matrix and the preconditioner are symmetric. Threads gain nothing on the dot
+    products, and stall them on a busy machine.
+    """
+    method, steps = (bicgstab, products // 2) if inner is None else (cg, products)
+    if inner is not None:
+        rhs, product = inner * rhs, partial(_then, product, inner)
+        precondition = partial(_after, precondition or np.asarray, 1 / inner)
     length = np.linalg.norm(rhs)  # SciPy's tests for a breakdown are absolute
     if not 0 < length < math.inf:
-        return rhs.copy() if length == 0 else None
-    shape, steps = (rhs.size,) * 2, max(steps, BICGSTAB_STEPS)
+        return rhs.copy(), bool(length == 0)
+    shape = (rhs.size,) * 2
     operator = LinearOperator(shape, product, dtype=rhs.dtype)
-    guess = None if scale is None else LinearOperator(shape, lambda x: x / scale, dtype=rhs.dtype)
+    guess = precondition and LinearOperator(shape, precondition, dtype=rhs.dtype)
     with np.errstate(all="ignore"), one_thread():
-        start: Any = None
-        for _ in range(
-            2
-        ):  # a breakdown, which a sparse right-hand side invites, needs only a new start
-            start, status = bicgstab(
-                operator, rhs / length, start, rtol=tolerance, maxiter=steps, M=guess
-            )
+        x: Any = None if start is None else start / length
+        # A breakdown, which a sparse right-hand side invites, needs only a new start.
+        for _ in range(2):
+            x, status = method(operator, rhs / length, x, rtol=tolerance, maxiter=steps, M=guess)
             if status >= 0:
                 break
-        found: Array = start * length
-    return found if status <= 0 and np.isfinite(found).all() else None
+        found: Array = x * length
+    return found, bool(status <= 0 and np.isfinite(found).all())
+
+
+def _then(product: Product, factors: Floats, x: Array) -> Array:
+    return factors * product(x)
+
+
+def _after(product: Product, factors: Floats, x: Array) -> Array:
+    return product(factors * x)
 
 
 def arnoldi(product: Product, start: Array, count: int, **options: Any) -> tuple[Array, Array]:

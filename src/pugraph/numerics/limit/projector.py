@@ -52,11 +52,15 @@ class ComponentProjector:
     def block(self) -> LaplacianBlock:
         """``M_TT``."""
         edges, excess = self.dynamics.edges, self.dynamics.excess
+        carrying = edges if edges.weights.all() else edges.where(edges.weights != 0)
         if not self.kept.any():
-            carrying = edges if edges.weights.all() else edges.where(edges.weights != 0)
-            return LaplacianBlock(carrying, excess)
-        inner, outward = edges.where(edges.weights != 0).restricted(self.rest)
-        return LaplacianBlock(inner, outward + excess[self.rest])
+            block = LaplacianBlock(carrying, excess)
+        else:
+            inner, outward = carrying.restricted(self.rest)
+            block = LaplacianBlock(inner, outward + excess[self.rest])
+        if self.dynamics.divisors is not None:
+            block.divisors = self.dynamics.divisors[self.rest]
+        return block
 
     def finer(self) -> "ComponentProjector":
         """The same with fine solves. It shares this one's factorisations."""

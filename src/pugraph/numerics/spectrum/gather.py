@@ -12,7 +12,7 @@ import numpy as np
 from pugraph import limits
 from pugraph.arrays import EPS, Array, Ints
 from pugraph.memo import remembered
-from pugraph.numerics.block.laplacian import dense_of
+from pugraph.numerics.block.laplacian import block_of, dense_of
 from pugraph.numerics.core.edge_arrays import DEGREE_ERROR
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.system import System
@@ -43,6 +43,11 @@ def of_components(
     """What `solve` gives for each component of several nodes, and the degree of each lone
     follower."""
     components = system.components
+    if labels.size == 1 and components.sizes[labels[0]] > 1:
+        own = solve(int(labels[0]))
+        return Eigenvalues(
+            own.value, own.error, own.certified, owners=labels.repeat(own.value.size)
+        )
     edges, lone = (
         components.edges,
         labels[(components.sizes[labels] == 1) & ~components.closed[labels]],
@@ -94,11 +99,18 @@ def _is_small_signed_tree(system: System) -> bool:
     return limits.fits_dense(edges.size) and edges.signed and as_tree(edges) is not None
 
 
+@remembered
+def _plain(system: System, label: int) -> Estimate[Array] | None:
+    return block_of(system, system.components, label).plain_eigenvalues()
+
+
 def whole(system: System, label: int, job: str) -> Estimate[Array]:
     """From a dense matrix, all of one component's eigenvalues that can bear on stability or
     speed."""
     if _is_small_signed_tree(system):
         return everything(system).at(everything(system).owners == label)
+    if limits.is_tiny(system.components.sizes[label]) and (found := _plain(system, label)):
+        return found
     return dense_of(system, system.components, label, job).eigenvalues_for_speed()
 
 
