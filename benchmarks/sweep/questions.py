@@ -216,7 +216,7 @@ def _factor(name: str, case: Case) -> Marks:
     if judges.settles(matrix, True):
         matrix, nodes = fmpq_mat(matrix), range(matrix.nrows())
         for i in nodes:
-            if all(matrix[i, j] == (anchor[i] if i == j else 0) for j in nodes):
+            if anchor[i, i] and all(matrix[i, j] == anchor[i, j] for j in nodes):
                 matrix[i, i] = 1
         true = max((abs(1 - complex(z)) for z in judges.roots(matrix)[0]), default=0)
         found = case.outcome(name)
