@@ -15,9 +15,9 @@ import pugraph as pg
 from benchmarks import graphs
 from pugraph.analysis import frustration as module
 from pugraph.numerics.balance import splits
-from pugraph.numerics.balance.clock import Clock
 from pugraph.numerics.balance.packing import Ledger, as_rows
 from pugraph.numerics.balance.signed_edges import SignedEdges, apart
+from pugraph.pacing import Clock
 
 WEIGHTS = {
     "signs": lambda rng, shape: np.ones(shape),

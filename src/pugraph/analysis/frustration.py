@@ -24,10 +24,10 @@ from pugraph.graph import Edge, Graph, GraphLike, Node, as_graph
 from pugraph.models.base import edge_arrays_of
 from pugraph.nodes import counted
 from pugraph.numerics.balance import indices
-from pugraph.numerics.balance.clock import Clock, OutOfTime
 from pugraph.numerics.balance.index import Index, bounded_index
 from pugraph.numerics.core.edge_arrays import EdgeArrays
 from pugraph.numerics.core.tolerances import TINY
+from pugraph.pacing import Clock, OutOfTime
 from pugraph.present.blocks import (
     Block,
     Facts,

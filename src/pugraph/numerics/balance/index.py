@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from pugraph.arrays import Floats, Sparse
-from pugraph.numerics.balance.clock import Clock
 from pugraph.numerics.balance.packing import as_rows, common_unit
 from pugraph.numerics.balance.search import SplitSearch
 from pugraph.numerics.balance.signed_edges import SignedEdges, apart, net_edges
 from pugraph.numerics.core.edge_arrays import EdgeArrays
+from pugraph.pacing import Clock
 
 LinkRows = list[tuple[int, int]]
 

@@ -9,8 +9,8 @@ from scipy.sparse.linalg import LinearOperator, lobpcg
 from pugraph.arrays import Array, Floats
 from pugraph.borrowing import no_warnings
 from pugraph.limits import TOLERANCE
-from pugraph.numerics.balance.clock import Clock
 from pugraph.numerics.core.edge_arrays import EdgeArrays
+from pugraph.pacing import Clock
 
 _PRODUCTS = 4_000_000
 """Taken at once."""

@@ -6,9 +6,9 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 
 from pugraph.arrays import Floats, Sparse
-from pugraph.numerics.balance.clock import Clock
 from pugraph.numerics.balance.signed_edges import SignedEdges
 from pugraph.numerics.core.tolerances import SEARCH_TIE, TIE
+from pugraph.pacing import Clock
 
 ANNEALING_STEPS = 120
 FLIP_ROUNDS = 200
