@@ -20,8 +20,8 @@ TINY_NODES = 50
 SMALL_NODES = 400
 """Up to this many nodes, a dense inverse takes milliseconds, and a spectrum a tenth of a second."""
 
-MARGIN_NODES, TABLE_MARGIN_NODES = 4_000, 1_000
-"""Nodes in one group up to which all margins are given unasked: to a script, and in a table."""
+MARGIN_NODES = 4_000
+"""Nodes in one group up to which all margins are given unasked."""
 
 FACTOR_EDGES = 2_000_000
 """Edges up to which the factor of a discrete model is given unasked."""
@@ -64,6 +64,11 @@ def is_tiny(size: int) -> bool:
 def is_small(size: int) -> bool:
     """Whether dense methods serve so many nodes best, whatever their shape."""
     return size <= min(SMALL_NODES, ITERATION_NODES)
+
+
+def spectrum_seconds(size: int) -> float:
+    """About how long all eigenvalues and vectors take, with their errors."""
+    return float(size) ** 3 / 7e8
 
 
 def is_spectrum_slow(size: int) -> bool:

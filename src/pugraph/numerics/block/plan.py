@@ -154,12 +154,16 @@ class Plan:
 
     def wants_factors_for(self, products: float, halvings: int) -> bool:
         """Whether a flow by a few factorisations, and their solves, costs less than either."""
-        others = min(self._propagator_seconds(halvings), self._product_seconds(products))
+        others = self.flow_seconds(products, halvings)
         return (
             not self.is_small
             and others > 1
             and self.can_factorise(min(others / 15, UTMOST_SECONDS))
         )
+
+    def flow_seconds(self, products: float, halvings: int) -> float:
+        """By a dense matrix exponential or by sparse products, whichever is quicker."""
+        return min(self._propagator_seconds(halvings), self._product_seconds(products))
 
     def _propagator_seconds(self, halvings: int) -> float:
         fits = self.fits_dense and memory.fits(limits.DENSE_BYTES * self.size**2)

@@ -21,10 +21,12 @@ from scipy.sparse.linalg import LinearOperator, cg
 
 from pugraph.arrays import Floats, Sparse
 from pugraph.numerics.convex.links import Links
+from pugraph.pacing import steps
 
 INTERIOR_NODES = 700
 FACTORED_LINKS = 5_000
 """Past this, conjugate gradients solve the Newton system, and fewer digits are reached."""
+USUAL_INTERIOR_STEPS = 20
 INTERIOR_STEPS, INSIDE = 70, 0.93
 INEXACT_TOLERANCE, INEXACT_STEPS = 1e-5, 60
 """Of the conjugate gradients that stand in for a factorisation when there are many links."""
@@ -65,7 +67,7 @@ def iterates(programme: Programme, start: Floats, gap: float) -> Iterator[Iterat
     stops it; the caller stops it before, once the bounds are near enough."""
     state = _State(programme, start, gap)
     with suppress(np.linalg.LinAlgError, ValueError):
-        for _ in range(INTERIOR_STEPS):
+        for _ in steps(range(INTERIOR_STEPS), USUAL_INTERIOR_STEPS, least=1):
             state.step()
             yield Iterate(state.y, state.duals, state.prices)
 

@@ -19,6 +19,7 @@ from pugraph.numerics.block.laplacian import LaplacianBlock
 from pugraph.numerics.convex import bounds, duals
 from pugraph.numerics.convex.exactly import Aim, Bounded, Watch
 from pugraph.numerics.convex.links import Links
+from pugraph.pacing import steps
 
 UPDATE_ROUNDS, MODES, FAST_PROBES, KEPT = 90, 16, 16, 8
 """`KEPT` is the number of last rounds whose modes make up the dual matrix."""
@@ -44,7 +45,7 @@ def fast(links: Links, aim: Aim, watch: Watch) -> Bounded:
     lows, high = deque[Floats](maxlen=KEPT), modes[:, :0]
     stretch, price, prices = np.zeros(links.count), np.zeros(links.count), np.zeros(links.size)
     best, kept, bound = 0.0, weights, np.inf
-    for turn in range(UPDATE_ROUNDS):
+    for turn in steps(range(UPDATE_ROUNDS), least=2):
         block, late = block.with_entries(links.edges(weights)), turn / UPDATE_ROUNDS
         values, modes = _slow_modes(block, modes, budget)
         lows.append(_unit(modes * (values[0] / values) ** (1 + 3 * late)))

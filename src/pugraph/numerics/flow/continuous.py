@@ -22,9 +22,12 @@ from pugraph.numerics.core.system import System
 from pugraph.numerics.core.tolerances import LONG_SUM, SOLVE_AIM
 from pugraph.numerics.flow.rational import is_damped, rational_rows
 from pugraph.numerics.flow.series import Series, series_for
+from pugraph.pacing import THOROUGH, is_patient
 
 SIMULATION_WORK = 3e11
 """Products with one matrix entry that a simulation may take: several minutes."""
+RUNS = 4
+"""A picture takes about this many runs, to find an end time and to check the last."""
 MOST_BITS = 4096
 """Ball arithmetic loses a bit for each doubling of an error, and doubles end after 1,024."""
 ENDLESS = 1e-4
@@ -130,6 +133,8 @@ class _Run:
         if cheaper and self._is_damped:
             with suppress(SolveFailed):
                 return gathered(start, rational_rows(block, start, self.gap, self.count), samples)
+        if not is_patient(RUNS * plan.flow_seconds(products, self.halvings)):
+            raise LimitError(f"this run is left out, because it would take long. {THOROUGH}")
         matrix, advance = block.sparse(), None
         if plan.wants_propagator(products, self.halvings):
             advance = self._propagator(matrix, shaken).dot

@@ -24,6 +24,11 @@ from pugraph.numerics.margins.resistance import ResistanceMethod
 
 QUICK = 1.0
 """Seconds up to which exact arithmetic goes before elimination, which may not settle an edge."""
+TREE_NODE, TREE_LEVEL, EDGE_NODE = 2.5e-4, 1e-7, 1.5e-7
+"""The seconds for each node of a tree, for each of its nodes times its levels, and for each edge of
+another component times its nodes."""
+RESISTANCE_GAIN = 70
+"""How many times quicker one inverse is than all eigenvectors."""
 FEW = 100
 """Edges of a larger tree that get a model each."""
 
@@ -36,6 +41,20 @@ def check_size(system: System, edges: Ints) -> None:
             f"{FEW} edges can be computed, and this tree has {system.size:,} nodes. The rest of "
             "the analysis still works (analyze --no-margins)"
         )
+
+
+def estimated_seconds(system: System, links: bool) -> float:
+    """About how long the margins of all edges take, if every component fits a dense matrix."""
+    if (tree := system.tree) is not None:
+        return system.size * (TREE_NODE + TREE_LEVEL * len(tree.level_starts))
+    components = system.potential_components
+    counts = np.bincount(components.labels[system.edges.sources], minlength=components.sizes.size)
+    sizes = components.sizes * 1.0
+    seconds = limits.spectrum_seconds(1) * sizes**3 + EDGE_NODE * counts * sizes
+    largest = int(np.argmax(sizes))
+    if links and block_of(system, components, largest).is_symmetric:
+        seconds[largest] /= RESISTANCE_GAIN
+    return float(seconds.sum())
 
 
 def listener_block(system: System, edge: int, most: int | None = None) -> DenseDeflated:

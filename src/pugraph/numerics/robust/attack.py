@@ -16,6 +16,7 @@ from pugraph.arrays import Array, Floats
 from pugraph.numerics.core.eigen import eigenvectors
 from pugraph.numerics.core.tolerances import SEARCH_TIE, TIE, TINY
 from pugraph.numerics.robust.box import THOROUGH_STATES, Box
+from pugraph.pacing import steps
 
 WATCHED_MODES = 100
 """The leftmost eigenvalues from which the starts are chosen."""
@@ -35,7 +36,7 @@ def failing_direction(box: Box) -> tuple[float, Floats]:
     radius = _boundary(box, best, radius)
     values, gradients = _modes(box, box.matrix)
     nearest = np.argsort(values.real / (abs(gradients).sum(axis=0) + TINY))[: 12 if small else 3]
-    for start in (*(-_signs(gradients[:, k]) for k in nearest), best):
+    for start in steps((*(-_signs(gradients[:, k]) for k in nearest), best)):
         direction, found = _descend(box, start, radius, DESCENT_ROUNDS if small else QUICK_ROUNDS)
         if found < radius:
             best, radius = direction, found
@@ -71,7 +72,7 @@ def _boundary(box: Box, direction: Floats, radius: float) -> float:
 
 def _descend(box: Box, direction: Floats, radius: float, rounds: int) -> tuple[Floats, float]:
     best = direction, math.inf
-    for _ in range(rounds):
+    for _ in steps(range(rounds)):
         if (found := _boundary(box, direction, radius * (1 - SEARCH_TIE))) < radius:
             size = abs(direction).max()
             direction, radius = direction / size, found * size

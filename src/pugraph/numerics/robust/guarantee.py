@@ -19,11 +19,15 @@ import numpy as np
 import scipy
 from scipy import sparse
 
+from pugraph import limits
 from pugraph.arrays import Array, Floats
 from pugraph.errors import UnresolvedError
 from pugraph.limits import TOLERANCE
 from pugraph.numerics.robust.box import THOROUGH_STATES, Box
+from pugraph.pacing import has_time, steps
 
+USUAL_STRETCHES, SPARED_SPECTRA = 8, 200
+"""The stretches of frequency that most graphs need, and their cost without tuning, in spectra."""
 MOST_STRETCHES = 200
 ENOUGH = 0.8
 """A gain that covers a good stretch of frequencies, so that tuning may stop."""
@@ -49,7 +53,7 @@ def guaranteed_radius(box: Box, radius: float) -> float:
     """The largest radius up to `radius` that was proved safe."""
     count, frequency = box.sizes.size, 0.0
     tuning = np.r_[np.log(box.sizes), np.zeros(count)]  # log d, and then g / r
-    for stretch in range(MOST_STRETCHES):
+    for stretch in steps(range(MOST_STRETCHES), USUAL_STRETCHES):
         # The gain must stay this far below 1, and further if the stretches come out short.
         ceiling = 1 - (HEADROOM_PER_STRETCH * stretch if frequency else TOLERANCE)
         for attempt in range(1, ATTEMPTS):
@@ -68,6 +72,8 @@ def guaranteed_radius(box: Box, radius: float) -> float:
         frequency = _covered(box, radius, frequency, tuning)
         if frequency > box.norm * (1 + radius):  # no eigenvalue in the box is that large
             return radius
+    if not has_time():
+        return 0.0
     raise UnresolvedError(
         "no lower bound on the joint margin could be certified for all frequencies"
     )
@@ -111,14 +117,16 @@ def _gains(
 
 
 def _tuned(box: Box, radius: float, frequency: float, tuning: Floats) -> tuple[Floats, float]:
+    """Near a deadline the tuning stops early, which gives a smaller radius that is still safe."""
     best, least = tuning, math.inf
+    spared = SPARED_SPECTRA * limits.spectrum_seconds(len(box.matrix))
 
     def cost(trial: Floats, sharpness: float) -> tuple[float, Floats]:
         nonlocal best, least
         gain, smooth, gradient = _gains(box, radius, frequency, trial, sharpness)
         if gain < least:
             best, least = trial.copy(), gain
-        if gain < ENOUGH:
+        if gain < ENOUGH or not has_time(spared):
             raise _Enough
         return smooth, gradient
 

@@ -8,17 +8,22 @@ import numpy as np
 
 from pugraph import limits
 from pugraph.arrays import Floats, Ints
-from pugraph.errors import UnresolvedError
+from pugraph.errors import LimitError, UnresolvedError
 from pugraph.limits import TOLERANCE
 from pugraph.numerics.block.dense import DenseDeflated
 from pugraph.numerics.block.laplacian import dense_of
-from pugraph.numerics.core.system import Progress, System
+from pugraph.numerics.core.system import System
 from pugraph.numerics.core.threads import one_thread
 from pugraph.numerics.core.tolerances import TINY
 from pugraph.numerics.robust.attack import failing_direction
 from pugraph.numerics.robust.box import Box
 from pugraph.numerics.robust.guarantee import guaranteed_radius
+from pugraph.pacing import THOROUGH, for_part, is_patient, steps
 
+NODE_CUBES, NODE_EDGES = 5e-6, 2e-5
+"""The estimated seconds for a component's nodes cubed, and for its nodes times its moving edges."""
+ATTACK_TIME = 0.3
+"""The share of the time before a deadline that the upper bound may use."""
 GAIN_CONDITION = 1e7
 """Of a component's matrix, at most. The gains then have the nine digits that their ceiling
 assumes."""
@@ -32,7 +37,7 @@ class JointBounds:
     """For each of the system's edges, its relative change at radius 1 on the way to failure."""
 
 
-def joint_bounds(system: System, chosen: Ints, progress: Progress | None = None) -> JointBounds:
+def joint_bounds(system: System, chosen: Ints) -> JointBounds:
     """`chosen` are positions of edges that carry weight, in a system that reaches consensus."""
     components, edges = system.components, system.edges
     listeners, sizes = edges.sources[chosen], abs(edges.weights[chosen])
@@ -55,7 +60,10 @@ def joint_bounds(system: System, chosen: Ints, progress: Progress | None = None)
     limits.require_dense(
         int(components.sizes[searched].max(initial=0)), "the joint margin", limits.JOINT_NODES
     )
-    for done, label in enumerate(searched):
+    counts, nodes = np.bincount(labels, minlength=components.sizes.size), components.sizes * 1.0
+    if not is_patient(float((NODE_CUBES * nodes**3 + NODE_EDGES * nodes * counts)[searched].sum())):
+        raise LimitError(f"the joint margin is left out, because it would take long. {THOROUGH}")
+    for label in steps(searched, least=len(searched)):
         own, dense = labels == label, dense_of(system, components, label, "the joint margin")
         floor = 0.0 if signed[own].any() else 1.0
         if floor >= fails:
@@ -66,8 +74,7 @@ def joint_bounds(system: System, chosen: Ints, progress: Progress | None = None)
         if high < fails:
             fails, direction = high, np.zeros(chosen.size)
             direction[own] = found
-        if progress is not None:
-            progress(done + 1, len(searched))
+
     everywhere = np.zeros(edges.weights.size)
     everywhere[chosen] = direction
     return JointBounds(min(safe, fails), fails, everywhere)
@@ -83,7 +90,11 @@ def _component_bounds(
             "the joint margin cannot be resolved: this graph is too ill-conditioned"
         )
     with one_thread(), np.errstate(all="ignore"):
-        high, direction = failing_direction(box)
+        stages = steps(range(2), least=2)
+        next(stages)
+        with for_part(ATTACK_TIME):
+            high, direction = failing_direction(box)
+        next(stages)
         if high < floor * (
             1 + TOLERANCE / 10
         ):  # at 1 weights vanish, and a repeated eigenvalue blurs the root

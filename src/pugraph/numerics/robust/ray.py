@@ -10,12 +10,16 @@ import math
 import numpy as np
 from scipy.linalg import LinAlgError, eigh, solve_continuous_lyapunov
 
+from pugraph import limits
 from pugraph.arrays import Array, Floats
 from pugraph.borrowing import no_warnings
 from pugraph.errors import UnresolvedError
+from pugraph.pacing import is_brief
 
 LYAPUNOV_STEPS = 2_000
 """Near the end the steps converge like Newton's; far from a normal matrix they can be short."""
+FEWEST_STEPS, STEP_SPECTRA = 8, 4
+"""The steps that an easy matrix needs, and the cost of each in spectra."""
 EIGENVECTOR_CONDITION = 1e5
 """Of eigenvectors that may serve as coordinates. Its square times a rounding stays negligible."""
 LAST_RELATIVE_STEP = 1e-11
@@ -24,10 +28,13 @@ NEARLY_NORMAL = 30
 """Below this condition number, the eigenvectors give so long a step that no other is tried."""
 
 
-def first_failure(stable: Floats, slope: Floats, most: float = math.inf) -> float:
-    """That ``t``, or `most` if it comes no sooner. ``A`` must be stable."""
-    t = 0.0
-    for _ in range(LYAPUNOV_STEPS):
+def first_failure(stable: Floats, slope: Floats, most: float = math.inf) -> float | None:
+    """That ``t``, or `most` if it comes no sooner. ``A`` must be stable. The result is None if a
+    large matrix would take longer than `pacing` allows."""
+    t, each = 0.0, STEP_SPECTRA * limits.spectrum_seconds(len(stable))
+    for count in range(LYAPUNOV_STEPS):
+        if len(stable) > limits.TINY_NODES and not is_brief(each * max(count, FEWEST_STEPS)):
+            return None
         step = _safe_step(stable + t * slope, slope)
         t += step
         if t >= most or step <= LAST_RELATIVE_STEP * t:

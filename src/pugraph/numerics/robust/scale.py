@@ -10,7 +10,6 @@ from scipy.sparse.csgraph import dijkstra
 from pugraph import limits
 from pugraph.arrays import Flags, Floats
 from pugraph.errors import UnresolvedError
-from pugraph.numerics.block.dense import DenseDeflated
 from pugraph.numerics.block.laplacian import block_of, dense_of
 from pugraph.numerics.core.components import strong_components
 from pugraph.numerics.core.edge_arrays import EdgeArrays
@@ -58,25 +57,27 @@ def negative_scale(system: System, exactly: bool = False) -> Estimate[float]:
             if own_scale is None:
                 raise UnresolvedError("the negative scale cannot be resolved in floating point")
             scale = min(scale, own_scale)
-        elif limits.is_spectrum_slow(members.size):
+        elif limits.is_spectrum_slow(members.size) or (own := _dense(system, label, most)) is None:
             found = _large(system, label, most)
             scale, certified = found.value, certified and found.certified
         else:
-            own = edges.where(components.edges_of(label))
-            leaving = own.where(components.labels[own.targets] != label)
-            clips = np.maximum, np.minimum
-            excesses = [leaving.row_sums(clip(leaving.weights, 0))[members] for clip in clips]
-            scale = _dense(
-                dense_of(system, components, label, "the negative scale"), excesses, most
-            )
+            scale = own
     return Estimate(scale, ROOT_ERROR * scale, certified)
 
 
-def _dense(dense: DenseDeflated, excesses: list[Floats], most: float) -> float:
-    weights = dense.block.edges.weights
-    positive = dense.reduced_for(np.maximum(weights, 0), excesses[0])
+def _dense(system: System, label: int, most: float) -> float | None:
+    components = system.components
+    own, members = components.edges.where(components.edges_of(label)), components.members(label)
+    leaving = own.where(components.labels[own.targets] != label)
+    dense = dense_of(system, components, label, "the negative scale")
+    positive, negative = (
+        dense.reduced_for(
+            clip(dense.block.edges.weights, 0), leaving.row_sums(clip(leaving.weights, 0))[members]
+        )
+        for clip in (np.maximum, np.minimum)
+    )
     with one_thread():
-        return first_failure(positive, dense.reduced_for(np.minimum(weights, 0), excesses[1]), most)
+        return first_failure(positive, negative, most)
 
 
 def _large(system: System, label: int, most: float) -> Estimate[float]:

@@ -21,7 +21,11 @@ from pugraph.numerics.core.tolerances import MODE_AIM, SOLVE_AIM
 from pugraph.numerics.limit.projector import ComponentProjector
 from pugraph.numerics.limit.structure import Structure
 from pugraph.numerics.spectrum import gather, speeds
+from pugraph.pacing import THOROUGH, is_brief
 
+LEFT_OUT = f"the convergence factor is left out, because it would take long. {THOROUGH}"
+EDGE_SECONDS = 2e-5
+"""About how long the factor takes for each edge of a mesh, which is the slowest kind."""
 FACTOR_RESTARTS = 25
 FACTOR_ROOM = 24
 """The vectors of Arnoldi's method."""
@@ -34,6 +38,8 @@ def factor_gap(projector: ComponentProjector, undirected: bool) -> Interval:
     largest = int(components.sizes.max())
     if limits.is_small(largest):
         return _of_all(structure)
+    if (even := even_gap(projector)) is not None:
+        return even
     signed = dynamics.edges.signed or (loops is not None and bool((loops < 0).any()))
     perron = not signed and not (projector.kept & (components.sizes[components.labels] > 1)).any()
     undirected = undirected or (not signed and structure.system.tree is not None)
@@ -56,7 +62,22 @@ def factor_gap(projector: ComponentProjector, undirected: bool) -> Interval:
             "the convergence factor was not found, because too many modes fade at nearly the "
             "same speed"
         )
+    if not is_brief(limits.spectrum_seconds(largest)):
+        raise LimitError(LEFT_OUT)
     return _of_all(structure)
+
+
+def even_gap(projector: ComponentProjector) -> Interval | None:
+    """If no weight is negative and every row of the update has the same sum, that is the factor."""
+    dynamics = projector.dynamics
+    if (
+        dynamics.anchor is None
+        or dynamics.edges.signed
+        or (dynamics.drain != dynamics.anchor).any()
+    ):
+        return None
+    least = float(dynamics.anchor.min())
+    return Interval(least, least) if 0 < least == dynamics.anchor.max() else None
 
 
 def without_fixed_nodes(projector: ComponentProjector) -> ComponentProjector:

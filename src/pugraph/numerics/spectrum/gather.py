@@ -135,7 +135,7 @@ def left_part(system: System, budget: float, label: int, hurried: bool = False) 
     if search := (leftmost_search if searched else leftmost_search_if_cheaper)(system, label):
         mode = search.settle(max(budget, BRIEF_SECONDS * search.block.signed))
         good = search.is_sharp and (search.certified or search.likely)
-        if mode is not None and (good or not limits.fits_dense(search.block.size)):
+        if mode is not None and (good or not search.has_dense_fallback):
             return of_modes([mode], search.certified)
     return whole(system, label, "the spectrum")
 

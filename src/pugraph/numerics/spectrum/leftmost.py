@@ -32,6 +32,7 @@ from pugraph.numerics.spectrum.modes import Mode, mode_of, settled, spanning
 from pugraph.numerics.spectrum.searches import Eigenpairs
 from pugraph.numerics.spectrum.strategy import Strategy, has_dear_factors, wants_spectrum
 from pugraph.numerics.spectrum.winding import count_left
+from pugraph.pacing import has_time
 
 ROOM = 1e-3
 """How far right of the candidate a count is made, relative, so that pivots stay clear of 0."""
@@ -100,7 +101,17 @@ class LeftmostSearch:
         enough = self.is_sharp and (
             self.certified or (self.grows and limits.is_spectrum_slow(self.block.size))
         )
-        return self.mode if enough or not limits.fits_dense(self.block.size) else None
+        return self.mode if enough or not self.has_dense_fallback else None
+
+    @property
+    def has_dense_fallback(self) -> bool:
+        """Whether all eigenvalues can be had, and in time if there is a candidate to fall back
+        on."""
+        size = self.block.size
+        hurried = self.is_sharp and limits.is_spectrum_slow(size)
+        return limits.fits_dense(size) and not (
+            hurried and not has_time(limits.spectrum_seconds(size))
+        )
 
     def _search(self) -> bool:
         """Take in one more search, if there is any. After an interruption they start again."""

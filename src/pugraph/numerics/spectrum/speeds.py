@@ -23,6 +23,7 @@ from pugraph.numerics.spectrum import gather
 from pugraph.numerics.spectrum.enclosure import Formula as Formula
 from pugraph.numerics.spectrum.enclosure import spectral_enclosure
 from pugraph.numerics.spectrum.leftmost import leftmost_search_if_cheaper
+from pugraph.pacing import is_brief
 
 
 def delay(angles: Floats, sizes: Floats) -> Floats:
@@ -82,7 +83,8 @@ def limit(system: System, formula: Formula) -> Interval:
             lows, highs = _ranges(system, formula, part)
             if Interval(min(lows.min(), found.floor), highs.min()).within(TOLERANCE / 2):
                 return part
-            if not limits.fits_dense(search.block.size):
+            size = search.block.size
+            if not (limits.fits_dense(size) and is_brief(limits.spectrum_seconds(size))):
                 unseen = min(unseen, found.floor)
                 return part
         return gather.whole(system, label, "the spectrum")

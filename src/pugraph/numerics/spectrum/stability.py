@@ -19,6 +19,7 @@ from typing import Literal
 
 import numpy as np
 
+from pugraph import limits
 from pugraph.arrays import EPS, Array, Ints
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.memo import remembered
@@ -41,8 +42,15 @@ from pugraph.numerics.exact.singular import has_extra_zero
 from pugraph.numerics.influence.shares import component_null_vector
 from pugraph.numerics.spectrum import gather
 from pugraph.numerics.spectrum.certificate import proves_consensus
-from pugraph.numerics.spectrum.leftmost import LeftmostSearch, leftmost_search_if_cheaper
+from pugraph.numerics.spectrum.leftmost import (
+    LeftmostSearch,
+    leftmost_search,
+    leftmost_search_if_cheaper,
+)
+from pugraph.pacing import is_patient
 
+VERDICTS = 4
+"""The verdicts that a command may need, such as on both sides of a margin."""
 StabilityKind = Literal[
     "stable",
     "repeated_zero",
@@ -72,8 +80,7 @@ def stability(system: System) -> Stability:
     components, edges = system.components, system.components.edges
     if not edges.signed:
         return Stability("stable")
-    signed = np.unique(components.labels[edges.sources[edges.weights < 0]])
-    found = gather.of_components(system, signed, partial(_not_certified, system))
+    found = _deciding(system)
     blurred = _blurred_components(found)
     result = replace(
         _classify(system, gather.with_exact(system, found, blurred)), certified=found.certified
@@ -87,6 +94,19 @@ def stability(system: System) -> Stability:
     return replace(result, decimals_differ=any(_decimals_differ(system, k) for k in on_boundary))
 
 
+def is_stable(system: System) -> bool:
+    """The verdict alone. Clear growth needs no exact arithmetic to sharpen its rate."""
+    grows = system.components.edges.signed and _deciding(system).high.min(initial=0) < 0
+    return not grows and stability(system).kind == "stable"
+
+
+@remembered
+def _deciding(system: System) -> gather.Eigenvalues:
+    components, edges = system.components, system.components.edges
+    signed = np.unique(components.labels[edges.sources[edges.weights < 0]])
+    return gather.of_components(system, signed, partial(_not_certified, system))
+
+
 def exact_stability(system: System) -> Stability:
     """The same answer with no floating point in it, whatever that costs."""
     labels = gather.all_labels(system).tolist()
@@ -97,7 +117,10 @@ def exact_stability(system: System) -> Stability:
 
 def _not_certified(system: System, label: int) -> Estimate[Array]:
     """The eigenvalues that decide for one component; none if it is certified to be stable."""
-    if search := leftmost_search_if_cheaper(system, label):
+    # All eigenvalues would serve later questions too, but someone may be waiting for this alone.
+    size = int(system.components.sizes[label])
+    hurried = not (limits.is_small(size) or is_patient(VERDICTS * limits.spectrum_seconds(size)))
+    if search := (leftmost_search if hurried else leftmost_search_if_cheaper)(system, label):
         # A glance for growth is quicker than a long factorisation that could only fail.
         if _is_certified(system, label, search, BRIEF_SECONDS) or (
             not (search.glance() and search.grows)
