@@ -11,7 +11,7 @@ from pugraph.analysis.outcome import SECOND_MODULUS
 from pugraph.analysis.speed import checked_rate, is_certified, max_step, rate_label
 from pugraph.analysis.system import system_of
 from pugraph.arrays import Floats, Ints
-from pugraph.design.result import QUICK_NODES, Design, change_blocks, review, weakest_fact
+from pugraph.design.result import QUICK_NODES, Design, change_blocks, marked, review, weakest_fact
 from pugraph.errors import InputError
 from pugraph.graph import Graph, GraphLike, as_graph
 from pugraph.limits import TOLERANCE
@@ -22,6 +22,7 @@ from pugraph.numerics.convex.interior import INTERIOR_NODES
 from pugraph.numerics.convex.links import Links
 from pugraph.numerics.core.threads import one_thread
 from pugraph.numerics.core.tolerances import LONG_SUM
+from pugraph.pacing import paced
 from pugraph.present.blocks import (
     Block,
     Facts,
@@ -92,7 +93,7 @@ class Fastest(Design):
     """The JSON keys of the answers that rest on an iteration which could have missed a mode."""
 
     def _blocks(self, top: int | None) -> list[Block]:
-        is_rate = self.aim == "rate"
+        is_rate, how = self.aim == "rate", "Fast" if self.stopped else "Fastest"
         name, shown = ("rate", number) if is_rate else ("factor", factor_text)
 
         def row(rule: Rule) -> list[str]:
@@ -111,7 +112,7 @@ class Fastest(Design):
             f"How long each rule takes to shrink the disagreement to {self.accuracy:g} of its size"
         )
         return [
-            Line(f"Fastest weights for {'the rate' if is_rate else self.aim} were found.", "good"),
+            Line(f"{how} weights for {'the rate' if is_rate else self.aim} were found.", "good"),
             Line(f"They are meant for {'dx/dt = -Lx' if is_rate else 'the update x <- x - L x'}."),
             *about(self.graph, self.settings),
             Facts(pairs),
@@ -154,6 +155,7 @@ def design_fastest(
     *,
     accuracy: float = ACCURACY,
     progress: Callable[[float, float], None] | None = None,
+    time_limit: float | None = None,
 ) -> Fastest:
     """Find the symmetric weights on a network's links that converge fastest.
 
@@ -170,6 +172,9 @@ def design_fastest(
         The factor by which disagreement must shrink in the comparison with the usual rules.
     progress : callable, optional
         A function that is called with two bounds on the best value whenever they get closer.
+    time_limit : float, optional
+        The seconds after which the search stops, and gives the best result so far. The checks of
+        that result come on top.
 
     Returns
     -------
@@ -197,7 +202,13 @@ def design_fastest(
     >>> round(found.achieved, 5), round(found.bound, 5)
     (0.66667, 0.66667)
     """
-    graph = as_graph(graph)
+    with paced(time_limit) as pace:
+        return marked(_fastest(as_graph(graph), aim, accuracy, progress), pace, time_limit)
+
+
+def _fastest(
+    graph: Graph, aim: str, accuracy: float, progress: Callable[[float, float], None] | None
+) -> Fastest:
     known = _checked(graph, aim, accuracy)
     (links, owners), total = links_of(graph), float(abs(graph.weights).sum()) / 2
     small = links.size <= INTERIOR_NODES

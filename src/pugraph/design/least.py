@@ -21,8 +21,9 @@ from pugraph.design.refine import FLOOR, margin_gradient
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.numerics.core.tolerances import TIE, TINY
 from pugraph.numerics.influence.sensitivity import value_gradient
+from pugraph.pacing import steps
 
-TRUST_REGION_STEPS = 150
+TRUST_REGION_STEPS, USUAL_STEPS = 150, 30
 WATCHED = 40
 """The weakest margins whose slopes a step takes into account."""
 MARGIN_ROOM = 1e-3
@@ -101,7 +102,7 @@ def _descend(
     """Steps inside a trust region, judged by ``|delta|^2 / 2`` plus the faults at twice their
     prices."""
     reach = 0.5
-    for _ in range(TRUST_REGION_STEPS):
+    for _ in steps(range(TRUST_REGION_STEPS), USUAL_STEPS, least=3):
         room = reach * np.maximum(1, abs(point.delta))
         box = np.maximum(bounds[0], point.delta - room), np.minimum(bounds[1], point.delta + room)
         delta, prices = _linear_optimum(point, *box)

@@ -18,6 +18,7 @@ from pugraph.numerics.convex import exactly
 from pugraph.numerics.convex.links import Links
 from pugraph.numerics.objectives import Objective, rate_shortfall
 from pugraph.numerics.spectrum.leftmost import slowest_mode
+from pugraph.pacing import steps
 
 Test = Callable[[Floats], bool]
 SPARSER = 1.01
@@ -89,7 +90,7 @@ def few_edges(graph: Graph, sizes: Floats, wanted: float, promising: Test) -> It
     gains, undirected = np.nan_to_num(_gradient(graph, wanted) * sizes), is_undirected(graph)
     gains = gains + gains[graph.reverse_index] if undirected else gains
     ranked = np.sort(abs(gains))[::-1]
-    for count in SMALL_COUNTS if len(graph) <= TUNED_NODES else LARGE_COUNTS:
+    for count in steps(SMALL_COUNTS if len(graph) <= TUNED_NODES else LARGE_COUNTS):
         if not ranked[0] or count >= 2 * ranked.size:
             break
         chosen = abs(gains) >= ranked[min(count, ranked.size) - 1] * (1 - TOLERANCE)

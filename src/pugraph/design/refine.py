@@ -13,6 +13,7 @@ from pugraph.arrays import Flags, Floats
 from pugraph.design.problem import Problem
 from pugraph.numerics import objectives
 from pugraph.numerics.core.tolerances import TIE
+from pugraph.pacing import steps
 
 FLOOR = 0.01
 """No weight is shrunk below this share of the mean for the sake of speed alone."""
@@ -96,7 +97,7 @@ def improve(problem: Problem, weights: Floats) -> Iterator[Floats]:
             MOST_EVALUATIONS // (1 + bool(problem.min_margin)),
         )
     )
-    for horizon in _HORIZONS[: 3 if size > STAGED_NODES else None]:
+    for horizon in steps(_HORIZONS[: 3 if size > STAGED_NODES else None]):
         with np.errstate(all="ignore"):
             cost.look_ahead(weights, horizon)
             options = {"maxfun": evaluations, "maxiter": evaluations}

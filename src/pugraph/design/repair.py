@@ -13,7 +13,7 @@ from pugraph.analysis.verdict import converges, verdict
 from pugraph.arrays import Floats
 from pugraph.design.flows import rate_or_zero
 from pugraph.design.mending import convex_repair, few_edges, slowest_of_large, stretched
-from pugraph.design.result import QUICK_NODES, Design, review
+from pugraph.design.result import QUICK_NODES, Design, marked, review
 from pugraph.design.tuning import TUNED_NODES, tuned_change
 from pugraph.errors import (
     DesignNotFoundError,
@@ -23,16 +23,18 @@ from pugraph.errors import (
     UnresolvedError,
 )
 from pugraph.graph import Graph, GraphLike, as_graph
-from pugraph.limits import TOLERANCE
+from pugraph.limits import TOLERANCE, fits_dense
 from pugraph.models.base import edge_arrays_of
 from pugraph.numerics.convex.interior import INTERIOR_NODES
-from pugraph.numerics.core.system import System
+from pugraph.numerics.core.system import Progress, System
 from pugraph.numerics.core.threads import one_thread
 from pugraph.numerics.spectrum import speeds
 from pugraph.numerics.spectrum.leftmost import has_slow_spectrum, slowest_mode
+from pugraph.numerics.spectrum.stability import stability
+from pugraph.pacing import paced, steps
 
 NEARLY_LEAST = 1.02
-MOST_ROUNDS = 300
+MOST_ROUNDS, USUAL_ROUNDS = 300, 40
 """Of the repair of a large graph, each with one sparse eigenvalue problem."""
 THREADED_EDGES = 5_000
 """From this many edges, the dense steps are large enough to gain from threads."""
@@ -40,7 +42,13 @@ STRENGTHS, STRENGTH_HALVINGS = (1.0, 2.0, 4.0, 10.0, 40.0), 9
 """The strengths of `_family` that bracket the weakest repair, and the bisections that find it."""
 
 
-def repair(graph: GraphLike, rate: float | None = None) -> Design:
+def repair(
+    graph: GraphLike,
+    rate: float | None = None,
+    *,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
+) -> Design:
     """Find a small change of the weights that gives consensus.
 
     The search minimises the sum of the squared relative changes. For an undirected network of up
@@ -54,6 +62,11 @@ def repair(graph: GraphLike, rate: float | None = None) -> Design:
     rate : float, optional
         The least convergence rate to reach. The default is a tenth of the rate that the network
         would have if all its weights were positive.
+    time_limit : float, optional
+        The seconds after which the search stops, and gives the best result so far. The checks of
+        that result come on top.
+    progress : callable, optional
+        A function that is called as ``progress(done, total)`` during the work.
 
     Returns
     -------
@@ -75,7 +88,11 @@ def repair(graph: GraphLike, rate: float | None = None) -> Design:
     >>> mended.rate >= 0.1, [change[:2] for change in mended.changes]
     (True, [(2, 3), (3, 2)])
     """
-    graph = as_graph(graph)
+    with paced(time_limit, progress) as pace:
+        return marked(_repair(as_graph(graph), rate), pace, time_limit)
+
+
+def _repair(graph: Graph, rate: float | None) -> Design:
     if rate is not None and not 0 < rate < math.inf:
         raise InputError("the wanted rate must be positive and finite")
     system = system_of(graph)
@@ -105,6 +122,9 @@ def repair(graph: GraphLike, rate: float | None = None) -> Design:
                 passed[key] = trial
         return key in passed
 
+    def is_proved(weights: Floats) -> bool:
+        return stability(system_of(passed[weights.tobytes()])).certified
+
     def length(weights: Floats) -> float:
         return float(np.linalg.norm((weights - graph.weights) / np.where(sizes, sizes, 1)))
 
@@ -115,7 +135,11 @@ def repair(graph: GraphLike, rate: float | None = None) -> Design:
             found = [] if least is None else [least]
         if not found or length(found[0]) > NEARLY_LEAST * bound:
             found += _repairs(graph, sizes, wanted, works)
-    best = next(filter(works, sorted(found, key=length)), None)
+    good = filter(works, sorted(found, key=length))
+    # A deadline may have kept a verdict from being confirmed. A larger change that is goes first.
+    best = next(good, None)
+    if best is not None and fits_dense(len(graph)) and not is_proved(best):
+        best = next(filter(is_proved, good), best)
     if best is None:
         raise DesignNotFoundError(
             "the search found no weights with this rate, though some may exist"
@@ -154,19 +178,21 @@ def _is_fast(system: System, wanted: float) -> bool:
 def _repairs(
     graph: Graph, sizes: Floats, wanted: float, works: Callable[[Floats], bool]
 ) -> Iterator[Floats]:
-    first = _node_by_node(graph, sizes, wanted, works)
-    if first is not None:
-        yield first
-        if len(graph) > TUNED_NODES:
+    """The first search runs even past a deadline, so that there is a repair to give."""
+    first = None
+    for search in steps(("nodes", "modes", "edges"), least=1):
+        if search == "nodes" and (first := _node_by_node(graph, sizes, wanted, works)) is not None:
+            yield first
+        elif search == "modes" and len(graph) > TUNED_NODES and first is not None:
             mild = _family(graph, sizes, wanted)(0.1)
             mild = np.where(mild > 0, first, np.minimum(mild, first))  # what must turn, turns fully
             if works(local := _mode_by_mode(graph, mild, first, wanted)):
                 yield local
-    if len(graph) <= TUNED_NODES and not is_undirected(graph):
-        yield from stretched(graph, tuned_change(graph, sizes, wanted), works)
-    yield from few_edges(
-        graph, sizes, wanted, partial(_promising, graph, wanted=wanted, works=works)
-    )
+        elif search == "modes" and len(graph) <= TUNED_NODES and not is_undirected(graph):
+            yield from stretched(graph, tuned_change(graph, sizes, wanted), works)
+        elif search == "edges":
+            promising = partial(_promising, graph, wanted=wanted, works=works)
+            yield from few_edges(graph, sizes, wanted, promising)
 
 
 def _family(graph: Graph, sizes: Floats, wanted: float) -> Callable[[float], Floats]:
@@ -198,7 +224,7 @@ def _node_by_node(
     at, low = _family(graph, sizes, wanted), 0.0
     for high in STRENGTHS:
         if _promising(graph, at(high), wanted, works):
-            for _ in range(STRENGTH_HALVINGS):
+            for _ in steps(range(STRENGTH_HALVINGS)):
                 middle = (low + high) / 2
                 low, high = (
                     (low, middle)
@@ -224,7 +250,7 @@ def _mode_by_mode(graph: Graph, mild: Floats, enough: Floats, wanted: float) -> 
     """Start from a `mild` repair. While a mode is too slow, the edges that bear most on it get the
     weights of a repair that is `enough`."""
     weights, reverse = mild.copy(), graph.reverse_index if is_undirected(graph) else None
-    for _ in range(MOST_ROUNDS):
+    for _ in steps(range(MOST_ROUNDS), USUAL_ROUNDS):
         slowest = slowest_of_large(graph.with_weights(weights))
         if slowest is None or slowest.value >= wanted:
             break

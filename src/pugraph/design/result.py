@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from pugraph.errors import DesignNotFoundError, LimitError, UnresolvedError
 from pugraph.graph import Graph, Node
 from pugraph.limits import MARGIN_NODES
 from pugraph.nodes import counted
+from pugraph.pacing import Pace
 from pugraph.present.blocks import Block, Facts, Line, grid, note_lines, number, printable
 from pugraph.present.data import named_rows
 from pugraph.present.display import Displayable
@@ -24,6 +25,9 @@ QUICK_NODES = 1_000
 """A sparse design reports its weakest margin up to this size, past which that would take longer."""
 SAME_TOTAL = 0.01
 """A total weight that differs from the input's by more than this fraction gets a note."""
+
+
+_D = TypeVar("_D", bound="Design")
 
 
 class WeightChange(NamedTuple):
@@ -62,6 +66,9 @@ class Design(Displayable):
     one is known."""
     settings: Mapping[str, Any] = field(default_factory=dict, repr=False)
     """The arguments that decided the answers, including those left at their defaults."""
+
+    stopped: bool = field(default=False, kw_only=True)
+    """Whether the time limit cut the search short."""
 
     @property
     def graph(self) -> Graph:
@@ -128,6 +135,7 @@ class Design(Displayable):
             "rms_bound": self.rms_bound,
             "largest_change": self.largest_change,
             "changes": named_rows(self.changes),
+            "stopped": self.stopped,
             **provenance_data(self.graph, self.settings),
             "notes": list(self.notes),
         }
@@ -173,7 +181,10 @@ def review(
             f"the weights that were found reach no consensus: {analysis.reason}"
         )
     if analysis.is_large:
-        notes.append("the smallest gain margin is skipped on a network of this size")
+        notes.append(
+            "the smallest gain margin is skipped on a network of this size. For the new weights, "
+            "pugraph analyze --all-margins gives it"
+        )
     else:
         try:
             weakest = analysis.margins.weakest
@@ -186,6 +197,17 @@ def review(
             "missed a slower mode"
         )
     return Design(analysis, rate, weakest, (*notes, *analysis.notes), original)
+
+
+def marked(design: _D, pace: Pace, time_limit: float | None) -> _D:
+    """Say if the time limit had a part in the result."""
+    if time_limit is None:
+        return design
+    note = "the time limit stopped the search, so this is only the best design that it had found"
+    notes, settings = (*[note] * pace.stopped, *design.notes), {"time_limit": time_limit}
+    return replace(
+        design, notes=notes, settings={**design.settings, **settings}, stopped=pace.stopped
+    )
 
 
 def with_search_notes(design: Design, original: Graph) -> Design:

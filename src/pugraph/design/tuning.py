@@ -7,6 +7,7 @@ from pugraph.arrays import Floats
 from pugraph.graph import Graph
 from pugraph.models.base import edge_arrays_of
 from pugraph.numerics.objectives import rate_shortfall
+from pugraph.pacing import steps
 
 TUNED_NODES = 300
 """Up to here a repair is refined, at the cost of some hundred dense eigenvalue problems."""
@@ -46,7 +47,7 @@ def tuned_change(graph: Graph, sizes: Floats, wanted: float) -> Floats:
         {"maxfun": MANY_EVALUATIONS if free.size > MANY_EDGES else FEW_EVALUATIONS},
     )
     with np.errstate(all="ignore"):
-        for price in np.geomspace(1, max(1e3, 300 * scale / wanted), 5):
+        for price in steps(np.geomspace(1, max(1e3, 300 * scale / wanted), 5)):
             both = scipy.optimize.minimize(
                 cost,
                 both,

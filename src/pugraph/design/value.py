@@ -12,12 +12,14 @@ from pugraph.design.flows import rate_or_zero, total_weight
 from pugraph.design.obstacles import check_possible, check_structure
 from pugraph.design.problem import Problem
 from pugraph.design.refine import LOCAL_NODES, approach, improve
-from pugraph.design.result import QUICK_NODES, Design, review, with_search_notes
+from pugraph.design.result import QUICK_NODES, Design, marked, review, with_search_notes
 from pugraph.design.starts import tiers
 from pugraph.errors import DesignNotFoundError, InputError, UnresolvedError
 from pugraph.graph import Edge, GraphLike, as_graph
 from pugraph.limits import MARGIN_NODES, TOLERANCE, require_dense
+from pugraph.numerics.core.system import Progress
 from pugraph.numerics.core.threads import one_thread
+from pugraph.pacing import has_time, paced, steps
 from pugraph.states import States, state_vector
 
 THOROUGH_NODES = 100
@@ -34,6 +36,8 @@ def design_value(
     max_weight: float | None = None,
     min_margin: float | None = None,
     least_change: bool = False,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
 ) -> Design:
     """Find weights on the same edges with which the nodes agree on a wanted value.
 
@@ -59,6 +63,11 @@ def design_value(
     least_change : bool, default False
         Whether to seek the smallest root mean square of the relative changes, instead of a high
         rate.
+    time_limit : float, optional
+        The seconds after which the search stops, and gives the best result so far. The checks of
+        that result come on top.
+    progress : callable, optional
+        A function that is called as ``progress(done, total)`` during the work.
 
     Returns
     -------
@@ -113,13 +122,16 @@ def design_value(
     else:
         check_possible(problem)
 
-    for weights in _nearest(problem, unit) if least_change else _fastest(problem, unit):
-        most = QUICK_NODES if least_change and not min_margin else MARGIN_NODES
-        design = review(graph, graph.with_weights(weights * unit), vector, most)
-        reached = design.consensus_value
-        if reached is not None and abs(reached - value) <= problem.tolerance:
-            design = replace(design, settings=settings)
-            return design if least_change else with_search_notes(design, graph)
+    with paced(time_limit, progress) as pace:
+        for weights in _nearest(problem, unit) if least_change else _fastest(problem, unit):
+            most = QUICK_NODES if least_change and not min_margin else MARGIN_NODES
+            design = review(graph, graph.with_weights(weights * unit), vector, most)
+            reached = design.consensus_value
+            if reached is not None and abs(reached - value) <= problem.tolerance:
+                design = marked(replace(design, settings=settings), pace, time_limit)
+                return design if least_change else with_search_notes(design, graph)
+    if pace.stopped:
+        raise DesignNotFoundError("the time limit stopped the search before it had found a design")
     raise DesignNotFoundError(
         "the search found no converging weights with this value, though some may exist. "
         "Try a nearer value, wider bounds, or more edges that may change"
@@ -132,6 +144,8 @@ def _fastest(problem: Problem, unit: float) -> Iterator[Floats]:
             found = _search(problem, starts)
         if found:
             yield _choose(problem, found, unit)
+        if not has_time():
+            return
 
 
 def _nearest(problem: Problem, unit: float) -> Iterator[Floats]:
@@ -182,13 +196,16 @@ def _search(problem: Problem, starts: list[Floats]) -> list[_Candidate]:
     starts = list({start.tobytes(): start for start in starts}.values())
     size = len(problem.graph)
     enough = math.inf if size <= THOROUGH_NODES else 3 if size <= LOCAL_NODES else 2
-    for start in starts:
-        if len(found) < enough:
-            consider(start)
-    best = [c.weights for c in sorted(found, key=lambda c: -c.speed)] or starts
-    for start in best[: 2 if size <= THOROUGH_NODES else 1]:
-        for weights in improve(replace(problem, min_margin=0.0), start):
-            consider(weights)
+    best = []
+    for turn in steps(range(3 if size <= THOROUGH_NODES else 2), least=1):
+        if not turn:
+            for start in steps(starts, least=1):
+                if len(found) < enough:
+                    consider(start)
+            best = [c.weights for c in sorted(found, key=lambda c: -c.speed)] or starts
+        elif turn <= len(best):
+            for weights in improve(replace(problem, min_margin=0.0), best[turn - 1]):
+                consider(weights)
     fastest = max(found, key=lambda c: c.speed, default=None)
     if fastest and fastest.margin < problem.min_margin:
         for weights in improve(problem, max(found, key=lambda c: c.margin).weights):
