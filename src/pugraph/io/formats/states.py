@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Container
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -15,6 +16,7 @@ from pugraph.io.formats.bare_states import array_states, arrays_in, listed_state
 from pugraph.io.formats.edge_table import by_words
 from pugraph.io.tables.any_table import table_of
 from pugraph.io.tables.entries import read_entries
+from pugraph.io.tables.fast import clean_entries
 from pugraph.io.tables.layout import STATES, find_layout
 from pugraph.io.tables.rows import Table, width
 from pugraph.io.text.messages import PathLike
@@ -180,7 +182,9 @@ def _one_column(
     if (bare := listed_states(source, how.graph, table)) is not None:
         return bare
     layout = find_layout(table, STATES, source.options, nodes)
-    carried, roles = by_words(source, layout, read_entries(source, table, layout, STATES, nodes))
+    entries = clean_entries(source, table, layout)
+    entries = entries or read_entries(source, table, layout, STATES, nodes)
+    carried, roles = by_words(source, layout, entries)
     assert roles.weight is not None
     used = select_rows(source, carried, list(roles.ends.values())) | {roles.weight}
     recode(source, carried, roles.weight)
@@ -197,6 +201,13 @@ def _one_column(
 def _matched(
     source: Source, how: _Matching, nodes: dict[str, Node], found: Records
 ) -> dict[Node, float]:
+    once = (np.bincount(found.ends[:, 0], minlength=len(found.names)) == 1).all()
+    if once and len(found.names) == len(nodes) and not how.duplicates:
+        names, numbers = list(found.names), found.numbers[np.argsort(found.ends[:, 0])].tolist()
+        with suppress(KeyError):  # most tables name each node once, and need no more care
+            if names != list(nodes):
+                numbers = list(map(dict(zip(names, numbers, strict=True)).__getitem__, nodes))
+            return dict(zip(nodes.values(), numbers, strict=True))
     flag, respell, index = source.options.flag, respeller(nodes), dict[str, int]()
     places = np.array([index.setdefault(respell(name), len(index)) for name in found.names])
     names, rows = list(index), places[found.ends[:, 0]]

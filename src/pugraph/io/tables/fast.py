@@ -157,15 +157,16 @@ def _parse(batches: Iterator[Any], layout: Layout, wanted: list[str], first: int
     import pyarrow
     from pyarrow import compute
 
-    used = wanted[: 2 + (layout.number is not None)]
+    count = len(layout.names)
+    used = wanted[: count + (layout.number is not None)]
     others = {key: _Other() for key in wanted[len(used) :]}
     mentions, weights = [], list[Any]()
     for batch in batches:
         # Sources and targets in turn, so that nodes are numbered as they are first mentioned.
-        both = pyarrow.concat_arrays([batch[key] for key in used[:2]])
-        turns = np.arange(2 * len(batch), dtype=np.int32).reshape(2, -1).T.ravel()
+        both = pyarrow.concat_arrays([batch[key] for key in used[:count]])
+        turns = np.arange(count * len(batch), dtype=np.int32).reshape(count, -1).T.ravel()
         mentions.append(both.take(from_numpy(turns)))
-        weights.append(_numbers(batch[used[2]]) if used[2:] else np.ones(len(batch)))
+        weights.append(_numbers(batch[used[count]]) if used[count:] else np.ones(len(batch)))
         if weights[-1] is None:
             return None
         for key in wanted[len(used) :]:
@@ -175,7 +176,7 @@ def _parse(batches: Iterator[Any], layout: Layout, wanted: list[str], first: int
     coded = pyarrow.chunked_array(mentions).dictionary_encode()
     del mentions
     names = coded.chunks[-1].dictionary
-    memory.require_for_graph("holding this table", len(names), len(coded) // 2, 80, 16)
+    memory.require_for_graph("holding this table", len(names), len(coded) // count, 80, 16)
     listed = names.to_pylist()
     if compute.any(compute.match_substring_regex(names, _ODD_NAME)).as_py():
         return None
@@ -187,7 +188,7 @@ def _parse(batches: Iterator[Any], layout: Layout, wanted: list[str], first: int
     columns = {int(key): other.column(column_at(layout, int(key))) for key, other in others.items()}
     if layout.number is not None:
         columns = {layout.number: Numbers(column_at(layout, layout.number), numbers), **columns}
-    return Entries(Records(listed, ends.reshape(-1, 2), numbers, lines, listed=0), columns)
+    return Entries(Records(listed, ends.reshape(-1, count), numbers, lines, listed=0), columns)
 
 
 def _numbers(cells: Any) -> Floats | None:
