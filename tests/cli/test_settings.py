@@ -61,7 +61,7 @@ def test_text_says_how_the_network_was_read(cli, command):
 
 def test_no_flag_that_can_change_an_answer_is_left_out(cli):
     shaping = {"edges", "states", "json", "top", "out", "out_nodes", "out_edges", "workers"}
-    shaping |= {"cycles", "node", "source", "target"}
+    shaping |= {"cycles", "node", "source", "target", "thorough"}
     renamed = {"edge": "edges", "no_margins": "edges", "all_margins": "margins_up_to"}
     renamed |= {"no_speeds": "speeds", "ends": "range", "fastest": "aim"}
     for name, command in typer.main.get_command(app).commands.items():

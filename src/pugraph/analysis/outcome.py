@@ -1,6 +1,6 @@
 """Where the states end under each model, with or without consensus, and whose states decide it."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from operator import itemgetter
@@ -14,7 +14,7 @@ from pugraph.analysis.speed import rate_label
 from pugraph.arrays import EPS, Floats
 from pugraph.errors import LimitError, NoLimitError, UnresolvedError
 from pugraph.graph import Graph, Node
-from pugraph.limits import FACTOR_EDGES, TOLERANCE
+from pugraph.limits import TOLERANCE
 from pugraph.models import DEFAULT, model_settings
 from pugraph.models.wording import model_line
 from pugraph.nodes import counted
@@ -278,7 +278,7 @@ class Outcome(Tabular):
         return f"<Outcome of {len(self.graph)} nodes: the {self.model} model {ending}>"
 
     def _blocks(self, top: int | None) -> list[Block]:
-        return describe_outcomes({"": self}, top)
+        return list(describe_outcomes({"": self}, top))
 
     def _node_columns(self) -> Table:
         return outcomes_columns({"": self})
@@ -365,26 +365,27 @@ def _sources(title: str, shares: Influence, top: int | None) -> list[Block]:
 
 def describe_outcomes(
     found: Mapping[str, Outcome], top: int | None, nodes: Sequence[Node] = ()
-) -> list[Block]:
-    """Several starts under one model, and the origins of the limits of `nodes`."""
+) -> Iterator[Block]:
+    """Several starts under one model, and the origins of the limits of `nodes`. Each block is
+    computed when it is asked for."""
     first = next(iter(found.values()))
-    blocks = [*outcome_verdict(first), *about(first.graph, first.settings)]
+    yield from (*outcome_verdict(first), *about(first.graph, first.settings))
     if first.rate:
         label = rate_label(first.graph) if first.is_plain else "Convergence rate"
-        blocks.append(Facts([(label, number(first.rate))]))
+        yield Facts([(label, number(first.rate))])
     if (factor := shown_factor(first)) is not None:
-        meaning = (
+        yield Facts([(factor_label(first), factor_text(factor))])
+        yield Line(
             "In the long run, each step multiplies the distance from the limit by this factor."
         )
-        blocks += [Facts([(factor_label(first), factor_text(factor))]), Line(meaning)]
-    blocks += unconfirmed_lines(first.unconfirmed)
+    yield from unconfirmed_lines(first.unconfirmed)
     for name, one in found.items():
-        blocks += limit_blocks(one, top, name if len(found) > 1 else None)
-    blocks += pull_blocks(first, top)
+        yield from limit_blocks(one, top, name if len(found) > 1 else None)
+    yield from pull_blocks(first, top)
     for node in nodes if first.settles else ():
         title = f"Share of each node's starting state in the final state of {printable(node)}"
-        blocks += _sources(title, first.origins(node), top)
-    return [*blocks, *note_lines(first.notes)]
+        yield from _sources(title, first.origins(node), top)
+    yield from note_lines(first.notes)
 
 
 def factor_label(found: Outcome) -> str:
@@ -412,12 +413,8 @@ def _limits_data(found: Outcome) -> dict[str, Any]:
 
 
 def shown_factor(found: Outcome) -> float | None:
-    """Unasked, it is left out where it would take many times as long as the limits."""
-    if found.graph.weights.size > FACTOR_EDGES and found.settling.dynamics.discrete:
-        found.settling.note(
-            "the convergence factor is skipped on a network of this size. In Python, "
-            "Outcome.factor computes it"
-        )
+    if (reason := found.settling.why_no_factor) is not None:
+        found.settling.note(reason)
         return None
     return found.factor
 

@@ -14,7 +14,7 @@ from pugraph.analysis.verdict import Verdict, converges, require_consensus, verd
 from pugraph.arrays import Floats, Ints
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.graph import Edge, Graph, GraphLike, as_graph
-from pugraph.limits import TOLERANCE
+from pugraph.limits import TOLERANCE, is_spectrum_slow
 from pugraph.memo import remembered
 from pugraph.nodes import counted
 from pugraph.numerics.core.estimate import Estimate
@@ -24,11 +24,14 @@ from pugraph.numerics.margins.choice import are_certified
 from pugraph.numerics.robust import scale
 from pugraph.numerics.robust.joint import JointBounds, joint_bounds
 from pugraph.numerics.spectrum.stability import stability
+from pugraph.pacing import THOROUGH, for_part, paced, steps
 from pugraph.present.blocks import Block, Facts, Line, note_lines, number, unconfirmed_lines
 from pugraph.present.data import plain_number
 from pugraph.present.display import Displayable, describe
 from pugraph.present.reading import about, provenance_data
 
+JOINT_TIME = 0.8
+"""The share of a time limit that the joint margin may use."""
 PAST_BOUNDARY = 1e-7, 1e-5, 1e-3, 0
 """How far beyond the boundary the failing weights are placed, tried in turn."""
 
@@ -171,17 +174,17 @@ def joint_margin(
     >>> round(found.safe, 4), round(found.fails, 4), pg.verdict(found.failing).converges
     (0.5, 0.5, False)
     """
-    graph = as_graph(graph)
+    with paced(progress=progress):
+        return _joint_margin(as_graph(graph), edges)
+
+
+def _joint_margin(graph: Graph, edges: Iterable[Edge] | None) -> JointMargin:
     chosen = np.unique(edge_positions(graph, edges))
     require_consensus(graph)
     chosen = chosen[graph.weights[chosen] != 0]
     if not chosen.size:
         return JointMargin(math.inf, math.inf, None)
-    found = (
-        _one_edge(graph, chosen)
-        if chosen.size == 1
-        else joint_bounds(system_of(graph), chosen, progress)
-    )
+    found = _one_edge(graph, chosen) if chosen.size == 1 else joint_bounds(system_of(graph), chosen)
     # Just past the boundary, so that any method sees the failure; exactly on it if that is all.
     for surplus in PAST_BOUNDARY if found.fails != 1 else (0, PAST_BOUNDARY[0]):
         radius = found.fails * (1 + surplus)
@@ -240,6 +243,8 @@ class Robustness(Displayable):
     """The JSON keys of the answers that rest on an iteration which could have missed a mode."""
     settings: Mapping[str, Any] = field(default_factory=dict, repr=False)
     """The arguments that decided the answers, including those left at their defaults."""
+    stopped: bool = False
+    """Whether the time limit cut the search short."""
 
     def to_dict(self) -> dict[str, Any]:
         """Return all answers as plain data.
@@ -254,6 +259,7 @@ class Robustness(Displayable):
             "negative_scale": plain_number(self.negative_scale),
             "safe": None if self.joint is None else plain_number(self.joint.safe),
             "fails": None if self.joint is None else plain_number(self.joint.fails),
+            "stopped": self.stopped,
             **provenance_data(self.graph, self.settings),
             "unconfirmed": list(self.unconfirmed),
             "notes": list(self.notes),
@@ -270,7 +276,11 @@ class Robustness(Displayable):
 
 
 def robustness(
-    graph: GraphLike, edges: Iterable[Edge] | None = None, *, progress: Progress | None = None
+    graph: GraphLike,
+    edges: Iterable[Edge] | None = None,
+    *,
+    progress: Progress | None = None,
+    time_limit: float | None = None,
 ) -> Robustness:
     """Find both the `negative_scale` and the `joint_margin`.
 
@@ -285,6 +295,9 @@ def robustness(
         edges.
     progress : callable, optional
         A function that is called as ``progress(done, total)`` during the work.
+    time_limit : float, optional
+        The seconds after which the search stops, and gives the best result so far. The checks of
+        that result come on top.
 
     Returns
     -------
@@ -303,11 +316,26 @@ def robustness(
     (0.25, None)
     """
     graph, chosen = as_graph(graph), None if edges is None else tuple(edges)
+    with paced(time_limit, progress) as pace:
+        if time_limit is None:
+            return _robustness(graph, chosen)
+        # A copy keeps hurried answers out of the graph's own cache.
+        found = _robustness(graph.described(graph.reading, graph.attributes), chosen)
+    note = "the time limit stopped the search, so the bounds may be wider than they need be"
+    notes, settings = (*[note] * pace.stopped, *found.notes), {"time_limit": time_limit}
+    settings = {**found.settings, **settings}
+    return replace(found, graph=graph, notes=notes, settings=settings, stopped=pace.stopped)
+
+
+def _robustness(graph: Graph, chosen: tuple[Edge, ...] | None) -> Robustness:
     positions, found = np.unique(edge_positions(graph, chosen)), verdict(graph)
     guessed = ["converges"] * ("converges" in found.unconfirmed)
     notes, factor, joint = list(found.notes), math.nan, None
+    stages = steps(range(2), least=2)
     try:
-        joint = joint_margin(graph, chosen, progress=progress) if found else None
+        next(stages)
+        with for_part(JOINT_TIME):
+            joint = _joint_margin(graph, chosen) if found else None
         moving = positions[graph.weights[positions] != 0]
         if found and (
             guessed or (moving.size == 1 and not are_certified(system_of(graph), moving, False))
@@ -317,8 +345,11 @@ def robustness(
         joint = JointMargin(math.nan, math.nan, None)
         notes.append(str(error))
     try:
+        next(stages)
         factor = _scale(graph).value
         guessed += ["negative_scale"] * (not _scale(graph).certified)
+        if "negative_scale" in guessed and not is_spectrum_slow(len(graph)):
+            notes.append(f"a confirmed negative scale would take long. {THOROUGH}")
     except (LimitError, UnresolvedError) as error:
         notes.append(str(error))
     answers = found, factor, joint, positions.size, tuple(notes), tuple(guessed)

@@ -25,8 +25,15 @@ from pugraph.numerics.limit.cancelling import ExactProjector
 from pugraph.numerics.limit.projector import ComponentProjector, Projector
 from pugraph.numerics.limit.structure import Structure
 from pugraph.numerics.spectrum import speeds
-from pugraph.numerics.spectrum.factor import factor_gap, without_fixed_nodes
+from pugraph.numerics.spectrum.factor import (
+    EDGE_SECONDS,
+    LEFT_OUT,
+    even_gap,
+    factor_gap,
+    without_fixed_nodes,
+)
 from pugraph.numerics.spectrum.stability import stability
+from pugraph.pacing import is_brief
 
 
 class Settling:
@@ -167,6 +174,22 @@ class Settling:
     def factor(self) -> float | None:
         return None if self._factor is None else self._factor.value
 
+    @cached_property
+    def why_no_factor(self) -> str | None:
+        """Unasked, the factor is left out where it would take many times as long as the limits."""
+        count = self.graph.weights.size
+        if not self.dynamics.discrete or self.reason:
+            return None
+        own = self.projector
+        if isinstance(own, ComponentProjector) and even_gap(without_fixed_nodes(own)):
+            return None
+        if count > FACTOR_EDGES:
+            return (
+                "the convergence factor is skipped on a network of this size. In Python, "
+                "Outcome.factor computes it"
+            )
+        return None if is_brief(EDGE_SECONDS * count) else LEFT_OUT
+
     @property
     def is_guessed(self) -> bool:
         """Whether an iteration alone says that the states settle."""
@@ -177,7 +200,7 @@ class Settling:
     @property
     def unconfirmed(self) -> tuple[str, ...]:
         uncertified = self._rate is not None and not self._rate.certified
-        asked = self.graph.weights.size <= FACTOR_EDGES or "_factor" in vars(self)
+        asked = "_factor" in vars(self) or not self.why_no_factor
         rough = asked and self._factor is not None and not self._factor.certified
         return (*["settles"] * self.is_guessed, *["rate"] * uncertified, *["factor"] * rough)
 

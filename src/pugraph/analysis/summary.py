@@ -1,6 +1,6 @@
 """All answers about one graph, each computed when it is first read."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
@@ -38,10 +38,11 @@ from pugraph.analysis.verdict import Verdict, verdict
 from pugraph.arrays import Floats
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.graph import Edge, Graph
-from pugraph.limits import MARGIN_NODES, TOLERANCE, TREE_MARGIN_NODES
+from pugraph.limits import MARGIN_NODES, TOLERANCE, TREE_MARGIN_NODES, fits_dense, spectrum_seconds
 from pugraph.nodes import LISTED
 from pugraph.numerics.core.system import Progress
-from pugraph.numerics.margins.choice import are_certified
+from pugraph.numerics.margins.choice import are_certified, estimated_seconds
+from pugraph.pacing import THOROUGH, is_brief
 from pugraph.present.blocks import Block, Facts, Line, note_lines, number, unconfirmed_lines
 from pugraph.present.data import named_rows
 from pugraph.present.display import NOTEBOOK_ROWS, Tabular, describe, notebook_html
@@ -258,12 +259,18 @@ class Analysis(Tabular):
     @cached_property
     def safe_delay(self) -> float | None:
         """The same as `max_delay` if that is known, and otherwise a lower bound on it."""
-        return self.max_delay or self._speed("max_delay", partial(speed.max_delay, or_less=True))
+        return self.max_delay or self._safe("max_delay", speed.max_delay)
 
     @cached_property
     def safe_step(self) -> float | None:
         """The same as `max_step` if that is known, and otherwise a lower bound on it."""
-        return self.max_step or self._speed("max_step", partial(speed.max_step, or_less=True))
+        return self.max_step or self._safe("max_step", speed.max_step)
+
+    def _safe(self, name: str, compute: Callable[..., float]) -> float | None:
+        bound, size = self._speed(name, partial(compute, or_less=True)), len(self.graph)
+        if bound and fits_dense(size) and not is_brief(spectrum_seconds(size)):
+            self._note(f"the exact limit on the delay or the step would take long. {THOROUGH}")
+        return bound
 
     @cached_property
     def eigenvalues(self) -> Spectrum | None:
@@ -288,15 +295,17 @@ class Analysis(Tabular):
             return self.sensitivity
         return self.edges is None and not self.prove and self.converges and not self.is_large
 
-    @property
+    @cached_property
     def is_large(self) -> bool:
         """Whether the graph is too large for the margins of all edges to be given by default."""
         system, most = system_of(self.graph), self.margins_up_to
         if most is None:
             return False
         if system.tree is not None and not system.tree.signed:
-            return len(self.graph) > most * TREE_MARGIN_NODES // MARGIN_NODES
-        return bool(system.potential_components.sizes.max() > most)
+            large = len(self.graph) > most * TREE_MARGIN_NODES // MARGIN_NODES
+        else:
+            large = bool(system.potential_components.sizes.max() > most)
+        return large or not is_brief(estimated_seconds(system, self.both_directions))
 
     @cached_property
     def margins(self) -> Margins:
@@ -310,7 +319,7 @@ class Analysis(Tabular):
             self._note(
                 "gain margins are skipped on a network of this size. With pugraph analyze, use "
                 "--edge SOURCE TARGET for some of them, or --all-margins (and perhaps --workers "
-                "N) for all"
+                "N) for all. With pugraph report, use --thorough"
             )
             return Margins()
         found = margins(
@@ -371,20 +380,7 @@ class Analysis(Tabular):
         return f"<Analysis of {len(self.graph)} nodes: {self.verdict.kind}>"
 
     def _blocks(self, top: int | None) -> list[Block]:
-        blocks = [*describe(self.verdict, top), *about(self.graph, self.settings)]
-        blocks += [] if self.proof is None else [proof_lines(self.proof)]
-        blocks += [*headline_facts(self), *unconfirmed_lines(self.unconfirmed)]
-        blocks += spectrum_blocks(self.graph, self.eigenvalues, top) if self.spectrum else []
-        blocks += influence_blocks(self, top)
-        blocks += describe(self.culprits, top and min(top, 10))
-        blocks += describe(self.margins, top if self.edges is None else None)
-        if self.margins and self.both_directions:
-            blocks.append(Line("Both directions of each link move together."))
-        if self.shows_sensitivity and self.sensitivities is not None:
-            blocks += describe(self.sensitivities, top and min(top, 10))
-        if not self.converges:
-            blocks += next_steps(self)
-        return [*blocks, *note_lines(self.notes)]
+        return list(analysis_blocks(self, top))
 
     def _repr_html_(self) -> str:
         if self.edges is not None or len(self.graph) <= NOTEBOOK_MARGIN_NODES:
@@ -420,6 +416,28 @@ class Analysis(Tabular):
                 graph, self.culprits, ["effect", "first_order"], is_undirected(graph)
             )
         return edge_rows(graph, answers)
+
+
+def analysis_blocks(result: Analysis, top: int | None) -> Iterator[Block]:
+    """Each is computed when it is asked for, and the verdict comes first."""
+    graph = result.graph
+    if result.method != "auto":  # a method that does not apply is refused before any output
+        _ = result.influence
+    yield from (*describe(result.verdict, top), *about(graph, result.settings))
+    yield from [] if result.proof is None else [proof_lines(result.proof)]
+    yield from headline_facts(result)
+    yield from unconfirmed_lines(result.unconfirmed)
+    yield from spectrum_blocks(graph, result.eigenvalues, top) if result.spectrum else []
+    yield from influence_blocks(result, top)
+    yield from describe(result.culprits, top and min(top, 10))
+    yield from describe(result.margins, top if result.edges is None else None)
+    if result.margins and result.both_directions:
+        yield Line("Both directions of each link move together.")
+    if result.shows_sensitivity and result.sensitivities is not None:
+        yield from describe(result.sensitivities, top and min(top, 10))
+    if not result.converges:
+        yield from next_steps(result)
+    yield from note_lines(result.notes)
 
 
 def headline_facts(result: Analysis, *more: tuple[str, str]) -> list[Block]:

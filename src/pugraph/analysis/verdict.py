@@ -15,7 +15,7 @@ from pugraph.limits import TOLERANCE
 from pugraph.memo import remembered
 from pugraph.nodes import LISTED, Node, some_names
 from pugraph.numerics.core.tolerances import PRINTED_ERROR
-from pugraph.numerics.spectrum.stability import Stability, stability
+from pugraph.numerics.spectrum.stability import Stability, is_stable, stability
 from pugraph.present.blocks import Block, Line
 from pugraph.present.display import Displayable
 
@@ -129,7 +129,7 @@ def verdict(graph: GraphLike) -> Verdict:
 def converges(graph: Graph) -> bool:
     """The verdict's truth alone, which spares a search the work of explaining each failure."""
     system = system_of(graph)
-    return bool(system.components.closed.sum() == 1) and stability(system).kind == "stable"
+    return bool(system.components.closed.sum() == 1) and is_stable(system)
 
 
 def require_consensus(graph: Graph) -> None:

@@ -11,15 +11,25 @@ import pugraph as pg
 from pugraph.analysis.influence import Method
 from pugraph.analysis.sensitivity import edge_data
 from pugraph.analysis.spectrum import PRINTED_NODES
-from pugraph.cli.flags import Edges, Json, NoMargins, States, Top, one_of
+from pugraph.analysis.summary import analysis_blocks
+from pugraph.cli.flags import Edges, Json, NoMargins, States, Thorough, TimeLimit, Top, one_of
 from pugraph.cli.inputs import Reader, with_reader
 from pugraph.cli.pairs import pair_option, pairs_in
-from pugraph.cli.session import NO_RESULT, print_json, show, tell, working
+from pugraph.cli.session import (
+    GLANCE_SECONDS,
+    NO_RESULT,
+    PAGE_SECONDS,
+    print_json,
+    show,
+    tell,
+    working,
+)
 from pugraph.cli.tables import OutEdges, OutNodes, Tables
 from pugraph.cli.workers import Workers
 from pugraph.io.text.messages import naming
 from pugraph.io.writing.endings import check_output
-from pugraph.limits import EXACT_NODES, MARGIN_NODES, TABLE_MARGIN_NODES
+from pugraph.limits import EXACT_NODES, MARGIN_NODES
+from pugraph.pacing import paced
 from pugraph.present.blocks import Line, unconfirmed_lines
 from pugraph.present.display import describe
 from pugraph.present.reading import provenance_data, provenance_lines
@@ -39,9 +49,9 @@ def analyze(
         bool,
         Option(
             "--all-margins",
-            help="Give the margins of all edges at any size. By default, they are skipped for "
-            "strongly connected components of more than 1,000 nodes (4,000 with --json, "
-            "--top 0, --workers or --out-edges).",
+            help="Give the margins of all edges at any size. By default, they are skipped if they "
+            "would take more than about a second. With --thorough, --json, --top 0, --workers or "
+            "--out-edges, they are given for strongly connected components of up to 4,000 nodes.",
         ),
     ] = False,
     sensitivity: Annotated[
@@ -103,6 +113,7 @@ def analyze(
     out_nodes: OutNodes = None,
     out_edges: OutEdges = None,
     top: Top = 20,
+    thorough: Thorough = False,
     json: Json = False,
 ) -> None:
     """Say whether dx/dt = -Lx reaches consensus, on what value, and how robustly.
@@ -118,15 +129,13 @@ def analyze(
     if sensitivity and values is None:
         raise pg.InputError("--sensitivity needs the starting states: pass --states")
     # A table shows 20 margins, so it does not wait as long for them all as a script would.
-    most = (
-        None
-        if all_margins
-        else MARGIN_NODES
-        if json or not top or workers > 1 or tables.wants_edges
-        else TABLE_MARGIN_NODES
-    )
+    waits = thorough or json or not top or workers > 1 or tables.wants_edges
     pool = Workers(workers) if workers > 1 else nullcontext()
-    with pool as executor, working("Analysing") as progress:
+    with (
+        pool as executor,
+        working("Analysing") as progress,
+        paced(patience=None if waits else GLANCE_SECONDS),
+    ):
         result = pg.analyze(
             graph,
             values,
@@ -137,13 +146,15 @@ def analyze(
             progress=progress,
             speeds=not no_speeds,
             prove=prove,
-            margins_up_to=most,
+            margins_up_to=None if all_margins else MARGIN_NODES,
             sensitivity=sensitivity or None,
             spectrum=spectrum,
         )
-        data, blocks = (result.to_dict(), []) if json else ({}, describe(result, top or None))
+        data = result.to_dict() if json else None
+        show([] if json else analysis_blocks(result, top or None))
         tables.write(graph, result)
-    print_json(data) if json else show(blocks)
+    if data is not None:
+        print_json(data)
     if not result.converges:
         raise typer.Exit(NO_RESULT)
 
@@ -208,6 +219,8 @@ def robust(
             help="Write weights that lie within the upper bound and reach no consensus.",
         ),
     ] = None,
+    time_limit: TimeLimit = None,
+    thorough: Thorough = False,
     json: Json = False,
 ) -> None:
     """Say how far many weights can move at once before consensus fails.
@@ -220,8 +233,9 @@ def robust(
     if out is not None:
         check_output(out, "network", [edges])
     graph = read.graph(edges)
-    with working("Searching") as progress:
-        found = pg.robustness(graph, pairs_in(graph, edge, edges), progress=progress)
+    moving, waits = pairs_in(graph, edge, edges), thorough or json or out or edge or time_limit
+    with working("Searching") as progress, paced(patience=None if waits else PAGE_SECONDS):
+        found = pg.robustness(graph, moving, progress=progress, time_limit=time_limit)
     failing = None if found.joint is None else found.joint.failing
     if out is not None and failing is not None:
         pg.write_graph(failing, out)

@@ -9,13 +9,14 @@ import typer
 from typer import Option
 
 import pugraph as pg
-from pugraph.cli.flags import Edges, Json, Out, States, Top, one_of
+from pugraph.cli.flags import Edges, Json, Out, States, TimeLimit, Top, one_of
 from pugraph.cli.inputs import Reader, with_reader
 from pugraph.cli.pairs import pair_option, pairs_in
-from pugraph.cli.session import NO_RESULT, closing_in, print_json, show, tell, working
+from pugraph.cli.session import NO_RESULT, PAGE_SECONDS, closing_in, print_json, show, tell, working
 from pugraph.design.fastest import ACCURACY, AIMS
 from pugraph.io.text.messages import naming
 from pugraph.io.writing.endings import check_output
+from pugraph.pacing import paced
 from pugraph.present.display import describe
 from pugraph.present.reading import provenance_data, provenance_lines
 from pugraph.present.settings import Settings
@@ -84,6 +85,7 @@ def design(
             "disagreement to this fraction of its size.",
         ),
     ] = ACCURACY,
+    time_limit: TimeLimit = None,
     top: Top = 20,
     json: Json = False,
 ) -> None:
@@ -106,17 +108,18 @@ def design(
             raise pg.InputError(
                 "--fastest cannot be combined with states, another goal, or bounds on the weights"
             )
-        asked: dict[str, Any] = {"aim": fastest, "accuracy": accuracy}
+        asked: dict[str, Any] = {"aim": fastest, "accuracy": accuracy, "time_limit": time_limit}
         with _search(graph, asked, json, closing_in("Closing the bounds")) as progress:
             quickest = pg.design_fastest(graph, progress=progress, **asked)
         return _deliver(quickest, out, top, json)
     if influence is None and start is not None and value is not None:
         free = pairs_in(graph, edge, edges)
         asked = {"value": value, "edges": free, **limits, "least_change": least_change}
-        with _search(graph, asked, json):
-            found = pg.design_value(graph, start, **asked)
+        asked |= {"time_limit": time_limit}
+        with _search(graph, asked, json) as progress:
+            found = pg.design_value(graph, start, progress=progress, **asked)
     elif influence and not (edge or least_change) and {states, value, *limits.values()} == {None}:
-        with _search(graph, {"influence": True}, json), naming(influence):
+        with _search(graph, {"influence": True}, json), paced(time_limit), naming(influence):
             found = pg.design_influence(graph, read.table(influence, graph, states=True))
     else:
         raise pg.InputError(
@@ -138,6 +141,7 @@ def repair(
             "network would have if all its weights were positive.",
         ),
     ] = None,
+    time_limit: TimeLimit = None,
     top: Top = 20,
     json: Json = False,
 ) -> None:
@@ -148,8 +152,8 @@ def repair(
     """
     check_output(out, "network", [edges])
     graph = read.graph(edges)
-    with _search(graph, {"rate": rate}, json):
-        found = pg.repair(graph, rate)
+    with _search(graph, {"rate": rate, "time_limit": time_limit}, json) as progress:
+        found = pg.repair(graph, rate, time_limit=time_limit, progress=progress)
     _deliver(found, out, top, json)
 
 
@@ -158,7 +162,8 @@ def _search(
     graph: pg.Graph, settings: Settings, json: bool, bar: AbstractContextManager[Any] | None = None
 ) -> Iterator[Any]:
     try:
-        with bar or working("Searching") as progress:
+        patience = None if json else PAGE_SECONDS
+        with bar or working("Searching") as progress, paced(patience=patience):
             yield progress
     except pg.DesignError as error:
         impossible = isinstance(error, pg.ImpossibleDesignError)

@@ -59,6 +59,20 @@ Susceptibility = Annotated[
         "Default: degree.",
     ),
 ]
+Thorough = Annotated[
+    bool,
+    Option(
+        "--thorough",
+        help="Wait for the answers that are left out by default because they would take long.",
+    ),
+]
+TimeLimit = Annotated[
+    float | None,
+    Option(
+        metavar="SECONDS",
+        help="Stop the search after about this time, and give the best result found so far.",
+    ),
+]
 Hold = Annotated[
     list[str] | None,
     Option(

@@ -17,17 +17,27 @@ from pugraph.cli.flags import (
     Out,
     States,
     Susceptibility,
+    Thorough,
     Top,
     model_options,
 )
 from pugraph.cli.inputs import Reader, with_reader
-from pugraph.cli.session import NO_RESULT, print_json, show, tell, working
+from pugraph.cli.session import (
+    GLANCE_SECONDS,
+    NO_RESULT,
+    PAGE_SECONDS,
+    print_json,
+    show,
+    tell,
+    working,
+)
 from pugraph.cli.tables import OutEdges, OutNodes, Tables
 from pugraph.io.text.messages import naming
 from pugraph.io.writing.endings import check_output
 from pugraph.io.writing.output import check_destination
 from pugraph.models import DEFAULT, model_settings
 from pugraph.models.wording import model_line
+from pugraph.pacing import paced
 from pugraph.present.reading import provenance_lines
 from pugraph.states import attribute
 
@@ -58,6 +68,7 @@ def outcome(
     out_nodes: OutNodes = None,
     out_edges: OutEdges = None,
     top: Top = 20,
+    thorough: Thorough = False,
     json: Json = False,
 ) -> None:
     """Say where the states end, with or without consensus, and who influences that.
@@ -71,13 +82,14 @@ def outcome(
         for name in nodes:
             graph.index(name)
     columns = read.state_columns(states, graph)
-    with working("Solving"):
+    with working("Solving"), paced(patience=None if thorough or json else GLANCE_SECONDS):
         first = pg.outcome(graph, **model_options(read, graph, model, susceptibility, hold))
         found = {name: first.with_states(x) for name, x in columns.items()} or {"": first}
         data = outcomes_data(found, nodes) if json else {}
-        blocks = [] if json else describe_outcomes(found, top or None, nodes)
+        show([] if json else describe_outcomes(found, top or None, nodes))
     tables.write(graph, first, lambda: outcomes_columns(found, nodes))
-    print_json(data) if json else show(blocks)
+    if json:
+        print_json(data)
     if not first.settles:
         raise typer.Exit(NO_RESULT)
 
@@ -147,6 +159,7 @@ def report(
             help="Colour the nodes by this attribute from the network's file.",
         ),
     ] = None,
+    thorough: Thorough = False,
 ) -> None:
     """Write one HTML page with the verdict, plots and tables. The page opens offline."""
     check_destination(out, [edges, states, susceptibility])
@@ -156,7 +169,8 @@ def report(
         with naming(edges):
             attribute(graph, colour)
     options = model_options(read, graph, model, susceptibility, hold)
-    with working("Writing the report") as progress:
+    patience = None if thorough else PAGE_SECONDS
+    with working("Writing the report") as progress, paced(patience=patience):
         result = pg.analyze(graph, values, edges=() if no_margins else None, progress=progress)
         pg.write_report(result, out, title=edges.name, colour=colour, **options)
     settings = model_settings(graph, **options)

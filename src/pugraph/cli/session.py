@@ -8,7 +8,7 @@ import signal
 import sys
 import traceback
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 from itertools import islice
@@ -20,6 +20,10 @@ from pugraph.errors import InputWarning, NoConsensusError, PugraphError
 from pugraph.present.blocks import Block, printable
 
 NO_RESULT, BAD_INPUT, INTERNAL_ERROR = 1, 2, 3
+GLANCE_SECONDS, PAGE_SECONDS = 0.8, 2.5
+"""The estimated time that an optional answer may take: beside a quick answer in the terminal, and
+beside a search or a report. Either at most doubles the wait."""
+_bars: list[Any] = []
 
 
 def tell(*lines: object) -> None:
@@ -55,11 +59,20 @@ def print_json(data: dict[str, Any]) -> None:
         print()
 
 
-def show(blocks: list[Block]) -> None:
+def show(blocks: Iterable[Block]) -> None:
+    """Print each block as soon as it is known. A progress bar gives way meanwhile."""
     from pugraph.present import terminal
 
-    with _output():
-        terminal.show(blocks)
+    before = None
+    for block in blocks:
+        for bar in _bars:
+            bar.stop()
+        with _output():
+            terminal.show([block], before)
+        for bar in _bars:
+            bar.start()
+            bar.console.show_cursor()
+        before = block
 
 
 def end_on_interrupt() -> Any:
@@ -133,7 +146,11 @@ def _bar(description: str) -> Iterator[Callable[..., None]]:
     )
     with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
         bar.console.show_cursor()  # Ctrl-C leaves no time to bring it back
-        yield partial(bar.update, bar.add_task(description, total=None))
+        _bars.append(bar)
+        try:
+            yield partial(bar.update, bar.add_task(description, total=None))
+        finally:
+            _bars.remove(bar)
 
 
 @contextmanager

@@ -19,11 +19,12 @@ _STYLES = {
 }
 
 
-def show(blocks: Iterable[Block]) -> None:
+def show(blocks: Iterable[Block], last: Block | None = None) -> None:
+    """`last` is the block that was printed before these."""
     console = Console(highlight=False)
     if not console.is_terminal:
         console.width = 10_000  # a file or a pipe should get each row on one line
-    for before, block in pairwise([None, *blocks]):
+    for before, block in pairwise([last, *blocks]):
         assert block is not None
         if isinstance(block, Line):
             if block.spaced:
