@@ -75,28 +75,12 @@ def arpack(graph: pg.Graph, count: int) -> Array:
         return np.sort(eigs(graph.laplacian(), count, v0=start, **options).real)
 
 
-def shift_invert(graph: pg.Graph) -> float:
-    """The second least real part among the six eigenvalues nearest to 0."""
-    start = np.random.default_rng(0).standard_normal(len(graph))
-    with threadpool_limits(1):
-        values = eigs(graph.laplacian(), 6, sigma=-1e-6, v0=start, return_eigenvectors=False)
-    return float(np.sort(values.real)[1])
-
-
 def splu_value(graph: pg.Graph, states: Floats) -> float:
     """Hold the first share at 1, and factorise by least degree, without pivoting."""
     laplacian = graph.laplacian()
     factors = splu(laplacian[1:, 1:].T, "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
     shares = np.r_[1, factors.solve(-laplacian[[0], 1:].toarray()[0])]
     return float(shares @ states / shares.sum())
-
-
-def conductances(graph: pg.Graph) -> Floats:
-    """One over each link's effective resistance, from one dense inverse."""
-    inverse = np.linalg.inv(graph.laplacian().toarray() + 1 / len(graph))
-    first = graph.reverse_index > np.arange(graph.weights.size)
-    i, j = graph.sources[first], graph.targets[first]
-    return np.asarray(1 / (inverse[i, i] + inverse[j, j] - 2 * inverse[i, j]))
 
 
 def pandas_edges(path: str) -> tuple[Array, Array, Floats]:

@@ -6,11 +6,11 @@ from functools import partial
 import numpy as np
 
 import pugraph as pg
-from benchmarks import graphs, peers
+from benchmarks import graphs, peers, strong_peers
 from benchmarks.measure import Row
 from benchmarks.social import HEADER, beside
+from benchmarks.strongest import SIZE
 from pugraph.analysis.speed import is_certified
-from pugraph.arrays import Floats
 
 SHAPES: dict[str, Callable[[int], pg.Graph]] = {
     "grid": graphs.grid,
@@ -30,6 +30,10 @@ def _least_real_part(graph: pg.Graph) -> float:
     return (result.rate or np.nan) if is_certified(graph, "rate") else np.nan
 
 
+def _peer_rate(graph: pg.Graph) -> float:
+    return strong_peers.inverted_rate(strong_peers.adjacency(graph), False)
+
+
 def _margins(graph: pg.Graph) -> float:
     found = pg.margin(graph, *graph.edge_at(graph.weights.size // 3))
     assert found.resolved
@@ -39,23 +43,21 @@ def _margins(graph: pg.Graph) -> float:
 def _rates(size: int) -> Iterator[Row]:
     for name, shape in SHAPES.items():
         graph = shape(size)
-        yield beside(f"rate, {name}", graph, _least_real_part, "eigs", peers.shift_invert)
-        if name in ("grid", "geometric"):
+        is_mesh = name in ("grid", "geometric")
+        if not (is_mesh and size == SIZE):  # which `strongest` measures
+            yield beside(f"rate, {name}", graph, _least_real_part, "Arnoldi", _peer_rate)
+        if is_mesh:
             graph = graphs.with_foes(graph)
             same = pg.verdict(graph).converges  # the peer does not see growth
             job = f"verdict and {'rate' if same else 'growth'}, signed {name}"
-            yield beside(job, graph, _least_real_part, "eigs", peers.shift_invert, same)
+            yield beside(job, graph, _least_real_part, "Arnoldi", _peer_rate, same)
             if same:
                 job = f"one edge's margins, signed {name}"
-                yield beside(job, graph, _margins, "eigs", peers.shift_invert, False)
+                yield beside(job, graph, _margins, "Arnoldi", _peer_rate, False)
 
 
 def _value(graph: pg.Graph) -> float:
     return pg.consensus_value(graph, graphs.states(graph))
-
-
-def _links(graph: pg.Graph) -> Floats:
-    return np.array([m.margin_down for m in pg.margins(graph, both_directions=True)])
 
 
 def rows() -> Iterator[Row]:
@@ -70,9 +72,6 @@ def rows() -> Iterator[Row]:
         without = partial(_on, job, core)
         tailed = graphs.with_tail(core, 80)
         yield beside(f"{name}, social with a tail", tailed, job, "ours without it", without, False)
-    for name, shape in (("geometric", graphs.geometric), ("social", graphs.social)):
-        graph = graphs.undirected(shape(2_000))
-        yield beside(f"all links' margins, {name}", graph, _links, "inv", peers.conductances)
 
 
 def _on(job: Callable[[pg.Graph], float], graph: pg.Graph, _: pg.Graph) -> float:

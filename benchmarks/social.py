@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 import pugraph as pg
-from benchmarks import graphs, peers
+from benchmarks import graphs, peers, strong_peers
 from benchmarks.measure import Row, apart, difference, duration, figure, peak_bytes, timed
 
 HEADER = "job", "nodes", "pugraph", "peer", "peer's time", "ratio", "largest relative difference"
@@ -18,8 +19,9 @@ Job = Callable[[pg.Graph], Any]
 
 def beside(job: str, graph: pg.Graph, ours: Job, peer: str, theirs: Job, same: bool = True) -> Row:
     """The ratio is our time over the peer's. `same` is whether both give the same numbers."""
-    time, found = timed(lambda: ours(graphs.fresh(graph)))
-    peer_time, expected = timed(lambda: theirs(graphs.fresh(graph)))
+    with threadpool_limits(1):
+        time, found = timed(lambda: ours(graphs.fresh(graph)))
+        peer_time, expected = timed(lambda: theirs(graphs.fresh(graph)))
     gap = difference(float(np.max(abs(found / expected - 1)))) if same else ""
     return (
         job,
@@ -39,7 +41,7 @@ def _influence(graph: pg.Graph, job: str = "influence") -> Row:
 
 
 def _peer_rate(graph: pg.Graph) -> float:
-    return float(peers.arpack(graph, 3)[1])
+    return strong_peers.davidson(strong_peers.adjacency(graph), strong_peers.diagonal)
 
 
 def _certified_rate(graph: pg.Graph) -> float:
@@ -57,13 +59,13 @@ def rows() -> Iterator[Row]:
     yield HEADER
     yield _influence(graphs.social(50_000))
     yield _influence(graphs.two_clusters(6_000), "influence, two clusters")
-    for size in (1_500, 10_000, 100_000):
-        yield beside("rate", graphs.social(size), pg.rate, "ARPACK", _peer_rate)
+    for size in (1_500, 10_000):
+        yield beside("rate", graphs.social(size), pg.rate, "Davidson", _peer_rate)
     for size in (8_000, 100_000):
         graph = graphs.social(size, signed=True)
-        yield beside("signed verdict and rate", graph, _certified_rate, "ARPACK", _peer_rate)
+        yield beside("signed verdict and rate", graph, _certified_rate, "Davidson", _peer_rate)
     graph = graphs.social(20_000, signed=True)
-    yield beside("both margins of one edge", graph, _margin, "ARPACK's rate", _peer_rate, False)
+    yield beside("both margins of one edge", graph, _margin, "Davidson's rate", _peer_rate, False)
     yield _reading(graphs.social(125_000))
     yield _least_change(graphs.social(10_000))
 

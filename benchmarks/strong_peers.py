@@ -1,6 +1,6 @@
 """The strongest methods that we know for each job, with no check of their errors.
 
-Each takes a sparse adjacency matrix with positive weights, so it has no graph to convert.
+Each takes a sparse adjacency matrix, so it has no graph to convert.
 """
 
 from collections.abc import Callable, Iterator
@@ -11,10 +11,16 @@ import numpy as np
 from scipy import linalg, sparse, special, stats
 from scipy.sparse.linalg import LinearOperator, bicgstab, cg, eigs, eigsh, splu
 
+import pugraph as pg
 from pugraph.arrays import Floats, Sparse
 
 Apply = Callable[[Floats], Floats]
 STEPS = 5_000
+
+
+def adjacency(graph: pg.Graph) -> Sparse:
+    ends = graph.sources.astype(np.int32), graph.targets.astype(np.int32)
+    return sparse.csr_array((graph.weights, ends), (len(graph),) * 2)
 
 
 def laplacian(weights: Sparse) -> Sparse:

@@ -5,7 +5,6 @@ from functools import cache, partial
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 from threadpoolctl import threadpool_limits
 
 import pugraph as pg
@@ -44,8 +43,7 @@ def _row(
 ) -> Row:
     """Beside the fastest of the peers that give our answer, or of all if they give another."""
     graph = _graph(*case)
-    ends = graph.sources.astype(np.int32), graph.targets.astype(np.int32)
-    weights = sparse.csr_array((graph.weights, ends))
+    weights = peers.adjacency(graph)
     with threadpool_limits(1):
         time, found = timed(lambda: ours(graphs.fresh(graph)))
         runs = {name: timed(partial(peer, weights)) for name, peer in theirs.items()}
