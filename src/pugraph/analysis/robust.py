@@ -317,10 +317,9 @@ def robustness(
     """
     graph, chosen = as_graph(graph), None if edges is None else tuple(edges)
     with paced(time_limit, progress) as pace:
-        if time_limit is None:
-            return _robustness(graph, chosen)
         # A copy keeps hurried answers out of the graph's own cache.
-        found = _robustness(graph.described(graph.reading, graph.attributes), chosen)
+        own = graph if time_limit is None else graph.described(graph.reading, graph.attributes)
+        found = _robustness(own, chosen)
     note = "the time limit stopped the search, so the bounds may be wider than they need be"
     notes, settings = (*[note] * pace.stopped, *found.notes), {"time_limit": time_limit}
     settings = {**found.settings, **settings}
