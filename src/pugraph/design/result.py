@@ -201,8 +201,6 @@ def review(
 
 def marked(design: _D, pace: Pace, time_limit: float | None) -> _D:
     """Say if the time limit had a part in the result."""
-    if time_limit is None:
-        return design
     note = "the time limit stopped the search, so this is only the best design that it had found"
     notes, settings = (*[note] * pace.stopped, *design.notes), {"time_limit": time_limit}
     return replace(

@@ -15,6 +15,9 @@ Product = Callable[[Array], Array]
 BICGSTAB_STEPS = 400
 """Of one solve, unless the graph is deep. A small world needs 20 to 100."""
 
+STUCK = 0.1
+"""A breakdown that leaves this share of the residual is a failure, and no rough solution."""
+
 
 def times(matrix: Sparse, x: Array) -> Array:
     """``matrix @ x``. For a complex `x`, SciPy would copy a real matrix each time."""
@@ -66,10 +69,14 @@ def krylov_steps(
         # A breakdown, which a sparse right-hand side invites, needs only a new start.
         for _ in range(2):
             x, status = method(operator, rhs / length, x, rtol=tolerance, maxiter=steps, M=guess)
+            stuck = status < 0 and not np.linalg.norm(rhs / length - product(x)) < STUCK
             if status >= 0:
                 break
+            if stuck:  # the same start would break down in the same way
+                kick = np.random.default_rng(0).standard_normal(rhs.size)
+                x = x + kick * (STUCK / np.linalg.norm(product(kick + 0 * x)))
         found: Array = x * length
-    return found, bool(status <= 0 and np.isfinite(found).all())
+    return found, bool(status <= 0 and not stuck and np.isfinite(found).all())
 
 
 def _then(product: Product, factors: Floats, x: Array) -> Array:
