@@ -17,6 +17,7 @@ from pugraph.arrays import Array, Floats, Ints
 from pugraph.memo import remembered
 from pugraph.numerics.block.deflated import Deflated
 from pugraph.numerics.block.dense import DenseDeflated
+from pugraph.numerics.block.diagonal import diagonal_of_inverse, probed_trace
 from pugraph.numerics.block.inverses import Inverse, SolveFailed
 from pugraph.numerics.block.matrix import BlockMatrix
 from pugraph.numerics.block.null_vector import NullVector, null_vector
@@ -41,7 +42,8 @@ class LaplacianBlock(BlockMatrix):
     |---|---|
     | multiply | `times` |
     | solve | `solve` with errors, `solve_roughly`, or `factorised` at a shift |
-    | get entries of the inverse | `dense_inverse`, `resistances` |
+    | get entries of the inverse | `dense_inverse`, `resistances`, `inverse_diagonal` |
+    | get its trace | `inverse_trace` |
     | get the left null vector | `null_vector` |
     | remove the eigenvalue 0 | `deflated`, `dense_deflated` |
     | get the eigenvalues of a tiny block | `plain_eigenvalues` |
@@ -75,6 +77,18 @@ class LaplacianBlock(BlockMatrix):
         if route != "solves":
             return (by_cholesky if route == "dense" else by_selection)(self, i, j)
         return by_solves(self, i, j, count)
+
+    def inverse_diagonal(self, shares: Estimate[Floats] | None) -> Estimate[Floats] | None:
+        """Of the inverse, or for a closed block with these `shares`, of the group inverse. It is
+        None if the block cannot be factorised."""
+        return diagonal_of_inverse(self, shares)
+
+    def inverse_trace(self, shares: Estimate[Floats] | None) -> Estimate[float]:
+        """The sum of that diagonal. If it is not `certified`, it comes from random probes, and its
+        error is half of a confidence interval."""
+        if (found := self.inverse_diagonal(shares)) is None:
+            return probed_trace(self, None if shares is None else shares.value)
+        return Estimate(float(found.value.sum()), float(found.error.sum()))
 
     def deflated(self) -> Deflated:
         """The sparse operator without the eigenvalue 0, scaled to be nearly symmetric."""

@@ -34,6 +34,8 @@ EIGENVALUE_SOLVES = 20
 """What iteration spends on one eigenvalue, in solves, for each factorisation that it saves."""
 SELECTION_SOLVES = 40
 """The links whose solves cost as much as selected inversion."""
+SELECTION_FACTOR = 3
+"""The time of selected inversion, over that of its factorisation."""
 LONG_CHAIN = 15_000
 """Nodes of a one-way cycle past which LU no longer gives the rate its six digits."""
 SUPERLU_ENTRIES, SUPERLU_INPUT = 1e9, 2**31 // 30
@@ -147,6 +149,20 @@ class Plan:
         if links < SELECTION_SOLVES or not self.factorises(2 * links):
             return False
         return self.factorisation == "sparse"
+
+    def diagonal_seconds(self, symmetric: bool) -> dict[Route, float]:
+        """For the diagonal of the inverse. Only a symmetric block allows selected inversion."""
+        seconds: dict[Route, float] = {"dense": math.inf, "sparse": math.inf}
+        if self.size <= 2 * limits.DENSE_NODES and memory.fits(2 * DENSE_LU_BYTES * self.size**2):
+            seconds["dense"] = 2 * self.size**3 / INVERSE_CUBES
+        if symmetric and not self.is_small and self.can_factorise(PATIENT_SECONDS):
+            seconds["sparse"] = SELECTION_FACTOR * self._factorisation_seconds["sparse"]
+        return seconds
+
+    def solving_seconds(self, solves: int) -> float:
+        if self.factorises(solves):
+            return 2 * self._factorisation_seconds[self.factorisation]
+        return solves * self._iteration_seconds
 
     def wants_propagator(self, products: float, halvings: int) -> bool:
         """Whether a dense matrix exponential costs less than so many sparse `products`."""

@@ -41,7 +41,7 @@ def by_selection(block: BlockMatrix, i: Ints, j: Ints) -> Estimate[Floats]:
     links = block.edges.where(
         (block.edges.sources < block.edges.targets) & (block.edges.weights != 0)
     )
-    own, entries, rounding = selected_inverse(block.sparse(), links.sources, links.targets)
+    own, entries, rounding, _ = selected_inverse(block.sparse(), links.sources, links.targets)
     shared = links.reweighted(entries).matrix[np.minimum(i, j), np.maximum(i, j)]
     values = own[i] + own[j] - 2 * shared
     reach = np.full(values.size, block.row_norms @ own)

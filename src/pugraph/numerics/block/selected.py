@@ -30,14 +30,19 @@ class SelectedInverse(NamedTuple):
     rounding: float
     """The relative error that the recurrence may add. With positive weights it never subtracts, so
     this grows only as the root of the number of columns above a leaf."""
+    solved: Floats | None
+    """The inverse times the right-hand sides, if some were given."""
 
 
-def selected_inverse(matrix: Sparse, i: Ints, j: Ints) -> SelectedInverse:
+def selected_inverse(
+    matrix: Sparse, i: Ints, j: Ints, rhs: Floats | None = None
+) -> SelectedInverse:
     """For a positive definite `matrix` with a non-zero entry for each pair."""
     factors = sparse_factors(matrix, 0.0)
     place, lower, pivots = factors.perm_c, factors.L, factors.U.diagonal()
     if (factors.perm_r != place).any() or not (pivots > 0).all():
         raise SolveFailed
+    solved = None if rhs is None else factors.solve(rhs)
     del factors
     bundles, parents = _bundled(lower)
     columns, column_starts = _grouped(bundles, len(parents))
@@ -69,7 +74,7 @@ def selected_inverse(matrix: Sparse, i: Ints, j: Ints) -> SelectedInverse:
             deepest = max(deepest, depth := depth + own.size)
             below = children[child_starts[k] : child_starts[k + 1]] + 1
             waiting += [(child, front, inverse, depth) for child in below.tolist()]
-    return SelectedInverse(diagonal[place], entries, 4 * EPS * (4 + deepest**0.5))
+    return SelectedInverse(diagonal[place], entries, 4 * EPS * (4 + deepest**0.5), solved)
 
 
 def _extended(later: Floats, part: Floats, pivots: Floats) -> Floats:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
+from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from pugraph import limits
 from pugraph.arrays import Flags, Floats, Ints
@@ -94,3 +94,13 @@ def strong_components(edges: EdgeArrays) -> Components:
         listeners = labels[edges.sources]  # a component is open if an edge leaves it
         closed[listeners[listeners != labels[edges.targets]]] = False
     return Components(edges, labels.astype(np.int64), closed)
+
+
+def listeners_of(edges: EdgeArrays, heard: Flags) -> Flags:
+    """The nodes `heard`, and all that listen to one of them along edges that carry weight."""
+    own, extra = edges.where(edges.weights != 0), np.flatnonzero(heard)
+    ends = np.r_[own.targets, np.full(extra.size, edges.size)], np.r_[own.sources, extra]
+    back = EdgeArrays(edges.size + 1, *ends, np.ones(ends[0].size)).matrix
+    found = np.zeros(edges.size + 1, bool)
+    found[breadth_first_order(back, edges.size, return_predecessors=False)] = True
+    return found[:-1]

@@ -39,6 +39,7 @@ class ExactProjector:
         matrix = ExactBlock(system.size, edges.sources, edges.targets, weights, False).matrix
         self._right, self._left = _null_space(matrix), _null_space(matrix.transpose())
         self._overlap = self._left.transpose() * self._right
+        self.conserved: int = self._right.ncols()
         self.drifts = not self._overlap.det()
         """Whether 0 is defective, so that some states move on without end."""
 

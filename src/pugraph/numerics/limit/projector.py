@@ -10,7 +10,7 @@ from typing import Protocol
 
 import numpy as np
 
-from pugraph.arrays import EPS, Floats, Sparse
+from pugraph.arrays import EPS, Flags, Floats, Sparse
 from pugraph.numerics.block.laplacian import LaplacianBlock
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.influence.shares import component_null_vector
@@ -51,15 +51,18 @@ class ComponentProjector:
     @cached_property
     def block(self) -> LaplacianBlock:
         """``M_TT``."""
+        return self.block_among(self.rest)
+
+    def block_among(self, nodes: Flags) -> LaplacianBlock:
         edges, excess = self.dynamics.edges, self.dynamics.excess
         carrying = edges if edges.weights.all() else edges.where(edges.weights != 0)
-        if not self.kept.any():
+        if nodes.all():
             block = LaplacianBlock(carrying, excess)
         else:
-            inner, outward = carrying.restricted(self.rest)
-            block = LaplacianBlock(inner, outward + excess[self.rest])
+            inner, outward = carrying.restricted(nodes)
+            block = LaplacianBlock(inner, outward + excess[nodes])
         if self.dynamics.divisors is not None:
-            block.divisors = self.dynamics.divisors[self.rest]
+            block.divisors = self.dynamics.divisors[nodes]
         return block
 
     def finer(self) -> "ComponentProjector":
