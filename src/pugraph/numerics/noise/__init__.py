@@ -1,0 +1,1 @@
+"""The variances that noise leaves in the steady state, and sample paths."""
