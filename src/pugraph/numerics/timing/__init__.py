@@ -1,0 +1,1 @@
+"""Settling times, hitting times and Kemeny's constant."""

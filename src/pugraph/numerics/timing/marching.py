@@ -1,0 +1,60 @@
+"""The settling time of given states in a large network, by following them until they are near.
+
+This is right only if the distance from the limit never rises.
+"""
+
+import numpy as np
+
+from pugraph import limits
+from pugraph.arrays import EPS, Floats
+from pugraph.errors import LimitError
+from pugraph.numerics.block.laplacian import LaplacianBlock
+from pugraph.numerics.core.dynamics import Dynamics
+from pugraph.numerics.core.estimate import Estimate
+from pugraph.numerics.core.tolerances import LONG_SUM, SOLVE_AIM
+from pugraph.numerics.flow.continuous import flow
+from pugraph.numerics.flow.rational import SETTLED_CHANGE
+from pugraph.numerics.timing.ladder import BRACKET, UNKNOWN_TIME, interpolated, with_ties
+from pugraph.pacing import THOROUGH, is_patient
+
+MARCHED_CELLS, FEWEST_SAMPLES, MOST_SAMPLES = 2e7, 9, 129
+"""Each run keeps about so many numbers, and narrows the interval by its number of samples."""
+MOST_RUNS = 80
+STEP_ENTRY_SECONDS, MARCHING_SECONDS = 2e-9, 300
+"""The seconds of a discrete step for each edge and node, and the most for all steps."""
+
+
+def by_marching(dynamics: Dynamics, start: Estimate[Floats], level: float) -> Estimate[float]:
+    """`start` is the first distance from the limit."""
+    block = LaplacianBlock(dynamics.edges, dynamics.excess)
+    x, error, level = start.value, float(start.error.max()), with_ties(level, dynamics)
+    if dynamics.discrete:
+        return _in_steps(block, x, error, level)
+    speed = float(block.row_norms.max())
+    samples = int(np.clip(MARCHED_CELLS / block.size, FEWEST_SAMPLES, MOST_SAMPLES))
+    time, span = 0.0, samples / speed
+    for _ in range(MOST_RUNS):
+        rows, gap = flow(dynamics, x, span, samples), span / (samples - 1)
+        sizes = abs(rows).max(axis=1)
+        error += sizes[0] * min(SOLVE_AIM, SETTLED_CHANGE + LONG_SUM * speed * span)
+        last = int(np.flatnonzero(sizes > level)[-1])
+        time, x = time + last * gap, rows[last].copy()
+        if error > level:
+            break
+        if last < samples - 1 and gap <= BRACKET * time:
+            return interpolated(time, gap, (sizes[last], sizes[last + 1]), level, error, False)
+        span = gap if last < samples - 1 else 4 * span
+    return UNKNOWN_TIME
+
+
+def _in_steps(block: LaplacianBlock, x: Floats, error: float, level: float) -> Estimate[float]:
+    seconds = STEP_ENTRY_SECONDS * (block.edges.weights.size + 3 * block.size)
+    most, size = min(limits.SIMULATION_STEPS, int(MARCHING_SECONDS / seconds)), float(abs(x).max())
+    for step in range(most):
+        if not is_patient(step * seconds):
+            raise LimitError(f"it is more than {step:,} steps, and would take long. {THOROUGH}")
+        x = x - block.times(x)
+        before, size, error = size, float(abs(x).max()), error + 4 * EPS * size
+        if size <= level:
+            return interpolated(step, 1, (before, size), level, error, True)
+    raise LimitError(f"it is more than {most:,} steps, which is the limit for this network")

@@ -1,0 +1,144 @@
+"""The choice of method for a settling time. Each is tried until one is accurate."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import cached_property, partial
+
+import numpy as np
+
+from pugraph import limits, memory
+from pugraph.arrays import EPS, Floats
+from pugraph.errors import LimitError, UnresolvedError
+from pugraph.numerics.block.laplacian import block_of, deflated_of
+from pugraph.numerics.core.estimate import Estimate
+from pugraph.numerics.core.tolerances import LONG_SUM, PRINTED_ERROR
+from pugraph.numerics.exact.precise import PreciseModel, with_more_digits
+from pugraph.numerics.limit.projector import ComponentProjector
+from pugraph.numerics.timing.arithmetic import AsMarkovChain, InDoubles, InManyDigits
+from pugraph.numerics.timing.ladder import UNKNOWN_TIME, never_rises
+from pugraph.numerics.timing.marching import by_marching
+from pugraph.numerics.timing.modal import SlowModes, by_modes
+from pugraph.pacing import THOROUGH, is_patient
+
+Attempt = Callable[[], Estimate[float]]
+LADDER_CUBES, LADDER_BYTES = 5e8, 120
+"""The nodes cubed that a ladder does in a second, and its least memory for each entry."""
+MODAL_ENTRY = 2e-5
+"""The seconds that the slow modes take for each edge and node."""
+
+
+def _relative_error(time: Estimate[float]) -> float:
+    return time.error / time.value if time.value > 0 else 0.0 if time.error == 0 else math.inf
+
+
+class Settler:
+    def __init__(self, projector: ComponentProjector, conserved: int, cancels: bool) -> None:
+        """If the weights cancel, only many digits can tell what is `conserved`."""
+        self.projector, self.dynamics = projector, projector.dynamics
+        self.conserved, self.cancels, self.size = conserved, cancels, projector.dynamics.edges.size
+        self.modes: SlowModes | None = None
+        self._by_doubles = False
+
+    def worst(self, tolerance: float) -> Estimate[float]:
+        def by_ladder() -> Estimate[float]:
+            found = self.ladder.last_crossing(self.ladder.worst, tolerance)
+            self._by_doubles = found.error < PRINTED_ERROR * found.value
+            return found
+
+        return self._best([partial(self._by_modes, tolerance), by_ladder], None, tolerance)
+
+    def of_states(
+        self, states: Floats, distance: Estimate[Floats], tolerance: float
+    ) -> Estimate[float]:
+        """`distance` is that of the `states` from their limit."""
+        size, error = float(abs(distance.value).max()), float(distance.error.max())
+        if size <= min(error + 4 * EPS * abs(states).max(), LONG_SUM * abs(states).max()):
+            return Estimate(0.0, 0.0)
+
+        def by_ladder() -> Estimate[float]:
+            reach = 1 if never_rises(self.dynamics) else max(self.ladder.norms, default=1) + 1
+            return self.ladder.last_crossing(distance.value, tolerance * size, 2 * reach * error)
+
+        attempts: list[Attempt] = [by_ladder]
+        if never_rises(self.dynamics) and not limits.is_small(self.size):
+            marching = partial(by_marching, self.dynamics, distance, tolerance * size)
+            attempts.insert("ladder" in vars(self), marching)
+        return self._best(attempts if error < size else [], states, tolerance)
+
+    def _best(
+        self, attempts: list[Attempt], states: Floats | None, tolerance: float
+    ) -> Estimate[float]:
+        best, refusal = UNKNOWN_TIME, None
+        attempts = [*attempts * (not self.cancels), partial(self._precisely, states, tolerance)]
+        for attempt in attempts:
+            try:
+                with np.errstate(all="ignore"), suppress(UnresolvedError):
+                    best = min(best, attempt(), key=_relative_error)
+            except LimitError as error:
+                refusal = refusal or error
+            if _relative_error(best) <= limits.TOLERANCE:
+                return best
+        if refusal is not None and _relative_error(best) > 0.5:
+            raise refusal
+        return best
+
+    @cached_property
+    def _is_chain(self) -> bool:
+        dynamics = self.dynamics
+        return self.conserved == 1 and not (dynamics.edges.signed or dynamics.excess.any())
+
+    @cached_property
+    def ladder(self) -> InDoubles:
+        if not limits.fits_dense(self.size):
+            raise LimitError(
+                f"it needs a dense matrix for {self.size:,} nodes here, and the limit is "
+                f"{limits.DENSE_NODES:,}. A simulation works at any size"
+            )
+        if not is_patient(self.size**3 / LADDER_CUBES):
+            raise LimitError(f"it would take long. {THOROUGH}")
+        memory.require(LADDER_BYTES * self.size**2, "the settling time", "Use a smaller network")
+        return (AsMarkovChain if self._is_chain else InDoubles)(self.projector)
+
+    def _by_modes(self, tolerance: float) -> Estimate[float]:
+        if self.dynamics.discrete or not self._is_chain or limits.is_small(self.size):
+            return UNKNOWN_TIME
+        system = self.projector.structure.system
+        block = block_of(system, system.components, 0)
+        if block.size < self.size or not block.is_symmetric:
+            return UNKNOWN_TIME
+        if not is_patient(MODAL_ENTRY * (block.edges.weights.size + self.size)):
+            raise LimitError(f"it would take long. {THOROUGH}")
+        if (found := by_modes(deflated_of(system, system.components, 0), tolerance)) is None:
+            return UNKNOWN_TIME
+        time, modes = found
+        self.modes = SlowModes(modes.rates * system.unit, modes.vectors)
+        return Estimate(time.value / system.unit, time.error / system.unit)
+
+    def _precisely(self, states: Floats | None, tolerance: float) -> Estimate[float]:
+        def job(model: PreciseModel) -> Estimate[Floats]:
+            return InManyDigits(self.projector, model, self.conserved).settling_time(
+                states, tolerance
+            )
+
+        found = with_more_digits(self.dynamics, job)
+        return (
+            UNKNOWN_TIME
+            if found is None
+            else Estimate(float(found.value[0]), float(found.error[0]))
+        )
+
+    @property
+    def can_draw(self) -> bool:
+        return self.modes is not None or self._by_doubles
+
+    def worst_distances(
+        self, time: float, until: float, count: int
+    ) -> Iterator[tuple[float, float]]:
+        """A curve for a plot. Slow modes describe only the times near the settling `time`."""
+        if (modes := self.modes) is None:
+            yield from self.ladder.distances(self.ladder.worst, until, count)
+        elif (node := modes.largest_row(time)) is not None:
+            for late in np.linspace(time / 2, until, count).tolist():
+                worst = modes.largest_row(late)
+                yield late, modes.row_sum(node if worst is None else worst, late)
