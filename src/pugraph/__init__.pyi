@@ -5,9 +5,11 @@ from .analysis.frustration import Frustration, OddCycle, frustration
 from .analysis.growth import Camps, Culprit, Culprits, balance, camps, culprits
 from .analysis.influence import Influence, consensus_value, influence
 from .analysis.margins import Margin, Margins, margin, margins
+from .analysis.noise import Noise, noise
 from .analysis.outcome import Outcome
 from .analysis.outcomes import outcome, outcomes
 from .analysis.proof import Proof, prove
+from .analysis.resistance import resistance
 from .analysis.robust import (
     JointMargin,
     Robustness,
@@ -20,6 +22,7 @@ from .analysis.simulation import Trajectory, simulate
 from .analysis.spectrum import Spectrum, spectrum
 from .analysis.speed import max_delay, max_step, rate
 from .analysis.summary import Analysis
+from .analysis.times import Times, times
 from .analysis.transfer import Crossover, TransferFunction, transfer_function
 from .analysis.verdict import Verdict, verdict
 from .design.changes.greedy import LinkStep, NodeStep
@@ -81,6 +84,7 @@ __all__ = [
     "NoConsensusError",
     "NoLimitError",
     "NodeStep",
+    "Noise",
     "OddCycle",
     "Outcome",
     "Proof",
@@ -91,6 +95,7 @@ __all__ = [
     "Rule",
     "Sensitivities",
     "Spectrum",
+    "Times",
     "Trajectory",
     "TransferFunction",
     "UnresolvedError",
@@ -115,6 +120,7 @@ __all__ = [
     "max_delay",
     "max_step",
     "negative_scale",
+    "noise",
     "outcome",
     "outcomes",
     "path_graph",
@@ -125,11 +131,13 @@ __all__ = [
     "read_states",
     "read_trajectory",
     "repair",
+    "resistance",
     "robustness",
     "sensitivities",
     "simulate",
     "spectrum",
     "star_graph",
+    "times",
     "transfer_function",
     "verdict",
     "write_graph",

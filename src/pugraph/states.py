@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from numbers import Real
 from operator import is_
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pugraph.arrays import Floats, frozen, real_array
+from pugraph.arrays import Floats, Ints, frozen, real_array
 from pugraph.errors import InputError
 from pugraph.graph import Graph, GraphLike, as_graph
 from pugraph.meaning.advice import number_codes, recoding
@@ -45,6 +46,20 @@ def state_vector(graph: Graph, states: States, what: str = "states") -> Floats:
     if not np.isfinite(vector).all():
         node = graph.nodes[int(np.argmin(np.isfinite(vector)))]
         raise InputError(f"the {what} must be finite, and that of node {node!r} is not")
+    return frozen(vector)
+
+
+def noise_vector(graph: Graph, variances: float | States, held: Ints | None = None) -> Floats:
+    """One variance for all nodes, or one for each. The `held` nodes get none."""
+    if isinstance(variances, Real):
+        if not 0 <= float(variances) < math.inf:
+            raise InputError(f"a variance must be finite and not negative, but it is {variances}")
+        variances = np.full(len(graph), variances)
+    vector = state_vector(graph, variances, "variances").copy()
+    if vector.min() < 0:
+        node = graph.nodes[int(np.argmin(vector))]
+        raise InputError(f"a variance cannot be negative, but that of {node!r} is {vector.min():g}")
+    vector[[] if held is None else held] = 0
     return frozen(vector)
 
 

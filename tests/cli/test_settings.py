@@ -18,6 +18,8 @@ JSON_ANSWERS = [
     "outcome opinions.csv",
     f"levers opinions.csv {STATES}",
     f"levers growing.csv {STATES}",
+    f"times opinions.csv {STATES} --to Eli",
+    "noise opinions.csv",
     "balance opinions.csv",
     "robust opinions.csv",
     f"design opinions.csv {STATES} --value 0.5 --least-change --out new.csv",

@@ -390,10 +390,9 @@ def describe_outcomes(
 
 def factor_label(found: Outcome) -> str:
     """The update has the eigenvalue 1 once for each closed group that keeps a state."""
-    structure = found.settling.structure
-    ones = np.unique(structure.components.labels[structure.sides != 0]).size
+
     labels = {0: "Convergence factor (spectral radius)", 1: SECOND_MODULUS}
-    return labels.get(ones, "Convergence factor")
+    return labels.get(found.settling.conserved, "Convergence factor")
 
 
 def _change_data(change: Change | None) -> dict[str, Any] | None:

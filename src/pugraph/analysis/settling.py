@@ -64,7 +64,20 @@ class Settling:
 
     @cached_property
     def projector(self) -> Projector:
-        return self._exact if self.cancels else ComponentProjector(self.structure)
+        return self._exact if self.cancels else self.by_components
+
+    @cached_property
+    def by_components(self) -> ComponentProjector:
+        """The projector in floating point, which is right unless the weights cancel."""
+        return ComponentProjector(self.structure)
+
+    @cached_property
+    def conserved(self) -> int:
+        """How many independent sums of the states never change."""
+        if self.cancels:
+            return self._exact.conserved
+        kept = self.structure.sides != 0
+        return int(np.unique(self.structure.components.labels[kept]).size) if kept.any() else 0
 
     @cached_property
     def reason(self) -> str | None:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from numbers import Integral
 
 import numpy as np
 
@@ -14,9 +15,10 @@ from pugraph.models.base import Susceptibility
 from pugraph.models.holding import Hold, held_places, with_held
 from pugraph.numerics.flow.continuous import flow
 from pugraph.numerics.flow.steps import delayed, stepped
+from pugraph.numerics.noise.paths import noise_in_flow, noise_in_steps
 from pugraph.present.blocks import Block, grid, number, printable
 from pugraph.present.display import Displayable
-from pugraph.states import States, state_vector
+from pugraph.states import States, noise_vector, state_vector
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +66,8 @@ def simulate(
     model: str = DEFAULT,
     susceptibility: Susceptibility = None,
     hold: Hold = (),
+    noise: float | States | None = None,
+    seed: int = 0,
 ) -> Trajectory:
     """Compute the states over time, whether or not they settle.
 
@@ -89,6 +93,11 @@ def simulate(
         default is ``"degree"``.
     hold : iterable, optional
         Stubborn nodes (leaders), which keep their starting states.
+    noise : float, mapping or sequence of float, optional
+        If given, draw a sample path. Each node that is not held gets independent Gaussian noise,
+        which adds this variance in each unit of time.
+    seed : int, default 0
+        The seed of that noise. The same seed and arguments give the same path.
 
     Returns
     -------
@@ -116,6 +125,10 @@ def simulate(
             raise InputError(f"the {name} must be positive and finite, not {value}")
     if step is not None and delay:
         raise InputError("choose either a step or a delay, but not both")
+    if noise is not None and delay:
+        raise InputError("a simulation can have noise or a delay, but not both")
+    if not (isinstance(seed, Integral) and seed >= 0):
+        raise InputError(f"the seed must be a whole number that is not negative, not {seed}")
     if samples < 2:
         raise InputError("a trajectory needs at least two samples")
     if samples * len(graph) > limits.TRAJECTORY_CELLS:
@@ -125,6 +138,8 @@ def simulate(
 
     held, times = held_places(graph, hold), np.linspace(0, until, samples)
     dynamics = dynamics_of(with_held(graph, held), model, susceptibility)
+
+    variances = None if noise is None else noise_vector(graph, noise, held)
 
     if dynamics.discrete:
         if step is not None or delay or until != int(until):
@@ -143,6 +158,10 @@ def simulate(
         else:
             result = flow(dynamics, start - offset, until, samples)
         result += offset
+        if variances is not None and step is not None:
+            result += noise_in_steps(dynamics, variances, times, step, np.random.default_rng(seed))
+        elif variances is not None:
+            result += noise_in_flow(dynamics, variances, times, np.random.default_rng(seed))
     result[0], result[:, held] = start, start[held]
     if not (finite := np.isfinite(result).all(axis=1)).all():
         raise LimitError(

@@ -13,6 +13,8 @@ from pugraph.version import VERSION
 COMMANDS = {
     "analyze": ("analysing", "Does the network reach consensus, and on what value?"),
     "outcome": ("modelling", "Where do the states end, under any of four models?"),
+    "times": ("timing", "How long do the states take to settle?"),
+    "noise": ("timing", "How much disagreement does noise leave?"),
     "levers": ("steering", "What would change the final states most?"),
     "balance": ("balancing", "How far is a signed network from structural balance?"),
     "edge": ("analysing", "How far can one weight move before consensus fails?"),

@@ -83,15 +83,19 @@ Hold = Annotated[
 ]
 
 
+def check_nodes(graph: Graph, flag: str, names: list[str] | None) -> None:
+    for name in names or ():
+        try:
+            graph.index(name)
+        except InputError:
+            raise InputError(f"{flag} names {name!r}, which is not in the network") from None
+
+
 def model_options(
     read: Reader, graph: Graph, model: str, given: str | None, hold: list[str] | None
 ) -> dict[str, Any]:
     """The library's arguments for --model, --susceptibility and --hold."""
-    for name in hold or ():
-        try:
-            graph.index(name)
-        except InputError:
-            raise InputError(f"--hold names {name!r}, which is not in the network") from None
+    check_nodes(graph, "--hold", hold)
     value = susceptibility_in(given)
     susceptibility = read.table(value, graph) if isinstance(value, Path) else value
     return {"model": model, "hold": hold or (), "susceptibility": susceptibility}

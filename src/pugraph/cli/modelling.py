@@ -1,7 +1,7 @@
 """The commands that take a model: outcome, simulate and report."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from typer import Option
@@ -118,6 +118,15 @@ def simulate(
             "by this time.",
         ),
     ] = None,
+    noise: Annotated[
+        float | None,
+        Option(
+            metavar="VARIANCE",
+            help="Draw a sample path, in which each node gets white noise that adds this variance "
+            "in each unit of time.",
+        ),
+    ] = None,
+    seed: Annotated[int, Option(min=0, metavar="N", help="The seed of the noise.")] = 0,
     model: Model = DEFAULT,
     susceptibility: Susceptibility = None,
     hold: Hold = None,
@@ -131,11 +140,11 @@ def simulate(
     values = read.states(states, graph)
     options = model_options(read, graph, model, susceptibility, hold)
     with working("Simulating"):
-        trajectory = pg.simulate(
-            graph, values, until, samples=samples, step=step, delay=delay, **options
-        )
+        how: dict[str, Any] = {"step": step, "delay": delay}
+        how |= {} if noise is None else {"noise": noise, "seed": seed}
+        trajectory = pg.simulate(graph, values, until, samples=samples, **how, **options)
         pg.write_trajectory(trajectory, out)
-    settings = model_settings(graph, **options) | {"step": step, "delay": delay}
+    settings = model_settings(graph, **options) | how
     tell(model_line(graph, settings), *provenance_lines(graph, settings))
     tell(f"Wrote {out}: {trajectory.times.size:,} rows, up to time {until:g}.")
 

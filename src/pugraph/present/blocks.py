@@ -94,6 +94,7 @@ _ANSWERS = {
     "safe": "the lower bound on the joint margin",
     "rate": "the convergence rate",
     "factor": "the convergence factor",
+    "settling_time_by_rate": "the convergence rate",
     "achieved": "what the weights achieve",
 }
 

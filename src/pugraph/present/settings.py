@@ -14,7 +14,19 @@ from pugraph.version import VERSION
 Settings = Mapping[str, Any]
 LISTED = 6
 """A sentence names at most this many items of one setting."""
-_STATED_ELSEWHERE = frozenset(("arrows", "model", "susceptibility", "measure", "aim", "accuracy"))
+_STATED_ELSEWHERE = frozenset(
+    (
+        "arrows",
+        "model",
+        "susceptibility",
+        "measure",
+        "aim",
+        "accuracy",
+        "tolerance",
+        "variances",
+        "to",
+    )
+)
 _ONLY_CHOOSE_ANSWERS = frozenset(("margins_up_to", "speeds", "sensitivity", "spectrum", "prove"))
 
 
@@ -28,10 +40,11 @@ def settings_data(graph: Network, own: Settings) -> dict[str, Any]:
     data = {"version": VERSION} | in_force(graph, own)
     if data.get("edges"):
         data["edges"] = [list(map(str, edge)) for edge in data["edges"]]
-    if data.get("hold"):
-        data["hold"] = list(map(str, data["hold"]))
-    if isinstance(data.get("susceptibility"), np.ndarray):
-        data["susceptibility"] = dict(zip(graph.names, own["susceptibility"].tolist(), strict=True))
+    for name, value in data.items():
+        if name in ("hold", "to"):
+            data[name] = list(map(str, value))
+        elif isinstance(value, np.ndarray):
+            data[name] = dict(zip(graph.names, value.tolist(), strict=True))
     return {name: _plain(value) for name, value in data.items()}
 
 

@@ -1,0 +1,336 @@
+"""How much disagreement noise leaves in the steady state."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from pugraph.analysis.growth import is_undirected
+from pugraph.analysis.outcomes import outcome
+from pugraph.analysis.settling import Settling
+from pugraph.analysis.vouching import Answer, Vouched
+from pugraph.arrays import EPS, Floats
+from pugraph.errors import LimitError, UnresolvedError
+from pugraph.graph import GraphLike, Node
+from pugraph.models import DEFAULT
+from pugraph.models.base import Susceptibility
+from pugraph.models.holding import Hold
+from pugraph.models.wording import model_line
+from pugraph.numerics.core.components import listeners_of
+from pugraph.numerics.core.estimate import Estimate
+from pugraph.numerics.core.signs import two_sides
+from pugraph.numerics.noise.steady import Forced
+from pugraph.present.blocks import (
+    Block,
+    Facts,
+    Line,
+    grid,
+    note_lines,
+    number,
+    printable,
+    unconfirmed_lines,
+)
+from pugraph.present.data import by_node
+from pugraph.present.reading import about
+from pugraph.present.tables import Table, node_rows, number_column
+from pugraph.states import States, noise_vector
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Noise(Vouched):
+    """The variances that independent noise at each node leaves in the steady state.
+
+    The function `noise` returns it. Each answer is computed when it is first read. It is None if
+    there is no steady state, or if it is withheld, and `reason` or `notes` then say why.
+
+    Examples
+    --------
+    >>> found = pg.noise(pg.path_graph(4))
+    >>> round(found.variances[1], 6), round(found.drift, 6), round(found.kirchhoff_index, 6)
+    (0.4375, 0.25, 10.0)
+    """
+
+    sources: Floats
+    """The variance that the noise adds to each node in a unit of time."""
+    given: float | Floats = 1.0
+    """The variances as they were given: one number, or one for each node."""
+
+    @cached_property
+    def _sides(self) -> Floats | None:
+        """Each node's camp, if all nodes follow one conserved value or its opposite."""
+        own, dynamics = self.settling, self.settling.dynamics
+        if own.reason or own.held.size or own.conserved != 1 or dynamics.drain.any():
+            return None
+        if not dynamics.absolute:
+            return np.ones(len(self.graph))
+        sides = two_sides(dynamics.edges.where(dynamics.edges.weights != 0))
+        return sides if sides.all() and not own.structure.fading.size else None
+
+    @cached_property
+    def reason(self) -> str | None:
+        """Why there is no steady state, and what would help. It is None if there is one."""
+        own = self.settling
+        if own.reason:
+            return f"even without noise, the states do not settle, because of {own.reason}"
+        if own.cancels:
+            return (
+                "the weights cancel, so some differences between the states wander without bound. "
+                "A slight change of a negative weight would end that."
+            )
+        loose = (own.structure.sides != 0) & (self.sources > 0)
+        if self._sides is not None or not loose.any():
+            return None
+        count, first = np.unique(own.structure.components.labels[loose]).size, int(np.argmax(loose))
+        named = f"the closed group of {self.graph.nodes[first]!r}"
+        if count > 1:
+            return (
+                f"{count:,} closed groups, such as {named}, listen to no one else, so they wander "
+                "apart without bound. It would help to hold a node of each, or to anchor the nodes "
+                "with the Friedkin-Johnsen model."
+            )
+        return (
+            f"{named} wanders without bound, and not all other nodes follow it. It would help to "
+            "hold one of its nodes, or to anchor the nodes with the Friedkin-Johnsen model."
+        )
+
+    @property
+    def steady(self) -> bool:
+        """Whether the variances stay bounded."""
+        return self.reason is None
+
+    @property
+    def about(self) -> str | None:
+        """What each state is measured from. With consensus that is the ``"mean"`` of the states,
+        since the value itself drifts. Otherwise it is the node's own ``"limit"``."""
+        return None if self.reason else "limit" if self._sides is None else "mean"
+
+    @cached_property
+    def _forced(self) -> Forced:
+        own, size = self.settling.by_components, len(self.graph)
+        if self._sides is not None:
+            return Forced(
+                own, np.ones(size, bool), self.sources, self._sides, np.full(size, 1 / size)
+            )
+        moving = listeners_of(own.dynamics.edges, self.sources > 0)
+        return Forced(own, moving, self.sources[moving])
+
+    @cached_property
+    def _total(self) -> Answer:
+        if self.reason:
+            return Answer()
+        return self._answer("the total variance", lambda: self._forced.total)
+
+    @property
+    def total_variance(self) -> float | None:
+        """The sum of the nodes' variances. On a large network that cannot be factorised it is an
+        estimate, and is then listed in `intervals`."""
+        return self._total.value
+
+    @property
+    def h2_norm(self) -> float | None:
+        """The root of the total variance, which is the H2 norm from the noise to the deviations."""
+        return None if self.total_variance is None else math.sqrt(self.total_variance)
+
+    @property
+    def coherence(self) -> float | None:
+        """The network coherence, which is the total variance over the number of nodes."""
+        return None if self.total_variance is None else self.total_variance / len(self.graph)
+
+    @cached_property
+    def values(self) -> Floats | None:
+        """Each node's variance, as an array in the order of the nodes."""
+        if self.reason or self._total.refused:
+            return None
+        if (found := self._forced.variances) is None:
+            self._notes["the network is too large to factorise, so only the total is given"] = None
+            return None
+        values, errors = np.zeros((2, len(self.graph)))
+        values[self._forced.moving], errors[self._forced.moving] = found.value, found.error
+        return self._each("variances", Estimate(values, errors))
+
+    @cached_property
+    def variances(self) -> dict[Node, float] | None:
+        """Each node's variance, as a dict by node."""
+        values = self.values
+        return None if values is None else dict(zip(self.graph.nodes, values.tolist(), strict=True))
+
+    @cached_property
+    def _drift(self) -> Answer:
+        def job() -> Estimate[float]:
+            shares = self.settling.by_components.shares
+            total, most = (float(self.sources @ p**2) for p in (shares.value, shares.magnitude))
+            return Estimate(total, most - total + EPS * total)
+
+        return Answer() if self._sides is None else self._answer("the drift", job)
+
+    @property
+    def drift(self) -> float | None:
+        """The variance that the consensus value gains in a unit of time."""
+        return self._drift.value
+
+    @cached_property
+    def _kirchhoff(self) -> Answer:
+        if not is_undirected(self.graph):
+            return Answer()
+        own = self.settling
+        is_plain = own.model == DEFAULT and not own.held.size and (self.sources == 1).all()
+        plain = self if is_plain else noise(self.graph)
+
+        def job() -> Estimate[float]:
+            total, factor = plain._forced.total, 2 * len(self.graph)
+            return Estimate(factor * total.value, factor * total.error, total.certified)
+
+        try:
+            return self._answer("the Kirchhoff index", job) if plain.about == "mean" else Answer()
+        except (LimitError, UnresolvedError):  # the verdict under another model than the user's
+            return Answer()
+
+    @property
+    def kirchhoff_index(self) -> float | None:
+        """The sum of the effective resistances over all pairs of nodes. It is given for an
+        undirected network that reaches consensus, and does not depend on the model or the noise."""
+        return self._kirchhoff.value
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return all answers as plain data.
+
+        Returns
+        -------
+        dict
+            The same data as ``pugraph noise --json`` prints.
+        """
+        own = {"steady": self.steady, "reason": self.reason, "about": self.about}
+        derived = {"h2_norm": self.h2_norm, "coherence": self.coherence}
+        return self._data({**own, **derived, "variances": by_node(self.graph, self.values)})
+
+    def __repr__(self) -> str:
+        state = "a steady state" if self.steady else "no steady state"
+        return f"<Noise of {len(self.graph)} nodes: {state}>"
+
+    def _own_settings(self) -> dict[str, Any]:
+        return {"variances": self.given}
+
+    def _answers(self) -> dict[str, Answer]:
+        return {
+            "total_variance": self._total,
+            "drift": self._drift,
+            "kirchhoff_index": self._kirchhoff,
+        }
+
+    def _node_columns(self) -> Table:
+        return node_rows(self.graph, None, {"variances": number_column(self.graph, self.values)})
+
+    def _described(self, top: int | None) -> Iterator[Block]:
+        if self.reason:
+            yield Line("Under noise, there is no steady state.", "bad")
+            yield Line(f"Reason: {self.reason}")
+        elif self.unconfirmed:
+            yield Line("Under noise, a steady state is likely, but not confirmed.", "doubt")
+        else:
+            yield Line("Under noise, the states reach a steady state.", "good")
+        yield Line(model_line(self.graph, self.settings))
+        yield from about(self.graph, self.settings)
+        if self.steady:
+            yield Line(noise_sentence(self))
+            yield noise_facts(self)
+        if (values := self.values) is not None:
+            order = np.argsort(-values.astype(np.float32), kind="stable")
+
+            def row(k: int) -> list[str]:
+                return [printable(self.graph.nodes[k]), number(values[k])]
+
+            yield grid("The noisiest nodes", ("node", "variance"), order.data, top, row)
+        yield from (*unconfirmed_lines(self.unconfirmed), *note_lines(self.notes))
+
+
+def noise_sentence(found: Noise) -> str:
+    size = f"variance {found.given:g}" if isinstance(found.given, float) else "its own variance"
+    nodes = "node that is not held" if found.settling.held.size else "node"
+    turned = found._sides is not None and (found._sides != found._sides[0]).any()
+    origin = "its own limit" if found.about == "limit" else "the mean of all states"
+    origin += ", with the signs of one camp turned" * bool(turned)
+    return f"Each {nodes} gets independent noise of {size}. Its state is measured from {origin}."
+
+
+def noise_facts(found: Noise) -> Facts:
+    total, size = found._total, len(found.graph)
+    pairs = [("Total variance", total.text())]
+    if total.value is not None:
+        pairs.append(("H2 norm (its square root)", total.text(math.sqrt)))
+        pairs.append(("Network coherence (the mean variance)", total.text(lambda x: x / size)))
+    if found.about == "mean":
+        pairs.append(
+            (
+                "Drift (variance that the consensus value gains per unit of time)",
+                found._drift.text(),
+            )
+        )
+    if found.kirchhoff_index is not None:
+        pairs.append(("Kirchhoff index (total effective resistance)", found._kirchhoff.text()))
+    return Facts(pairs)
+
+
+def is_refused(found: Noise) -> bool:
+    return found._total.refused
+
+
+def noise_of(settling: Settling, variances: float | States = 1.0) -> Noise:
+    graph = settling.graph
+    given = float(variances) if isinstance(variances, Real) else noise_vector(graph, variances)
+    return Noise(settling, noise_vector(graph, given, settling.held), given)
+
+
+def noise(
+    graph: GraphLike,
+    variances: float | States = 1.0,
+    *,
+    model: str = DEFAULT,
+    susceptibility: Susceptibility = None,
+    hold: Hold = (),
+) -> Noise:
+    """Find how much disagreement noise leaves: the H2 norm, or network coherence.
+
+    Each node gets independent white noise. The manual gives the :ref:`equations
+    <mathematics:noise>`. The usual sum over the eigenvalues is wrong for most directed networks.
+
+    Parameters
+    ----------
+    graph : Graph or graph-like
+        The network.
+    variances : float, mapping or sequence of float, default 1
+        The variance that the noise adds in a unit of time, for all nodes or for each.
+    model : {"repelling", "opposing", "degroot", "friedkin-johnsen"}, default "repelling"
+        The opinion model.
+    susceptibility : float, mapping, sequence, "self" or "degree", optional
+        For the Friedkin-Johnsen model, how open each node is to influence, from 0 to 1. The
+        default is ``"degree"``.
+    hold : iterable, optional
+        Stubborn nodes (leaders), which get no noise.
+
+    Returns
+    -------
+    Noise
+        Each node's variance, their total, the drift of the consensus value, and the Kirchhoff
+        index.
+
+    Raises
+    ------
+    InputError
+        If the graph, a variance, the model, a susceptibility or a held node is invalid.
+
+    References
+    ----------
+    .. [1] G. F. Young, L. Scardovi and N. E. Leonard, "Robustness of noisy consensus dynamics with
+       directed communication", American Control Conference, 2010.
+
+    Examples
+    --------
+    >>> round(pg.noise(pg.path_graph(200, forward=1, backward=2)).total_variance, 2)
+    2222.17
+    """
+    found = outcome(graph, model=model, susceptibility=susceptibility, hold=hold)
+    return noise_of(found.settling, variances)

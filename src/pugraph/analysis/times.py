@@ -1,0 +1,365 @@
+"""How long the states take to settle, and how long a random walk takes to arrive."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from pugraph import limits
+from pugraph.analysis.growth import is_undirected
+from pugraph.analysis.outcome import Outcome, outcome_verdict
+from pugraph.analysis.outcomes import outcome
+from pugraph.analysis.settling import Settling
+from pugraph.analysis.vouching import Answer, Vouched
+from pugraph.arrays import Floats, Ints
+from pugraph.errors import InputError, LimitError, UnresolvedError
+from pugraph.graph import GraphLike, Node
+from pugraph.models import DEFAULT
+from pugraph.models.base import Susceptibility
+from pugraph.models.holding import Hold, held_places
+from pugraph.nodes import some_names
+from pugraph.numerics.core.estimate import Estimate
+from pugraph.numerics.spectrum.factor import EDGE_SECONDS
+from pugraph.numerics.timing import walks
+from pugraph.numerics.timing.bounds import spectral_bounds
+from pugraph.numerics.timing.settle import Settler
+from pugraph.pacing import THOROUGH, is_patient
+from pugraph.present.blocks import (
+    Block,
+    Facts,
+    Line,
+    grid,
+    note_lines,
+    number,
+    printable,
+    unconfirmed_lines,
+)
+from pugraph.present.data import by_node
+from pugraph.present.reading import about
+from pugraph.present.tables import Table, node_rows, number_column
+from pugraph.states import States
+
+SETTLED = 0.01
+"""The default tolerance."""
+BY_RATE = "settling_time_by_rate"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Times(Vouched):
+    """How long the states take to settle, and the hitting times of the network's random walk.
+
+    The function `times` returns it. Each answer is computed when it is first read. It is None if it
+    does not exist or is withheld, and `reason` or `notes` then say why. In a discrete model, times
+    count steps.
+
+    Examples
+    --------
+    >>> found = pg.times(pg.path_graph(4), to=[4])
+    >>> round(found.settling_time, 5), round(found.kemeny, 6), round(found.hitting_times[1], 6)
+    (8.18284, 2.5, 6.0)
+    """
+
+    states: Floats | None
+    """The starting states in the order of the nodes, or None if none were given."""
+    tolerance: float
+    """The fraction of its size to which the distance from the limit must fall."""
+    targets: Ints
+    """The positions of the nodes that the walk is to reach."""
+
+    @property
+    def reason(self) -> str | None:
+        """Why the states do not settle, or None if they do."""
+        return self.settling.reason
+
+    @property
+    def settles(self) -> bool:
+        """Whether the states converge from every start."""
+        return self.reason is None
+
+    @cached_property
+    def _settler(self) -> Settler:
+        own = self.settling
+        return Settler(own.by_components, own.conserved, own.cancels)
+
+    @cached_property
+    def _worst(self) -> Answer:
+        if self.reason:
+            return Answer()
+        name = "the settling time from the worst start"
+        found = self._answer(
+            f"the exact value of {name}", partial(self._settler.worst, self.tolerance)
+        )
+        if found.value is not None or found.interval or self._decay is None:
+            return found
+        confirmed = BY_RATE not in self.unconfirmed and is_undirected(self.graph)
+        bounds = spectral_bounds(
+            self.settling.by_components, self._decay, self.tolerance, confirmed
+        )
+        return found if bounds == (0, math.inf) else replace(found, interval=bounds)
+
+    @property
+    def settling_time(self) -> float | None:
+        """The time after which every start within [-1, 1] stays within the tolerance of its limit.
+
+        For a Markov chain, this is the mixing time at a total variation of half the tolerance. If
+        the network is too large, it is None, and `intervals` may hold bounds on it.
+        """
+        return _whole(self._worst.value, self.settling)
+
+    @cached_property
+    def _distance(self) -> tuple[Floats, Estimate[Floats]]:
+        """The states, without any common offset that does not move, and their distance."""
+        dynamics, states = self.settling.dynamics, self.states
+        assert states is not None
+        if (dynamics.excess == (0 if dynamics.anchor is None else dynamics.anchor)).all():
+            states = states - min(max(float(states.min()), 0.0), float(states.max()))
+        found = self.settling.projector.limits(states)
+        return states, Estimate(states - found.value, found.error)
+
+    @cached_property
+    def _own(self) -> Answer:
+        if self.reason or self.states is None:
+            return Answer()
+        name = "the settling time from the given states"
+        return self._answer(name, lambda: self._settler.of_states(*self._distance, self.tolerance))
+
+    @property
+    def settling_time_of_states(self) -> float | None:
+        """The time after which the given states' largest distance from the limit stays within the
+        tolerance times its initial size."""
+        return _whole(self._own.value, self.settling)
+
+    @cached_property
+    def _decay(self) -> float | None:
+        """The long-run rate, also of a discrete model."""
+        own = self.settling
+        if not (
+            limits.fits_dense(len(self.graph)) or is_patient(EDGE_SECONDS * self.graph.weights.size)
+        ):
+            self._notes[f"the convergence rate would take long. {THOROUGH}"] = None
+            return None
+        if not own.dynamics.discrete:
+            return own.rate
+        if own.why_no_factor:
+            own.note(own.why_no_factor)
+        elif own.factor is not None and own.factor < 1:
+            return -math.log(own.factor) if own.factor else math.inf
+        return None
+
+    @property
+    def settling_time_by_rate(self) -> float | None:
+        """The time ``ln(1 / tolerance) / rate`` that the long-run rate alone would suggest."""
+        return None if self._decay is None else math.log(1 / self.tolerance) / self._decay
+
+    @property
+    def unconfirmed(self) -> tuple[str, ...]:
+        """The JSON keys of the answers that rest on an iteration which could have missed a mode."""
+        rough = self._decay is not None and {"rate", "factor"} & set(self.settling.unconfirmed)
+        return *super().unconfirmed, *[BY_RATE] * bool(rough)
+
+    def _is_walk(self, needs: str) -> bool:
+        dynamics = self.settling.dynamics
+        if signed := dynamics.edges.signed or (
+            dynamics.loops is not None and dynamics.loops.min() < 0
+        ):
+            self._notes[f"{needs} a random walk, and so weights that are not negative"] = None
+        return not signed
+
+    @cached_property
+    def _kemeny(self) -> Answer:
+        own = self.settling
+        if self.reason or not self._is_walk("Kemeny's constant needs"):
+            return Answer()
+        if own.conserved != 1 or own.dynamics.drain.any():
+            return Answer()
+        job = partial(walks.kemeny, own.structure.system, own.dynamics, is_undirected(self.graph))
+        return self._answer("Kemeny's constant", job)
+
+    @property
+    def kemeny(self) -> float | None:
+        """Kemeny's constant: the expected time that the walk takes to reach a node that is drawn
+        from its stationary distribution. It needs consensus, and weights that are not negative. On
+        a large network it may be an estimate, and is then listed in `intervals`."""
+        return self._kemeny.value
+
+    @cached_property
+    def values(self) -> Floats | None:
+        """The hitting times as an array, in the order of the nodes."""
+        own, targets = self.settling, np.zeros(len(self.graph), bool)
+        if not self.targets.size:
+            return None
+        targets[self.targets], model = True, own.model
+        if own.dynamics.anchor is not None:
+            model = "degroot"
+            self._notes["the hitting times are those of DeGroot's W, without susceptibilities"] = (
+                None
+            )
+        walk = Settling(self.graph, model, None, np.union1d(own.held, self.targets))
+        if not replace(self, settling=walk)._is_walk("hitting times need"):
+            return None
+        try:
+            return self._each("hitting times", walks.hitting_times(walk.by_components, targets))
+        except (LimitError, UnresolvedError) as error:
+            self._notes[f"the hitting times are not given, because {error}"] = None
+            return None
+
+    @cached_property
+    def hitting_times(self) -> dict[Node, float] | None:
+        """For each node, the expected time that a walk from it takes to reach one of the nodes
+        `to`. It is infinite if the walk may never arrive."""
+        values = self.values
+        return None if values is None else dict(zip(self.graph.nodes, values.tolist(), strict=True))
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return all answers as plain data.
+
+        Returns
+        -------
+        dict
+            The same data as ``pugraph times --json`` prints.
+        """
+        own = {"settles": self.settles, "reason": self.reason, BY_RATE: self.settling_time_by_rate}
+        data = self._data({**own, "hitting_times": by_node(self.graph, self.values)})
+        return data | {key: getattr(self, key) for key in self._answers()}
+
+    def __repr__(self) -> str:
+        ending = "settle" if self.settles else "do not settle"
+        return f"<Times of {len(self.graph)} nodes: the states {ending}>"
+
+    def _own_settings(self) -> dict[str, Any]:
+        return {"tolerance": self.tolerance, "to": [self.graph.nodes[k] for k in self.targets]}
+
+    def _answers(self) -> dict[str, Answer]:
+        return {
+            "settling_time": self._worst,
+            "settling_time_of_states": self._own,
+            "kemeny": self._kemeny,
+        }
+
+    def _node_columns(self) -> Table:
+        column: Table = {"hitting_times": number_column(self.graph, self.values)}
+        return node_rows(self.graph, self.states, column)
+
+    def _described(self, top: int | None) -> Iterator[Block]:
+        yield from outcome_verdict(Outcome(self.settling))
+        yield from about(self.graph, self.settings)
+        if self.settles:
+            yield from time_blocks(self)
+        else:
+            yield Line(
+                "There is no settling time. The Friedkin-Johnsen model settles on any network, and "
+                "pugraph repair finds weights that reach consensus."
+            )
+        if (values := self.values) is not None:
+            order = np.argsort(-np.nan_to_num(values, posinf=-1).astype(np.float32), kind="stable")
+
+            def row(k: int) -> list[str]:
+                time = "infinite" if math.isinf(values[k]) else number(values[k])
+                return [printable(self.graph.nodes[k]), time]
+
+            to = self.settings["to"]
+            title = printable(f"Expected time to reach {some_names(to, len(to))}, longest first")
+            yield grid(title, ("node", "hitting time"), order.data, top, row)
+            if count := int(np.isinf(values).sum()):
+                yield Line(f"From {count:,} of the nodes, the walk may never arrive.")
+        yield from (*unconfirmed_lines(self.unconfirmed), *note_lines(self.notes))
+
+
+def _whole(time: float | None, settling: Settling) -> float | None:
+    return round(time) if time is not None and settling.dynamics.discrete else time
+
+
+def time_blocks(found: Times, kemeny: bool = True) -> Iterator[Block]:
+    unit = ", in steps" * found.settling.dynamics.discrete
+    pairs = [
+        (
+            f"Settling time to {100 * found.tolerance:g}% from the worst start{unit}",
+            found._worst.text(),
+        )
+    ]
+    if found.states is not None:
+        pairs.append((f"Settling time from the given states{unit}", found._own.text()))
+    if found.settling_time_by_rate is not None:
+        pairs.append(
+            (
+                "The convergence rate alone would suggest",
+                number(found.settling_time_by_rate, digits=4),
+            )
+        )
+    yield Facts(pairs)
+    if kemeny and (found.kemeny is not None or found._kemeny.interval):
+        yield Facts([("Kemeny's constant", found._kemeny.text())])
+        yield Line(
+            "For the network's Markov chain, the settling time from the worst start is the mixing "
+            f"time at a total variation of {found.tolerance / 2:g}."
+        )
+
+
+def worst_distances(found: Times, until: float, count: int) -> list[tuple[float, float]]:
+    """The curve of the worst start. It is empty if that was not found in doubles."""
+    time, settler = found.settling_time, found._settler
+    return list(settler.worst_distances(time, until, count)) if time and settler.can_draw else []
+
+
+def times_of(found: Outcome, tolerance: float = SETTLED, to: Hold = ()) -> Times:
+    if not (isinstance(tolerance, Real) and 0 < float(tolerance) < 1):
+        raise InputError(f"the tolerance must be above 0 and below 1, not {tolerance}")
+    return Times(found.settling, found.states, float(tolerance), held_places(found.graph, to))
+
+
+def times(
+    graph: GraphLike,
+    states: States | None = None,
+    *,
+    tolerance: float = SETTLED,
+    to: Hold = (),
+    model: str = DEFAULT,
+    susceptibility: Susceptibility = None,
+    hold: Hold = (),
+) -> Times:
+    """Find the settling time (mixing time), hitting times and Kemeny's constant.
+
+    The convergence rate describes only the long run, and can be far from these. The manual gives
+    their :ref:`definitions <mathematics:times>`.
+
+    Parameters
+    ----------
+    graph : Graph or graph-like
+        The network.
+    states : mapping or sequence of float, optional
+        Starting states whose own settling time is wanted, by node or in the order of the nodes.
+    tolerance : float, default 0.01
+        How near to the limit the states must stay, as a fraction between 0 and 1.
+    to : iterable, optional
+        The nodes whose hitting times are wanted. The walk goes from a listener to those that it
+        listens to, and stops at the first of these nodes.
+    model : {"repelling", "opposing", "degroot", "friedkin-johnsen"}, default "repelling"
+        The opinion model.
+    susceptibility : float, mapping, sequence, "self" or "degree", optional
+        For the Friedkin-Johnsen model, how open each node is to influence, from 0 to 1. The
+        default is ``"degree"``.
+    hold : iterable, optional
+        Stubborn nodes (leaders), which keep their starting states.
+
+    Returns
+    -------
+    Times
+        The settling times, Kemeny's constant and the hitting times.
+
+    Raises
+    ------
+    InputError
+        If the graph, the states, the tolerance, the model, a susceptibility or a node is invalid.
+
+    Examples
+    --------
+    >>> found = pg.times(pg.path_graph(200, forward=1, backward=2))
+    >>> round(found.settling_time), round(found.settling_time_by_rate)
+    (265, 27)
+    """
+    found = outcome(graph, states, model=model, susceptibility=susceptibility, hold=hold)
+    return times_of(found, tolerance, to)

@@ -1,0 +1,133 @@
+"""The commands about how soon and how precisely the states agree: times and noise."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer import Option
+
+import pugraph as pg
+from pugraph.analysis.noise import is_refused
+from pugraph.analysis.times import SETTLED
+from pugraph.analysis.vouching import described
+from pugraph.arrays import Floats
+from pugraph.cli.flags import (
+    Edges,
+    Hold,
+    Json,
+    Model,
+    States,
+    Susceptibility,
+    Thorough,
+    Top,
+    check_nodes,
+    model_options,
+)
+from pugraph.cli.inputs import Reader, with_reader
+from pugraph.cli.session import BAD_INPUT, NO_RESULT, PAGE_SECONDS, print_json, show, working
+from pugraph.cli.tables import OutNodes, Tables
+from pugraph.io.text.messages import naming
+from pugraph.limits import fits_dense
+from pugraph.models import DEFAULT
+from pugraph.pacing import paced
+from pugraph.states import noise_vector
+
+LARGE_SECONDS = 60.0
+"""The estimated time that an answer may take past the dense limit."""
+
+
+@with_reader
+def times(
+    read: Reader,
+    edges: Edges,
+    states: States = None,
+    tolerance: Annotated[
+        float, Option(metavar="E", help="How near to the limit the states must stay, from 0 to 1.")
+    ] = SETTLED,
+    to: Annotated[
+        list[str] | None,
+        Option(
+            metavar="NODE",
+            help="Give each node's hitting time: the expected time that a random walk takes to "
+            "reach this node. If you repeat this flag, the walk stops at any of the nodes.",
+        ),
+    ] = None,
+    model: Model = DEFAULT,
+    susceptibility: Susceptibility = None,
+    hold: Hold = None,
+    out_nodes: OutNodes = None,
+    top: Top = 20,
+    thorough: Thorough = False,
+    json: Json = False,
+) -> None:
+    """Say how long the states take to settle (the mixing time), and give Kemeny's constant.
+
+    The settling time is given from the worst start, and from your states. The command exits with
+    status 1 if some starting states have no limit.
+    """
+    tables = Tables(out_nodes, None).checked(edges, states, susceptibility)
+    graph = read.graph(edges)
+    check_nodes(graph, "--to", to)
+    values, options = (
+        read.optional_states(states, graph),
+        model_options(read, graph, model, susceptibility, hold),
+    )
+    found = pg.times(graph, values, tolerance=tolerance, to=to or (), **options)
+    waits = thorough or fits_dense(len(graph))
+    with (
+        working("Solving"),
+        paced(patience=None if waits else PAGE_SECONDS if to else LARGE_SECONDS),
+    ):
+        data = _answer(found, top, json)
+    tables.write(graph, found)
+    if data is not None:
+        print_json(data)
+    if not found.settles:
+        raise typer.Exit(NO_RESULT)
+
+
+@with_reader
+def noise(
+    read: Reader,
+    edges: Edges,
+    variances: Annotated[
+        Path | None,
+        Option(
+            metavar="FILE",
+            help="The variance of each node's noise, as a table with the columns node,value. "
+            "Default: 1 for every node.",
+        ),
+    ] = None,
+    model: Model = DEFAULT,
+    susceptibility: Susceptibility = None,
+    hold: Hold = None,
+    out_nodes: OutNodes = None,
+    top: Top = 20,
+    json: Json = False,
+) -> None:
+    """Say how much disagreement noise leaves (the H2 norm, or network coherence).
+
+    Each node gets independent white noise. The command gives each node's variance in the steady
+    state, the drift of the consensus value, and the Kirchhoff index. It exits with status 1 if
+    there is no steady state.
+    """
+    tables = Tables(out_nodes, None).checked(edges, variances, susceptibility)
+    graph = read.graph(edges)
+    sources: float | Floats = 1.0
+    if variances is not None:
+        with naming(variances):
+            sources = noise_vector(graph, read.table(variances, graph, states=True))
+    found = pg.noise(graph, sources, **model_options(read, graph, model, susceptibility, hold))
+    with working("Solving"):
+        data = _answer(found, top, json)
+    tables.write(graph, found)
+    if data is not None:
+        print_json(data)
+    if not found.steady or is_refused(found):
+        raise typer.Exit(BAD_INPUT if found.steady else NO_RESULT)
+
+
+def _answer(found: pg.Times | pg.Noise, top: int, json: bool) -> dict[str, Any] | None:
+    """Text is printed as it becomes known, and JSON once the progress bar is gone."""
+    show([] if json else described(found, top or None))
+    return found.to_dict() if json else None
