@@ -5,6 +5,7 @@ from pugraph.plot.edge import nyquist, path_margins, value_against_weight
 from pugraph.plot.nodes import influence, spectrum, start_against_limit, trajectories
 from pugraph.plot.rankings import culprits, sensitivities
 from pugraph.plot.steering import levers, steps
+from pugraph.plot.timing import noise, settling
 from pugraph.plot.topology import network
 
 __all__ = [
@@ -13,9 +14,11 @@ __all__ = [
     "influence",
     "levers",
     "network",
+    "noise",
     "nyquist",
     "path_margins",
     "sensitivities",
+    "settling",
     "spectrum",
     "start_against_limit",
     "steps",

@@ -6,9 +6,11 @@ from contextlib import suppress
 from importlib import resources
 
 from pugraph.analysis.margins import Margins, margin_on_edge
+from pugraph.analysis.noise import noise_of
 from pugraph.analysis.outcome import outcome_verdict
 from pugraph.analysis.outcomes import outcome
 from pugraph.analysis.summary import Analysis, headline_facts
+from pugraph.analysis.times import times_of
 from pugraph.design.lever_result import Levers
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.io.text.messages import PathLike
@@ -72,7 +74,7 @@ def write_report(
     >>> "Consensus is reached" in pathlib.Path("path.html").read_text()
     True
     """
-    from pugraph.report import overview, sections, steering  # which load Matplotlib
+    from pugraph.report import overview, sections, steering, timing  # which load Matplotlib
 
     found = outcome(
         result.graph, result.states, model=model, susceptibility=susceptibility, hold=hold
@@ -94,6 +96,11 @@ def write_report(
     else:
         headline = outcome_verdict(found)[0]
         parts += sections.about_model(result, found)
+    with suppress(LimitError):  # whether the states settle is past a limit
+        parts += [
+            *timing.about_times(times_of(found)),
+            *timing.about_noise(noise_of(found.settling)),
+        ]
     if (levers := levers or steering.own_levers(found)) is not None:
         parts += steering.about_levers(levers)
     summary = [*opening(result, found, title), *facts]
