@@ -19,6 +19,7 @@ from benchmarks import (
     social,
     speed,
     strongest,
+    timing,
 )
 from benchmarks.sweep import claims
 from benchmarks.sweep import tally as sweep
@@ -36,6 +37,7 @@ SECTIONS = {
     "shapes": shapes.rows,
     "meshes": shapes.million_rows,
     "strongest": strongest.rows,
+    "timing": timing.rows,
     "sharing": social.sharing_rows,
     "exactness": exactness.rows,
     "sweep": sweep.rows,

@@ -1,4 +1,4 @@
-"""Two public networks, which the project does not ship. `folder` must hold them as downloaded."""
+"""Three public networks, which the project does not ship. `folder` must hold them as downloaded."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -6,7 +6,7 @@ from pathlib import Path
 from scipy.linalg import schur
 
 import pugraph as pg
-from benchmarks import peers
+from benchmarks import peers, timing
 from benchmarks.measure import Row
 from benchmarks.social import HEADER, beside
 
@@ -17,6 +17,7 @@ def _margins(graph: pg.Graph) -> None:
 
 def rows(folder: str) -> Iterator[Row]:
     yield HEADER
+    yield timing.by_networkx(pg.read_graph(Path(folder, "PowerGrid.gml.gz")))
     blogs = pg.read_graph(Path(folder, "polblogs.gml.gz"), duplicates="first", largest=True)
     yield beside(
         "all margins, political blogs",

@@ -82,6 +82,8 @@ def test_the_reference_lists_every_public_name():
         "levers opinions.csv --states opinions-states.csv --change states --goal max",
         "balance opinions.csv --cycles",
         "robust opinions.csv",
+        "times opinions.csv --to Eli",
+        "noise opinions.csv",
         "design sensors.csv --fastest rate --out new.csv",
         "repair opinions.csv --out new.csv",
         "convert opinions.csv --out new.csv",

@@ -78,7 +78,15 @@ def test_a_function_names_the_errors_that_it_raises(write, name):
         graph = make()
         states = list(range(1, len(graph) + 1))
         known = {"states": states, "shares": states, "columns": {"a": states}, "value": 2}
-        known |= {"source": 1, "target": 2, "until": 1, "name": "x", "path": "out.csv"}
+        known |= {
+            "source": 1,
+            "target": 2,
+            "a": 1,
+            "b": 2,
+            "until": 1,
+            "name": "x",
+            "path": "out.csv",
+        }
         wanted = inspect.signature(function).parameters
         try:
             function(graph, **{word: known[word] for word in wanted if word in known})

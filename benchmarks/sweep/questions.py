@@ -14,7 +14,7 @@ from flint import fmpq_mat
 from numpy.random import Generator
 
 import pugraph as pg
-from benchmarks.sweep import judges
+from benchmarks.sweep import judges, timing_judges
 from pugraph.arrays import Floats
 
 Mark = Literal["right", "wrong", "withheld"]
@@ -238,6 +238,54 @@ def _trajectory(name: str, case: Case) -> Marks:
     yield mark(found.states[-1], true, 1e-6 * max(abs(true).max(), abs(case.states).max()))
 
 
+def _noise(name: str, case: Case) -> Marks:
+    """Whether there is a steady state, each variance, and the drift. Some cases hold a node."""
+    size, hold = len(case.graph), [0] * int(case.rng.random() < 0.3)
+    sources = case.rng.choice([1.0, 2.0, 1e-3], size) if case.rng.random() < 0.5 else np.ones(size)
+    found = pg.noise(case.graph, sources, model=name, hold=hold)
+    if "too close" in str(found.reason):
+        yield "withheld"
+        return
+    true = timing_judges.noise(case.graph, name, sources, hold)
+    if true is None or not found.steady:
+        yield _holds(true is None and not found.steady)
+        return
+    yield mark(found.values, true[0])
+    yield _holds(found.drift is None) if true[1] is None else mark(found.drift, true[1])
+
+
+def _settling(name: str, case: Case) -> Marks:
+    """From the worst start and from the states. Bounds must hold, and count as withheld."""
+    tolerance = float(case.rng.choice([0.01, 0.01, 0.25, 1e-5]))
+    found = pg.times(case.graph, case.states, tolerance=tolerance, model=name)
+    if not (found.settles and judges.settles(case.model(name)[0], MODELS[name])):
+        return
+    for key, states in (("settling_time", None), ("settling_time_of_states", case.states)):
+        time = getattr(found, key)
+        bounds = (
+            found.intervals.get(key) if time is None else (time * (1 - 1e-6), time * (1 + 1e-6))
+        )
+        if bounds is None:
+            yield "withheld"
+        elif timing_judges.crosses(*case.model(name), MODELS[name], states, tolerance, *bounds):
+            yield "withheld" if time is None else "right"
+        else:
+            yield "wrong"
+
+
+def _walk(name: str, case: Case) -> Marks:
+    """Kemeny's constant, and the hitting times of the first node."""
+    graph = case.graph.with_weights(abs(case.graph.weights))
+    if graph.self_weights.min() < 0:
+        return
+    found, matrix = pg.times(graph, to=[0], model=name), judges.model(graph, name)[0]
+    yield mark(found.values, timing_judges.hitting_times(matrix, 0))
+    balls, zeros = judges.roots(matrix)
+    if zeros == 1 and found.settles:
+        marked = mark(found.kemeny, sum(float((1 / z).real) for z in balls))
+        yield "withheld" if "kemeny" in found.intervals else marked
+
+
 @dataclass(frozen=True)
 class Question:
     ask: Callable[[Case], Marks]
@@ -271,4 +319,10 @@ QUESTIONS = {
     **{f"rate, {name}": Question(partial(_model_rate, name), (), 4) for name in list(MODELS)[:2]},
     **{f"factor, {name}": Question(partial(_factor, name), (), 4) for name in list(MODELS)[2:]},
     **{f"trajectory, {name}": Question(partial(_trajectory, name), (), 4) for name in MODELS},
+    **{f"noise, {name}": Question(partial(_noise, name), ("converges",), 8) for name in MODELS},
+    **{
+        f"settling, {name}": Question(partial(_settling, name), ("converges",), 8)
+        for name in MODELS
+    },
+    **{f"walk, {name}": Question(partial(_walk, name), (), 4) for name in ("repelling", "degroot")},
 }

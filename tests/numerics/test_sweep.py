@@ -17,8 +17,9 @@ from pugraph import limits
 @pytest.mark.parametrize("first", range(0, 700, 175))
 def test_the_usual_routes(first):
     found = list(tally.marks(range(first, first + 175)))
-    # Derivatives have no exact arithmetic behind them, so on the brink some are withheld.
-    allowed = [row for row in found if row[2] == "withheld" and row[1].startswith("levers")]
+    # On the brink, some derivatives are withheld, and some settling times are only bounded.
+    kinds = "levers", "settling, repelling"
+    allowed = [row for row in found if row[2] == "withheld" and row[1].startswith(kinds)]
     assert [row for row in found if row[2] != "right"] == allowed and len(allowed) < 20
     assert {name for _, name, _ in found} >= set(QUESTIONS) - {"joint bounds"}
 
@@ -31,15 +32,28 @@ def test_the_routes_for_large_graphs(first):
 
 @pytest.mark.parametrize(
     ("question", "seed"),
-    [("joint bounds", 48929), ("camps", 76064), ("culprits' effects", 81719)],
+    [
+        ("joint bounds", 48929),
+        ("camps", 76064),
+        ("culprits' effects", 81719),
+        ("settling, opposing", 67),
+        ("settling, opposing", 320),
+    ],
     ids=[
         "a mode on the brink",
         "a mode lost among strong weights",
         "a Jordan block that stays put",
+        "two leaders among stiff weights",
+        "a mode that is 1e28 times slower",
     ],
 )
 def test_rare_cases(question, seed):
     assert set(QUESTIONS[question].ask(tally.case_of(seed, False))) == {"right"}
+
+
+def test_an_iteration_that_breaks_down_at_once_is_no_answer():
+    with tally.as_if_large(False):
+        assert set(QUESTIONS["walk, repelling"].ask(tally.case_of(42, True))) == {"right"}
 
 
 def test_a_mark_can_be_wrong():
