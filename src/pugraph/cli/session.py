@@ -18,6 +18,7 @@ import typer
 
 from pugraph.errors import InputWarning, NoConsensusError, PugraphError
 from pugraph.present.blocks import Block, printable
+from pugraph.spelling import with_flags
 
 NO_RESULT, BAD_INPUT, INTERNAL_ERROR = 1, 2, 3
 GLANCE_SECONDS, PAGE_SECONDS = 0.8, 2.5
@@ -98,7 +99,8 @@ def run(app: typer.Typer) -> None:
         interrupt = end_on_interrupt()
         try:
             try:
-                app(prog_name="pugraph")
+                with with_flags():
+                    app(prog_name="pugraph")
             finally:
                 log.removeHandler(notes)
                 signal.signal(signal.SIGINT, interrupt)
