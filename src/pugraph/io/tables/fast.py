@@ -44,7 +44,7 @@ def clean_entries(source: Source, table: Table, layout: Layout) -> Entries | Non
         if table.batches is not None:
             batches = table.batches(wanted)
         else:
-            batches = _batches(source.utf8, first, table.delimiter, count, wanted)
+            batches = text_batches(source.utf8, first, table.delimiter, count, wanted)
         found = _parse(batches, layout, wanted, first)
     except pyarrow.ArrowInvalid:
         return None
@@ -63,18 +63,23 @@ def clean_entries(source: Source, table: Table, layout: Layout) -> Entries | Non
 
 
 def _is_plain(source: Source, table: Table, layout: Layout, first: int, cells: list[str]) -> bool:
-    """Whether the text from the line `first` on, which has these cells, is simple enough."""
-    delimiter = table.delimiter
-    if not delimiter or not delimiter.isascii() or len(data := source.utf8) < SMALL:
-        return False
-    if layout.number is not None and (delimiter == ";" or source.options.decimal_mark == ","):
-        return False
+    """Whether the table from the line `first` on, which has these cells, is simple enough."""
     if width(cells) != len(cells) or layout.width not in (None, len(cells)):
         return False
     if width(layout.header[1]) not in (0, len(cells)) and layout.headings[-1:] == ("",):
         return False
     if any(layout.header[0] < line < first and cells[0][1:2].strip() for line, cells in table.head):
         return False  # a comment that may be a name
+    return is_plain_text(source, table, first, layout.number is not None)
+
+
+def is_plain_text(source: Source, table: Table, first: int, with_numbers: bool) -> bool:
+    """Whether the text is large, and has no quotes, comments or decimal commas from `first` on."""
+    delimiter = table.delimiter
+    if not delimiter or not delimiter.isascii() or len(data := source.utf8) < SMALL:
+        return False
+    if with_numbers and (delimiter == ";" or source.options.decimal_mark == ","):
+        return False
     start = _offset(data, first)
     if delimiter == " " and data.find(b"\t", start) >= 0 and data.find(b" ", start) >= 0:
         return False
@@ -95,7 +100,7 @@ def _blocks(data: bytes, span: range) -> Iterator[slice]:
         start = stop
 
 
-def _batches(
+def text_batches(
     data: bytes, first: int, delimiter: str, count: int, wanted: list[str]
 ) -> Iterator[Any]:
     """The columns that are still `wanted`, a list that may shrink on the way."""
@@ -166,7 +171,7 @@ def _parse(batches: Iterator[Any], layout: Layout, wanted: list[str], first: int
         both = pyarrow.concat_arrays([batch[key] for key in used[:count]])
         turns = np.arange(count * len(batch), dtype=np.int32).reshape(count, -1).T.ravel()
         mentions.append(both.take(from_numpy(turns)))
-        weights.append(_numbers(batch[used[count]]) if used[count:] else np.ones(len(batch)))
+        weights.append(plain_numbers(batch[used[count]]) if used[count:] else np.ones(len(batch)))
         if weights[-1] is None:
             return None
         for key in wanted[len(used) :]:
@@ -191,7 +196,7 @@ def _parse(batches: Iterator[Any], layout: Layout, wanted: list[str], first: int
     return Entries(Records(listed, ends.reshape(-1, count), numbers, lines, listed=0), columns)
 
 
-def _numbers(cells: Any) -> Floats | None:
+def plain_numbers(cells: Any) -> Floats | None:
     import pyarrow
 
     offsets = np.frombuffer(cells.buffers()[1], np.int32, len(cells) + 1, 4 * cells.offset)
