@@ -86,6 +86,7 @@ def test_a_function_names_the_errors_that_it_raises(write, name):
             "until": 1,
             "name": "x",
             "path": "out.csv",
+            "observed": pg.simulate(pg.path_graph(2), [0, 1], 2, model="degroot"),
         }
         wanted = inspect.signature(function).parameters
         try:

@@ -46,6 +46,8 @@ from .errors import (
     UnresolvedError,
 )
 from .families import cycle_graph, path_graph, star_graph
+from .fitting.fit import fit
+from .fitting.result import Fit
 from .graph import Graph
 from .io.formats.states import read_state_columns, read_states
 from .io.formats.trajectory import read_trajectory
@@ -69,6 +71,7 @@ __all__ = [
     "DesignNotFoundError",
     "EdgeEffect",
     "Fastest",
+    "Fit",
     "Frustration",
     "Graph",
     "ImpossibleDesignError",
@@ -111,6 +114,7 @@ __all__ = [
     "design_influence",
     "design_value",
     "edge_effect",
+    "fit",
     "frustration",
     "influence",
     "joint_margin",

@@ -2,6 +2,7 @@
 
 from pugraph.plot.camps import frustration
 from pugraph.plot.edge import nyquist, path_margins, value_against_weight
+from pugraph.plot.fitting import fit
 from pugraph.plot.nodes import influence, spectrum, start_against_limit, trajectories
 from pugraph.plot.rankings import culprits, sensitivities
 from pugraph.plot.steering import levers, steps
@@ -10,6 +11,7 @@ from pugraph.plot.topology import network
 
 __all__ = [
     "culprits",
+    "fit",
     "frustration",
     "influence",
     "levers",

@@ -45,7 +45,7 @@ class Tabular(Displayable):
         ImportError
             If pandas is not installed.
         """
-        return _frame(self._node_columns())
+        return frame_of(self._node_columns())
 
     def edge_table(self) -> Any:
         """Return a DataFrame with one row for each edge.
@@ -60,7 +60,7 @@ class Tabular(Displayable):
         ImportError
             If pandas is not installed.
         """
-        return _frame(self._edge_columns())
+        return frame_of(self._edge_columns())
 
 
 def describe(result: Displayable, top: int | None) -> list[Block]:
@@ -80,7 +80,7 @@ def notebook_html(blocks: list[Block]) -> str:
     return render("notebook.html", blocks=blocks)
 
 
-def _frame(columns: Table) -> Any:
+def frame_of(columns: Table) -> Any:
     try:
         import pandas
     except ImportError:

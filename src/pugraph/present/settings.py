@@ -72,7 +72,7 @@ def settings_line(graph: Network, own: Settings) -> str:
 
 def _is_given(name: str, value: Any) -> bool:
     if value is False:  # for these three the default is None, and False is a choice
-        return name.removeprefix("states_") in ("undirected", "header", "comments")
+        return name.rpartition("_")[2] in ("undirected", "header", "comments")
     if isinstance(value, list | tuple):
         return bool(value)
     return value is not None and (name, value) != ("method", "auto")

@@ -1,0 +1,101 @@
+import numpy as np
+import pytest
+
+import pugraph as pg
+from pugraph.fitting import reading
+from pugraph.io.tables import fast
+from tests.fitting.studies import long_table, ring, runs_of, with_loops
+
+RING = pg.Graph.from_edges(ring())
+RUNS = runs_of(with_loops(RING, 0.6), 6, 2, noise=0.2)
+LONG = long_table(RUNS)
+LONG.loc[[3, 40, 77], "value"] = np.nan
+WIDE = LONG.pivot(index=["run", "node"], columns="time", values="value").add_prefix("r")
+
+
+def answers(found):
+    return found.self_weight, found.transitions, *found.held_out.values(), *found.answers.values()
+
+
+@pytest.mark.parametrize(
+    "name, write, arguments",
+    [
+        ("a.csv", lambda p: LONG.to_csv(p), {}),
+        ("a.csv.gz", lambda p: LONG.to_csv(p, index=False, na_rep="NA", quoting=2), {}),
+        ("a.txt", lambda p: LONG.to_csv(p, index=False, sep=";", decimal=","), {}),
+        ("a.dat", lambda p: LONG.to_csv(p, index=False, sep=" ", na_rep="nan"), {}),
+        ("a.xlsx", lambda p: LONG.to_excel(p, index=False), {}),
+        ("a.parquet", lambda p: LONG.astype({"node": float}).to_parquet(p), {}),
+        ("a.csv", lambda p: WIDE.to_csv(p), {"rounds": "r0,r1,r2"}),
+        ("a.tsv", lambda p: WIDE.to_csv(p, sep="\t"), {"node": 2, "rounds": [3, 4, 5]}),
+        (
+            "a.csv",
+            lambda p: LONG.pivot(index=["run", "time"], columns="node", values="value").to_csv(p),
+            {},
+        ),
+        (
+            "a.csv",
+            lambda p: LONG.to_csv(p, index=False, header=["q", "wave", "who", "says"]),
+            {"options": pg.ReadOptions(columns="q,wave,who,says")},
+        ),
+        (
+            "a.csv",
+            lambda p: LONG.fillna(-99).to_csv(p, index=False, header=False),
+            {"options": pg.ReadOptions(header=False, recode="-99=skip")},
+        ),
+    ],
+)
+def test_every_form_gives_the_same_fit(tmp_path, name, write, arguments):
+    write(tmp_path / name)
+    found = pg.fit(RING, tmp_path / name, **arguments)
+    assert answers(found) == pytest.approx(answers(pg.fit(RING, LONG)))
+
+
+def test_frames_and_trajectories(tmp_path):
+    plain = answers(pg.fit(RING, LONG))
+    assert answers(pg.fit(RING, WIDE, rounds=["r0", "r1", "r2"])) == pytest.approx(plain)
+    assert answers(pg.fit(RING, LONG.astype(object))) == pytest.approx(plain)
+    assert answers(pg.fit(RING, LONG.convert_dtypes())) == pytest.approx(plain)
+    pg.write_trajectory(RUNS[1], tmp_path / "run.csv")
+    one = answers(pg.fit(RING, RUNS[1]))
+    assert answers(pg.fit(RING, tmp_path / "run.csv")) == pytest.approx(one)
+    chosen = pg.fit(
+        RING, LONG.fillna({"value": long_table(RUNS).value}), options=pg.ReadOptions(where="run=1")
+    )
+    assert answers(chosen) == pytest.approx(one)
+
+
+@pytest.mark.parametrize("gap", ["", "NA", "unknown"])
+def test_the_fast_reader_agrees(tmp_path, monkeypatch, gap):
+    LONG.to_csv(path := tmp_path / "a.csv", index=False, na_rep=gap)
+    careful, slow = answers(pg.fit(RING, path)), []
+    monkeypatch.setattr(fast, "SMALL", 0)
+    monkeypatch.setattr(fast, "_BLOCK", 500)
+    read = reading._carefully
+    monkeypatch.setattr(reading, "_carefully", lambda *given: slow.append(1) or read(*given))
+    assert answers(pg.fit(RING, path)) == careful
+    assert len(slow) == (gap == "unknown")
+
+
+@pytest.mark.parametrize("small", [0, 2**20])
+@pytest.mark.parametrize(
+    "text, message",
+    [
+        ("time,node,value\n0,1,2\n0,2,high\n", "line 3: the answer 'high' is not a number"),
+        ("time,node,value\n0,1,2\n0,2,inf\n", "line 3: the answer 'inf' is not finite"),
+        ("time,node,value\n0,1,2\n0.5,2,1\n", "line 3: the time '0.5' is not a whole number"),
+        ("time,node,value\n0,1,2\n0,,1\n", "line 3: an answer has nothing in the column 'node'"),
+        ("time,node,value\n0,1,2\n0,2\n", "line 3: expected 3 cells, not 2"),
+        ("time,node,value,q\n0,1,2,a\n0,1,3,b\n", "line 3: node '1' answers twice.*line 2.*'q'"),
+        ("time,node,value\n0,x,2\n", "line 2: no answer is from a node of the network"),
+        ("time,node,value\n", "line 1: the table has a header but no rows"),
+        ("who,a,b\n1,2,3\n", "line 1: expected the columns.*'who', 'a', 'b'"),
+        ("time,who,says\n0,1,3\n", "line 1: expected the columns"),
+        ("time,node,value\n0,1,\n1,1,\n", "no transition.*2 missing"),
+    ],
+)
+def test_faults_name_the_file_and_line(tmp_path, monkeypatch, small, text, message):
+    monkeypatch.setattr(fast, "SMALL", small)
+    (path := tmp_path / "said.csv").write_text(text)
+    with pytest.raises(pg.InputError, match=f"said.csv.*{message}"):
+        pg.fit(RING, path)
