@@ -20,6 +20,7 @@ JSON_ANSWERS = [
     f"levers growing.csv {STATES}",
     f"times opinions.csv {STATES} --to Eli",
     "noise opinions.csv",
+    "fit opinions.csv --observed said.csv",
     "balance opinions.csv",
     "robust opinions.csv",
     f"design opinions.csv {STATES} --value 0.5 --least-change --out new.csv",
@@ -38,6 +39,7 @@ OTHER_ANSWERS = [
 @pytest.fixture(autouse=True)
 def growing(cli, write):
     write("growing.csv", Path("opinions.csv").read_text().replace("-0.3", "-9"))
+    write("said.csv", "time,Ana,Ben\n0,0,4\n1,1,3\n")
 
 
 def settings(cli, *words):
@@ -63,12 +65,13 @@ def test_text_says_how_the_network_was_read(cli, command):
 
 def test_no_flag_that_can_change_an_answer_is_left_out(cli):
     shaping = {"edges", "states", "json", "top", "out", "out_nodes", "out_edges", "workers"}
-    shaping |= {"cycles", "node", "source", "target", "thorough"}
+    shaping |= {"cycles", "node", "source", "target", "thorough", "observed", "out_susceptibility"}
     renamed = {"edge": "edges", "no_margins": "edges", "all_margins": "margins_up_to"}
     renamed |= {"no_speeds": "speeds", "ends": "range", "fastest": "aim"}
+    tables = "states_", "observed_"
     for name, command in typer.main.get_command(app).commands.items():
         runs = [settings(cli, line) for line in JSON_ANSWERS if line.startswith(name)]
-        flags = {option.name for option in command.params if option.name[:7] != "states_"}
+        flags = {option.name for option in command.params if not option.name.startswith(tables)}
         if runs:
             assert {renamed.get(flag, flag) for flag in flags - shaping} <= set().union(*runs)
 

@@ -5,7 +5,13 @@ from typing import Any
 from typer.core import TyperCommand
 
 NETWORK_FLAGS, STATE_FLAGS = "Reading the network", "Reading the states"
+COLUMN_FLAGS = "Reading the observations"
 INTRODUCTIONS = {
+    COLUMN_FLAGS: (
+        "Name a column by its heading, or by its number from 1. Each flag from --columns to "
+        "--member also has a version for this table, such as --observed-where or "
+        "--observed-recode=-99=skip."
+    ),
     NETWORK_FLAGS: (
         "Most files need none of these flags. If a file is ambiguous, the error names the flag "
         "to use."

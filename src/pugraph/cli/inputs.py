@@ -102,10 +102,16 @@ class Reader:
     flags: dict[str, Any]
     susceptibility: str | None
     """The word after --susceptibility, which may name one more table."""
+    prefix: str
+    """What the flags for the command's other table start with."""
 
     def _options(self, prefix: str, *more: str) -> ReadOptions:
         given = {name: self.flags[prefix + name] for name in (*_TABLE_FLAGS, *more)}
         return ReadOptions(**given, flag_prefix="--" + prefix.replace("_", "-"))
+
+    @property
+    def table_options(self) -> ReadOptions:
+        return self._options(self.prefix)
 
     def graph(self, path: Path) -> Graph:
         how = {
@@ -119,9 +125,9 @@ class Reader:
 
     def _table_settings(self) -> dict[str, Any]:
         """The flags that were given for the tables of states and susceptibilities."""
-        options = as_settings(self._options("states_"))
-        settings = {f"states_{name}": options[name] for name in _TABLE_FLAGS}
-        settings |= {name: self.flags[name] for name in _MATCHING_FLAGS}
+        options = as_settings(self.table_options)
+        settings = {self.prefix + name: options[name] for name in _TABLE_FLAGS}
+        settings |= {name: self.flags.get(name) for name in _MATCHING_FLAGS}
         if isinstance(file := susceptibility_in(self.susceptibility), Path):
             settings["susceptibility"] = str(file)
         return {name: value for name, value in settings.items() if value is not None}
@@ -135,7 +141,7 @@ class Reader:
 
     def table(self, path: Path, graph: Graph, states: bool = False) -> dict[Node, float]:
         """A number for each node. Beside `states`, the flags that give values are not for it."""
-        options, how = self._options("states_"), self._matching()
+        options, how = self.table_options, self._matching()
         if not states:
             options, how["default"] = replace(options, recode=None, where=None), None
         return read_states(path, graph, options, **how)
@@ -159,7 +165,7 @@ class Reader:
         if path is None or self.flags["states_attribute"] is not None:
             found = self.optional_states(path, graph)
             return {} if found is None else {"value": found}
-        return read_state_columns(path, graph, self._options("states_"), **self._matching())
+        return read_state_columns(path, graph, self.table_options, **self._matching())
 
 
 def susceptibility_in(word: str | None) -> float | str | Path | None:
@@ -179,7 +185,7 @@ def _flag(
         *spelling.split(),
         help=text,
         metavar={bool: None, int: "N", float: "V"}.get(kind, "TEXT"),
-        hidden=name.startswith("states_") and name not in _MATCHING_FLAGS,
+        hidden=name.startswith(("states_", "observed_")) and name not in _MATCHING_FLAGS,
         rich_help_panel=STATE_FLAGS if name in _MATCHING_FLAGS else NETWORK_FLAGS,
     )
     kind = kind | None if default is None else kind
@@ -188,7 +194,7 @@ def _flag(
     )
 
 
-def _shared_flags() -> list[inspect.Parameter]:
+def _shared_flags(table: str) -> list[inspect.Parameter]:
     arrows = (
         "What an arrow in the file means: 'listens' (the source listens to the target) or "
         "'influences' (the source influences the target). Outputs and --edge always use "
@@ -215,26 +221,30 @@ def _shared_flags() -> list[inspect.Parameter]:
             f"The format of the file, if it is not recognised. It is one of {', '.join(FORMATS)}.",
         ),
     ]
-    for prefix in ("", "states_"):
+    for prefix in ("", table):
         dashed = "--" + prefix.replace("_", "-")
         for name, (kind, text) in _TABLE_FLAGS.items():
             spelling = f"{dashed}{name}/{dashed}no-{name}" if kind is bool else ""
             flags.append(_flag(prefix + name, kind, text, spelling))
-    for name, (kind, text) in _MATCHING_FLAGS.items():
+    for name, (kind, text) in _MATCHING_FLAGS.items() if table == "states_" else ():
         flags.append(_flag(name, kind, text, "--" + name.replace("_", "-")))
     return flags
 
 
-def with_reader(command: Callable[..., None]) -> Callable[..., None]:
+def with_reader(command: Callable[..., None], table: str = "states_") -> Callable[..., None]:
     """Replace the command's first parameter, a `Reader`, by the shared flags."""
-    shared = _shared_flags()
+    shared = _shared_flags(table)
 
     @wraps(command)
     def with_flags(**arguments: Any) -> None:
         flags = {flag.name: arguments.pop(flag.name) for flag in shared}
-        command(Reader(flags, arguments.get("susceptibility")), **arguments)
+        command(Reader(flags, arguments.get("susceptibility"), table), **arguments)
 
     parameters = [*list(inspect.signature(command).parameters.values())[1:], *shared]
     vars(with_flags)["__signature__"] = inspect.Signature(parameters)
     with_flags.__annotations__ = {p.name: p.annotation for p in parameters}
     return with_flags
+
+
+def reading_observations(command: Callable[..., None]) -> Callable[..., None]:
+    return with_reader(command, "observed_")

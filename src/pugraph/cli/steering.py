@@ -108,7 +108,7 @@ def levers(
         check_output(
             out, "network" if change == "links" else "table", [edges, states, susceptibility]
         )
-    tables = Tables(out_nodes, out_edges).checked(edges, states, susceptibility, beside=out)
+    tables = Tables(out_nodes, out_edges).checked(edges, states, susceptibility, beside=[out])
     graph = read.graph(edges)
     values, options = (
         read.states(states, graph),

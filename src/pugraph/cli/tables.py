@@ -1,7 +1,7 @@
 """The flags that write a row for each node or edge."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
@@ -34,9 +34,9 @@ class Tables:
     nodes: Path | None
     edges: Path | None
 
-    def checked(self, *inputs: Path | str | None, beside: Path | None = None) -> "Tables":
-        """`beside` is another output of the command."""
-        paths = [os.path.realpath(path) for path in (self.nodes, self.edges, beside) if path]
+    def checked(self, *inputs: Path | str | None, beside: Iterable[Path | None] = ()) -> "Tables":
+        """`beside` are the other outputs of the command."""
+        paths = [os.path.realpath(path) for path in (self.nodes, self.edges, *beside) if path]
         if len(set(paths)) < len(paths):
             raise InputError("two output files have the same name")
         for path in filter(None, (self.nodes, self.edges)):
