@@ -10,6 +10,7 @@ from benchmarks import (
     balance,
     convex,
     exactness,
+    fitting,
     growth,
     joint,
     levers,
@@ -38,6 +39,8 @@ SECTIONS = {
     "meshes": shapes.million_rows,
     "strongest": strongest.rows,
     "timing": timing.rows,
+    "coverage": fitting.coverage_rows,
+    "fitting": fitting.speed_rows,
     "sharing": social.sharing_rows,
     "exactness": exactness.rows,
     "sweep": sweep.rows,
@@ -62,6 +65,7 @@ def main() -> None:
     if arguments.real:
         SECTIONS["real"] = lambda: real.rows(arguments.real)
         SECTIONS["balance"] = lambda: balance.real_rows(arguments.real)
+        SECTIONS["becker"] = lambda: fitting.becker_rows(arguments.real)
     chosen = arguments.sections or list(SECTIONS)
     if unknown := set(chosen) - set(SECTIONS):
         parser.error(f"unknown section {unknown.pop()}")

@@ -84,6 +84,7 @@ def test_the_reference_lists_every_public_name():
         "robust opinions.csv",
         "times opinions.csv --to Eli",
         "noise opinions.csv",
+        "fit opinions.csv --observed run.csv",
         "design sensors.csv --fastest rate --out new.csv",
         "repair opinions.csv --out new.csv",
         "convert opinions.csv --out new.csv",
@@ -92,6 +93,9 @@ def test_the_reference_lists_every_public_name():
 def test_every_json_key_is_described(cli, command):
     sections = dict(re.findall(r"^## (.*)\n((?:(?!## ).*\n)*)", text("docs/commands.md"), re.M))
     name = command.split()[0]
+    cli(
+        "simulate opinions.csv --states opinions-states.csv --model degroot --until 4 --out run.csv"
+    )
     refers_to = {"edge": "analyze", "repair": "design"}.get(name, name)
     described = re.findall(r"`(\w+)`", sections["JSON"] + sections[name] + sections[refers_to])
     assert set(json.loads(cli(command, "--json").out)) - set(described) == set()
