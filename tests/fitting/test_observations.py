@@ -51,6 +51,13 @@ def test_every_form_gives_the_same_fit(tmp_path, name, write, arguments):
     assert answers(found) == pytest.approx(answers(pg.fit(RING, LONG)))
 
 
+def test_a_misspelled_name_is_pointed_out():
+    table = LONG.assign(node=[f"{'n' if k else 'N'}{node}" for k, node in enumerate(LONG.node)])
+    named = pg.Graph([f"n{node}" for node in RING.nodes], RING.sources, RING.targets, RING.weights)
+    with pytest.warns(pg.InputWarning, match="'n0' and 'N0'"):
+        assert pg.fit(named, table).answers["not_in_network"] == 1
+
+
 def test_frames_and_trajectories(tmp_path):
     plain = answers(pg.fit(RING, LONG))
     assert answers(pg.fit(RING, WIDE, rounds=["r0", "r1", "r2"])) == pytest.approx(plain)

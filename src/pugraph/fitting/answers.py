@@ -14,7 +14,7 @@ from pugraph.fitting.layout import Asked, Layout
 from pugraph.fitting.reading import Coded, Contents, file_cells, frame_cells
 from pugraph.graph import Graph
 from pugraph.io.asking import read_with
-from pugraph.io.text.names import respeller
+from pugraph.io.text.names import respeller, warn_of_lookalikes
 from pugraph.meaning.context import Context
 from pugraph.meaning.numbers import value_of
 from pugraph.meaning.objects import is_frame
@@ -174,6 +174,10 @@ def _matched(source: Context, table: Contents, nodes: dict[str, int]) -> Answers
     if (node < 0).all():
         cause = f"no answer is from a node of the network, such as {shown(next(iter(nodes)))}"
         raise _fault(table, 0, f"{cause}. They are from {some_names(names, len(names))}")
+    if strangers := [name for name in names if respell(name) not in nodes]:
+        listed = some_names(strangers, len(strangers))
+        source.note(f"left out the answers of nodes that are not in the network: {listed}")
+        warn_of_lookalikes(source, [*nodes, *strangers])
     runs, run = _together(table, [*layout.group, *layout.run])
     times, time = _times(table)
     group_of_run = None

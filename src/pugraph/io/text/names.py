@@ -10,6 +10,7 @@ from unicodedata import normalize
 import numpy as np
 
 from pugraph.io.text.source import Source
+from pugraph.meaning.context import Context
 from pugraph.meaning.records import Records
 from pugraph.nodes import shown
 
@@ -50,7 +51,7 @@ _DIFFERENCES = (
 )
 
 
-def warn_of_lookalikes(source: Source, names: Collection[str]) -> None:
+def warn_of_lookalikes(source: Context, names: Collection[str]) -> None:
     """Warn of names that differ only in how they are stored or typed."""
     joined = "\0".join(names)
     for fold, difference in _DIFFERENCES:
