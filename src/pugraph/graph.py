@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import chain, compress
+from itertools import chain, compress, islice
 from types import MappingProxyType
 from typing import Any, NoReturn
 
@@ -244,7 +244,7 @@ class Graph(Displayable):
         >>> pg.Graph.from_edges([("a", "b", 1), ("a", "b", 2)], duplicates="sum").weights
         array([3.])
         """
-        source = Context(options or ReadOptions())
+        source = _reading("from_edges", options)
         found = objects.listed_edges(source, edges, nodes)
         return cls._from_records(source, found, undirected, duplicates)
 
@@ -279,7 +279,7 @@ class Graph(Displayable):
         >>> list(pg.Graph.from_adjacency([[0, 2], [0, 0]], nodes="ab").edges())
         [('a', 'b', 2.0)]
         """
-        source = Context(options or ReadOptions())
+        source = _reading("from_adjacency", options)
         return cls._from_records(source, objects.matrix_edges(source, matrix, nodes), False, None)
 
     @classmethod
@@ -322,7 +322,7 @@ class Graph(Displayable):
         >>> pg.Graph.from_networkx(networkx.path_graph(2), weight=lambda u, v, _: 3).weights
         array([3., 3.])
         """
-        source = Context(options or ReadOptions(), lenient=True)
+        source = _reading("from_networkx", options, lenient=True)
         found = objects.networkx_edges(source, graph, weight)
         return cls._from_records(source, found, False, duplicates)
 
@@ -484,7 +484,11 @@ class Graph(Displayable):
         try:
             return self._node_table()[node]
         except (KeyError, TypeError):
-            raise InputError(f"unknown node {node!r}: it is not in the graph") from None
+            twins = (
+                own for own, name in zip(self.nodes, self.names, strict=True) if name == str(node)
+            )
+            hint = "".join(f", but there is a node {twin!r}" for twin in islice(twins, 1))
+            raise InputError(f"unknown node {node!r}: it is not in the graph{hint}") from None
 
     def edge_index(self, source: Node, target: Node) -> int:
         """Return the position of an edge.
@@ -716,6 +720,9 @@ class Graph(Displayable):
     def __repr__(self) -> str:
         return f"<Graph: {len(self)} nodes, {self.weights.size} edges; source listens to target>"
 
+    def __str__(self) -> str:
+        return repr(self)
+
     def _blocks(self, top: int | None) -> list[Block]:
         def row(k: int) -> list[str]:
             return [*map(printable, self.edge_at(k)), number(self.weights[k])]
@@ -757,6 +764,12 @@ def as_graph(value: GraphLike) -> Graph:
     raise InputError(
         f"expected a Graph, a NetworkX or igraph graph, or a square matrix, not {kind}{hint}"
     )
+
+
+def _reading(builder: str, options: ReadOptions | None, lenient: bool = False) -> Context:
+    """Advice names the builder, since a function such as `analyze` takes no reading options."""
+    call = f"Graph.{builder}(..., options=ReadOptions({{}}))"
+    return Context(options or ReadOptions(), lenient=lenient, call=call)
 
 
 def _restored(arrays: Any, reading: Reading | None, attributes: dict[str, Any]) -> Graph:

@@ -2,6 +2,7 @@
 
 from pugraph import memory
 from pugraph.errors import LimitError
+from pugraph.spelling import either
 
 TOLERANCE = 1e-6
 """A result whose estimated relative error is larger than this is withheld."""
@@ -86,7 +87,7 @@ def require_dense(size: int, job: str, most: int | None = None) -> None:
     most = most or DENSE_NODES
     advice = (
         "Simulation still works. With positive weights, so do the verdict, the influence and the "
-        "consensus value (analyze --no-margins --no-speeds)"
+        f"consensus value ({either('analyze --no-margins --no-speeds', 'speeds=False, edges=()')})"
     )
     if size > most:
         raise LimitError(

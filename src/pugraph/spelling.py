@@ -21,11 +21,16 @@ def either(command_line: str, python: str) -> str:
     return command_line if _AS_FLAGS.get() else python
 
 
-def option(name: str, value: object = None) -> str:
+def option(name: str, value: object = None, prefix: str = "--") -> str:
     """An option that has the same name in both interfaces, with a `value` if one is advised."""
-    flag = "--" + name.replace("_", "-")
+    flag, name = name.replace("_", "-"), name.replace("-", "_")
     if value is None:
-        return either(flag, f"{name}=")
+        return either(prefix + flag, f"{name}=")
     if isinstance(value, bool):
-        return either(flag if value else f"--no-{flag[2:]}", f"{name}={value}")
-    return either(f"{flag} {value}", f"{name}={value!r}")
+        return either(f"{prefix}{'' if value else 'no-'}{flag}", f"{name}={value}")
+    return either(f"{prefix}{flag} {value}", f"{name}={value!r}")
+
+
+def command(name: str, function: str = "") -> str:
+    """A command, or the function that does its job."""
+    return either(f"pugraph {name}", f"pugraph.{function or name}")

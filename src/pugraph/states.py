@@ -15,17 +15,21 @@ from pugraph.graph import Graph, GraphLike, as_graph
 from pugraph.meaning.advice import number_codes, recoding
 from pugraph.meaning.context import Context
 from pugraph.meaning.numbers import is_number, parse_number
-from pugraph.meaning.objects import by_label
+from pugraph.meaning.objects import by_label, is_frame
 from pugraph.meaning.options import ReadOptions
 from pugraph.meaning.weights import finder, warn_of_idle_codes
-from pugraph.meaning.words import FEW
+from pugraph.meaning.words import FEW, NODE_HEADINGS, folded
 from pugraph.nodes import Node, some_names
+from pugraph.spelling import either, option
 
 States = Mapping[Any, float] | ArrayLike
+_PREFIX = "--states-"
 
 
 def state_vector(graph: Graph, states: States, what: str = "states") -> Floats:
     """`states` as a read-only array in the order of ``graph.nodes``."""
+    if is_frame(states):
+        states = _column_of(states, what)
     if (
         isinstance(states, dict)
         and len(states) == len(graph)
@@ -47,6 +51,22 @@ def state_vector(graph: Graph, states: States, what: str = "states") -> Floats:
         node = graph.nodes[int(np.argmin(np.isfinite(vector)))]
         raise InputError(f"the {what} must be finite, and that of node {node!r} is not")
     return frozen(vector)
+
+
+def _column_of(frame: Any, what: str) -> Any:
+    """A DataFrame's one column of values, as a series by node."""
+    headings = {folded(str(heading)): heading for heading in frame.columns}
+    if node := next((name for name in NODE_HEADINGS if name in headings), None):
+        frame = frame.set_index(headings.pop(node))
+    elif len(headings) == 2 and frame.dtypes.iloc[0].kind not in "fiub":
+        frame = frame.set_index(headings.pop(next(iter(headings))))
+    if "value" not in headings and frame.shape[1] != 1:
+        listed = some_names(frame.columns, frame.shape[1], 12)
+        raise InputError(
+            f"the {what} need the columns node and value, but the DataFrame has {listed}: give "
+            "one of them, as in frame.set_index(NODES)[COLUMN]"
+        )
+    return frame[headings["value"]] if "value" in headings else frame.iloc[:, 0]
 
 
 def noise_vector(graph: Graph, variances: float | States, held: Ints | None = None) -> Floats:
@@ -103,14 +123,15 @@ def attribute_states(
     {0: 0.5, 1: 0.0}
     """
     graph = as_graph(graph)
-    source = Context(ReadOptions(recode=recode, flag_prefix="--states-"), f"attribute {name!r}")
+    options = ReadOptions(recode=recode, flag_prefix=_PREFIX)
+    source = Context(options, f"attribute {name!r}", call="{}")
     given = _recoded(source, attribute(graph, name))
     values: list[Any] = [default if value is None else value for value in given]
     if missing := [node for node, x in zip(graph.nodes, values, strict=True) if x is None]:
         listed = some_names(missing, len(missing))
         raise InputError(
             f"node {listed} has no attribute {name!r}: to give such nodes a value, pass "
-            "--states-default NUMBER"
+            f"{option('default', prefix=_PREFIX)}{either(' ', '')}NUMBER"
         )
     words = dict.fromkeys(x for x in values if isinstance(x, str))
     if 0 < len(words) <= FEW:

@@ -42,6 +42,7 @@ from pugraph.present.data import by_node, plain_number
 from pugraph.present.display import Tabular
 from pugraph.present.reading import about, provenance_data
 from pugraph.present.tables import Table, edge_rows, node_rows
+from pugraph.spelling import command, option
 
 TIME_LIMIT = 30.0
 CHECKED_EDGES = 40_000
@@ -307,8 +308,8 @@ def frustration(
     index = bounded_index(edges, clock, progress)
     if index.low < index.high:
         notes.append(
-            "the two bounds have not met. A longer --time-limit for pugraph balance may bring "
-            "them closer"
+            f"the two bounds have not met. A longer {option('time_limit')} for "
+            f"{command('balance', 'frustration')} may bring them closer"
         )
     unconfirmed = ("algebraic_conflict",) * guessed
     answers = index, count, share, conflict, unconfirmed, tuple(notes)

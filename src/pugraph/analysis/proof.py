@@ -33,6 +33,7 @@ from pugraph.numerics.spectrum.stability import exact_stability
 from pugraph.present.blocks import Block, Facts, Line
 from pugraph.present.data import bounds_data
 from pugraph.present.display import Displayable, describe
+from pugraph.spelling import either
 from pugraph.states import States, state_vector
 
 Bounds = tuple[float, float]
@@ -195,8 +196,8 @@ def _check_size(system: System, positions: Ints) -> None:
     if seconds > limits.PROOF_SECONDS:
         raise LimitError(
             f"this proof would take about {seconds / 60:,.0f} minutes, and the limit is "
-            f"{limits.PROOF_SECONDS // 60} minutes. Ask for fewer margins (--edge or "
-            "--no-margins), or analyse without a proof"
+            f"{limits.PROOF_SECONDS // 60} minutes. Ask for fewer margins "
+            f"({either('--edge or --no-margins', 'edges=')}), or analyse without a proof"
         )
 
 
@@ -257,7 +258,7 @@ def proof_lines(proof: Proof) -> Line:
         return Line("Some numbers could not be proved to a relative accuracy of 1e-12.", "note")
     return Line(
         "Proved: the verdict is exact, and each proved number has bounds within a relative 1e-12 "
-        "of each other. --json lists the bounds."
+        f"of each other. {either('--json', 'Proof.bounds')} lists the bounds."
     )
 
 

@@ -48,6 +48,7 @@ from pugraph.present.data import named_rows
 from pugraph.present.display import NOTEBOOK_ROWS, Tabular, describe, notebook_html
 from pugraph.present.reading import about, provenance_data
 from pugraph.present.tables import Table, edge_answers, edge_rows, node_rows, place_column
+from pugraph.spelling import command, either
 
 _T = TypeVar("_T")
 NOTEBOOK_MARGIN_NODES = 500
@@ -316,11 +317,12 @@ class Analysis(Tabular):
         if not self.converges or self.edges == ():
             return Margins()
         if self.edges is None and self.is_large:
-            self._note(
-                "gain margins are skipped on a network of this size. With pugraph analyze, use "
-                "--edge SOURCE TARGET for some of them, or --all-margins (and perhaps --workers "
-                "N) for all. With pugraph report, use --thorough"
+            advice = either(
+                "With pugraph analyze, use --edge SOURCE TARGET for some of them, or --all-margins "
+                "(and perhaps --workers N) for all. With pugraph report, use --thorough",
+                "Pass edges= for some of them, or margins_up_to=None for all",
             )
+            self._note(f"gain margins are skipped on a network of this size. {advice}")
             return Margins()
         found = margins(
             self.graph,
@@ -493,18 +495,26 @@ def _failure_facts(result: Analysis, more: Sequence[tuple[str, str]]) -> list[Bl
 
 def next_steps(result: Analysis) -> list[Block]:
     """What to try on a network without consensus, with a line for each suggestion."""
-    steps = ["pugraph balance finds the two camps that fit the signs best"] * result.verdict.grows
+    steps = [
+        f"{command('balance', 'frustration')} finds the two camps that fit the signs best"
+    ] * result.verdict.grows
     if result.verdict.grows or result.verdict.kind != "separate_groups":
-        steps.append(
-            "pugraph outcome --model opposing uses a model in which the states cannot grow"
+        opposing = either(
+            "pugraph outcome --model opposing", "pugraph.outcome with model='opposing'"
         )
+        steps.append(f"{opposing} uses a model in which the states cannot grow")
         if result.verdict.kind != "separate_groups":
-            steps.append("pugraph robust says how far the negative weights must shrink")
-            steps.append("pugraph repair finds a small change of the weights that gives consensus")
+            steps.append(
+                f"{command('robust', 'robustness')} says how far the negative weights must shrink"
+            )
+            steps.append(
+                f"{command('repair')} finds a small change of the weights that gives consensus"
+            )
     else:
-        steps.append("pugraph outcome says where each node ends, and who influences it")
+        steps.append(f"{command('outcome')} says where each node ends, and who influences it")
     if result.verdict.kind == "separate_groups" and _has_a_core(result.graph):
-        steps.append("--largest keeps only the largest strongly connected component")
+        largest = either("--largest", "Graph.largest_group")
+        steps.append(f"{largest} keeps only the largest strongly connected component")
     return [Line("What to try next:", spaced=True), *(Line(f"- {step}.") for step in steps)]
 
 

@@ -41,6 +41,7 @@ from pugraph.present.blocks import (
 from pugraph.present.data import by_node
 from pugraph.present.reading import about
 from pugraph.present.tables import Table, node_rows, number_column
+from pugraph.spelling import command
 from pugraph.states import States
 
 SETTLED = 0.01
@@ -252,7 +253,7 @@ class Times(Vouched):
         else:
             yield Line(
                 "There is no settling time. The Friedkin-Johnsen model settles on any network, and "
-                "pugraph repair finds weights that reach consensus."
+                f"{command('repair')} finds weights that reach consensus."
             )
         if (values := self.values) is not None:
             order = np.argsort(-np.nan_to_num(values, posinf=-1).astype(np.float32), kind="stable")

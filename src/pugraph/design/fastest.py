@@ -34,6 +34,7 @@ from pugraph.present.blocks import (
     unconfirmed_lines,
 )
 from pugraph.present.reading import about
+from pugraph.spelling import either, option
 
 AIMS: tuple[Aim, ...] = get_args(Aim)
 ACCURACY = 1e-6
@@ -260,13 +261,13 @@ def _checked(graph: Graph, aim: str, accuracy: float) -> Aim:
         raise InputError(
             "the fastest weights need two-way links, but there is no reverse for "
             f"{counted(lone.size, 'edge')}, such as {graph.edge_list().label(lone[0])}. To use "
-            "each edge as a link, pass --undirected, and add --duplicates first if some "
-            "directions differ in weight"
+            f"each edge as a link, read it with {option('undirected', True)}, and add "
+            f"{option('duplicates', 'first')} if some directions differ in weight"
         )
     if (pieces := system_of(graph).potential_components.closed.size) > 1:
         raise InputError(
-            f"the network is in {pieces:,} pieces, and no weights can make them agree: pass "
-            "--largest to keep the largest, or add links"
+            f"the network is in {pieces:,} pieces, and no weights can make them agree: use "
+            f"{either('--largest', 'Graph.largest_group')} to keep the largest, or add links"
         )
     if aim == "rate" and not graph.weights.any():
         raise InputError(

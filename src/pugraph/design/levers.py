@@ -24,6 +24,7 @@ from pugraph.models.base import Susceptibility
 from pugraph.models.holding import Hold
 from pugraph.numerics.core.system import Progress
 from pugraph.numerics.core.tolerances import SEARCH_TIE
+from pugraph.spelling import option
 from pugraph.states import States
 
 SEARCHES: dict[str, Callable[[Outcome, Goal], ChangeSearch]] = {
@@ -143,7 +144,7 @@ def no_limit_reason(found: Outcome) -> str:
     names = ", ".join(settling_models(found))
     return (
         f"the states do not settle under the {found.model} model, because of {found.reason} They "
-        f"do settle under {names}: choose one of these with --model"
+        f"do settle under {names}: choose one of these with {option('model')}"
     )
 
 
@@ -156,17 +157,21 @@ def _goal(
 ) -> Goal | None:
     if change is None:
         if not (goal is None and count is None and ends is None):
-            raise InputError("a goal, count or range needs --change, which says what to change")
+            raise InputError(
+                f"a goal, count or range needs {option('change')}, which says what to change"
+            )
         return None
     if change not in SEARCHES:
         raise InputError(f"unknown change {change!r}: choose from {', '.join(SEARCHES)}")
     if goal not in ("min", "max"):
-        raise InputError("a search needs a goal: pass --goal min or --goal max")
+        raise InputError(
+            f"a search needs a goal: pass {option('goal', 'min')} or {option('goal', 'max')}"
+        )
     if count is not None and not (isinstance(count, Integral) and count >= 1):
         raise InputError(f"the count must be a whole number of at least 1, not {count!r}")
     pliable, states = change == "susceptibilities", found.outcome.states
     if pliable and not all_models()[found.outcome.model].takes_susceptibility:
-        raise InputError("changing susceptibilities needs --model friedkin-johnsen")
+        raise InputError(f"changing susceptibilities needs {option('model', 'friedkin-johnsen')}")
     if change == "links" and ends is not None:
         raise InputError("a new link always has weight 1, so a range does not apply")
     if count is not None and count > (most := _candidates(found.outcome, change)):

@@ -32,6 +32,7 @@ from pugraph.numerics.spectrum import speeds
 from pugraph.numerics.spectrum.leftmost import has_slow_spectrum, slowest_mode
 from pugraph.numerics.spectrum.stability import stability
 from pugraph.pacing import paced, steps
+from pugraph.spelling import either
 
 NEARLY_LEAST = 1.02
 MOST_ROUNDS, USUAL_ROUNDS = 300, 40
@@ -100,7 +101,7 @@ def _repair(graph: Graph, rate: float | None) -> Design:
         reason = verdict(graph.with_weights(np.ones(graph.weights.size))).reason
         raise ImpossibleDesignError(
             f"{reason} You can also repair just the largest strongly connected component "
-            "(--largest)."
+            f"({either('--largest', 'Graph.largest_group')})."
         )
     sizes = abs(graph.weights)
     if system.components.closed.sum() > 1:  # only then do edges of weight 0 get any

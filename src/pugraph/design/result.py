@@ -20,6 +20,7 @@ from pugraph.present.blocks import Block, Facts, Line, grid, note_lines, number,
 from pugraph.present.data import named_rows
 from pugraph.present.display import Displayable
 from pugraph.present.reading import about, provenance_data
+from pugraph.spelling import either
 
 QUICK_NODES = 1_000
 """A sparse design reports its weakest margin up to this size, past which that would take longer."""
@@ -183,7 +184,7 @@ def review(
     if analysis.is_large:
         notes.append(
             "the smallest gain margin is skipped on a network of this size. For the new weights, "
-            "pugraph analyze --all-margins gives it"
+            f"{either('pugraph analyze --all-margins', 'pugraph.margins')} gives it"
         )
     else:
         try:

@@ -4,7 +4,7 @@ from collections.abc import Container, Sequence
 from dataclasses import dataclass, replace
 
 from pugraph.errors import InputError
-from pugraph.meaning.options import ReadOptions
+from pugraph.meaning.options import ReadOptions, spelled
 from pugraph.meaning.words import folded
 from pugraph.nodes import shown, some_names
 from pugraph.spelling import option
@@ -40,8 +40,8 @@ class Asked:
             chosen = [str(k + 1) for k in range(width)]
         if chosen and len(chosen) not in (3, 4):
             raise InputError(
-                f"{options.flag('columns')} must name the columns for run,time,node,value, or for "
-                "time,node,value"
+                f"{spelled(options, 'columns')} must name the columns for run,time,node,value, "
+                "or for time,node,value"
             )
         return replace(self, **dict(zip(reversed(USUAL), reversed(chosen), strict=False)))
 
@@ -86,7 +86,7 @@ def find_layout(
         raise InputError(f"{by} names the column {shown(name)}, which does not exist. {there}")
 
     found = {role: [place(n, option(role)) for n in asked.names(role)] for role in vars(asked)}
-    where = {place(n, options.flag("where")): v for n, v in options.conditions.items()}
+    where = {place(n, spelled(options, "where")): v for n, v in options.conditions.items()}
     if found["rounds"] and (found["time"] or found["value"] or len(found["rounds"]) < 2):
         raise InputError(
             f"{option('rounds')} names two or more columns, one for each round, and takes the "

@@ -20,6 +20,7 @@ from pugraph.io.tables.rows import Comment, Table, unguard, width
 from pugraph.io.text.source import Source
 from pugraph.meaning.context import Context
 from pugraph.meaning.numbers import Cells, Recoded, Spoiled, is_number, parse_numbers
+from pugraph.meaning.options import spelled
 from pugraph.meaning.weights import finder
 from pugraph.meaning.words import folded, means_missing
 
@@ -116,7 +117,7 @@ def _numbers(
         values[places] = parse_numbers(given, at, "answer", delimiter, source.options)
     except InputError as error:
         if error.cause.endswith("is not a number") and not all(map(is_number, given)):
-            error.cause += f": say what it means with {source.options.flag('recode')}"
+            error.cause += f": say what it means with {spelled(source.options, 'recode')}"
         raise
     return values.reshape(-1, each)
 

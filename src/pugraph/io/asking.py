@@ -10,6 +10,7 @@ from pugraph.errors import InputError, Question
 from pugraph.io.text.messages import PathLike, naming
 from pugraph.io.text.source import Source
 from pugraph.meaning.options import ReadOptions
+from pugraph.spelling import either
 
 _T = TypeVar("_T")
 
@@ -50,6 +51,7 @@ def _all_questions(
     for level, text in dict.fromkeys(source.remarks):
         said = text.removeprefix(str(source.path))
         asked = said.partition(": ")[2].partition(" is not used")[0] + " may or may not"
-        if level == logging.WARNING and " --" in said and not any(asked in c for c in causes):
+        advises = re.search(either(" --", r"\w=['\"A-Z.]"), said)
+        if level == logging.WARNING and advises and not any(asked in c for c in causes):
             causes.append("Also" + re.sub("^, line", ", on line", said))
     return InputError(". ".join(causes), first.path, first.line)

@@ -13,11 +13,12 @@ from pugraph.io.one_way import warn_if_one_way
 from pugraph.io.text.names import warn_of_lookalikes, with_number_names
 from pugraph.io.text.source import Source
 from pugraph.meaning.matrices import ENTRIES, as_weights, is_symmetric, without_rounding
-from pugraph.meaning.options import as_settings
+from pugraph.meaning.options import as_settings, merging, spelled
 from pugraph.meaning.reading import account
 from pugraph.meaning.records import Records
 from pugraph.meaning.weights import warn_of_idle_codes
 from pugraph.nodes import Numbered, counted, some_names
+from pugraph.spelling import either
 
 Arrows = Literal["listens", "influences"]
 
@@ -72,9 +73,11 @@ def assemble(
 def _prepared(source: Source, found: Records, how: Shaping) -> Records:
     options = source.options
     if options.layer is not None and not found.relations:
-        raise InputError(f"the file holds only one relation, so leave out {options.flag('layer')}")
+        raise InputError(
+            f"the file holds only one relation, so leave out {spelled(options, 'layer')}"
+        )
     if options.conditions and found.weight == ENTRIES:
-        raise InputError(f"a matrix has no rows of edges, so leave out {options.flag('where')}")
+        raise InputError(f"a matrix has no rows of edges, so leave out {spelled(options, 'where')}")
     if not isinstance(found.names, Numbered):
         found = with_number_names(source, found)
         warn_of_lookalikes(source, found.names)
@@ -122,7 +125,7 @@ def _merge(source: Source, found: Records, how: Shaping) -> tuple[Graph, bool]:
     two_way: Flags | bool = how.undirected or (False if found.two_way is None else found.two_way)
     # Some files say "undirected", but give each direction a weight of its own.
     doubted = not how.undirected and bool(np.all(two_way)) and _differs_by_direction(edges)
-    directed = "--directed if each direction has its own weight"
+    directed = f"{either('--directed', 'undirected=False')} if each direction has its own weight"
     if doubted and how.undirected is False:
         two_way = doubted = False
         source.note("the network was read as directed, though the file says that it is undirected")
@@ -139,10 +142,10 @@ def _merge(source: Source, found: Records, how: Shaping) -> tuple[Graph, bool]:
             )
             raise InputError(error.cause, line=line) from None
         twin = f", first given on line {found.line(error.twin)}" if found.line(error.twin) else ""
-        advice = "pass --duplicates sum, mean, first or last"
+        advice = f"pass {merging(source.options)}"
         if len(found.relations) > 1:
             names = some_names(found.relations, len(found.relations))
-            advice += f", or {source.options.flag('layer')} with one of {names}"
+            advice += f", or {spelled(source.options, 'layer')} with one of {names}"
         if doubted:
             advice += f". The file says that it is undirected: pass {directed}"
         raise Question(f"{error.cause}{twin}: {advice}", found.line(error.position)) from None

@@ -9,6 +9,7 @@ from pugraph.arrays import Array
 from pugraph.io.text.source import Source
 from pugraph.meaning.records import Records
 from pugraph.meaning.words import folded
+from pugraph.spelling import either, option
 
 FEW_CYCLES = 5
 """A tree, or nearly one, is as often a hierarchy, and its nodes are in order either way."""
@@ -32,8 +33,8 @@ def warn_if_one_way(source: Source, found: Records) -> None:
         return
     source.warn(
         f"no edge has a reverse, and {evidence}, so this looks like an undirected list. It was "
-        "read as directed. Pass --undirected if it is undirected, or --directed to silence this "
-        "warning"
+        f"read as directed. Pass {option('undirected', True)} if it is undirected, or "
+        f"{either('--directed', 'undirected=False')} to silence this warning"
     )
 
 

@@ -39,8 +39,9 @@ from pugraph.io.text.foreign import refuse_text
 from pugraph.io.text.messages import PathLike
 from pugraph.io.text.source import Source
 from pugraph.io.text.unpack import require_size
-from pugraph.meaning.options import ReadOptions
+from pugraph.meaning.options import ReadOptions, spelled
 from pugraph.meaning.records import Records
+from pugraph.spelling import option
 
 
 @dataclass(frozen=True)
@@ -160,7 +161,7 @@ def read_graph(
         found, negative = reader(source), None
         if given.negative_layer is not None:
             if given.layer in (None, given.negative_layer):
-                layer, second = given.flag("layer"), given.flag("negative-layer")
+                layer, second = spelled(given, "layer"), spelled(given, "negative-layer")
                 raise InputError(
                     f"{second} needs {layer} to name a different relation, from which it is "
                     "subtracted"
@@ -212,7 +213,7 @@ def _edges_or_lists(source: Source, table: Table) -> Records:
     """Rows of many lengths are more likely an adjacency list than a damaged table."""
     rows = [cells[: width(cells)] for _, cells in table.data]
     widths, heads = list(map(len, rows)), {cells[0] for cells in rows}
-    advice = "If each line is a node and then its neighbours, pass --format adjlist"
+    advice = f"If each line is a node and then its neighbours, pass {option('format', 'adjlist')}"
     # A table may have empty cells at its right edge. In a padded list, neighbours head lines too.
     padded = len({len(cells) for _, cells in table.data}) == 1
     listed = not padded or sum(bool(heads & set(cells[1:])) for cells in rows) > len(rows) / 2

@@ -7,6 +7,7 @@ import warnings
 
 from pugraph.errors import InputError, InputWarning, Question
 from pugraph.meaning.options import ReadOptions
+from pugraph.spelling import either
 
 LOG = logging.getLogger("pugraph")
 
@@ -17,8 +18,11 @@ class Context:
         options: ReadOptions,
         path: str | os.PathLike[str] | None = None,
         lenient: bool = False,
+        call: str = "options=ReadOptions({})",
     ) -> None:
         self.options, self.path = options, path
+        self.call = call
+        """How the options are given in Python."""
         self.lenient = lenient
         """Whether to warn where a file would be refused with a question."""
         self.recoded: set[str] = set()
@@ -40,14 +44,13 @@ class Context:
         self.warn(question.cause, question.line)
 
     def advice(self, **settings: object) -> str:
-        """Options as the user would give them: flags for a file, and else Python."""
-        if self.path is None:
-            listed = ", ".join(f"{name}={value!r}" for name, value in settings.items())
-            return f"options=ReadOptions({listed})"
-        return " ".join(
+        """Reading options as the user would give them."""
+        listed = ", ".join(f"{name}={value!r}" for name, value in settings.items())
+        flags = " ".join(
             self.options.flag(name) + "= "[not text.startswith("-")] + shlex.quote(text)
             for name, text in ((name, str(value)) for name, value in settings.items())
         )
+        return either(flags, self.call.format(listed))
 
     def tell(self) -> None:
         for level, text in dict.fromkeys(self.remarks):

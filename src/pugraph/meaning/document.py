@@ -9,6 +9,7 @@ import numpy as np
 from pugraph.errors import InputError, Question
 from pugraph.meaning.context import Context
 from pugraph.meaning.links import Links
+from pugraph.meaning.options import spelled
 from pugraph.meaning.reading import typed
 from pugraph.meaning.records import Records
 from pugraph.nodes import shown, some_names
@@ -51,7 +52,8 @@ class Nodes:
             offered = ["id", *filter(self.distinct, self._values)]
             raise Question(
                 f"not every node has a distinct {asked!r}: choose one of "
-                f"{some_names(offered, len(offered), 12)} for {self.source.options.flag('names')}",
+                f"{some_names(offered, len(offered), 12)} for "
+                f"{spelled(self.source.options, 'names')}",
                 names="id",
             )
         names = self.values(label) if label is not None and self.distinct(label) else keys

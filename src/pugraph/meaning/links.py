@@ -11,6 +11,7 @@ from pugraph.errors import InputError, Question
 from pugraph.meaning.attributes import Roles, interpret
 from pugraph.meaning.columns import Carried, Column
 from pugraph.meaning.context import Context
+from pugraph.meaning.options import spelled
 from pugraph.meaning.records import Records
 from pugraph.meaning.words import WEIGHT_HEADINGS, folded
 from pugraph.nodes import some_names
@@ -84,7 +85,7 @@ def _named(source: Context, table: Carried, word: str) -> str:
     if word in table.columns or len(alike) == 1:
         return word if word in table.columns else alike[0]
     have = some_names(table.columns, len(table.columns)) or "none"
-    flag = source.options.flag("columns")
+    flag = spelled(source.options, "columns")
     cause = f"{flag} names the attribute {word!r}, which no edge has. The edges have {have}"
     raise Question(cause, columns="source,target")
 

@@ -13,9 +13,11 @@ from pugraph.errors import InputError
 from pugraph.meaning.advice import recoding, sign_codes
 from pugraph.meaning.columns import Carried, Column, Numbers
 from pugraph.meaning.context import Context
+from pugraph.meaning.options import spelled
 from pugraph.meaning.records import Records, require_nodes
 from pugraph.meaning.weights import numbers_in, recode, recodes
 from pugraph.nodes import numbered
+from pugraph.spelling import option
 
 ENTRIES = "the entries"
 """What `Reading.weight` says for a matrix."""
@@ -68,7 +70,7 @@ def as_weights(source: Context, found: Records, turned: bool = False) -> Records
                 if found.matrix
                 else "the file does not hold a matrix"
             )
-            raise InputError(f"{options.flag('block')} {options.block} does not fit: {have}")
+            raise InputError(f"{spelled(options, 'block')} {options.block} does not fit: {have}")
         left = tuple(map(str, found.names[options.block :]))
         found = found.on_nodes(np.arange(len(found.names)) < options.block)
         found = replace(found, unused=found.unused + left)
@@ -115,7 +117,7 @@ def _from_laplacian(source: Context, found: Records, side: int) -> Records:
 def _turn(source: Context, side: int) -> str:
     if source.path is None:
         return "transpose it"
-    return f"pass --arrows {('influences', 'listens')[side]}"
+    return f"pass {option('arrows', ('influences', 'listens')[side])}"
 
 
 def _warn_of_sums(source: Context, found: Records, side: int) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from pugraph.arrays import Floats
 from pugraph.errors import InputError, Question
-from pugraph.meaning.options import ReadOptions
+from pugraph.meaning.options import DECIMALS, ReadOptions, spelled
 from pugraph.meaning.words import text_sign
 from pugraph.nodes import shown
 
@@ -183,7 +183,7 @@ def _decimal_mark(cells: Cells, lines: Sequence[int], delimiter: str, options: R
                 proofs.setdefault(fits[0], (line, cell))
             elif fits:
                 unclear.setdefault("," if "," in text else ".", (line, cell))
-    flag = options.flag("decimal")
+    flag = spelled(options, "decimal")
     if len(proofs) == 2:
         first, second = sorted(proofs.values())
         raise InputError(
@@ -198,7 +198,7 @@ def _decimal_mark(cells: Cells, lines: Sequence[int], delimiter: str, options: R
     if odd is not None and not grouped:
         raise Question(
             f"{shown(odd[1])} is ambiguous, because its mark may be a decimal mark or may "
-            f"separate thousands: pass {flag} point or {flag} comma",
+            f"separate thousands: pass {spelled(options, 'decimal', *DECIMALS)}",
             odd[0],
             decimal=usual,
         )

@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Any
 
 from pugraph.errors import InputError
+from pugraph.spelling import either, option
 
 DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": " "}
 DECIMALS = {"point": ".", "comma": ","}
@@ -79,19 +80,21 @@ class ReadOptions:
     def __post_init__(self) -> None:
         _ = self.codes, self.conditions
         if self.matrix not in (None, *MATRICES):
-            raise InputError(f"{self.flag('matrix')} takes {' or '.join(MATRICES)}")
+            raise InputError(f"{spelled(self, 'matrix')} takes {' or '.join(MATRICES)}")
         if self.block is not None and not (isinstance(self.block, int) and self.block >= 2):
-            raise InputError(f"{self.flag('block')} takes a whole number of at least 2")
+            raise InputError(f"{spelled(self, 'block')} takes a whole number of at least 2")
         if self.separator is not None and (len(self.separator) != 1 or self.separator in '"\r\n'):
             names = ", ".join(DELIMITERS)
-            raise InputError(f"{self.flag('delimiter')} takes one character, or one of {names}")
+            raise InputError(f"{spelled(self, 'delimiter')} takes one character, or one of {names}")
         if self.decimal_mark not in (None, *DECIMALS.values()):
-            raise InputError(f"{self.flag('decimal')} takes point or comma")
+            raise InputError(f"{spelled(self, 'decimal')} takes point or comma")
         try:
             codecs.lookup(self.encoding or "utf-8")
             "".encode(self.encoding or "utf-8")
         except (LookupError, ValueError):
-            raise InputError(f"{self.flag('encoding')}: unknown name {self.encoding!r}") from None
+            raise InputError(
+                f"{spelled(self, 'encoding')}: unknown name {self.encoding!r}"
+            ) from None
 
     @property
     def chosen(self) -> list[str]:
@@ -118,10 +121,10 @@ class ReadOptions:
             except (TypeError, ValueError):
                 codes[key] = math.inf
             if re.search("=NUMBER(,|$)", key):
-                raise InputError(f"in {self.flag('recode')}, replace each NUMBER with a number")
+                raise InputError(f"in {spelled(self, 'recode')}, replace each NUMBER with a number")
             if math.isinf(codes[key]):
                 form = "TEXT=NUMBER or TEXT=skip, with commas between them"
-                raise InputError(f"{self.flag('recode')} takes {form}, and not {key!r}")
+                raise InputError(f"{spelled(self, 'recode')} takes {form}, and not {key!r}")
         return codes
 
     @cached_property
@@ -134,7 +137,7 @@ class ReadOptions:
         for text in _texts(self.where):
             key, mark, value = text.partition("=")
             if not mark:
-                raise InputError(f"{self.flag('where')} takes COLUMN=VALUE, and not {text!r}")
+                raise InputError(f"{spelled(self, 'where')} takes COLUMN=VALUE, and not {text!r}")
             same = (known for known in wanted if known.casefold() == key.strip().casefold())
             wanted.setdefault(next(same, key.strip()), []).append(value.strip())
         return wanted
@@ -184,8 +187,8 @@ def as_settings(options: ReadOptions) -> dict[str, Any]:
     """Each option by its name, in one spelling however it was given."""
     settings = {name: getattr(options, name) for name in _NAMES}
     codes = {text: "skip" if math.isnan(code) else code for text, code in options.codes.items()}
-    spelled = {"columns": options.chosen, "recode": codes, "where": options.conditions}
-    return settings | {name: value or None for name, value in spelled.items()}
+    uniform = {"columns": options.chosen, "recode": codes, "where": options.conditions}
+    return settings | {name: value or None for name, value in uniform.items()}
 
 
 _NAMES = [field.name for field in fields(ReadOptions) if field.name != "flag_prefix"]
@@ -195,3 +198,17 @@ def _texts(given: str | Sequence[str] | Mapping[Any, Any] | None) -> list[str]:
     if given is None or isinstance(given, Mapping):
         return []
     return list(map(str, given)) if isinstance(given, list | tuple) else [str(given)]
+
+
+def spelled(options: ReadOptions, name: str, *values: object) -> str:
+    """A reading option for a message, with the `values` to choose from."""
+    texts = [option(name, value, options.flag_prefix) for value in values or (None,)]
+    if name.replace("-", "_") in _NAMES:
+        texts = [either(text, f"ReadOptions({text}{'' if values else '...'})") for text in texts]
+    return " or ".join(texts)
+
+
+def merging(options: ReadOptions) -> str:
+    """The choices for repeated rows."""
+    name = spelled(options, "duplicates")
+    return either(f"{name} sum, mean, first or last", f"{name}'sum', 'mean', 'first' or 'last'")

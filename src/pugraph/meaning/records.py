@@ -10,7 +10,7 @@ from pugraph import limits
 from pugraph.arrays import Array, Flags, Floats
 from pugraph.edges.merging import EdgeList
 from pugraph.errors import InputError, LimitError, Question
-from pugraph.meaning.options import ReadOptions
+from pugraph.meaning.options import ReadOptions, spelled
 from pugraph.nodes import some_names
 
 
@@ -101,6 +101,6 @@ def choose_layer(names: Sequence[str], options: ReadOptions, line: int | None = 
         "the file holds several relations" if asked is None else (f"no relation is named {asked!r}")
     )
     second = asked is not None and asked == options.negative_layer
-    flag = options.flag("negative-layer" if second else "layer")
+    flag = spelled(options, "negative-layer" if second else "layer")
     choice = f"choose one of {some_names(names, len(names), 20)} with {flag}"
     raise Question(f"{fault}: {choice}", line, **({} if second else {"layer": names[0]}))

@@ -7,6 +7,7 @@ import numpy as np
 from pugraph.errors import InputError
 from pugraph.meaning.columns import Carried, Coded, Column
 from pugraph.meaning.context import Context
+from pugraph.meaning.options import spelled
 from pugraph.meaning.records import choose_layer
 from pugraph.meaning.weights import finder
 from pugraph.meaning.words import LAYER_HEADINGS, folded
@@ -18,7 +19,7 @@ def select_rows(source: Context, table: Carried, ends: list[Column]) -> set[str]
 
     `ends` have the headings of the columns that hold names.
     """
-    used, flag = set(), source.options.flag("where")
+    used, flag = set(), spelled(source.options, "where")
     for word, values in source.options.conditions.items():
         names = list(map(str, table.found.names))
         sides = (Coded(e, names, table.found.ends[:, k].copy()) for k, e in enumerate(ends))

@@ -21,6 +21,7 @@ from pugraph.meaning.numbers import (
     stands_among_signs,
     value_of,
 )
+from pugraph.meaning.options import spelled
 from pugraph.meaning.records import Records
 from pugraph.nodes import shown, some_names
 
@@ -76,12 +77,12 @@ def recode(source: Context, table: Carried, key: str, numbers_too: bool = True) 
     if count := int(skipped.sum()):
         source.note(f"skipped {count:,} of {skipped.size:,} entries, whose codes mean 'skip'")
     if count and count == skipped.size:
-        raise InputError(f"{source.options.flag('recode')} skips every entry")
+        raise InputError(f"{spelled(source.options, 'recode')} skips every entry")
 
 
 def warn_of_idle_codes(source: Context) -> None:
     if idle := [text for text in source.options.codes if text not in source.recoded]:
-        flag = source.options.flag("recode")
+        flag = spelled(source.options, "recode")
         source.warn(
             f"{flag} names {some_names(idle, len(idle))}, which none of the used cells holds"
         )

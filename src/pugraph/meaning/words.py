@@ -25,6 +25,7 @@ TWO_WAY = {"undirected": True, "mutual": True, "directed": False}
 LAYER_HEADINGS = ("layer", "relation", "kind", "interaction")
 TELLING_HEADINGS = (*SIGN_HEADINGS, *DIRECTION_HEADINGS, *LAYER_HEADINGS)
 MISSING = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "?", "."})
+NODE_HEADINGS = ("node", "name", "agent", "id")
 SAMPLE = 1000
 """Distinct values after which the nature of a column is clear."""
 

@@ -23,6 +23,7 @@ from pugraph.present.blocks import Block, Facts, Line, grid, note_lines, number,
 from pugraph.present.display import describe
 from pugraph.report.horizon import telling_run
 from pugraph.report.section import ROWS, Section, drawn
+from pugraph.spelling import command, option
 
 BALANCE_SECONDS = 10
 JOINT_NODES, SCALE_NODES = 100, 500
@@ -204,7 +205,9 @@ def _many_weights(result: Analysis) -> Section:
     found = robustness(result.graph, None if small else ())
     blocks = robustness_blocks(found if small else replace(found, joint=None))
     if result.converges and not small:
-        blocks.append(Line("pugraph robust gives the joint margin of all edges."))
+        blocks.append(
+            Line(f"{command('robust', 'robustness')} gives the joint margin of all edges.")
+        )
     notes = [note for note in found.notes if note not in result.notes]
     lead = "These margins hold when many weights move together."
     return Section("Many weights at once", lead, None, [*blocks, *note_lines(notes)])
@@ -231,7 +234,7 @@ def _other_models(result: Analysis) -> Section:
             name += f" (susceptibility: {susceptibility})"
         pairs.append((name, text))
     lead = (
-        "This is what the same weights do under the other models. Use --model to get a full "
-        "report for one of them."
+        f"This is what the same weights do under the other models. Use {option('model')} to get a "
+        "full report for one of them."
     )
     return Section("Other models", lead, None, [Facts(sorted(pairs)), *next_steps(result)])

@@ -11,6 +11,7 @@ from pugraph.design.levers import levers
 from pugraph.errors import PugraphError
 from pugraph.present.blocks import note_lines
 from pugraph.report.section import ROWS, Section, drawn
+from pugraph.spelling import command
 
 STEPS = 5
 
@@ -58,8 +59,8 @@ def about_levers(found: Levers) -> Iterator[Section]:
             )
     if found.steps:
         lead = (
-            "The changes are made one after another. pugraph levers can also try other changes, "
-            "measures and goals."
+            f"The changes are made one after another. {command('levers')} can also try other "
+            "changes, measures and goals."
         )
         yield drawn(
             "What to change",

@@ -8,6 +8,7 @@ from pugraph.io.formats.edge_dicts import attributes_in
 from pugraph.io.tables.delimited import split_line
 from pugraph.io.text.source import Source
 from pugraph.meaning.links import Links
+from pugraph.meaning.options import spelled
 from pugraph.meaning.records import Records
 
 MARK = r"#.*\n# GMT .*\n#"
@@ -60,7 +61,7 @@ def _rows(source: Source, delimiter: str) -> Iterator[tuple[int, str]]:
             first = split_line(text, delimiter)[0]
             if comments or first not in heard:
                 if not comments and line > 1 and re.match(r".\w", first):
-                    flags = source.options.either_flag("comments")
+                    flags = spelled(source.options, "comments", True, False)
                     source.warn(
                         f"this line was skipped as a comment: pass {flags} to say whether it is "
                         "one",

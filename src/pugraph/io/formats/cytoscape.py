@@ -11,6 +11,7 @@ from pugraph.meaning.document import Document
 from pugraph.meaning.links import Links, flattened
 from pugraph.meaning.numbers import is_number
 from pugraph.meaning.records import Records
+from pugraph.spelling import option
 
 BOOKKEEPING = (
     *("selected", "SUID", "id", "label", "name", "shared name", "shared_name", "canonicalName"),
@@ -38,7 +39,8 @@ def read_sif(source: Source) -> Records:
         if not cells or (text.startswith(("# ", "#\n")) and source.options.comments is not False):
             continue
         if len(cells) == 2:
-            cause = "expected a node, a relation and more nodes. For a table, pass --format edges"
+            cause = "expected a node, a relation and more nodes. "
+            cause += f"For a table, pass {option('format', 'edges')}"
             raise InputError(cause, line=line)
         tail = index.setdefault(cells[0], len(index))
         for name in cells[2:]:

@@ -15,6 +15,7 @@ from pugraph.meaning.advice import PLACEHOLDER, recoding
 from pugraph.meaning.attributes import Roles, interpret
 from pugraph.meaning.columns import Carried, Numbers
 from pugraph.meaning.declared import compare_count
+from pugraph.meaning.options import spelled
 from pugraph.meaning.records import Records
 from pugraph.meaning.words import folded
 
@@ -28,10 +29,8 @@ def read_edge_table(source: Source, table: Table, absent: str | None = None) -> 
     counts = _short_first_line(source, table)
     layout = find_layout(table, EDGES, source.options)
     if not layout.headings and layout.number is None and (layout.width or 0) - table.margin > 2:
-        flag = source.options.flag("columns")
-        source.warn(
-            f"the third column was taken to hold times. If it holds weights, pass {flag} 1,2,3"
-        )
+        flag = spelled(source.options, "columns", "1,2,3")
+        source.warn(f"the third column was taken to hold times. If it holds weights, pass {flag}")
     numbered = source.options.columns and all(map(str.isdigit, source.options.chosen))
     if numbered and layout.header[0] and source.options.header is None:
         source.note(f"line {layout.header[0]} was taken to be the header")
@@ -100,7 +99,7 @@ def _compare_counts(
             raise InputError(
                 "this line is shorter than the next, but does not give the count of the "
                 f"{edges:,} edges: pass {advice} if it is an edge, or "
-                f"{source.options.flag('header')} to skip it",
+                f"{spelled(source.options, 'header', True)} to skip it",
                 line=line,
             )
         source.note(f"line {line} holds counts, so it was not read as an edge")
@@ -111,8 +110,8 @@ def _compare_counts(
     ):
         source.warn(
             f"this line was read as an edge, but may be {what}: pass "
-            f"{source.options.flag('header')} to skip it, or {source.options.flag('no-header')} "
-            "to keep it",
+            f"{spelled(source.options, 'header', True)} to skip it, or "
+            f"{spelled(source.options, 'header', False)} to keep it",
             table.data[0][0],
         )
 

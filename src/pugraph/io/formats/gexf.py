@@ -10,6 +10,7 @@ from pugraph.meaning.document import OURS, Document
 from pugraph.meaning.records import Records
 from pugraph.meaning.words import TWO_WAY, folded
 from pugraph.nodes import shown
+from pugraph.spelling import option
 
 MARK = opening("gexf")
 _TIMES = (
@@ -147,7 +148,8 @@ class _Reader(XmlReader):
             self._changing = True
             self.source.warn(
                 "the weight changes with time, so each period counts as a repeat of the edge: "
-                "--duplicates last takes the latest, and --duplicates mean their mean",
+                f"{option('duplicates', 'last')} takes the latest, and "
+                f"{option('duplicates', 'mean')} their mean",
                 item.line,
             )
         ends = item.tag.get("source"), item.tag.get("target")

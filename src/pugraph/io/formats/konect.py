@@ -12,8 +12,10 @@ from pugraph.io.tables.layout import EDGES
 from pugraph.io.tables.rows import width
 from pugraph.io.text.source import Source
 from pugraph.meaning.declared import compare_count, compare_signs
+from pugraph.meaning.options import spelled
 from pugraph.meaning.records import Records, require_nodes
 from pugraph.nodes import counted
+from pugraph.spelling import option
 
 _REST = r'"?(?:[\t,;].*)?[ \t]*\n'
 MARK = r'(?i)(?>\s*[%#].*\n){0,20}?\s*"?%[ \t]*(sym|asym|bip)(?:[ \t]+([a-z]+))?' + _REST
@@ -29,7 +31,8 @@ def read_konect(source: Source) -> Records:
     if opening[2] == "dynamic" and not given.columns:
         raise Question(
             "in this file +1 adds a tie and -1 removes it. For the ties at the end, pass "
-            f"{given.flag('columns')} 1,2,3 --duplicates sum --drop-zeros",
+            f"{spelled(given, 'columns', '1,2,3')} {option('duplicates', 'sum')} "
+            f"{option('drop_zeros', True)}",
             1,
         )
     source.options = replace(given, header=False, comments=True)

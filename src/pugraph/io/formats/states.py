@@ -23,12 +23,13 @@ from pugraph.io.text.messages import PathLike
 from pugraph.io.text.names import respeller
 from pugraph.io.text.source import Source
 from pugraph.meaning.numbers import is_number
-from pugraph.meaning.options import ReadOptions
+from pugraph.meaning.options import ReadOptions, merging, spelled
 from pugraph.meaning.records import Records
 from pugraph.meaning.selection import select_rows
 from pugraph.meaning.weights import numbers_in, recode, warn_of_idle_codes
 from pugraph.meaning.words import folded, is_bookkeeping
 from pugraph.nodes import Node, counted, shown, some_names
+from pugraph.spelling import either
 
 
 @dataclass(frozen=True)
@@ -208,7 +209,7 @@ def _matched(
             if names != list(nodes):
                 numbers = list(map(dict(zip(names, numbers, strict=True)).__getitem__, nodes))
             return dict(zip(nodes.values(), numbers, strict=True))
-    flag, respell, index = source.options.flag, respeller(nodes), dict[str, int]()
+    flag, respell, index = partial(spelled, source.options), respeller(nodes), dict[str, int]()
     places = np.array([index.setdefault(respell(name), len(index)) for name in found.names])
     names, rows = list(index), places[found.ends[:, 0]]
     faults: list[tuple[int, str]] = []
@@ -225,7 +226,7 @@ def _matched(
         again = (
             f"node {shown(names[rows[error.position]])} repeats line {found.line(error.twin or 0)}"
         )
-        advice = f"pass {flag('duplicates')} sum, mean, first or last"
+        advice = f"pass {merging(source.options)}"
         faults.append((int(found.lines[error.position]), f"{again}: {advice}"))
     values = dict(
         zip(map(names.__getitem__, single.sources.tolist()), single.weights.tolist(), strict=True)
@@ -234,7 +235,7 @@ def _matched(
     if others and not how.ignore_others:
         cause = f"unknown node {shown(others[0])}: it is not in the network"
         line = int(found.lines[np.argmax(rows == index[others[0]])])
-        faults.append((line, f"{cause}. To ignore such rows, pass {flag('ignore-others')}"))
+        faults.append((line, f"{cause}. To ignore such rows, pass {flag('ignore-others', True)}"))
     missing = [name for name in nodes if name not in values]
     if len(missing) == len(nodes) and (how.ignore_others or how.default is not None):
         raise InputError(
@@ -242,7 +243,7 @@ def _matched(
         )
     if missing and how.default is None:
         cause = f"the table ends here, and is missing node {some_names(missing, len(missing))}"
-        advice = f"to give such nodes a value, pass {flag('default')} NUMBER"
+        advice = f"to give such nodes a value, pass {flag('default')}{either(' ', '')}NUMBER"
         faults.append((int(found.lines.max()), f"{cause}: {advice}"))
     if faults:
         (line, first), *more = sorted(faults, key=lambda fault: fault[0])

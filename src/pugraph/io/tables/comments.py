@@ -4,6 +4,7 @@ from collections.abc import Container, Sequence
 
 from pugraph.errors import Question
 from pugraph.io.text.source import Source
+from pugraph.meaning.options import spelled
 
 
 def is_name(
@@ -18,7 +19,7 @@ def is_name(
 
     `names` are the cells of this line that would name nodes.
     """
-    first, flags = cells[0], source.options.either_flag("comments")
+    first, flags = cells[0], spelled(source.options, "comments", True, False)
     if first in known and first in names:
         return True
     # Split at blanks, much prose has the shape of an edge, and so has an edge commented out.

@@ -12,7 +12,7 @@ from pugraph.io.tables.layout import Schema, find_header
 from pugraph.io.tables.rows import HEAD, Comment, Row, Table, quoted, unguard, width
 from pugraph.io.text.source import Source
 from pugraph.meaning.numbers import is_number
-from pugraph.meaning.options import DELIMITERS
+from pugraph.meaning.options import DELIMITERS, spelled
 
 _DIRECTIVE = re.compile(rb'"?sep=([^"\r\n])"?[,;]*(?=[\r\n])', re.IGNORECASE)
 _PRINTED_BY_R = re.compile(rb"\s*\[,1\][ \t]|.*\r?\n *\[1,\][ \t]")
@@ -133,10 +133,10 @@ def _detect(data: bytes, comments: bool, schema: Schema, source: Source) -> str:
     elif marked == ["\t"] and widths[" "] == {2} != widths["\t"] and not _ends_blank(samples["\t"]):
         return " "
     if len(regular) > 1:
-        spelled = [
-            f"{source.options.flag('delimiter')} {k}" for k, d in DELIMITERS.items() if d in regular
-        ]
-        cause = f"the columns can be split in more than one way: pass {' or '.join(spelled)}"
+        choices = spelled(
+            source.options, "delimiter", *(k for k, d in DELIMITERS.items() if d in regular)
+        )
+        cause = f"the columns can be split in more than one way: pass {choices}"
         raise Question(cause, samples[regular[0]][0][0], delimiter=regular[0])
     return " " if regular == [" "] else marked[0]
 

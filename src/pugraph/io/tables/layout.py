@@ -7,9 +7,16 @@ from dataclasses import dataclass
 from pugraph.errors import InputError, Question
 from pugraph.io.tables.rows import Comment, Row, Table, width, without_comments
 from pugraph.meaning.numbers import is_number, is_weight
-from pugraph.meaning.options import ReadOptions
+from pugraph.meaning.options import ReadOptions, spelled
 from pugraph.meaning.weights import finder
-from pugraph.meaning.words import END_HEADINGS, WEIGHT_HEADINGS, folded, is_moment, text_sign
+from pugraph.meaning.words import (
+    END_HEADINGS,
+    NODE_HEADINGS,
+    WEIGHT_HEADINGS,
+    folded,
+    is_moment,
+    text_sign,
+)
 from pugraph.nodes import shown
 
 SHOWN_COLUMNS = 12
@@ -29,7 +36,7 @@ class Schema:
 EDGES = Schema(("source", "target", "weight"), END_HEADINGS, WEIGHT_HEADINGS, number_required=False)
 STATES = Schema(
     ("node", "value"),
-    (("node",), ("name",), ("agent",), ("id",)),
+    tuple((heading,) for heading in NODE_HEADINGS),
     ("value", "values", "state", "initialstate", "opinion", "influence", "share"),
     number_required=True,
 )
@@ -65,7 +72,7 @@ def _asked(schema: Schema, options: ReadOptions) -> list[str]:
     optional = not schema.number_required  # an edge needs no weight, and may have a sign
     if asked and (abs(len(asked) - len(schema.roles)) > optional or len(set(asked)) < len(asked)):
         raise InputError(
-            f"{options.flag('columns')} must name the columns for {','.join(schema.roles)}"
+            f"{spelled(options, 'columns')} must name the columns for {','.join(schema.roles)}"
         )
     return asked
 
@@ -106,7 +113,7 @@ def find_layout(
     asked = _asked(schema, options)
     header = find_header(table.head, schema, options, table.delimiter)
     if header is None and asked and not _by_position(asked):
-        words, flag = ",".join(options.chosen), options.flag("columns")
+        words, flag = ",".join(options.chosen), spelled(options, "columns")
         cause = f"no header has the columns {words!r} that {flag} names"
         raise InputError(cause, line=table.data[0][0])
     if header is None or _by_position(asked):
@@ -123,7 +130,7 @@ def find_layout(
         if line < header[0] and like_data and (number is None or is_number(cells[number])):
             raise Question(
                 f"this looks like data, but line {header[0]} looks like a header: "
-                f"pass {options.either_flag('header')}",
+                f"pass {spelled(options, 'header', True, False)}",
                 line,
                 header=True,
             )
@@ -142,7 +149,9 @@ def _with_row_names(table: Table, header: Row) -> Row:
 
 def _named_columns(header: Row, schema: Schema, options: ReadOptions) -> list[int]:
     line, headings = header[0], _headings(header[1])
-    settle = f"choose the columns with {options.flag('columns')} {','.join(schema.roles).upper()}"
+    settle = (
+        f"choose the columns with {spelled(options, 'columns', ','.join(schema.roles).upper())}"
+    )
     chosen = _asked(schema, options)
     if not chosen:
         names = [names for names in schema.names if set(names) <= set(headings)]
@@ -222,12 +231,13 @@ def _which_columns(
 
     seen = "; ".join(f"{k + 1} ({start(k)})" for k in columns[:SHOWN_COLUMNS])
     more = f"; and {len(columns) - SHOWN_COLUMNS:,} more" * (len(columns) > SHOWN_COLUMNS)
-    wanted = f"{options.flag('columns')} {','.join(schema.roles).upper()}"
+    wanted = spelled(options, "columns", ",".join(schema.roles).upper())
     advice = f"Choose with {wanted}, with a column's number or heading in place of each word"
     if not schema.number_required:
         advice += ". Leave out WEIGHT for weights of 1"
     if options.header is None and not any(map(is_number, rows[0])):
-        advice += f". If line {line} is a header and you give numbers, add {options.flag('header')}"
+        header = spelled(options, "header", True)
+        advice += f". If line {line} is a header and you give numbers, add {header}"
     return (
         f"found {len(columns)} columns, but no header that names {', '.join(schema.roles)}. "
         f"The columns start as follows: {seen}{more}. {advice}"
@@ -261,7 +271,7 @@ def _unknown_header(
             return line, cells
         raise Question(
             f"{' and '.join(shown(cells[k]) for k in names)} do not appear in the next rows, "
-            f"so they may be headings or nodes: pass {options.either_flag('header')}",
+            f"so they may be headings or nodes: pass {spelled(options, 'header', True, False)}",
             line,
             header=True,
         )
@@ -280,7 +290,7 @@ def _unknown_header(
         return line, cells
     raise Question(
         f"the {schema.roles[-1]} {shown(cells[number])} is not a number. If this line is a header "
-        f"for {', '.join(schema.roles)} in that order, pass {options.flag('header')}",
+        f"for {', '.join(schema.roles)} in that order, pass {spelled(options, 'header', True)}",
         line,
         header=True,
     )

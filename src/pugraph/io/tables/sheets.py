@@ -16,6 +16,7 @@ from pugraph.io.text.source import Source
 from pugraph.io.text.unpack import require_size
 from pugraph.io.text.xml import XmlReader
 from pugraph.meaning.numbers import Exact, Spoiled
+from pugraph.meaning.options import spelled
 
 LAST_ROW = 1_048_576
 _UNSAVED = "unsaved"
@@ -69,7 +70,7 @@ def _choose(sheets: list[Any], source: Source, schema: Schema) -> Any:
         chosen = chosen or (sheets[:1] if len(shown) == len(sheets) else [])
     if len(chosen) != 1:
         titles = ", ".join(repr(sheet.title) for sheet in chosen or sheets)
-        cause = f"choose one of the sheets {titles} with {options.flag('sheet')}"
+        cause = f"choose one of the sheets {titles} with {spelled(options, 'sheet')}"
         raise Question(cause, sheet=(chosen or sheets)[0].title)
     return chosen[0]
 

@@ -10,8 +10,17 @@ from pugraph.io.tables.rows import HEAD, Row, Table, width
 from pugraph.io.text.source import Source
 from pugraph.meaning.numbers import is_number, is_zero
 from pugraph.meaning.words import MISSING, is_moment
+from pugraph.spelling import option
 
-_EITHER = "this may be an edge list or an adjacency matrix: pass --format edges or --format matrix"
+
+def _as(name: str) -> str:
+    return option("format", name)
+
+
+def _either() -> str:
+    return (
+        f"this may be an edge list or an adjacency matrix: pass {_as('edges')} or {_as('matrix')}"
+    )
 
 
 @dataclass(frozen=True)
@@ -68,7 +77,7 @@ def _is_indexed_list(source: Source, rows: list[Row], frame: Frame) -> bool:
     if _may_be_edges(block) and not _is_hollow(block) and source.options.matrix is None:
         source.warn(
             "the table was read as a matrix with numbered rows. If it is a numbered list of "
-            "edges, pass --format edges. To silence this warning, pass --format matrix"
+            f"edges, pass {_as('edges')}. To silence this warning, pass {_as('matrix')}"
         )
     return False
 
@@ -158,16 +167,16 @@ def _block(source: Source, table: Table, rows: list[Row]) -> Frame | None:
         if table.delimiter != " ":
             source.warn(
                 "the table was read as an edge list. If its first row labels a matrix, pass "
-                "--format matrix"
+                f"{_as('matrix')}"
             )
         return None
     if not frame.line and (size == 2 or not hollow):
         source.warn(
-            f"the table was read as {size} edges, but it could be a matrix: pass --format matrix "
-            "if it is, or --format edges to silence this warning"
+            f"the table was read as {size} edges, but it could be a matrix: pass "
+            f"{_as('matrix')} if it is, or {_as('edges')} to silence this warning"
         )
         return None
-    raise Question(_EITHER, rows[0][0], format="edges")
+    raise Question(_either(), rows[0][0], format="edges")
 
 
 def _warn_of_number_labels(source: Source, rows: list[list[str]]) -> None:
@@ -177,8 +186,8 @@ def _warn_of_number_labels(source: Source, rows: list[list[str]]) -> None:
     named_again = any(name in cells[:2] for name in first[:2] for cells in block)
     if square and numbers and _is_hollow(block) and not named_again and len({*first}) == len(first):
         source.warn(
-            "the table was read as an edge list. If its first row labels a matrix, pass --format "
-            "matrix"
+            "the table was read as an edge list. If its first row labels a matrix, pass "
+            f"{_as('matrix')}"
         )
 
 

@@ -40,7 +40,7 @@ _TEXT = {
     ),
     r"(?:c(?: .*)?\n)*p (edge|col|sp|max|min) \d+ \d+\s*\n": (
         "DIMACS",
-        "keep only the lines that start with 'a' or 'e', and pass --columns 2,3",
+        "keep only the lines that start with 'a' or 'e', and choose the columns 2,3",
     ),
     r'\s*\[\s*\{\s*"(numberVerification|CXVersion|metaData)"': (
         "Cytoscape's CX",

@@ -13,7 +13,7 @@ from pugraph.errors import InputError
 from pugraph.io.text.messages import PathLike
 from pugraph.io.text.unpack import ending, read_limited, require_size, unpacked, zip_kind
 from pugraph.meaning.context import Context
-from pugraph.meaning.options import ReadOptions
+from pugraph.meaning.options import ReadOptions, spelled
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -62,7 +62,7 @@ class Source(Context):
         if b"\0" in data:
             raise InputError(
                 "this is not a text file, because it holds a NUL byte. If it is text after all, "
-                f"name its encoding with {self.options.flag('encoding')}",
+                f"name its encoding with {spelled(self.options, 'encoding')}",
                 line=_line_after(data[: data.index(b"\0")]),
             )
         self.data = data
@@ -82,7 +82,7 @@ class Source(Context):
         return re.sub(r"\r\n?", "\n", self.utf8.decode("utf-8", "surrogatepass"))
 
     def _recoded(self) -> bytes:
-        flag = self.options.flag("encoding")
+        flag = spelled(self.options, "encoding")
         known = self.options.encoding or _marked_encoding(self.data)
         if not known and self.data.isascii():
             return self.data

@@ -16,7 +16,7 @@ from pugraph import limits, memory
 from pugraph.errors import InputError, LimitError, Question
 from pugraph.io.text.foreign import refuse_binary
 from pugraph.io.text.messages import foreign_reader
-from pugraph.meaning.options import ReadOptions
+from pugraph.meaning.options import ReadOptions, spelled
 from pugraph.nodes import some_names
 
 ZIP = b"PK\x03\x04"
@@ -111,4 +111,4 @@ def _member(names: list[str], options: ReadOptions) -> str:
     if not names:
         raise InputError("the archive is empty")
     listed = some_names(found or names, len(found or names), 12)
-    raise Question(f"choose one of the files {listed} with {options.flag('member')}")
+    raise Question(f"choose one of the files {listed} with {spelled(options, 'member')}")

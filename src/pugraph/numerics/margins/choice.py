@@ -21,6 +21,7 @@ from pugraph.numerics.margins.methods import (
 )
 from pugraph.numerics.margins.projected import SparseMethod
 from pugraph.numerics.margins.resistance import ResistanceMethod
+from pugraph.spelling import either
 
 QUICK = 1.0
 """Seconds up to which exact arithmetic goes before elimination, which may not settle an edge."""
@@ -39,7 +40,7 @@ def check_size(system: System, edges: Ints) -> None:
         raise LimitError(
             f"on a tree of more than {limits.TREE_MARGIN_NODES:,} nodes, the margins of at most "
             f"{FEW} edges can be computed, and this tree has {system.size:,} nodes. The rest of "
-            "the analysis still works (analyze --no-margins)"
+            f"the analysis still works ({either('analyze --no-margins', 'edges=()')})"
         )
 
 

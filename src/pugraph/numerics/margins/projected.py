@@ -30,6 +30,7 @@ from pugraph.numerics.margins.methods import MarginMethod, Piece, batches
 from pugraph.numerics.margins.model import Model, Space, is_bounded
 from pugraph.numerics.margins.responses import Response
 from pugraph.numerics.spectrum import speeds
+from pugraph.spelling import either
 
 MODEL_VECTORS = 240
 """In a model. A social graph needs about 30, and a mesh of a million nodes 120."""
@@ -96,7 +97,9 @@ class SparseMethod(MarginMethod):
         )
 
     def pieces(self, edges: Ints) -> Iterator[Piece]:
-        advice = "The rest of the analysis still works (analyze --no-margins)"
+        advice = (
+            f"The rest of the analysis still works ({either('analyze --no-margins', 'edges=()')})"
+        )
         memory.require(8 * 4 * 100 * self.operator.size, "an edge margin on this graph", advice)
         listeners = self.system.edges.sources[edges]
         order = np.argsort(listeners, kind="stable")
