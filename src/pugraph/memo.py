@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable
 from functools import wraps
-from typing import Protocol, TypeVar, TypeVarTuple, cast
+from typing import ClassVar, Protocol, TypeVar, TypeVarTuple, cast
 
 _T = TypeVar("_T")
 _Key = TypeVarTuple("_Key")
@@ -41,3 +41,13 @@ def remembered(job: Callable[[_Owner, *_Key], _T]) -> Callable[[_Owner, *_Key], 
         return owner.memo.result(job, owner, *key)
 
     return from_memo
+
+
+class Portable:
+    """Mixin that leaves some attributes out of a pickle or a copy. Each has a default in the class,
+    or is computed again when it is next read."""
+
+    _transient: ClassVar[tuple[str, ...]] = ()
+
+    def __getstate__(self) -> dict[str, object]:
+        return {name: x for name, x in vars(self).items() if name not in self._transient}

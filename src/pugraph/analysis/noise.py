@@ -59,6 +59,8 @@ class Noise(Vouched):
     given: float | Floats = 1.0
     """The variances as they were given: one number, or one for each node."""
 
+    _transient = ("_forced",)
+
     @cached_property
     def _sides(self) -> Floats | None:
         """Each node's camp, if all nodes follow one conserved value or its opposite."""

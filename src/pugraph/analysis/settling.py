@@ -15,6 +15,7 @@ from pugraph.arrays import Floats, Ints, frozen
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.graph import Graph
 from pugraph.limits import FACTOR_EDGES, TOLERANCE
+from pugraph.memo import Portable
 from pugraph.models import dynamics_of
 from pugraph.models.base import Susceptibility
 from pugraph.models.holding import with_held
@@ -36,7 +37,9 @@ from pugraph.numerics.spectrum.stability import stability
 from pugraph.pacing import is_brief
 
 
-class Settling:
+class Settling(Portable):
+    _transient = "free", "dynamics", "structure", "_exact", "projector", "by_components"
+
     def __init__(
         self, graph: Graph, model: str, susceptibility: Susceptibility, held: Ints
     ) -> None:
@@ -48,6 +51,10 @@ class Settling:
             self.dynamics, None if self.dynamics.absolute else system_of(self.free)
         )
         self.notes: dict[str, None] = {}
+
+    def __reduce__(self) -> tuple[object, ...]:
+        given = self.graph, self.model, self.susceptibility, self.held
+        return Settling, given, self.__getstate__()
 
     def note(self, text: str) -> None:
         self.notes[text] = None

@@ -46,6 +46,9 @@ class Trajectory(Displayable):
         """The states at the last time, as a dict by node."""
         return dict(zip(self.nodes, self.states[-1].tolist(), strict=True))
 
+    def __repr__(self) -> str:
+        return f"<Trajectory of {len(self.nodes):,} nodes at {self.times.size:,} times>"
+
     def _blocks(self, top: int | None) -> list[Block]:
         def row(k: int) -> list[str]:
             return [printable(self.nodes[k]), *map(number, self.states[[0, -1], k])]

@@ -42,6 +42,9 @@ class Spectrum(Displayable):
         finite = np.isfinite(self.values)
         return finite & (self.errors <= TOLERANCE * abs(self.values).max(initial=0, where=finite))
 
+    def __repr__(self) -> str:
+        return f"<Spectrum of {self.values.size:,} eigenvalues>"
+
     def _blocks(self, top: int | None) -> list[Block]:
         parts, errors = _parts(self), self.errors
 

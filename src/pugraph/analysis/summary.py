@@ -39,26 +39,28 @@ from pugraph.arrays import Floats
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.graph import Edge, Graph
 from pugraph.limits import MARGIN_NODES, TOLERANCE, TREE_MARGIN_NODES, fits_dense, spectrum_seconds
+from pugraph.memo import Portable
 from pugraph.nodes import LISTED
 from pugraph.numerics.core.system import Progress
 from pugraph.numerics.margins.choice import are_certified, estimated_seconds
 from pugraph.pacing import THOROUGH, is_brief
 from pugraph.present.blocks import Block, Facts, Line, note_lines, number, unconfirmed_lines
 from pugraph.present.data import named_rows
-from pugraph.present.display import NOTEBOOK_ROWS, Tabular, describe, notebook_html
+from pugraph.present.display import Tabular, describe
 from pugraph.present.reading import about, provenance_data
 from pugraph.present.tables import Table, edge_answers, edge_rows, node_rows, place_column
 from pugraph.spelling import command, either
 
 _T = TypeVar("_T")
 NOTEBOOK_MARGIN_NODES = 500
-"""Up to this many nodes, showing an analysis in a notebook also computes all its margins."""
+"""Up to this many nodes, printing an analysis or showing it in a notebook also computes all its
+margins."""
 SAMPLED_GROUPS = 1_000
 """Of more closed groups than can be listed, JSON holds only so many."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Analysis(Tabular):
+class Analysis(Tabular, Portable):
     """The answers to the main questions about :math:`dx/dt = -Lx` on one network.
 
     The function `analyze` returns it, and its arguments are kept as attributes. Each answer is
@@ -87,6 +89,7 @@ class Analysis(Tabular):
     sensitivity: bool | None = None
     spectrum: bool = False
     _notes: dict[str, None] = field(default_factory=dict, init=False)
+    _transient = "executor", "progress"
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -384,14 +387,15 @@ class Analysis(Tabular):
     def _blocks(self, top: int | None) -> list[Block]:
         return list(analysis_blocks(self, top))
 
-    def _repr_html_(self) -> str:
-        if self.edges is not None or len(self.graph) <= NOTEBOOK_MARGIN_NODES:
-            return super()._repr_html_()
+    def _glance(self, top: int) -> list[Block]:
+        known = self.edges is not None or "margins" in vars(self)
+        if known or len(self.graph) <= NOTEBOOK_MARGIN_NODES or not self.converges:
+            return self._blocks(top)
         text = (
             "The gain margins are not shown for a network of this size. Read .margins to "
             "compute them."
         )
-        return notebook_html([*replace(self, edges=())._blocks(NOTEBOOK_ROWS), Line(text, "note")])
+        return [*replace(self, edges=())._blocks(top), Line(text, "note")]
 
     def _node_columns(self) -> Table:
         graph, shares = self.graph, self.influence

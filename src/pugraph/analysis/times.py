@@ -81,6 +81,8 @@ class Times(Vouched):
         """Whether the states converge from every start."""
         return self.reason is None
 
+    _transient = ("_settler",)
+
     @cached_property
     def _settler(self) -> Settler:
         own = self.settling

@@ -12,6 +12,7 @@ from pugraph.arrays import Floats, frozen
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.graph import Graph
 from pugraph.limits import TOLERANCE
+from pugraph.memo import Portable
 from pugraph.models import model_settings
 from pugraph.numerics.block.diagonal import CONFIDENCE
 from pugraph.numerics.core.estimate import Estimate
@@ -44,7 +45,7 @@ def _in_full(value: float) -> str:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Vouched(Tabular):
+class Vouched(Tabular, Portable):
     settling: Settling
     _notes: dict[str, None] = field(default_factory=dict, kw_only=True)
 

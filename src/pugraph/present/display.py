@@ -1,4 +1,4 @@
-"""The base classes through which a result shows itself in a notebook, and as tables."""
+"""The base classes through which a result shows itself as text, in a notebook, and as tables."""
 
 from typing import Any
 
@@ -6,7 +6,7 @@ from pugraph.present.blocks import Block
 from pugraph.present.html import render
 from pugraph.present.tables import Table
 
-NOTEBOOK_ROWS = 12
+NOTEBOOK_ROWS, PRINTED_ROWS = 12, 20
 
 
 class Displayable:
@@ -18,7 +18,16 @@ class Displayable:
         raise NotImplementedError
 
     def _repr_html_(self) -> str:
-        return notebook_html(self._blocks(NOTEBOOK_ROWS))
+        return notebook_html(self._glance(NOTEBOOK_ROWS))
+
+    def __str__(self) -> str:
+        from pugraph.present.terminal import as_text
+
+        return as_text(self._glance(PRINTED_ROWS))
+
+    def _glance(self, top: int) -> list[Block]:
+        """The blocks for a mere look, which should not start long work."""
+        return self._blocks(top)
 
 
 class Tabular(Displayable):

@@ -1,7 +1,9 @@
 """Blocks laid out for a terminal. Text goes through `Text`, so a name is never read as markup."""
 
+import io
 from collections.abc import Iterable
 from itertools import pairwise
+from typing import Any
 
 from rich import box
 from rich.console import Console
@@ -9,6 +11,7 @@ from rich.table import Table
 from rich.text import Text
 
 from pugraph.present.blocks import Block, Facts, Line, printable
+from pugraph.spelling import either
 
 _STYLES = {
     "plain": "",
@@ -19,9 +22,23 @@ _STYLES = {
 }
 
 
-def show(blocks: Iterable[Block], last: Block | None = None) -> None:
+def as_text(blocks: Iterable[Block]) -> str:
+    """What a pipe would get."""
+    text = io.StringIO()
+    plain: dict[str, Any] = {
+        "force_terminal": False,
+        "force_jupyter": False,
+        "legacy_windows": False,
+    }
+    show(blocks, console=Console(file=text, highlight=False, color_system=None, **plain))
+    return text.getvalue().removesuffix("\n")
+
+
+def show(
+    blocks: Iterable[Block], last: Block | None = None, console: Console | None = None
+) -> None:
     """`last` is the block that was printed before these."""
-    console = Console(highlight=False)
+    console = console or Console(highlight=False)
     if not console.is_terminal:
         console.width = 10_000  # a file or a pipe should get each row on one line
     for before, block in pairwise([last, *blocks]):
@@ -52,4 +69,5 @@ def show(blocks: Iterable[Block], last: Block | None = None) -> None:
         console.print(Text(block.title, "bold"), soft_wrap=True)
         console.print(table)
         if hidden := block.total - len(block.rows):
-            console.print(Text(f"... and {hidden:,} more. Use --top 0 to show all rows.", "dim"))
+            advice = either(" Use --top 0 to show all rows.", "")
+            console.print(Text(f"... and {hidden:,} more.{advice}", "dim"))
