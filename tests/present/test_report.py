@@ -14,7 +14,7 @@ from selenium import webdriver
 
 import pugraph as pg
 from pugraph import plot
-from pugraph.report.horizon import telling_run
+from pugraph.plot.horizon import telling_run
 
 QUIET = (
     "disable-gpu disable-quic no-first-run disable-background-networking disable-component-update"
@@ -77,7 +77,12 @@ def test_without_consensus_the_reason_comes_first(browser, tmp_path, weight):
 
 def test_the_run_lasts_until_a_one_sided_path_settles():
     result = pg.analyze(pg.path_graph(60, 1, 2), range(60))
-    assert abs(telling_run(result, result.states).states[-1] - result.consensus_value).max() < 0.6
+    assert (
+        abs(
+            telling_run(pg.outcome(result.graph, result.states)).states[-1] - result.consensus_value
+        ).max()
+        < 0.6
+    )
 
 
 def test_names_stay_text(browser, tmp_path):

@@ -6,15 +6,18 @@ from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
 from pugraph.analysis.frustration import Frustration
+from pugraph.analysis.frustration import frustration as frustration_of
 from pugraph.arrays import Floats, Ints
+from pugraph.graph import GraphLike
 from pugraph.nodes import counted
+from pugraph.plot.given import graph_in
 from pugraph.plot.style import CAMPS, INK, LITERAL, PALE, RED, axes, curves, label
 
 EACH = 22
 """Nodes drawn of each camp."""
 
 
-def frustration(found: Frustration, *, ax: Axes | None = None) -> Axes:
+def frustration(found: Frustration | GraphLike, *, ax: Axes | None = None) -> Axes:
     """Draw the two camps of a signed network, facing each other.
 
     Frustrated edges are bold. They join foes within a camp, or friends across the camps. Of a
@@ -22,8 +25,8 @@ def frustration(found: Frustration, *, ax: Axes | None = None) -> Axes:
 
     Parameters
     ----------
-    found : Frustration
-        The result of `pugraph.frustration`.
+    found : Frustration or graph-like
+        The result of `pugraph.frustration`, or a network.
     ax : matplotlib.axes.Axes, optional
         The axes to draw on. The default is a new figure.
 
@@ -37,6 +40,7 @@ def frustration(found: Frustration, *, ax: Axes | None = None) -> Axes:
     >>> len(plot.frustration(pg.frustration(pg.cycle_graph(3, -1, -1))).texts)
     5
     """
+    found = found if isinstance(found, Frustration) else frustration_of(graph_in(found))
     graph, ax = found.graph, axes(ax)
     busy = np.bincount(np.r_[graph.sources, graph.targets], minlength=len(graph))
     order, at = np.lexsort((-busy, -found.node_shares)), np.full((len(graph), 2), np.nan)

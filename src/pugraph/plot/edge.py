@@ -8,22 +8,38 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from pugraph.analysis.margins import margins
-from pugraph.analysis.sensitivity import edge_effect
-from pugraph.analysis.transfer import transfer_function
-from pugraph.errors import UnresolvedError
+from pugraph.analysis.sensitivity import EdgeEffect, edge_effect
+from pugraph.analysis.transfer import TransferFunction, transfer_function
+from pugraph.errors import InputError, UnresolvedError
 from pugraph.families import path_graph
-from pugraph.graph import GraphLike, Node, as_graph
+from pugraph.graph import GraphLike, Node
+from pugraph.plot.given import graph_in, states_in
 from pugraph.plot.style import BLUE, GREY, INK, LITERAL, PALE, RED, axes, edge_label, legend
 from pugraph.states import States, state_vector
 
+_NEAR = np.array([-0.7, 0.7])
+"""Without the states, the view is set by the values this far towards the margins."""
 
-def nyquist(graph: GraphLike, source: Node, target: Node, *, ax: Axes | None = None) -> Axes:
+
+def _edge(source: Node, target: Node) -> tuple[Node, Node]:
+    if source is None or target is None:
+        raise InputError("this plot is about one edge: pass its source and its target")
+    return source, target
+
+
+def nyquist(
+    graph: GraphLike | TransferFunction,
+    source: Node = None,
+    target: Node = None,
+    *,
+    ax: Axes | None = None,
+) -> Axes:
     """Draw the Nyquist plot of an edge's transfer function, with its phase crossovers.
 
     Parameters
     ----------
-    graph : Graph or graph-like
-        A network that reaches consensus.
+    graph : graph-like or TransferFunction
+        The network, or the result of `pugraph.transfer_function`, which needs no nodes.
     source : hashable
         The node that listens.
     target : hashable
@@ -50,8 +66,10 @@ def nyquist(graph: GraphLike, source: Node, target: Node, *, ax: Axes | None = N
     >>> plot.nyquist(pg.path_graph(4), 3, 4).get_xlabel()
     'Re G'
     """
-    graph = as_graph(graph)
-    function = transfer_function(graph, source, target)
+    if isinstance(graph, TransferFunction) and source is None:
+        function = graph
+    else:
+        function = transfer_function(graph_in(graph), *_edge(source, target))
     crossovers = [c for c in function.crossovers() if c.certain]
     curve = np.r_[function(1j * function.frequencies()), 0]
     ax = axes(ax)
@@ -71,20 +89,25 @@ def nyquist(graph: GraphLike, source: Node, target: Node, *, ax: Axes | None = N
             text = f"margin {name} {abs(first.weight_change):.4g}\nat w = {first.frequency:.4g}"
             entries.append((ring, text))
     legend(ax, entries)
-    ax.set_title(edge_label(source, target), **LITERAL)
+    ax.set_title(edge_label(function.source, function.target, function.both_directions), **LITERAL)
     ax.set(xlabel="Re G", ylabel="Im G")
     return ax
 
 
 def value_against_weight(
-    graph: GraphLike, states: States, source: Node, target: Node, *, ax: Axes | None = None
+    graph: GraphLike | EdgeEffect,
+    states: States | None = None,
+    source: Node = None,
+    target: Node = None,
+    *,
+    ax: Axes | None = None,
 ) -> Axes:
     """Draw the consensus value as one weight moves between its gain margins.
 
     Parameters
     ----------
-    graph : Graph or graph-like
-        A network that reaches consensus.
+    graph : graph-like or EdgeEffect
+        The network, or the result of `pugraph.edge_effect`, which needs no further arguments.
     states : mapping or sequence of float
         The starting states, by node or in the order of the nodes.
     source : hashable
@@ -113,9 +136,11 @@ def value_against_weight(
     >>> plot.value_against_weight(pg.path_graph(2), [0, 1], 1, 2).get_ylabel()
     'consensus value'
     """
-    graph = as_graph(graph)
-    vector = state_vector(graph, states)
-    effect = edge_effect(graph, vector, source, target)
+    if isinstance(graph, EdgeEffect):
+        effect, vector = graph, graph.value_at(graph.margin.weight + graph.margin.least * _NEAR)
+    else:
+        vector = state_vector(network := graph_in(graph), states_in(graph, states))
+        effect = edge_effect(network, vector, *_edge(source, target))
     margin = effect.margin
     if np.isnan(effect.sensitivity):
         raise UnresolvedError("rounding error hides what this edge does to the value")
@@ -127,18 +152,20 @@ def value_against_weight(
     entries: list[tuple[Any, str]] = [
         (ax.plot(weights, values, color=BLUE)[0], "consensus value"),
         (ax.scatter(margin.weight, effect.value, color=INK, zorder=3), "present weight"),
-        (ax.axhspan(vector.min(), vector.max(), color=PALE, zorder=0), "range of the states"),
         (ax.axvline(low, color=RED, linestyle="--"), "consensus fails"),
     ]
+    if effect is not graph:
+        span = ax.axhspan(vector.min(), vector.max(), color=PALE, zorder=0)
+        entries.insert(2, (span, "range of the states"))
     if margin.margin_up <= reach:
         ax.axvline(high, color=RED, linestyle="--")
     # The curve may run off to infinity at a margin, so the view stays near the states.
     least, most = min(vector.min(), effect.value), max(vector.max(), effect.value)
-    span = (most - least) or 1
-    bottom = max(min(values.min(), least), least - 2 * span)
-    top = min(max(values.max(), most), most + 2 * span)
-    ax.set_ylim(bottom - 0.05 * span, top + 0.05 * span)
-    ax.set_xlabel(f"weight of {edge_label(source, target)}", **LITERAL)
+    room = (most - least) or 1
+    bottom = max(min(values.min(), least), least - 2 * room)
+    top = min(max(values.max(), most), most + 2 * room)
+    ax.set_ylim(bottom - 0.05 * room, top + 0.05 * room)
+    ax.set_xlabel(f"weight of {edge_label(margin.source, margin.target)}", **LITERAL)
     ax.set_ylabel("consensus value")
     legend(ax, entries)
     return ax

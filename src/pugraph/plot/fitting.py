@@ -4,13 +4,17 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from pugraph.errors import InputError
+from pugraph.fitting.answers import Observed
+from pugraph.fitting.fit import fit as fit_to
 from pugraph.fitting.result import Fit, changes
+from pugraph.graph import GraphLike
+from pugraph.plot.given import graph_in
 from pugraph.plot.style import BLUE, GREY, INK, axes, legend
 
 MOST_POINTS = 20_000
 
 
-def fit(found: Fit, *, ax: Axes | None = None) -> Axes:
+def fit(found: Fit | GraphLike, observed: Observed = None, *, ax: Axes | None = None) -> Axes:
     """Draw the predicted change of each answer against the observed change.
 
     The predictions are for held-out answers, if there are any. Of more than 20,000 answers, a
@@ -18,8 +22,10 @@ def fit(found: Fit, *, ax: Axes | None = None) -> Axes:
 
     Parameters
     ----------
-    found : Fit
-        The result of `pugraph.fit`.
+    found : Fit or graph-like
+        The result of `pugraph.fit`, or a network.
+    observed : path-like, DataFrame or Trajectory, optional
+        The observations, if the first argument is a network.
     ax : matplotlib.axes.Axes, optional
         The axes to draw on. The default is a new figure.
 
@@ -31,7 +37,7 @@ def fit(found: Fit, *, ax: Axes | None = None) -> Axes:
     Raises
     ------
     InputError
-        If `found` is not a fit.
+        If the observations are missing or wrong.
 
     Examples
     --------
@@ -41,7 +47,9 @@ def fit(found: Fit, *, ax: Axes | None = None) -> Axes:
     'observed change'
     """
     if not isinstance(found, Fit):
-        raise InputError("this plot needs observations: give it the result of pugraph.fit")
+        if observed is None:
+            raise InputError("this plot needs the observations: pass them as observed=")
+        found = fit_to(graph_in(found), observed)
     (predicted, observed), held = changes(found), found.held_out["fitted"] is not None
     some = np.random.default_rng(0).choice(observed.size, min(observed.size, MOST_POINTS), False)
     ax, many = axes(ax), some.size > 300

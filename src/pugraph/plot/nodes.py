@@ -12,11 +12,16 @@ from pugraph.analysis.influence import Influence
 from pugraph.analysis.influence import influence as influence_of
 from pugraph.analysis.outcome import Outcome
 from pugraph.analysis.simulation import Trajectory
+from pugraph.analysis.spectrum import Spectrum
 from pugraph.analysis.spectrum import spectrum as spectrum_of
+from pugraph.analysis.summary import Analysis
 from pugraph.errors import NoLimitError
-from pugraph.graph import GraphLike, as_graph
+from pugraph.graph import GraphLike
+from pugraph.plot.given import graph_in, outcome_in
+from pugraph.plot.horizon import telling_run
 from pugraph.plot.layout import name_points
 from pugraph.plot.style import BLUE, GREY, INK, LITERAL, PALE, RED, axes, label, legend
+from pugraph.states import States
 
 BARS, NAMED_LINES, MOST_LINES = 35, 10, 1_000
 
@@ -29,8 +34,8 @@ def influence(shares: Influence | GraphLike, *, ax: Axes | None = None) -> Axes:
 
     Parameters
     ----------
-    shares : Influence or graph-like
-        The result of `pugraph.influence`, or a network that reaches consensus.
+    shares : Influence, Analysis, Outcome or graph-like
+        The result of `pugraph.influence`, a result that holds one, or a network.
     ax : matplotlib.axes.Axes, optional
         The axes to draw on. The default is a new figure.
 
@@ -53,7 +58,11 @@ def influence(shares: Influence | GraphLike, *, ax: Axes | None = None) -> Axes:
     >>> plot.influence(pg.path_graph(3, 1, 2)).get_xlabel()
     'share of influence'
     """
-    shares = shares if isinstance(shares, Influence) else influence_of(shares)
+    if isinstance(shares, Outcome) and not shares.is_plain and shares.influence is None:
+        raise NoLimitError(f"there is no influence to draw: {shares.reason or 'it is unknown'}")
+    if isinstance(shares, Analysis | Outcome):
+        shares = shares.influence or shares.graph
+    shares = shares if isinstance(shares, Influence) else influence_of(graph_in(shares))
     ax = axes(ax)
     if len(shares) <= BARS:
         order = np.argsort(-shares.shares.round(12), kind="stable")[::-1]
@@ -81,13 +90,17 @@ def influence(shares: Influence | GraphLike, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def start_against_limit(found: Outcome, *, ax: Axes | None = None) -> Axes:
+def start_against_limit(
+    found: Outcome | GraphLike, states: States | None = None, *, ax: Axes | None = None
+) -> Axes:
     """Draw each node's final state against its starting state, and name those that move most.
 
     Parameters
     ----------
-    found : Outcome
-        The result of `pugraph.outcome`, with starting states.
+    found : Outcome or graph-like
+        The result of `pugraph.outcome`, or a network.
+    states : mapping or sequence of float, optional
+        The starting states, if the first argument is a network.
     ax : matplotlib.axes.Axes, optional
         The axes to draw on. The default is a new figure.
 
@@ -107,6 +120,8 @@ def start_against_limit(found: Outcome, *, ax: Axes | None = None) -> Axes:
     >>> plot.start_against_limit(found).get_ylabel()
     'limit'
     """
+    if states is not None or not isinstance(found, Outcome):
+        found = outcome_in(found, states)
     states, limits = found.states, found.limits
     if states is None or limits is None:
         raise NoLimitError(
@@ -132,16 +147,22 @@ def start_against_limit(found: Outcome, *, ax: Axes | None = None) -> Axes:
 
 
 def trajectories(
-    trajectory: Trajectory, graph: GraphLike | None = None, *, ax: Axes | None = None
+    trajectory: Trajectory | GraphLike,
+    graph: GraphLike | None = None,
+    *,
+    states: States | None = None,
+    ax: Axes | None = None,
 ) -> Axes:
     """Draw the states against time, with the range of the starting states shaded.
 
     Parameters
     ----------
-    trajectory : Trajectory
-        The result of `pugraph.simulate`.
+    trajectory : Trajectory, Analysis, Outcome or graph-like
+        The result of `pugraph.simulate`. Anything else is simulated until it settles.
     graph : Graph or graph-like, optional
         The network. If it is given, its consensus value is marked.
+    states : mapping or sequence of float, optional
+        The starting states, if the first argument is a network. They may also come second.
     ax : matplotlib.axes.Axes, optional
         The axes to draw on. The default is a new figure.
 
@@ -160,6 +181,10 @@ def trajectories(
     >>> plot.trajectories(pg.simulate(pg.path_graph(2), [0, 1], 3)).get_xlabel()
     'time'
     """
+    if not isinstance(trajectory, Trajectory):
+        second: Any = graph
+        found = outcome_in(trajectory, second if states is None else states)
+        trajectory, graph = telling_run(found), found.graph if found.is_plain else None
     ax = axes(ax)
     times, states = trajectory.times, trajectory.states
     entries: list[tuple[Any, str]]
@@ -176,7 +201,7 @@ def trajectories(
     span = ax.axhspan(states[0].min(), states[0].max(), color=PALE, zorder=0)
     entries.append((span, "initial range"))
     if graph is not None:
-        value = analyze(graph, states[0]).consensus_value
+        value = analyze(graph_in(graph), states[0]).consensus_value
         if value is not None:
             line = ax.axhline(value, color=INK, linestyle="--", linewidth=1)
             entries.append((line, f"predicted: {value:.4g}"))
@@ -186,14 +211,14 @@ def trajectories(
     return ax
 
 
-def spectrum(graph: GraphLike, *, ax: Axes | None = None) -> Axes:
+def spectrum(graph: GraphLike | Spectrum, *, ax: Axes | None = None) -> Axes:
     """Draw the eigenvalues of the Laplacian inside its Gershgorin discs, with growing modes in
     red.
 
     Parameters
     ----------
-    graph : Graph or graph-like
-        The network.
+    graph : graph-like or Spectrum
+        The network, or the result of `pugraph.spectrum`, which is drawn without the discs.
     ax : matplotlib.axes.Axes, optional
         The axes to draw on. The default is a new figure.
 
@@ -214,11 +239,12 @@ def spectrum(graph: GraphLike, *, ax: Axes | None = None) -> Axes:
     >>> plot.spectrum(pg.cycle_graph(5, 1, 0)).get_xlabel()
     'real part'
     """
-    graph = as_graph(graph)
-    found = spectrum_of(graph)
+    if isinstance(graph, Spectrum):
+        found, discs = graph, np.zeros((0, 2))
+    else:
+        found, adjacency = spectrum_of(graph := graph_in(graph)), graph.adjacency(loops=False)
+        discs = np.unique(np.c_[adjacency.sum(axis=1), abs(adjacency).sum(axis=1)], axis=0)
     ax = axes(ax)
-    adjacency = graph.adjacency()
-    discs = np.unique(np.c_[adjacency.sum(axis=1), abs(adjacency).sum(axis=1)], axis=0)
     circles = [Circle((centre, 0), radius) for centre, radius in discs]
     many = len(circles) > 50
     ax.add_collection(PatchCollection(circles, facecolor=PALE, edgecolor="none", rasterized=many))
@@ -228,6 +254,7 @@ def spectrum(graph: GraphLike, *, ax: Axes | None = None) -> Axes:
     )
     ax.axvline(0, color=INK, linewidth=0.8)
     entries: list[tuple[Any, str]] = [(Patch(facecolor=PALE, edgecolor=GREY), "Gershgorin discs")]
+    entries *= bool(circles)
     growing = found.values.real < -found.errors
     blurred = ~growing & (found.errors > 1e-3 * abs(found.values).max())
     kinds = ~growing & ~blurred, growing, blurred
@@ -235,7 +262,7 @@ def spectrum(graph: GraphLike, *, ax: Axes | None = None) -> Axes:
     for chosen, colour, name in zip(kinds, (BLUE, RED, GREY), names, strict=True):
         if chosen.any():
             values = found.values[chosen]
-            size = 28 if len(graph) <= 50 else 8
+            size = 28 if found.values.size <= 50 else 8
             entries.append((ax.scatter(values.real, values.imag, size, colour, zorder=3), name))
     legend(ax, entries)
     ax.set_aspect("equal", adjustable="datalim")

@@ -4,24 +4,31 @@ from collections.abc import Sequence
 
 from matplotlib.axes import Axes
 
+from pugraph.analysis.growth import Culprits, is_undirected
 from pugraph.analysis.growth import culprits as culprits_of
-from pugraph.analysis.growth import is_undirected
 from pugraph.analysis.sensitivity import Sensitivities
-from pugraph.graph import GraphLike, as_graph
+from pugraph.analysis.sensitivity import sensitivities as sensitivities_of
+from pugraph.graph import GraphLike
+from pugraph.plot.given import graph_in, states_in
 from pugraph.plot.style import BLUE, CAMPS, INK, LITERAL, RED, axes, edge_label
+from pugraph.states import States
 
 BARS = 12
 
 
-def sensitivities(found: Sensitivities, *, ax: Axes | None = None) -> Axes:
+def sensitivities(
+    found: Sensitivities | GraphLike, states: States | None = None, *, ax: Axes | None = None
+) -> Axes:
     """Draw how far the consensus value moves when a weight grows by 1%.
 
     Only the edges that matter most are shown.
 
     Parameters
     ----------
-    found : Sensitivities
-        The result of `pugraph.sensitivities`.
+    found : Sensitivities, Analysis or graph-like
+        The result of `pugraph.sensitivities` or `pugraph.analyze`, or a network.
+    states : mapping or sequence of float, optional
+        The starting states, if the first argument is a network.
     ax : matplotlib.axes.Axes, optional
         The axes to draw on. The default is a new figure.
 
@@ -35,6 +42,8 @@ def sensitivities(found: Sensitivities, *, ax: Axes | None = None) -> Axes:
     >>> len(plot.sensitivities(pg.sensitivities(pg.path_graph(3), [0, 1, 5])).patches)
     4
     """
+    if not isinstance(found, Sensitivities):
+        found = sensitivities_of(graph_in(found), states_in(found, states))
     first = found.ranking[:BARS]
     moves = (found.elasticities[first] / 100).tolist()
     colours = [BLUE if move > 0 else CAMPS[1] for move in moves]
@@ -42,13 +51,13 @@ def sensitivities(found: Sensitivities, *, ax: Axes | None = None) -> Axes:
     return bars(axes(ax), edges, moves, colours, "change of the value when the weight grows by 1%")
 
 
-def culprits(graph: GraphLike, *, ax: Axes | None = None) -> Axes:
+def culprits(graph: GraphLike | Culprits, *, ax: Axes | None = None) -> Axes:
     """Draw the negative edges that add most to the growth rate, as bars.
 
     Parameters
     ----------
-    graph : Graph or graph-like
-        The network.
+    graph : graph-like, Culprits or Analysis
+        The network, or the result of `pugraph.culprits` or `pugraph.analyze`.
     ax : matplotlib.axes.Axes, optional
         The axes to draw on. The default is a new figure.
 
@@ -67,9 +76,11 @@ def culprits(graph: GraphLike, *, ax: Axes | None = None) -> Axes:
     >>> len(plot.culprits(pg.path_graph(3, -1, 0.5)).patches)
     2
     """
-    graph = as_graph(graph)
-    first = [c for c in culprits_of(graph)[:BARS] if not c.first_order]
-    links = is_undirected(graph)
+    if isinstance(graph, Culprits):
+        found, links = graph, False
+    else:
+        found, links = culprits_of(graph := graph_in(graph)), is_undirected(graph)
+    first = [c for c in found[:BARS] if not c.first_order]
     edges = [edge_label(c.source, c.target, links) for c in first]
     meaning = "fall of the growth rate without the edge"
     return bars(axes(ax), edges, [c.effect for c in first], [RED] * len(first), meaning)

@@ -1,24 +1,44 @@
 """Draw levers: those that matter most, and the measure step by step."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 
 from pugraph.design.changes.greedy import LinkStep
 from pugraph.design.lever_result import Levers
+from pugraph.design.levers import levers as levers_of
 from pugraph.errors import InputError
+from pugraph.graph import GraphLike
+from pugraph.plot.given import graph_in, model_in, states_in
 from pugraph.plot.rankings import BARS, bars
 from pugraph.plot.style import BLUE, CAMPS, GREY, LITERAL, axes, edge_label, label
+from pugraph.states import States
 
 NAMED_STEPS = 12
 
 
-def levers(found: Levers, *, of: str = "states", ax: Axes | None = None) -> Axes:
+def _levers_in(given: Levers | GraphLike, states: States | None, **search: Any) -> Levers:
+    if isinstance(given, Levers):
+        return given
+    return levers_of(graph_in(given), states_in(given, states), **model_in(given), **search)
+
+
+def levers(
+    found: Levers | GraphLike,
+    states: States | None = None,
+    *,
+    of: str = "states",
+    ax: Axes | None = None,
+) -> Axes:
     """Draw the starting states or the weights that have most effect on a measure, as bars.
 
     Parameters
     ----------
-    found : Levers
-        The result of `pugraph.levers`.
+    found : Levers, Outcome or graph-like
+        The result of `pugraph.levers`. For anything else, the measure is the mean.
+    states : mapping or sequence of float, optional
+        The starting states, if the first argument is a network.
     of : {"states", "edges"}, default "states"
         Whether to show starting states or weights.
     ax : matplotlib.axes.Axes, optional
@@ -40,6 +60,7 @@ def levers(found: Levers, *, of: str = "states", ax: Axes | None = None) -> Axes
     >>> len(plot.levers(found).patches), len(plot.levers(found, of="edges").patches)
     (3, 4)
     """
+    found = _levers_in(found, states)
     graph, slopes = found.graph, found.slopes
     if of == "states":
         first, effects, cause = found.node_ranking, slopes.by_start, "per unit of a starting state"
@@ -58,13 +79,18 @@ def levers(found: Levers, *, of: str = "states", ax: Axes | None = None) -> Axes
     )
 
 
-def steps(found: Levers, *, ax: Axes | None = None) -> Axes:
+def steps(
+    found: Levers | GraphLike, states: States | None = None, *, ax: Axes | None = None
+) -> Axes:
     """Draw a measure before the first change and after each change.
 
     Parameters
     ----------
-    found : Levers
-        The result of `pugraph.levers`, called with the argument ``change``.
+    found : Levers, Outcome or graph-like
+        The result of `pugraph.levers` with a search. For anything else, the steps are the changes
+        of starting states that raise the mean most.
+    states : mapping or sequence of float, optional
+        The starting states, if the first argument is a network.
     ax : matplotlib.axes.Axes, optional
         The axes to draw on. The default is a new figure.
 
@@ -84,6 +110,7 @@ def steps(found: Levers, *, ax: Axes | None = None) -> Axes:
     >>> plot.steps(found).lines[0].get_ydata().round(3)
     array([2.   , 3.667, 5.   ])
     """
+    found = _levers_in(found, states, change="states", goal="max")
     if found.change is None:
         raise InputError("there are no steps to draw: call levers with the argument 'change'")
     ax, values = axes(ax), np.array([found.measure, *(step.measure for step in found.steps)])

@@ -14,6 +14,7 @@ from pugraph.analysis.times import Times, times, worst_distances
 from pugraph.errors import NoLimitError, UnresolvedError
 from pugraph.graph import GraphLike
 from pugraph.limits import is_small
+from pugraph.plot.given import graph_in, model_in
 from pugraph.plot.rankings import BARS, bars
 from pugraph.plot.style import BLUE, CAMPS, GREY, INK, axes, label, legend
 
@@ -49,7 +50,7 @@ def settling(found: Times | GraphLike, *, ax: Axes | None = None) -> Axes:
     >>> plot.settling(pg.times(pg.path_graph(30, 1, 2))).get_ylabel()
     'distance from the limit'
     """
-    found = found if isinstance(found, Times) else times(found)
+    found = found if isinstance(found, Times) else times(graph_in(found), **model_in(found))
     if not found.settles:
         raise NoLimitError(f"the states do not settle, because of {found.reason}")
     until = BEYOND * max(found.settling_time or 0, found.settling_time_of_states or 0)
@@ -119,7 +120,7 @@ def noise(found: Noise | GraphLike, *, ax: Axes | None = None) -> Axes:
     >>> len(plot.noise(pg.path_graph(5)).patches)
     5
     """
-    found = found if isinstance(found, Noise) else noise_in(found)
+    found = found if isinstance(found, Noise) else noise_in(graph_in(found), **model_in(found))
     if not found.steady:
         raise NoLimitError(f"there is no steady state: {found.reason}")
     if (values := found.values) is None or found.coherence is None:

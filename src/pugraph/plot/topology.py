@@ -14,7 +14,8 @@ from matplotlib.patches import FancyArrowPatch
 from pugraph.analysis.growth import is_undirected
 from pugraph.arrays import Floats
 from pugraph.errors import LimitError
-from pugraph.graph import Graph, GraphLike, Node, as_graph
+from pugraph.graph import Graph, GraphLike, Node
+from pugraph.plot.given import graph_in
 from pugraph.plot.layout import layout, name_points
 from pugraph.plot.style import BLUE, CAMPS, GREY, INK, LITERAL, RED, axes, curves, label, legend
 
@@ -42,7 +43,7 @@ def network(
     Parameters
     ----------
     graph : Graph or graph-like
-        The network.
+        The network, or a result that holds one.
     positions : mapping, optional
         A point for each node. The default is `pugraph.Graph.positions`, or else a computed layout.
     colours : mapping, optional
@@ -71,7 +72,7 @@ def network(
     >>> [text.get_text() for text in ax.get_legend().get_texts()]
     ['left', 'right']
     """
-    graph = as_graph(graph)
+    graph = graph_in(graph)
     if len(graph) > MOST_NODES or graph.weights.size > MOST_EDGES:
         raise LimitError(
             f"a drawing is limited to {MOST_NODES:,} nodes and {MOST_EDGES:,} edges. write_report "

@@ -21,7 +21,6 @@ from pugraph.models import DEFAULT, all_models
 from pugraph.plot.camps import EACH
 from pugraph.present.blocks import Block, Facts, Line, grid, note_lines, number, printable
 from pugraph.present.display import describe
-from pugraph.report.horizon import telling_run
 from pugraph.report.section import ROWS, Section, drawn
 from pugraph.spelling import command, option
 
@@ -149,12 +148,12 @@ def _ends(result: Analysis, found: Outcome) -> Iterator[Section]:
 
 
 def _run(result: Analysis, found: Outcome) -> Iterator[Section]:
-    states, graph = result.states, result.graph if found.is_plain else None
+    states = result.states
     if states is not None and np.ptp(states) and len(result.graph) <= CURVE_NODES:
         yield drawn(
             "Trajectories",
             "Each line is one node's state over time.",
-            lambda ax: plot.trajectories(telling_run(result, states, found), graph, ax=ax),
+            lambda ax: plot.trajectories(found, ax=ax),
         )
 
 

@@ -3,28 +3,27 @@
 import numpy as np
 
 from pugraph.analysis.outcome import Outcome
-from pugraph.analysis.outcomes import outcome
 from pugraph.analysis.simulation import Trajectory, simulate
-from pugraph.analysis.summary import Analysis
-from pugraph.arrays import Floats
+from pugraph.analysis.verdict import verdict
 
 
-def telling_run(result: Analysis, states: Floats, found: Outcome | None = None) -> Trajectory:
+def telling_run(found: Outcome) -> Trajectory:
     """Long enough to see the states settle, or to see them fail to."""
-    found = found or outcome(result.graph, states)
+    graph, states = found.graph, found.states
+    assert states is not None
     settling, limits = found.settling, found.limits
     if settling.dynamics.discrete:
         until = 12.0
     elif found.rate:
         until = 6 / found.rate
-    elif result.growth_rate and not found.held:
-        until = 3 / result.growth_rate
+    elif not (found.held or found.settles) and (growth := verdict(graph).growth_rate):
+        until = 3 / growth
     else:
-        until = 20 / (float(abs(result.graph.weights).max(initial=0)) or 1)
+        until = 20 / (float(abs(graph.weights).max(initial=0)) or 1)
     # On a long one-sided graph, news travels for many time constants before the rate takes over.
     for _ in range(10):
         run = simulate(
-            result.graph,
+            graph,
             states,
             until,
             model=found.model,
