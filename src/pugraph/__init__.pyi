@@ -5,6 +5,7 @@ from .analysis.frustration import Frustration, OddCycle, frustration
 from .analysis.growth import Camps, Culprit, Culprits, balance, camps, culprits
 from .analysis.influence import Influence, consensus_value, influence
 from .analysis.margins import Margin, Margins, margin, margins
+from .analysis.mode import SlowestMode, slowest_mode
 from .analysis.noise import Noise, noise
 from .analysis.outcome import Outcome
 from .analysis.outcomes import outcome, outcomes
@@ -97,6 +98,7 @@ __all__ = [
     "Robustness",
     "Rule",
     "Sensitivities",
+    "SlowestMode",
     "Spectrum",
     "Times",
     "Trajectory",
@@ -139,6 +141,7 @@ __all__ = [
     "robustness",
     "sensitivities",
     "simulate",
+    "slowest_mode",
     "spectrum",
     "star_graph",
     "times",

@@ -64,7 +64,7 @@ def analyze(
         Whether displays and `Analysis.to_dict` include the derivative of the value with respect to
         each weight.
     spectrum : bool, default False
-        Whether they include all eigenvalues, and the Laplacian of a small graph.
+        Whether they include all eigenvalues, the slowest mode, and the Laplacian of a small graph.
 
     Returns
     -------

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -17,9 +17,10 @@ from pugraph.limits import TOLERANCE
 from pugraph.numerics.core.system import Progress
 from pugraph.numerics.margins.failures import Limit
 from pugraph.numerics.margins.sweep import Sweep
-from pugraph.present.blocks import Block, Grid, grid, number, printable
+from pugraph.present.blocks import Block, Grid, Line, grid, number, printable
 from pugraph.present.data import bounds_data, plain_number
-from pugraph.present.display import Displayable
+from pugraph.present.display import Displayable, describe
+from pugraph.spelling import option
 
 
 @dataclass(frozen=True, slots=True)
@@ -276,6 +277,21 @@ def _margin_grid(title: str, margins: Sequence[Margin], top: int | None) -> Grid
 
     columns = "source", "target", "weight", "margin down", "frequency", "margin up", "frequency"
     return grid(title, columns, margins, top, row, 2)
+
+
+def with_links(graph: Graph, one_way: Margins, top: int | None) -> list[Block]:
+    """The margins of an undirected network, with that of the whole link beside each row."""
+    if not one_way:
+        return []
+    ranked, table = one_way.by_fragility(), describe(one_way, top)[0]
+    assert isinstance(table, Grid)
+    links = margins(graph, [(m.source, m.target) for m in ranked[:top]], both_directions=True)
+    rows = [[*row, number(m.margin_down)] for row, m in zip(table.rows, links, strict=True)]
+    text = (
+        "A margin is for one direction, with the other fixed. The link's margin is how far both "
+        f"can fall together. For those alone, use {option('both_directions', True)}."
+    )
+    return [replace(table, columns=[*table.columns, "link's margin"], rows=rows), Line(text)]
 
 
 def margin_data(margin: Margin) -> dict[str, Any]:

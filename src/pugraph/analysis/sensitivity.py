@@ -123,7 +123,9 @@ class EdgeEffect(Displayable):
         return [*describe(self.margin, top), Facts(pairs)]
 
 
-def edge_effect(graph: GraphLike, states: States, source: Node, target: Node) -> EdgeEffect:
+def edge_effect(
+    graph: GraphLike, states: States, source: Node, target: Node, *, both_directions: bool = False
+) -> EdgeEffect:
     """Find what one weight can do to the consensus value.
 
     Parameters
@@ -136,6 +138,8 @@ def edge_effect(graph: GraphLike, states: States, source: Node, target: Node) ->
         The node that listens.
     target : hashable
         The node that it listens to.
+    both_directions : bool, default False
+        Whether the reverse edge moves by the same amount.
 
     Returns
     -------
@@ -160,32 +164,38 @@ def edge_effect(graph: GraphLike, states: States, source: Node, target: Node) ->
     """
     graph = as_graph(graph)
     vector, system = state_vector(graph, states), system_of(graph)
-    limits, components = margin(graph, source, target), system.potential_components
+    how, components = {"both_directions": both_directions}, system.potential_components
+    limits = margin(graph, source, target, both_directions=both_directions)
     label = int(components.labels[graph.index(source)])
-    if components.closed[label] and is_affordable(components, label):
+    if components.closed[label] and is_affordable(components, label) and not both_directions:
         members = components.members(label)
         i, j = locate(members, np.array([graph.index(source), graph.index(target)])).tolist()
         exact = exact_effect(exact_block(system, components, label), i, j, vector[members])
         slope, static = exact.sensitivity / system.unit, exact.static_response / system.unit
         return EdgeEffect(limits, exact.value, slope, EPS * abs(slope), static, exact.ends)
-    static = float(transfer_function(graph, source, target)(0).real)
+    static = float(transfer_function(graph, source, target, **how)(0).real)
     if not limits.resolved or math.isnan(static):
         raise UnresolvedError("rounding error hides the margins of this edge")
     value = influence(graph).weigh(vector)[0]
     found = (
-        _by_one_step(graph, vector - value, limits, static) if components.closed[label] else (0, 0)
+        _by_one_step(graph, vector - value, limits, static, **how)
+        if components.closed[label]
+        else (0, 0)
     )
     return EdgeEffect(limits, value, _vouched(graph, vector, *found), found[1], static)
 
 
 def _by_one_step(
-    graph: Graph, offsets: Floats, limits: Margin, static: float
+    graph: Graph, offsets: Floats, limits: Margin, static: float, both_directions: bool
 ) -> tuple[float, float]:
     """One large step fixes the curve. Unlike a solve with ``L``, it is as accurate as the
     influence."""
     step, shares = min(limits.margin_down, limits.margin_up / 2), influence(graph)
     changed = graph.with_weights({(limits.source, limits.target): limits.weight + step})
     step = changed.weight(limits.source, limits.target) - limits.weight  # as it was rounded
+    if both_directions:
+        back = limits.target, limits.source
+        changed = changed.with_weights({back: graph.weight(*back) + step})
     if not step:
         return 0.0, math.inf
     moved, gain = influence(changed, check=False), (1 + step * static) / step

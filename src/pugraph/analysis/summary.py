@@ -27,7 +27,8 @@ from pugraph.analysis.influence import (
     shares_data,
     value_of,
 )
-from pugraph.analysis.margins import Margins, edge_positions, margin_data, margins
+from pugraph.analysis.margins import Margins, edge_positions, margin_data, margins, with_links
+from pugraph.analysis.mode import REPEATED, SlowestMode, mode_data, slowest_mode
 from pugraph.analysis.proof import Proof, proof_data, proof_lines
 from pugraph.analysis.proof import prove as find_proof
 from pugraph.analysis.sensitivity import Sensitivities, sensitivities, sensitivity_data
@@ -285,6 +286,15 @@ class Analysis(Tabular, Portable):
         return found
 
     @cached_property
+    def slowest_mode(self) -> SlowestMode | None:
+        """The eigenvector of the convergence rate (the Fiedler vector of an undirected network),
+        with the bottleneck that it shows."""
+        found = self._attempt(slowest_mode)
+        if found is not None and found.repeated:
+            self._note(REPEATED)
+        return found
+
+    @cached_property
     def sensitivities(self) -> Sensitivities | None:
         """The derivative of the consensus value with respect to each weight, if starting states
         were given."""
@@ -377,6 +387,7 @@ class Analysis(Tabular, Portable):
             sensitivity_data(self.sensitivities) if self.shows_sensitivity else None
         )
         data |= spectrum_data(graph, self.eigenvalues) if self.spectrum else {}
+        data |= mode_data(self.slowest_mode) if self.spectrum else {}
         data |= {} if self.proof is None else proof_data(self.proof)
         data |= provenance_data(graph, self.settings)
         return data | {"unconfirmed": list(self.unconfirmed), "notes": list(self.notes)}
@@ -402,6 +413,8 @@ class Analysis(Tabular, Portable):
         answers: Table = {"influence": shares_column(graph, shares)}
         if shares is not None and shares.underflowed.any():
             answers["log10_influence"] = shares.log10.tolist()
+        if self.spectrum and self.slowest_mode is not None:
+            answers["slowest_mode"] = self.slowest_mode.vector.tolist()
         if self.verdict.groups:
             answers["groups"] = place_column(graph, self.verdict.groups)
         return node_rows(graph, self.states, answers | camps_column(graph, self.camps))
@@ -434,9 +447,14 @@ def analysis_blocks(result: Analysis, top: int | None) -> Iterator[Block]:
     yield from headline_facts(result)
     yield from unconfirmed_lines(result.unconfirmed)
     yield from spectrum_blocks(graph, result.eigenvalues, top) if result.spectrum else []
+    if result.spectrum and result.slowest_mode is not None:
+        shown = describe(result.slowest_mode, top)
+        yield from (block for block in shown if block not in note_lines(result.notes))
     yield from influence_blocks(result, top)
     yield from describe(result.culprits, top and min(top, 10))
-    yield from describe(result.margins, top if result.edges is None else None)
+    rows = top if result.edges is None else None
+    beside = not (result.both_directions or result.prove) and is_undirected(graph)
+    yield from with_links(graph, result.margins, rows) if beside else describe(result.margins, rows)
     if result.margins and result.both_directions:
         yield Line("Both directions of each link move together.")
     if result.shows_sensitivity and result.sensitivities is not None:

@@ -8,7 +8,9 @@ import typer
 from typer import Argument, Option
 
 import pugraph as pg
+from pugraph.analysis.growth import is_undirected
 from pugraph.analysis.influence import Method
+from pugraph.analysis.margins import edge_positions, margin_data
 from pugraph.analysis.sensitivity import edge_data
 from pugraph.analysis.spectrum import PRINTED_NODES
 from pugraph.analysis.summary import analysis_blocks
@@ -30,9 +32,17 @@ from pugraph.io.text.messages import naming
 from pugraph.io.writing.endings import check_output
 from pugraph.limits import EXACT_NODES, MARGIN_NODES
 from pugraph.pacing import paced
-from pugraph.present.blocks import Line, unconfirmed_lines
+from pugraph.present.blocks import Block, Facts, Line, number, unconfirmed_lines
 from pugraph.present.display import describe
 from pugraph.present.reading import provenance_data, provenance_lines
+
+BothDirections = Annotated[
+    bool,
+    Option(
+        "--both-directions",
+        help="Give the margins for moving both directions of a link by the same amount.",
+    ),
+]
 
 
 @with_reader
@@ -66,8 +76,8 @@ def analyze(
         bool,
         Option(
             "--spectrum",
-            help=f"Show the eigenvalues of the Laplacian. For up to {PRINTED_NODES} nodes, also "
-            "print the Laplacian itself.",
+            help="Show the eigenvalues of the Laplacian, the slowest mode (the Fiedler vector) and "
+            f"the bottleneck. For up to {PRINTED_NODES} nodes, also print the Laplacian itself.",
         ),
     ] = False,
     prove: Annotated[
@@ -86,13 +96,7 @@ def analyze(
             "positive weights and --no-margins, no eigenvalue is then computed.",
         ),
     ] = False,
-    both_directions: Annotated[
-        bool,
-        Option(
-            "--both-directions",
-            help="Give the margins for moving both directions of each link by the same amount.",
-        ),
-    ] = False,
+    both_directions: BothDirections = False,
     method: Annotated[
         str,
         one_of(
@@ -166,6 +170,7 @@ def edge(
     source: Annotated[str, Argument(help="The node that listens.")],
     target: Annotated[str, Argument(help="The node that it listens to.")],
     states: States = None,
+    both_directions: BothDirections = False,
     json: Json = False,
 ) -> None:
     """Show the gain margins and phase crossovers of one edge.
@@ -176,29 +181,40 @@ def edge(
     """
     graph = read.graph(edges)
     values = read.optional_states(states, graph)
+    chosen, how = [(source, target)], {"both_directions": both_directions}
     with naming(edges):
-        graph.edge_index(source, target)
+        edge_positions(graph, chosen, both_directions)
     with working("Analysing"):
-        effect = None if values is None else pg.edge_effect(graph, values, source, target)
-        margin = pg.margin(graph, source, target) if effect is None else effect.margin
-        function = pg.transfer_function(graph, source, target)
+        effect = None if values is None else pg.edge_effect(graph, values, source, target, **how)
+        margins = {
+            both: pg.margin(graph, source, target, both_directions=both)
+            for both in ((True, False) if is_undirected(graph) else (both_directions,))
+        }
+        margin = margins[both_directions]
+        function = pg.transfer_function(graph, source, target, **how)
         crossovers, table = (function.crossovers(), []) if json else ((), describe(function, None))
-        guessed = pg.analyze(graph, edges=[(source, target)], speeds=False).unconfirmed
+        guessed = pg.analyze(
+            graph, edges=chosen, speeds=False, both_directions=both_directions
+        ).unconfirmed
     if json:
         print_json(
             edge_data(margin, crossovers, effect)
-            | provenance_data(graph, {"edges": [(source, target)]})
+            | {"link": margin_data(margins[True]) if True in margins else None}
+            | provenance_data(graph, {"edges": chosen, **how})
             | {"unconfirmed": list(guessed)}
         )
-    else:
-        show(
-            [
-                *describe(effect or margin, None),
-                *table,
-                *unconfirmed_lines(guessed),
-                Line(" ".join(provenance_lines(graph, {})), spaced=True),
-            ]
+        return
+    first, *more = describe(effect or margin, None)
+    beside: list[Block] = [Line("Both directions of the link move together.")] * both_directions
+    if len(margins) > 1:
+        labels = {True: "the link (both directions together)", False: "this direction alone"}
+        beside.append(
+            Facts(
+                [(f"Margin down of {labels[k]}", number(m.margin_down)) for k, m in margins.items()]
+            )
         )
+    last = Line(" ".join(provenance_lines(graph, {})), spaced=True)
+    show([first, *beside, *more, *table, *unconfirmed_lines(guessed), last])
 
 
 @with_reader

@@ -1,0 +1,175 @@
+"""The pattern of disagreement that lasts longest, and the bottleneck that it shows."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from pugraph.analysis.growth import Camps, is_undirected
+from pugraph.analysis.speed import resolved
+from pugraph.analysis.system import system_of
+from pugraph.analysis.verdict import require_consensus
+from pugraph.arrays import Floats, frozen
+from pugraph.errors import InputError
+from pugraph.graph import Graph, GraphLike, Node, as_graph
+from pugraph.memo import remembered
+from pugraph.nodes import counted
+from pugraph.numerics.spectrum import speeds
+from pugraph.numerics.spectrum.slowest import slowest_shape
+from pugraph.present.blocks import Block, Line, grid, note_lines, number, printable
+from pugraph.present.data import by_node
+from pugraph.present.display import Displayable
+
+REPEATED = "the slowest eigenvalue is repeated, so other modes and splits are just as slow"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SlowestMode(Displayable, Mapping[Node, float]):
+    """A mapping from each node to its entry in the eigenvector of the convergence rate.
+
+    The function `slowest_mode` returns it. The vector has length 1, and its largest entry is
+    positive. Its entries are right to 1e-6 of that one.
+
+    Examples
+    --------
+    >>> mode = pg.slowest_mode(pg.path_graph(4))
+    >>> round(mode[1], 4), round(mode[4], 4), mode.bottleneck
+    (0.6533, -0.6533, ((2, 3, 1.0),))
+    """
+
+    graph: Graph
+    """The network that was analysed."""
+    rate: float
+    """The eigenvalue, which is the convergence rate."""
+    vector: Floats
+    """The entries in the order of the nodes."""
+    signs: Floats
+    """The sign of each entry, even of one too small for a float. It is 0 if it cannot be told."""
+    repeated: bool
+    """Whether another eigenvector of the same eigenvalue was found, as on a cycle or a square."""
+
+    @cached_property
+    def sides(self) -> Camps:
+        """The nodes with a positive entry, and the others. The larger side comes first."""
+        both = (np.flatnonzero(side).tolist() for side in (self.signs > 0, self.signs <= 0))
+        first, second = sorted(both, key=len, reverse=True)
+        return Camps(*(tuple(self.graph.nodes[k] for k in side) for side in (first, second)))
+
+    @cached_property
+    def bottleneck(self) -> tuple[tuple[Node, Node, float], ...]:
+        """The edges ``(source, target, weight)`` between the two sides, ranked by the weight times
+        the difference of their entries. An undirected link is listed once."""
+        graph, side = self.graph, self.signs > 0
+        i, j = graph.sources, graph.targets
+        across = (side[i] != side[j]) & (graph.weights != 0)
+        edges = np.flatnonzero(across & (i < j) if is_undirected(graph) else across)
+        flows = abs(graph.weights * (self.vector[i] - self.vector[j]))[edges]
+        order = np.argsort(-(flows / (flows.max(initial=0) or 1)).round(6), kind="stable")
+        return tuple((*graph.edge_at(k), float(graph.weights[k])) for k in edges[order].tolist())
+
+    def __getitem__(self, node: Node) -> float:
+        try:
+            return float(self.vector[self.graph.index(node)])
+        except InputError:
+            raise KeyError(node) from None
+
+    def __iter__(self) -> Iterator[Node]:
+        return iter(self.graph.nodes)
+
+    def __len__(self) -> int:
+        return len(self.graph)
+
+    def __repr__(self) -> str:
+        return f"<SlowestMode of {len(self):,} nodes: rate {self.rate:.6g}>"
+
+    def _blocks(self, top: int | None) -> list[Block]:
+        def row(k: int) -> list[str]:
+            return [printable(self.graph.nodes[k]), number(round(self.vector[k], 6))]
+
+        order = np.argsort(-abs(self.vector).round(6), kind="stable").data
+        title = f"{mode_name(self.graph)}, largest entries first"
+        return [
+            grid(title, ("node", "entry"), order, top, row),
+            Line(bottleneck_sentence(self), spaced=True),
+            *bottleneck_blocks(self, top),
+            *note_lines([REPEATED] * self.repeated),
+        ]
+
+
+def mode_name(graph: Graph) -> str:
+    return "Slowest mode" + " (Fiedler vector)" * is_undirected(graph)
+
+
+def bottleneck_sentence(mode: SlowestMode) -> str:
+    sides, kind = mode.sides, "link" if is_undirected(mode.graph) else "edge"
+    if not sides.second:
+        return "In the slowest mode, all nodes are on one side."
+    return (
+        f"The slowest mode sets {counted(len(sides.first), 'node')} against the other "
+        f"{len(sides.second):,}, across {counted(len(mode.bottleneck), kind)}."
+    )
+
+
+def bottleneck_blocks(mode: SlowestMode, top: int | None) -> list[Block]:
+    def row(edge: tuple[Node, Node, float]) -> list[str]:
+        return [printable(edge[0]), printable(edge[1]), number(edge[2])]
+
+    kind = "links" if is_undirected(mode.graph) else "edges"
+    title = f"Bottleneck: the {kind} across which the slowest mode changes sign, busiest first"
+    table = grid(title, ("source", "target", "weight"), mode.bottleneck, top, row, 2)
+    return [table] * bool(table.total)
+
+
+def slowest_mode(graph: GraphLike) -> SlowestMode:
+    """Find the eigenvector of the convergence rate, and the edges across its change of sign.
+
+    For an undirected network this is the Fiedler vector. It is the pattern of disagreement that
+    lasts longest, so the edges between its positive and its other entries are the bottleneck.
+
+    Parameters
+    ----------
+    graph : Graph or graph-like
+        The network.
+
+    Returns
+    -------
+    SlowestMode
+        Each node's entry in the right eigenvector of the Laplacian, and the bottleneck.
+
+    Raises
+    ------
+    InputError
+        If the graph is invalid.
+    NoConsensusError
+        If the network reaches no consensus.
+    UnresolvedError
+        If the slowest mode oscillates, or rounding error hides it.
+    LimitError
+        If the network is too large for the convergence rate.
+
+    Examples
+    --------
+    >>> pg.slowest_mode(pg.path_graph(5, [1, 1, 0.1, 1], [1, 1, 0.1, 1])).bottleneck
+    ((3, 4, 0.1),)
+    """
+    graph = as_graph(graph)
+    require_consensus(graph)
+    return SlowestMode(graph, *_found(graph))
+
+
+@remembered
+def _found(graph: Graph) -> tuple[float, Floats, Floats, bool]:
+    system = system_of(graph)
+    rate = resolved("the convergence rate", speeds.rate(system), system.unit)
+    shape = slowest_shape(system, speeds.rate(system))
+    vector = shape.vector / np.linalg.norm(shape.vector) + 0.0
+    return rate, frozen(vector), frozen(shape.signs), not shape.unique
+
+
+def mode_data(mode: SlowestMode | None) -> dict[str, Any]:
+    if mode is None:
+        return dict.fromkeys(("slowest_mode", "bottleneck"))
+    edges = [{"source": str(i), "target": str(j), "weight": w} for i, j, w in mode.bottleneck]
+    return {"slowest_mode": by_node(mode.graph, mode.vector), "bottleneck": edges}
