@@ -65,7 +65,16 @@ def test_text_says_how_the_network_was_read(cli, command):
 
 def test_no_flag_that_can_change_an_answer_is_left_out(cli):
     shaping = {"edges", "states", "json", "top", "out", "out_nodes", "out_edges", "workers"}
-    shaping |= {"cycles", "node", "source", "target", "thorough", "observed", "out_susceptibility"}
+    shaping |= {
+        "cycles",
+        "node",
+        "source",
+        "target",
+        "thorough",
+        "observed",
+        "out_susceptibility",
+        "out_matrix",
+    }
     renamed = {"edge": "edges", "no_margins": "edges", "all_margins": "margins_up_to"}
     renamed |= {"no_speeds": "speeds", "ends": "range", "fastest": "aim"}
     tables = "states_", "observed_"

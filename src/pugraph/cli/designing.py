@@ -13,9 +13,11 @@ from pugraph.cli.flags import Edges, Json, Out, States, TimeLimit, Top, one_of
 from pugraph.cli.inputs import Reader, with_reader
 from pugraph.cli.pairs import pair_option, pairs_in
 from pugraph.cli.session import NO_RESULT, PAGE_SECONDS, closing_in, print_json, show, tell, working
+from pugraph.cli.tables import Tables
 from pugraph.design.fastest import ACCURACY, AIMS
 from pugraph.io.text.messages import naming
 from pugraph.io.writing.endings import check_output
+from pugraph.io.writing.write import require_matrix, write_matrix
 from pugraph.pacing import paced
 from pugraph.present.display import describe
 from pugraph.present.reading import provenance_data, provenance_lines
@@ -26,7 +28,10 @@ from pugraph.present.settings import Settings
 def design(
     read: Reader,
     edges: Edges,
-    out: Out,
+    out: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="The file for the new weights. Its ending chooses the format."),
+    ] = None,
     states: States = None,
     value: Annotated[float | None, Option(metavar="V", help="The wanted consensus value.")] = None,
     influence: Annotated[
@@ -85,6 +90,14 @@ def design(
             "disagreement to this fraction of its size.",
         ),
     ] = ACCURACY,
+    out_matrix: Annotated[
+        Path | None,
+        Option(
+            metavar="FILE",
+            help="With --fastest averaging or mixing, write the matrix W = I - L of the update "
+            "x <- W x, with its diagonal.",
+        ),
+    ] = None,
     time_limit: TimeLimit = None,
     top: Top = 20,
     json: Json = False,
@@ -100,8 +113,16 @@ def design(
         "max_weight": max_weight,
         "min_margin": min_margin,
     }
-    check_output(out, "network", [edges, states, influence])
+    if out_matrix is not None and fastest not in ("averaging", "mixing"):
+        raise pg.InputError("--out-matrix needs --fastest averaging or --fastest mixing")
+    if not (outputs := list(filter(None, (out, out_matrix)))):
+        raise pg.InputError("name the file for the new weights with --out")
+    Tables(None, None).checked(beside=outputs)
+    for path in outputs:
+        check_output(path, "network", [edges, states, influence])
     graph = read.graph(edges)
+    if out_matrix is not None:
+        require_matrix(len(graph), out_matrix)
     start = read.optional_states(states, graph)
     if fastest is not None:
         if edge or least_change or start or {value, influence, *limits.values()} != {None}:
@@ -111,7 +132,8 @@ def design(
         asked: dict[str, Any] = {"aim": fastest, "accuracy": accuracy, "time_limit": time_limit}
         with _search(graph, asked, json, closing_in("Closing the bounds")) as progress:
             quickest = pg.design_fastest(graph, progress=progress, **asked)
-        return _deliver(quickest, out, top, json)
+        _deliver(quickest, out, top, json)
+        return None if fastest == "rate" else _deliver_update(quickest, out, out_matrix)
     if influence is None and start is not None and value is not None:
         free = pairs_in(graph, edge, edges)
         asked = {"value": value, "edges": free, **limits, "least_change": least_change}
@@ -178,7 +200,29 @@ def _search(
         raise typer.Exit(NO_RESULT) from None
 
 
-def _deliver(found: pg.Design, out: Path, top: int, json: bool) -> None:
-    pg.write_graph(found.graph, out)
+def _deliver(found: pg.Design, out: Path | None, top: int, json: bool) -> None:
+    if out is not None:
+        pg.write_graph(found.graph, out)
     print_json(found.to_dict()) if json else show(describe(found, top or None))
-    tell(f"Wrote {out}, in which each source listens to its target.")
+    if out is not None:
+        tell(f"Wrote {out}, in which each source listens to its target.")
+
+
+def _deliver_update(found: pg.Fastest, out: Path | None, matrix: Path | None) -> None:
+    """Write W, and say how each file is to be used."""
+    update = found.update
+    if out is not None:
+        tell(
+            f"It has no diagonal. To run x <- x - L x on it, use: pugraph simulate {out} --step 1",
+            *["For the matrix W = I - L with its diagonal, add --out-matrix FILE."] * (not matrix),
+        )
+    if matrix is not None:
+        write_matrix(update, matrix)
+        tell(f"Wrote {matrix}, the matrix W = I - L for the update x <- W x.")
+        if min(update.weights.min(), update.self_weights.min()) < 0:
+            tell(
+                "W has negative entries, so --model degroot would rescale its rows and miss the "
+                f"average. To run it, use: pugraph simulate {matrix} --step 1"
+            )
+        else:
+            tell(f"To run it, use: pugraph outcome {matrix} --model degroot")

@@ -93,6 +93,18 @@ class Fastest(Design):
     unconfirmed: tuple[str, ...] = ()
     """The JSON keys of the answers that rest on an iteration which could have missed a mode."""
 
+    @property
+    def update(self) -> Graph:
+        """The network whose adjacency matrix is :math:`W = I - L`. It is `graph` with the
+        self-weights that make each row sum to 1, for the aims ``"averaging"`` and ``"mixing"``."""
+        if self.aim == "rate":
+            raise InputError("weights for the rate are meant for dx/dt = -Lx, so there is no W")
+        graph, every = self.graph, np.arange(len(self.graph))
+        own = 1 - np.bincount(graph.sources, graph.weights, len(graph))
+        own = np.where(abs(own) < LONG_SUM, 0, own)
+        ends = np.r_[graph.sources, every], np.r_[graph.targets, every]
+        return Graph(graph.nodes, *ends, np.r_[graph.weights, own])
+
     def _blocks(self, top: int | None) -> list[Block]:
         is_rate, how = self.aim == "rate", "Fast" if self.stopped else "Fastest"
         name, shown = ("rate", number) if is_rate else ("factor", factor_text)

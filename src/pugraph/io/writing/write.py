@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pugraph.errors import InputError
+from pugraph.errors import InputError, LimitError
 from pugraph.graph import Graph, GraphLike, as_graph
 from pugraph.io.text.messages import PathLike
-from pugraph.io.writing.endings import NETWORKS, opened
+from pugraph.io.writing.endings import NETWORKS, format_of, opened
 from pugraph.io.writing.networks import Columns, is_mirrored, stays_undirected, write_network
 from pugraph.io.writing.tables import uniform, write_table
 from pugraph.meaning.context import LOG
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from pugraph.analysis.simulation import Trajectory
 
 WITH_ATTRIBUTES = ("graphml", "gexf", "gml", "json")
+MATRIX_NODES = 5_000
 
 
 def write_graph(graph: GraphLike, path: PathLike) -> None:
@@ -60,6 +61,26 @@ def write_graph(graph: GraphLike, path: PathLike) -> None:
         LOG.info(
             f"{path} cannot hold the node attributes {some_names(lost, len(lost))}. GraphML would "
             "keep them"
+        )
+
+
+def write_matrix(graph: Graph, path: PathLike) -> None:
+    """The adjacency matrix with its diagonal. A table has the names on both sides."""
+    if format_of(path, "network")[0] in NETWORKS:
+        return write_graph(graph, path)
+    require_matrix(len(graph), path)
+    matrix = graph.adjacency()
+    rows = ([name, *matrix[[k]].toarray()[0].tolist()] for k, name in enumerate(graph.names))
+    with opened(path, "network") as (file, ending):
+        write_table(chain([["node", *graph.names]], rows), ending, file)
+
+
+def require_matrix(size: int, path: PathLike) -> None:
+    if size > MATRIX_NODES and format_of(path, "network")[0] not in NETWORKS:
+        raise LimitError(
+            f"a table can hold the matrix of up to {MATRIX_NODES:,} nodes. The ending .graphml "
+            "gives a sparse file of any size",
+            path,
         )
 
 
