@@ -19,7 +19,7 @@ from pugraph.errors import NoLimitError
 from pugraph.graph import GraphLike
 from pugraph.plot.given import graph_in, outcome_in
 from pugraph.plot.horizon import telling_run
-from pugraph.plot.layout import name_points
+from pugraph.plot.labels import name_points
 from pugraph.plot.style import BLUE, GREY, INK, LITERAL, PALE, RED, axes, label, legend
 from pugraph.states import States
 

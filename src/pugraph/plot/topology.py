@@ -16,7 +16,8 @@ from pugraph.arrays import Floats
 from pugraph.errors import LimitError
 from pugraph.graph import Graph, GraphLike, Node
 from pugraph.plot.given import graph_in
-from pugraph.plot.layout import layout, name_points
+from pugraph.plot.labels import name_points
+from pugraph.plot.layout import layout
 from pugraph.plot.style import BLUE, CAMPS, GREY, INK, LITERAL, RED, axes, curves, label, legend
 
 MOST_NODES, MOST_EDGES = 2_000, 50_000
