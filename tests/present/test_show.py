@@ -36,7 +36,7 @@ def test_the_network_shows_both_weights_and_marks_the_negative_one():
 
 def test_a_network_too_large_to_draw_is_refused_with_what_still_works():
     with pytest.raises(pg.LimitError, match=r"write_report still draws .* write_graph saves"):
-        drawn(plot.network, pg.path_graph(2001))
+        drawn(plot.network, pg.path_graph(25_001))
 
 
 def test_influence():

@@ -77,7 +77,7 @@ class Influence(Displayable, Mapping[Node, float]):
         text = ", ".join(f"{node!r}: {share:.6g}" for node, share in first)
         return f"Influence({{{text}{', ...' if len(self) > 8 else ''}}})"
 
-    @property
+    @cached_property
     def underflowed(self) -> Flags:
         """Which shares are too small for a float to hold all their digits (see `log10`)."""
         return np.asarray((self.signs != 0) & (abs(self.shares) < np.finfo(float).tiny))
@@ -260,20 +260,20 @@ def value_of(graph: Graph, shares: Influence, states: Floats) -> tuple[float, fl
         return value, EPS * abs(value)
 
 
-def share_grid(title: str, shares: Influence, top: int | None) -> Grid:
-    underflowed = shares.underflowed
+def share_text(shares: Influence, k: int) -> str:
+    share, error = shares.shares[k], shares.errors[k]
+    if shares.underflowed[k]:
+        power = math.floor(shares.log10[k])
+        return f"{shares.signs[k] * 10 ** (shares.log10[k] - power):.6g}e{power}"
+    if error > TOLERANCE * abs(share) and not math.isnan(share):
+        digits = max(1, int(math.log10(abs(share) / error))) if share else 1
+        return f"{share:.{digits}g} +/- {error:.0e}"
+    return number(share)
 
+
+def share_grid(title: str, shares: Influence, top: int | None) -> Grid:
     def row(k: int) -> list[str]:
-        share, error = shares.shares[k], shares.errors[k]
-        if underflowed[k]:
-            power = math.floor(shares.log10[k])
-            text = f"{shares.signs[k] * 10 ** (shares.log10[k] - power):.6g}e{power}"
-        elif error > TOLERANCE * abs(share) and not math.isnan(share):
-            digits = max(1, int(math.log10(abs(share) / error))) if share else 1
-            text = f"{share:.{digits}g} +/- {error:.0e}"
-        else:
-            text = number(share)
-        return [printable(shares.nodes[k]), text]
+        return [printable(shares.nodes[k]), share_text(shares, k)]
 
     order = np.argsort(-np.nan_to_num(shares.log10.round(10), nan=np.inf), kind="stable")
     return grid(title, ("node", "share"), order.data, top, row)

@@ -535,7 +535,7 @@ def next_steps(result: Analysis) -> list[Block]:
     else:
         steps.append(f"{command('outcome')} says where each node ends, and who influences it")
     if result.verdict.kind == "separate_groups" and _has_a_core(result.graph):
-        largest = either("--largest", "Graph.largest_group")
+        largest = either("The flag --largest", "Graph.largest_group")
         steps.append(f"{largest} keeps only the largest strongly connected component")
     return [Line("What to try next:", spaced=True), *(Line(f"- {step}.") for step in steps)]
 

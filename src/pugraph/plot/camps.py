@@ -11,7 +11,7 @@ from pugraph.arrays import Floats, Ints
 from pugraph.graph import GraphLike
 from pugraph.nodes import counted
 from pugraph.plot.given import graph_in
-from pugraph.plot.style import CAMPS, INK, LITERAL, PALE, RED, axes, curves, label
+from pugraph.plot.style import CAMPS, INK, LITERAL, PALE, RED, axes, curves, is_narrow, label
 
 EACH = 22
 """Nodes drawn of each camp."""
@@ -70,10 +70,11 @@ def frustration(found: Frustration | GraphLike, *, ax: Axes | None = None) -> Ax
             faint = 1.0 if style["color"] == PALE else float(np.clip(6 / edges.size**0.5, 0.35, 1))
             ax.add_collection(LineCollection(list(arcs), alpha=faint, zorder=1, **style))
             handles.append(Line2D([], [], label=name, **style))  # type: ignore[arg-type]
+    across, reach = (1, 2.3) if is_narrow(ax) else (3, 1.75)
     ax.legend(
-        handles=handles, loc="upper center", bbox_to_anchor=(0.5, 0.02), ncols=3, frameon=False
+        handles=handles, loc="upper center", bbox_to_anchor=(0.5, 0.02), ncols=across, frameon=False
     )
-    ax.set(xlim=(-1.75, 1.75), ylim=(-1.12, 1.25))
+    ax.set(xlim=(-reach, reach), ylim=(-1.12, 1.25))
     ax.set_axis_off()
     return ax
 
@@ -87,7 +88,7 @@ def _camp(ax: Axes, found: Frustration, members: Ints, at: Floats, side: int, co
     ax.scatter(at[shown, 0], at[shown, 1], 25 + 90 * shares, colour, zorder=3, edgecolors="white")
     for k in shown.tolist():
         ax.annotate(
-            label(found.graph.nodes[k], 18),
+            label(found.graph.nodes[k], 11 if is_narrow(ax) else 18),
             tuple(at[k]),
             (9 * side, 0),
             textcoords="offset points",
@@ -97,7 +98,15 @@ def _camp(ax: Axes, found: Frustration, members: Ints, at: Floats, side: int, co
             **LITERAL,
         )
     title = counted(members.size, "node") + (f", {EACH} drawn" if members.size > EACH else "")
-    ax.text(0.9 * side, 1.13, title, color=colour, weight="bold", ha="center")
+    title = title.replace(", ", ",\n") if is_narrow(ax) else title
+    ax.text(
+        0.9 * side,
+        1.13,
+        title,
+        color=colour,
+        weight="bold",
+        ha="center",
+    )
 
 
 def _arcs(starts: Floats, ends: Floats) -> Floats:

@@ -115,7 +115,8 @@ def _balanced(links: Sparse, at: Floats) -> Floats:
         with suppress(SolveFailed):
             moves = [block.solve_roughly(x.copy(), False, 0.05, 6) for x in force.T]
             at += 0.6 * np.transpose(moves)
-    return at
+    # Twins, such as the leaves of one node, may not have parted.
+    return at + np.random.default_rng(0).normal(0, 0.03 * np.sqrt(np.median(squares)), at.shape)
 
 
 def _repulsion(at: Floats, mass: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """Draw the edges and nodes that matter most, as bars."""
 
+import textwrap
 from collections.abc import Sequence
 
 from matplotlib.axes import Axes
@@ -10,7 +11,7 @@ from pugraph.analysis.sensitivity import Sensitivities
 from pugraph.analysis.sensitivity import sensitivities as sensitivities_of
 from pugraph.graph import GraphLike
 from pugraph.plot.given import graph_in, states_in
-from pugraph.plot.style import BLUE, CAMPS, INK, LITERAL, RED, axes, edge_label
+from pugraph.plot.style import BLUE, CAMPS, INK, LITERAL, RED, axes, edge_label, is_narrow
 from pugraph.states import States
 
 BARS = 12
@@ -90,6 +91,12 @@ def bars(
     ax: Axes, names: Sequence[str], sizes: Sequence[float], colours: Sequence[str], meaning: str
 ) -> Axes:
     ax.barh(range(len(names)), sizes, color=colours)
+    if is_narrow(ax):
+        names = [
+            textwrap.fill(name, 20, max_lines=2, placeholder="\N{HORIZONTAL ELLIPSIS}")
+            for name in names
+        ]
+        ax.tick_params(labelsize=8.5)
     ax.set_yticks(range(len(names)), names, **LITERAL)
     ax.axvline(0, color=INK, linewidth=0.8)
     ax.locator_params(axis="x", nbins=6)

@@ -24,6 +24,11 @@ def axes(ax: Axes | None) -> Axes:
     return ax
 
 
+def is_narrow(ax: Axes) -> bool:
+    """Whether the figure is as narrow as a phone."""
+    return bool(ax.figure.bbox.width < 4.5 * ax.figure.dpi)
+
+
 def label(node: object, most: int = 24) -> str:
     text = printable(node)
     return text if len(text) <= most else text[: most - 1] + "\N{HORIZONTAL ELLIPSIS}"
@@ -42,11 +47,14 @@ def curves(starts: Floats, controls: Floats, ends: Floats, points: int) -> Float
 
 
 def legend(ax: Axes, entries: list[tuple[Any, str]]) -> None:
-    """A legend beside the axes, where it hides nothing."""
+    """A legend beside the axes, or above them in a narrow figure, where it hides nothing."""
     handles = [handle for handle, _ in entries]
     # Names are put in afterwards, as Matplotlib may drop a label that starts with _.
-    box = ax.legend(
-        handles, ["-"] * len(entries), loc="upper left", bbox_to_anchor=(1, 1), frameon=False
-    )
+    place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1)}
+    if is_narrow(ax):
+        across = min(max(44 // (max(len(name) for _, name in entries) + 7), 1), 4)
+        place = {"loc": "lower center", "bbox_to_anchor": (0.45, 1), "ncols": across}
+        place |= {"fontsize": 9, "columnspacing": 1, "handlelength": 1.4}
+    box = ax.legend(handles, ["-"] * len(entries), frameon=False, **place)
     for text, (_, name) in zip(box.get_texts(), entries, strict=True):
         text.set(text=name, **LITERAL)

@@ -1,30 +1,40 @@
 """Draw the network itself."""
 
 from collections.abc import Mapping, Sequence
-from itertools import cycle
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch
 
 from pugraph.analysis.growth import is_undirected
-from pugraph.arrays import Floats
+from pugraph.analysis.mode import SlowestMode
+from pugraph.arrays import Floats, Ints
 from pugraph.errors import LimitError
 from pugraph.graph import Graph, GraphLike, Node
 from pugraph.plot.given import graph_in
 from pugraph.plot.labels import name_points
 from pugraph.plot.layout import layout
-from pugraph.plot.style import BLUE, CAMPS, GREY, INK, LITERAL, RED, axes, curves, label, legend
+from pugraph.plot.palette import Palette, palette
+from pugraph.plot.style import (
+    BLUE,
+    GREY,
+    INK,
+    LITERAL,
+    RED,
+    axes,
+    curves,
+    is_narrow,
+    label,
+    legend,
+)
 
-MOST_NODES, MOST_EDGES = 2_000, 50_000
+MOST_NODES, MOST_EDGES = 25_000, 250_000
 LABELLED_NODES, LABELLED_EDGES, ARROWS, FEW = 40, 40, 80, 10
-NAMES = 16
-BEND = 0.18
-OTHERS = "#b9c0c7"
+NAMES, CURVED, MARKED = 16, 2_000, 60
+BEND, NARROW_BEND = 0.18, 0.45
 
 
 def network(
@@ -48,7 +58,8 @@ def network(
     positions : mapping, optional
         A point for each node. The default is `pugraph.Graph.positions`, or else a computed layout.
     colours : mapping, optional
-        For each node, a class such as its camp, or a number such as its final state.
+        For each node, a class such as its camp, or a number such as its final state. With the
+        result of `pugraph.slowest_mode`, a large graph also shows a narrow bottleneck in black.
     names : sequence, optional
         The nodes to name in a large graph, the most important first. The default is those that are
         listened to most.
@@ -65,7 +76,7 @@ def network(
     InputError
         If the graph is invalid.
     LimitError
-        If the graph has more than 2,000 nodes or 50,000 edges.
+        If the graph has more than 25,000 nodes or 250,000 edges.
 
     Examples
     --------
@@ -85,10 +96,12 @@ def network(
         at = np.array([positions[node] for node in graph.nodes], float)
     else:
         at = layout(graph) if (own := graph.positions) is None else own
+        if own is None and is_narrow(ax) and np.ptp(at[:, 0]) > 1.5 * np.ptp(at[:, 1]):
+            at = at[:, ::-1] * [1, -1]
     edges, undirected = graph.edge_list(), is_undirected(graph)
     edges = edges.where(edges.sources < edges.targets) if undirected else edges
     starts, ends, weights = at[edges.sources], at[edges.targets], edges.weights
-    bend = 0 if undirected else BEND
+    bend = 0 if undirected else NARROW_BEND if is_narrow(ax) and len(graph) <= 7 else BEND
     controls = (starts + ends) / 2 + bend * (ends - starts) @ [[0, -1], [1, 0]]
     widths = 0.6 + 1.8 * abs(weights) / (abs(weights).max(initial=0) or 1)
     small, negative = len(graph) <= LABELLED_NODES, weights < 0
@@ -112,21 +125,18 @@ def network(
             zorder=4 if negative[k] else 1,
         )
         ax.add_artist(arrow)
-    arcs = curves(starts, controls, ends, 9)
+    arcs = curves(starts, controls, ends, 9 if weights.size <= CURVED else 2)
     for chosen, colour, dashes in (
         (~negative & ~arrowed, GREY, "-"),
         (negative & ~arrowed, RED, "--"),
     ):
-        lines = LineCollection(list(arcs[chosen]), colors=colour, linestyles=dashes, zorder=1)
-        faint = float(np.clip(9 / np.sqrt(1 + chosen.sum()), 0.08, 0.55))
-        lines.set(linewidth=widths[chosen] / 2, alpha=faint, rasterized=bool(chosen.any()))
-        ax.add_collection(lines)
+        _lines(ax, arcs[chosen], widths[chosen], colour, dashes, np.ptp(at, axis=0).max())
+    if not small and len(cut := cut_of(graph, colours)):
+        ax.add_collection(LineCollection(list(at[cut]), colors=INK, linewidths=1.6, zorder=4))
 
     heard = np.bincount(graph.targets, abs(graph.weights), len(graph))
-    sizes = (1.7 * radius) ** 2 * (
-        np.ones(len(graph)) if small else 1.5 + 9 * heard / (heard.max() or 1)
-    )
-    _dots(ax, graph, at, sizes, colours or {})
+    sizes = np.full(len(graph), 140.0) if small else (2 * radii(graph)) ** 2
+    _dots(ax, at, sizes * (0.4 if is_narrow(ax) else 1), palette(graph, colours or {}))
     backing = {
         "boxstyle": "round,pad=0.2",
         "facecolor": "white",
@@ -164,35 +174,47 @@ def network(
     return ax
 
 
-def _dots(ax: Axes, graph: Graph, at: Floats, sizes: Floats, colours: Mapping[Any, Any]) -> None:
-    values = [colours.get(node) for node in graph.nodes]
-    style: dict[str, Any] = {"zorder": 3, "edgecolors": "white", "linewidths": 0.4}
-    if not colours:
-        ax.scatter(at[:, 0], at[:, 1], sizes, BLUE, **style)
-    elif isinstance(next(iter(colours.values())), str):
-        entries = []
-        for name, colour in [
-            *zip(dict.fromkeys(colours.values()), cycle(CAMPS)),
-            (None, OTHERS),
-        ]:
-            own = np.array([value == name for value in values])
-            if own.any():
-                ax.scatter(at[own, 0], at[own, 1], sizes[own], colour, **style)
-                dot = Line2D([], [], color=colour, marker="o", linestyle="")
-                entries.append((dot, label(name or "others", 30)))
-        legend(ax, entries)
-    else:
-        shades = colormaps["viridis"].with_extremes(bad=OTHERS)
-        dots = ax.scatter(
-            at[:, 0],
-            at[:, 1],
-            sizes,
-            np.array(values, float),
-            cmap=shades,
-            plotnonfinite=True,
-            **style,
+def _lines(ax: Axes, arcs: Floats, widths: Floats, colour: str, dashes: str, extent: float) -> None:
+    """Many edges are drawn as a few broken lines, which is much faster."""
+    paths: Any = list(arcs)
+    if len(arcs) > CURVED:
+        broken = np.concatenate([arcs, np.full_like(arcs[:, :1], np.nan)], axis=1)
+        paths = [broken[k :: len(arcs) // 500].reshape(-1, 2) for k in range(len(arcs) // 500)]
+        widths, dashes = np.full(1, 0.8), "-"
+    lines = LineCollection(paths, colors=colour, linestyles=dashes, zorder=1)
+    alpha = faintness(arcs[:, 0], arcs[:, -1], extent)
+    lines.set(linewidth=widths / 2, alpha=alpha, rasterized=bool(len(arcs)))
+    ax.add_collection(lines)
+
+
+def faintness(starts: Floats, ends: Floats, extent: float) -> float:
+    """The opacity of these lines in a drawing so wide. It falls as they cover more of it."""
+    ink = np.hypot(*(ends - starts).T).sum() / (extent or 1)
+    return float(np.clip(3.5 / np.sqrt(1 + ink), 0.03, 0.55))
+
+
+def radii(graph: Graph) -> Floats:
+    """Of the dots of a large graph, in points on a page. They grow with the weighted in-degree."""
+    heard = np.bincount(graph.targets, abs(graph.weights), len(graph))
+    least = np.clip(9 / len(graph) ** 0.25, 0.6, 3)
+    return np.sqrt(least**2 + min(8 * least**2, 25) * (heard - heard.min()) / (heard.max() or 1))
+
+
+def _dots(ax: Axes, at: Floats, sizes: Floats, shades: Palette) -> None:
+    many, order = len(at) > 400, np.argsort(sizes, kind="stable")
+    style: dict[str, Any] = {"zorder": 3, "edgecolors": "white", "rasterized": many}
+    rims = 0 if len(at) > 2_000 else 0.3
+    ax.scatter(
+        at[order, 0], at[order, 1], sizes[order], shades.colours[order], linewidths=rims, **style
+    )
+    if shades.classes:
+        dots = ((Line2D([], [], color=c, marker="o", linestyle=""), n) for n, c in shades.classes)
+        legend(ax, list(dots))
+    elif shades.scale is not None:
+        side = "bottom" if is_narrow(ax) else "right"
+        ax.figure.colorbar(shades.scale, ax=ax, shrink=0.6, location=side).ax.locator_params(
+            nbins=5
         )
-        ax.figure.colorbar(dots, ax=ax, shrink=0.6)
 
 
 def _free_side(arcs: Floats) -> dict[str, Any]:
@@ -207,3 +229,10 @@ def _free_side(arcs: Floats) -> dict[str, Any]:
         "ha": ("center", "left", "right")[x],
         "va": ("center", "bottom", "top")[y],
     }
+
+
+def cut_of(graph: Graph, colours: object) -> Ints:
+    """The two ends of each edge of the bottleneck, if the colours show one of few edges."""
+    cut = colours.bottleneck if isinstance(colours, SlowestMode) and colours.graph is graph else ()
+    ends = [(graph.index(i), graph.index(j)) for i, j, _ in cut] if len(cut) <= MARKED else []
+    return np.array(ends, np.int64).reshape(-1, 2)
