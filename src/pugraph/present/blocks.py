@@ -8,6 +8,7 @@ from itertools import islice
 from typing import Literal, TypeVar
 
 _T = TypeVar("_T")
+PHONE_LETTERS = 38
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,16 @@ class Grid:
     rows: Sequence[Sequence[str]]
     total: int
     names: int = 1
+
+    @property
+    def is_wide(self) -> bool:
+        """Whether a row would not fit on a phone, even with its names and headings wrapped."""
+        width = 0
+        for k, (heading, *cells) in enumerate(zip(self.columns, *self.rows, strict=True)):
+            words = [len(word) + 2 for word in heading.split()]
+            widest = max([0, *words, *map(len, cells)])
+            width += 1 + (min(widest, 9) if k < self.names else widest)
+        return width > PHONE_LETTERS
 
 
 Block = Line | Facts | Grid

@@ -8,13 +8,16 @@ from typing import Any
 def _environment() -> Any:
     from jinja2 import Environment, PackageLoader, StrictUndefined
 
-    return Environment(
+    environment = Environment(
         loader=PackageLoader("pugraph.present"),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    environment.filters["css_text"] = lambda text: "".join(f"\\{ord(c):06x}" for c in text)
+    return environment
 
 
 def render(template: str, **values: object) -> str:

@@ -1,7 +1,12 @@
 // Lets the reader search, sort and save each table. Cells are only ever handled as text.
 "use strict";
 const FIRST_ROWS = 8, MORE_ROWS = 100;
-const NUMBER = /^[-+]?[0-9.]+(e[-+]?[0-9]+)?%?$/;
+// A number may be followed by its error.
+const NUMBER = /^([-+]?[0-9.]+(?:e[-+]?[0-9]+)?)(?: \+\/- .*)?$/;
+const NO_NUMBER = new Map([["unbounded", "inf"], ["unknown", ""], ["none", ""], ["-", ""]]);
+// The rows of the table of nodes by name, and its headings, for the drawing.
+const nodeRows = new Map();
+let nodeHeadings = [];
 
 function made(tag, text, parent) {
   const element = document.createElement(tag);
@@ -34,8 +39,9 @@ function sorted(rows, column, direction) {
 // A spreadsheet would run a name such as =1+1, so that gets an apostrophe, as in our own files.
 function csvCell(cell) {
   const text = cell.textContent;
-  if (cell.className === "number" && NUMBER.test(text)) return text;
-  if (cell.className === "number" && text === "-") return "";
+  const isNumber = cell.tagName === "TD" && cell.className !== "name";
+  if (isNumber && NUMBER.test(text)) return NUMBER.exec(text)[1];
+  if (isNumber && NO_NUMBER.has(text)) return NO_NUMBER.get(text);
   return '"' + (/^'*\s*[=+\-@]/.test(text) ? "'" : "") + text.replaceAll('"', '""') + '"';
 }
 
@@ -53,6 +59,15 @@ for (const grid of document.querySelectorAll(".grid")) {
   const given = [...grid.querySelectorAll("tbody tr")];
   if (!given.length) continue;
   grid.querySelector("details")?.remove();
+  const total = Number(grid.dataset.total), isOfNodes = grid.closest("#nodes") !== null;
+  if (isOfNodes) {
+    for (const row of given) nodeRows.set(row.cells[0].textContent, row);
+    nodeHeadings = [...head.cells].map(cell => cell.textContent);
+  }
+  const names = new Map(given.map(row => {
+    const cells = [...row.cells].filter(cell => cell.className === "name");
+    return [row, cells.map(cell => cell.textContent.toLowerCase())];
+  }));
   let rows = given, found = given, most = FIRST_ROWS;
 
   const bar = document.createElement("div"), foot = document.createElement("p");
@@ -67,18 +82,22 @@ for (const grid of document.querySelectorAll(".grid")) {
 
   const show = () => {
     const wanted = search.value.trim().toLowerCase();
-    const names = row => [...row.querySelectorAll(".name")].map(cell => cell.textContent.toLowerCase());
     found = rows;
     if (wanted) {
-      const some = rows.filter(row => names(row).some(name => name.includes(wanted)));
-      const exact = new Set(some.filter(row => names(row).includes(wanted)));
+      const some = rows.filter(row => names.get(row).some(name => name.includes(wanted)));
+      const isExact = row => names.get(row).slice(0, isOfNodes ? 1 : 2).includes(wanted);
+      const exact = new Set(some.filter(isExact));
       found = [...exact, ...some.filter(row => !exact.has(row))];
     }
     table.tBodies[0].replaceChildren(...found.slice(0, most));
     more.hidden = found.length <= most;
     foot.hidden = !wanted && given.length <= FIRST_ROWS;
-    const total = found.length.toLocaleString("en") + (wanted ? " found" : " rows");
-    count.textContent = Math.min(most, found.length).toLocaleString("en") + " of " + total;
+    const [shown, all, held, whole] = [Math.min(most, found.length), found.length, given.length, total]
+      .map(number => number.toLocaleString("en"));
+    count.textContent = !wanted ? `${shown} of ${all} rows` : found.length ? `${shown} of ${all} found` : "None found";
+    if (wanted && total > given.length) {
+      count.textContent += `. This table is cut short, so only ${held} of its ${whole} rows were searched.`;
+    }
   };
   search.addEventListener("input", show);
   more.addEventListener("click", () => { most += MORE_ROWS; show(); });
