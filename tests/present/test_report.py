@@ -2,6 +2,7 @@
 
 import csv
 import os
+import re
 import shutil
 import time
 
@@ -15,6 +16,8 @@ from selenium import webdriver
 import pugraph as pg
 from pugraph import plot
 from pugraph.plot.horizon import telling_run
+from pugraph.plot.layout import layout
+from pugraph.report import nodes, overview
 
 QUIET = (
     "disable-gpu disable-quic no-first-run disable-background-networking disable-component-update"
@@ -22,6 +25,8 @@ QUIET = (
 MEASURE = """return {
     first: document.body.innerText.trim().split("\\n")[0],
     text: document.body.textContent,
+    opening: document.querySelector("header").innerText,
+    cut: [...document.querySelectorAll(".scroll")].some(b => b.scrollWidth > b.clientWidth + 1),
     height: document.body.scrollHeight,
     overflows: document.documentElement.scrollWidth > window.innerWidth,
     pictures: [...document.images].map(image => image.naturalWidth > 0),
@@ -53,7 +58,8 @@ def opened(browser, tmp_path, graph, **options):
         screen = {"width": width, "height": 900, "deviceScaleFactor": 1, "mobile": False}
         browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", screen)
         page = browser.execute_script(MEASURE)
-        assert not page["overflows"]
+        assert not (page["overflows"] or page["cut"])
+    assert len(re.findall(r"\.(?:\s|$)", page["opening"])) <= 5
     assert page["requests"] == page["foreign"] == 0
     return page
 
@@ -62,8 +68,8 @@ def opened(browser, tmp_path, graph, **options):
 def test_the_page_is_whole_and_short_at_any_size(browser, tmp_path, n):
     page = opened(browser, tmp_path, random_graph("general", 1, signed=True, n=n))
     assert page["first"] == "Consensus is reached."
-    assert page["pictures"] == [True] * 6
-    assert page["height"] < 6000
+    assert page["pictures"] == [True] * 8
+    assert page["height"] < 8500
 
 
 @pytest.mark.parametrize("weight", [-3, -1, 0])
@@ -101,7 +107,7 @@ def test_names_stay_text(browser, tmp_path):
         title="</title><b>",
     )
     assert all(name in page["text"] for name in names[:4])
-    assert page["pictures"] == [True] * 4
+    assert page["pictures"] == [True] * 5
 
 
 NAMES = ["=1+1", 'say "hi", <b>', "Zoë", "-3", *(f"n{k}" for k in range(26))]
@@ -114,7 +120,9 @@ def influence_table(browser, tmp_path):
     grid = browser.find_element("css selector", ".grid")
 
     def first_column():
-        return [cell.text for cell in grid.find_elements("css selector", "td.name") if cell.text]
+        return [
+            cell.text for cell in grid.find_elements("css selector", "td:first-child") if cell.text
+        ]
 
     return grid, first_column, pg.influence(graph)
 
@@ -123,20 +131,23 @@ def test_a_table_can_be_searched_sorted_and_saved(browser, tmp_path):
     grid, shown, shares = influence_table(browser, tmp_path)
     ranked = sorted(shares, key=shares.get)
     assert shown() == ranked[::-1][:8]
-    grid.find_element("xpath", ".//th/button[.='share']").click()
+    grid.find_element("xpath", ".//th/button[.='influence']").click()
     grid.find_element("xpath", ".//button[.='Show more']").click()
     assert shown() == ranked
     folder = {"behavior": "allow", "downloadPath": str(tmp_path)}
     browser.execute_cdp_cmd("Browser.setDownloadBehavior", folder)
     grid.find_element("xpath", ".//button[.='Save as CSV']").click()
-    saved = tmp_path / "influence.csv"
+    saved = tmp_path / "nodes.csv"
     for _ in range(200):
         if not (saved.exists() and saved.stat().st_size):
             time.sleep(0.05)
     rows = list(csv.reader(saved.read_text("utf-8-sig").splitlines()))
-    assert rows[0] == ["node", "share"] and {"'=1+1", "'-3"} < {row[0] for row in rows}
+    assert rows[0][0] == "node" and all(np.isfinite(np.array(rows)[1:, 1:].astype(float)).flat)
+    assert {"'=1+1", "'-3"} < {row[0] for row in rows}
     graph = pg.Graph(NAMES, [], [], [])
-    assert pg.read_states(saved, graph) == pytest.approx(dict(shares), rel=1e-5)
+    assert pg.read_states(saved, graph, pg.ReadOptions(columns="node,influence")) == pytest.approx(
+        dict(shares), rel=1e-5
+    )
     grid.find_element("css selector", "input").send_keys("N2")
     assert shown() == ["n2", *(name for name in ranked if name.startswith("n2") and name != "n2")]
 
@@ -157,9 +168,9 @@ def test_the_opening_says_who_is_to_blame(browser, tmp_path):
     ties = [("a", "b", 9), ("b", "c", 9), ("c", "d", -5), ("b", "d", -1), ("a", "c", 9)]
     text = opened(browser, tmp_path, pg.Graph.from_edges(ties, undirected=True))["text"]
     said = [
+        "Node d is most to blame, with a share of about 50%",
         "Read as a list of edges, undirected",
         "Reason:",
-        "growth are d (50%), c (",
     ]
     assert sorted(said, key=text.index) == said and "confirmed" not in text
 
@@ -179,3 +190,62 @@ def test_links_are_lines_at_the_given_positions(cli):
     assert cli("report g.gexf --colour party --out r.html").status == 0
     with open("r.html", encoding="utf-8") as page:
         assert "Colour shows “party”. The positions of the nodes come from the file." in page.read()
+
+
+def searched(browser, where, name):
+    box = browser.find_element("css selector", f"{where} input")
+    box.clear()
+    box.send_keys(name)
+    return browser.find_element("css selector", f"{where} [role=status]").text
+
+
+def test_an_undirected_network_is_drawn_whole_with_its_bottleneck(browser, tmp_path):
+    halves = nx.disjoint_union(nx.grid_2d_graph(20, 15), nx.grid_2d_graph(15, 15))
+    halves.add_edge(299, 300)
+    hostile = "'></picture><b onerror=x>"
+    page = opened(browser, tmp_path, pg.Graph.from_networkx(nx.relabel_nodes(halves, {7: hostile})))
+    assert "The bottleneck is" in page["opening"]
+    assert all(t in page["text"] for t in ("Most critical links", "Settling time", "Noisiest"))
+    picture = 'return document.querySelector("canvas").toDataURL()'
+    whole = browser.execute_script(picture)
+    assert searched(browser, "picture + div", hostile).startswith(f"Node {hostile}; start: ")
+    browser.execute_async_script("requestAnimationFrame(arguments[0])")
+    assert browser.execute_script(picture) != whole
+    assert searched(browser, "picture + div", "nobody").startswith("None of the 525 nodes")
+    assert searched(browser, "#nodes", "524") == "1 of 1 found"
+
+
+def test_a_table_that_is_cut_short_has_the_named_nodes_and_says_so(browser, tmp_path, monkeypatch):
+    for module, name in [(nodes, "MOST_NODES"), (overview, "MOST_NODES"), (overview, "CORE")]:
+        monkeypatch.setattr(module, name, 50)
+    monkeypatch.setattr(nodes, "ROWS", 5)
+    monkeypatch.setattr("pugraph.report.sections.ROWS", 5)
+    graph = random_graph("general", 1, signed=True, n=400)
+    graph = graph.with_weights(np.where(graph.weights < 0, -30, graph.weights))
+    page = opened(browser, tmp_path, graph)
+    member = re.search(r"First camp\d+ nodes \(\d+, (\d+)", page["text"])[1]
+    assert re.match(
+        r"\d+ of \d+ found. This table is cut short", searched(browser, "#nodes", member)
+    )
+    assert browser.find_element("css selector", "#nodes tbody td").text == member
+    assert "of its 400 rows were searched" in searched(browser, "#nodes", "nobody")
+
+
+def test_the_opening_is_about_the_chosen_model(browser, tmp_path):
+    page = opened(browser, tmp_path, pg.path_graph(6), model="friedkin-johnsen")
+    assert "Under the Friedkin-Johnsen model" in page["opening"]
+    assert "equally in the mean, but the polarisation responds most" in page["opening"]
+
+
+@pytest.mark.parametrize(
+    "network",
+    [nx.grid_2d_graph(30, 20), nx.barbell_graph(40, 5), nx.random_labeled_tree(900, seed=0)],
+)
+def test_the_layout_keeps_links_short_and_nodes_apart(network):
+    graph = pg.Graph.from_networkx(
+        nx.disjoint_union_all([network, nx.empty_graph(3), nx.star_graph(9)])
+    )
+    at = layout(graph)
+    apart = np.hypot(*(at - at[np.random.default_rng(0).permutation(len(at))]).T).mean()
+    assert np.hypot(*(at[graph.sources] - at[graph.targets]).T).mean() < 0.2 * apart
+    assert len(np.unique(at.round(6), axis=0)) == len(at)

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from dataclasses import replace
 from numbers import Real
 from typing import Any
 
@@ -11,49 +12,70 @@ from scipy.sparse.csgraph import dijkstra
 from pugraph import plot
 from pugraph.analysis.growth import is_undirected
 from pugraph.analysis.influence import is_even
+from pugraph.analysis.mode import SlowestMode
 from pugraph.analysis.outcome import Outcome
 from pugraph.analysis.summary import Analysis
-from pugraph.arrays import Floats
+from pugraph.arrays import Floats, Ints
 from pugraph.graph import Graph, Node
 from pugraph.nodes import counted
 from pugraph.plot.style import CAMPS
-from pugraph.plot.topology import MOST_EDGES, MOST_NODES
+from pugraph.plot.topology import ARROWS, LABELLED_NODES, MOST_EDGES, MOST_NODES, cut_of
 from pugraph.present.blocks import printable
 from pugraph.report.section import Section, drawn
+from pugraph.report.sections import best_camps
+from pugraph.report.viewer import viewer_data
 from pugraph.states import attribute
 
-WHOLE, CORE, NAMES = 400, 120, 18
-"""A graph of up to `WHOLE` nodes is drawn whole; of a larger one, the `CORE` that matter most."""
+CORE, NAMES = 2_000, 14
+"""The nodes that are drawn of a network too large to draw whole, and those that are named."""
 
 
-def overview(result: Analysis, found: Outcome, colour: str | None) -> Section:
-    """`colour` is an attribute of the nodes to show, in place of the answer."""
+def overview(
+    result: Analysis, found: Outcome, mode: SlowestMode | None, colour: str | None
+) -> tuple[Section, Ints]:
+    """The drawing, and all nodes by importance. `colour` is an attribute of the nodes to show, in
+    place of the answer."""
     graph = result.graph
-    order, named = _importance(result, found)
-    colours, meaning = _colours(result, found) if colour is None else _by_attribute(graph, colour)
+    order, named = _importance(result, found, mode)
+    colours, meaning = (
+        _colours(result, found, mode) if colour is None else _by_attribute(graph, colour)
+    )
     lead = "An edge runs from a listener to the node that it listens to."
     if is_undirected(graph):
         lead = "Each line is a link, whose two ends listen to each other."
+    elif graph.weights.size > ARROWS:
+        lead = "A line joins two nodes if either listens to the other."
     lead += f" {meaning}"
-    if (graph.weights < 0).any():
-        lead += " Negative weights are red and dashed."
-    placed = graph.positions is not None
-    if len(graph) > (MOST_NODES if placed and graph.weights.size <= MOST_EDGES else WHOLE):
+    lead += " Negative weights are red." * bool((graph.weights < 0).any())
+    lead += " The positions of the nodes come from the file." * (graph.positions is not None)
+    if len(graph) > MOST_NODES:
         graph = _core(graph, order)
         lead += f" Of {len(result.graph):,} nodes, {len(graph):,} are drawn: "
         lead += "the named ones, and their nearest and best-connected neighbours."
-    shown = set(graph.nodes)
-    names = [node for k in order[:NAMES].tolist() if (node := result.graph.nodes[k]) in shown]
-    lead += " The positions of the nodes come from the file." * placed
-    if len(graph) > 40:
+    if graph.weights.size > MOST_EDGES:
+        graph = _thinned(graph)
+        lead += " The edges are so many that only a random sample of them is drawn."
+    places = {node: k for k, node in enumerate(graph.nodes)}
+    ranked = [node for k in order.tolist() if (node := result.graph.nodes[k]) in places]
+    if large := len(graph) > LABELLED_NODES:
+        lead += " The links of the bottleneck are black." * bool(len(cut_of(graph, colours)))
         lead += f" A larger dot has a larger weighted in-degree. The named nodes are {named}."
-    height = 3.2 if len(graph) <= 5 else 6.5
-    return drawn(
+    part = drawn(
         "Network",
         lead,
-        lambda ax: plot.network(graph, colours=colours, names=names, ax=ax),
-        height=height,
+        lambda ax: plot.network(graph, colours=colours, names=ranked[:NAMES], ax=ax),
+        height=3.2 if len(graph) <= 5 else 6.5 if large else 5.2,
     )
+    if large:
+        data = viewer_data(graph, colours, np.array([places[node] for node in ranked]))
+        part = replace(part, viewer=data, named=ranked)
+    return part, order
+
+
+def _thinned(graph: Graph) -> Graph:
+    kept = np.random.default_rng(0).permutation(graph.weights.size)[: MOST_EDGES // 2]
+    thin = Graph(graph.nodes, graph.sources[kept], graph.targets[kept], graph.weights[kept])
+    return thin.described(None, graph.attributes)
 
 
 def _by_attribute(graph: Graph, name: str) -> tuple[Mapping[Node, Any], str]:
@@ -70,7 +92,7 @@ def _heard(graph: Graph) -> Floats:
     return np.bincount(graph.targets, abs(graph.weights), len(graph)).astype(float)
 
 
-def _importance(result: Analysis, found: Outcome) -> tuple[np.ndarray, str]:
+def _importance(result: Analysis, found: Outcome, mode: SlowestMode | None) -> tuple[Ints, str]:
     """All nodes, the most important first, and what makes them so."""
     graph, heard = result.graph, _heard(result.graph)
     if found.is_plain and result.culprits:
@@ -88,22 +110,27 @@ def _importance(result: Analysis, found: Outcome) -> tuple[np.ndarray, str]:
             if few
             else "the most influential",
         )
+    if mode is not None and found.is_plain and mode.bottleneck:
+        ends = [graph.index(node) for link in mode.bottleneck[:3] for node in link[:2]]
+        heard[ends[::-1]] = heard.max() + 1 + np.arange(len(ends))
+        named = "the ends of the bottleneck's busiest links, and those with the largest in-degree"
+        return np.argsort(-heard, kind="stable"), named
     return np.argsort(-heard, kind="stable"), "those with the largest in-degree"
 
 
-def _colours(result: Analysis, found: Outcome) -> tuple[Mapping[Node, Any], str]:
+def _colours(
+    result: Analysis, found: Outcome, mode: SlowestMode | None
+) -> tuple[Mapping[Node, Any], str]:
     limits, states = found.limits, found.states
     if limits is not None and states is not None and np.ptp(limits) > 1e-6 * np.ptp(states):
         return found.final or {}, "Colour shows where each node ends."
-    camps, meaning = result.balance, "Colour shows the two camps that fit all signs."
-    if found.is_plain and result.camps is not None:
-        camps, meaning = (
-            result.camps,
-            "Colour shows the two camps that the fastest-growing mode pulls apart.",
-        )
-    if camps is not None and camps.second:
-        sides = {"one side": camps.first, "the other": camps.second}
-        return {node: name for name, side in sides.items() for node in side}, meaning
+    if mode is not None:
+        return mode, "Colour shows the slowest mode, whose two sides take longest to agree."
+    if (result.graph.weights < 0).any() and not (found.is_plain and result.converges):
+        camps = best_camps(result.graph).camps
+        sides = {"first camp": camps.first, "second camp": camps.second}
+        by_camp = {node: name for name, side in sides.items() for node in side}
+        return by_camp, "Colour shows the two camps that fit the signs best."
     groups = (
         result.verdict.groups if result.graph.weights.size and len(result.graph) <= 10**5 else ()
     )
@@ -130,9 +157,10 @@ def _core(graph: Graph, order: np.ndarray) -> Graph:
     inside[np.lexsort((-np.diff(links.indptr), -near, hops))[:CORE]] = True
     # Two nodes that matter may be far apart, as on a power grid. Keep the ways between them.
     before = dijkstra(links, indices=first[0], unweighted=True, return_predecessors=True)[1]
+    room = CORE
     for node in first.tolist():
-        while node >= 0 and inside.sum() < WHOLE:
-            inside[node], node = True, before[node]
+        while node >= 0 and room:
+            inside[node], node, room = True, before[node], room - (not inside[node])
     kept = graph.edge_list().where(inside[graph.sources] & inside[graph.targets])
     linked = np.unique(np.r_[kept.sources, kept.targets])
     nodes = linked if linked.size >= 2 else np.flatnonzero(inside)

@@ -2,27 +2,21 @@
 
 import base64
 import hashlib
-from contextlib import suppress
 from importlib import resources
 
-from pugraph.analysis.margins import Margins, margin_on_edge
-from pugraph.analysis.noise import noise_of
-from pugraph.analysis.outcome import outcome_verdict
 from pugraph.analysis.outcomes import outcome
-from pugraph.analysis.summary import Analysis, headline_facts
-from pugraph.analysis.times import times_of
+from pugraph.analysis.summary import Analysis
 from pugraph.design.lever_result import Levers
-from pugraph.errors import LimitError, UnresolvedError
 from pugraph.io.text.messages import PathLike
 from pugraph.io.writing.output import atomic
 from pugraph.models import DEFAULT, all_models
 from pugraph.models.base import Susceptibility
 from pugraph.models.holding import Hold
-from pugraph.present.blocks import Block, note_lines, printable
-from pugraph.present.display import describe
+from pugraph.present.blocks import printable
 from pugraph.present.html import render
-from pugraph.report.opening import opening
 from pugraph.version import VERSION
+
+SCRIPTS = "tables.js", "network.js"
 
 
 def write_report(
@@ -74,46 +68,21 @@ def write_report(
     >>> "Consensus is reached" in pathlib.Path("path.html").read_text()
     True
     """
-    from pugraph.report import overview, sections, steering, timing  # which load Matplotlib
+    from pugraph.report.contents import contents  # which loads Matplotlib
 
     found = outcome(
         result.graph, result.states, model=model, susceptibility=susceptibility, hold=hold
     )
-    parts, facts, notes = [overview.overview(result, found, colour)], list[Block](), []
-    if found.is_plain:
-        margins, weakest = Margins(), []
-        try:
-            margins = result.margins.by_fragility()
-        except LimitError as error:
-            notes.append(str(error))
-        with suppress(UnresolvedError):
-            weakest.append(("Smallest gain margin", margin_on_edge(margins.weakest)))
-        headline, facts = describe(result.verdict, None)[0], headline_facts(result, *weakest)[:1]
-        try:
-            parts += list(sections.about_consensus(result, found, margins))
-        except LimitError as error:  # whether the states settle is past a limit
-            notes.append(str(error))
-    else:
-        headline = outcome_verdict(found)[0]
-        parts += sections.about_model(result, found)
-    with suppress(LimitError):  # whether the states settle is past a limit
-        parts += [
-            *timing.about_times(times_of(found)),
-            *timing.about_noise(noise_of(found.settling)),
-        ]
-    if (levers := levers or steering.own_levers(found)) is not None:
-        parts += steering.about_levers(levers)
-    summary = [*opening(result, found, title), *facts]
-    notes += [*result.notes * found.is_plain, *found.notes]
-    summary += note_lines(list(dict.fromkeys(notes)))
-    script = resources.files("pugraph.present").joinpath("templates/tables.js").read_text("utf-8")
+    headline, opening, parts = contents(result, found, levers, colour)
+    folder = resources.files("pugraph.present").joinpath("templates")
+    script = "\n".join(folder.joinpath(name).read_text("utf-8") for name in SCRIPTS)
     page = render(
         "report.html",
         title=printable(title),
         model=all_models()[model],
         version=VERSION,
         headline=headline,
-        summary=summary,
+        opening=opening,
         sections=parts,
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),

@@ -2,23 +2,50 @@
 
 import base64
 import io
+import textwrap
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+from pugraph.arrays import Floats
 from pugraph.borrowing import in_turn, no_warnings
 from pugraph.errors import PugraphError
-from pugraph.present.blocks import Block, note_lines
+from pugraph.nodes import Node
+from pugraph.present.blocks import Block, Grid, note_lines
 
 ROWS = 5_000
+WIDE, NARROW = 8.6, 3.7
+"""The widths of a picture in inches, for a desk and for a phone."""
+
+
+@dataclass(frozen=True)
+class Column:
+    """An answer for the table of nodes."""
+
+    heading: str
+    cell: Callable[[int], str]
+    sizes: Floats | None = None
+    """How much each node stands out. A column of text has none."""
 
 
 @dataclass(frozen=True)
 class Section:
     title: str
     lead: str
-    picture: str | None
-    blocks: Sequence[Block]
+    blocks: Sequence[Block] = ()
+    columns: Sequence[Column] = ()
+    pictures: tuple[str, ...] = ()
+    """The wide and the narrow one, as SVG in base 64."""
+    named: Sequence[Node] = ()
+    """Nodes that only a picture names."""
+    viewer: dict[str, Any] = field(default_factory=dict)
+    """The data with which a script replaces the picture by one that can be zoomed."""
+    anchor: str = ""
+
+
+def but_nodes(blocks: Sequence[Block]) -> list[Block]:
+    """Without the tables of nodes, since the page has one for all answers."""
+    return [b for b in blocks if not (isinstance(b, Grid) and b.columns[0] == "node")]
 
 
 def drawn(
@@ -27,23 +54,30 @@ def drawn(
     draw: Callable[[Any], object],
     blocks: Sequence[Block] = (),
     height: float = 4.2,
+    columns: Sequence[Column] = (),
 ) -> Section:
+    bare = Section(title, lead, blocks, columns)
+    try:
+        return replace(bare, pictures=(_svg(draw, WIDE, height), _svg(draw, NARROW, height)))
+    except PugraphError as error:
+        why = note_lines([f"this picture is not drawn, because {error}"])
+        return replace(bare, blocks=[*why, *blocks])
+
+
+def _svg(draw: Callable[[Any], object], width: float, height: float) -> str:
     from matplotlib import style
     from matplotlib.figure import Figure
+    from matplotlib.ticker import MaxNLocator
 
-    svg = io.BytesIO()
-    settings = {"svg.fonttype": "none", "svg.hashsalt": "pugraph"}
-    try:
-        # Matplotlib warns of glyphs that it lacks, but the browser draws the text in its own fonts.
-        with in_turn(style.context, ["default", settings]), no_warnings:
-            figure = Figure(figsize=(8.6, height), layout="constrained")
-            draw(figure.subplots())
-            figure.savefig(svg, format="svg", dpi=150, metadata={"Date": None, "Creator": None})
-    except PugraphError as error:
-        return Section(
-            title,
-            lead,
-            None,
-            [*note_lines([f"this picture is not drawn, because {error}"]), *blocks],
-        )
-    return Section(title, lead, base64.b64encode(svg.getvalue()).decode(), blocks)
+    svg, settings = io.BytesIO(), {"svg.fonttype": "none", "svg.hashsalt": "pugraph"}
+    # Matplotlib warns of glyphs that it lacks, but the browser draws the text in its own fonts.
+    with in_turn(style.context, ["default", settings]), no_warnings:
+        size = width, height if width == WIDE else min(height + 0.7, max(5, height - 1.5))
+        ax = (figure := Figure(figsize=size, layout="constrained")).subplots()
+        draw(ax)
+        if width == NARROW:
+            ax.xaxis.label.set_text(textwrap.fill(ax.get_xlabel(), 26))
+            if isinstance(ax.xaxis.get_major_locator(), MaxNLocator):
+                ax.locator_params(axis="x", nbins=3)
+        figure.savefig(svg, format="svg", dpi=130, metadata={"Date": None, "Creator": None})
+    return base64.b64encode(svg.getvalue()).decode()

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache, partial
 
 import numpy as np
 
 from pugraph import plot
-from pugraph.analysis.frustration import balance_blocks, balance_headline, frustration
-from pugraph.analysis.growth import blame, is_undirected
+from pugraph.analysis.frustration import Frustration, balance_blocks, balance_headline, frustration
+from pugraph.analysis.growth import Culprit, blame, is_undirected
 from pugraph.analysis.influence import is_even
 from pugraph.analysis.margins import Margins
 from pugraph.analysis.outcome import Outcome, limit_blocks, pull_blocks
@@ -15,25 +16,31 @@ from pugraph.analysis.outcomes import outcome
 from pugraph.analysis.robust import robustness, robustness_blocks
 from pugraph.analysis.summary import Analysis, influence_blocks, next_steps
 from pugraph.analysis.system import system_of
-from pugraph.arrays import Floats
 from pugraph.graph import Graph
+from pugraph.limits import fits_dense
+from pugraph.memo import remembered
 from pugraph.models import DEFAULT, all_models
+from pugraph.pacing import is_brief
 from pugraph.plot.camps import EACH
+from pugraph.plot.horizon import telling_run
 from pugraph.present.blocks import Block, Facts, Line, grid, note_lines, number, printable
 from pugraph.present.display import describe
-from pugraph.report.section import ROWS, Section, drawn
+from pugraph.report import nodes
+from pugraph.report.section import ROWS, Section, but_nodes, drawn
 from pugraph.spelling import command, option
 
 BALANCE_SECONDS = 10
 JOINT_NODES, SCALE_NODES = 100, 500
 """Up to here the page has a signed graph's joint margin and negative scale, which take seconds."""
-SPECTRUM_NODES, CURVE_NODES = 1_000, 4_000
-"""The same for the plot of all eigenvalues, and for trajectories and the Nyquist curve."""
+SPECTRUM_NODES = 500
+"""The same for the plot of all eigenvalues."""
+CURVE_SECONDS = 5e-5
+"""What the trajectory of one node costs to keep and draw, at the least."""
 
 
 def about_model(result: Analysis, found: Outcome) -> Iterator[Section]:
-    yield from _ends(result, found)
-    yield from _run(result, found)
+    yield from _ends(found)
+    yield from _run(found)
     if (result.graph.weights < 0).any():
         yield _camps(result)
 
@@ -41,15 +48,7 @@ def about_model(result: Analysis, found: Outcome) -> Iterator[Section]:
 def about_consensus(result: Analysis, found: Outcome, margins: Margins) -> Iterator[Section]:
     graph, signed = result.graph, bool((result.graph.weights < 0).any())
     if result.culprits:
-        lead = (
-            "These negative edges feed the fastest-growing mode. Each bar shows how much the "
-            "growth rate would fall without that edge."
-        )
-        height = 1.2 + 0.25 * min(len(result.culprits), 12)
-        table = describe(result.culprits, ROWS)
-        yield drawn("Edges to blame", lead, lambda ax: plot.culprits(graph, ax=ax), table, height)
-    if (shares := blame(graph)).any():
-        yield _nodes_to_blame(graph, shares)
+        yield _blame(result)
     if signed and not result.converges:
         yield _camps(result)
     if result.converges:
@@ -58,10 +57,10 @@ def about_consensus(result: Analysis, found: Outcome, margins: Margins) -> Itera
             "is its weight in that sum. With positive weights, the shares are the stationary "
             "distribution of the network's Markov chain."
         )
-        yield from _shares("Influence", lead, result, influence_blocks(result, ROWS))
+        yield from _shares("Influence", lead, result, influence_blocks(result, 35))
     else:
-        yield from _ends(result, found)
-    yield from _run(result, found)
+        yield from _ends(found)
+    yield from _run(found)
     yield from _value(result)
     yield from _margins(result, margins)
     if signed and system_of(graph).components.sizes.max() <= SCALE_NODES:
@@ -78,82 +77,105 @@ def about_consensus(result: Analysis, found: Outcome, margins: Margins) -> Itera
         yield _other_models(result)
 
 
-def _nodes_to_blame(graph: Graph, shares: Floats) -> Section:
-    order = np.argsort(-shares, kind="stable")[: int((shares >= 5e-5).sum())]
-
-    def row(k: int) -> list[str]:
-        return [printable(graph.nodes[k]), f"{shares[k]:.2%}"]
-
-    lead = (
-        "The table shares out among the nodes what their negative edges add to the growth rate. "
-        "The shares are first-order estimates."
-    )
-    table = grid("Nodes most to blame", ("node", "share"), order.data, ROWS, row)
-    return Section("Nodes to blame", lead, None, [table])
+@remembered
+def best_camps(graph: Graph) -> Frustration:
+    return frustration(graph, time_limit=BALANCE_SECONDS)
 
 
 def _camps(result: Analysis) -> Section:
-    found = frustration(result.graph, time_limit=BALANCE_SECONDS)
+    found = best_camps(result.graph)
     lead = (
         "An edge is frustrated if it is negative and lies within a camp, or is positive and "
         "joins the two camps. "
     )
     lead += balance_headline(found).text
     height = 2.2 + 0.19 * min(len(found.camps.first), EACH)
-    blocks = balance_blocks(found, ROWS)
+    blocks = but_nodes(balance_blocks(found, ROWS))
+    columns = [nodes.sides("camp", found.graph, found.camps)]
+    columns += [nodes.numbers("share of frustration", found.node_shares, 3)] * bool(found.high)
     return drawn(
         "The two camps that fit best",
         lead,
         lambda ax: plot.frustration(found, ax=ax),
         blocks,
         height,
+        columns,
     )
 
 
 def _shares(
     title: str, lead: str, owner: Analysis | Outcome, table: list[Block]
 ) -> Iterator[Section]:
-    shares = owner.influence
-    if is_even(shares) or (
-        shares is not None and len(shares) > 35 > np.count_nonzero(shares.shares)
-    ):
-        yield Section(title, lead, None, table)
-    elif shares is not None:
-        height = 1.4 + 0.2 * min(len(shares), 16)
-        yield drawn(title, lead, lambda ax: plot.influence(shares, ax=ax), table, height)
+    if (shares := owner.influence) is None:
+        return
+    columns, blocks = [nodes.shares(shares)], but_nodes(table)
+    if is_even(shares):
+        yield Section(title, lead, blocks, columns)
+    elif len(shares) > 35 > np.count_nonzero(shares.shares):
+        yield Section(title, lead, table, columns)
+    else:
+        height = 1.4 + 0.2 * min(len(shares), 12 if len(shares) > 35 else 35)
+        yield drawn(title, lead, lambda ax: plot.influence(shares, ax=ax), blocks, height, columns)
 
 
-def _ends(result: Analysis, found: Outcome) -> Iterator[Section]:
-    if found.limits is not None:
-        lead, table = (
-            f"{found.ending} A node on the dashed line ends where it began.",
-            limit_blocks(found, ROWS),
-        )
+def _ends(found: Outcome) -> Iterator[Section]:
+    if found.limits is not None and found.states is not None:
+        title, blocks = "Where the states end", but_nodes(limit_blocks(found, 0))
+        moved = abs(found.limits - found.states)
+        columns = [replace(nodes.numbers("final", found.limits), sizes=moved)]
         if np.ptp(found.limits):
-            yield drawn(
-                "Where the states end",
-                lead,
-                lambda ax: plot.start_against_limit(found, ax=ax),
-                table,
-            )
+            lead = f"{found.ending} A node on the dashed line ends where it began."
+            draw = partial(plot.start_against_limit, found)
+            yield drawn(title, lead, lambda ax: draw(ax=ax), blocks, 3.8, columns)
         else:
-            yield Section("Where the states end", found.ending, None, table)
+            yield Section(title, found.ending, blocks, columns)
     if found.settles:
         lead = (
             "The mean of the final states is a weighted sum of the starting states, and each "
             "node's share is its weight in that sum."
         )
         lead = f"{found.ending} {lead}" if found.limits is None else lead
-        yield from _shares("Influence", lead, found, pull_blocks(found, ROWS))
+        yield from _shares("Influence", lead, found, pull_blocks(found, 35))
 
 
-def _run(result: Analysis, found: Outcome) -> Iterator[Section]:
-    states = result.states
-    if states is not None and np.ptp(states) and len(result.graph) <= CURVE_NODES:
+def _blame(result: Analysis) -> Section:
+    graph, found = result.graph, result.culprits
+    lead = (
+        "These negative edges feed the fastest-growing mode. Each bar shows how much the growth "
+        "rate would fall without that edge. A first-order estimate may be much too large. The "
+        "table of nodes shares the blame out among the nodes, also to first order."
+    )
+
+    def row(c: Culprit) -> list[str]:
+        names = (
+            printable(c.source),
+            printable(c.target),
+            "first order" if c.first_order else "in full",
+        )
+        return [*names, number(c.weight), number(c.effect, digits=3)]
+
+    headings = "source", "target", "computed", "weight", "effect"
+    table = grid("Negative edges, those most to blame first", headings, found, ROWS, row, 3)
+    columns = [nodes.numbers("blame", blame(graph).round(7), 3)] * bool(blame(graph).any())
+    columns += [] if result.camps is None else [nodes.sides("side in growth", graph, result.camps)]
+    height = 1.2 + 0.25 * min(len(found), 12)
+    return drawn(
+        "Edges to blame", lead, lambda ax: plot.culprits(graph, ax=ax), [table], height, columns
+    )
+
+
+def _run(found: Outcome) -> Iterator[Section]:
+    if (
+        found.states is not None
+        and np.ptp(found.states)
+        and is_brief(CURVE_SECONDS * len(found.graph))
+    ):
+        run, graph = cache(lambda: telling_run(found)), found.graph if found.is_plain else None
         yield drawn(
             "Trajectories",
             "Each line is one node's state over time.",
-            lambda ax: plot.trajectories(found, ax=ax),
+            lambda ax: plot.trajectories(run(), graph, ax=ax),
+            height=3.6,
         )
 
 
@@ -179,11 +201,10 @@ def _margins(result: Analysis, margins: Margins) -> Iterator[Section]:
         "Consensus holds while one weight is lowered by less than its margin down, or raised by "
         "less than its margin up. If the frequency beside a margin is 0, the states drift apart "
         "beyond that margin. Otherwise they oscillate at that frequency.",
-        None,
         describe(margins, ROWS),
     )
     # With one crossover, at 0, the curve is a plain arc that adds nothing to the table.
-    if len(graph) <= CURVE_NODES and (weakest.frequency_down or weakest.frequency_up is not None):
+    if fits_dense(len(graph)) and (weakest.frequency_down or weakest.frequency_up is not None):
         yield drawn(
             "The most fragile edge",
             "This is the Nyquist curve of the edge's transfer function G. Where the curve meets "
@@ -209,7 +230,7 @@ def _many_weights(result: Analysis) -> Section:
         )
     notes = [note for note in found.notes if note not in result.notes]
     lead = "These margins hold when many weights move together."
-    return Section("Many weights at once", lead, None, [*blocks, *note_lines(notes)])
+    return Section("Many weights at once", lead, [*blocks, *note_lines(notes)])
 
 
 def _other_models(result: Analysis) -> Section:
@@ -236,4 +257,4 @@ def _other_models(result: Analysis) -> Section:
         f"This is what the same weights do under the other models. Use {option('model')} to get a "
         "full report for one of them."
     )
-    return Section("Other models", lead, None, [Facts(sorted(pairs)), *next_steps(result)])
+    return Section("Other models", lead, [Facts(sorted(pairs)), *next_steps(result)])

@@ -1,6 +1,8 @@
 """The parts of the page that say what would change the outcome."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -9,8 +11,9 @@ from pugraph.analysis.outcome import Outcome
 from pugraph.design.lever_result import Levers, slope_blocks, step_blocks
 from pugraph.design.levers import levers
 from pugraph.errors import PugraphError
-from pugraph.present.blocks import note_lines
-from pugraph.report.section import ROWS, Section, drawn
+from pugraph.present.blocks import known_digits, note_lines
+from pugraph.report.nodes import numbers
+from pugraph.report.section import ROWS, Section, but_nodes, drawn
 from pugraph.spelling import command
 
 STEPS = 5
@@ -38,10 +41,15 @@ def own_levers(found: Outcome) -> Levers | None:
         return None
 
 
+def _slope_text(found: Levers, k: int) -> str:
+    return known_digits(found.slopes.by_start[k], found.slopes.start_errors[k])
+
+
 def about_levers(found: Levers) -> Iterator[Section]:
     tables = slope_blocks(found, ROWS)
+    derivatives = numbers(f"derivative of the {found.name}", found.slopes.by_start, 4)
     for of, table, slopes, title in (
-        ("states", tables[:1], found.slopes.by_start, "Starting states"),
+        ("states", but_nodes(tables[:1]), found.slopes.by_start, "Starting states"),
         (
             "edges",
             [*tables[1:], *note_lines(found.slopes.notes)],
@@ -56,6 +64,7 @@ def about_levers(found: Levers) -> Iterator[Section]:
                 lambda ax, of=of: plot.levers(found, of=of, ax=ax),  # type: ignore[misc]
                 table,
                 1.2 + 0.25 * min(count, 12),
+                [replace(derivatives, cell=partial(_slope_text, found))] * (of == "states"),
             )
     if found.steps:
         lead = (

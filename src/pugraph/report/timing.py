@@ -6,6 +6,7 @@ from pugraph import plot
 from pugraph.analysis.noise import Noise, noise_facts, noise_sentence
 from pugraph.analysis.times import Times, time_blocks
 from pugraph.present.blocks import note_lines
+from pugraph.report.nodes import numbers
 from pugraph.report.section import Section, drawn
 
 
@@ -21,7 +22,7 @@ def about_times(found: Times) -> Iterator[Section]:
     if found.settling_time:
         yield drawn(title, lead, lambda ax: plot.settling(found, ax=ax), blocks, 3.2)
     else:
-        yield Section(title, lead, None, blocks)
+        yield Section(title, lead, blocks)
 
 
 def about_noise(found: Noise) -> Iterator[Section]:
@@ -39,6 +40,13 @@ def about_noise(found: Noise) -> Iterator[Section]:
     ]
     if values is not None and values.any():
         height = 1.2 + 0.25 * min(len(found.graph), 12)
-        yield drawn(title, lead, lambda ax: plot.noise(found, ax=ax), blocks, height)
+        yield drawn(
+            title,
+            lead,
+            lambda ax: plot.noise(found, ax=ax),
+            blocks,
+            height,
+            [numbers("variance", values)],
+        )
     else:
-        yield Section(title, lead, None, blocks)
+        yield Section(title, lead, blocks)

@@ -11,6 +11,7 @@ from pugraph.errors import LimitError
 from pugraph.numerics.block.dense import DenseDeflated
 from pugraph.numerics.block.laplacian import block_of, dense_of
 from pugraph.numerics.core.system import System
+from pugraph.numerics.core.tolerances import BRIEF_SECONDS
 from pugraph.numerics.margins.exact_method import ExactMethod
 from pugraph.numerics.margins.methods import (
     ClusterMethod,
@@ -21,6 +22,7 @@ from pugraph.numerics.margins.methods import (
 )
 from pugraph.numerics.margins.projected import SparseMethod
 from pugraph.numerics.margins.resistance import ResistanceMethod
+from pugraph.pacing import is_brief
 from pugraph.spelling import either
 
 QUICK = 1.0
@@ -44,6 +46,10 @@ def check_size(system: System, edges: Ints) -> None:
         )
 
 
+BRIEF_LINKS = 400_000
+"""So many edges of a network that factorises get their links' margins in a few seconds."""
+
+
 def estimated_seconds(system: System, links: bool) -> float:
     """About how long the margins of all edges take, if every component fits a dense matrix."""
     if (tree := system.tree) is not None:
@@ -56,6 +62,15 @@ def estimated_seconds(system: System, links: bool) -> float:
     if links and block_of(system, components, largest).is_symmetric:
         seconds[largest] /= RESISTANCE_GAIN
     return float(seconds.sum())
+
+
+def are_links_brief(system: System) -> bool:
+    """Whether the margins of all links of a connected, undirected network are worth the wait."""
+    if limits.fits_dense(system.size) and is_brief(estimated_seconds(system, True)):
+        return True
+    block = block_of(system, system.components, 0)
+    few = system.edges.weights.size <= BRIEF_LINKS
+    return few and not block.signed and block.plan.can_factorise(BRIEF_SECONDS / 6)
 
 
 def listener_block(system: System, edge: int, most: int | None = None) -> DenseDeflated:
