@@ -766,6 +766,17 @@ def as_graph(value: GraphLike) -> Graph:
     )
 
 
+def find_edges(graph: Graph, edges: Sequence[Edge]) -> Ints:
+    """`Graph.edge_index` of many edges at once."""
+    if not edges:
+        return np.zeros(0, np.int64)
+    sources, targets = (list(map(graph.index, side)) for side in zip(*edges, strict=True))
+    found = np.asarray(graph._edge_table()[sources, targets], np.int64) - 1
+    for k in np.flatnonzero(found < 0).tolist():
+        found[k] = graph.edge_index(*edges[k])  # which says what is wrong
+    return found
+
+
 def _reading(builder: str, options: ReadOptions | None, lenient: bool = False) -> Context:
     """Advice names the builder, since a function such as `analyze` takes no reading options."""
     call = f"Graph.{builder}(..., options=ReadOptions({{}}))"

@@ -12,7 +12,7 @@ from pugraph.analysis.system import system_of
 from pugraph.analysis.verdict import require_consensus
 from pugraph.arrays import Ints
 from pugraph.errors import InputError, UnresolvedError
-from pugraph.graph import Edge, Graph, GraphLike, Node, as_graph
+from pugraph.graph import Edge, Graph, GraphLike, Node, as_graph, find_edges
 from pugraph.limits import TOLERANCE
 from pugraph.numerics.core.system import Progress
 from pugraph.numerics.margins.failures import Limit
@@ -126,14 +126,14 @@ def edge_positions(graph: Graph, edges: Iterable[Edge] | None, links: bool = Fal
     if edges is None:
         every = np.arange(graph.weights.size)
         return every[graph.reverse_index > every] if links else every
-    positions = []
-    for edge in edges:
+    pairs = list(edges)
+    for edge in pairs:
         if isinstance(edge, str) or not hasattr(edge, "__len__") or len(edge) != 2:
             raise InputError(f"edges must be a list of (source, target) pairs; found {edge!r}")
-        positions.append(graph.edge_index(*edge))
-        if links:
-            graph.edge_index(*edge[::-1])
-    return np.array(positions, np.int64)
+    positions = find_edges(graph, pairs)
+    if links:
+        find_edges(graph, [edge[::-1] for edge in pairs])
+    return positions
 
 
 def margins(

@@ -1,6 +1,6 @@
 """Draw what concerns one edge: its Nyquist curve, its effect on the value, and its margin."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -138,6 +138,10 @@ def value_against_weight(
     """
     if isinstance(graph, EdgeEffect):
         effect, vector = graph, graph.value_at(graph.margin.weight + graph.margin.least * _NEAR)
+        if states is not None:
+            vector = np.array(
+                list(states.values()) if isinstance(states, Mapping) else states, float
+            )
     else:
         vector = state_vector(network := graph_in(graph), states_in(graph, states))
         effect = edge_effect(network, vector, *_edge(source, target))
@@ -154,7 +158,7 @@ def value_against_weight(
         (ax.scatter(margin.weight, effect.value, color=INK, zorder=3), "present weight"),
         (ax.axvline(low, color=RED, linestyle="--"), "consensus fails"),
     ]
-    if effect is not graph:
+    if effect is not graph or states is not None:
         span = ax.axhspan(vector.min(), vector.max(), color=PALE, zorder=0)
         entries.insert(2, (span, "range of the states"))
     if margin.margin_up <= reach:

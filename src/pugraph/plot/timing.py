@@ -2,6 +2,7 @@
 
 import math
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -21,6 +22,10 @@ from pugraph.plot.style import BLUE, CAMPS, GREY, INK, axes, label, legend
 FINE_POINTS, COARSE_POINTS = 150, 16
 BEYOND = 1.3
 """The curves go on to this multiple of the settling time."""
+
+
+_KNOWN: WeakKeyDictionary[Times, Any] = WeakKeyDictionary()
+"""The curves of each result that has been drawn. The report draws them at two widths."""
 
 
 def settling(found: Times | GraphLike, *, ax: Axes | None = None) -> Axes:
@@ -53,13 +58,7 @@ def settling(found: Times | GraphLike, *, ax: Axes | None = None) -> Axes:
     found = found if isinstance(found, Times) else times(graph_in(found), **model_in(found))
     if not found.settles:
         raise NoLimitError(f"the states do not settle, because of {found.reason}")
-    until = BEYOND * max(found.settling_time or 0, found.settling_time_of_states or 0)
-    if not until:
-        raise UnresolvedError("no settling time above 0 is known")
-    discrete, small = found.settling.dynamics.discrete, is_small(len(found.graph))
-    until = math.ceil(until) if discrete else until
-    curves = {"worst start": worst_distances(found, until, FINE_POINTS if small else COARSE_POINTS)}
-    curves["given states"] = _own_distances(found, until) if found.settling_time_of_states else []
+    discrete, (until, curves) = found.settling.dynamics.discrete, _curves(found)
     ax, entries = axes(ax), list[tuple[Any, str]]()
     for (name, curve), colour in zip(curves.items(), (BLUE, CAMPS[1]), strict=True):
         if curve:
@@ -80,6 +79,19 @@ def settling(found: Times | GraphLike, *, ax: Axes | None = None) -> Axes:
     ax.set(xlabel="steps" if discrete else "time", ylabel="distance from the limit")
     legend(ax, entries)
     return ax
+
+
+def _curves(found: Times) -> tuple[float, dict[str, list[tuple[float, float]]]]:
+    if found in _KNOWN:
+        return _KNOWN[found]
+    until = BEYOND * max(found.settling_time or 0, found.settling_time_of_states or 0)
+    if not until:
+        raise UnresolvedError("no settling time above 0 is known")
+    discrete, small = found.settling.dynamics.discrete, is_small(len(found.graph))
+    until = math.ceil(until) if discrete else until
+    curves = {"worst start": worst_distances(found, until, FINE_POINTS if small else COARSE_POINTS)}
+    curves["given states"] = _own_distances(found, until) if found.settling_time_of_states else []
+    return _KNOWN.setdefault(found, (until, curves))
 
 
 def _own_distances(found: Times, until: float) -> list[tuple[float, float]]:

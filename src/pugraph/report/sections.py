@@ -14,12 +14,14 @@ from pugraph.analysis.margins import Margins
 from pugraph.analysis.outcome import Outcome, limit_blocks, pull_blocks
 from pugraph.analysis.outcomes import outcome
 from pugraph.analysis.robust import robustness, robustness_blocks
+from pugraph.analysis.sensitivity import edge_effect
 from pugraph.analysis.summary import Analysis, influence_blocks, next_steps
 from pugraph.analysis.system import system_of
 from pugraph.graph import Graph
 from pugraph.limits import fits_dense
 from pugraph.memo import remembered
 from pugraph.models import DEFAULT, all_models
+from pugraph.numerics.margins.choice import estimated_seconds
 from pugraph.pacing import is_brief
 from pugraph.plot.camps import EACH
 from pugraph.plot.horizon import telling_run
@@ -212,11 +214,13 @@ def _margins(result: Analysis, margins: Margins) -> Iterator[Section]:
             "boundary.",
             lambda ax: plot.nyquist(graph, *edge, ax=ax),
         )
-    if states is not None and result.sensitivities and result.sensitivities[edge]:
+    brief = is_brief(2 * estimated_seconds(system_of(graph), False))
+    if states is not None and brief and result.sensitivities and result.sensitivities[edge]:
+        effect = cache(lambda: edge_effect(graph, states, *edge))
         yield drawn(
             "What the most fragile edge does to the value",
             "The curve shows the consensus value as this one weight moves between its margins.",
-            lambda ax: plot.value_against_weight(graph, states, *edge, ax=ax),
+            lambda ax: plot.value_against_weight(effect(), states, ax=ax),
         )
 
 
