@@ -23,6 +23,7 @@ def test_few_files_outside_the_block_know_its_routes():
         "numerics/flow/continuous.py",
         "numerics/margins/choice.py",
         "numerics/spectrum/searches.py",
+        "numerics/spectrum/slowest.py",
         "numerics/spectrum/strategy.py",
     }
 

@@ -103,7 +103,7 @@ def changed(change, step, matrix, start, options, both):
 @models
 def test_each_step_is_the_best_one(how, change):
     if change == "susceptibilities" and how.get("susceptibility") != "mixed":
-        with pytest.raises(pg.InputError, match=r"within 0 to 1|needs --model"):
+        with pytest.raises(pg.InputError, match=r"within 0 to 1|needs model="):
             pg.levers(
                 pg.path_graph(3),
                 [0, 1, 2],

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import pugraph as pg
+from benchmarks.sweep.tally import case_of
 
 
 def by_mpmath(graph):
@@ -105,3 +106,9 @@ def test_the_command_gives_it_with_the_spectrum(cli):
     assert data["slowest_mode"] == dict(pg.slowest_mode(pg.read_graph("opinions.csv")))
     assert "Bottleneck" in cli("analyze sensors.csv --spectrum").out
     assert "slowest_mode" not in json.loads(cli("analyze opinions.csv --json").out)
+
+
+@pytest.mark.parametrize("seed", [174, 384])
+def test_a_mode_on_the_brink_of_growth_is_withheld(seed):
+    result = pg.analyze(case_of(seed, False).graph)
+    assert result.rate < 1e-14 and result.slowest_mode is None

@@ -80,7 +80,7 @@ class Influence(Displayable, Mapping[Node, float]):
     @cached_property
     def underflowed(self) -> Flags:
         """Which shares are too small for a float to hold all their digits (see `log10`)."""
-        return np.asarray((self.signs != 0) & (abs(self.shares) < np.finfo(float).tiny))
+        return frozen((self.signs != 0) & (abs(self.shares) < np.finfo(float).tiny))
 
     def weigh(self, states: Floats) -> tuple[float, float]:
         """Weight some states by the shares, and add them up.

@@ -22,7 +22,7 @@ from pugraph.present.blocks import Block, Line, grid, note_lines, number, printa
 from pugraph.present.data import by_node
 from pugraph.present.display import Displayable
 
-REPEATED = "the slowest eigenvalue is repeated, so other modes and splits are just as slow"
+REPEATED = "the slowest eigenvalue is repeated or nearly so, and other splits are just as slow"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -30,7 +30,7 @@ class SlowestMode(Displayable, Mapping[Node, float]):
     """A mapping from each node to its entry in the eigenvector of the convergence rate.
 
     The function `slowest_mode` returns it. The vector has length 1, and its largest entry is
-    positive. Its entries are right to 1e-6 of that one.
+    positive. Unless it is `repeated`, its entries are right to 1e-6 of that one.
 
     Examples
     --------
@@ -48,7 +48,8 @@ class SlowestMode(Displayable, Mapping[Node, float]):
     signs: Floats
     """The sign of each entry, even of one too small for a float. It is 0 if it cannot be told."""
     repeated: bool
-    """Whether another eigenvector of the same eigenvalue was found, as on a cycle or a square."""
+    """Whether another eigenvector of the same eigenvalue was found, as on a cycle or a square.
+    The two eigenvalues may also be too close to tell apart."""
 
     @cached_property
     def sides(self) -> Camps:

@@ -289,7 +289,7 @@ class Analysis(Tabular, Portable):
     def slowest_mode(self) -> SlowestMode | None:
         """The eigenvector of the convergence rate (the Fiedler vector of an undirected network),
         with the bottleneck that it shows."""
-        found = self._attempt(slowest_mode)
+        found = self._attempt(slowest_mode) if self.speeds else None
         if found is not None and found.repeated:
             self._note(REPEATED)
         return found

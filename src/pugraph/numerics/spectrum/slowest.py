@@ -23,15 +23,18 @@ from pugraph.numerics.core.estimate import Interval
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.tolerances import BRIEF_SECONDS
 from pugraph.numerics.spectrum import gather
+from pugraph.numerics.spectrum.modes import SAME_MODE
 from pugraph.numerics.spectrum.searches import DAVIDSON_FLOOR, DAVIDSON_STEPS, MANY
 from pugraph.numerics.spectrum.strategy import has_dear_factors
 
 _STEPS, _SETTLED = 80, 1e-10
+_LEAST_SIGNED = 1e-8
+"""Where weights cancel to a smaller rate, both runs can share one error of rounding."""
 _HIDDEN = "rounding error hides the slowest mode"
 
 
 @dataclass(frozen=True)
-class Shape:
+class ModeShape:
     vector: Floats
     """Its largest entry has the size 1."""
     signs: Floats
@@ -39,7 +42,9 @@ class Shape:
     unique: bool = True
 
 
-def slowest_shape(system: System, rate: Interval) -> Shape:
+def slowest_shape(system: System, rate: Interval) -> ModeShape:
+    if system.edges.signed and rate.low < _LEAST_SIGNED:
+        raise UnresolvedError(_HIDDEN)
     label, components = _owner(system, rate), system.components
     inside = components.labels == label
     below = listeners_of(components.edges, inside) & ~inside
@@ -155,24 +160,26 @@ def _extended(
 
 def _compared(
     system: System, rate: Interval, first: tuple[Floats, Floats], second: tuple[Floats, Floats]
-) -> Shape | None:
+) -> ModeShape | None:
     edges, (scaled, x), (other_scaled, other) = system.components.edges, first, second
+    turn, degrees = float(np.sign(x @ other)), edges.row_sums(abs(edges.weights))
+    unique = bool(abs(x - turn * other).max() <= TOLERANCE / 4)
+    # Where the two agree, the residual need only show that the eigenvalue is the right one.
+    allowed = (SAME_MODE if unique else TOLERANCE) * rate.middle + 64 * EPS * degrees
     for vector in (x, other):
         terms = edges.weights * (vector[edges.sources] - vector[edges.targets])
-        residual = abs(edges.row_sums(terms) - rate.middle * vector)
-        if not (
-            residual <= TOLERANCE * rate.middle + 64 * EPS * edges.row_sums(abs(edges.weights))
-        ).all():
+        if not (abs(edges.row_sums(terms) - rate.middle * vector) <= allowed).all():
             return None
-    turn = float(np.sign(x @ other))
-    if not (unique := bool(abs(x - turn * other).max() <= TOLERANCE / 4)):
+    if not unique:
         # Any slow vector leaves a residual that rounding could explain.
         if TOLERANCE * rate.middle < EPS * abs(edges.weights).max():
             return None
         other_scaled, turn = scaled, 1
     size = abs(scaled)
     nearby = edges.row_sums(abs(edges.weights) * size[edges.targets])
-    noise = _SETTLED * nearby / np.maximum(edges.row_sums(abs(edges.weights)), EPS * rate.middle)
+    noise = _SETTLED * nearby / np.maximum(degrees, EPS * rate.middle)
     faint = size <= np.maximum(8 * abs(scaled - turn * other_scaled), noise * (abs(x) < TOLERANCE))
     lead = np.sign(x[np.argmax(abs(x).round(6))])
-    return Shape(np.where(faint, 0, lead * x), np.where(faint, 0, lead * np.sign(scaled)), unique)
+    return ModeShape(
+        np.where(faint, 0, lead * x), np.where(faint, 0, lead * np.sign(scaled)), unique
+    )
