@@ -30,6 +30,7 @@ FLAGS = {
     "outcome": STATES,
     "simulate": f"{STATES} --until 1 --out o.csv",
     "design": f"{STATES} --value 0.5 --out o.csv",
+    "fit": "--observed said.csv",
     "repair": "--out o.csv",
     "convert": "--out o.xlsx",
     "report": f"{STATES} --out o.html",
@@ -38,6 +39,7 @@ FLAGS = {
 
 @pytest.mark.parametrize("command", sorted(set(COMMANDS) - {"examples", "completion"}))
 def test_each_command_runs_and_names_a_missing_argument(cli, command):
+    Path("said.csv").write_text("time,Ana,Ben\n0,0,4\n1,1,3\n")
     run = cli(command, "opinions.csv", FLAGS.get(command, ""))
     assert run.status == 0, run.err
     bare = cli(command, "--directed")

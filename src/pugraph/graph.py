@@ -760,6 +760,7 @@ def as_graph(value: GraphLike) -> Graph:
         if isinstance(value, str) or hasattr(value, "stem")
         else ""
     )
+    hint += ". Its attribute graph holds one" * isinstance(getattr(value, "graph", None), Graph)
     kind = type(value).__name__
     raise InputError(
         f"expected a Graph, a NetworkX or igraph graph, or a square matrix, not {kind}{hint}"

@@ -1,6 +1,7 @@
 """One number for each node, given by name or in the graph's node order."""
 
 import math
+import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from numbers import Real
 from operator import is_
@@ -28,6 +29,11 @@ _PREFIX = "--states-"
 
 def state_vector(graph: Graph, states: States, what: str = "states") -> Floats:
     """`states` as a read-only array in the order of ``graph.nodes``."""
+    if isinstance(states, str | os.PathLike):
+        raise InputError(
+            f"the {what} must be numbers, and not {os.fspath(states)!r}. Use read_states for a "
+            "file, or attribute_states for an attribute of the nodes"
+        )
     if is_frame(states):
         states = _column_of(states, what)
     if (
@@ -45,6 +51,8 @@ def state_vector(graph: Graph, states: States, what: str = "states") -> Floats:
             raise InputError(f"the {what} are missing node {some_names(missing, len(missing))}")
         states = [by_node[node] for node in graph.nodes]
     vector = real_array(states, what)
+    if vector.shape in ((len(graph), 1), (1, len(graph))):
+        vector = vector.ravel()
     if vector.shape != (len(graph),):
         raise InputError(f"expected {len(graph)} {what}, one for each node")
     if not np.isfinite(vector).all():
@@ -53,20 +61,26 @@ def state_vector(graph: Graph, states: States, what: str = "states") -> Floats:
     return frozen(vector)
 
 
-def _column_of(frame: Any, what: str) -> Any:
-    """A DataFrame's one column of values, as a series by node."""
+def by_nodes(frame: Any) -> Any:
+    """A DataFrame whose column of nodes, if it has one, is its index."""
     headings = {folded(str(heading)): heading for heading in frame.columns}
     if node := next((name for name in NODE_HEADINGS if name in headings), None):
-        frame = frame.set_index(headings.pop(node))
-    elif len(headings) == 2 and frame.dtypes.iloc[0].kind not in "fiub":
-        frame = frame.set_index(headings.pop(next(iter(headings))))
-    if "value" not in headings and frame.shape[1] != 1:
+        return frame.set_index(headings[node])
+    worded = len(headings) > 1 and frame.dtypes.iloc[0].kind not in "fiub"
+    return frame.set_index(frame.columns[0]) if worded and frame.index.name is None else frame
+
+
+def _column_of(frame: Any, what: str) -> Any:
+    """A DataFrame's one column of values, as a series by node."""
+    frame = by_nodes(frame)
+    named = [heading for heading in frame.columns if folded(str(heading)) == "value"]
+    if not named and frame.shape[1] != 1:
         listed = some_names(frame.columns, frame.shape[1], 12)
         raise InputError(
             f"the {what} need the columns node and value, but the DataFrame has {listed}: give "
             "one of them, as in frame.set_index(NODES)[COLUMN]"
         )
-    return frame[headings["value"]] if "value" in headings else frame.iloc[:, 0]
+    return frame[named[0]] if named else frame.iloc[:, 0]
 
 
 def noise_vector(graph: Graph, variances: float | States, held: Ints | None = None) -> Floats:

@@ -108,7 +108,7 @@ def test_repair_of_a_large_graph_touches_few_edges():
 def test_repair_at_the_extremes():
     assert pg.repair(pg.path_graph(3), 0.5).changes == ()
     assert pg.repair(pg.path_graph(3, [1, 0], [1, 0]), 30).rate >= 30
-    with pytest.raises(pg.ImpossibleDesignError, match="--largest"):
+    with pytest.raises(pg.ImpossibleDesignError, match="largest_group"):
         pg.repair(pg.Graph.from_edges([(1, 2), (1, 3)]))
 
 

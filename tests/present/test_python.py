@@ -172,3 +172,24 @@ def test_no_message_of_the_library_is_written_with_a_flag():
         flags = {flag for text in texts for flag in re.findall(r"(?<![-\w])--[a-z-]+\b", str(text))}
         found |= flags if "cli" not in path.relative_to(source).parts else set()
     assert found == {"--thorough", "--states"}
+
+
+def test_other_first_guesses(write):
+    pyplot.switch_backend("agg")
+    value = pg.consensus_value(GRAPH, START)
+    assert pg.consensus_value(GRAPH, np.array([[0], [1], [4]])) == value
+    frame = pd.DataFrame({"node": list("abc"), "tax": [0, 1, 4], "trade": 1})
+    assert pg.outcomes(GRAPH, frame)["tax"].final["a"] == pytest.approx(value)
+    pg.write_report(pg.outcome(GRAPH, START, model="opposing"), "page.html")
+    assert "Under the opposing model" in Path("page.html").read_text("utf-8")
+    for colours in ("club", pd.Series(dict(networkx.karate_club_graph().nodes(data="club")))):
+        legend = plot.network(networkx.karate_club_graph(), colours=colours).get_legend()
+        assert [text.get_text() for text in legend.get_texts()] == ["Mr. Hi", "Officer"]
+    pyplot.close("all")
+    for guess, advice in [
+        (lambda: pg.outcome(GRAPH, "states.csv"), "Use read_states"),
+        (lambda: pg.rate(pg.design_fastest(pg.path_graph(3))), "attribute graph"),
+        (lambda: pg.Graph.from_edges([(1, 2)], options={"header": True}), "ReadOptions"),
+    ]:
+        with pytest.raises(pg.InputError, match=advice):
+            guess()

@@ -6,10 +6,11 @@ from typing import Any
 from pugraph.analysis.outcome import Outcome
 from pugraph.analysis.settling import Settling
 from pugraph.graph import GraphLike, as_graph
+from pugraph.meaning.objects import is_frame
 from pugraph.models import DEFAULT, fixed
 from pugraph.models.base import Susceptibility
 from pugraph.models.holding import Hold, held_places
-from pugraph.states import States, state_vector
+from pugraph.states import States, by_nodes, state_vector
 
 
 def outcome(
@@ -113,5 +114,6 @@ def outcomes(
     >>> found["tax"].final[1], found["trade"].final[1]
     (0.5, 3.0)
     """
+    columns = by_nodes(columns) if is_frame(columns) else columns
     first = outcome(graph, model=model, susceptibility=susceptibility, hold=hold)
     return {name: first.with_states(states) for name, states in columns.items()}

@@ -20,6 +20,8 @@ class Context:
         lenient: bool = False,
         call: str = "options=ReadOptions({})",
     ) -> None:
+        if not isinstance(options, ReadOptions):
+            raise InputError("the options must be given as ReadOptions(...)")
         self.options, self.path = options, path
         self.call = call
         """How the options are given in Python."""

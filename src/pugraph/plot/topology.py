@@ -30,6 +30,7 @@ from pugraph.plot.style import (
     label,
     legend,
 )
+from pugraph.states import attribute
 
 MOST_NODES, MOST_EDGES = 25_000, 250_000
 LABELLED_NODES, LABELLED_EDGES, ARROWS, FEW = 40, 40, 80, 10
@@ -41,7 +42,7 @@ def network(
     graph: GraphLike,
     *,
     positions: Mapping[Any, Sequence[float]] | None = None,
-    colours: Mapping[Any, str] | Mapping[Any, float] | None = None,
+    colours: Mapping[Any, str] | Mapping[Any, float] | str | None = None,
     names: Sequence[Node] | None = None,
     ax: Axes | None = None,
 ) -> Axes:
@@ -57,9 +58,10 @@ def network(
         The network, or a result that holds one.
     positions : mapping, optional
         A point for each node. The default is `pugraph.Graph.positions`, or else a computed layout.
-    colours : mapping, optional
-        For each node, a class such as its camp, or a number such as its final state. With the
-        result of `pugraph.slowest_mode`, a large graph also shows a narrow bottleneck in black.
+    colours : mapping or str, optional
+        For each node, a class such as its camp, or a number such as its final state. It may also
+        be the name of a node attribute. With the result of `pugraph.slowest_mode`, a large graph
+        also shows a narrow bottleneck in black.
     names : sequence, optional
         The nodes to name in a large graph, the most important first. The default is those that are
         listened to most.
@@ -91,6 +93,11 @@ def network(
             "still draws the core of a larger network, and write_graph saves it for a program "
             "such as Gephi"
         )
+    if isinstance(colours, str):
+        colours = dict(zip(graph.nodes, attribute(graph, colours), strict=True))
+    if colours is not None and not isinstance(colours, SlowestMode):
+        given: Any = colours
+        colours = {node: value for node, value in given.items() if value is not None}
     ax = axes(ax)
     if positions is not None:
         at = np.array([positions[node] for node in graph.nodes], float)

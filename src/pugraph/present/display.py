@@ -23,7 +23,7 @@ class Displayable:
     def __str__(self) -> str:
         from pugraph.present.terminal import as_text
 
-        return as_text(self._glance(PRINTED_ROWS))
+        return as_text(self._glance(PRINTED_ROWS)) or repr(self)
 
     def _glance(self, top: int) -> list[Block]:
         """The blocks for a mere look, which should not start long work."""

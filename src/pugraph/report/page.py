@@ -3,10 +3,14 @@
 import base64
 import hashlib
 from importlib import resources
+from typing import Any
 
+from pugraph.analysis.analyze import analyze
+from pugraph.analysis.outcome import Outcome
 from pugraph.analysis.outcomes import outcome
 from pugraph.analysis.summary import Analysis
 from pugraph.design.lever_result import Levers
+from pugraph.graph import GraphLike
 from pugraph.io.text.messages import PathLike
 from pugraph.io.writing.output import atomic
 from pugraph.models import DEFAULT, all_models
@@ -20,7 +24,7 @@ SCRIPTS = "tables.js", "network.js"
 
 
 def write_report(
-    result: Analysis,
+    result: Analysis | Outcome | GraphLike,
     path: PathLike,
     *,
     title: str = "Network",
@@ -37,8 +41,8 @@ def write_report(
 
     Parameters
     ----------
-    result : Analysis
-        The result of `analyze`.
+    result : Analysis, Outcome or graph-like
+        The result of `analyze`, or a network. The result of `outcome` brings its own model.
     path : str or path-like
         The file to write.
     title : str, default "Network"
@@ -70,16 +74,19 @@ def write_report(
     """
     from pugraph.report.contents import contents  # which loads Matplotlib
 
-    found = outcome(
-        result.graph, result.states, model=model, susceptibility=susceptibility, hold=hold
-    )
+    if isinstance(result, Outcome):
+        found, result = result, analyze(result.graph, result.states)
+    else:
+        result = result if isinstance(result, Analysis) else analyze(result)
+        how: dict[str, Any] = {"model": model, "susceptibility": susceptibility, "hold": hold}
+        found = outcome(result.graph, result.states, **how)
     headline, opening, parts = contents(result, found, levers, colour)
     folder = resources.files("pugraph.present").joinpath("templates")
     script = "\n".join(folder.joinpath(name).read_text("utf-8") for name in SCRIPTS)
     page = render(
         "report.html",
         title=printable(title),
-        model=all_models()[model],
+        model=all_models()[found.model],
         version=VERSION,
         headline=headline,
         opening=opening,
