@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import chain, compress, islice
+from itertools import chain, compress
 from types import MappingProxyType
 from typing import Any, NoReturn
 
@@ -456,6 +456,11 @@ class Graph(Displayable):
         return {node: k for k, node in enumerate(self.nodes)}
 
     @remembered
+    def _name_table(self) -> dict[str, Node]:
+        """The first node with each name."""
+        return {str(node): node for node in reversed(self._node_table())}
+
+    @remembered
     def _edge_table(self) -> Sparse:
         """One more than each edge's position, so that 0 is no edge."""
         numbers = np.arange(
@@ -484,10 +489,8 @@ class Graph(Displayable):
         try:
             return self._node_table()[node]
         except (KeyError, TypeError):
-            twins = (
-                own for own, name in zip(self.nodes, self.names, strict=True) if name == str(node)
-            )
-            hint = "".join(f", but there is a node {twin!r}" for twin in islice(twins, 1))
+            twins, name = self._name_table(), str(node)
+            hint = f", but there is a node {twins[name]!r}" if name in twins else ""
             raise InputError(f"unknown node {node!r}: it is not in the graph{hint}") from None
 
     def edge_index(self, source: Node, target: Node) -> int:

@@ -95,6 +95,8 @@ def test_states_from_a_frame():
         pg.outcome(pg.Graph.from_edges([("1", "2")]), {1: 0, 2: 1})
     with pytest.raises(pg.InputError, match="but there is a node 1"):
         pg.margin(pg.path_graph(2), "1", "2")
+    with pytest.raises(pg.InputError, match=r"unknown node 5: it is not in the graph$"):
+        pg.Graph.from_edges([(1, "1")]).index(5)
 
 
 @pytest.mark.parametrize(
