@@ -781,6 +781,13 @@ def find_edges(graph: Graph, edges: Sequence[Edge]) -> Ints:
     return found
 
 
+def with_self_weights(graph: Graph, weights: Floats, own: Floats) -> Graph:
+    """The same nodes and edges, with these `weights` and these self-weights."""
+    every = np.arange(len(graph))
+    ends = np.r_[graph.sources, every], np.r_[graph.targets, every]
+    return Graph(graph.nodes, *ends, np.r_[weights, own])
+
+
 def _reading(builder: str, options: ReadOptions | None, lenient: bool = False) -> Context:
     """Advice names the builder, since a function such as `analyze` takes no reading options."""
     call = f"Graph.{builder}(..., options=ReadOptions({{}}))"

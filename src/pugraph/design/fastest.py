@@ -13,7 +13,7 @@ from pugraph.analysis.system import system_of
 from pugraph.arrays import Floats, Ints
 from pugraph.design.result import QUICK_NODES, Design, change_blocks, marked, review, weakest_fact
 from pugraph.errors import InputError
-from pugraph.graph import Graph, GraphLike, as_graph
+from pugraph.graph import Graph, GraphLike, as_graph, with_self_weights
 from pugraph.limits import TOLERANCE
 from pugraph.nodes import counted
 from pugraph.numerics.convex import exactly, roughly
@@ -99,11 +99,9 @@ class Fastest(Design):
         self-weights that make each row sum to 1, for the aims ``"averaging"`` and ``"mixing"``."""
         if self.aim == "rate":
             raise InputError("weights for the rate are meant for dx/dt = -Lx, so there is no W")
-        graph, every = self.graph, np.arange(len(self.graph))
+        graph = self.graph
         own = 1 - np.bincount(graph.sources, graph.weights, len(graph))
-        own = np.where(abs(own) < LONG_SUM, 0, own)
-        ends = np.r_[graph.sources, every], np.r_[graph.targets, every]
-        return Graph(graph.nodes, *ends, np.r_[graph.weights, own])
+        return with_self_weights(graph, graph.weights, np.where(abs(own) < LONG_SUM, 0, own))
 
     def _blocks(self, top: int | None) -> list[Block]:
         is_rate, how = self.aim == "rate", "Fast" if self.stopped else "Fastest"

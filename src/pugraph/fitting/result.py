@@ -11,7 +11,7 @@ import numpy as np
 from pugraph.arrays import Floats
 from pugraph.fitting.findings import KEYS, Findings
 from pugraph.fitting.wording import fit_blocks, fit_notes
-from pugraph.graph import Graph, Node
+from pugraph.graph import Graph, Node, with_self_weights
 from pugraph.present.blocks import Block, note_lines
 from pugraph.present.data import by_node
 from pugraph.present.display import Tabular, frame_of
@@ -105,11 +105,9 @@ class Fit(Tabular):
     def graph(self) -> Graph:
         """The fitted network, with its self-weights. Where the data determine no weight, it has the
         one from the simpler fit."""
-        given, every = self._work.given, np.arange(len(self._work.given))
+        given = self._work.given
         own = np.where(np.diff(self._work.data.rows.indptr) > 0, self._work.values[0][0], 1)
-        ends = np.r_[given.sources, every], np.r_[given.targets, every]
-        fitted = Graph(given.nodes, *ends, np.r_[self._work.edges[0], own])
-        return fitted.described(None, given.attributes)
+        return with_self_weights(given, self._work.edges[0], own).described(None, given.attributes)
 
     @property
     def options(self) -> dict[str, Any]:
