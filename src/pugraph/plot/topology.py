@@ -141,7 +141,6 @@ def network(
     if not small and len(cut := cut_of(graph, colours)):
         ax.add_collection(LineCollection(list(at[cut]), colors=INK, linewidths=1.6, zorder=4))
 
-    heard = np.bincount(graph.targets, abs(graph.weights), len(graph))
     sizes = np.full(len(graph), 140.0) if small else (2 * radii(graph)) ** 2
     _dots(ax, at, sizes * (0.4 if is_narrow(ax) else 1), palette(graph, colours or {}))
     backing = {
@@ -173,7 +172,7 @@ def network(
     ax.set_axis_off()
     if not small:
         chosen = (
-            np.argsort(-heard, kind="stable")[:NAMES]
+            np.argsort(-in_degrees(graph), kind="stable")[:NAMES]
             if names is None
             else np.array(list(map(graph.index, names)), int)
         )
@@ -200,9 +199,14 @@ def faintness(starts: Floats, ends: Floats, extent: float) -> float:
     return float(np.clip(3.5 / np.sqrt(1 + ink), 0.03, 0.55))
 
 
+def in_degrees(graph: Graph) -> Floats:
+    """Weighted by the absolute weights."""
+    return np.bincount(graph.targets, abs(graph.weights), len(graph)).astype(float)
+
+
 def radii(graph: Graph) -> Floats:
     """Of the dots of a large graph, in points on a page. They grow with the weighted in-degree."""
-    heard = np.bincount(graph.targets, abs(graph.weights), len(graph))
+    heard = in_degrees(graph)
     least = np.clip(9 / len(graph) ** 0.25, 0.6, 3)
     return np.sqrt(least**2 + min(8 * least**2, 25) * (heard - heard.min()) / (heard.max() or 1))
 

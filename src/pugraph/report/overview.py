@@ -15,11 +15,11 @@ from pugraph.analysis.influence import is_even
 from pugraph.analysis.mode import SlowestMode
 from pugraph.analysis.outcome import Outcome
 from pugraph.analysis.summary import Analysis
-from pugraph.arrays import Floats, Ints
+from pugraph.arrays import Ints
 from pugraph.graph import Graph, Node
 from pugraph.nodes import counted
 from pugraph.plot.style import CAMPS
-from pugraph.plot.topology import ARROWS, LABELLED_NODES, MOST_EDGES, MOST_NODES, cut_of
+from pugraph.plot.topology import ARROWS, LABELLED_NODES, MOST_EDGES, MOST_NODES, cut_of, in_degrees
 from pugraph.present.blocks import printable
 from pugraph.report.section import Section, drawn
 from pugraph.report.sections import best_camps
@@ -88,13 +88,9 @@ def _by_attribute(graph: Graph, name: str) -> tuple[Mapping[Node, Any], str]:
     return {node: value for value in common for node, x in held.items() if str(x) == value}, meaning
 
 
-def _heard(graph: Graph) -> Floats:
-    return np.bincount(graph.targets, abs(graph.weights), len(graph)).astype(float)
-
-
 def _importance(result: Analysis, found: Outcome, mode: SlowestMode | None) -> tuple[Ints, str]:
     """All nodes, the most important first, and what makes them so."""
-    graph, heard = result.graph, _heard(result.graph)
+    graph, heard = result.graph, in_degrees(result.graph)
     if found.is_plain and result.culprits:
         ends = [graph.index(node) for culprit in result.culprits[:5] for node in culprit[:2]]
         heard[ends[::-1]] = heard.max() + 1 + np.arange(len(ends))
