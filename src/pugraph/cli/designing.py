@@ -13,7 +13,7 @@ from pugraph.cli.flags import Edges, Json, Out, States, TimeLimit, Top, one_of
 from pugraph.cli.inputs import Reader, with_reader
 from pugraph.cli.pairs import pair_option, pairs_in
 from pugraph.cli.session import NO_RESULT, PAGE_SECONDS, closing_in, print_json, show, tell, working
-from pugraph.cli.tables import Tables
+from pugraph.cli.tables import require_distinct
 from pugraph.design.fastest import ACCURACY, AIMS
 from pugraph.io.text.messages import naming
 from pugraph.io.writing.endings import check_output
@@ -117,7 +117,7 @@ def design(
         raise pg.InputError("--out-matrix needs --fastest averaging or --fastest mixing")
     if not (outputs := list(filter(None, (out, out_matrix)))):
         raise pg.InputError("name the file for the new weights with --out")
-    Tables(None, None).checked(beside=outputs)
+    require_distinct(outputs)
     for path in outputs:
         check_output(path, "network", [edges, states, influence])
     graph = read.graph(edges)

@@ -29,6 +29,12 @@ OutEdges = Annotated[
 ]
 
 
+def require_distinct(outputs: Iterable[Path | None]) -> None:
+    paths = [os.path.realpath(path) for path in outputs if path]
+    if len(set(paths)) < len(paths):
+        raise InputError("two output files have the same name")
+
+
 @dataclass(frozen=True)
 class Tables:
     nodes: Path | None
@@ -36,9 +42,7 @@ class Tables:
 
     def checked(self, *inputs: Path | str | None, beside: Iterable[Path | None] = ()) -> "Tables":
         """`beside` are the other outputs of the command."""
-        paths = [os.path.realpath(path) for path in (self.nodes, self.edges, *beside) if path]
-        if len(set(paths)) < len(paths):
-            raise InputError("two output files have the same name")
+        require_distinct((self.nodes, self.edges, *beside))
         for path in filter(None, (self.nodes, self.edges)):
             check_output(path, "network", inputs)
             if (ending := format_of(path, "network")[0]) in set(NETWORKS) - set(WITH_ATTRIBUTES):
