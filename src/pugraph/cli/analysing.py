@@ -186,11 +186,11 @@ def edge(
         edge_positions(graph, chosen, both_directions)
     with working("Analysing"):
         effect = None if values is None else pg.edge_effect(graph, values, source, target, **how)
-        margins = {
-            both: pg.margin(graph, source, target, both_directions=both)
-            for both in ((True, False) if is_undirected(graph) else (both_directions,))
-        }
-        margin = margins[both_directions]
+        margin = pg.margin(graph, source, target, **how) if effect is None else effect.margin
+        margins = {both_directions: margin}
+        if is_undirected(graph):
+            other = not both_directions
+            margins[other] = pg.margin(graph, source, target, both_directions=other)
         function = pg.transfer_function(graph, source, target, **how)
         crossovers, table = (function.crossovers(), []) if json else ((), describe(function, None))
         guessed = pg.analyze(
@@ -209,9 +209,7 @@ def edge(
     if len(margins) > 1:
         labels = {True: "the link (both directions together)", False: "this direction alone"}
         beside.append(
-            Facts(
-                [(f"Margin down of {labels[k]}", number(m.margin_down)) for k, m in margins.items()]
-            )
+            Facts([(f"Margin down of {labels[k]}", number(margins[k].margin_down)) for k in labels])
         )
     last = Line(" ".join(provenance_lines(graph, {})), spaced=True)
     show([first, *beside, *more, *table, *unconfirmed_lines(guessed), last])

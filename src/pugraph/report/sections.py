@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache
 
 import numpy as np
 
@@ -127,8 +127,9 @@ def _ends(found: Outcome) -> Iterator[Section]:
         columns = [replace(nodes.numbers("final", found.limits), sizes=moved)]
         if np.ptp(found.limits):
             lead = f"{found.ending} A node on the dashed line ends where it began."
-            draw = partial(plot.start_against_limit, found)
-            yield drawn(title, lead, lambda ax: draw(ax=ax), blocks, 3.8, columns)
+            yield drawn(
+                title, lead, lambda ax: plot.start_against_limit(found, ax=ax), blocks, 3.8, columns
+            )
         else:
             yield Section(title, found.ending, blocks, columns)
     if found.settles:
@@ -158,7 +159,8 @@ def _blame(result: Analysis) -> Section:
 
     headings = "source", "target", "computed", "weight", "effect"
     table = grid("Negative edges, those most to blame first", headings, found, ROWS, row, 3)
-    columns = [nodes.numbers("blame", blame(graph).round(7), 3)] * bool(blame(graph).any())
+    shares = blame(graph)
+    columns = [nodes.numbers("blame", shares.round(7), 3)] * bool(shares.any())
     columns += [] if result.camps is None else [nodes.sides("side in growth", graph, result.camps)]
     height = 1.2 + 0.25 * min(len(found), 12)
     return drawn(
