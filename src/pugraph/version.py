@@ -1,3 +1,3 @@
 """The build reads this too, so --version need not search the installed packages."""
 
-VERSION = "0.1.0"
+VERSION = "0.2.0"
