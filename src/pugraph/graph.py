@@ -783,9 +783,7 @@ def find_edges(graph: Graph, edges: Sequence[Edge]) -> Ints:
 
 def with_self_weights(graph: Graph, weights: Floats, own: Floats) -> Graph:
     """The same nodes and edges, with these `weights` and these self-weights."""
-    every = np.arange(len(graph))
-    ends = np.r_[graph.sources, every], np.r_[graph.targets, every]
-    return Graph(graph.nodes, *ends, np.r_[weights, own])
+    return graph._derived(graph.with_weights(weights).edge_list(), np.array(own, float))
 
 
 def _reading(builder: str, options: ReadOptions | None, lenient: bool = False) -> Context:

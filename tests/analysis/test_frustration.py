@@ -59,6 +59,8 @@ def test_against_all_splits(monkeypatch, kind, poor_start):
     evidence = set()
     for seed in range(24):
         matrix = signed_matrix(seed, kind)
+        dust = np.flatnonzero(abs(matrix.diagonal()) < 1e-14 * abs(matrix).sum(axis=1))
+        matrix[dust, dust] = 0
         found = pg.frustration(matrix)
         counted = np.triu(matrix) if (matrix == matrix.T).all() else matrix
         every = np.array(list(itertools.product([1, -1], repeat=len(matrix))))

@@ -22,6 +22,7 @@ from pugraph.arrays import Flags, Floats, frozen
 from pugraph.errors import InputError
 from pugraph.graph import Edge, Graph, GraphLike, Node, as_graph
 from pugraph.models.base import edge_arrays_of
+from pugraph.models.rounding import about_negligible_loops, without_negligible_loops
 from pugraph.nodes import counted
 from pugraph.numerics.balance import indices
 from pugraph.numerics.balance.index import Index, bounded_index
@@ -282,7 +283,7 @@ def frustration(
         raise InputError(f"the time limit must be a positive number of seconds, not {time_limit}")
     clock, graph = Clock(0.92 * time_limit), as_graph(graph)
     undirected = is_undirected(graph if graph.weights.all() else graph.without_zeros())
-    edges, notes = _counted_edges(graph, undirected, signs_only), []
+    edges, notes = _counted_edges(graph, undirected, signs_only), [*about_negligible_loops(graph)]
     if abs(edges.weights).max(initial=0) > 1 / TINY / max(edges.weights.size, 1):
         raise InputError("the sum of the weights is too large for floating point")
     count = share = None
@@ -319,7 +320,7 @@ def frustration(
 
 def _counted_edges(graph: Graph, undirected: bool, signs_only: bool) -> EdgeArrays:
     """With the loops."""
-    listed = graph.edge_list(loops=True)
+    listed = without_negligible_loops(graph).edge_list(loops=True)
     weights = np.sign(listed.weights) if signs_only else listed.weights
     edges = EdgeArrays(len(graph), listed.sources, listed.targets, weights)
     return edges.where((weights != 0) & (edges.sources <= edges.targets if undirected else True))
@@ -329,6 +330,7 @@ def _conflict(graph: Graph, signs_only: bool, clock: Clock) -> tuple[float, bool
     """It is the rate of the opposing model, or 0 if any part is balanced. Also gives whether it
     rests on an iteration alone."""
     if signs_only:
+        graph = without_negligible_loops(graph)
         loops = {(graph.nodes[k],) * 2: -1 for k in np.flatnonzero(graph.self_weights < 0).tolist()}
         graph = graph.with_weights(np.sign(graph.weights)).with_weights(loops)
     found = outcome(graph, model="opposing")

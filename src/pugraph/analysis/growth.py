@@ -10,6 +10,7 @@ from pugraph.analysis.system import system_of
 from pugraph.arrays import Array, Floats, Ints
 from pugraph.graph import Graph, GraphLike, as_graph
 from pugraph.memo import remembered
+from pugraph.models.rounding import without_negligible_loops
 from pugraph.nodes import Node, counted
 from pugraph.numerics.core.signs import two_sides
 from pugraph.numerics.spectrum import removal
@@ -275,7 +276,7 @@ def balance(graph: GraphLike) -> Camps | None:
     """
     graph = as_graph(graph)
     sides = two_sides(system_of(graph).components.edges)
-    if not sides.all() or (graph.self_weights < 0).any():
+    if not sides.all() or without_negligible_loops(graph).self_weights.min() < 0:
         return None
     return split_of(graph, np.arange(len(graph)), sides)
 

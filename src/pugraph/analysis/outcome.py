@@ -15,8 +15,8 @@ from pugraph.arrays import EPS, Floats
 from pugraph.errors import LimitError, NoLimitError, UnresolvedError
 from pugraph.graph import Graph, Node
 from pugraph.limits import TOLERANCE
-from pugraph.models import DEFAULT, model_settings
-from pugraph.models.wording import model_line
+from pugraph.models import DEFAULT, adjustments_of, model_settings
+from pugraph.models.wording import model_data, model_line
 from pugraph.nodes import counted
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.present.blocks import (
@@ -32,7 +32,7 @@ from pugraph.present.blocks import (
 )
 from pugraph.present.data import by_node, plain_number
 from pugraph.present.display import Tabular
-from pugraph.present.reading import about, provenance_data
+from pugraph.present.reading import about
 from pugraph.present.tables import Table, edge_rows, node_rows, number_column
 from pugraph.states import States, state_vector
 
@@ -112,6 +112,11 @@ class Outcome(Tabular):
     def notes(self) -> tuple[str, ...]:
         """Remarks on the answers, such as why one was withheld."""
         return tuple(self.settling.notes)
+
+    @property
+    def adjustments(self) -> tuple[str, ...]:
+        """A sentence for each way in which the model rescaled, ignored or completed the weights."""
+        return adjustments_of(self.graph, self.model)
 
     @property
     def unconfirmed(self) -> tuple[str, ...]:
@@ -440,7 +445,7 @@ def outcomes_data(found: Mapping[str, Outcome], nodes: Sequence[Node] = ()) -> d
             str(n): shares_data(first.graph, first.origins(n)) for n in nodes if first.settles
         }
         data["origins"] = origins or None
-    data |= provenance_data(first.graph, first.settings)
+    data |= model_data(first.graph, first.settings)
     return data | {"unconfirmed": list(first.unconfirmed), "notes": list(first.notes)}
 
 

@@ -16,9 +16,8 @@ from pugraph.errors import LimitError, UnresolvedError
 from pugraph.graph import Graph
 from pugraph.limits import FACTOR_EDGES, TOLERANCE
 from pugraph.memo import Portable
-from pugraph.models import dynamics_of
+from pugraph.models import prepared
 from pugraph.models.base import Susceptibility
-from pugraph.models.holding import with_held
 from pugraph.nodes import counted
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.tolerances import LONG_SUM
@@ -44,13 +43,13 @@ class Settling(Portable):
         self, graph: Graph, model: str, susceptibility: Susceptibility, held: Ints
     ) -> None:
         self.graph, self.model, self.susceptibility = graph, model, susceptibility
-        self.held, self.free = held, with_held(graph, held)
-        """The positions of the held nodes, and the graph in which those hear nothing."""
-        self.dynamics = dynamics_of(self.free, model, susceptibility)
+        self.held = held
+        """The positions of the held nodes."""
+        self.free, self.dynamics, remarks = prepared(graph, model, susceptibility, held)
         self.structure = Structure(
             self.dynamics, None if self.dynamics.absolute else system_of(self.free)
         )
-        self.notes: dict[str, None] = {}
+        self.notes = dict.fromkeys(remarks)
 
     def __reduce__(self) -> tuple[object, ...]:
         given = self.graph, self.model, self.susceptibility, self.held

@@ -10,13 +10,13 @@ from pugraph import limits, memory
 from pugraph.arrays import Floats, frozen
 from pugraph.errors import InputError, LimitError
 from pugraph.graph import GraphLike, Node, as_graph
-from pugraph.models import DEFAULT, dynamics_of
+from pugraph.models import DEFAULT, adjustments_of, prepared
 from pugraph.models.base import Susceptibility
-from pugraph.models.holding import Hold, held_places, with_held
+from pugraph.models.holding import Hold, held_places
 from pugraph.numerics.flow.continuous import flow
 from pugraph.numerics.flow.steps import delayed, stepped
 from pugraph.numerics.noise.paths import noise_in_flow, noise_in_steps
-from pugraph.present.blocks import Block, grid, number, printable
+from pugraph.present.blocks import Block, Line, grid, note_lines, number, printable
 from pugraph.present.display import Displayable
 from pugraph.states import States, noise_vector, state_vector
 
@@ -40,6 +40,10 @@ class Trajectory(Displayable):
     """The times, in increasing order."""
     states: Floats
     """An array with one row for each time and one column for each node."""
+    adjustments: tuple[str, ...] = ()
+    """A sentence for each way in which the model rescaled, ignored or completed the weights."""
+    notes: tuple[str, ...] = ()
+    """Remarks on what may be surprising in that."""
 
     @property
     def final(self) -> dict[Node, float]:
@@ -55,7 +59,8 @@ class Trajectory(Displayable):
 
         columns = "node", "at time 0", f"at time {self.times[-1]:g}"
         title = f"Trajectory of {self.times.size:,} samples"
-        return [grid(title, columns, range(len(self.nodes)), top, row)]
+        table = grid(title, columns, range(len(self.nodes)), top, row)
+        return [table, *map(Line, self.adjustments), *note_lines(self.notes)]
 
 
 def simulate(
@@ -140,8 +145,7 @@ def simulate(
     memory.require(8 * samples * len(graph), "the trajectory", "Ask for fewer samples")
 
     held, times = held_places(graph, hold), np.linspace(0, until, samples)
-    dynamics = dynamics_of(with_held(graph, held), model, susceptibility)
-
+    _, dynamics, remarks = prepared(graph, model, susceptibility, held)
     variances = None if noise is None else noise_vector(graph, noise, held)
 
     if dynamics.discrete:
@@ -171,4 +175,5 @@ def simulate(
             f"the states overflow before time {times[np.argmin(finite)]:g}: choose an earlier end "
             "time"
         )
-    return Trajectory(graph.nodes, frozen(times), frozen(result))
+    adjustments = adjustments_of(graph, model)
+    return Trajectory(graph.nodes, frozen(times), frozen(result), adjustments, remarks)

@@ -13,12 +13,12 @@ from pugraph.errors import LimitError, UnresolvedError
 from pugraph.graph import Graph
 from pugraph.limits import TOLERANCE
 from pugraph.memo import Portable
-from pugraph.models import model_settings
+from pugraph.models import adjustments_of, model_settings
+from pugraph.models.wording import model_data
 from pugraph.numerics.block.diagonal import CONFIDENCE
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.present.blocks import Block, number
 from pugraph.present.display import Tabular
-from pugraph.present.reading import provenance_data
 from pugraph.present.tables import Table, edge_rows
 
 
@@ -58,6 +58,11 @@ class Vouched(Tabular, Portable):
     def notes(self) -> tuple[str, ...]:
         """Remarks on the answers that were read so far, such as why one was withheld."""
         return tuple(self._notes | self.settling.notes)
+
+    @property
+    def adjustments(self) -> tuple[str, ...]:
+        """A sentence for each way in which the model rescaled, ignored or completed the weights."""
+        return adjustments_of(self.graph, self.settling.model)
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -102,7 +107,7 @@ class Vouched(Tabular, Portable):
             key: [low, high if high < math.inf else None]
             for key, (low, high) in self.intervals.items()
         }
-        data |= provenance_data(self.graph, self.settings)
+        data |= model_data(self.graph, self.settings)
         return data | {"unconfirmed": list(self.unconfirmed), "notes": list(self.notes)}
 
     def _answer(self, name: str, job: Callable[[], Estimate[float]]) -> Answer:

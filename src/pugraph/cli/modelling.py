@@ -146,7 +146,10 @@ def simulate(
         pg.write_trajectory(trajectory, out)
     settings = model_settings(graph, **options) | how
     tell(model_line(graph, settings), *provenance_lines(graph, settings))
-    tell(f"Wrote {out}: {trajectory.times.size:,} rows, up to time {until:g}.")
+    tell(
+        *(f"note: {note}" for note in trajectory.notes),
+        f"Wrote {out}: {trajectory.times.size:,} rows, up to time {until:g}.",
+    )
 
 
 @with_reader

@@ -13,6 +13,7 @@ from pugraph.design.changes.greedy import Course, NodeStep, Step
 from pugraph.graph import Graph
 from pugraph.models import all_models
 from pugraph.models.friedkin_johnsen import susceptibilities
+from pugraph.models.wording import model_data
 from pugraph.nodes import Edge, Node
 from pugraph.numerics.levers.measures import Measure
 from pugraph.present.blocks import (
@@ -28,7 +29,7 @@ from pugraph.present.blocks import (
 )
 from pugraph.present.data import by_node, named_rows, plain_number
 from pugraph.present.display import Tabular
-from pugraph.present.reading import about, provenance_data
+from pugraph.present.reading import about
 from pugraph.present.tables import Table, edge_rows, node_rows, place_column
 
 METHODS = {
@@ -201,7 +202,7 @@ class Levers(Tabular):
             "method": self.method,
             "optimal": None if self.method is None else self.method == "optimal",
         }
-        data |= provenance_data(graph, self.settings)
+        data |= model_data(graph, self.settings)
         return data | {"unconfirmed": list(self.unconfirmed), "notes": list(self.notes)}
 
     def __repr__(self) -> str:

@@ -210,10 +210,17 @@ def _search(
     worse = np.flatnonzero(goal.sign * np.diff(values) < -SEARCH_TIE * np.abs(values).max())
     # The mean is linear in the starts, so there the best steps are the best set.
     linear = change == "states" and goal.measure == "mean"
-    sure = course.method == "greedy" and not course.notes and not first.notes
-    method = "optimal" if sure and linear else course.method
+    sure = linear and course.method == "greedy" and not course.notes and _is_resolved(first)
+    method = "optimal" if sure else course.method
     note = [
         f"step {k + 1} leads away from the goal, because no remaining change led towards it"
         for k in worse[:1]
     ]
     return replace(course, method=method, notes=(*course.notes, *note))
+
+
+def _is_resolved(found: Outcome) -> bool:
+    """Whether the verdict is confirmed, and every final state and share is known."""
+    if found.settling.is_guessed or found.limits is None or found.influence is None:
+        return False
+    return not (np.isnan(found.limits).any() or np.isnan(found.influence.shares).any())

@@ -4,13 +4,16 @@ from functools import cache
 from importlib import import_module
 from numbers import Real
 from pkgutil import iter_modules
-from typing import Any
+from typing import Any, NamedTuple
 
 from pugraph import memory
+from pugraph.arrays import Ints
 from pugraph.errors import InputError
 from pugraph.graph import Graph
+from pugraph.memo import remembered
 from pugraph.models.base import Model, Susceptibility
-from pugraph.models.holding import Hold
+from pugraph.models.holding import Hold, with_held
+from pugraph.models.rounding import about_negligible_loops, without_negligible_loops
 from pugraph.numerics.core.dynamics import Dynamics
 from pugraph.states import state_vector
 
@@ -39,11 +42,31 @@ def model_settings(
     return {"model": model, "susceptibility": fixed(graph, susceptibility), "hold": tuple(hold)}
 
 
-def dynamics_of(graph: Graph, model: str, susceptibility: Susceptibility = None) -> Dynamics:
+class Prepared(NamedTuple):
+    free: Graph
+    """The graph without its negligible self-weights, in which the held nodes hear nothing."""
+    dynamics: Dynamics
+    remarks: tuple[str, ...]
+
+
+def prepared(graph: Graph, model: str, susceptibility: Susceptibility, held: Ints) -> Prepared:
     if model not in all_models():
         raise InputError(f"unknown model {model!r}: choose from {', '.join(all_models())}")
     if susceptibility is not None and not all_models()[model].takes_susceptibility:
         takers = " or ".join(name for name, m in all_models().items() if m.takes_susceptibility)
         raise InputError(f"the {model} model has no susceptibility: only {takers} takes one")
     memory.require_for_graph(f"the {model} model", len(graph), graph.weights.size, 100, 20)
-    return all_models()[model].dynamics(graph, susceptibility)
+    remarks, free = _remarks(graph, model), with_held(without_negligible_loops(graph), held)
+    return Prepared(free, all_models()[model].dynamics(free, susceptibility), remarks)
+
+
+@remembered
+def _remarks(graph: Graph, model: str) -> tuple[str, ...]:
+    return tuple(all_models()[model].remarks(without_negligible_loops(graph)))
+
+
+@remembered
+def adjustments_of(graph: Graph, model: str) -> tuple[str, ...]:
+    """A sentence for each way in which the model changes the weights that it was given."""
+    own = all_models()[model].adjustments(without_negligible_loops(graph))
+    return *about_negligible_loops(graph), *own

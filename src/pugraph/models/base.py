@@ -1,6 +1,6 @@
 """What a model is. Each other file of this folder defines one, as its `MODEL`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,6 +27,10 @@ class Model:
     takes_susceptibility: bool = False
     rows: Callable[[Graph, Susceptibility, float], Rows] = plain_rows
     """How it scales each node's weights, were their absolute sum larger by so much."""
+    adjustments: Callable[[Graph], Iterable[str]] = lambda graph: ()
+    """A sentence for each way in which it rescales, ignores or completes these weights."""
+    remarks: Callable[[Graph], Iterable[str]] = lambda graph: ()
+    """Notes on what may surprise the user. It raises an `InputError` if the weights do not fit."""
 
 
 def edge_arrays_of(graph: Graph) -> EdgeArrays:

@@ -8,6 +8,7 @@ from pugraph.arrays import Floats
 from pugraph.errors import InputError
 from pugraph.graph import Graph
 from pugraph.models.base import Model, Susceptibility, edge_arrays_of
+from pugraph.models.degroot import rescaled_averages, rescaling
 from pugraph.numerics.core.dynamics import Dynamics, Rows
 from pugraph.states import state_vector
 
@@ -27,7 +28,8 @@ def _dynamics(graph: Graph, susceptibility: Susceptibility) -> Dynamics:
     factors = pliable / np.where(sums > 0, sums, 1)
     scaled = edges.reweighted(graph.weights * factors[graph.sources])
     with np.errstate(divide="ignore", over="ignore"):
-        return Dynamics(scaled, True, True, graph.self_weights * factors, anchor, 1 / factors)
+        loops = np.where(sums > 0, graph.self_weights * factors, pliable)  # as in DeGroot's W
+        return Dynamics(scaled, True, True, loops, anchor, 1 / factors)
 
 
 def _shares(
@@ -71,4 +73,12 @@ def susceptibilities(graph: Graph, susceptibility: Susceptibility) -> Floats:
     )[0]
 
 
-MODEL = Model("friedkin-johnsen", "x <- S W x + (I - S) x(0)", _dynamics, True, _rows)
+MODEL = Model(
+    "friedkin-johnsen",
+    "x <- S W x + (I - S) x(0)",
+    _dynamics,
+    True,
+    _rows,
+    rescaling,
+    rescaled_averages,
+)

@@ -1,10 +1,13 @@
-"""The line that names a model and its susceptibilities."""
+"""What is said of a model: its name, its susceptibilities, and what it did to the weights."""
+
+from typing import Any
 
 import numpy as np
 
 from pugraph.graph import Graph
-from pugraph.models import all_models
+from pugraph.models import adjustments_of, all_models
 from pugraph.present.blocks import number, printable
+from pugraph.present.reading import provenance_data
 from pugraph.present.settings import Settings, in_force, in_words
 
 _SUSCEPTIBILITIES = {
@@ -14,7 +17,16 @@ _SUSCEPTIBILITIES = {
 
 
 def model_line(graph: Graph, own: Settings) -> str:
-    """The model and its update rule, with the susceptibility if it has one."""
+    """The model and its update rule, and what it did to the weights."""
+    return " ".join([_rule(graph, own), *adjustments_of(graph, own["model"])])
+
+
+def model_data(graph: Graph, own: Settings) -> dict[str, Any]:
+    """The JSON keys that say how the network was read, and what the model did to it."""
+    return provenance_data(graph, own) | {"adjustments": list(adjustments_of(graph, own["model"]))}
+
+
+def _rule(graph: Graph, own: Settings) -> str:
     model = all_models()[own["model"]]
     text = f"Model: {model.name}, {model.update}."
     if not model.takes_susceptibility:

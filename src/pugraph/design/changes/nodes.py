@@ -198,7 +198,7 @@ class Susceptibilities(_AtNodes):
             return np.zeros(self.open.size, bool)
         components, anchors = system_of(now.settling.free).components, self.current < 1
         alone = components.closed & (np.bincount(components.labels, anchors) == 1)
-        moving = (components.sizes[components.labels] > 1) | (now.graph.self_weights < 0)
+        moving = (components.sizes[components.labels] > 1) | (now.settling.free.self_weights < 0)
         return np.asarray(self.open & anchors & alone[components.labels] & moving)
 
     def _highest(self, now: Outcome) -> Floats:
