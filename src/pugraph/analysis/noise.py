@@ -305,7 +305,7 @@ def noise(
         The network.
     variances : float, mapping or sequence of float, default 1
         The variance that the noise adds in a unit of time, for all nodes or for each.
-    model : {"repelling", "opposing", "degroot", "friedkin-johnsen"}, default "repelling"
+    model : {"repelling", "opposing", "averaging", "degroot", "friedkin-johnsen"}, optional
         The opinion model.
     susceptibility : float, mapping, sequence, "self" or "degree", optional
         For the Friedkin-Johnsen model, how open each node is to influence, from 0 to 1. The

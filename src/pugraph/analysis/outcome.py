@@ -136,7 +136,7 @@ class Outcome(Tabular):
         """The convergence factor of a model in discrete time, to within 1e-6.
 
         In the long run, each step multiplies the distance from the final states by this factor.
-        For a DeGroot model that reaches consensus, it is the second largest eigenvalue modulus.
+        If the model reaches consensus, it is the second largest eigenvalue modulus.
         """
         return self.settling.factor
 

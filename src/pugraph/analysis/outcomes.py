@@ -1,13 +1,15 @@
 """The question of where the states end, from one start or from several."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from typing import Any
 
 from pugraph.analysis.outcome import Outcome
 from pugraph.analysis.settling import Settling
+from pugraph.errors import InputError, UnresolvedError
 from pugraph.graph import GraphLike, as_graph
 from pugraph.meaning.objects import is_frame
-from pugraph.models import DEFAULT, fixed
+from pugraph.models import DEFAULT, all_models, fixed
 from pugraph.models.base import Susceptibility
 from pugraph.models.holding import Hold, held_places
 from pugraph.states import States, by_nodes, state_vector
@@ -24,7 +26,7 @@ def outcome(
     """Find where the states end, with or without consensus.
 
     The network may have any number of leaders and closed groups (sink components). The manual
-    defines the :ref:`four models <mathematics:models>`.
+    defines the :ref:`five models <mathematics:models>`.
 
     Parameters
     ----------
@@ -33,7 +35,7 @@ def outcome(
     states : mapping or sequence of float, optional
         The starting states, by node or in the order of the nodes. They are not needed for the
         influence.
-    model : {"repelling", "opposing", "degroot", "friedkin-johnsen"}, default "repelling"
+    model : {"repelling", "opposing", "averaging", "degroot", "friedkin-johnsen"}, optional
         The opinion model.
     susceptibility : float, mapping, sequence, "self" or "degree", optional
         For the Friedkin-Johnsen model, how open each node is to influence, from 0 to 1. The
@@ -90,7 +92,7 @@ def outcomes(
         The network.
     columns : mapping or DataFrame
         Several sets of starting states by name, such as the result of `read_state_columns`.
-    model : {"repelling", "opposing", "degroot", "friedkin-johnsen"}, default "repelling"
+    model : {"repelling", "opposing", "averaging", "degroot", "friedkin-johnsen"}, optional
         The opinion model.
     susceptibility : float, mapping, sequence, "self" or "degree", optional
         For the Friedkin-Johnsen model, how open each node is to influence, from 0 to 1. The
@@ -117,3 +119,16 @@ def outcomes(
     columns = by_nodes(columns) if is_frame(columns) else columns
     first = outcome(graph, model=model, susceptibility=susceptibility, hold=hold)
     return {name: first.with_states(states) for name, states in columns.items()}
+
+
+def other_outcomes(graph: GraphLike, model: str, hold: Hold = ()) -> Iterator[Outcome]:
+    """Under each other model that suits the weights. One that takes them as a matrix ``W`` does
+    only if the input has a diagonal, and its rows sum to 1."""
+    graph = as_graph(graph)
+    for name in sorted(all_models().keys() - {model}):
+        with suppress(InputError, UnresolvedError):
+            found = outcome(graph, model=name, hold=hold)
+            dynamics = found.settling.dynamics
+            if dynamics.absolute or not dynamics.discrete or graph.self_weights.any():
+                found.reason  # noqa: B018  (so that a verdict that fails is left out)
+                yield found

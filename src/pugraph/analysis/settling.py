@@ -19,8 +19,8 @@ from pugraph.memo import Portable
 from pugraph.models import prepared
 from pugraph.models.base import Susceptibility
 from pugraph.nodes import counted
-from pugraph.numerics.core.estimate import Estimate
-from pugraph.numerics.core.tolerances import LONG_SUM
+from pugraph.numerics.core.estimate import Estimate, Interval
+from pugraph.numerics.core.tolerances import LONG_SUM, PRINTED_ERROR, RESULT_AIM
 from pugraph.numerics.limit.cancelling import ExactProjector
 from pugraph.numerics.limit.projector import ComponentProjector, Projector
 from pugraph.numerics.limit.structure import Structure
@@ -30,10 +30,17 @@ from pugraph.numerics.spectrum.factor import (
     LEFT_OUT,
     even_gap,
     factor_gap,
+    gap_for,
     without_fixed_nodes,
 )
+from pugraph.numerics.spectrum.overshoot import largest_scale, largest_scale_for
 from pugraph.numerics.spectrum.stability import stability
 from pugraph.pacing import is_brief
+
+SWINGS = "a sustained oscillation: the states oscillate for ever."
+OVERSHOOT = (
+    "overshoot: W has an eigenvalue outside the unit circle, so the states swing ever wider."
+)
 
 
 class Settling(Portable):
@@ -89,23 +96,59 @@ class Settling(Portable):
     def reason(self) -> str | None:
         """Why some start has no limit, or None. With absolute degrees nothing can grow."""
         if self.dynamics.absolute:
-            if (cycle := self.structure.period()) is None:
-                return None
-            return (
-                f"a periodic group: the closed group of {self.graph.nodes[cycle[0]]!r} repeats "
-                f"itself every {cycle[1]} steps. A positive self-weight on any of its nodes would "
-                "make it aperiodic."
-            )
+            return self._periodic()
+        growth = self._growth()
+        return growth or (self._overshoot() if self.dynamics.discrete else None)
+
+    def _periodic(self) -> str | None:
+        if (cycle := self.structure.period()) is None:
+            return None
+        return (
+            f"a periodic group: the closed group of {self.graph.nodes[cycle[0]]!r} repeats "
+            f"itself every {cycle[1]} steps. A positive self-weight on any of its nodes would "
+            "make it aperiodic."
+        )
+
+    def _growth(self) -> str | None:
+        """What keeps ``dx/dt = -Lx`` from settling. It does the same to whole steps."""
         found = stability(self.structure.system)
         self.notes |= dict.fromkeys(remarks(found))
         if not self.cancels:
-            return None if found.kind == "stable" else fault(self.free, found)
+            if found.kind == "stable":
+                return None
+            return fault(self.free, found, self.dynamics.discrete)
         if self._exact.drifts:
             return "steady growth: the weights cancel, so some states drift without bound."
+        if self._exact.swings:
+            return OVERSHOOT if self.dynamics.discrete else SWINGS
+        return None
+
+    @cached_property
+    def _largest_scale(self) -> Interval:
+        if self.cancels:
+            return largest_scale_for(self._exact.eigenvalues).scaled(1 / self.structure.system.unit)
+        return largest_scale(self.structure)
+
+    def _overshoot(self) -> str | None:
+        scale = self._largest_scale
+        if scale.high < 1 - LONG_SUM:
+            if not scale.within(PRINTED_ERROR):
+                return OVERSHOOT
+            return (
+                f"{OVERSHOOT} They settle if all weights between nodes are multiplied by less than "
+                f"{scale.middle:.3g}."
+            )
+        if (periodic := self._periodic()) or scale.low > 1 + LONG_SUM:
+            return periodic
+        if not scale.within(RESULT_AIM):
+            raise UnresolvedError(
+                "it is not known whether W has an eigenvalue outside the unit circle, because its "
+                "outermost eigenvalue was not found. A simulation still works"
+            )
         return (
-            "a sustained oscillation: the states oscillate for ever."
-            if self._exact.swings
-            else None
+            "a sustained oscillation: besides 1, W has an eigenvalue of modulus 1, to within "
+            "rounding error. Slightly smaller weights between the nodes would let the states "
+            "settle."
         )
 
     @property
@@ -159,7 +202,7 @@ class Settling(Portable):
     def _rate(self) -> Estimate[float] | None:
         if self.reason or self.dynamics.discrete or self.cancels:
             return None
-        system = self.structure.as_laplacian() if self.dynamics.absolute else self.structure.system
+        system = self.structure.as_laplacian()
         if not system.edges.weights.any():
             return None
         try:
@@ -175,23 +218,27 @@ class Settling(Portable):
         return None if self._rate is None else self._rate.value
 
     @cached_property
-    def _factor(self) -> Estimate[float] | None:
-        projector = None if self.reason or not self.dynamics.discrete else self.projector
-        if not isinstance(projector, ComponentProjector):
+    def gap(self) -> Interval | None:
+        """Bounds on 1 minus the factor, which keep the digits of a factor near 1."""
+        if self.reason or not self.dynamics.discrete:
             return None
         try:
-            found = factor_gap(without_fixed_nodes(projector), is_undirected(self.graph))
+            if self.cancels:
+                return gap_for(self._exact.eigenvalues * self.structure.system.unit)
+            found = factor_gap(without_fixed_nodes(self.by_components), is_undirected(self.graph))
             if not found.high - found.low <= TOLERANCE:
                 raise UnresolvedError("the convergence factor is lost in rounding error")
         except (UnresolvedError, LimitError) as error:
             self.note(str(error))
             return None
-        factor, width = float(1 - found.middle), found.high - found.low + LONG_SUM
-        return Estimate(factor if factor > width else 0.0, width, found.certified)
+        return found
 
     @property
     def factor(self) -> float | None:
-        return None if self._factor is None else self._factor.value
+        if (gap := self.gap) is None:
+            return None
+        factor = float(1 - gap.middle)
+        return factor if factor > gap.high - gap.low + LONG_SUM else 0.0
 
     @cached_property
     def why_no_factor(self) -> str | None:
@@ -212,15 +259,16 @@ class Settling(Portable):
     @property
     def is_guessed(self) -> bool:
         """Whether an iteration alone says that the states settle."""
-        return not (
-            self.reason or self.dynamics.absolute or stability(self.structure.system).certified
-        )
+        if self.reason or self.dynamics.absolute:
+            return False
+        rough_steps = self.dynamics.discrete and not self._largest_scale.certified
+        return rough_steps or not stability(self.structure.system).certified
 
     @property
     def unconfirmed(self) -> tuple[str, ...]:
         uncertified = self._rate is not None and not self._rate.certified
-        asked = "_factor" in vars(self) or not self.why_no_factor
-        rough = asked and self._factor is not None and not self._factor.certified
+        asked = "gap" in vars(self) or not self.why_no_factor
+        rough = asked and self.gap is not None and not self.gap.certified
         return (*["settles"] * self.is_guessed, *["rate"] * uncertified, *["factor"] * rough)
 
     def limits(self, states: Floats) -> Estimate[Floats]:

@@ -94,7 +94,7 @@ def simulate(
         `until`.
     delay : float, optional
         If given, solve ``dx/dt = -L x(t - delay)``, with constant states before time 0.
-    model : {"repelling", "opposing", "degroot", "friedkin-johnsen"}, default "repelling"
+    model : {"repelling", "opposing", "averaging", "degroot", "friedkin-johnsen"}, optional
         The opinion model.
     susceptibility : float, mapping, sequence, "self" or "degree", optional
         For the Friedkin-Johnsen model, how open each node is to influence, from 0 to 1. The

@@ -149,8 +149,13 @@ class Times(Vouched):
             return own.rate
         if own.why_no_factor:
             own.note(own.why_no_factor)
-        elif own.factor is not None and own.factor < 1:
-            return -math.log(own.factor) if own.factor else math.inf
+        elif (gap := own.gap) is not None and not own.factor:
+            return math.inf
+        elif gap is not None and gap.low > 0:
+            if gap.certified and not gap.within(limits.TOLERANCE):
+                self._notes["the factor is too near 1 to give the digits of a time"] = None
+                return None
+            return -math.log1p(-gap.middle)
         return None
 
     @property
@@ -165,10 +170,7 @@ class Times(Vouched):
         return *super().unconfirmed, *[BY_RATE] * bool(rough)
 
     def _is_walk(self, needs: str) -> bool:
-        dynamics = self.settling.dynamics
-        if signed := dynamics.edges.signed or (
-            dynamics.loops is not None and dynamics.loops.min() < 0
-        ):
+        if signed := self.settling.dynamics.signed:
             self._notes[f"{needs} a random walk, and so weights that are not negative"] = None
         return not signed
 
@@ -340,7 +342,7 @@ def times(
     to : iterable, optional
         The nodes whose hitting times are wanted. The walk goes from a listener to those that it
         listens to, and stops at the first of these nodes.
-    model : {"repelling", "opposing", "degroot", "friedkin-johnsen"}, default "repelling"
+    model : {"repelling", "opposing", "averaging", "degroot", "friedkin-johnsen"}, optional
         The opinion model.
     susceptibility : float, mapping, sequence, "self" or "degree", optional
         For the Friedkin-Johnsen model, how open each node is to influence, from 0 to 1. The

@@ -189,8 +189,13 @@ def remarks(found: Stability) -> list[str]:
     ] * found.decimals_differ
 
 
-def fault(graph: Graph, found: Stability) -> str:
+def fault(graph: Graph, found: Stability, in_steps: bool = False) -> str:
     """What is wrong with groups that are not stable, and which weights to raise."""
+    if in_steps and found.kind != "too_close":  # where the rates of continuous time do not apply
+        return (
+            "a growing mode: W has an eigenvalue outside the unit circle, however far the weights "
+            f"are scaled down. {_advice(graph, found)}"
+        )
     unit, growth = system_of(graph).unit, found.growth
     speed = (
         f" at rate {growth.middle * unit:.3g}" if growth and growth.within(PRINTED_ERROR) else ""

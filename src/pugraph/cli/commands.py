@@ -12,7 +12,7 @@ from pugraph.version import VERSION
 
 COMMANDS = {
     "analyze": ("analysing", "Does the network reach consensus, and on what value?"),
-    "outcome": ("modelling", "Where do the states end, under any of four models?"),
+    "outcome": ("modelling", "Where do the states end, under any of five models?"),
     "times": ("timing", "How long do the states take to settle?"),
     "noise": ("timing", "How much disagreement does noise leave?"),
     "levers": ("steering", "What would change the final states most?"),

@@ -210,19 +210,14 @@ def _deliver(found: pg.Design, out: Path | None, top: int, json: bool) -> None:
 
 def _deliver_update(found: pg.Fastest, out: Path | None, matrix: Path | None) -> None:
     """Write W, and say how each file is to be used."""
-    update = found.update
     if out is not None:
         tell(
-            f"It has no diagonal. To run x <- x - L x on it, use: pugraph simulate {out} --step 1",
+            f"It has no diagonal. To run it, use: pugraph outcome {out} --model averaging",
             *["For the matrix W = I - L with its diagonal, add --out-matrix FILE."] * (not matrix),
         )
     if matrix is not None:
-        write_matrix(update, matrix)
-        tell(f"Wrote {matrix}, the matrix W = I - L for the update x <- W x.")
-        if min(update.weights.min(), update.self_weights.min()) < 0:
-            tell(
-                "W has negative entries, so --model degroot would rescale its rows and miss the "
-                f"average. To run it, use: pugraph simulate {matrix} --step 1"
-            )
-        else:
-            tell(f"To run it, use: pugraph outcome {matrix} --model degroot")
+        write_matrix(found.update, matrix)
+        tell(
+            f"Wrote {matrix}, the matrix W = I - L for the update x <- W x.",
+            f"To run it, use: pugraph outcome {matrix} --model averaging",
+        )

@@ -46,7 +46,8 @@ Model = Annotated[
         all_models(),
         "NAME",
         "The model: repelling (dx/dt = -Lx), opposing (Altafini's model, with absolute degrees), "
-        "degroot or friedkin-johnsen.",
+        "averaging (x <- W x, with W as given), degroot (the same, with each row rescaled) or "
+        "friedkin-johnsen.",
     ),
 ]
 Susceptibility = Annotated[

@@ -133,7 +133,7 @@ def simulate(
 ) -> None:
     """Write the states over time as a table, with a column for the time and one for each node.
 
-    In the DeGroot and Friedkin-Johnsen models, time counts whole steps.
+    In the averaging, DeGroot and Friedkin-Johnsen models, time counts whole steps.
     """
     check_output(out, "table", [edges, states, susceptibility])
     graph = read.graph(edges)

@@ -9,7 +9,7 @@ import numpy as np
 
 from pugraph.analysis.growth import is_undirected
 from pugraph.analysis.outcome import Outcome
-from pugraph.analysis.outcomes import outcome
+from pugraph.analysis.outcomes import other_outcomes, outcome
 from pugraph.analysis.slopes import measure_named, measured
 from pugraph.arrays import real_array
 from pugraph.design.changes.greedy import ChangeSearch, Course, Goal, greedy
@@ -61,7 +61,7 @@ def levers(
         A network whose states settle under the model.
     states : mapping or sequence of float
         The starting states, by node or in the order of the nodes.
-    model : {"repelling", "opposing", "degroot", "friedkin-johnsen"}, default "repelling"
+    model : {"repelling", "opposing", "averaging", "degroot", "friedkin-johnsen"}, optional
         The opinion model.
     susceptibility : float, mapping, sequence, "self" or "degree", optional
         For the Friedkin-Johnsen model, how open each node is to influence, from 0 to 1. The
@@ -136,8 +136,8 @@ def levers(
 
 def settling_models(found: Outcome) -> list[str]:
     """The other models under which these weights and held nodes have a limit."""
-    others = (name for name in sorted(all_models()) if name != found.model)
-    return [name for name in others if outcome(found.graph, model=name, hold=found.held).settles]
+    others = other_outcomes(found.graph, found.model, found.held)
+    return [other.model for other in others if other.settles]
 
 
 def no_limit_reason(found: Outcome) -> str:

@@ -9,7 +9,7 @@ from pugraph.graph import Graph
 from pugraph.models.base import Model, Susceptibility, absolute_sums, edge_arrays_of
 from pugraph.models.rounding import about_empty_rows, misses_one, rounding_levels, row_sums
 from pugraph.numerics.core.dynamics import Dynamics, Rows
-from pugraph.numerics.core.tolerances import TIE
+from pugraph.numerics.core.tolerances import RESULT_AIM
 from pugraph.spelling import option
 
 
@@ -26,7 +26,7 @@ def _rows(graph: Graph, _: Susceptibility, extra: float) -> Rows:
 
 def _are_rescaled(graph: Graph) -> Flags:
     sums = row_sums(graph, abs(graph.weights), abs(graph.self_weights))
-    return (sums > 0) & (abs(sums - 1) > np.maximum(rounding_levels(graph), TIE))
+    return (sums > 0) & (abs(sums - 1) > np.maximum(rounding_levels(graph), RESULT_AIM))
 
 
 def rescaling(graph: Graph) -> Iterator[str]:

@@ -47,7 +47,7 @@ def write_report(
         The file to write.
     title : str, default "Network"
         The name of the network on the page.
-    model : {"repelling", "opposing", "degroot", "friedkin-johnsen"}, default "repelling"
+    model : {"repelling", "opposing", "averaging", "degroot", "friedkin-johnsen"}, optional
         The opinion model. Gain margins and growth are shown for the repelling model only.
     susceptibility : float, mapping, sequence, "self" or "degree", optional
         For the Friedkin-Johnsen model, how open each node is to influence, from 0 to 1. The

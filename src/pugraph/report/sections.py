@@ -12,7 +12,7 @@ from pugraph.analysis.growth import Culprit, blame, is_undirected
 from pugraph.analysis.influence import is_even
 from pugraph.analysis.margins import Margins
 from pugraph.analysis.outcome import Outcome, limit_blocks, pull_blocks
-from pugraph.analysis.outcomes import outcome
+from pugraph.analysis.outcomes import other_outcomes
 from pugraph.analysis.robust import robustness, robustness_blocks
 from pugraph.analysis.sensitivity import edge_effect
 from pugraph.analysis.summary import Analysis, influence_blocks, next_steps
@@ -20,7 +20,7 @@ from pugraph.analysis.system import system_of
 from pugraph.graph import Graph
 from pugraph.limits import fits_dense
 from pugraph.memo import remembered
-from pugraph.models import DEFAULT, all_models
+from pugraph.models import DEFAULT
 from pugraph.numerics.margins.choice import estimated_seconds
 from pugraph.pacing import is_brief
 from pugraph.plot.camps import EACH
@@ -241,8 +241,8 @@ def _many_weights(result: Analysis) -> Section:
 
 def _other_models(result: Analysis) -> Section:
     pairs = []
-    for name in all_models().keys() - {DEFAULT}:
-        found = outcome(result.graph, model=name)
+    for found in other_outcomes(result.graph, DEFAULT):
+        name = found.model
         text = (
             found.ending
             if found.settles

@@ -13,6 +13,7 @@ from pugraph.design.changes.greedy import ChangeSearch, Goal, LinkStep, Move, fa
 from pugraph.design.changes.nodes import known
 from pugraph.edges.merging import EdgeList, merged
 from pugraph.graph import Graph
+from pugraph.models.rounding import are_empty
 from pugraph.numerics.levers.blocks import anchored
 from pugraph.numerics.levers.effects import Ends, link_changes
 from pugraph.numerics.levers.green import Green
@@ -132,7 +133,12 @@ class LinkSearch(ChangeSearch):
         old = graph.edge_list(loops=True)
         ends = np.r_[old.sources, sources], np.r_[old.targets, targets]
         edges = EdgeList(old.nodes, *ends, np.r_[old.weights, np.ones(sources.size)])
-        edges = edges if graph.weights.all() else merged(edges, False, "sum")[0]
+        dynamics = now.settling.dynamics
+        if lowered := dynamics.discrete and not dynamics.absolute and graph.self_weights.any():
+            own = np.where(are_empty(graph)[sources], 0.0, -1.0)  # so that each row keeps its sum
+            ends = np.r_[ends[0], sources], np.r_[ends[1], sources]
+            edges = EdgeList(old.nodes, *ends, np.r_[edges.weights, own])
+        edges = edges if graph.weights.all() and not lowered else merged(edges, False, "sum")[0]
         linked = Graph.from_edge_list(edges).described(graph.reading, graph.attributes)
         settling = Settling(linked, now.model, now.settling.susceptibility, now.settling.held)
         return Outcome(settling, now.states)

@@ -24,13 +24,13 @@ class Rows(NamedTuple):
 class Dynamics:
     """``dx/dt = -M x``, or if `discrete` the update ``x <- x - M x + anchor * x(0)``.
 
-    ``M = diag(degrees + drain) - A``. In a discrete model each row of ``I - M`` must have
-    an absolute sum of ``1 - anchor``.
+    ``M = diag(degrees + drain) - A``. In a discrete model with absolute degrees, each row of
+    ``I - M`` must have an absolute sum of ``1 - anchor``.
     """
 
     edges: EdgeArrays
     absolute: bool = False
-    """Whether degrees are sums of absolute weights. Signed ones allow no drain and no steps."""
+    """Whether degrees are sums of absolute weights. Signed ones allow no drain."""
     discrete: bool = False
     loops: Floats | None = None
     """Self-weights. With absolute degrees a negative one adds twice its size to the diagonal;
@@ -45,7 +45,19 @@ class Dynamics:
         """The anchor, and what negative loops add. A component with any keeps no state by
         itself."""
         drain = np.zeros(self.edges.size) if self.anchor is None else self.anchor
-        return drain if self.loops is None else drain - 2 * np.minimum(self.loops, 0)
+        if self.loops is None or not self.absolute:
+            return drain
+        return drain - 2 * np.minimum(self.loops, 0)
+
+    @cached_property
+    def signed(self) -> bool:
+        """Whether a weight or a self-weight is negative."""
+        return self.edges.signed or (self.loops is not None and bool(self.loops.min() < 0))
+
+    @property
+    def never_rises(self) -> bool:
+        """Whether the largest distance from the limit can only fall."""
+        return self.absolute or not self.signed
 
     @cached_property
     def excess(self) -> Floats:

@@ -50,11 +50,13 @@ class PreciseModel:
             self.matrix[i, j] = -weight
             totals[i] += abs(weight) if dynamics.absolute else weight
         for i in range(size):
-            loop = arb(0 if dynamics.loops is None else float(dynamics.loops[i]))
+            loop = arb(
+                0 if dynamics.loops is None else float(dynamics.loops[i] * dynamics.absolute)
+            )
             self.anchor[i, i] = 0 if dynamics.anchor is None else float(dynamics.anchor[i])
             totals[i] += abs(loop) + self.anchor[i, i]
             self.matrix[i, i] = totals[i] - loop
-        if dynamics.discrete:  # whose rows must sum to 1 in all digits
+        if dynamics.discrete and dynamics.absolute:  # whose rows must sum to 1 in all digits
             scales = arb_mat(size, size)
             for i, total in enumerate(totals):
                 scales[i, i] = 1 / total if total > 0 else 1

@@ -8,8 +8,8 @@ a state, and ``T`` the others. A weight ``w_ij`` appears in row ``i`` of ``M`` a
   also holds the derivatives by the starts, and ``M u = x - z``.
 
 With ``s`` the weight's sign under absolute degrees, and else 1, `Rows` gives
-``dr_i = scale (s z_i - z_j) + s pull (z_i - x_i)``. ``dM u`` has the same form in ``u``: a discrete
-model divides the row by its sum, which makes `pull` equal to `scale`.
+``dr_i = scale (s z_i - z_j) + s pull (z_i - x_i)``. ``dM u`` has the same form in ``u``: where a
+model divides the row by its sum, `pull` is equal to `scale`.
 """
 
 from collections.abc import Callable
@@ -75,7 +75,7 @@ def derivatives(
             drift = lag_of(projector.sides * shared, 4 * EPS * shared)
             factors = (live & kept) * by_start.magnitude * rows.scale
             errors += factors[edges.sources] * _widest_gaps(edges, drift, dynamics.absolute)
-        pull = rows.scale * dynamics.discrete
+        pull = rows.scale * (dynamics.discrete and dynamics.absolute)
         tables.append(_table(by_start, lag, rows.scale, pull, moved, live & kept))
     for part in (slice(k, k + CACHED_EDGES) for k in range(0, kinked.size, CACHED_EDGES)):
         signs = np.sign(edges.weights[part])

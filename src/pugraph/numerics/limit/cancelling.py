@@ -33,7 +33,9 @@ class ExactProjector:
                 "nodes). Simulation and the other models still work"
             )
         spectra = (exact_spectrum(exact_block(system, components, k)) for k in labels)
-        self.swings = any(not value.real > 0 for found in spectra for value in found.values)
+        self.eigenvalues = np.array([x for found in spectra for x in found.values], complex)
+        """Those that are not 0, in the system's unit."""
+        self.swings = not (self.eigenvalues.real > 0).all()
         """Whether another eigenvalue lies on the imaginary axis."""
         weights = list(map(Fraction, edges.weights.tolist()))
         matrix = ExactBlock(system.size, edges.sources, edges.targets, weights, False).matrix

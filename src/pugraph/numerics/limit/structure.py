@@ -51,7 +51,7 @@ class Structure:
         """The edges of those components, with their loops."""
         edges, loops = self.dynamics.edges, self.dynamics.loops
         edges = edges.where(self._undrained[edges.sources] & (edges.weights != 0))
-        assert loops is not None  # every model with absolute degrees has them
+        assert loops is not None  # every model that is discrete or absolute has them
         own = np.flatnonzero(self._undrained & (loops != 0))
         ends = np.r_[edges.sources, own], np.r_[edges.targets, own]
         return EdgeArrays(edges.size, *ends, np.r_[edges.weights, loops[own]])
@@ -88,8 +88,10 @@ class Structure:
         return (int(roots[np.argmax(found)]), int(found.max())) if found.max() > 1 else None
 
     def as_laplacian(self) -> System:
-        """A system whose non-zero eigenvalues are those of ``M``, for absolute degrees.
+        """A system whose non-zero eigenvalues are those of ``M``.
 
         Balanced closed components are turned positive, so that each keeps its eigenvalue 0.
         """
+        if not self.dynamics.absolute:
+            return self.system
         return System(self.dynamics.with_sinks(kept=self.sides != 0))

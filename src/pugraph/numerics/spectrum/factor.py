@@ -34,13 +34,12 @@ FACTOR_ROOM = 24
 def factor_gap(projector: ComponentProjector, undirected: bool) -> Interval:
     """``1 - factor``, for a model that settles."""
     structure, dynamics = projector.structure, projector.dynamics
-    components, loops = structure.components, dynamics.loops
+    components, signed = structure.components, dynamics.signed
     largest = int(components.sizes.max())
     if limits.is_small(largest):
         return _of_all(structure)
     if (even := even_gap(projector)) is not None:
         return even
-    signed = dynamics.edges.signed or (loops is not None and bool((loops < 0).any()))
     perron = not signed and not (projector.kept & (components.sizes[components.labels] > 1)).any()
     undirected = undirected or (not signed and structure.system.tree is not None)
     if (perron or undirected) and limits.fits_dense(largest):
@@ -94,14 +93,24 @@ def without_fixed_nodes(projector: ComponentProjector) -> ComponentProjector:
     return ComponentProjector(Structure(anchored, None))
 
 
+def _gaps(values: Array) -> Floats:
+    """``1 - |1 - l|``, without cancellation."""
+    return np.asarray((2 * values.real - abs(values) ** 2) / (1 + abs(1 - values)))
+
+
+def gap_for(eigenvalues: Array) -> Interval:
+    """From all non-zero eigenvalues of ``M``, each right to its last digits."""
+    gaps, errors = _gaps(eigenvalues), 4 * EPS * abs(eigenvalues) ** 2
+    return Interval(float((gaps - errors).min(initial=1)), float((gaps + errors).min(initial=1)))
+
+
 def _of_all(structure: Structure) -> Interval:
     system = structure.as_laplacian()
 
     def ranges(found: Estimate[Array]) -> tuple[Floats, Floats]:
-        values, errors = found.value * system.unit, found.error * system.unit
-        # ``1 - |1 - l|``, without cancellation. An exact value errs in its real part alone.
-        gaps = (2 * values.real - abs(values) ** 2) / (1 + abs(1 - values))
-        errors = errors + 4 * EPS * abs(values) ** 2
+        values = found.value * system.unit
+        # An exact value errs in its real part alone.
+        gaps, errors = _gaps(values), found.error * system.unit + 4 * EPS * abs(values) ** 2
         return gaps - errors, gaps + errors
 
     found = gather.everything(system)
@@ -116,6 +125,9 @@ def _of_ends(structure: Structure, perron: bool) -> Interval:
     first, dynamics = _rate(structure.as_laplacian()), structure.dynamics
     if perron:
         return first
+    if not dynamics.absolute:  # the largest step is 2 over the largest eigenvalue
+        step = speeds.limit(structure.system, speeds.step).scaled(1 / structure.system.unit)
+        return first.lesser(Interval(2 - 2 / step.low, 2 - 2 / step.high, step.certified))
     # With every sign turned over, the other end of the spectrum is the slow one.
     loops = None if dynamics.loops is None else -dynamics.loops
     turned = replace(

@@ -4,7 +4,6 @@ import math
 
 from pugraph.limits import TOLERANCE
 from pugraph.numerics.limit.projector import ComponentProjector
-from pugraph.numerics.timing.ladder import never_rises
 
 
 def spectral_bounds(
@@ -19,7 +18,7 @@ def spectral_bounds(
     slack = TOLERANCE * (math.exp(min(decay, -math.log(TOLERANCE))) if dynamics.discrete else decay)
     if dynamics.anchor is None:
         low = math.log(1 / tolerance) / (decay + 2 * slack)
-    if reversible and decay > 2 * slack and (never_rises(dynamics) or projector.kept.all()):
+    if reversible and decay > 2 * slack and (dynamics.never_rises or projector.kept.all()):
         spread = float(dynamics.edges.size)
         if dynamics.divisors is not None:
             sizes = dynamics.divisors[(dynamics.divisors > 0) & (dynamics.divisors < math.inf)]

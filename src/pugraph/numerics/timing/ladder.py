@@ -6,12 +6,13 @@ times ``2^k h`` are the rungs of a ladder, and each halves an interval of time w
 Unless a negative weight repels, the distance never rises. Otherwise it may, and an interval is
 dropped only if a bound shows that the distance stays below the level in all of it. A norm is
 convex, so on an interval of length ``w`` it exceeds the larger end by at most
-``w^2 / 8 max |M^2 x|``. The intervals are searched from the last.
+``w^2 / 8 max |M^2 x|``. The intervals are searched from the last. In whole steps a mode can change
+its sign each time, so there the bound is applied to the even and the odd steps apart.
 """
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from pugraph.arrays import EPS
@@ -49,10 +50,6 @@ def with_ties(level: float, dynamics: Dynamics) -> float:
     return level * (1 + TIE * dynamics.discrete)
 
 
-def never_rises(dynamics: Dynamics) -> bool:
-    return dynamics.absolute or not dynamics.edges.signed
-
-
 class Ladder(ABC):
     negligible = EPS / 8
     """The relative size at which a Taylor series stops."""
@@ -67,6 +64,9 @@ class Ladder(ABC):
         self.step = 1.0 if dynamics.discrete else 2.0 ** -math.ceil(math.log2(self.speed))
         self.rising = float((self.block.absolute_degrees - self.block.diagonal).max())
         """No distance grows faster than at this rate."""
+        if dynamics.discrete:
+            rows = self.block.absolute_degrees + abs(1 - self.block.diagonal)
+            self.rising = math.log(max(float(rows.max()), 1))
         self.norms, self.peaks = list[float](), list[float]()
         """The norm of each rung, and the most by which a distance can grow up to its time."""
         self._rungs: dict[int, Operand] = {}
@@ -114,22 +114,47 @@ class Ladder(ABC):
         return self._rung(k) if x is self.identity else self.product(self._rung(k), x)
 
     def _peak(self, k: int) -> float:
-        if never_rises(self.dynamics):
+        if self.dynamics.never_rises:
             return 1.0
         plain = math.exp(min(self.rising * math.ldexp(self.step, k), LARGEST_LOG))
         return min(plain, self.peaks[k]) if 0 <= k < len(self.peaks) else plain
 
     def _ceiling(self, k: int, x: Operand, ends: tuple[float, float], enough: float) -> float:
         """A bound on the distance during the time ``2^k h`` after `x`."""
-        if (bound := self._peak(k) * ends[0]) <= enough or never_rises(self.dynamics):
+        if (bound := self._peak(k) * ends[0]) <= enough or self.dynamics.never_rises:
             return bound
-        # The second derivative is bounded by its Taylor series, whose last term takes the peak.
-        width, total = math.ldexp(self.step, k), max(ends)
-        term = self.times(x) * (width / 8)
+        width, peak = math.ldexp(self.step, k), self._peak(k)
+        if not self.dynamics.discrete:
+            return self._bent(self.times, width, x, (max(ends), bound, enough), peak)
+        if k == 0:
+            return max(ends)
+
+        def two_steps(y: Operand) -> Operand:
+            image = self.times(y)
+            return image * 2 - self.times(image)
+
+        odd = [y - self.times(y) for y in (x, self.advanced(k, x))]
+        chords = (x, max(ends)), (odd[0], max(map(self.norm, odd)))
+        return max(
+            self._bent(two_steps, width / 2, y, (top, bound, enough), peak) for y, top in chords
+        )
+
+    def _bent(
+        self,
+        slope: Callable[[Operand], Operand],
+        width: float,
+        x: Operand,
+        levels: tuple[float, float, float],
+        peak: float,
+    ) -> float:
+        """The `levels` are the higher end of the chord, a known bound, and a bound that would be
+        enough. The second derivative is bounded by its series, whose last term takes the peak."""
+        total, bound, enough = levels
+        term = slope(x) * (width / 8)
         for order in range(BEND_TERMS):
-            term = self.times(term) * (width / max(order, 1))
+            term = slope(term) * (width / max(order, 1))
             size = self.norm(term)
-            bound, total = min(bound, total + self._peak(k) * size), total + size
+            bound, total = min(bound, total + peak * size), total + size
             if bound <= enough or not total < bound * (1 - BRACKET):
                 break
         return bound
@@ -140,7 +165,7 @@ class Ladder(ABC):
             if k == len(self.norms):
                 self.norms.append(self.norm(self._rung(k)))
                 peak = self._peak(k)
-                if k and not never_rises(self.dynamics):
+                if k and not self.dynamics.never_rises:
                     ends, last = (self.norms[k - 1], self.norms[k]), self.peaks[-1]
                     peak = min(peak, max(last, self._ceiling(k - 1, self._rung(k - 1), ends, last)))
                 self.peaks.append(peak)

@@ -16,7 +16,7 @@ from pugraph.numerics.core.tolerances import LONG_SUM, PRINTED_ERROR
 from pugraph.numerics.exact.precise import PreciseModel, with_more_digits
 from pugraph.numerics.limit.projector import ComponentProjector
 from pugraph.numerics.timing.arithmetic import AsMarkovChain, InDoubles, InManyDigits
-from pugraph.numerics.timing.ladder import UNKNOWN_TIME, never_rises
+from pugraph.numerics.timing.ladder import UNKNOWN_TIME
 from pugraph.numerics.timing.marching import by_marching
 from pugraph.numerics.timing.modal import SlowModes, by_modes
 from pugraph.pacing import THOROUGH, is_patient
@@ -57,11 +57,11 @@ class Settler:
             return Estimate(0.0, 0.0)
 
         def by_ladder() -> Estimate[float]:
-            reach = 1 if never_rises(self.dynamics) else max(self.ladder.norms, default=1) + 1
+            reach = 1 if self.dynamics.never_rises else max(self.ladder.norms, default=1) + 1
             return self.ladder.last_crossing(distance.value, tolerance * size, 2 * reach * error)
 
         attempts: list[Attempt] = [by_ladder]
-        if never_rises(self.dynamics) and not limits.is_small(self.size):
+        if self.dynamics.never_rises and not limits.is_small(self.size):
             marching = partial(by_marching, self.dynamics, distance, tolerance * size)
             attempts.insert("ladder" in vars(self), marching)
         return self._best(attempts if error < size else [], states, tolerance)
@@ -86,7 +86,7 @@ class Settler:
     @cached_property
     def _is_chain(self) -> bool:
         dynamics = self.dynamics
-        return self.conserved == 1 and not (dynamics.edges.signed or dynamics.excess.any())
+        return self.conserved == 1 and not (dynamics.signed or dynamics.excess.any())
 
     @cached_property
     def ladder(self) -> InDoubles:
