@@ -59,7 +59,7 @@ def model_of(rows: list[list[Any]], name: str) -> tuple[Matrix, Matrix]:
     size = len(rows)
     matrix, anchor = fmpq_mat(size, size), fmpq_mat(size, size)
     for i, row in enumerate(rows):
-        total = sum(row) if name == "repelling" else sum(map(abs, row))
+        total = sum(row) if name in ("repelling", "averaging") else sum(map(abs, row))
         over = {"degroot": total or 1, "friedkin-johnsen": 1 + total}.get(name, 1)
         for j in range(size):
             matrix[i, j] = -row[j] / over

@@ -4,7 +4,7 @@ A number is right within 1e-6 of the true one, relative. Where the manual gives 
 numbers, such as the size of the states, that is the third argument of `mark`.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
 from typing import Any, Literal
@@ -20,6 +20,7 @@ from pugraph.arrays import Floats
 Mark = Literal["right", "wrong", "withheld"]
 Marks = Iterator[Mark]
 MODELS = {"repelling": False, "opposing": False, "degroot": True, "friedkin-johnsen": True}
+MODELS |= {"averaging": True}
 """Whether each takes discrete steps."""
 
 
@@ -44,6 +45,17 @@ class Case:
     @property
     def least(self) -> float:
         return float(self.values.real.min())
+
+    @cached_property
+    def averaged(self) -> "Case":
+        """Without loops, and scaled by a power of two to near the largest step, on either side."""
+        values = self.values[self.values != 0]
+        steps = (2 * values.real if (values.real > 0).all() else abs(values)) / abs(values) ** 2
+        scale = 2.0 ** (np.floor(np.log2(steps.min(initial=1e30))) + self.rng.choice([-1, 0, 0, 1]))
+        graph = self.graph
+        weights = graph.weights * (scale if values.size else 1)
+        scaled = pg.Graph(graph.nodes, graph.sources, graph.targets, weights)
+        return Case(scaled, self.states, self.rng)
 
     @cached_property
     def outcome(self) -> Callable[[str], pg.Outcome]:
@@ -165,11 +177,18 @@ def _joint(case: Case) -> Marks:
         yield _holds(safe and near and judges.least(judges.laplacian(found.failing)) <= 0)
 
 
+def _is_undecided(reason: str | None, matrix: judges.Matrix) -> bool:
+    """A mode that is within rounding of the unit circle is said to be on it."""
+    if "modulus 1" in str(reason) and judges.settles(matrix, True):
+        return max(abs(1 - complex(z)) for z in judges.roots(matrix)[0]) > 1 - 1e-7
+    return "too close" in str(reason)
+
+
 def _limit(name: str, case: Case) -> Marks:
     """Whether it settles, the limits, and each node's influence on their mean."""
     (matrix, anchor), found = case.model(name), case.outcome(name)
     settles = judges.settles(matrix, MODELS[name])
-    if "too close" in str(found.reason):
+    if _is_undecided(found.reason, case.model(name)[0]):
         yield "withheld"
     elif not (found.settles and settles):
         yield _holds(found.settles == settles)
@@ -213,7 +232,7 @@ def _model_rate(name: str, case: Case) -> Marks:
 def _factor(name: str, case: Case) -> Marks:
     """A node that never moves has a mode that no start excites, which does not count."""
     matrix, anchor = case.model(name)
-    if judges.settles(matrix, True):
+    if judges.settles(matrix, True) and case.outcome(name).settles:
         matrix, nodes = fmpq_mat(matrix), range(matrix.nrows())
         for i in nodes:
             if anchor[i, i] and all(matrix[i, j] == anchor[i, j] for j in nodes):
@@ -228,7 +247,8 @@ def _trajectory(name: str, case: Case) -> Marks:
     """Until some mode's time constant, or a few of them, but short of an overflow."""
     matrix, anchor = case.model(name)
     if MODELS[name]:
-        until = 2.0 * int(case.rng.integers(1, 40))
+        growth = float(abs(judges.floats(matrix.entries())).sum()) + 2
+        until = 2.0 * int(case.rng.integers(1, max(2, min(40, 250 / np.log(growth)))))
     else:
         values = np.array([complex(z) for z in judges.roots(matrix)[0]] or [1])
         until = case.rng.choice([0.5, 3, 30]) / abs(case.rng.choice(values))
@@ -243,7 +263,7 @@ def _noise(name: str, case: Case) -> Marks:
     size, hold = len(case.graph), [0] * int(case.rng.random() < 0.3)
     sources = case.rng.choice([1.0, 2.0, 1e-3], size) if case.rng.random() < 0.5 else np.ones(size)
     found = pg.noise(case.graph, sources, model=name, hold=hold)
-    if "too close" in str(found.reason):
+    if _is_undecided(found.reason, case.model(name)[0]):
         yield "withheld"
         return
     true = timing_judges.noise(case.graph, name, sources, hold)
@@ -276,7 +296,7 @@ def _settling(name: str, case: Case) -> Marks:
 def _walk(name: str, case: Case) -> Marks:
     """Kemeny's constant, and the hitting times of the first node."""
     graph = case.graph.with_weights(abs(case.graph.weights))
-    if graph.self_weights.min() < 0:
+    if graph.self_weights.min() < 0 or (name == "averaging" and graph.laplacian().max() > 1):
         return
     found, matrix = pg.times(graph, to=[0], model=name), judges.model(graph, name)[0]
     yield mark(found.values, timing_judges.hitting_times(matrix, 0))
@@ -293,6 +313,19 @@ class Question:
     """If pugraph lists one of these as unconfirmed, it does not vouch for the answer."""
     every: int = 1
     """A costly question is asked of one graph in so many."""
+
+
+def _by_model(
+    title: str,
+    ask: Callable[[str, Case], Marks],
+    names: Iterable[str],
+    keys: tuple[str, ...],
+    every: int,
+) -> dict[str, Question]:
+    def under(name: str, case: Case) -> Marks:
+        return ask(name, case.averaged if name == "averaging" else case)
+
+    return {f"{title}, {name}": Question(partial(under, name), keys, every) for name in names}
 
 
 QUESTIONS = {
@@ -314,15 +347,12 @@ QUESTIONS = {
     "camps": Question(_camps, ("camps",)),
     "negative scale": Question(_negative_scale, ("negative_scale",), every=5),
     "joint bounds": Question(_joint, every=100),
-    **{f"limit, {name}": Question(partial(_limit, name), ("converges",), 4) for name in MODELS},
-    **{f"levers, {name}": Question(partial(_levers, name), ("converges",), 4) for name in MODELS},
-    **{f"rate, {name}": Question(partial(_model_rate, name), (), 4) for name in list(MODELS)[:2]},
-    **{f"factor, {name}": Question(partial(_factor, name), (), 4) for name in list(MODELS)[2:]},
-    **{f"trajectory, {name}": Question(partial(_trajectory, name), (), 4) for name in MODELS},
-    **{f"noise, {name}": Question(partial(_noise, name), ("converges",), 8) for name in MODELS},
-    **{
-        f"settling, {name}": Question(partial(_settling, name), ("converges",), 8)
-        for name in MODELS
-    },
-    **{f"walk, {name}": Question(partial(_walk, name), (), 4) for name in ("repelling", "degroot")},
+    **_by_model("limit", _limit, MODELS, ("converges",), 4),
+    **_by_model("levers", _levers, MODELS, ("converges",), 4),
+    **_by_model("rate", _model_rate, list(MODELS)[:2], (), 4),
+    **_by_model("factor", _factor, list(MODELS)[2:], (), 4),
+    **_by_model("trajectory", _trajectory, MODELS, (), 4),
+    **_by_model("noise", _noise, MODELS, ("converges",), 8),
+    **_by_model("settling", _settling, MODELS, ("converges",), 8),
+    **_by_model("walk", _walk, ("repelling", "degroot", "averaging"), (), 4),
 }

@@ -40,7 +40,7 @@ def noise(
     graph: pg.Graph, name: str, sources: Floats, hold: list[int]
 ) -> tuple[Floats, float | None] | None:
     """The variances and the drift, or None if there is no steady state."""
-    free, discrete = [k for k in range(len(graph)) if k not in hold], name[0] in "df"
+    free, discrete = [k for k in range(len(graph)) if k not in hold], name[0] in "adf"
     rows = judges.model(graph, name)[0].tolist()
     matrix, variances = fmpq_mat([[rows[i][j] for j in free] for i in free]), np.zeros(len(graph))
     conserved, identity = len(free) - matrix.rank(), judges.identity(len(free))
@@ -92,6 +92,7 @@ def crosses(
             return False
         entries = _doubles(arb_mat(matrix))
         rises = (2 * entries.diagonal() < abs(entries).sum(axis=1) * (1 - 1e-12)).any()
+        rises |= discrete and (abs(np.eye(len(entries)) - entries).sum(axis=1) > 1 + 1e-12).any()
         later = (1, *LATER * bool(rises))
         return high == math.inf or all(distance(high * factor) <= level for factor in later)
 
