@@ -44,6 +44,7 @@ from .errors import (
     NoConsensusError,
     NoLimitError,
     PugraphError,
+    UnconfirmedWarning,
     UnresolvedError,
 )
 from .families import cycle_graph, path_graph, star_graph
@@ -103,6 +104,7 @@ __all__ = [
     "Times",
     "Trajectory",
     "TransferFunction",
+    "UnconfirmedWarning",
     "UnresolvedError",
     "Verdict",
     "analyze",

@@ -1,4 +1,4 @@
-"""The exceptions and the warning that pugraph raises on purpose."""
+"""The exceptions and the warnings that pugraph raises on purpose."""
 
 from os import PathLike
 
@@ -165,4 +165,19 @@ class InputWarning(UserWarning):
     ...     graph = pg.Graph.from_adjacency([[1, -1], [-1, 1]])  # this looks like a Laplacian
     >>> caught[0].category.__name__
     'InputWarning'
+    """
+
+
+class UnconfirmedWarning(UserWarning):
+    """An answer rests on an iteration alone, which could have missed an eigenvalue.
+
+    A function that returns a bare answer, such as `rate`, gives this warning. A result such as
+    `Analysis` lists those answers in its attribute ``unconfirmed`` instead.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> with warnings.catch_warnings(action="error", category=pg.UnconfirmedWarning):
+    ...     round(pg.rate(pg.path_graph(3)), 6)  # this one is confirmed
+    1.0
     """

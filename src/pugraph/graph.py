@@ -7,7 +7,6 @@ Laplacian is ``D - A`` with signed out-degrees, so its rows sum to zero. If your
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain, compress
 from types import MappingProxyType
@@ -18,6 +17,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from pugraph.arrays import Flags, Floats, Ints, Sparse, frozen, real_array
+from pugraph.caller import warn_caller
 from pugraph.edges import reshaping
 from pugraph.edges.merging import Duplicates, EdgeList, merged
 from pugraph.errors import EdgeError, InputError, InputWarning
@@ -756,7 +756,7 @@ def as_graph(value: GraphLike) -> Graph:
                 "use Graph.from_edges if they are edges, or Graph.from_adjacency to silence this "
                 "warning"
             )
-            warnings.warn(f"{cause}: {advice}", InputWarning, stacklevel=3)
+            warn_caller(f"{cause}: {advice}", InputWarning)
         return graph
     hint = (
         ". To read a file, use read_graph"

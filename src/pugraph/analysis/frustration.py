@@ -14,6 +14,7 @@ from pugraph.analysis.growth import (
     camp_facts,
     camps_column,
     camps_data,
+    dust_in_balance,
     is_undirected,
     split_of,
 )
@@ -283,7 +284,8 @@ def frustration(
         raise InputError(f"the time limit must be a positive number of seconds, not {time_limit}")
     clock, graph = Clock(0.92 * time_limit), as_graph(graph)
     undirected = is_undirected(graph if graph.weights.all() else graph.without_zeros())
-    edges, notes = _counted_edges(graph, undirected, signs_only), [*about_negligible_loops(graph)]
+    edges = _counted_edges(graph, undirected, signs_only)
+    notes = [*about_negligible_loops(graph), *dust_in_balance(graph)]
     if abs(edges.weights).max(initial=0) > 1 / TINY / max(edges.weights.size, 1):
         raise InputError("the sum of the weights is too large for floating point")
     count = share = None

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pugraph.analysis.doubts import dust_remarks, warn_of_doubts, warn_of_dust
 from pugraph.analysis.system import system_of
 from pugraph.arrays import Array, Floats, Ints
 from pugraph.graph import Graph, GraphLike, as_graph
@@ -136,7 +137,10 @@ def culprits(graph: GraphLike) -> Culprits:
     >>> pg.culprits(pg.Graph.from_edges(ties, undirected=True))[0][:3]
     ('d', 'c', -1.0)
     """
-    return ranked(as_graph(graph), True)[0]
+    graph = as_graph(graph)
+    found, certified = ranked(graph, True)
+    warn_of_doubts(graph, "the culprits", lambda: certified)
+    return found
 
 
 @remembered
@@ -227,6 +231,7 @@ def camps(graph: GraphLike) -> Camps | None:
     Camps(first=(2, 1), second=(3, 4))
     """
     graph = as_graph(graph)
+    warn_of_doubts(graph, "the camps")
     for label, mode in _modes(graph).items():
         if mode.shape is not None:
             order = np.argsort(-abs(mode.shape).round(9), kind="stable")
@@ -275,10 +280,15 @@ def balance(graph: GraphLike) -> Camps | None:
     True
     """
     graph = as_graph(graph)
+    warn_of_dust(lambda: dust_in_balance(graph))
     sides = two_sides(system_of(graph).components.edges)
     if not sides.all() or without_negligible_loops(graph).self_weights.min() < 0:
         return None
     return split_of(graph, np.arange(len(graph)), sides)
+
+
+def dust_in_balance(graph: Graph) -> tuple[str, ...]:
+    return dust_remarks(graph, lambda own: balance(own) is None)
 
 
 def split_of(graph: Graph, nodes: Ints, sides: Array) -> Camps:

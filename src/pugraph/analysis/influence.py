@@ -9,6 +9,7 @@ from typing import Any, get_args
 
 import numpy as np
 
+from pugraph.analysis.doubts import warn_of_doubts
 from pugraph.analysis.system import system_of
 from pugraph.analysis.verdict import require_consensus
 from pugraph.arrays import EPS, Array, Flags, Floats, frozen
@@ -174,6 +175,7 @@ def influence(graph: GraphLike, method: Method = "auto", *, check: bool = True) 
     check_method(method)
     if check or system_of(graph).components.closed.sum() > 1:
         require_consensus(graph)
+    warn_of_doubts(graph, "the influence", check=check)
     return _automatic(graph) if method == "auto" else _by_method(graph, method)
 
 
@@ -241,7 +243,9 @@ def consensus_value(graph: GraphLike, states: States, *, check: bool = True) -> 
     """
     graph = as_graph(graph)
     vector = state_vector(graph, states)
-    return value_of(graph, influence(graph, check=check), vector)[0]
+    found = value_of(graph, influence(graph, check=check), vector)[0]
+    warn_of_doubts(graph, "the consensus value", check=check)
+    return found
 
 
 def value_of(graph: Graph, shares: Influence, states: Floats) -> tuple[float, float]:

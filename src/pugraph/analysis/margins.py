@@ -4,10 +4,12 @@ import math
 from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from pugraph.analysis.doubts import warn_of_doubts
 from pugraph.analysis.system import system_of
 from pugraph.analysis.verdict import require_consensus
 from pugraph.arrays import Ints
@@ -15,6 +17,7 @@ from pugraph.errors import InputError, UnresolvedError
 from pugraph.graph import Edge, Graph, GraphLike, Node, as_graph, find_edges
 from pugraph.limits import TOLERANCE
 from pugraph.numerics.core.system import Progress
+from pugraph.numerics.margins.choice import are_certified
 from pugraph.numerics.margins.failures import Limit
 from pugraph.numerics.margins.sweep import Sweep
 from pugraph.present.blocks import Block, Grid, Line, grid, number, printable
@@ -193,6 +196,7 @@ def margins(
     require_consensus(graph)
     sweep = Sweep(system_of(graph), both_directions, executor, progress)
     down, up = sweep.limits(positions)
+    warn_of_doubts(graph, "the gain margins", partial(_are_sure, graph, positions, both_directions))
     unit, nodes = system_of(graph).unit, graph.nodes
     rows = zip(
         *(column[positions].tolist() for column in (graph.sources, graph.targets, graph.weights)),
@@ -255,7 +259,17 @@ def margin(
     (3.241694, 0.5243, inf)
     """
     graph = as_graph(graph)
-    return margins(graph, [(source, target)], both_directions=both_directions)[0]
+    found = margins(graph, [(source, target)], both_directions=both_directions)[0]
+    warn_of_doubts(graph, "the gain margins", partial(is_sure, graph, found, both_directions))
+    return found
+
+
+def _are_sure(graph: Graph, positions: Ints, both_directions: bool) -> bool:
+    return are_certified(system_of(graph), positions, both_directions)
+
+
+def is_sure(graph: Graph, found: Margin, both_directions: bool) -> bool:
+    return _are_sure(graph, find_edges(graph, [(found.source, found.target)]), both_directions)
 
 
 def _reported(limit: Limit, scale: float) -> list[tuple[float, float | None]]:

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from pugraph.analysis.doubts import warn_of_doubts
 from pugraph.analysis.growth import Camps, is_undirected
-from pugraph.analysis.speed import resolved
+from pugraph.analysis.speed import is_certified, resolved
 from pugraph.analysis.system import system_of
 from pugraph.analysis.verdict import require_consensus
 from pugraph.arrays import Floats, frozen
@@ -157,7 +158,9 @@ def slowest_mode(graph: GraphLike) -> SlowestMode:
     """
     graph = as_graph(graph)
     require_consensus(graph)
-    return SlowestMode(graph, *_found(graph))
+    found = SlowestMode(graph, *_found(graph))
+    warn_of_doubts(graph, "the slowest mode", lambda: is_certified(graph, "rate"))
+    return found
 
 
 @remembered

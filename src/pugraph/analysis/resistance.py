@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from pugraph.analysis.doubts import warn_of_doubts
 from pugraph.analysis.growth import is_undirected
 from pugraph.analysis.outcomes import outcome
 from pugraph.analysis.system import system_of
@@ -69,6 +70,7 @@ def resistance(graph: GraphLike, a: Node, b: Node) -> float:
     ones, first, second = np.ones(len(graph)), *(np.arange(len(graph)) == k for k in (i, j))
     if own.reason:
         raise NoConsensusError(f"there is no resistance, because of {own.reason}")
+    warn_of_doubts(graph, "the resistance")
     if own.conserved > 1:
         if own.origins(1.0 * first - second).shares.any():
             return math.inf

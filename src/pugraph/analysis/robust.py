@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from pugraph.analysis.doubts import warn_of_doubts, warn_unconfirmed
 from pugraph.analysis.margins import edge_positions, margins
 from pugraph.analysis.system import system_of
 from pugraph.analysis.verdict import Verdict, converges, require_consensus, verdict
@@ -100,7 +101,11 @@ def negative_scale(graph: GraphLike) -> float:
     >>> round(pg.negative_scale(pg.cycle_graph(3, [1, 1, -0.25], [1, 1, -0.25])), 6)
     2.0
     """
-    return _scale(as_graph(graph)).value
+    graph = as_graph(graph)
+    found = _scale(graph)
+    if not found.certified:
+        warn_unconfirmed("the negative scale")
+    return found.value
 
 
 @remembered
@@ -174,8 +179,18 @@ def joint_margin(
     >>> round(found.safe, 4), round(found.fails, 4), pg.verdict(found.failing).converges
     (0.5, 0.5, False)
     """
+    graph, chosen = as_graph(graph), None if edges is None else tuple(edges)
     with paced(progress=progress):
-        return _joint_margin(as_graph(graph), edges)
+        found = _joint_margin(graph, chosen)
+    warn_of_doubts(graph, "the joint margin", lambda: _is_safe_sure(graph, chosen))
+    return found
+
+
+def _is_safe_sure(graph: Graph, edges: Iterable[Edge] | None) -> bool:
+    """The bounds for a single edge are its gain margin."""
+    positions = np.unique(edge_positions(graph, edges))
+    moving = positions[graph.weights[positions] != 0]
+    return moving.size != 1 or are_certified(system_of(graph), moving, False)
 
 
 def _joint_margin(graph: Graph, edges: Iterable[Edge] | None) -> JointMargin:
@@ -335,10 +350,7 @@ def _robustness(graph: Graph, chosen: tuple[Edge, ...] | None) -> Robustness:
         next(stages)
         with for_part(JOINT_TIME):
             joint = _joint_margin(graph, chosen) if found else None
-        moving = positions[graph.weights[positions] != 0]
-        if found and (
-            guessed or (moving.size == 1 and not are_certified(system_of(graph), moving, False))
-        ):
+        if found and (guessed or not _is_safe_sure(graph, chosen)):
             guessed.append("safe")
     except (LimitError, UnresolvedError) as error:
         joint = JointMargin(math.nan, math.nan, None)

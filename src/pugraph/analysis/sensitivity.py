@@ -12,8 +12,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pugraph.analysis.doubts import warn_of_doubts
 from pugraph.analysis.influence import influence
-from pugraph.analysis.margins import Margin, margin, margin_data
+from pugraph.analysis.margins import Margin, is_sure, margin, margin_data
 from pugraph.analysis.system import system_of
 from pugraph.analysis.transfer import Crossover, transfer_function
 from pugraph.arrays import EPS, Floats, Ints, frozen
@@ -166,6 +167,7 @@ def edge_effect(
     vector, system = state_vector(graph, states), system_of(graph)
     how, components = {"both_directions": both_directions}, system.potential_components
     limits = margin(graph, source, target, both_directions=both_directions)
+    warn_of_doubts(graph, "the gain margins", lambda: is_sure(graph, limits, both_directions))
     label = int(components.labels[graph.index(source)])
     if components.closed[label] and is_affordable(components, label) and not both_directions:
         members = components.members(label)
@@ -319,6 +321,7 @@ def sensitivities(graph: GraphLike, states: States) -> Sensitivities:
     """
     graph = as_graph(graph)
     vector, shares, system = state_vector(graph, states), influence(graph), system_of(graph)
+    warn_of_doubts(graph, "the sensitivities")
     found = value_gradient(system, vector, shares.shares, shares.errors)
     slopes, errors = found.value / system.unit, found.error / system.unit
     # As with influence, the errors are judged beside the largest.

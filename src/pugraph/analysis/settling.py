@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from pugraph.analysis.doubts import dust_remarks
 from pugraph.analysis.growth import is_undirected
 from pugraph.analysis.influence import Influence
 from pugraph.analysis.speed import resolved
@@ -16,7 +17,7 @@ from pugraph.errors import LimitError, UnresolvedError
 from pugraph.graph import Graph
 from pugraph.limits import FACTOR_EDGES, TOLERANCE
 from pugraph.memo import Portable
-from pugraph.models import prepared
+from pugraph.models import all_models, prepared
 from pugraph.models.base import Susceptibility
 from pugraph.nodes import counted
 from pugraph.numerics.core.estimate import Estimate, Interval
@@ -95,10 +96,18 @@ class Settling(Portable):
     @cached_property
     def reason(self) -> str | None:
         """Why some start has no limit, or None. With absolute degrees nothing can grow."""
+        self.notes |= dict.fromkeys(dust_remarks(self.free, self._kind_of_end))
         if self.dynamics.absolute:
             return self._periodic()
         growth = self._growth()
         return growth or (self._overshoot() if self.dynamics.discrete else None)
+
+    def _kind_of_end(self, graph: Graph) -> object:
+        dynamics = all_models()[self.model].dynamics(graph, self.susceptibility)
+        own = Structure(dynamics, None if dynamics.absolute else system_of(graph))
+        labels, cycle = own.components.labels, own.period()
+        camps = np.intersect1d(labels[own.sides > 0], labels[own.sides < 0]).size
+        return np.unique(labels[own.sides != 0]).size, camps, own.fading.size, cycle and cycle[1]
 
     def _periodic(self) -> str | None:
         if (cycle := self.structure.period()) is None:

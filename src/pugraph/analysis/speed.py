@@ -2,6 +2,7 @@
 
 import math
 
+from pugraph.analysis.doubts import warn_of_doubts
 from pugraph.analysis.growth import is_undirected
 from pugraph.analysis.system import system_of
 from pugraph.analysis.verdict import require_consensus
@@ -51,6 +52,14 @@ def rate(graph: GraphLike) -> float:
     4.0
     """
     graph = as_graph(graph)
+    require_consensus(graph)
+    found = checked_rate(graph)
+    warn_of_doubts(graph, "the convergence rate", lambda: is_certified(graph, "rate"))
+    return found
+
+
+def quick_rate(graph: Graph) -> float:
+    """For ranking candidates, where a missed mode does no harm."""
     require_consensus(graph)
     return resolved("the convergence rate", speeds.rate(system_of(graph), 0), system_of(graph).unit)
 
@@ -103,7 +112,10 @@ def max_delay(graph: GraphLike, *, or_less: bool = False) -> float:
     >>> round(pg.max_delay(pg.path_graph(2)), 6)  # pi / 4
     0.785398
     """
-    return _limit(as_graph(graph), "the largest delay", speeds.delay, or_less)
+    graph = as_graph(graph)
+    found = _limit(graph, "the largest delay", speeds.delay, or_less)
+    warn_of_doubts(graph, "the largest delay", lambda: is_certified(graph, "delay"))
+    return found
 
 
 def max_step(graph: GraphLike, *, or_less: bool = False) -> float:
@@ -141,7 +153,10 @@ def max_step(graph: GraphLike, *, or_less: bool = False) -> float:
     >>> round(pg.max_step(pg.path_graph(2)), 9)
     1.0
     """
-    return _limit(as_graph(graph), "the largest step size", speeds.step, or_less)
+    graph = as_graph(graph)
+    found = _limit(graph, "the largest step size", speeds.step, or_less)
+    warn_of_doubts(graph, "the largest step size", lambda: is_certified(graph, "step"))
+    return found
 
 
 def _limit(graph: Graph, name: str, formula: speeds.Formula, or_less: bool) -> float:

@@ -44,7 +44,7 @@ from pugraph.memo import Portable
 from pugraph.nodes import LISTED
 from pugraph.numerics.core.system import Progress
 from pugraph.numerics.margins.choice import are_certified, estimated_seconds
-from pugraph.pacing import THOROUGH, is_brief
+from pugraph.pacing import THOROUGH, is_brief, is_patient
 from pugraph.present.blocks import Block, Facts, Line, note_lines, number, unconfirmed_lines
 from pugraph.present.data import named_rows
 from pugraph.present.display import Tabular, describe
@@ -319,7 +319,7 @@ class Analysis(Tabular, Portable):
             large = len(self.graph) > most * TREE_MARGIN_NODES // MARGIN_NODES
         else:
             large = bool(system.potential_components.sizes.max() > most)
-        return large or not is_brief(estimated_seconds(system, self.both_directions))
+        return large or not is_patient(estimated_seconds(system, self.both_directions))
 
     @cached_property
     def margins(self) -> Margins:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from pugraph import limits
+from pugraph.analysis.doubts import dust_remarks
 from pugraph.analysis.growth import is_undirected
 from pugraph.analysis.outcome import Outcome, outcome_verdict
 from pugraph.analysis.outcomes import outcome
@@ -172,6 +173,9 @@ class Times(Vouched):
     def _is_walk(self, needs: str) -> bool:
         if signed := self.settling.dynamics.signed:
             self._notes[f"{needs} a random walk, and so weights that are not negative"] = None
+            self._notes.update(
+                dict.fromkeys(dust_remarks(self.graph, lambda g: (g.weights < 0).any()))
+            )
         return not signed
 
     @cached_property

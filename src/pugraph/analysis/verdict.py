@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from pugraph.analysis.doubts import dust_in_groups
 from pugraph.analysis.growth import ranked
 from pugraph.analysis.system import system_of
 from pugraph.arrays import Ints
@@ -134,7 +135,8 @@ def converges(graph: Graph) -> bool:
 
 def require_consensus(graph: Graph) -> None:
     if not converges(graph):
-        raise NoConsensusError(f"no consensus: {verdict(graph).reason}")
+        doubt = "".join(f" Note that {text}." for text in dust_in_groups(graph))
+        raise NoConsensusError(f"no consensus: {verdict(graph).reason}{doubt}")
 
 
 @remembered
@@ -152,7 +154,7 @@ def _verdict(graph: Graph) -> Verdict:
 def explained(graph: Graph, found: Stability) -> Verdict:
     """The verdict that follows from the graph's groups and their stability."""
     system = system_of(graph)
-    notes = remarks(found)
+    notes = [*remarks(found), *dust_in_groups(graph)]
     rate = None
     if found.growth is not None and found.growth.within(TOLERANCE):
         rate = found.growth.middle * system.unit

@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from pugraph.analysis.influence import influence
-from pugraph.analysis.speed import rate
+from pugraph.analysis.speed import quick_rate
 from pugraph.analysis.system import system_of
 from pugraph.analysis.verdict import verdict
 from pugraph.arrays import Floats
@@ -60,7 +60,7 @@ def total_weight(graph: Graph) -> float:
 def rate_or_zero(graph: Graph) -> float:
     """The rate for ranking designs: one that cannot be computed comes last."""
     try:
-        return rate(graph)
+        return quick_rate(graph)
     except (LimitError, UnresolvedError):
         return 0.0
 

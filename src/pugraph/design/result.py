@@ -10,12 +10,14 @@ from pugraph.analysis.analyze import analyze
 from pugraph.analysis.margins import Margin, margin_data, margin_on_edge
 from pugraph.analysis.speed import is_certified, rate_label
 from pugraph.analysis.summary import Analysis
+from pugraph.analysis.system import system_of
 from pugraph.arrays import Floats
 from pugraph.errors import DesignNotFoundError, LimitError, UnresolvedError
 from pugraph.graph import Graph, Node
 from pugraph.limits import MARGIN_NODES
 from pugraph.nodes import counted
-from pugraph.pacing import Pace
+from pugraph.numerics.margins.choice import estimated_seconds
+from pugraph.pacing import Pace, is_brief
 from pugraph.present.blocks import Block, Facts, Line, grid, note_lines, number, printable
 from pugraph.present.data import named_rows
 from pugraph.present.display import Displayable
@@ -181,7 +183,7 @@ def review(
         raise DesignNotFoundError(
             f"the weights that were found reach no consensus: {analysis.reason}"
         )
-    if analysis.is_large:
+    if analysis.is_large or not is_brief(estimated_seconds(system_of(designed), False)):
         notes.append(
             "the smallest gain margin is skipped on a network of this size. For the new weights, "
             f"{either('pugraph analyze --all-margins', 'pugraph.margins')} gives it"

@@ -3,8 +3,8 @@
 import logging
 import os
 import shlex
-import warnings
 
+from pugraph.caller import warn_caller
 from pugraph.errors import InputError, InputWarning, Question
 from pugraph.meaning.options import ReadOptions
 from pugraph.spelling import either
@@ -57,6 +57,6 @@ class Context:
     def tell(self) -> None:
         for level, text in dict.fromkeys(self.remarks):
             if level == logging.WARNING:
-                warnings.warn(text, InputWarning, stacklevel=4)
+                warn_caller(text, InputWarning)
             else:
                 LOG.info(text)
