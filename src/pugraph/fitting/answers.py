@@ -14,8 +14,8 @@ from pugraph.fitting.layout import Asked, Layout
 from pugraph.fitting.reading import Coded, Contents, file_cells, frame_cells
 from pugraph.graph import Graph
 from pugraph.io.asking import read_with
-from pugraph.io.text.names import respeller, warn_of_lookalikes
 from pugraph.meaning.context import Context
+from pugraph.meaning.names import respeller, warn_of_lookalikes
 from pugraph.meaning.numbers import value_of
 from pugraph.meaning.objects import is_frame
 from pugraph.meaning.options import ReadOptions

@@ -9,10 +9,10 @@ from pugraph.arrays import Flags
 from pugraph.edges.merging import Duplicates, EdgeList, merged
 from pugraph.errors import EdgeError, InputError, Question
 from pugraph.graph import Graph
-from pugraph.io.one_way import warn_if_one_way
-from pugraph.io.text.names import warn_of_lookalikes, with_number_names
 from pugraph.io.text.source import Source
 from pugraph.meaning.matrices import ENTRIES, as_weights, is_symmetric, without_rounding
+from pugraph.meaning.names import warn_of_lookalikes, with_number_names
+from pugraph.meaning.one_way import warn_if_one_way
 from pugraph.meaning.options import as_settings, merging, spelled
 from pugraph.meaning.reading import account
 from pugraph.meaning.records import Records

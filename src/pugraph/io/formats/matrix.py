@@ -8,10 +8,10 @@ import numpy as np
 from pugraph.errors import InputError, Question
 from pugraph.io.tables.rows import Comment, Row, Table, width
 from pugraph.io.tables.square import Frame, forced_frame
-from pugraph.io.text.names import respeller
 from pugraph.io.text.source import Source
 from pugraph.meaning.columns import Column
 from pugraph.meaning.matrices import entries
+from pugraph.meaning.names import respeller
 from pugraph.meaning.numbers import is_number, refuse_spoiled
 from pugraph.meaning.records import Records
 from pugraph.meaning.weights import recodes

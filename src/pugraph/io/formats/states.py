@@ -20,8 +20,8 @@ from pugraph.io.tables.fast import clean_entries
 from pugraph.io.tables.layout import STATES, find_layout
 from pugraph.io.tables.rows import Table, width
 from pugraph.io.text.messages import PathLike
-from pugraph.io.text.names import respeller
 from pugraph.io.text.source import Source
+from pugraph.meaning.names import respeller
 from pugraph.meaning.numbers import is_number
 from pugraph.meaning.options import ReadOptions, merging, spelled
 from pugraph.meaning.records import Records

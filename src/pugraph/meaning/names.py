@@ -9,7 +9,6 @@ from unicodedata import normalize
 
 import numpy as np
 
-from pugraph.io.text.source import Source
 from pugraph.meaning.context import Context
 from pugraph.meaning.records import Records
 from pugraph.nodes import shown
@@ -71,7 +70,7 @@ def _both(names: list[str]) -> str:
     return " and ".join(map(shown, names[:2]))
 
 
-def with_number_names(source: Source, found: Records) -> Records:
+def with_number_names(source: Context, found: Records) -> Records:
     """A column with a gap turns 1 into 1.0 in pandas. Join the two on request, and else warn."""
     joining = source.options.names == "numbers"
     decimals = _WHOLE_DECIMAL.findall(joined) if ".0" in (joined := "\n".join(found.names)) else []

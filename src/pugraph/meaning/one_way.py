@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from pugraph.arrays import Array
-from pugraph.io.text.source import Source
+from pugraph.meaning.context import Context
 from pugraph.meaning.records import Records
 from pugraph.meaning.words import folded
 from pugraph.spelling import either, option
@@ -17,7 +17,7 @@ EXPECTED_PAIRS = 3
 """Where chance alone would give this many two-way links, it gives none in one case of 20."""
 
 
-def warn_if_one_way(source: Source, found: Records) -> None:
+def warn_if_one_way(source: Context, found: Records) -> None:
     """For a list of edges whose direction neither the file nor the user has declared."""
     ends = found.ends[found.ends[:, 0] != found.ends[:, 1]]
     declared = tuple(map(folded, found.headings)) == ("listener", "speaker")
