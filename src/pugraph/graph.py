@@ -24,12 +24,14 @@ from pugraph.errors import EdgeError, InputError, InputWarning
 from pugraph.meaning import objects
 from pugraph.meaning.context import Context
 from pugraph.meaning.matrices import is_symmetric
+from pugraph.meaning.names import warn_of_lookalikes
+from pugraph.meaning.one_way import warn_if_one_way
 from pugraph.meaning.options import ReadOptions, as_settings
 from pugraph.meaning.reading import Reading, account, positions_in
 from pugraph.meaning.records import Records
 from pugraph.meaning.weights import warn_of_idle_codes
 from pugraph.memo import Memo, remembered
-from pugraph.nodes import Edge, Node, Numbered
+from pugraph.nodes import Edge, Node, Numbered, counted
 from pugraph.present.blocks import Block, grid, number, printable
 from pugraph.present.display import Displayable
 from pugraph.present.reading import about
@@ -169,17 +171,32 @@ class Graph(Displayable):
 
     @classmethod
     def _from_records(
-        cls, source: Context, found: Records, two_way: bool, duplicates: Duplicates | None
+        cls, source: Context, found: Records, two_way: bool | None, duplicates: Duplicates | None
     ) -> Graph:
         links = two_way or (False if found.two_way is None else found.two_way)
-        edges = merged(found.edge_list(), links, duplicates)[0]
-        directed = not (is_symmetric(edges) if found.matrix else np.all(links))
+        if all(isinstance(name, str) for name in found.names):
+            warn_of_lookalikes(source, found.names)
+        if two_way is None and found.two_way is None:
+            warn_if_one_way(source, found)
+        try:
+            edges, repeats = merged(found.edge_list(), links, duplicates)
+            graph = cls.from_edge_list(edges)
+        except EdgeError as error:
+            if error.twin is not None:
+                builder = source.call.partition("(")[0]
+                error.cause += (
+                    f": to add the weights, use {builder}(..., duplicates='sum'). The other "
+                    "choices are 'mean', 'first' and 'last'"
+                )
+            raise
+        if repeats:
+            source.note(f"merged {counted(repeats, 'repeated edge')}, by taking the {duplicates}")
+        directed = not (is_symmetric(graph.edge_list()) if found.matrix else np.all(links))
         settings = {"arrows": "listens", "undirected": two_way or None, "duplicates": duplicates}
-        reading = account(found, "", directed, settings | as_settings(source.options))
-        graph = cls.from_edge_list(edges).described(reading, found.attributes)
+        reading = account(source, found, "", directed, settings | as_settings(source.options))
         warn_of_idle_codes(source)
-        source.tell()
-        return graph
+        source.tell(kept=True)
+        return graph.described(reading, found.attributes)
 
     @classmethod
     def from_edge_list(cls, edges: EdgeList) -> Graph:
@@ -208,7 +225,7 @@ class Graph(Displayable):
         edges: Iterable[Sequence[Any]] | Any,
         *,
         nodes: Iterable[Node] = (),
-        undirected: bool = False,
+        undirected: bool | None = None,
         duplicates: Duplicates | None = None,
         options: ReadOptions | None = None,
     ) -> Graph:
@@ -222,8 +239,9 @@ class Graph(Displayable):
             without a weight has weight 1.
         nodes : iterable, optional
             Nodes to put first, in this order. They may include isolated nodes.
-        undirected : bool, default False
-            Whether each edge also gets a reverse edge of the same weight.
+        undirected : bool, optional
+            Whether each edge also gets a reverse edge of the same weight. By default none does,
+            and there is a warning if the list looks undirected.
         duplicates : {"sum", "mean", "first", "last"}, optional
             How to merge repeated edges. By default they are an error.
         options : ReadOptions, optional

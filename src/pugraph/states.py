@@ -15,11 +15,12 @@ from pugraph.errors import InputError
 from pugraph.graph import Graph, GraphLike, as_graph
 from pugraph.meaning.advice import number_codes, recoding
 from pugraph.meaning.context import Context
+from pugraph.meaning.frames import Frame, Series, as_frame, is_frame
 from pugraph.meaning.numbers import is_number, parse_number
-from pugraph.meaning.objects import by_label, is_frame
+from pugraph.meaning.objects import by_label
 from pugraph.meaning.options import ReadOptions
 from pugraph.meaning.weights import finder, warn_of_idle_codes
-from pugraph.meaning.words import FEW, NODE_HEADINGS, folded
+from pugraph.meaning.words import FEW, folded
 from pugraph.nodes import Node, some_names
 from pugraph.spelling import either, option
 
@@ -35,7 +36,7 @@ def state_vector(graph: Graph, states: States, what: str = "states") -> Floats:
             "file, or attribute_states for an attribute of the nodes"
         )
     if is_frame(states):
-        states = _column_of(states, what)
+        states = by_label(_column_of(as_frame(states).by_nodes(), what), what)
     if (
         isinstance(states, dict)
         and len(states) == len(graph)
@@ -61,26 +62,16 @@ def state_vector(graph: Graph, states: States, what: str = "states") -> Floats:
     return frozen(vector)
 
 
-def by_nodes(frame: Any) -> Any:
-    """A DataFrame whose column of nodes, if it has one, is its index."""
-    headings = {folded(str(heading)): heading for heading in frame.columns}
-    if node := next((name for name in NODE_HEADINGS if name in headings), None):
-        return frame.set_index(headings[node])
-    worded = len(headings) > 1 and frame.dtypes.iloc[0].kind not in "fiub"
-    return frame.set_index(frame.columns[0]) if worded and frame.index.name is None else frame
-
-
-def _column_of(frame: Any, what: str) -> Any:
-    """A DataFrame's one column of values, as a series by node."""
-    frame = by_nodes(frame)
-    named = [heading for heading in frame.columns if folded(str(heading)) == "value"]
-    if not named and frame.shape[1] != 1:
-        listed = some_names(frame.columns, frame.shape[1], 12)
+def _column_of(frame: Frame, what: str) -> Series:
+    """A data frame's one column of values, by node."""
+    named = [k for k, heading in enumerate(frame.headings) if folded(str(heading)) == "value"]
+    if not named and len(frame.headings) != 1:
+        listed = some_names(frame.headings, len(frame.headings), 12)
         raise InputError(
             f"the {what} need the columns node and value, but the DataFrame has {listed}: give "
             "one of them, as in frame.set_index(NODES)[COLUMN]"
         )
-    return frame[named[0]] if named else frame.iloc[:, 0]
+    return frame.series(named[0] if named else 0)
 
 
 def noise_vector(graph: Graph, variances: float | States, held: Ints | None = None) -> Floats:

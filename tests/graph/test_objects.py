@@ -22,7 +22,7 @@ def test_labels_win_over_positions():
     with pytest.raises(pg.InputError, match="'a' twice"):
         pg.consensus_value(PAIR, pd.Series([1, 2, 3], [*"aba"]))
     with pytest.raises(pg.InputError, match="different labels"):
-        pg.Graph.from_adjacency(pd.DataFrame(np.eye(2), [*"ab"], [*"bc"]))
+        pg.Graph.from_adjacency(pd.DataFrame(np.eye(2), [*"ab"], [*"cd"]))
 
 
 def test_masks_hold():

@@ -8,11 +8,12 @@ from pugraph.analysis.outcome import Outcome
 from pugraph.analysis.settling import Settling
 from pugraph.errors import InputError, UnresolvedError
 from pugraph.graph import GraphLike, as_graph
-from pugraph.meaning.objects import is_frame
+from pugraph.meaning.frames import as_frame, is_frame
+from pugraph.meaning.objects import by_label
 from pugraph.models import DEFAULT, all_models, fixed
 from pugraph.models.base import Susceptibility
 from pugraph.models.holding import Hold, held_places
-from pugraph.states import States, by_nodes, state_vector
+from pugraph.states import States, state_vector
 
 
 def outcome(
@@ -116,7 +117,9 @@ def outcomes(
     >>> found["tax"].final[1], found["trade"].final[1]
     (0.5, 3.0)
     """
-    columns = by_nodes(columns) if is_frame(columns) else columns
+    if is_frame(columns):
+        frame = as_frame(columns).by_nodes()
+        columns = {h: by_label(frame.series(k), "states") for k, h in enumerate(frame.headings)}
     first = outcome(graph, model=model, susceptibility=susceptibility, hold=hold)
     return {name: first.with_states(states) for name, states in columns.items()}
 

@@ -15,9 +15,9 @@ from pugraph.fitting.reading import Coded, Contents, file_cells, frame_cells
 from pugraph.graph import Graph
 from pugraph.io.asking import read_with
 from pugraph.meaning.context import Context
+from pugraph.meaning.frames import is_frame
 from pugraph.meaning.names import respeller, warn_of_lookalikes
 from pugraph.meaning.numbers import value_of
-from pugraph.meaning.objects import is_frame
 from pugraph.meaning.options import ReadOptions
 from pugraph.meaning.weights import finder, warn_of_idle_codes
 from pugraph.nodes import shown, some_names

@@ -19,6 +19,7 @@ from pugraph.io.tables.layout import Schema, find_header
 from pugraph.io.tables.rows import Comment, Table, unguard, width
 from pugraph.io.text.source import Source
 from pugraph.meaning.context import Context
+from pugraph.meaning.frames import as_frame, is_absent
 from pugraph.meaning.numbers import Cells, Recoded, Spoiled, is_number, parse_numbers
 from pugraph.meaning.options import spelled
 from pugraph.meaning.weights import finder
@@ -184,22 +185,31 @@ def _with_gaps(cells: Any) -> Any:
     return values
 
 
-def frame_cells(source: Context, frame: Any, asked: Asked, nodes: Container[str]) -> Contents:
-    if any(name is not None and name not in frame.columns for name in frame.index.names):
-        frame = frame.reset_index()
-    headings = list(map(str, frame.columns))
+def _coded(column: Array) -> Coded:
+    """The distinct cells as text, in the order in which they come. A gap is the empty text."""
+    if column.dtype.kind == "O":
+        seen: dict[Any, int] = {}
+        codes = np.fromiter((seen.setdefault(x, len(seen)) for x in column), np.intc, column.size)
+        cells = list(seen)
+    else:
+        distinct, firsts, places = np.unique(column, return_index=True, return_inverse=True)
+        order = np.argsort(firsts)
+        cells, codes = distinct[order].tolist(), np.argsort(order).astype(np.intc)[places]
+    return _distinct(["" if is_absent(cell) else str(cell) for cell in cells], codes)
+
+
+def frame_cells(source: Context, table: Any, asked: Asked, nodes: Container[str]) -> Contents:
+    frame = as_frame(table, with_index=True)
+    headings = list(map(str, frame.headings))
     layout = find_layout(headings, asked.with_options(source.options), source.options, nodes)
-    keys = {}
-    for k in layout.keys:
-        codes, labels = frame.iloc[:, k].factorize()
-        gaps = bool((codes < 0).any())  # their code of -1 then finds the empty text
-        keys[k] = _distinct([*map(str, labels), *[""] * gaps], codes % max(len(labels) + gaps, 1))
-    given = frame.iloc[:, layout.values]
-    if source.options.codes or any(kind.kind not in "fiub" for kind in given.dtypes):
-        cells = map(str, given.to_numpy(object).ravel())
+    keys = {k: _coded(frame.columns[k]) for k in layout.keys}
+    given = [frame.columns[k] for k in layout.values]
+    if source.options.codes or any(column.dtype.kind == "O" for column in given):
+        rows = zip(*(column.tolist() for column in given), strict=True)
+        cells = ("nan" if is_absent(cell) else str(cell) for row in rows for cell in row)
         values = _numbers(source, cells, (), len(layout.values), None)
     else:
-        values = given.to_numpy(float, na_value=np.nan)
+        values = np.stack(given, axis=1, dtype=float)
     if np.isinf(values).any():
         raise InputError(f"an answer in row {np.isinf(values).any(1).argmax() + 1} is not finite")
     return Contents(layout, keys, values, None)

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from pugraph.errors import InputError, Question
+from pugraph.graph import Graph
 from pugraph.io.text.messages import PathLike, naming
 from pugraph.io.text.source import Source
 from pugraph.meaning.options import ReadOptions
@@ -26,7 +27,7 @@ def read_with(reader: Callable[[Source], _T], path: PathLike, options: ReadOptio
             result = reader(source)
         except Question as first:
             raise _all_questions(reader, source, first) from None
-    source.tell()
+    source.tell(kept=isinstance(result, Graph))
     return result
 
 

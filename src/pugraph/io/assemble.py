@@ -54,8 +54,7 @@ def assemble(
         more = [None] * (len(graph) - len(found.names))
         attributes = {name: [*values, *more] for name, values in attributes.items()}
     warn_of_idle_codes(source)
-    settings = asdict(how) | as_settings(source.options)
-    graph = graph.described(account(found, format, directed, settings), attributes)
+    graph = graph.described(None, attributes)
     if how.turn:
         graph = graph.reversed()
     if how.largest:
@@ -67,7 +66,8 @@ def assemble(
     if how.normalize:
         graph = graph.normalized()
         source.note("divided each node's weights by the sum of their absolute values")
-    return graph
+    settings = asdict(how) | as_settings(source.options)
+    return graph.described(account(source, found, format, directed, settings), graph.attributes)
 
 
 def _prepared(source: Source, found: Records, how: Shaping) -> Records:

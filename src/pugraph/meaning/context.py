@@ -54,9 +54,15 @@ class Context:
         )
         return either(flags, self.call.format(listed))
 
-    def tell(self) -> None:
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return tuple(text for level, text in dict.fromkeys(self.remarks) if level == logging.INFO)
+
+    def tell(self, kept: bool = False) -> None:
+        """Unless the notes are `kept` with the result, they are logged so that Python shows
+        them."""
         for level, text in dict.fromkeys(self.remarks):
             if level == logging.WARNING:
                 warn_caller(text, InputWarning)
             else:
-                LOG.info(text)
+                LOG.log(logging.INFO if kept else logging.WARNING, text)

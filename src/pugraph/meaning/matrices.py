@@ -17,7 +17,7 @@ from pugraph.meaning.options import spelled
 from pugraph.meaning.records import Records, require_nodes
 from pugraph.meaning.weights import numbers_in, recode, recodes
 from pugraph.nodes import numbered
-from pugraph.spelling import option
+from pugraph.spelling import either, option
 
 ENTRIES = "the entries"
 """What `Reading.weight` says for a matrix."""
@@ -28,7 +28,10 @@ ROUNDED_SHARES = 0.03
 MOST_CODES, RARE, FAR_FROM_ONE = 4, 0.05, 6
 """Codes in a 0/1 matrix are few. They are rare beside the ones, or too large to be counts."""
 NEARLY_EQUAL = 1e-13
-"""The relative difference that arithmetic, or printing with 15 digits, leaves between equals."""
+"""The difference that arithmetic, or printing with 15 digits, leaves between equal entries. It is
+relative to the largest entry, as a small one is often a difference of large ones."""
+SAME_DIGITS = 1e-6
+"""A tiny entry can be meant, so it must also agree with its mirror image to this relative error."""
 
 
 def entries(
@@ -133,6 +136,12 @@ def _warn_of_sums(source: Context, found: Records, side: int) -> None:
             "were read as weights. If it is a Laplacian, pass "
             f"{source.advice(matrix='laplacian')}; {quiet}"
         )
+    elif _is_normalized_laplacian(found):
+        source.warn(
+            "the diagonal is 1 and all other entries are negative, as in a normalised Laplacian, "
+            "but the entries were read as weights. If it is one, give the adjacency matrix "
+            f"instead, and normalise that with {either('--normalize', 'Graph.normalized')}; {quiet}"
+        )
     elif zero == [1 - side]:  # a Markov generator holds the weights as they are
         source.warn(
             f"the {heard} sum to 0 and the {listeners} do not, so this may be a Markov generator "
@@ -156,6 +165,16 @@ def _warn_of_sums(source: Context, found: Records, side: int) -> None:
             f"often codes, but they were read as weights. If they are codes, pass {flags}, with "
             f"the word skip for one that means missing; {quiet}"
         )
+
+
+def _is_normalized_laplacian(found: Records) -> bool:
+    """Its least eigenvalue is 0, so no entry lies below -1."""
+    if not -1 - ROUNDED <= found.numbers.min() < 0:
+        return False
+    loops = found.ends[:, 0] == found.ends[:, 1]
+    ones = abs(found.numbers[loops] - 1) <= ROUNDED
+    linked = np.unique(found.ends[~loops]).size if ones.all() and ones.size else np.inf
+    return bool(linked <= ones.size and (found.numbers[~loops] < 0).all())
 
 
 def _trace(found: Records) -> float:
@@ -208,7 +227,8 @@ def without_rounding(source: Context, found: Records) -> Records:
     if not found.matrix or not found.numbers.size:
         return found
     hears, heard = (found.numbers[found.ends[:, k] == found.ends[0, 0]] for k in (0, 1))
-    if hears.size != heard.size or not _nearly_equal(np.sort(hears), np.sort(heard)):
+    slack = NEARLY_EQUAL * max(found.numbers.max(), -found.numbers.min())
+    if hears.size != heard.size or not _nearly_equal(np.sort(hears), np.sort(heard), slack):
         return found
     edges, size = found.edge_list(), len(found.names)
     matrix = sparse.csr_array((edges.weights, (edges.sources, edges.targets)), (size, size))
@@ -219,15 +239,15 @@ def without_rounding(source: Context, found: Records) -> Records:
     )
     if not same or matrix.nnz < edges.weights.size or np.array_equal(matrix.data, mirror.data):
         return found
-    if not _nearly_equal(matrix.data, mirror.data):
+    if not _nearly_equal(matrix.data, mirror.data, slack):
         return found
     source.note("the matrix is symmetric but for rounding, so it was read as undirected")
     return replace(found, numbers=np.minimum(found.numbers, mirror[edges.sources, edges.targets]))
 
 
-def _nearly_equal(first: Floats, second: Floats) -> bool:
+def _nearly_equal(first: Floats, second: Floats, slack: float) -> bool:
     with np.errstate(over="ignore"):
-        return bool((abs(first - second) <= NEARLY_EQUAL * abs(first)).all())
+        return bool((abs(first - second) <= np.minimum(slack, SAME_DIGITS * abs(first))).all())
 
 
 def is_symmetric(edges: EdgeList) -> bool:

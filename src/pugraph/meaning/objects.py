@@ -1,4 +1,4 @@
-"""Edges from Python objects: lists, mappings, matrices, pandas tables and NetworkX graphs.
+"""Edges from Python objects: lists, mappings, matrices, data frames and NetworkX graphs.
 
 They become the same records as a file's, and follow the same rules.
 """
@@ -14,20 +14,17 @@ from pugraph.arrays import real_array
 from pugraph.errors import InputError
 from pugraph.meaning.columns import Carried, Column, Numbers
 from pugraph.meaning.context import Context
+from pugraph.meaning.frames import as_frame, as_matrix, is_absent, is_frame
 from pugraph.meaning.links import by_attributes
 from pugraph.meaning.matrices import as_weights, entries, without_rounding
 from pugraph.meaning.options import ReadOptions
 from pugraph.meaning.records import Records
 from pugraph.meaning.words import END_HEADINGS, WEIGHT_HEADINGS, folded
-from pugraph.nodes import Node
+from pugraph.nodes import Node, shown
 
 Weight = str | Callable[[Any, Any, Any], float | None] | None
 _Values = dict[Any, tuple[list[int], list[Any]]]
 """For each attribute, the edges that have it and their values."""
-
-
-def is_frame(value: object) -> bool:
-    return hasattr(value, "columns") and hasattr(value, "iloc")
 
 
 def is_networkx(value: object) -> bool:
@@ -58,7 +55,12 @@ def listed_edges(source: Context, edges: Any, nodes: Iterable[Node] = ()) -> Rec
     index = {node: k for k, node in enumerate(dict.fromkeys(nodes))}
     listed = len(index)
     found, values = _gathered(_rows(source, edges), index)
-    found = replace(found, listed=listed, format="dataframe" if is_frame(edges) else "rows")
+    found = replace(found, listed=listed, format="rows")
+    if is_frame(edges):
+        _refuse_missing(found, index.get(""))
+        headings = list(getattr(edges, "column_names", None) or edges.columns)
+        ends = edge_headings(source, headings) or headings[:2]
+        found = replace(found, format="dataframe", headings=tuple(map(str, ends)))
     return by_attributes(source, _carried(found, values), warn=False)
 
 
@@ -88,7 +90,23 @@ def _gathered(rows: Iterable[Any], index: dict[Node, int]) -> tuple[Records, _Va
                 holders.append(at)
                 held.append(value)
     pairs, count = np.array(ends, np.int64).reshape(-1, 2), len(ends) // 2
-    return Records(tuple(index), pairs, np.ones(count), np.zeros(count, np.int8)), values
+    found = Records(tuple(index), pairs, np.ones(count), np.zeros(count, np.int8))
+    if set(map(type, index)) - {int, str}:
+        _refuse_missing(found, next((k for node, k in index.items() if is_absent(node)), None))
+    return found, values
+
+
+def _refuse_missing(found: Records, node: int | None) -> None:
+    """`node` is the position of a name that stands for a gap in a table."""
+    if node is not None and (places := np.argwhere(found.ends == node)).size:
+        edge, side = places[0].tolist()
+        named = " -> ".join(shown(found.names[k]) for k in found.ends[edge])
+        raise InputError(
+            f"the {('source', 'target')[side]} is missing in the edge at position {edge} "
+            f"({named}). "
+            "Leave such rows out, and list any node that has no edge in Graph.from_edges(..., "
+            "nodes=...)"
+        )
 
 
 def _carried(found: Records, values: _Values, weight: Any = None) -> Carried:
@@ -105,21 +123,16 @@ def _column(heading: str, holders: list[int], held: list[Any], weighs: bool) -> 
         raise InputError("a weight is masked: leave that edge out")
     if weighs and not any(issubclass(kind, str) for kind in kinds):
         numbers = real_array(
-            [np.nan if _is_absent(x) else x for x in held] if kinds - {int, float} else held,
+            [np.nan if is_absent(x) else x for x in held] if kinds - {int, float} else held,
             "weights",
         )
         if numbers.ndim != 1:
             raise InputError("each weight must be one number")
         return Numbers(column, numbers, np.array(holders, np.intc))
     for edge, value in zip(holders, held, strict=True):
-        if weighs or not _is_absent(value):
+        if weighs or not is_absent(value):
             column.add(edge, str(value))
     return column
-
-
-def _is_absent(value: Any) -> bool:
-    nothing = value is None or type(value).__name__ in ("NAType", "NaTType")
-    return nothing or (isinstance(value, float) and value != value)
 
 
 def edge_headings(source: Context, headings: Sequence[Any]) -> tuple[Any, Any] | None:
@@ -134,15 +147,19 @@ def edge_headings(source: Context, headings: Sequence[Any]) -> tuple[Any, Any] |
 
 def is_edge_frame(value: Any) -> bool:
     """Whether this is a DataFrame of edges, and no matrix with nodes called source and target."""
-    headed = is_frame(value) and edge_headings(Context(ReadOptions()), value.columns) is not None
-    return headed and set(value.index) != set(value.columns)
+    if not is_frame(value):
+        return False
+    headings = list(getattr(value, "column_names", None) or value.columns)
+    headed = edge_headings(Context(ReadOptions()), headings) is not None
+    return headed and not (hasattr(value, "iloc") and set(value.index) == set(headings))
 
 
 def _rows(source: Context, edges: Any) -> Iterable[Any]:
     if is_frame(edges):
-        if edge_headings(source, edges.columns) is None:
-            return edges.itertuples(index=False)
-        edges = edges.to_dict("records")
+        frame = as_frame(edges)
+        if edge_headings(source, frame.headings) is None:
+            return frame.rows()
+        edges = (dict(zip(frame.headings, row, strict=True)) for row in frame.rows())
     elif is_networkx(edges) or is_igraph(edges):
         raise InputError("this is a NetworkX or igraph graph: use Graph.from_networkx")
     elif type(edges).__module__.startswith("networkx"):
@@ -187,8 +204,9 @@ def networkx_edges(source: Context, graph: Any, weight: Weight) -> Records:
 def _igraph_edges(source: Context, graph: Any, weight: Weight) -> Records:
     """Nodes go by their names if those are distinct, and else by their numbers."""
     attributes = {str(key): graph.vs[key] for key in graph.vs.attributes()}
-    named = len(set(attributes.get("name", ())) - {None}) == graph.vcount() > 0
-    nodes = attributes.pop("name") if named else list(range(graph.vcount()))
+    keys = ("name", "_nx_name")  # the second holds the nodes of a graph that came from NetworkX
+    named = [k for k in keys if len(set(attributes.get(k, ())) - {None}) == graph.vcount() > 0]
+    nodes = attributes.pop(named[0]) if named else list(range(graph.vcount()))
     columns = {key: graph.es[key] for key in graph.es.attributes()}
     edges = (
         (
@@ -226,7 +244,7 @@ def matrix_edges(source: Context, matrix: Any, nodes: Iterable[Node] | None = No
     """The entries that are neither 0 nor masked. A DataFrame is aligned by its labels."""
     names = None if nodes is None else tuple(nodes)
     if is_frame(matrix):
-        matrix, names = _aligned(matrix, names)
+        matrix, names = as_matrix(source, as_frame(matrix), names)
     if np.ma.isMaskedArray(matrix):
         matrix = matrix.filled(0)
     if not sparse.issparse(matrix):
@@ -256,23 +274,3 @@ def may_be_rows(value: Any) -> bool:
         return False
     pairs = {row[:2] for row in value if all(isinstance(end, int | np.integer) for end in row[:2])}
     return 2 <= len(value) == len(pairs) <= 3 and any(row[k] for k, row in enumerate(value))
-
-
-def _aligned(frame: Any, names: tuple[Node, ...] | None) -> tuple[Any, tuple[Node, ...] | None]:
-    rows, columns = list(frame.index), list(frame.columns)
-    if len(rows) != len(columns):
-        return frame.to_numpy(), names
-    if set(rows) != set(columns) and set(map(str, rows)) == set(map(str, columns)):
-        by_text = {str(row): row for row in rows}  # read_csv gives the columns' numbers as text
-        columns = [by_text[str(column)] for column in columns]
-    if set(rows) != set(columns):
-        default = list(range(len(rows)))
-        if default not in (rows, columns):
-            raise InputError("the rows and columns of the matrix have different labels")
-        rows = columns = columns if rows == default else rows
-    if len(set(rows)) < len(rows):
-        raise InputError("a label of the matrix is repeated")
-    order = list(names) if names is not None and set(names) == set(rows) else rows
-    places = ({label: k for k, label in enumerate(labels)} for labels in (rows, columns))
-    down, across = ([place[label] for label in order] for place in places)
-    return frame.to_numpy()[np.ix_(down, across)], names or tuple(order)

@@ -31,9 +31,10 @@ def warn_if_one_way(source: Context, found: Records) -> None:
         evidence = "the two names of each edge are in sorted order"
     else:
         return
+    where = " to Graph.from_edges" * (source.path is None)
     source.warn(
         f"no edge has a reverse, and {evidence}, so this looks like an undirected list. It was "
-        f"read as directed. Pass {option('undirected', True)} if it is undirected, or "
+        f"read as directed. Pass {option('undirected', True)}{where} if it is undirected, or "
         f"{either('--directed', 'undirected=False')} to silence this warning"
     )
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from pugraph.arrays import Floats
+from pugraph.meaning.context import Context
 from pugraph.meaning.records import Records
 
 
@@ -37,11 +38,15 @@ class Reading:
     """The columns or edge attributes that played no part."""
     settings: Mapping[str, Any] = field(default_factory=dict, repr=False, compare=False)
     """The options that were used for reading, including those left at their defaults."""
+    notes: tuple[str, ...] = field(default=(), repr=False, compare=False)
+    """A remark for each thing that was dropped, merged, rescaled or taken for something else."""
 
 
-def account(found: Records, format: str, directed: bool, settings: Mapping[str, Any]) -> Reading:
-    format = found.format or format
-    return Reading(format, directed, found.weight, found.sign, found.unused, settings)
+def account(
+    source: Context, found: Records, format: str, directed: bool, settings: Mapping[str, Any]
+) -> Reading:
+    used = found.weight, found.sign, found.unused
+    return Reading(found.format or format, directed, *used, settings, source.notes)
 
 
 def positions_in(attributes: Mapping[str, Sequence[Any]], size: int) -> Floats | None:

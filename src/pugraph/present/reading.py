@@ -9,6 +9,7 @@ from pugraph.nodes import counted, some_names
 from pugraph.present.blocks import Block, Line, printable
 from pugraph.present.network import Network
 from pugraph.present.settings import Settings, settings_data, settings_line
+from pugraph.spelling import either
 
 CONVENTION = "Each source listens to its target."
 _TITLES = {
@@ -67,6 +68,8 @@ def _reading_line(graph: Network) -> str:
         text += f" Not used: {some_names(read.unused, len(read.unused), 4)}."
     if graph.attributes:
         text += f" Node attributes: {some_names(graph.attributes, len(graph.attributes), 4)}."
+    if read.notes:  # the command line gave them as it read
+        text += either("", f" While reading: {'; '.join(read.notes)}.")
     return printable(text)
 
 
@@ -81,4 +84,5 @@ def provenance_data(graph: Network, settings: Settings) -> dict[str, Any]:
     if (read := graph.reading) is not None:
         reading = {name: getattr(read, name) for name in ("format", "directed", "weight", "sign")}
         reading |= {"unused": list(read.unused), "node_attributes": list(graph.attributes)}
+        reading |= {"notes": list(read.notes)} if read.notes else {}
     return {"reading": reading, "settings": settings_data(graph, settings)}

@@ -6,20 +6,23 @@ from dataclasses import replace
 import numpy as np
 
 from pugraph.errors import InputError, Question
-from pugraph.io.tables.rows import Comment, Row, Table, width
+from pugraph.io.tables.rows import HEAD, Comment, Row, Table, width
 from pugraph.io.tables.square import Frame, forced_frame
 from pugraph.io.text.source import Source
 from pugraph.meaning.columns import Column
+from pugraph.meaning.frames import warn_of_unmatched
 from pugraph.meaning.matrices import entries
 from pugraph.meaning.names import respeller
 from pugraph.meaning.numbers import is_number, refuse_spoiled
 from pugraph.meaning.records import Records
 from pugraph.meaning.weights import recodes
 from pugraph.nodes import shown
+from pugraph.spelling import option
 
 
 def read_matrix(source: Source, table: Table, frame: Frame | None = None) -> Records:
-    frame = frame or forced_frame(table)
+    """Labels decide where a row belongs. A node may lack a row or a column, but not all may."""
+    forced, frame = frame is None, frame or forced_frame(table)
     size = min(source.options.block or len(frame.labels), len(frame.labels))
     labels, start, left = frame.labels[:size], frame.line, frame.labels[size:]
     index = {frame.key(label): k for k, label in enumerate(labels)}
@@ -42,6 +45,10 @@ def read_matrix(source: Source, table: Table, frame: Frame | None = None) -> Rec
             continue
         label, values = _split(row, table, frame)
         place = index.get(respell(frame.key(label))) if frame.named_rows else len(seen)
+        if place is None and label and not source.options.block:
+            refuse_spoiled(label, "label", line)
+            place = index[frame.key(label)] = len(labels)
+            labels.append(label)
         if place is None or place >= len(labels):
             name = label if frame.named_rows else str(len(seen) + 1)
             cause = f"the matrix has a row {shown(name)}, but no such column"
@@ -56,14 +63,44 @@ def read_matrix(source: Source, table: Table, frame: Frame | None = None) -> Rec
                 ends.extend((place, column))
                 cells.add(len(lines), cell)
                 lines.append(line)
-    if missing := [label for k, label in enumerate(labels) if k not in seen]:
-        cause = f"the matrix has a column {shown(missing[0])}, but no such row"
-        raise _not_square(source, table, frame, cause, start or table.data[0][0])
+    if len(seen) != size or len(labels) > size:
+        _account_for_gaps(source, table, frame, labels, seen, forced)
     pairs, places = np.frombuffer(ends, np.intc).reshape(-1, 2), np.frombuffer(lines, np.intc)
     found = Records(list(map(str, labels)), pairs, np.ones(places.size), places, format="matrix")
     found = entries(source, found, cells, table.delimiter)
     found = replace(found, unused=tuple(dict.fromkeys(filter(None, map(str, left)))))
     return found if found.numbers.all() else found.where(found.numbers != 0)
+
+
+def _account_for_gaps(
+    source: Source,
+    table: Table,
+    frame: Frame,
+    labels: list[str],
+    seen: dict[int, int],
+    forced: bool,
+) -> None:
+    """Absorbing states often have no row, and starting states no column. `seen` holds the line of
+    each node's row."""
+    size = min(source.options.block or len(frame.labels), len(frame.labels))
+    rowless = [label for k, label in enumerate(labels) if k not in seen]
+    if len(labels) > size:
+        cause, line = f"the matrix has a row {shown(labels[size])}, but no such column", seen[size]
+    else:
+        cause = f"the matrix has a column {shown(rowless[0])}, but no such row"
+        line = frame.line or table.data[0][0]
+    shared = size - len(rowless)
+    refusal = _not_square(source, table, frame, cause, line)
+    if source.options.block or not frame.named_rows or 2 * shared < min(size, len(seen)):
+        raise refusal
+    bordered = isinstance(refusal, Question) and frame.shared(table) >= min(shared, HEAD // 2)
+    if bordered and rowless and len(labels) > size and not forced:
+        refusal.cause += f". To match all labels instead, pass {option('format', 'matrix')}"
+        raise refusal
+    block = (
+        f". To read only the first {shared} rows and columns, pass {source.advice(block=shared)}"
+    )
+    warn_of_unmatched(source, [labels[k] for k in seen], labels[:size], block * bordered)
 
 
 def _not_square(source: Source, table: Table, frame: Frame, cause: str, line: int) -> InputError:

@@ -234,6 +234,11 @@ def _labelled(table: Table, rows: list[Row]) -> Frame | None:
         worded = width(cells) > 3 and not any(map(is_number, cells))
         if bordered.shared(table) >= 2 and worded and figures:
             return bordered  # a square, with more beside it and below it
+        common = set(below) & set(bordered.labels)
+        mostly = 2 * len(common) > max(min(len(below), len(bordered.labels)), 2)
+        entries = [(own, other[1:]) for own, other in rows[at + 1 :]]
+        if mostly and worded and figures and len(set(below)) == len(below) and _numeric(entries):
+            return bordered  # some nodes have only a row, or only a column
         if cells and not cells[0] and width(cells) > 2:  # an empty corner marks a matrix by itself
             return Frame(line, table.margin, cells[1 : width(cells)], True)
         if any(map(is_number, cells[1:])) and table.delimiter != " ":
