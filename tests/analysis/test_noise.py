@@ -194,3 +194,11 @@ def test_sample_paths_in_steps(cli, tmp_path):
         texts.append((tmp_path / "r.csv").read_text())
     assert texts[0] == texts[1] != texts[2]
     assert not np.ptp(pg.read_trajectory("r.csv").states[:, 4])
+
+
+@pytest.mark.parametrize(("weight", "gap"), [(1e8, 1e6), (1e8, 1e8), (1, 1e17), (1e10, 1e8)])
+def test_a_noisy_path_on_stiff_weights_has_the_right_variances(weight, gap):
+    graph = pg.Graph.from_adjacency([[0, weight, 0], [weight, 0, 1], [0, 1, 0]])
+    states = pg.simulate(graph, [0, 0, 0], 4000 * gap, samples=4001, noise=1, seed=0).states
+    assert np.mean(np.diff(states.mean(axis=1)) ** 2) == approx(gap / 3, rel=0.1)
+    assert np.var(states[:, 1] - states[:, 2]) == approx(0.5, rel=0.1)  # half their resistance

@@ -10,17 +10,23 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
+from flint import arb, arb_mat, ctx
 from numpy.random import Generator
 from scipy.linalg import expm
 
 from pugraph import limits
-from pugraph.arrays import Floats, Sparse
+from pugraph.arrays import EPS, Floats, Sparse
+from pugraph.borrowing import in_turn
+from pugraph.errors import UnresolvedError
 from pugraph.numerics.block.laplacian import LaplacianBlock
 from pugraph.numerics.core.dynamics import Dynamics
-from pugraph.numerics.flow.continuous import check_work
+from pugraph.numerics.exact.precise import PRECISE_WORK, Precise, PreciseModel, precise, rounded
+from pugraph.numerics.flow.continuous import SPOILED_RUN, check_work
 
 TAYLOR_TERMS, DRAWN_MOMENTS = 14, 5
 """With ``|M| h <= 1``, these leave a relative error near 1e-11 in the covariance."""
+STIFF = 1e-5
+"""Each short step adds a rounding to the propagator. Beyond this total, doubles are not enough."""
 
 
 def noise_in_steps(
@@ -45,7 +51,9 @@ def noise_in_flow(dynamics: Dynamics, noise: Floats, times: Floats, rng: Generat
     block, gap = LaplacianBlock(dynamics.edges, dynamics.excess), float(times[1])
     count = max(1, math.ceil(float(block.row_norms.max()) * gap))
     advance: Callable[[Floats, Generator], Floats]
-    if limits.is_small(block.size):
+    if limits.is_small(block.size) and EPS * count > STIFF:
+        advance = partial(_at_once, *_precise_step(dynamics, noise, gap, count))
+    elif limits.is_small(block.size):
         advance = partial(_at_once, *_dense_step(block.sparse(), noise, gap, count))
     else:
         check_work(TAYLOR_TERMS * count * times.size, block.sparse(), "choose an earlier end time")
@@ -71,6 +79,40 @@ def _dense_step(matrix: Sparse, noise: Floats, gap: float, count: int) -> tuple[
         return step, covariance
     values, vectors = np.linalg.eigh(covariance)
     return step, vectors * np.sqrt(np.maximum(values, 0)) @ vectors.T
+
+
+def _precise_step(
+    dynamics: Dynamics, noise: Floats, gap: float, count: int
+) -> tuple[Floats, Floats]:
+    """The same in many digits. The root is too, as the variances of the modes lie far apart."""
+    halvings = math.ceil(math.log2(count))
+    bits = 128 + 2 * halvings
+    if noise.size**3 * halvings * bits > 100 * PRECISE_WORK:
+        raise UnresolvedError(f"{SPOILED_RUN}, or more samples")
+    with in_turn(ctx.workprec, bits):
+        length = arb(gap) / 2**halvings
+        short, term = PreciseModel(dynamics).matrix * length, precise(np.diag(noise)) * length
+        step, covariance, order = (-short).exp().mid(), term, 1
+        while math.lgamma((order := order + 1) + 1) < (bits + order) * math.log(2):
+            term = (-(short * term + term * short.transpose()) / order).mid()
+            covariance = covariance + term
+        for _ in range(halvings):
+            covariance = (covariance + step * covariance * step.transpose()).mid()
+            step = (step * step).mid()
+        return rounded(step), _cholesky(covariance, bits)
+
+
+def _cholesky(matrix: Precise, bits: int) -> Floats:
+    """Of a matrix that may be singular, as it is where a node gets no noise."""
+    root, own = np.zeros((matrix.nrows(),) * 2), [matrix[k, k] for k in range(matrix.nrows())]
+    for k in range(len(root)):
+        if matrix[k, k] > own[k] / 2 ** (bits // 2 + 32):
+            column = (
+                arb_mat([[matrix[i, k]] for i in range(len(root))]) / matrix[k, k].sqrt()
+            ).mid()
+            root[:, k] = rounded(column)[:, 0]
+            matrix = (matrix - column * column.transpose()).mid()
+    return root
 
 
 def _at_once(step: Floats, root: Floats, x: Floats, rng: Generator) -> Floats:
