@@ -137,7 +137,7 @@ def test_a_very_long_sloped_path():
     found = pg.times(pg.path_graph(30_000, 1, 2), to=[1])
     assert (found.kemeny, found.hitting_times[30_000]) == approx((29_997, 29_998))
     against = pg.times(pg.path_graph(1_500, 1, 2), to=[1_500])
-    assert math.isnan(against.hitting_times[1]) and "cannot be resolved" in against.notes[0]
+    assert math.isnan(against.hitting_times[1]) and "cannot be resolved" in against.notes[-1]
 
 
 def test_a_walk_that_may_never_arrive(cli, write):

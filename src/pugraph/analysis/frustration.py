@@ -22,6 +22,9 @@ from pugraph.analysis.outcomes import outcome
 from pugraph.arrays import Flags, Floats, frozen
 from pugraph.errors import InputError
 from pugraph.graph import Edge, Graph, GraphLike, Node, as_graph
+from pugraph.meaning.advice import recoding, sign_codes
+from pugraph.meaning.context import Context
+from pugraph.meaning.options import ReadOptions
 from pugraph.models.base import edge_arrays_of
 from pugraph.models.rounding import about_negligible_loops, without_negligible_loops
 from pugraph.nodes import counted
@@ -285,7 +288,7 @@ def frustration(
     clock, graph = Clock(0.92 * time_limit), as_graph(graph)
     undirected = is_undirected(graph if graph.weights.all() else graph.without_zeros())
     edges = _counted_edges(graph, undirected, signs_only)
-    notes = [*about_negligible_loops(graph), *dust_in_balance(graph)]
+    notes = [*about_negligible_loops(graph), *dust_in_balance(graph), *_without_foes(graph, edges)]
     if abs(edges.weights).max(initial=0) > 1 / TINY / max(edges.weights.size, 1):
         raise InputError("the sum of the weights is too large for floating point")
     count = share = None
@@ -318,6 +321,17 @@ def frustration(
     answers = index, count, share, conflict, unconfirmed, tuple(notes)
     settings = {"signs_only": signs_only, "time_limit": time_limit}
     return Frustration(graph, signs_only, undirected, *answers, settings)
+
+
+def _without_foes(graph: Graph, edges: EdgeArrays) -> Iterator[str]:
+    if edges.signed:
+        return
+    text, codes = "no edge is negative, so one camp fits every sign", np.unique(graph.weights)
+    if 1 < codes.size <= 3 and not (codes % 1).any():
+        texts = [f"{code:g}" for code in codes]
+        flags = recoding(Context(ReadOptions()), sign_codes("", texts))
+        text += f". The weights {' and '.join(texts)} may be codes for signs: if so, pass {flags}"
+    yield text
 
 
 def _counted_edges(graph: Graph, undirected: bool, signs_only: bool) -> EdgeArrays:

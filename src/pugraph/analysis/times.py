@@ -42,7 +42,7 @@ from pugraph.present.blocks import (
 from pugraph.present.data import by_node
 from pugraph.present.reading import about
 from pugraph.present.tables import Table, node_rows, number_column
-from pugraph.spelling import command
+from pugraph.spelling import command, option
 from pugraph.states import States
 
 SETTLED = 0.01
@@ -176,12 +176,14 @@ class Times(Vouched):
             self._notes.update(
                 dict.fromkeys(dust_remarks(self.graph, lambda g: (g.weights < 0).any()))
             )
+        elif not self.settling.dynamics.discrete:
+            self._notes.update(dict.fromkeys(_in_continuous_time(self.settling)))
         return not signed
 
     @cached_property
     def _kemeny(self) -> Answer:
         own = self.settling
-        if self.reason or not self._is_walk("Kemeny's constant needs"):
+        if (self.reason and own.dynamics.signed) or not self._is_walk("Kemeny's constant needs"):
             return Answer()
         if own.conserved != 1 or own.dynamics.drain.any():
             return Answer()
@@ -191,8 +193,8 @@ class Times(Vouched):
     @property
     def kemeny(self) -> float | None:
         """Kemeny's constant: the expected time that the walk takes to reach a node that is drawn
-        from its stationary distribution. It needs consensus, and weights that are not negative. On
-        a large network it may be an estimate, and is then listed in `intervals`."""
+        from its stationary distribution. It needs one closed group, and weights that are not
+        negative. On a large network it may be an estimate, and is then listed in `intervals`."""
         return self._kemeny.value
 
     @cached_property
@@ -263,6 +265,8 @@ class Times(Vouched):
                 "There is no settling time. The Friedkin-Johnsen model settles on any network, and "
                 f"{command('repair')} finds weights that reach consensus."
             )
+            if self.kemeny is not None or self._kemeny.interval:  # of a periodic chain
+                yield Facts([("Kemeny's constant", self._kemeny.text())])
         if (values := self.values) is not None:
             order = np.argsort(-np.nan_to_num(values, posinf=-1).astype(np.float32), kind="stable")
 
@@ -276,6 +280,16 @@ class Times(Vouched):
             if count := int(np.isinf(values).sum()):
                 yield Line(f"From {count:,} of the nodes, the walk may never arrive.")
         yield from (*unconfirmed_lines(self.unconfirmed), *note_lines(self.notes))
+
+
+def _in_continuous_time(settling: Settling) -> Iterator[str]:
+    """If every degree is 1, each step takes one unit of time, and the two walks agree."""
+    degrees = settling.dynamics.edges.degrees()
+    if not np.allclose((degrees + settling.free.self_weights)[degrees != 0], 1, rtol=0, atol=1e-9):
+        yield (
+            "the walk is in continuous time, and leaves each node at the rate of its degree. To "
+            f"count the steps of a random walk instead, pass {option('model', 'degroot')}"
+        )
 
 
 def _whole(time: float | None, settling: Settling) -> float | None:

@@ -121,6 +121,7 @@ def _detect(data: bytes, comments: bool, schema: Schema, source: Source) -> str:
         )
 
     marked = [d for d, rows in samples.items() if d != " " and _mostly_split(rows)]
+    marked = [d for d in marked if _stands_outside_quotes(data, d)] or marked
     if not marked:
         return " "
     for delimiter in marked:
@@ -139,6 +140,12 @@ def _detect(data: bytes, comments: bool, schema: Schema, source: Source) -> str:
         cause = f"the columns can be split in more than one way: pass {choices}"
         raise Question(cause, samples[regular[0]][0][0], delimiter=regular[0])
     return " " if regular == [" "] else marked[0]
+
+
+def _stands_outside_quotes(data: bytes, delimiter: str) -> bool:
+    lines = re.sub(rb'"[^"]*"', b'""', data[:65_536]).splitlines()[:HEAD]
+    quoting = [line for line in lines if b'"' in line]
+    return 2 * sum(delimiter.encode() in line for line in quoting) >= len(quoting)
 
 
 def _mostly_split(rows: list[Row]) -> bool:

@@ -1,7 +1,11 @@
 """Formats that we know of but do not read. Each is refused by name, and never taken for a table."""
 
+import io
+import pickletools
 import re
+from itertools import islice
 
+from pugraph.borrowing import no_warnings
 from pugraph.errors import InputError
 
 _IGRAPH = "in Python, igraph.Graph.Read_{}(FILE).write_graphml('new.graphml')"
@@ -9,12 +13,15 @@ _GEPHI = "open it in Gephi, and export it as GEXF"
 _PANDAS = "in Python, pandas.read_{}(FILE).to_csv('new.csv')"
 _R = "in R, {}, then igraph::write_graph(g, 'new.graphml', 'graphml') or write.csv"
 
+_PICKLE = ("a Python pickle", "if you trust it, load it and call pugraph.write_graph")
+_LFS = rb"version https://(git-lfs|hawser)\.github\.com/spec/v\d\s+(ext-.*\s+)*oid "
+_ANNEX = rb"(/annex|(\.\./)*\.git/annex)/objects/\S+\s*$"
 _BINARY = {
     rb"MATLAB 7\.3": ("MATLAB's version 7.3", "in MATLAB, save the matrix with -v7"),
     rb"\x89HDF\r\n": ("HDF5", "load the matrix with h5py, and save it with numpy.save"),
     rb"RD[XAB][23]\r?\n": ("RData", _R.format("load it")),
     rb"X\n\0\0\0[\2\3]": ("R's RDS", _R.format("g <- readRDS(FILE)")),
-    rb"\x80[\2-\5]": ("a Python pickle", "if you trust it, load it and call pugraph.write_graph"),
+    rb"\x80[\2-\5]": _PICKLE,
     rb"\xe2\x9b\xbe gt": ("graph-tool's gt", "graph_tool.load_graph(FILE).save('new.graphml')"),
     rb"\$FL[23]@": ("SPSS data", _PANDAS.format("spss")),
     rb"<stata_dta>": ("Stata data", _PANDAS.format("stata")),
@@ -48,6 +55,10 @@ _TEXT = {
     ),
     r"(?i)\s*(<\?xml[^>]*>\s*)?<mentalmodeler\b": _MENTAL_MODELER,
     r'\s*\{(?s:.*?)"concepts"\s*:\s*\[(?s:.*?)"relationships"\s*:': _MENTAL_MODELER,
+    r"\s*(~.*\s*)*<NUMBER OF (ZONES|NODES|LINKS)>": (
+        "a road network or a table of trips in TNTP format",
+        "keep only the table of links, delete the ~ before its headings, and choose its columns",
+    ),
     r"(?i)\s*(<!doctype html|<html)": ("a web page", "download the file that it links to"),
 }
 _LGL, _TGF = ("LGL", _IGRAPH.format("Lgl")), ("TGF", "open it in yEd, and save it as GraphML")
@@ -69,8 +80,27 @@ def _refuse(known: tuple[str, str] | None) -> None:
 
 def refuse_binary(data: bytes, ending: str) -> None:
     """Before anything is unpacked or decoded."""
+    for mark, tool, fetch in ((_LFS, "Git LFS", "lfs pull"), (_ANNEX, "git-annex", "annex get")):
+        if re.match(mark, data):
+            raise InputError(
+                f"this is a {tool} pointer, and not the data. To fetch the data, run git {fetch} "
+                "in the repository that the file came from"
+            )
+    _refuse(_PICKLE if _is_old_pickle(data) else None)
     _refuse(next((known for mark, known in _BINARY.items() if re.match(mark, data)), None))
     _refuse(_ENDINGS.get(ending) if b"\0" in data[:4096] else None)
+
+
+def _is_old_pickle(data: bytes) -> bool:
+    """Protocols 0 and 1 have no mark, so their instructions are listed. None of them is run."""
+    if not (data[:1] and data[:1] in b"(]}c" and data[-1:] == b"."):
+        return False
+    try:
+        with no_warnings:
+            steps = list(islice(pickletools.genops(io.BytesIO(data)), 1_000))
+    except (ValueError, OverflowError, MemoryError):
+        return False
+    return len(steps) == 1_000 or (len(steps) > 2 and steps[-1][2] == len(data) - 1)
 
 
 def refuse_text(start: str, data: bytes, ending: str) -> None:
