@@ -80,7 +80,9 @@ def crosses(
 
         def distance(time: float) -> float:
             if discrete:
-                moved = arb_mat(identity - matrix) ** int(time) * start
+                high, low = divmod(int(time), 2**60)  # FLINT's powers have 64 bits
+                step = arb_mat(identity - matrix)
+                moved = ((step**2**60) ** high if high else step**0) * step**low * start
             else:
                 moved = arb_mat(-matrix * judges.exact(time)).exp() * start
             return float(abs(_doubles(moved)).sum(axis=1).max())

@@ -8,7 +8,7 @@ import numpy as np
 
 from pugraph.analysis.doubts import dust_remarks, warn_of_doubts, warn_of_dust
 from pugraph.analysis.system import system_of
-from pugraph.arrays import Array, Floats, Ints
+from pugraph.arrays import Array, Floats, Ints, within_range
 from pugraph.graph import Graph, GraphLike, as_graph
 from pugraph.memo import remembered
 from pugraph.models.rounding import without_negligible_loops
@@ -144,6 +144,7 @@ def culprits(graph: GraphLike) -> Culprits:
 
 
 @remembered
+@within_range()
 def ranked(graph: Graph, thorough: bool) -> tuple[Culprits, bool]:
     """The culprits, and whether their effects are shown. First order chooses those of a large group
     whose removal is tried. Unless `thorough`, only a quick ranking is made."""

@@ -13,7 +13,7 @@ from pugraph.analysis.growth import is_undirected
 from pugraph.analysis.outcomes import outcome
 from pugraph.analysis.settling import Settling
 from pugraph.analysis.vouching import Answer, Vouched
-from pugraph.arrays import EPS, Floats
+from pugraph.arrays import EPS, Floats, rank_key
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.graph import GraphLike, Node
 from pugraph.models import DEFAULT
@@ -240,7 +240,7 @@ class Noise(Vouched):
             yield Line(noise_sentence(self))
             yield noise_facts(self)
         if (values := self.values) is not None:
-            order = np.argsort(-values.astype(np.float32), kind="stable")
+            order = np.argsort(-rank_key(values), kind="stable")
 
             def row(k: int) -> list[str]:
                 return [printable(self.graph.nodes[k]), number(values[k])]

@@ -11,7 +11,7 @@ import numpy as np
 from pugraph.analysis.influence import Influence, is_even, share_grid, shares_column, shares_data
 from pugraph.analysis.settling import Settling
 from pugraph.analysis.speed import rate_label
-from pugraph.arrays import EPS, Floats
+from pugraph.arrays import EPS, Floats, rank_key, within_range
 from pugraph.errors import LimitError, NoLimitError, UnresolvedError
 from pugraph.graph import Graph, Node
 from pugraph.limits import TOLERANCE
@@ -223,12 +223,14 @@ class Outcome(Tabular):
             raise NoLimitError(f"the states do not settle: {self.reason}")
         return self.settling.origins(mix)
 
+    @within_range()
     def _measure(self, name: str, parts: list[Terms]) -> Change | None:
         """The sum over all parts of ``weights (first(x) - second(x))^2``, at the start and at the
         limit."""
         if (states := self.states) is None:
             return None
         start = sum(float((w() * (a(states) - b(states)) ** 2).sum()) for a, b, w in parts)
+        start = start if np.isfinite(start) else np.nan
         if self._limits is None:
             return Change(start, None)
         limits, errors = self._limits.value, self._limits.error
@@ -243,7 +245,7 @@ class Outcome(Tabular):
             error += float((weights() * error_bounds * (2 * gaps + error_bounds)).sum())
         if not seen:
             return Change(start, 0.0)
-        if error <= TOLERANCE * max(total, TOLERANCE * start):
+        if error <= TOLERANCE * max(total, TOLERANCE * start) < np.inf:
             return Change(start, total)
         self.settling.note(f"the {name} of the final states is lost in rounding error")
         return Change(start, np.nan)
@@ -326,7 +328,7 @@ def limit_blocks(found: Outcome, top: int | None, name: str | None = None) -> li
         ("Polarisation", _change_text(found.polarisation)),
         ("Disagreement", _change_text(found.disagreement)),
     ]
-    order = np.argsort(-abs(limits - states).astype(np.float32), kind="stable")
+    order = np.argsort(-rank_key(abs(limits / 2 - states / 2)), kind="stable")
     table = grid(
         "Where each node ends, largest change first",
         ("node", "start", "final"),

@@ -17,7 +17,7 @@ from pugraph.analysis.influence import influence
 from pugraph.analysis.margins import Margin, is_sure, margin, margin_data
 from pugraph.analysis.system import system_of
 from pugraph.analysis.transfer import Crossover, transfer_function
-from pugraph.arrays import EPS, Floats, Ints, frozen
+from pugraph.arrays import EPS, Floats, Ints, frozen, rank_key, within_range
 from pugraph.errors import InputError, UnresolvedError
 from pugraph.graph import Edge, Graph, GraphLike, Node, as_graph
 from pugraph.limits import TOLERANCE
@@ -124,6 +124,7 @@ class EdgeEffect(Displayable):
         return [*describe(self.margin, top), Facts(pairs)]
 
 
+@within_range()
 def edge_effect(
     graph: GraphLike, states: States, source: Node, target: Node, *, both_directions: bool = False
 ) -> EdgeEffect:
@@ -208,7 +209,7 @@ def _by_one_step(
 def _vouched(graph: Graph, states: Floats, slope: float, error: float) -> float:
     """A slope without its digits is 0 if doubling the largest weight would move the value by under
     a billionth of the states' range at that slope, and else unknown."""
-    slight = (abs(slope) + error) * system_of(graph).unit <= SOLVE_AIM * np.ptp(states)
+    slight = (abs(slope) + error) * system_of(graph).unit <= 2 * SOLVE_AIM * np.ptp(states / 2)
     return float(slope) if error <= TOLERANCE * abs(slope) else 0.0 if slight else math.nan
 
 
@@ -242,7 +243,7 @@ class Sensitivities(Displayable, Mapping[Edge, float]):
     @property
     def ranking(self) -> Ints:
         """The positions of the edges, with the largest absolute value in `elasticities` first."""
-        return np.argsort(-np.nan_to_num(abs(self.elasticities)).astype(np.float32), kind="stable")
+        return np.argsort(-rank_key(np.nan_to_num(abs(self.elasticities))), kind="stable")
 
     def __getitem__(self, edge: Edge) -> float:
         try:
@@ -287,6 +288,7 @@ class Sensitivities(Displayable, Mapping[Edge, float]):
         ]
 
 
+@within_range()
 def sensitivities(graph: GraphLike, states: States) -> Sensitivities:
     """Find the gradient of the consensus value with respect to the weights.
 
@@ -327,8 +329,10 @@ def sensitivities(graph: GraphLike, states: States) -> Sensitivities:
     # As with influence, the errors are judged beside the largest.
     sizes = abs(graph.weights) + abs(graph.weights).min() * (graph.weights == 0)
     known = errors * sizes <= TOLERANCE * max(
-        np.nanmax(abs(slopes) * sizes), LEAST_EFFECT * np.ptp(vector)
+        np.max(abs(slopes) * sizes, where=np.isfinite(slopes), initial=0),
+        2 * LEAST_EFFECT * np.ptp(vector / 2),
     )
+    known &= np.isfinite(slopes) & np.isfinite(errors)
     slopes = np.where(known, np.where(abs(slopes) > errors, slopes, 0), np.nan)
     return Sensitivities(graph, frozen(slopes), frozen(errors))
 

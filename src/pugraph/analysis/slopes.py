@@ -43,7 +43,7 @@ def measured(found: Outcome, name: Measure) -> float:
     if found.limits is None:
         return math.nan
     if name == "mean":
-        return float(found.limits.mean())
+        return float((found.limits / found.limits.size).sum())
     change = found.polarisation if name == "polarisation" else found.disagreement
     return math.nan if change is None or change.limit is None else change.limit
 
@@ -159,7 +159,7 @@ def _judged(
     raw: Derivatives, exists: Flags, quadratic: Quadratic, states: Floats, remarks: tuple[str, ...]
 ) -> Slopes:
     size, reach, sources = float(abs(states).max()), quadratic.sizes, quadratic.edges.sources
-    natural = size if quadratic.name == "mean" else size**2
+    natural = size if quadratic.name == "mean" else size * size
     natural *= quadratic.absolute_degrees.max() if quadratic.name == "disagreement" else 1
     if reach.size and reach.min() < FAINT_WEIGHT * reach.mean():
         usual = quadratic.absolute_degrees / np.maximum(

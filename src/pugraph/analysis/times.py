@@ -16,7 +16,7 @@ from pugraph.analysis.outcome import Outcome, outcome_verdict
 from pugraph.analysis.outcomes import outcome
 from pugraph.analysis.settling import Settling
 from pugraph.analysis.vouching import Answer, Vouched
-from pugraph.arrays import Floats, Ints
+from pugraph.arrays import Floats, Ints, rank_key
 from pugraph.errors import InputError, LimitError, UnresolvedError
 from pugraph.graph import GraphLike, Node
 from pugraph.models import DEFAULT
@@ -162,7 +162,7 @@ class Times(Vouched):
     @property
     def settling_time_by_rate(self) -> float | None:
         """The time ``ln(1 / tolerance) / rate`` that the long-run rate alone would suggest."""
-        return None if self._decay is None else math.log(1 / self.tolerance) / self._decay
+        return None if self._decay is None else _finite(-math.log(self.tolerance) / self._decay)
 
     @property
     def unconfirmed(self) -> tuple[str, ...]:
@@ -268,7 +268,7 @@ class Times(Vouched):
             if self.kemeny is not None or self._kemeny.interval:  # of a periodic chain
                 yield Facts([("Kemeny's constant", self._kemeny.text())])
         if (values := self.values) is not None:
-            order = np.argsort(-np.nan_to_num(values, posinf=-1).astype(np.float32), kind="stable")
+            order = np.argsort(-rank_key(np.nan_to_num(values, posinf=-1)), kind="stable")
 
             def row(k: int) -> list[str]:
                 time = "infinite" if math.isinf(values[k]) else number(values[k])
@@ -290,6 +290,10 @@ def _in_continuous_time(settling: Settling) -> Iterator[str]:
             "the walk is in continuous time, and leaves each node at the rate of its degree. To "
             f"count the steps of a random walk instead, pass {option('model', 'degroot')}"
         )
+
+
+def _finite(time: float) -> float | None:
+    return time if time < math.inf else None
 
 
 def _whole(time: float | None, settling: Settling) -> float | None:

@@ -16,7 +16,7 @@ from pugraph import limits
 from pugraph.analysis.margins import edge_positions
 from pugraph.analysis.system import system_of
 from pugraph.analysis.verdict import require_consensus
-from pugraph.arrays import Array, Floats, Ints
+from pugraph.arrays import Array, Floats, Ints, within_range
 from pugraph.errors import PugraphError, UnresolvedError
 from pugraph.graph import Graph, GraphLike, Node, as_graph
 from pugraph.numerics.core.tolerances import RESULT_AIM
@@ -85,6 +85,7 @@ class TransferFunction(Displayable):
     def _methods(self) -> Iterator[MarginMethod]:
         return point_methods(system_of(self.graph), self._edge, self.both_directions)
 
+    @within_range()
     def __call__(self, s: ArrayLike) -> Any:
         """Evaluate the transfer function.
 
@@ -149,6 +150,7 @@ class TransferFunction(Displayable):
                 )
         raise UnresolvedError("the poles of this transfer function cannot be resolved")
 
+    @within_range()
     def crossovers(self, *, doubtful: bool = False) -> tuple[Crossover, ...]:
         """Find every phase crossover.
 

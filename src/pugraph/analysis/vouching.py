@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from pugraph.analysis.settling import Settling
-from pugraph.arrays import Floats, frozen
+from pugraph.arrays import Floats, frozen, within_range
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.graph import Graph
 from pugraph.limits import TOLERANCE
@@ -110,6 +110,7 @@ class Vouched(Tabular, Portable):
         data |= model_data(self.graph, self.settings)
         return data | {"unconfirmed": list(self.unconfirmed), "notes": list(self.notes)}
 
+    @within_range()
     def _answer(self, name: str, job: Callable[[], Estimate[float]]) -> Answer:
         try:
             found = job()

@@ -10,7 +10,8 @@ import numpy as np
 from pugraph.analysis.outcome import SECOND_MODULUS
 from pugraph.analysis.speed import checked_rate, is_certified, max_step, rate_label
 from pugraph.analysis.system import system_of
-from pugraph.arrays import Floats, Ints
+from pugraph.arrays import Floats, Ints, within_range
+from pugraph.design.flows import total_weight
 from pugraph.design.result import QUICK_NODES, Design, change_blocks, marked, review, weakest_fact
 from pugraph.errors import InputError
 from pugraph.graph import Graph, GraphLike, as_graph, with_self_weights
@@ -160,6 +161,7 @@ def links_of(graph: Graph) -> tuple[Links, Ints]:
     return Links(len(graph), graph.sources[once], graph.targets[once]), owners
 
 
+@within_range()
 def design_fastest(
     graph: GraphLike,
     aim: str = "averaging",
@@ -222,6 +224,8 @@ def _fastest(
 ) -> Fastest:
     known = _checked(graph, aim, accuracy)
     (links, owners), total = links_of(graph), float(abs(graph.weights).sum()) / 2
+    if known == "rate":
+        total_weight(graph)  # which refuses one that is out of range
     small = links.size <= INTERIOR_NODES
     judge = _Judge(graph, links, owners, known, total, small)
     with one_thread(links.count < THREADED_LINKS or not small), np.errstate(all="ignore"):

@@ -14,7 +14,7 @@ from pugraph.analysis.influence import influence
 from pugraph.analysis.speed import quick_rate
 from pugraph.analysis.system import system_of
 from pugraph.analysis.verdict import verdict
-from pugraph.arrays import Floats
+from pugraph.arrays import OUT_OF_RANGE, Floats, within_range
 from pugraph.design.result import Design, review
 from pugraph.errors import (
     DesignNotFoundError,
@@ -25,7 +25,7 @@ from pugraph.errors import (
 )
 from pugraph.graph import Graph, GraphLike, as_graph
 from pugraph.nodes import some_names
-from pugraph.numerics.core.tolerances import SMALLEST, SOLVE_AIM
+from pugraph.numerics.core.tolerances import SMALLEST, SOLVE_AIM, TINY
 from pugraph.states import States, state_vector
 
 
@@ -54,7 +54,10 @@ def weights_for(graph: Graph, shares: Floats) -> Iterator[Floats]:
 
 def total_weight(graph: Graph) -> float:
     """The overall scale that a design keeps."""
-    return float(abs(graph.weights).sum()) or float(graph.weights.size)
+    total = float(abs(graph.weights).sum())
+    if total and not TINY < total < 1 / TINY:
+        raise UnresolvedError(OUT_OF_RANGE)
+    return total or float(graph.weights.size)
 
 
 def rate_or_zero(graph: Graph) -> float:
@@ -65,6 +68,7 @@ def rate_or_zero(graph: Graph) -> float:
         return 0.0
 
 
+@within_range()
 def design_influence(graph: GraphLike, shares: States) -> Design:
     """Find positive weights that give the nodes a wanted influence (stationary distribution).
 

@@ -87,7 +87,7 @@ def _evaluate(problem: Problem, sizes: Floats, delta: Floats) -> _Point | None:
             / system.unit
         ]
         for found in margins(graph).by_fragility()[:WATCHED] if problem.min_margin else ():
-            if found.least < 2 * problem.min_margin:
+            if 0 < found.least / problem.min_margin < 2:
                 values.append(math.log(found.least / problem.min_margin) - MARGIN_ROOM)
                 gradient.append(margin_gradient(problem, weights, found))
     except (LimitError, UnresolvedError):

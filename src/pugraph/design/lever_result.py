@@ -8,7 +8,7 @@ import numpy as np
 
 from pugraph.analysis.outcome import Outcome, held_column, outcome_verdict
 from pugraph.analysis.slopes import Slopes, measured, slopes_of
-from pugraph.arrays import Floats, Ints, frozen
+from pugraph.arrays import Floats, Ints, frozen, rank_key
 from pugraph.design.changes.greedy import Course, NodeStep, Step
 from pugraph.graph import Graph
 from pugraph.models import all_models
@@ -243,7 +243,7 @@ class Levers(Tabular):
 
 
 def _ranking(effects: Floats) -> Ints:
-    sizes = np.nan_to_num(abs(effects), nan=-1).astype(np.float32)
+    sizes = rank_key(np.nan_to_num(abs(effects), nan=-1))
     return frozen(np.argsort(-sizes, kind="stable"))
 
 

@@ -11,7 +11,7 @@ from pugraph.analysis.growth import is_undirected
 from pugraph.analysis.outcome import Outcome
 from pugraph.analysis.outcomes import other_outcomes, outcome
 from pugraph.analysis.slopes import measure_named, measured
-from pugraph.arrays import real_array
+from pugraph.arrays import real_array, within_range
 from pugraph.design.changes.greedy import ChangeSearch, Course, Goal, greedy
 from pugraph.design.changes.links import LinkSearch
 from pugraph.design.changes.nodes import Holds, Starts, Susceptibilities
@@ -36,6 +36,7 @@ SEARCHES: dict[str, Callable[[Outcome, Goal], ChangeSearch]] = {
 COUNT = 10
 
 
+@within_range()
 def levers(
     graph: GraphLike,
     states: States,

@@ -10,7 +10,7 @@ import numpy as np
 from pugraph.analysis.growth import is_undirected
 from pugraph.analysis.system import system_of
 from pugraph.analysis.verdict import converges, verdict
-from pugraph.arrays import Floats
+from pugraph.arrays import Floats, within_range
 from pugraph.design.flows import rate_or_zero
 from pugraph.design.mending import convex_repair, few_edges, slowest_of_large, stretched
 from pugraph.design.result import QUICK_NODES, Design, marked, review
@@ -43,6 +43,7 @@ STRENGTHS, STRENGTH_HALVINGS = (1.0, 2.0, 4.0, 10.0, 40.0), 9
 """The strengths of `_family` that bracket the weakest repair, and the bisections that find it."""
 
 
+@within_range()
 def repair(
     graph: GraphLike,
     rate: float | None = None,

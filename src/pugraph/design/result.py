@@ -1,5 +1,6 @@
 """A finished design, and the fresh analysis that stands behind it."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypeVar
@@ -11,7 +12,7 @@ from pugraph.analysis.margins import Margin, margin_data, margin_on_edge
 from pugraph.analysis.speed import is_certified, rate_label
 from pugraph.analysis.summary import Analysis
 from pugraph.analysis.system import system_of
-from pugraph.arrays import Floats
+from pugraph.arrays import Floats, within_range
 from pugraph.errors import DesignNotFoundError, LimitError, UnresolvedError
 from pugraph.graph import Graph, Node
 from pugraph.limits import MARGIN_NODES
@@ -19,7 +20,7 @@ from pugraph.nodes import counted
 from pugraph.numerics.margins.choice import estimated_seconds
 from pugraph.pacing import Pace, is_brief
 from pugraph.present.blocks import Block, Facts, Line, grid, note_lines, number, printable
-from pugraph.present.data import named_rows
+from pugraph.present.data import named_rows, plain_number
 from pugraph.present.display import Displayable
 from pugraph.present.reading import about, provenance_data
 from pugraph.spelling import either
@@ -88,17 +89,19 @@ class Design(Displayable):
         """The number of new weights that are negative."""
         return int((self.graph.weights < 0).sum())
 
+    @within_range()
     def _relative(self) -> Floats:
         """Each edge's change over its old size; an edge that had weight 0 counts by the mean
         size."""
         before = (self.original or self.graph).weights
-        sizes = np.where(before != 0, abs(before), abs(before).mean() or 1)
-        return abs(self.graph.weights - before) / sizes
+        sizes = np.where(before != 0, abs(before), (abs(before) / before.size).sum() or 1)
+        return abs(self.graph.weights / 2 - before / 2) / sizes * 2
 
     @property
     def rms_change(self) -> float:
         """The root mean square of the relative changes, over all edges."""
-        return float(np.sqrt(np.mean(self._relative() ** 2)))
+        relative = self._relative()
+        return math.hypot(*(relative / math.sqrt(relative.size)).tolist())
 
     @property
     def largest_change(self) -> float:
@@ -134,9 +137,9 @@ class Design(Displayable):
             "weakest_margin": None if self.weakest is None else self.weakest.least,
             "weakest_edge": None if self.weakest is None else margin_data(self.weakest),
             "negative_edges": self.negative_edges,
-            "rms_change": self.rms_change,
+            "rms_change": plain_number(self.rms_change),
             "rms_bound": self.rms_bound,
-            "largest_change": self.largest_change,
+            "largest_change": plain_number(self.largest_change),
             "changes": named_rows(self.changes),
             "stopped": self.stopped,
             **provenance_data(self.graph, self.settings),

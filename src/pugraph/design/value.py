@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from pugraph.analysis.margins import edge_positions, margins
 from pugraph.analysis.verdict import converges
-from pugraph.arrays import Floats
+from pugraph.arrays import Floats, within_range
 from pugraph.design import least
 from pugraph.design.flows import rate_or_zero, total_weight
 from pugraph.design.obstacles import check_possible, check_structure
@@ -26,6 +26,7 @@ THOROUGH_NODES = 100
 """Up to this many nodes every start is tried, and the best two are improved."""
 
 
+@within_range()
 def design_value(
     graph: GraphLike,
     states: States,

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import stdtrit
 
-from pugraph.arrays import Floats, Ints
+from pugraph.arrays import Floats, Ints, within_range
 from pugraph.fitting.answers import ranks
 from pugraph.fitting.levels import Batch, Level, parameters
 from pugraph.fitting.transitions import Transitions
@@ -100,6 +100,7 @@ def _is_positive(terms: Floats, clusters: Ints, level: float) -> bool:
     return bool(sums.sum() > stdtrit(sums.size - 1, level) * math.sqrt(scatter))
 
 
+@within_range()
 def leads(
     data: Transitions, groups: Groups, tested: Ints | slice, own: Floats, rival: Floats
 ) -> bool:
@@ -126,6 +127,7 @@ def leverage(common: Level) -> tuple[int, float, int] | None:
     return count, float(shares[count - 1]), int(each.argmax())
 
 
+@within_range()
 def instrumented(common: Level, groups: Groups) -> tuple[float, float] | None:
     """The pull of the neighbours by least squares and by instrument, if the second is clearly less.
 
@@ -142,7 +144,7 @@ def instrumented(common: Level, groups: Groups) -> tuple[float, float] | None:
     if not gap.any() or not _is_positive(np.sign(strength) * instrument * gap, clusters, 0.999):
         return None  # a weak instrument shows nothing
     plain, other = float(gap @ errors / (gap @ gap)), float(instrument @ errors) / strength
-    if plain - other <= _NOTABLE_BIAS:
+    if not plain - other > _NOTABLE_BIAS:
         return None
     terms = gap * (errors - plain * gap) / (gap @ gap) + (plain - other) / rows.size
     terms -= instrument * (errors - other * gap) / strength

@@ -13,7 +13,7 @@ from pugraph.fitting.findings import KEYS, Findings
 from pugraph.fitting.wording import fit_blocks, fit_notes
 from pugraph.graph import Graph, Node, with_self_weights
 from pugraph.present.blocks import Block, note_lines
-from pugraph.present.data import by_node
+from pugraph.present.data import by_node, plain_number
 from pugraph.present.display import Tabular, frame_of
 from pugraph.present.reading import provenance_data
 from pugraph.present.tables import Table, edge_rows, node_rows
@@ -167,7 +167,7 @@ class Fit(Tabular):
             )
         return {
             "beats": self.beats,
-            "held_out": self.held_out,
+            "held_out": {name: plain_number(error) for name, error in self.held_out.items()},
             **found,
             "intervals": intervals,
             "groups": self._work.groups.count,

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from pugraph.arrays import rank_key
 from pugraph.fitting import checks
 from pugraph.fitting.findings import Findings
 from pugraph.nodes import counted, shown
@@ -96,7 +97,7 @@ def fit_blocks(found: Findings, top: int | None) -> list[Block]:
             return cells
 
         columns = ["node", *(text for key in keys for text in (_TITLES[key], "95% interval"))]
-        order = np.argsort(-values[0].astype(np.float32), kind="stable").data
+        order = np.argsort(-rank_key(values[0]), kind="stable").data
         blocks.append(grid("The nodes, largest self-weight first", columns, order, top, row))
     return blocks
 

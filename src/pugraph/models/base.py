@@ -7,6 +7,7 @@ import numpy as np
 
 from pugraph.arrays import Floats
 from pugraph.graph import Graph
+from pugraph.models.rounding import row_sums
 from pugraph.numerics.core.dynamics import Dynamics, Rows
 from pugraph.numerics.core.edge_arrays import EdgeArrays
 from pugraph.states import States
@@ -39,4 +40,4 @@ def edge_arrays_of(graph: Graph) -> EdgeArrays:
 
 def absolute_sums(graph: Graph) -> Floats:
     """Of each node's weights, its own included."""
-    return edge_arrays_of(graph).row_sums(abs(graph.weights)) + abs(graph.self_weights)
+    return row_sums(graph, abs(graph.weights), abs(graph.self_weights))

@@ -7,7 +7,7 @@ import numpy as np
 from pugraph.arrays import Floats
 from pugraph.errors import InputError
 from pugraph.graph import Graph
-from pugraph.models.base import Model, Susceptibility, edge_arrays_of
+from pugraph.models.base import Model, Susceptibility, absolute_sums, edge_arrays_of
 from pugraph.models.degroot import rescaled_averages, rescaling
 from pugraph.numerics.core.dynamics import Dynamics, Rows
 from pugraph.states import state_vector
@@ -16,7 +16,7 @@ from pugraph.states import state_vector
 def _dynamics(graph: Graph, susceptibility: Susceptibility) -> Dynamics:
     edges = edge_arrays_of(graph)
     absolute_degrees = edges.row_sums(abs(graph.weights))
-    sums = absolute_degrees + abs(graph.self_weights)
+    sums = absolute_sums(graph)
     if not np.isfinite(sums).all():
         raise InputError("the sum of a node's weights is too large for floating point")
     pliable, anchor = _shares(graph, susceptibility, absolute_degrees, sums)
@@ -25,11 +25,11 @@ def _dynamics(graph: Graph, susceptibility: Susceptibility) -> Dynamics:
             "a susceptibility must lie between 0 and 1, but that of "
             f"{graph.nodes[np.argmax(bad)]!r} is {pliable[np.argmax(bad)]:g}"
         )
-    factors = pliable / np.where(sums > 0, sums, 1)
-    scaled = edges.reweighted(graph.weights * factors[graph.sources])
+    some = np.where(sums > 0, sums, 1)
+    scaled = edges.reweighted(graph.weights / some[graph.sources] * pliable[graph.sources])
+    loops = np.where(sums > 0, graph.self_weights / some, 1) * pliable  # as in DeGroot's W
     with np.errstate(divide="ignore", over="ignore"):
-        loops = np.where(sums > 0, graph.self_weights * factors, pliable)  # as in DeGroot's W
-        return Dynamics(scaled, True, True, loops, anchor, 1 / factors)
+        return Dynamics(scaled, True, True, loops, anchor, some / pliable)
 
 
 def _shares(

@@ -12,6 +12,7 @@ from pugraph.analysis.noise import noise as noise_in
 from pugraph.analysis.outcome import Outcome
 from pugraph.analysis.simulation import simulate
 from pugraph.analysis.times import Times, times, worst_distances
+from pugraph.arrays import rank_key
 from pugraph.errors import NoLimitError, UnresolvedError
 from pugraph.graph import GraphLike
 from pugraph.limits import is_small
@@ -137,7 +138,7 @@ def noise(found: Noise | GraphLike, *, ax: Axes | None = None) -> Axes:
         raise NoLimitError(f"there is no steady state: {found.reason}")
     if (values := found.values) is None or found.coherence is None:
         raise UnresolvedError("; ".join(found.notes))
-    first = np.argsort(-values.astype(np.float32), kind="stable")[:BARS].tolist()
+    first = np.argsort(-rank_key(values), kind="stable")[:BARS].tolist()
     names = [label(found.graph.nodes[k]) for k in first]
     meaning = f"variance about the {'mean' if found.about == 'mean' else 'limit'}"
     ax = bars(axes(ax), names, values[first].tolist(), [BLUE] * len(first), meaning)

@@ -88,7 +88,13 @@ def grid(
     row: Callable[[_T], Sequence[str]],
     names: int = 1,
 ) -> Grid:
-    return Grid(title, columns, list(map(row, islice(items, top))), len(items), names)
+    return Grid(
+        title,
+        columns,
+        list(map(row, islice(items, top and min(top, len(items))))),
+        len(items),
+        names,
+    )
 
 
 def note_lines(notes: Sequence[str]) -> list[Block]:

@@ -11,7 +11,7 @@ from pugraph.analysis.mode import SlowestMode
 from pugraph.analysis.outcome import Outcome
 from pugraph.analysis.summary import Analysis
 from pugraph.analysis.times import Times
-from pugraph.arrays import Floats
+from pugraph.arrays import Floats, rank_key
 from pugraph.design.lever_result import Levers
 from pugraph.graph import Graph
 from pugraph.nodes import counted
@@ -57,7 +57,7 @@ def _without_consensus(result: Analysis, found: Outcome) -> Iterator[str]:
         )
         yield f"Negative weights make some differences between the states grow without bound{pace}."
         if (shares := blame(graph)).any():
-            name = printable(graph.nodes[int(shares.astype(np.float32).argmax())])
+            name = printable(graph.nodes[int(rank_key(shares).argmax())])
             yield f"Node {name} is most to blame, with a share of about {shares.max():.0%}."
     if verdict.groups:
         yield (
@@ -103,7 +103,7 @@ def _how_soon(result: Analysis, found: Outcome, soon: Times | None) -> Iterator[
 
 
 def _leading(graph: Graph, sizes: Floats, as_shares: bool = True) -> str:
-    order = np.argsort(-abs(np.nan_to_num(sizes)).astype(np.float32), kind="stable")[:FEW].tolist()
+    order = np.argsort(-rank_key(abs(np.nan_to_num(sizes))), kind="stable")[:FEW].tolist()
     chosen = [k for k in order if abs(sizes[k]) > 0]
     names = [printable(graph.nodes[k]) + f" ({100 * sizes[k]:.3g}%)" * as_shares for k in chosen]
     bare = not any(map(str.isalpha, "".join(graph.names[k] for k in chosen)))

@@ -15,7 +15,7 @@ from pugraph.analysis.influence import is_even
 from pugraph.analysis.mode import SlowestMode
 from pugraph.analysis.outcome import Outcome
 from pugraph.analysis.summary import Analysis
-from pugraph.arrays import Ints
+from pugraph.arrays import Ints, rank_key
 from pugraph.graph import Graph, Node
 from pugraph.nodes import counted
 from pugraph.plot.style import CAMPS
@@ -98,7 +98,7 @@ def _importance(result: Analysis, found: Outcome, mode: SlowestMode | None) -> t
             -heard, kind="stable"
         ), "the ends of the edges most to blame, and those with the largest in-degree"
     if found.settles and found.influence is not None and not is_even(found.influence):
-        sizes = np.nan_to_num(abs(found.influence.shares)).astype(np.float32)
+        sizes = rank_key(np.nan_to_num(abs(found.influence.shares)))
         few = np.count_nonzero(sizes) < NAMES
         return (
             np.lexsort((-heard, -sizes)),
@@ -118,7 +118,7 @@ def _colours(
     result: Analysis, found: Outcome, mode: SlowestMode | None
 ) -> tuple[Mapping[Node, Any], str]:
     limits, states = found.limits, found.states
-    if limits is not None and states is not None and np.ptp(limits) > 1e-6 * np.ptp(states):
+    if limits is not None and states is not None and np.ptp(limits / 2) > np.ptp(states / 2) / 1e6:
         return found.final or {}, "Colour shows where each node ends."
     if mode is not None:
         return mode, "Colour shows the slowest mode, whose two sides take longest to agree."

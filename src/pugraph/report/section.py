@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from pugraph.arrays import Floats
+from pugraph.arrays import Floats, within_range
 from pugraph.borrowing import in_turn, no_warnings
 from pugraph.errors import PugraphError
 from pugraph.nodes import Node
@@ -64,6 +64,7 @@ def drawn(
         return replace(bare, blocks=[*why, *blocks])
 
 
+@within_range()
 def _svg(draw: Callable[[Any], object], width: float, height: float) -> str:
     from matplotlib import style
     from matplotlib.figure import Figure

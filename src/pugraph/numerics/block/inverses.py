@@ -2,15 +2,16 @@
 
 import math
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 from scipy.linalg import lu_factor, lu_solve
+from scipy.linalg.blas import dgemm, dtrsv
 from scipy.sparse.linalg import splu
 
-from pugraph import limits
+from pugraph import limits, memory
 from pugraph.arrays import EPS, Array, Floats, Sparse
 from pugraph.borrowing import no_warnings
 from pugraph.errors import UnresolvedError
@@ -28,6 +29,8 @@ PRODUCTS_PER_DIGIT, MULTIGRID_PRODUCTS = 8, 200
 """The products that the diagonal gets, which are enough in a small world, and then multigrid."""
 FILLED_DEGREE = 40
 """With more edges than this for each node, a dense inverse beats iteration."""
+BLAS_BUFFER = memory.MODEST + 1
+"""Twice the bytes that OpenBLAS takes at its first call."""
 
 
 class SolveFailed(UnresolvedError):
@@ -98,6 +101,15 @@ def inverse_by(
         raise SolveFailed from None
 
 
+@cache
+def _reserve_buffer() -> None:
+    """OpenBLAS allocates a buffer at its first call, and tries for ever if that fails. Under a cap
+    on memory it would, once SuperLU has taken the rest."""
+    memory.require(BLAS_BUFFER, "a factorisation")
+    dtrsv(np.eye(2), np.ones(2))
+    dgemm(1.0, *np.ones((2, 256, 256)))
+
+
 def sparse_factors(matrix: Sparse, pivoting: float) -> Any:
     """SuperLU's factors of the transpose, whose columns dominate if the weights are positive.
 
@@ -105,6 +117,7 @@ def sparse_factors(matrix: Sparse, pivoting: float) -> Any:
     """
     if matrix.nnz >= SUPERLU_INPUT:  # where it would print to standard output
         raise SolveFailed
+    _reserve_buffer()
     options = {"SymmetricMode": True, "Equil": False}
     try:
         return splu(sparse.csr_array(matrix).T, "MMD_AT_PLUS_A", pivoting, 1, 8, options)

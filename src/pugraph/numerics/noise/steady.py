@@ -11,8 +11,8 @@ from functools import cached_property
 import numpy as np
 
 from pugraph import limits, memory
-from pugraph.arrays import EPS, Flags, Floats
-from pugraph.errors import LimitError
+from pugraph.arrays import EPS, OUT_OF_RANGE, Flags, Floats
+from pugraph.errors import LimitError, UnresolvedError
 from pugraph.numerics.block.inverses import SolveFailed
 from pugraph.numerics.block.laplacian import LaplacianBlock
 from pugraph.numerics.core.dynamics import Dynamics
@@ -122,6 +122,8 @@ class Forced:
             raise LimitError(f"it would take long. {THOROUGH}")
         memory.require(LYAPUNOV_BYTES * block.size**2, "the variances", "Use a smaller network")
         unit = 1.0 if discrete else float(block.row_norms.max()) or 1.0
+        if unit == np.inf:
+            raise UnresolvedError(OUT_OF_RANGE)
         matrix, noise = block.sparse().toarray() / unit, self.noise / self.noise.max()
         if self.centre is not None:
             matrix += self.centre - self.centre @ matrix

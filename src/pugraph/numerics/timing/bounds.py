@@ -17,7 +17,7 @@ def spectral_bounds(
     dynamics, low, high = projector.dynamics, 0.0, math.inf
     slack = TOLERANCE * (math.exp(min(decay, -math.log(TOLERANCE))) if dynamics.discrete else decay)
     if dynamics.anchor is None:
-        low = math.log(1 / tolerance) / (decay + 2 * slack)
+        low = -math.log(tolerance) / (decay + 2 * slack)
     if reversible and decay > 2 * slack and (dynamics.never_rises or projector.kept.all()):
         spread = float(dynamics.edges.size)
         if dynamics.divisors is not None:
@@ -26,7 +26,9 @@ def spectral_bounds(
         rate = (
             min(decay, -math.log(TOLERANCE)) - 2 * slack if dynamics.discrete else decay - 2 * slack
         )
-        high = math.log(2 * math.sqrt(spread) / tolerance) / rate + 2 * dynamics.discrete
+        high = (
+            math.log(2 * math.sqrt(spread)) - math.log(tolerance)
+        ) / rate + 2 * dynamics.discrete
     return (
         (math.ceil(low), high // 1 if high < math.inf else high)
         if dynamics.discrete
