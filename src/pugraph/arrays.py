@@ -63,7 +63,9 @@ def within_range() -> Iterator[None]:
             yield
     except (OverflowError, ZeroDivisionError, np.linalg.LinAlgError):
         raise UnresolvedError(OUT_OF_RANGE) from None
-    except ValueError as error:  # which is how SciPy refuses what has overflowed
-        if isinstance(error, InputError) or not re.search(r"(?i)\b(inf|nan)s?\b", str(error)):
+    except ValueError as error:  # which is how SciPy and NumPy refuse what has overflowed
+        if isinstance(error, InputError) or not re.search(
+            r"(?i)\b(infs?|nans?|arange)\b", str(error)
+        ):
             raise
         raise UnresolvedError(OUT_OF_RANGE) from None

@@ -67,7 +67,7 @@ class SlowestMode(Displayable, Mapping[Node, float]):
         i, j = graph.sources, graph.targets
         across = (side[i] != side[j]) & (graph.weights != 0)
         edges = np.flatnonzero(across & (i < j) if is_undirected(graph) else across)
-        flows = abs(graph.weights * (self.vector[i] - self.vector[j]))[edges]
+        flows = abs(graph.weights / 2 * (self.vector[i] - self.vector[j]))[edges]
         order = np.argsort(-(flows / (flows.max(initial=0) or 1)).round(6), kind="stable")
         return tuple((*graph.edge_at(k), float(graph.weights[k])) for k in edges[order].tolist())
 

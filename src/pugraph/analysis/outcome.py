@@ -322,7 +322,10 @@ def limit_blocks(found: Outcome, top: int | None, name: str | None = None) -> li
     def row(k: int) -> list[str]:
         return [printable(found.graph.nodes[k]), number(states[k]), number(limits[k])]
 
-    spread = f"mean {number(limits.mean())}, from {number(limits.min())} to {number(limits.max())}"
+    spread = (
+        f"mean {number((limits / limits.size).sum())}, from {number(limits.min())} to "
+        f"{number(limits.max())}"
+    )
     pairs = [
         ("Final states", spread),
         ("Polarisation", _change_text(found.polarisation)),

@@ -12,7 +12,7 @@ from pugraph.analysis.influence import Influence
 from pugraph.analysis.speed import resolved
 from pugraph.analysis.system import system_of
 from pugraph.analysis.verdict import fault, remarks
-from pugraph.arrays import Floats, Ints, frozen
+from pugraph.arrays import Floats, Ints, frozen, within_range
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.graph import Graph
 from pugraph.limits import FACTOR_EDGES, TOLERANCE
@@ -286,6 +286,7 @@ class Settling(Portable):
             lambda projector: projector.limits(states), lambda *_: size, "final states"
         )
 
+    @within_range()
     def _vouched(
         self,
         apply: Callable[[Projector], Estimate[Floats]],
@@ -298,7 +299,7 @@ class Settling(Portable):
             found = apply(projector)
             values, errors = found.value, found.error
             known = errors <= TOLERANCE * np.maximum(abs(values), size(values, errors))
-            if known.all():
+            if (known := known & np.isfinite(values)).all():
                 break
         else:
             self.note(

@@ -22,6 +22,7 @@ from pugraph.numerics.core.tolerances import TIE
 from pugraph.numerics.influence.sensitivity import value_gradient
 from pugraph.numerics.levers.gradient import Derivatives, derivatives
 from pugraph.numerics.levers.measures import Measure, Quadratic
+from pugraph.numerics.levers.precisely import precise_derivatives
 from pugraph.numerics.limit.projector import ComponentProjector, Projector
 
 MEASURES: tuple[Measure, ...] = get_args(Measure)
@@ -106,6 +107,12 @@ def slopes_of(found: Outcome, name: Measure) -> Slopes:
             return first
         finer = projector.finer()  # limits that lie close together leave few digits in their gaps
         best = min(by(finer, finer.limits(states)), first, key=lambda slopes: slopes.lost)
+        if best.lost and (
+            digits := precise_derivatives(projector.dynamics, quadratic, rows, free, states)
+        ):
+            raw = Derivatives(digits[0], ~best.exists, ~best.exists, digits[1])
+            other = _judged(raw, best.exists, quadratic, states, best.remarks)
+            best = min(best, other, key=lambda slopes: slopes.lost)
         if not (best.lost and name == "mean" and found.is_plain and converges(found.graph)):
             return best
         # The mean is then the consensus value, whose gradient has exact arithmetic behind it.

@@ -125,7 +125,7 @@ def _ends(found: Outcome) -> Iterator[Section]:
         title, blocks = "Where the states end", but_nodes(limit_blocks(found, 0))
         moved = abs(found.limits - found.states)
         columns = [replace(nodes.numbers("final", found.limits), sizes=moved)]
-        if np.ptp(found.limits):
+        if np.ptp(found.limits / 2):
             lead = f"{found.ending} A node on the dashed line ends where it began."
             yield drawn(
                 title, lead, lambda ax: plot.start_against_limit(found, ax=ax), blocks, 3.8, columns

@@ -7,6 +7,7 @@ symmetric, that is the pseudoinverse.
 
 import math
 from contextlib import suppress
+from functools import cache
 
 import numpy as np
 from scipy import sparse, special
@@ -16,7 +17,9 @@ from pugraph.errors import LimitError
 from pugraph.numerics.block.inverses import SolveFailed
 from pugraph.numerics.block.matrix import BlockMatrix
 from pugraph.numerics.block.selected import selected_inverse
+from pugraph.numerics.block.solver import Solver
 from pugraph.numerics.core.estimate import Estimate
+from pugraph.numerics.core.nodewise import nodewise_diagonal
 from pugraph.numerics.core.tolerances import BACKWARD_ERROR, NEAR_UNDERFLOW, RESULT_AIM
 from pugraph.numerics.core.tree import as_tree
 from pugraph.pacing import THOROUGH, is_patient
@@ -34,13 +37,40 @@ def diagonal_of_inverse(
     twin = _symmetric_weights(block)
     seconds = block.plan.diagonal_seconds(twin is not None)
     grounded = block if shares is None else block.grounded_at(int(np.argmax(shares.value)))
-    for route in sorted(seconds, key=seconds.__getitem__):
-        if math.isfinite(seconds[route]) and is_patient(seconds[route]):
-            with suppress(SolveFailed), np.errstate(all="ignore"):
+    last_resort = cache(lambda: None if block.signed else _without_subtraction(grounded, shares))
+    with np.errstate(all="ignore"):
+        for route in sorted(seconds, key=seconds.__getitem__):
+            if not (math.isfinite(seconds[route]) and is_patient(seconds[route])):
+                continue
+            with suppress(SolveFailed):
                 if twin is not None and route == "sparse":
-                    return _by_selection(grounded, twin, shares)
-                return _by_dense(grounded, shares)
-    return None
+                    found = _by_selection(grounded, twin, shares)
+                else:
+                    found = _by_dense(grounded, shares)
+                # An error of first order is no bound once it is large, so the two are not mixed.
+                accurate = (found.error <= RESULT_AIM * found.value).all()
+                return found if accurate else last_resort() or found
+            if last_resort():
+                break
+        return last_resort()
+
+
+def _without_subtraction(
+    block: BlockMatrix, shares: Estimate[Floats] | None
+) -> Estimate[Floats] | None:
+    """Only the last step, to the group inverse, subtracts. It loses few digits, as the block is
+    grounded at its largest share."""
+    own = nodewise_diagonal(block.edges, block.excess)
+    if own is None or shares is None:
+        return own
+    p, slack = shares.value, shares.error + EPS * shares.value
+    rows = Solver(block).solve(np.ones(block.size))
+    columns = Solver(block, True).solve_inexact(Estimate(p, slack))
+    total, total_error = columns.value.sum(), columns.error.sum()
+    errors = (
+        own.error + columns.error + (rows.error + total_error) * p + (rows.value + total) * slack
+    )
+    return Estimate(own.value - columns.value + (total - rows.value) * p, errors)
 
 
 def _symmetric_weights(block: BlockMatrix) -> Sparse | None:

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
+import numpy as np
+
 _T = TypeVar("_T")
 
 
@@ -34,6 +36,15 @@ class Estimate(Generic[_T]):
     def within(self: "Estimate[Any]", tolerance: float) -> bool:
         """Whether every error of an array is that small beside its largest value."""
         return bool(self.error.max() <= tolerance * abs(self.value).max())
+
+    def sharpened(self: "Estimate[Any]", other: "Estimate[Any] | None") -> "Estimate[Any]":
+        """Each entry from the array that has the smaller error there."""
+        if other is None:
+            return self
+        better = ~(self.error <= other.error) & np.isfinite(other.error)
+        pairs = (other.value, self.value), (other.error, self.error)
+        value, error = (np.where(better, *pair) for pair in pairs)
+        return Estimate(value, error, self.certified and other.certified)
 
     def at(self: "Estimate[Any]", index: Any) -> "Estimate[Any]":
         """Some entries of an array."""

@@ -10,6 +10,7 @@ from pugraph.arrays import EPS, Floats
 from pugraph.numerics.block.laplacian import LaplacianBlock
 from pugraph.numerics.core.components import locate
 from pugraph.numerics.core.estimate import Estimate
+from pugraph.numerics.core.nodewise import nodewise_gaps
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.tolerances import RESULT_AIM
 from pugraph.numerics.exact.block import exact_block, is_affordable, to_float
@@ -51,5 +52,13 @@ def value_gradient(
         own = components.edges_of(label)
         ends = locate(members, i[own]).tolist(), locate(members, j[own]).tolist()
         gradient[own] = [to_float(p[a] * (z[b] - z[a])) for a, b in zip(*ends, strict=True)]
-        errors = EPS * abs(gradient)
-    return Estimate(gradient, errors)
+        return Estimate(gradient, EPS * abs(gradient))
+    found = Estimate(gradient, errors)
+    effects, doubts = abs(gradient * edges.weights), errors * edges.weights
+    if not exact or edges.signed or doubts.max() <= RESULT_AIM * effects.max():
+        return found
+    load, nowhere = Estimate(offsets - value, error_bound + 0 * offsets), 0 * offsets
+    if (gaps := nodewise_gaps(edges, ~free, Estimate(nowhere, nowhere), load)) is None:
+        return found
+    errors = shares[i] * gaps.error + share_errors[i] * abs(gaps.value)
+    return found.sharpened(Estimate(shares[i] * gaps.value, errors))

@@ -23,6 +23,7 @@ from pugraph.numerics.block.laplacian import LaplacianBlock
 from pugraph.numerics.core.dynamics import Rows
 from pugraph.numerics.core.edge_arrays import EdgeArrays
 from pugraph.numerics.core.estimate import Estimate
+from pugraph.numerics.core.nodewise import nodewise_gaps
 from pugraph.numerics.levers.measures import Quadratic
 from pugraph.numerics.limit.projector import ComponentProjector
 
@@ -77,6 +78,7 @@ def derivatives(
             errors += factors[edges.sources] * _widest_gaps(edges, drift, dynamics.absolute)
         pull = rows.scale * (dynamics.discrete and dynamics.absolute)
         tables.append(_table(by_start, lag, rows.scale, pull, moved, live & kept))
+    sharp = _sharp_gaps(projector, edges, limits) if projector.fine else None
     for part in (slice(k, k + CACHED_EDGES) for k in range(0, kinked.size, CACHED_EDGES)):
         signs = np.sign(edges.weights[part])
         turn = signs if dynamics.absolute else 1.0
@@ -85,14 +87,30 @@ def derivatives(
                 table.take(ends[part], axis=0).T for ends in (edges.sources, edges.targets)
             )
             gaps, gap_errors = turn * own[0] - other[0], own[1] + other[1]
+            if sharp is not None and table is tables[0]:
+                best = Estimate(gaps, gap_errors).sharpened(sharp.at(part))
+                gaps, gap_errors = best.value, best.error
             by_weight[part] -= own[2] * gaps + turn * own[3]
             errors[part] += own[4] * (abs(gaps) + gap_errors) + abs(own[2]) * gap_errors + own[5]
             if quadratic.name == "disagreement" and table is tables[0]:
-                gaps = abs(own[0] - other[0])
+                gaps = abs(own[0] - other[0] if sharp is None else gaps)
                 by_weight[part] += signs * gaps**2 / 2
                 errors[part] += gap_errors * (gaps + gap_errors)
                 kinked[part] |= (signs == 0) & (gaps > gap_errors)
     return Derivatives(Estimate(by_weight, errors), kinked & ~joining, joining, by_start)
+
+
+def _sharp_gaps(
+    projector: ComponentProjector, edges: EdgeArrays, limits: Estimate[Floats]
+) -> Estimate[Floats] | None:
+    """``z_source - z_target``, also where that lies below the rounding of either."""
+    dynamics, nothing = projector.dynamics, Estimate(*np.zeros((2, edges.size)))
+    if dynamics.signed or dynamics.anchor is not None or not projector.rest.any():
+        return None
+    if dynamics.absolute and not edges.weights.all():  # whose sign of 0 would enter the gap
+        return None
+    found = nodewise_gaps(dynamics.edges, projector.kept, limits, nothing)
+    return None if found is None else Estimate(-found.value, found.error)
 
 
 def _widest_gaps(edges: EdgeArrays, values: Estimate[Floats], absolute: bool) -> Floats:

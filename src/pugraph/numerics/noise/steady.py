@@ -93,6 +93,11 @@ class Forced:
         with suppress(SolveFailed):
             if symmetric:
                 found = self.block.resistances(np.array([i]), np.array([j]), 1, "solves")
+        if symmetric and not (found.within(RESULT_AIM) or self.block.signed):
+            others, ends = np.arange(self.block.size) != j, np.arange(self.block.size) == i
+            grounded = LaplacianBlock(*self.block.edges.restricted(others))
+            own = grounded.solve(1.0 * ends[others], fine=True).at(ends[others])
+            found = own if own.within(RESULT_AIM) else found
         if not found.within(RESULT_AIM) and (not symmetric or limits.fits_dense(self.block.size)):
             assert self.variances is not None
             found = Estimate(2 * self.variances.value[[i]], 2 * self.variances.error[[i]])
