@@ -41,6 +41,7 @@ from pugraph.errors import LimitError, UnresolvedError
 from pugraph.graph import Edge, Graph
 from pugraph.limits import MARGIN_NODES, TOLERANCE, TREE_MARGIN_NODES, fits_dense, spectrum_seconds
 from pugraph.memo import Portable
+from pugraph.models.rounding import misses_one
 from pugraph.nodes import LISTED
 from pugraph.numerics.core.system import Progress
 from pugraph.numerics.margins.choice import are_certified, estimated_seconds
@@ -50,7 +51,7 @@ from pugraph.present.data import named_rows
 from pugraph.present.display import Tabular, describe
 from pugraph.present.reading import about, provenance_data
 from pugraph.present.tables import Table, edge_answers, edge_rows, node_rows, place_column
-from pugraph.spelling import command, either
+from pugraph.spelling import command, either, option
 
 _T = TypeVar("_T")
 NOTEBOOK_MARGIN_NODES = 500
@@ -154,7 +155,7 @@ class Analysis(Tabular, Portable):
     @property
     def notes(self) -> tuple[str, ...]:
         """Remarks on the answers that have been read so far, such as why one was withheld."""
-        return (*self.verdict.notes, *self._notes)
+        return (*self.verdict.notes, *_about_loops(self.graph), *self._notes)
 
     @cached_property
     def unconfirmed(self) -> tuple[str, ...]:
@@ -435,6 +436,17 @@ class Analysis(Tabular, Portable):
                 graph, self.culprits, ["effect", "first_order"], is_undirected(graph)
             )
         return edge_rows(graph, answers)
+
+
+def _about_loops(graph: Graph) -> Iterator[str]:
+    if graph.self_weights.any():
+        text = "self-weights have no effect here, because they cancel in dx/dt = -Lx"
+        if not misses_one(graph).any():
+            text += (
+                f". The rows sum to 1: for the steps x <- W x, use {command('outcome')} with "
+                f"{option('model', 'averaging')}"
+            )
+        yield text
 
 
 def analysis_blocks(result: Analysis, top: int | None) -> Iterator[Block]:

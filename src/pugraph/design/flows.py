@@ -106,6 +106,7 @@ def design_influence(graph: GraphLike, shares: States) -> Design:
         raise InputError(
             f"the shares must be positive, but that of {graph.nodes[wanted.argmin()]!r} is not"
         )
+    rescaled = ("the shares were divided by their sum",) * bool(abs(wanted.sum() - 1) > SOLVE_AIM)
     wanted = wanted / wanted.max()
     wanted = wanted / wanted.sum()
     components = system_of(graph).potential_components
@@ -124,5 +125,5 @@ def design_influence(graph: GraphLike, shares: States) -> Design:
         design = review(graph, designed, None)
         found = design.analysis.influence
         if found is not None and np.allclose(found.shares, wanted, rtol=SOLVE_AIM, atol=0):
-            return replace(design, settings={"influence": True})
+            return replace(design, notes=(*rescaled, *design.notes), settings={"influence": True})
     raise DesignNotFoundError("these shares need weights beyond the range of floating point")

@@ -151,6 +151,11 @@ class Levers(Tabular):
         return dict(zip(self.graph.nodes, values.tolist(), strict=True))
 
     @property
+    def adjustments(self) -> tuple[str, ...]:
+        """A sentence for each way in which the model rescaled, ignored or completed the weights."""
+        return self.after.adjustments
+
+    @property
     def unconfirmed(self) -> tuple[str, ...]:
         """This holds ``"settles"`` if only an iteration says that the states settle, before or
         after the changes."""

@@ -25,6 +25,11 @@ _GROUPS = {"groups": "group", "components": "separate network", "runs": "run"}
 _TITLES = {"self_weight": "self-weight", "susceptibility": "susceptibility"}
 UNDETERMINED = "not determined"
 
+_RESCALED = (
+    "Each node's weights on others were divided by their sum, and any given self-weights were "
+    "replaced."
+)
+
 
 def left_out(counts: Mapping[str, int]) -> str:
     return "; ".join(f"{counts[key]:,} {why}" for key, why in _REASONS.items() if counts.get(key))
@@ -63,7 +68,10 @@ def fit_blocks(found: Findings, top: int | None) -> list[Block]:
     values, ends, answers = found.values[1], found.ends, found.data.counts
     scale = "logarithms of the answers" if how["log"] else "answers"
     per = "the whole network" if found.shared else f"each {how['per']}"
-    blocks = [*_verdict(found), Line(f"Model: {how['model']}, fitted for {per} to the {scale}.")]
+    blocks = [
+        *_verdict(found),
+        Line(f"Model: {how['model']}, fitted for {per} to the {scale}. {_RESCALED}"),
+    ]
     blocks += about(found.given, {k: v for k, v in how.items() if k not in ("per", "log", "seed")})
     facts = []
     if found.shared:
