@@ -11,7 +11,7 @@ import pandas
 
 import pugraph as pg
 from benchmarks.measure import Row, apart, duration, figure, peak_bytes
-from pugraph.arrays import Floats
+from pugraph.support.arrays import Floats
 
 STUDIES, ANSWERS = 1000, 10_000_000
 OWN, OPEN, NOISE = 0.6, 0.8, 0.3

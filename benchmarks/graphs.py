@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import Delaunay, KDTree
 
 import pugraph as pg
-from pugraph.arrays import Floats, Ints
+from pugraph.support.arrays import Floats, Ints
 
 
 def _two_way(size: int, first: ArrayLike, second: ArrayLike) -> pg.Graph:

@@ -11,7 +11,7 @@ from scipy.sparse.linalg import bicgstab, eigs, splu, spsolve
 from threadpoolctl import threadpool_limits
 
 import pugraph as pg
-from pugraph.arrays import Array, Floats, Sparse
+from pugraph.support.arrays import Array, Floats, Sparse
 
 
 def control_margins(graph: pg.Graph, positions: Sequence[int]) -> Iterator[float]:

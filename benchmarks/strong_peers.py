@@ -12,7 +12,7 @@ from scipy import linalg, sparse, special, stats
 from scipy.sparse.linalg import LinearOperator, bicgstab, cg, eigs, eigsh, splu
 
 import pugraph as pg
-from pugraph.arrays import Floats, Sparse
+from pugraph.support.arrays import Floats, Sparse
 
 Apply = Callable[[Floats], Floats]
 STEPS = 5_000

@@ -12,7 +12,7 @@ from benchmarks import graphs
 from benchmarks import strong_peers as peers
 from benchmarks.measure import Row, difference, duration, figure, timed
 from pugraph.analysis.speed import is_certified
-from pugraph.arrays import Floats, Sparse
+from pugraph.support.arrays import Floats, Sparse
 
 HEADER = "job", "graph", "pugraph", "peer", "peer's time", "ratio", "largest difference"
 SIZE = 100_000

@@ -11,7 +11,7 @@ import pugraph as pg
 from benchmarks import graphs, strong_peers
 from benchmarks.measure import Row, apart, peak_bytes
 from benchmarks.social import HEADER, beside
-from pugraph.arrays import Floats
+from pugraph.support.arrays import Floats
 
 SIZE, DENSE = 100_000, 2_000
 

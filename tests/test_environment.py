@@ -16,11 +16,11 @@ from flint import ctx
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import pugraph as pg
-from pugraph.borrowing import no_warnings
 from pugraph.cli.commands import COMMANDS
 from pugraph.cli.workers import Workers
 from pugraph.numerics.block import inverses, plan
 from pugraph.numerics.core.threads import one_thread
+from pugraph.support.borrowing import no_warnings
 
 ROOT = Path(__file__).parent.parent
 STATES = "--states opinions-states.csv"

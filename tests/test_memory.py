@@ -9,7 +9,8 @@ import pytest
 from shapes import grid
 
 import pugraph as pg
-from pugraph import limits, memory
+from pugraph import limits
+from pugraph.support import memory
 
 ROWS = "source,target,weight\n" + "".join(f"{k},{k // 2},1\n" for k in range(1, 200_000))
 ESTIMATE = r"needs about [\d.e-]+ GB of memory, but only [\d.e-]+ GB are available"

@@ -23,7 +23,7 @@ from benchmarks.measure import Row
 from benchmarks.sweep import judges
 from benchmarks.sweep.families import FAMILIES, long_path
 from benchmarks.sweep.questions import MODELS, Mark, Marks, mark
-from pugraph.arrays import Floats
+from pugraph.support.arrays import Floats
 
 FJ = "friedkin-johnsen"
 CASES, BATCH = 1_800, 50

@@ -8,7 +8,7 @@ from numpy.random import Generator
 
 import pugraph as pg
 from benchmarks.sweep import judges
-from pugraph.arrays import Floats
+from pugraph.support.arrays import Floats
 
 Pairs = list[tuple[int, int]]
 

@@ -14,7 +14,7 @@ from scipy.sparse.csgraph import connected_components
 
 import pugraph as pg
 from benchmarks.exactness import hurwitz, through
-from pugraph.arrays import Floats, Ints
+from pugraph.support.arrays import Floats, Ints
 
 Matrix = Any
 """FLINT's ``fmpq_mat``."""

@@ -15,7 +15,7 @@ from numpy.random import Generator
 
 import pugraph as pg
 from benchmarks.sweep import judges, timing_judges
-from pugraph.arrays import Floats
+from pugraph.support.arrays import Floats
 
 Mark = Literal["right", "wrong", "withheld"]
 Marks = Iterator[Mark]

@@ -10,7 +10,7 @@ from flint import arb_mat, ctx, fmpq_mat
 import pugraph as pg
 from benchmarks.sweep import judges
 from benchmarks.sweep.judges import BITS, TINY, Matrix
-from pugraph.arrays import Floats
+from pugraph.support.arrays import Floats
 
 LATER = 1.01, 1.03, 1.1, 1.2, 1.35, 1.5, 2, 3
 """Multiples of a settling time at which the distance must not have risen again."""

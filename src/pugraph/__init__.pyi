@@ -7,8 +7,8 @@ from .analysis.influence import Influence, consensus_value, influence
 from .analysis.margins import Margin, Margins, margin, margins
 from .analysis.mode import SlowestMode, slowest_mode
 from .analysis.noise import Noise, noise
-from .analysis.outcome import Outcome
-from .analysis.outcomes import outcome, outcomes
+from .analysis.outcome import outcome, outcomes
+from .analysis.outcome_result import Outcome
 from .analysis.proof import Proof, prove
 from .analysis.resistance import resistance
 from .analysis.robust import (

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pugraph.arrays import Ints, real_array
 from pugraph.errors import InputError
 from pugraph.graph import Graph
+from pugraph.support.arrays import Ints, real_array
 
 
 def path_graph(n: int, forward: ArrayLike = 1.0, backward: ArrayLike = 1.0) -> Graph:

@@ -16,8 +16,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from pugraph.arrays import Flags, Floats, Ints, Sparse, frozen, real_array
-from pugraph.caller import warn_caller
 from pugraph.edges import reshaping
 from pugraph.edges.merging import Duplicates, EdgeList, merged
 from pugraph.errors import EdgeError, InputError, InputWarning
@@ -30,11 +28,13 @@ from pugraph.meaning.options import ReadOptions, as_settings
 from pugraph.meaning.reading import Reading, account, positions_in
 from pugraph.meaning.records import Records
 from pugraph.meaning.weights import warn_of_idle_codes
-from pugraph.memo import Memo, remembered
 from pugraph.nodes import Edge, Node, Numbered, counted
 from pugraph.present.blocks import Block, grid, number, printable
 from pugraph.present.display import Displayable
 from pugraph.present.reading import about
+from pugraph.support.arrays import Flags, Floats, Ints, Sparse, frozen, real_array
+from pugraph.support.caller import warn_caller
+from pugraph.support.memo import Memo, remembered
 
 __all__ = ["Edge", "Graph", "GraphLike", "Node", "as_graph"]
 

@@ -1,8 +1,8 @@
 """Sizes past which pugraph refuses a job, and the accuracy that it demands of itself."""
 
-from pugraph import memory
 from pugraph.errors import LimitError
-from pugraph.spelling import either
+from pugraph.support import memory
+from pugraph.support.spelling import either
 
 TOLERANCE = 1e-6
 """A result whose estimated relative error is larger than this is withheld."""

@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pugraph.arrays import Floats, Ints, frozen, real_array
 from pugraph.errors import InputError
 from pugraph.graph import Graph, GraphLike, as_graph
 from pugraph.meaning.advice import number_codes, recoding
@@ -22,7 +21,8 @@ from pugraph.meaning.options import ReadOptions
 from pugraph.meaning.weights import finder, warn_of_idle_codes
 from pugraph.meaning.words import FEW, folded
 from pugraph.nodes import Node, some_names
-from pugraph.spelling import either, option
+from pugraph.support.arrays import Floats, Ints, frozen, real_array
+from pugraph.support.spelling import either, option
 
 States = Mapping[Any, float] | ArrayLike
 _PREFIX = "--states-"

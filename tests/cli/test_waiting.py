@@ -9,7 +9,7 @@ from pytest import approx
 
 import pugraph as pg
 from benchmarks import graphs
-from pugraph import pacing
+from pugraph.support import pacing
 
 
 @pytest.fixture

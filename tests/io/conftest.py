@@ -1,6 +1,6 @@
 import pytest
 
-from pugraph.spelling import with_flags
+from pugraph.support.spelling import with_flags
 
 
 @pytest.fixture(autouse=True)

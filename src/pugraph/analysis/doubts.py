@@ -8,12 +8,12 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from pugraph.analysis.system import system_of
-from pugraph.caller import is_asked_by_user, warn_caller
 from pugraph.errors import InputWarning, UnconfirmedWarning
 from pugraph.graph import Graph
-from pugraph.memo import remembered
 from pugraph.models.rounding import negligible_edges
 from pugraph.numerics.spectrum.stability import stability
+from pugraph.support.caller import is_asked_by_user, warn_caller
+from pugraph.support.memo import remembered
 
 
 def dust_remarks(graph: Graph, verdict: Callable[[Graph], object]) -> tuple[str, ...]:

@@ -18,8 +18,7 @@ from pugraph.analysis.growth import (
     is_undirected,
     split_of,
 )
-from pugraph.analysis.outcomes import outcome
-from pugraph.arrays import Flags, Floats, frozen
+from pugraph.analysis.outcome import outcome
 from pugraph.errors import InputError
 from pugraph.graph import Edge, Graph, GraphLike, Node, as_graph
 from pugraph.meaning.advice import recoding, sign_codes
@@ -32,7 +31,6 @@ from pugraph.numerics.balance import indices
 from pugraph.numerics.balance.index import Index, bounded_index
 from pugraph.numerics.core.edge_arrays import EdgeArrays
 from pugraph.numerics.core.tolerances import TINY
-from pugraph.pacing import Clock, OutOfTime
 from pugraph.present.blocks import (
     Block,
     Facts,
@@ -47,7 +45,9 @@ from pugraph.present.data import by_node, plain_number
 from pugraph.present.display import Tabular
 from pugraph.present.reading import about, provenance_data
 from pugraph.present.tables import Table, edge_rows, node_rows
-from pugraph.spelling import command, option
+from pugraph.support.arrays import Flags, Floats, frozen
+from pugraph.support.pacing import Clock, OutOfTime
+from pugraph.support.spelling import command, option
 
 TIME_LIMIT = 30.0
 CHECKED_EDGES = 40_000

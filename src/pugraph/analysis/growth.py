@@ -8,9 +8,7 @@ import numpy as np
 
 from pugraph.analysis.doubts import dust_remarks, warn_of_doubts, warn_of_dust
 from pugraph.analysis.system import system_of
-from pugraph.arrays import Array, Floats, Ints, within_range
 from pugraph.graph import Graph, GraphLike, as_graph
-from pugraph.memo import remembered
 from pugraph.models.rounding import without_negligible_loops
 from pugraph.nodes import Node, counted
 from pugraph.numerics.core.signs import two_sides
@@ -20,6 +18,8 @@ from pugraph.numerics.spectrum.stability import stability
 from pugraph.present.blocks import Block, Facts, Line, grid, number, printable
 from pugraph.present.display import Displayable
 from pugraph.present.tables import Table, place_column
+from pugraph.support.arrays import Array, Floats, Ints, within_range
+from pugraph.support.memo import remembered
 
 MOST_GROUPS = 100
 """Of groups that grow equally fast, the first so many are examined."""

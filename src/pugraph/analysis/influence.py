@@ -12,11 +12,9 @@ import numpy as np
 from pugraph.analysis.doubts import warn_of_doubts
 from pugraph.analysis.system import system_of
 from pugraph.analysis.verdict import require_consensus
-from pugraph.arrays import EPS, Array, Flags, Floats, frozen
 from pugraph.errors import InputError, UnresolvedError
 from pugraph.graph import Graph, GraphLike, Node, as_graph
 from pugraph.limits import TOLERANCE
-from pugraph.memo import remembered
 from pugraph.numerics.block.null_vector import Method as Method
 from pugraph.numerics.block.null_vector import NullVector
 from pugraph.numerics.core.tolerances import SOLVE_AIM
@@ -28,6 +26,8 @@ from pugraph.present.data import by_node
 from pugraph.present.display import Displayable
 from pugraph.present.tables import number_column
 from pugraph.states import States, state_vector
+from pugraph.support.arrays import EPS, Array, Flags, Floats, frozen
+from pugraph.support.memo import remembered
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -12,7 +12,6 @@ import numpy as np
 from pugraph.analysis.doubts import warn_of_doubts
 from pugraph.analysis.system import system_of
 from pugraph.analysis.verdict import require_consensus
-from pugraph.arrays import Ints
 from pugraph.errors import InputError, UnresolvedError
 from pugraph.graph import Edge, Graph, GraphLike, Node, as_graph, find_edges
 from pugraph.limits import TOLERANCE
@@ -23,7 +22,8 @@ from pugraph.numerics.margins.sweep import Sweep
 from pugraph.present.blocks import Block, Grid, Line, grid, number, printable
 from pugraph.present.data import bounds_data, plain_number
 from pugraph.present.display import Displayable, describe
-from pugraph.spelling import option
+from pugraph.support.arrays import Ints
+from pugraph.support.spelling import option
 
 
 @dataclass(frozen=True, slots=True)

@@ -12,16 +12,16 @@ from pugraph.analysis.growth import Camps, is_undirected
 from pugraph.analysis.speed import is_certified, resolved
 from pugraph.analysis.system import system_of
 from pugraph.analysis.verdict import require_consensus
-from pugraph.arrays import Floats, frozen
 from pugraph.errors import InputError
 from pugraph.graph import Graph, GraphLike, Node, as_graph
-from pugraph.memo import remembered
 from pugraph.nodes import counted
 from pugraph.numerics.spectrum import speeds
 from pugraph.numerics.spectrum.slowest import slowest_shape
 from pugraph.present.blocks import Block, Line, grid, note_lines, number, printable
 from pugraph.present.data import by_node
 from pugraph.present.display import Displayable
+from pugraph.support.arrays import Floats, frozen
+from pugraph.support.memo import remembered
 
 REPEATED = "the slowest eigenvalue is repeated or nearly so, and other splits are just as slow"
 

@@ -10,10 +10,9 @@ from typing import Any
 import numpy as np
 
 from pugraph.analysis.growth import is_undirected
-from pugraph.analysis.outcomes import outcome
+from pugraph.analysis.outcome import outcome
 from pugraph.analysis.settling import Settling
 from pugraph.analysis.vouching import Answer, Vouched
-from pugraph.arrays import EPS, Floats, rank_key
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.graph import GraphLike, Node
 from pugraph.models import DEFAULT
@@ -38,6 +37,7 @@ from pugraph.present.data import by_node
 from pugraph.present.reading import about
 from pugraph.present.tables import Table, node_rows, number_column
 from pugraph.states import States, noise_vector
+from pugraph.support.arrays import EPS, Floats, rank_key
 
 
 @dataclass(frozen=True, eq=False, repr=False)

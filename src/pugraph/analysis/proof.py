@@ -18,8 +18,6 @@ from pugraph.analysis.influence import Influence, on_all_nodes
 from pugraph.analysis.margins import Margin, Margins, edge_positions
 from pugraph.analysis.system import system_of
 from pugraph.analysis.verdict import Verdict, explained
-from pugraph.arrays import EPS, Floats, Ints
-from pugraph.borrowing import in_turn
 from pugraph.errors import LimitError
 from pugraph.graph import Edge, Graph, GraphLike, Node, as_graph
 from pugraph.numerics.core.system import Progress, System
@@ -33,8 +31,10 @@ from pugraph.numerics.spectrum.stability import exact_stability
 from pugraph.present.blocks import Block, Facts, Line
 from pugraph.present.data import bounds_data
 from pugraph.present.display import Displayable, describe
-from pugraph.spelling import either
 from pugraph.states import States, state_vector
+from pugraph.support.arrays import EPS, Floats, Ints
+from pugraph.support.borrowing import in_turn
+from pugraph.support.spelling import either
 
 Bounds = tuple[float, float]
 WIDTH = 1e-12

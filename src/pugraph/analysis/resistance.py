@@ -6,7 +6,7 @@ import numpy as np
 
 from pugraph.analysis.doubts import warn_of_doubts
 from pugraph.analysis.growth import is_undirected
-from pugraph.analysis.outcomes import outcome
+from pugraph.analysis.outcome import outcome
 from pugraph.analysis.system import system_of
 from pugraph.errors import NoConsensusError, UnresolvedError
 from pugraph.graph import Graph, GraphLike, Node, as_graph

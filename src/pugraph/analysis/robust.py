@@ -12,11 +12,9 @@ from pugraph.analysis.doubts import warn_of_doubts, warn_unconfirmed
 from pugraph.analysis.margins import edge_positions, margins
 from pugraph.analysis.system import system_of
 from pugraph.analysis.verdict import Verdict, converges, require_consensus, verdict
-from pugraph.arrays import Floats, Ints
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.graph import Edge, Graph, GraphLike, as_graph
 from pugraph.limits import TOLERANCE, is_spectrum_slow
-from pugraph.memo import remembered
 from pugraph.nodes import counted
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.system import Progress
@@ -25,11 +23,13 @@ from pugraph.numerics.margins.choice import are_certified
 from pugraph.numerics.robust import scale
 from pugraph.numerics.robust.joint import JointBounds, joint_bounds
 from pugraph.numerics.spectrum.stability import stability
-from pugraph.pacing import THOROUGH, for_part, paced, steps
 from pugraph.present.blocks import Block, Facts, Line, note_lines, number, unconfirmed_lines
 from pugraph.present.data import plain_number
 from pugraph.present.display import Displayable, describe
 from pugraph.present.reading import about, provenance_data
+from pugraph.support.arrays import Floats, Ints
+from pugraph.support.memo import remembered
+from pugraph.support.pacing import THOROUGH, for_part, paced, steps
 
 JOINT_TIME = 0.8
 """The share of a time limit that the joint margin may use."""

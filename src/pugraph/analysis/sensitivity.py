@@ -17,7 +17,6 @@ from pugraph.analysis.influence import influence
 from pugraph.analysis.margins import Margin, is_sure, margin, margin_data
 from pugraph.analysis.system import system_of
 from pugraph.analysis.transfer import Crossover, transfer_function
-from pugraph.arrays import EPS, Floats, Ints, frozen, rank_key, within_range
 from pugraph.errors import InputError, UnresolvedError
 from pugraph.graph import Edge, Graph, GraphLike, Node, as_graph
 from pugraph.limits import TOLERANCE
@@ -30,6 +29,7 @@ from pugraph.present.blocks import Block, Facts, grid, number, printable
 from pugraph.present.data import plain_number
 from pugraph.present.display import Displayable, describe
 from pugraph.states import States, state_vector
+from pugraph.support.arrays import EPS, Floats, Ints, frozen, rank_key, within_range
 
 LEAST_EFFECT = 1e-3
 """Errors are judged beside the largest effect, or this fraction of the range of the states."""

@@ -12,11 +12,9 @@ from pugraph.analysis.influence import Influence
 from pugraph.analysis.speed import resolved
 from pugraph.analysis.system import system_of
 from pugraph.analysis.verdict import fault, remarks
-from pugraph.arrays import Floats, Ints, frozen, within_range
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.graph import Graph
 from pugraph.limits import FACTOR_EDGES, TOLERANCE
-from pugraph.memo import Portable
 from pugraph.models import all_models, prepared
 from pugraph.models.base import Susceptibility
 from pugraph.nodes import counted
@@ -36,7 +34,9 @@ from pugraph.numerics.spectrum.factor import (
 )
 from pugraph.numerics.spectrum.overshoot import largest_scale, largest_scale_for
 from pugraph.numerics.spectrum.stability import stability
-from pugraph.pacing import is_brief
+from pugraph.support.arrays import Floats, Ints, frozen, within_range
+from pugraph.support.memo import Portable
+from pugraph.support.pacing import is_brief
 
 SWINGS = "a sustained oscillation: the states oscillate for ever."
 OVERSHOOT = (

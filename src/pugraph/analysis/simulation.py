@@ -6,8 +6,7 @@ from numbers import Integral
 
 import numpy as np
 
-from pugraph import limits, memory
-from pugraph.arrays import Floats, frozen
+from pugraph import limits
 from pugraph.errors import InputError, LimitError
 from pugraph.graph import GraphLike, Node, as_graph
 from pugraph.models import DEFAULT, adjustments_of, prepared
@@ -19,6 +18,8 @@ from pugraph.numerics.noise.paths import noise_in_flow, noise_in_steps
 from pugraph.present.blocks import Block, Line, grid, note_lines, number, printable
 from pugraph.present.display import Displayable
 from pugraph.states import States, noise_vector, state_vector
+from pugraph.support import memory
+from pugraph.support.arrays import Floats, frozen
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,10 +7,9 @@ from typing import get_args
 
 import numpy as np
 
-from pugraph.analysis.outcome import Outcome
+from pugraph.analysis.outcome_result import Outcome
 from pugraph.analysis.system import system_of
 from pugraph.analysis.verdict import converges
-from pugraph.arrays import Flags, Floats, frozen
 from pugraph.errors import InputError, UnresolvedError
 from pugraph.limits import TOLERANCE
 from pugraph.models import all_models
@@ -24,6 +23,7 @@ from pugraph.numerics.levers.gradient import Derivatives, derivatives
 from pugraph.numerics.levers.measures import Measure, Quadratic
 from pugraph.numerics.levers.precisely import precise_derivatives
 from pugraph.numerics.limit.projector import ComponentProjector, Projector
+from pugraph.support.arrays import Flags, Floats, frozen
 
 MEASURES: tuple[Measure, ...] = get_args(Measure)
 FAINT_WEIGHT = 0.01

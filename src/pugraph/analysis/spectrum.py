@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from pugraph.analysis.system import system_of
-from pugraph.arrays import EPS, Array, Flags, Floats, frozen
 from pugraph.graph import Graph, GraphLike, as_graph
 from pugraph.limits import TOLERANCE
 from pugraph.numerics.spectrum.gather import everything, with_exact
 from pugraph.present.blocks import Block, Grid, Line, grid, known_digits, number, printable
 from pugraph.present.display import Displayable, describe
+from pugraph.support.arrays import EPS, Array, Flags, Floats, frozen
 
 PRINTED_NODES = 12
 """The Laplacian is printed for up to this many nodes, which is what fits a page."""

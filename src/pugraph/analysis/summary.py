@@ -36,22 +36,22 @@ from pugraph.analysis.spectrum import Spectrum, spectrum, spectrum_blocks, spect
 from pugraph.analysis.speed import rate_label
 from pugraph.analysis.system import system_of
 from pugraph.analysis.verdict import Verdict, verdict
-from pugraph.arrays import Floats
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.graph import Edge, Graph
 from pugraph.limits import MARGIN_NODES, TOLERANCE, TREE_MARGIN_NODES, fits_dense, spectrum_seconds
-from pugraph.memo import Portable
 from pugraph.models.rounding import misses_one
 from pugraph.nodes import LISTED
 from pugraph.numerics.core.system import Progress
 from pugraph.numerics.margins.choice import are_certified, estimated_seconds
-from pugraph.pacing import THOROUGH, is_brief, is_patient
 from pugraph.present.blocks import Block, Facts, Line, note_lines, number, unconfirmed_lines
 from pugraph.present.data import named_rows
 from pugraph.present.display import Tabular, describe
 from pugraph.present.reading import about, provenance_data
 from pugraph.present.tables import Table, edge_answers, edge_rows, node_rows, place_column
-from pugraph.spelling import command, either, option
+from pugraph.support.arrays import Floats
+from pugraph.support.memo import Portable
+from pugraph.support.pacing import THOROUGH, is_brief, is_patient
+from pugraph.support.spelling import command, either, option
 
 _T = TypeVar("_T")
 NOTEBOOK_MARGIN_NODES = 500

@@ -1,9 +1,9 @@
 """Where a `Graph` becomes the arrays that the numerics take."""
 
 from pugraph.graph import Graph
-from pugraph.memo import remembered
 from pugraph.models.base import edge_arrays_of
 from pugraph.numerics.core.system import System
+from pugraph.support.memo import remembered
 
 
 @remembered

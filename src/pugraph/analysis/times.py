@@ -12,11 +12,10 @@ import numpy as np
 from pugraph import limits
 from pugraph.analysis.doubts import dust_remarks
 from pugraph.analysis.growth import is_undirected
-from pugraph.analysis.outcome import Outcome, outcome_verdict
-from pugraph.analysis.outcomes import outcome
+from pugraph.analysis.outcome import outcome
+from pugraph.analysis.outcome_result import Outcome, outcome_verdict
 from pugraph.analysis.settling import Settling
 from pugraph.analysis.vouching import Answer, Vouched
-from pugraph.arrays import Floats, Ints, rank_key
 from pugraph.errors import InputError, LimitError, UnresolvedError
 from pugraph.graph import GraphLike, Node
 from pugraph.models import DEFAULT
@@ -28,7 +27,6 @@ from pugraph.numerics.spectrum.factor import EDGE_SECONDS
 from pugraph.numerics.timing import walks
 from pugraph.numerics.timing.bounds import spectral_bounds
 from pugraph.numerics.timing.settle import Settler
-from pugraph.pacing import THOROUGH, is_patient
 from pugraph.present.blocks import (
     Block,
     Facts,
@@ -42,8 +40,10 @@ from pugraph.present.blocks import (
 from pugraph.present.data import by_node
 from pugraph.present.reading import about
 from pugraph.present.tables import Table, node_rows, number_column
-from pugraph.spelling import command, option
 from pugraph.states import States
+from pugraph.support.arrays import Floats, Ints, rank_key
+from pugraph.support.pacing import THOROUGH, is_patient
+from pugraph.support.spelling import command, option
 
 SETTLED = 0.01
 """The default tolerance."""

@@ -16,7 +16,6 @@ from pugraph import limits
 from pugraph.analysis.margins import edge_positions
 from pugraph.analysis.system import system_of
 from pugraph.analysis.verdict import require_consensus
-from pugraph.arrays import Array, Floats, Ints, within_range
 from pugraph.errors import PugraphError, UnresolvedError
 from pugraph.graph import Graph, GraphLike, Node, as_graph
 from pugraph.numerics.core.tolerances import RESULT_AIM
@@ -27,6 +26,7 @@ from pugraph.numerics.margins.methods import MarginMethod, batches
 from pugraph.numerics.margins.sweep import Sweep
 from pugraph.present.blocks import Block, Grid, Line, number, printable
 from pugraph.present.display import Displayable
+from pugraph.support.arrays import Array, Floats, Ints, within_range
 
 
 @dataclass(frozen=True)

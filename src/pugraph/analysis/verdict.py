@@ -9,16 +9,16 @@ import numpy as np
 from pugraph.analysis.doubts import dust_in_groups
 from pugraph.analysis.growth import ranked
 from pugraph.analysis.system import system_of
-from pugraph.arrays import Ints
 from pugraph.errors import LimitError, NoConsensusError
 from pugraph.graph import Graph, GraphLike, as_graph
 from pugraph.limits import TOLERANCE
-from pugraph.memo import remembered
 from pugraph.nodes import LISTED, Node, some_names
 from pugraph.numerics.core.tolerances import PRINTED_ERROR
 from pugraph.numerics.spectrum.stability import Stability, is_stable, stability
 from pugraph.present.blocks import Block, Line
 from pugraph.present.display import Displayable
+from pugraph.support.arrays import Ints
+from pugraph.support.memo import remembered
 
 Kind = Literal[
     "consensus",

@@ -8,11 +8,9 @@ from typing import Any
 import numpy as np
 
 from pugraph.analysis.settling import Settling
-from pugraph.arrays import Floats, frozen, within_range
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.graph import Graph
 from pugraph.limits import TOLERANCE
-from pugraph.memo import Portable
 from pugraph.models import adjustments_of, model_settings
 from pugraph.models.wording import model_data
 from pugraph.numerics.block.diagonal import CONFIDENCE
@@ -20,6 +18,8 @@ from pugraph.numerics.core.estimate import Estimate
 from pugraph.present.blocks import Block, number
 from pugraph.present.display import Tabular
 from pugraph.present.tables import Table, edge_rows
+from pugraph.support.arrays import Floats, frozen, within_range
+from pugraph.support.memo import Portable
 
 
 @dataclass(frozen=True)

@@ -31,10 +31,10 @@ from pugraph.cli.workers import Workers
 from pugraph.io.text.messages import naming
 from pugraph.io.writing.endings import check_output
 from pugraph.limits import EXACT_NODES, MARGIN_NODES
-from pugraph.pacing import paced
 from pugraph.present.blocks import Block, Facts, Line, number, unconfirmed_lines
 from pugraph.present.display import describe
 from pugraph.present.reading import provenance_data, provenance_lines
+from pugraph.support.pacing import paced
 
 BothDirections = Annotated[
     bool,

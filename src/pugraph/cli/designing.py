@@ -18,10 +18,10 @@ from pugraph.design.fastest import ACCURACY, AIMS
 from pugraph.io.text.messages import naming
 from pugraph.io.writing.endings import check_output
 from pugraph.io.writing.write import require_matrix, write_matrix
-from pugraph.pacing import paced
 from pugraph.present.display import describe
 from pugraph.present.reading import provenance_data, provenance_lines
 from pugraph.present.settings import Settings
+from pugraph.support.pacing import paced
 
 
 @with_reader

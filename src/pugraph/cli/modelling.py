@@ -7,7 +7,7 @@ import typer
 from typer import Option
 
 import pugraph as pg
-from pugraph.analysis.outcome import describe_outcomes, outcomes_columns, outcomes_data
+from pugraph.analysis.outcome_result import describe_outcomes, outcomes_columns, outcomes_data
 from pugraph.cli.flags import (
     Edges,
     Hold,
@@ -37,9 +37,9 @@ from pugraph.io.writing.endings import check_output
 from pugraph.io.writing.output import check_destination
 from pugraph.models import DEFAULT, model_settings
 from pugraph.models.wording import model_line
-from pugraph.pacing import paced
 from pugraph.present.reading import provenance_lines
 from pugraph.states import attribute
+from pugraph.support.pacing import paced
 
 
 @with_reader

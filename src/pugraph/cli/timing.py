@@ -10,7 +10,6 @@ import pugraph as pg
 from pugraph.analysis.noise import is_refused
 from pugraph.analysis.times import SETTLED
 from pugraph.analysis.vouching import described
-from pugraph.arrays import Floats
 from pugraph.cli.flags import (
     Edges,
     Hold,
@@ -29,8 +28,9 @@ from pugraph.cli.tables import OutNodes, Tables
 from pugraph.io.text.messages import naming
 from pugraph.limits import fits_dense
 from pugraph.models import DEFAULT
-from pugraph.pacing import paced
 from pugraph.states import noise_vector
+from pugraph.support.arrays import Floats
+from pugraph.support.pacing import paced
 
 LARGE_SECONDS = 60.0
 """The estimated time that an answer may take past the dense limit."""

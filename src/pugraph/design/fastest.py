@@ -7,10 +7,9 @@ from typing import Any, NamedTuple, get_args
 
 import numpy as np
 
-from pugraph.analysis.outcome import SECOND_MODULUS
+from pugraph.analysis.outcome_result import SECOND_MODULUS
 from pugraph.analysis.speed import checked_rate, is_certified, max_step, rate_label
 from pugraph.analysis.system import system_of
-from pugraph.arrays import Floats, Ints, within_range
 from pugraph.design.flows import total_weight
 from pugraph.design.result import QUICK_NODES, Design, change_blocks, marked, review, weakest_fact
 from pugraph.errors import InputError
@@ -23,7 +22,6 @@ from pugraph.numerics.convex.interior import INTERIOR_NODES
 from pugraph.numerics.convex.links import Links
 from pugraph.numerics.core.threads import one_thread
 from pugraph.numerics.core.tolerances import LONG_SUM
-from pugraph.pacing import paced
 from pugraph.present.blocks import (
     Block,
     Facts,
@@ -35,7 +33,9 @@ from pugraph.present.blocks import (
     unconfirmed_lines,
 )
 from pugraph.present.reading import about
-from pugraph.spelling import either, option
+from pugraph.support.arrays import Floats, Ints, within_range
+from pugraph.support.pacing import paced
+from pugraph.support.spelling import either, option
 
 AIMS: tuple[Aim, ...] = get_args(Aim)
 ACCURACY = 1e-6

@@ -14,7 +14,6 @@ from pugraph.analysis.influence import influence
 from pugraph.analysis.speed import quick_rate
 from pugraph.analysis.system import system_of
 from pugraph.analysis.verdict import verdict
-from pugraph.arrays import OUT_OF_RANGE, Floats, within_range
 from pugraph.design.result import Design, review
 from pugraph.errors import (
     DesignNotFoundError,
@@ -27,6 +26,7 @@ from pugraph.graph import Graph, GraphLike, as_graph
 from pugraph.nodes import some_names
 from pugraph.numerics.core.tolerances import SMALLEST, SOLVE_AIM, TINY
 from pugraph.states import States, state_vector
+from pugraph.support.arrays import OUT_OF_RANGE, Floats, within_range
 
 
 def weights_for(graph: Graph, shares: Floats) -> Iterator[Floats]:

@@ -9,10 +9,10 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
-from pugraph.arrays import Floats
 from pugraph.design.problem import Problem
 from pugraph.design.refine import FLOOR
 from pugraph.limits import DESIGN_NODES
+from pugraph.support.arrays import Floats
 
 
 def funnels(problem: Problem, negative: bool) -> Iterator[Floats]:

@@ -15,13 +15,13 @@ from pugraph.analysis.influence import influence
 from pugraph.analysis.margins import margins
 from pugraph.analysis.system import system_of
 from pugraph.analysis.verdict import converges
-from pugraph.arrays import Floats
 from pugraph.design.problem import Problem
 from pugraph.design.refine import FLOOR, margin_gradient
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.numerics.core.tolerances import TIE, TINY
 from pugraph.numerics.influence.sensitivity import value_gradient
-from pugraph.pacing import steps
+from pugraph.support.arrays import Floats
+from pugraph.support.pacing import steps
 
 TRUST_REGION_STEPS, USUAL_STEPS = 150, 30
 WATCHED = 40

@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from pugraph.analysis.outcome import Outcome, held_column, outcome_verdict
+from pugraph.analysis.outcome_result import Outcome, held_column, outcome_verdict
 from pugraph.analysis.slopes import Slopes, measured, slopes_of
-from pugraph.arrays import Floats, Ints, frozen, rank_key
 from pugraph.design.changes.greedy import Course, NodeStep, Step
 from pugraph.graph import Graph
 from pugraph.models import all_models
@@ -31,6 +30,7 @@ from pugraph.present.data import by_node, named_rows, plain_number
 from pugraph.present.display import Tabular
 from pugraph.present.reading import about
 from pugraph.present.tables import Table, edge_rows, node_rows, place_column
+from pugraph.support.arrays import Floats, Ints, frozen, rank_key
 
 METHODS = {
     "optimal": "These changes are optimal: no other choice within the range does better.",

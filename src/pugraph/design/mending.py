@@ -8,7 +8,6 @@ import numpy as np
 
 from pugraph.analysis.growth import is_undirected
 from pugraph.analysis.system import system_of
-from pugraph.arrays import Floats
 from pugraph.design.fastest import links_of
 from pugraph.design.tuning import TUNED_NODES, tuned_change
 from pugraph.graph import Graph
@@ -18,7 +17,8 @@ from pugraph.numerics.convex import exactly
 from pugraph.numerics.convex.links import Links
 from pugraph.numerics.objectives import Objective, rate_shortfall
 from pugraph.numerics.spectrum.leftmost import slowest_mode
-from pugraph.pacing import steps
+from pugraph.support.arrays import Floats
+from pugraph.support.pacing import steps
 
 Test = Callable[[Floats], bool]
 SPARSER = 1.01

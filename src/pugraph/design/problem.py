@@ -10,13 +10,13 @@ from scipy import sparse
 
 from pugraph.analysis.influence import influence
 from pugraph.analysis.verdict import converges
-from pugraph.arrays import EPS, Flags, Floats
 from pugraph.errors import LimitError, NoConsensusError, UnresolvedError
 from pugraph.graph import Graph
 from pugraph.numerics import objectives
 from pugraph.numerics.core.components import Components, strong_components
 from pugraph.numerics.core.edge_arrays import EdgeArrays
 from pugraph.numerics.core.tolerances import SOLVE_AIM, TIE
+from pugraph.support.arrays import EPS, Flags, Floats
 
 PROGRAMME_EDGES = 50_000
 """Up to this many edges, a linear programme tightens the range of the values."""

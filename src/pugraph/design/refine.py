@@ -9,11 +9,11 @@ import scipy
 from pugraph import limits
 from pugraph.analysis.margins import Margin, margins
 from pugraph.analysis.verdict import converges
-from pugraph.arrays import Flags, Floats
 from pugraph.design.problem import Problem
 from pugraph.numerics import objectives
 from pugraph.numerics.core.tolerances import TIE
-from pugraph.pacing import steps
+from pugraph.support.arrays import Flags, Floats
+from pugraph.support.pacing import steps
 
 FLOOR = 0.01
 """No weight is shrunk below this share of the mean for the sake of speed alone."""

@@ -10,7 +10,6 @@ import numpy as np
 from pugraph.analysis.growth import is_undirected
 from pugraph.analysis.system import system_of
 from pugraph.analysis.verdict import converges, verdict
-from pugraph.arrays import Floats, within_range
 from pugraph.design.flows import rate_or_zero
 from pugraph.design.mending import convex_repair, few_edges, slowest_of_large, stretched
 from pugraph.design.result import QUICK_NODES, Design, marked, review
@@ -31,8 +30,9 @@ from pugraph.numerics.core.threads import one_thread
 from pugraph.numerics.spectrum import speeds
 from pugraph.numerics.spectrum.leftmost import has_slow_spectrum, slowest_mode
 from pugraph.numerics.spectrum.stability import stability
-from pugraph.pacing import paced, steps
-from pugraph.spelling import either
+from pugraph.support.arrays import Floats, within_range
+from pugraph.support.pacing import paced, steps
+from pugraph.support.spelling import either
 
 NEARLY_LEAST = 1.02
 MOST_ROUNDS, USUAL_ROUNDS = 300, 40

@@ -12,18 +12,18 @@ from pugraph.analysis.margins import Margin, margin_data, margin_on_edge
 from pugraph.analysis.speed import is_certified, rate_label
 from pugraph.analysis.summary import Analysis
 from pugraph.analysis.system import system_of
-from pugraph.arrays import Floats, within_range
 from pugraph.errors import DesignNotFoundError, LimitError, UnresolvedError
 from pugraph.graph import Graph, Node
 from pugraph.limits import MARGIN_NODES
 from pugraph.nodes import counted
 from pugraph.numerics.margins.choice import estimated_seconds
-from pugraph.pacing import Pace, is_brief
 from pugraph.present.blocks import Block, Facts, Line, grid, note_lines, number, printable
 from pugraph.present.data import named_rows, plain_number
 from pugraph.present.display import Displayable
 from pugraph.present.reading import about, provenance_data
-from pugraph.spelling import either
+from pugraph.support.arrays import Floats, within_range
+from pugraph.support.pacing import Pace, is_brief
+from pugraph.support.spelling import either
 
 QUICK_NODES = 1_000
 """A sparse design reports its weakest margin up to this size, past which that would take longer."""

@@ -9,7 +9,6 @@ import numpy as np
 from pugraph.analysis.sensitivity import edge_effect
 from pugraph.analysis.system import system_of
 from pugraph.analysis.verdict import verdict
-from pugraph.arrays import Floats, Ints
 from pugraph.design.problem import Problem
 from pugraph.errors import ImpossibleDesignError, LimitError, NoConsensusError, UnresolvedError
 from pugraph.graph import Graph
@@ -18,6 +17,7 @@ from pugraph.numerics.core.tolerances import TINY
 from pugraph.numerics.exact.block import exact_block, is_affordable
 from pugraph.numerics.exact.eigenvalues import exact_spectrum
 from pugraph.numerics.exact.value import replaced, weight_for_value
+from pugraph.support.arrays import Floats, Ints
 
 
 def only_weights(problem: Problem) -> Floats | None:

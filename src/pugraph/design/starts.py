@@ -10,7 +10,6 @@ from collections.abc import Iterator
 import numpy as np
 import scipy
 
-from pugraph.arrays import Floats
 from pugraph.design.flows import weights_for
 from pugraph.design.funnel import funnels
 from pugraph.design.obstacles import positive_may_suffice
@@ -19,6 +18,7 @@ from pugraph.design.refine import FLOOR, LOCAL_NODES, approach
 from pugraph.design.single import only_weights
 from pugraph.graph import Graph
 from pugraph.limits import require_dense
+from pugraph.support.arrays import Floats
 
 MOST_NEGATIVE = 12
 LEAST_LOG_GAP, LOG_GAP_ERROR = -300, 1e-15

@@ -3,11 +3,11 @@
 import numpy as np
 import scipy
 
-from pugraph.arrays import Floats
 from pugraph.graph import Graph
 from pugraph.models.base import edge_arrays_of
 from pugraph.numerics.objectives import rate_shortfall
-from pugraph.pacing import steps
+from pugraph.support.arrays import Floats
+from pugraph.support.pacing import steps
 
 TUNED_NODES = 300
 """Up to here a repair is refined, at the cost of some hundred dense eigenvalue problems."""

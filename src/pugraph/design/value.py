@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 
 from pugraph.analysis.margins import edge_positions, margins
 from pugraph.analysis.verdict import converges
-from pugraph.arrays import Floats, within_range
 from pugraph.design import least
 from pugraph.design.flows import rate_or_zero, total_weight
 from pugraph.design.obstacles import check_possible, check_structure
@@ -19,8 +18,9 @@ from pugraph.graph import Edge, GraphLike, as_graph
 from pugraph.limits import MARGIN_NODES, TOLERANCE, require_dense
 from pugraph.numerics.core.system import Progress
 from pugraph.numerics.core.threads import one_thread
-from pugraph.pacing import has_time, paced, steps
 from pugraph.states import States, state_vector
+from pugraph.support.arrays import Floats, within_range
+from pugraph.support.pacing import has_time, paced, steps
 
 THOROUGH_NODES = 100
 """Up to this many nodes every start is tried, and the best two are improved."""

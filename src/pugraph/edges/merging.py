@@ -6,9 +6,9 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from pugraph.arrays import Array, Flags, Floats, Ints
 from pugraph.errors import EdgeError, InputError
 from pugraph.nodes import Node
+from pugraph.support.arrays import Array, Flags, Floats, Ints
 
 Duplicates = Literal["sum", "mean", "first", "last"]
 

@@ -4,9 +4,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from pugraph.arrays import Flags, Floats
 from pugraph.edges.merging import EdgeList
 from pugraph.errors import InputError
+from pugraph.support.arrays import Flags, Floats
 
 
 def largest_group(edges: EdgeList, own: Floats) -> tuple[EdgeList, Floats, Flags]:

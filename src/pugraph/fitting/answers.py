@@ -8,7 +8,6 @@ from typing import Any, NoReturn
 import numpy as np
 
 from pugraph.analysis.simulation import Trajectory
-from pugraph.arrays import Array, Floats
 from pugraph.errors import InputError
 from pugraph.fitting.layout import Asked, Layout
 from pugraph.fitting.reading import Coded, Contents, file_cells, frame_cells
@@ -21,7 +20,8 @@ from pugraph.meaning.numbers import value_of
 from pugraph.meaning.options import ReadOptions
 from pugraph.meaning.weights import finder, warn_of_idle_codes
 from pugraph.nodes import shown, some_names
-from pugraph.spelling import option
+from pugraph.support.arrays import Array, Floats
+from pugraph.support.spelling import option
 
 Observed = str | os.PathLike[str] | Trajectory | Sequence[Trajectory] | Any
 """The last stands for a DataFrame."""

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import stdtrit
 
-from pugraph.arrays import Floats, Ints, within_range
 from pugraph.fitting.answers import ranks
 from pugraph.fitting.levels import Batch, Level, parameters
 from pugraph.fitting.transitions import Transitions
+from pugraph.support.arrays import Floats, Ints, within_range
 
 FEWEST_GROUPS, RESAMPLES = 5, 400
 NONE = 1e-6

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from pugraph.arrays import Floats, Ints
 from pugraph.fitting import checks
 from pugraph.fitting.levels import Folds, Level, fit_network, parameters
 from pugraph.fitting.transitions import Transitions
 from pugraph.graph import Graph
+from pugraph.support.arrays import Floats, Ints
 
 KEYS = ("self_weight", "susceptibility")
 

@@ -13,7 +13,7 @@ from pugraph.fitting.transitions import transitions_of
 from pugraph.fitting.wording import left_out
 from pugraph.graph import GraphLike, as_graph
 from pugraph.meaning.options import ReadOptions
-from pugraph.spelling import option
+from pugraph.support.spelling import option
 
 MODELS = ("degroot", "friedkin-johnsen")
 

@@ -7,7 +7,7 @@ from pugraph.errors import InputError
 from pugraph.meaning.options import ReadOptions, spelled
 from pugraph.meaning.words import folded
 from pugraph.nodes import shown, some_names
-from pugraph.spelling import option
+from pugraph.support.spelling import option
 
 Name = str | int
 """A column's heading, or its number from 1."""

@@ -8,8 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from pugraph import memory
-from pugraph.arrays import Array, Floats
 from pugraph.errors import InputError
 from pugraph.fitting.layout import USUAL, Asked, Layout, find_layout
 from pugraph.io.tables import fast
@@ -24,6 +22,8 @@ from pugraph.meaning.numbers import Cells, Recoded, Spoiled, is_number, parse_nu
 from pugraph.meaning.options import spelled
 from pugraph.meaning.weights import finder
 from pugraph.meaning.words import folded, means_missing
+from pugraph.support import memory
+from pugraph.support.arrays import Array, Floats
 
 Coded = tuple[list[str], Array]
 """The distinct texts of a column, and each row's place among them."""

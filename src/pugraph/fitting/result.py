@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from pugraph.arrays import Floats
 from pugraph.fitting.findings import KEYS, Findings
 from pugraph.fitting.wording import fit_blocks, fit_notes
 from pugraph.graph import Graph, Node, with_self_weights
@@ -17,6 +16,7 @@ from pugraph.present.data import by_node, plain_number
 from pugraph.present.display import Tabular, frame_of
 from pugraph.present.reading import provenance_data
 from pugraph.present.tables import Table, edge_rows, node_rows
+from pugraph.support.arrays import Floats
 
 Interval = tuple[float, float] | None
 

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.linalg import helmert
 from scipy.optimize import nnls
 
-from pugraph.arrays import EPS, Flags, Floats
+from pugraph.support.arrays import EPS, Flags, Floats
 
 ACCURACY = 2e-7
 """A weight counts as determined if rounding cannot move it by more than this."""

@@ -9,10 +9,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from pugraph import memory
-from pugraph.arrays import Flags, Floats, Ints, Sparse
 from pugraph.fitting.answers import Answers, ranks
 from pugraph.graph import Graph
+from pugraph.support import memory
+from pugraph.support.arrays import Flags, Floats, Ints, Sparse
 
 _CELLS, _FEW_CELLS, _MOST_EMPTY = 2**17, 2**16, 4
 """Runs are laid out together as nodes by rounds, unless that is too large or too empty."""

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from pugraph.arrays import rank_key
 from pugraph.fitting import checks
 from pugraph.fitting.findings import Findings
 from pugraph.nodes import counted, shown
 from pugraph.present.blocks import Block, Facts, Line, grid, number, printable
 from pugraph.present.reading import about
-from pugraph.spelling import option
+from pugraph.support.arrays import rank_key
+from pugraph.support.spelling import option
 
 _RIVALS = {"no_change": '"no change"', "group_mean": "a pull to the group's mean"}
 _REASONS = {

@@ -11,7 +11,7 @@ from pugraph.graph import Graph
 from pugraph.io.text.messages import PathLike, naming
 from pugraph.io.text.source import Source
 from pugraph.meaning.options import ReadOptions
-from pugraph.spelling import either
+from pugraph.support.spelling import either
 
 _T = TypeVar("_T")
 

@@ -5,7 +5,6 @@ from typing import Literal
 
 import numpy as np
 
-from pugraph.arrays import Flags
 from pugraph.edges.merging import Duplicates, EdgeList, merged
 from pugraph.errors import EdgeError, InputError, Question
 from pugraph.graph import Graph
@@ -18,7 +17,8 @@ from pugraph.meaning.reading import account
 from pugraph.meaning.records import Records
 from pugraph.meaning.weights import warn_of_idle_codes
 from pugraph.nodes import Numbered, counted, some_names
-from pugraph.spelling import either
+from pugraph.support.arrays import Flags
+from pugraph.support.spelling import either
 
 Arrows = Literal["listens", "influences"]
 

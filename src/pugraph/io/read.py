@@ -41,7 +41,7 @@ from pugraph.io.text.source import Source
 from pugraph.io.text.unpack import require_size
 from pugraph.meaning.options import ReadOptions, spelled
 from pugraph.meaning.records import Records
-from pugraph.spelling import option
+from pugraph.support.spelling import option
 
 
 @dataclass(frozen=True)

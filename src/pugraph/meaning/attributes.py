@@ -8,7 +8,6 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from pugraph.arrays import Floats
 from pugraph.errors import Question
 from pugraph.meaning import words as rule
 from pugraph.meaning.advice import recoding, sign_codes
@@ -20,6 +19,7 @@ from pugraph.meaning.selection import drop_unnamed_nodes, select_layer, select_r
 from pugraph.meaning.unused import ask_about, carries_its_signs, show_few_valued
 from pugraph.meaning.weights import finder, numbers_in, recode
 from pugraph.nodes import shown, some_names
+from pugraph.support.arrays import Floats
 
 _TRUTH = {"true": True, "1": True, "yes": True, "false": False, "0": False, "no": False}
 

@@ -11,10 +11,10 @@ from typing import Any, Self
 
 import numpy as np
 
-from pugraph.arrays import Array, Flags, Floats
 from pugraph.meaning.numbers import Cells, Exact
 from pugraph.meaning.records import Records
 from pugraph.meaning.words import tally
+from pugraph.support.arrays import Array, Flags, Floats
 
 
 class Column:

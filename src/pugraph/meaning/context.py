@@ -4,10 +4,10 @@ import logging
 import os
 import shlex
 
-from pugraph.caller import warn_caller
 from pugraph.errors import InputError, InputWarning, Question
 from pugraph.meaning.options import ReadOptions
-from pugraph.spelling import either
+from pugraph.support.caller import warn_caller
+from pugraph.support.spelling import either
 
 LOG = logging.getLogger("pugraph")
 

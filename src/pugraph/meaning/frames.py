@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from pugraph.arrays import Array, real_array
 from pugraph.errors import InputError
 from pugraph.meaning.context import Context
 from pugraph.meaning.words import NODE_HEADINGS, folded
 from pugraph.nodes import Node, counted, some_names
+from pugraph.support.arrays import Array, real_array
 
 
 def is_frame(value: object) -> bool:

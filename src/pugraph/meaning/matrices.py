@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from pugraph.arrays import Floats
 from pugraph.edges.merging import EdgeList
 from pugraph.errors import InputError
 from pugraph.meaning.advice import recoding, sign_codes
@@ -17,7 +16,8 @@ from pugraph.meaning.options import spelled
 from pugraph.meaning.records import Records, require_nodes
 from pugraph.meaning.weights import numbers_in, recode, recodes
 from pugraph.nodes import numbered
-from pugraph.spelling import either, option
+from pugraph.support.arrays import Floats
+from pugraph.support.spelling import either, option
 
 ENTRIES = "the entries"
 """What `Reading.weight` says for a matrix."""

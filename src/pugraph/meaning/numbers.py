@@ -7,11 +7,11 @@ from itertools import chain
 
 import numpy as np
 
-from pugraph.arrays import Floats
 from pugraph.errors import InputError, Question
 from pugraph.meaning.options import DECIMALS, ReadOptions, spelled
 from pugraph.meaning.words import text_sign
 from pugraph.nodes import shown
+from pugraph.support.arrays import Floats
 
 _SPELLINGS = str.maketrans(
     dict.fromkeys("\u2212\u2013\u2010\u2011\uff0d", "-")

@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from pugraph.arrays import real_array
 from pugraph.errors import InputError
 from pugraph.meaning.columns import Carried, Column, Numbers
 from pugraph.meaning.context import Context
@@ -21,6 +20,7 @@ from pugraph.meaning.options import ReadOptions
 from pugraph.meaning.records import Records
 from pugraph.meaning.words import END_HEADINGS, WEIGHT_HEADINGS, folded
 from pugraph.nodes import Node, shown
+from pugraph.support.arrays import real_array
 
 Weight = str | Callable[[Any, Any, Any], float | None] | None
 _Values = dict[Any, tuple[list[int], list[Any]]]

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pugraph.arrays import Array
 from pugraph.meaning.context import Context
 from pugraph.meaning.records import Records
 from pugraph.meaning.words import folded
-from pugraph.spelling import either, option
+from pugraph.support.arrays import Array
+from pugraph.support.spelling import either, option
 
 FEW_CYCLES = 5
 """A tree, or nearly one, is as often a hierarchy, and its nodes are in order either way."""

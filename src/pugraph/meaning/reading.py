@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from pugraph.arrays import Floats
 from pugraph.meaning.context import Context
 from pugraph.meaning.records import Records
+from pugraph.support.arrays import Floats
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from pugraph import limits
-from pugraph.arrays import Array, Flags, Floats
 from pugraph.edges.merging import EdgeList
 from pugraph.errors import InputError, LimitError, Question
 from pugraph.meaning.options import ReadOptions, spelled
 from pugraph.nodes import some_names
+from pugraph.support.arrays import Array, Flags, Floats
 
 
 @dataclass(frozen=True)

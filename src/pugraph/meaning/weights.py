@@ -6,7 +6,6 @@ from functools import lru_cache
 
 import numpy as np
 
-from pugraph.arrays import Floats
 from pugraph.errors import InputError, Question
 from pugraph.meaning import words as rule
 from pugraph.meaning.advice import is_bracketed, number_codes, recoding, trial_codes
@@ -24,6 +23,7 @@ from pugraph.meaning.numbers import (
 from pugraph.meaning.options import spelled
 from pugraph.meaning.records import Records
 from pugraph.nodes import shown, some_names
+from pugraph.support.arrays import Floats
 
 _EMPTY = ("", "nan", "null", "none", "n/a", "#n/a")
 """Cells that the text NA stands for too."""

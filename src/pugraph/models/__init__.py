@@ -6,16 +6,16 @@ from numbers import Real
 from pkgutil import iter_modules
 from typing import Any, NamedTuple
 
-from pugraph import memory
-from pugraph.arrays import Ints
 from pugraph.errors import InputError
 from pugraph.graph import Graph
-from pugraph.memo import remembered
 from pugraph.models.base import Model, Susceptibility
 from pugraph.models.holding import Hold, with_held
 from pugraph.models.rounding import about_negligible_loops, without_negligible_loops
 from pugraph.numerics.core.dynamics import Dynamics
 from pugraph.states import state_vector
+from pugraph.support import memory
+from pugraph.support.arrays import Ints
+from pugraph.support.memo import remembered
 
 DEFAULT = "repelling"
 

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pugraph.arrays import Floats
 from pugraph.errors import InputError
 from pugraph.graph import Graph, with_self_weights
 from pugraph.models.base import Model, Susceptibility, edge_arrays_of
@@ -12,7 +11,8 @@ from pugraph.models.rounding import about_empty_rows, misses_one, rounding_level
 from pugraph.nodes import counted
 from pugraph.numerics.core.dynamics import Dynamics
 from pugraph.numerics.core.tolerances import TIE
-from pugraph.spelling import either, option
+from pugraph.support.arrays import Floats
+from pugraph.support.spelling import either, option
 
 
 def diagonal(graph: Graph) -> Floats:

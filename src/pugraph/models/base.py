@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pugraph.arrays import Floats
 from pugraph.graph import Graph
 from pugraph.models.rounding import row_sums
 from pugraph.numerics.core.dynamics import Dynamics, Rows
 from pugraph.numerics.core.edge_arrays import EdgeArrays
 from pugraph.states import States
+from pugraph.support.arrays import Floats
 
 Susceptibility = float | str | States | None
 

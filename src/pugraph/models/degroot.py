@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pugraph.arrays import Flags
 from pugraph.graph import Graph
 from pugraph.models.base import Model, Susceptibility, absolute_sums, edge_arrays_of
 from pugraph.models.rounding import about_empty_rows, misses_one, rounding_levels, row_sums
 from pugraph.numerics.core.dynamics import Dynamics, Rows
 from pugraph.numerics.core.tolerances import RESULT_AIM
-from pugraph.spelling import option
+from pugraph.support.arrays import Flags
+from pugraph.support.spelling import option
 
 
 def _dynamics(graph: Graph, _: Susceptibility) -> Dynamics:

@@ -4,13 +4,13 @@ from numbers import Real
 
 import numpy as np
 
-from pugraph.arrays import Floats
 from pugraph.errors import InputError
 from pugraph.graph import Graph
 from pugraph.models.base import Model, Susceptibility, absolute_sums, edge_arrays_of
 from pugraph.models.degroot import rescaled_averages, rescaling
 from pugraph.numerics.core.dynamics import Dynamics, Rows
 from pugraph.states import state_vector
+from pugraph.support.arrays import Floats
 
 
 def _dynamics(graph: Graph, susceptibility: Susceptibility) -> Dynamics:

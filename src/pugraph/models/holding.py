@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from pugraph.arrays import Ints
 from pugraph.errors import InputError
 from pugraph.graph import Graph, Node
+from pugraph.support.arrays import Ints
 
 Hold = Iterable[Node]
 

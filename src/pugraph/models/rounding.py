@@ -8,10 +8,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pugraph.arrays import EPS, Flags, Floats
 from pugraph.graph import Graph, with_self_weights
-from pugraph.memo import remembered
 from pugraph.nodes import counted
+from pugraph.support.arrays import EPS, Flags, Floats
+from pugraph.support.memo import remembered
 
 SINGLE_EPS = float(np.finfo(np.float32).eps)
 MOST_LEVEL = 1e-6

@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import expm, expm_frechet
 
-from pugraph.arrays import Floats
 from pugraph.numerics.block.dense import DenseDeflated
 from pugraph.numerics.block.laplacian import LaplacianBlock
 from pugraph.numerics.core.edge_arrays import EdgeArrays
 from pugraph.numerics.core.eigen import eigenvectors
 from pugraph.numerics.core.tolerances import TINY
+from pugraph.support.arrays import Floats
 
 
 class Objective(NamedTuple):

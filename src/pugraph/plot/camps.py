@@ -7,11 +7,11 @@ from matplotlib.lines import Line2D
 
 from pugraph.analysis.frustration import Frustration
 from pugraph.analysis.frustration import frustration as frustration_of
-from pugraph.arrays import Floats, Ints
 from pugraph.graph import GraphLike
 from pugraph.nodes import counted
 from pugraph.plot.given import graph_in
 from pugraph.plot.style import CAMPS, INK, LITERAL, PALE, RED, axes, curves, is_narrow, label
+from pugraph.support.arrays import Floats, Ints
 
 EACH = 22
 """Nodes drawn of each camp."""

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from pugraph.analysis.outcome import Outcome
-from pugraph.analysis.outcomes import outcome
+from pugraph.analysis.outcome import outcome
+from pugraph.analysis.outcome_result import Outcome
 from pugraph.analysis.settling import Settling
 from pugraph.errors import InputError
 from pugraph.graph import Graph, GraphLike, as_graph

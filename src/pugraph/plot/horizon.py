@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pugraph.analysis.outcome import Outcome
+from pugraph.analysis.outcome_result import Outcome
 from pugraph.analysis.simulation import Trajectory, simulate
 from pugraph.analysis.verdict import verdict
 

@@ -5,8 +5,8 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
-from pugraph.arrays import Floats
 from pugraph.plot.style import INK, LITERAL, label
+from pugraph.support.arrays import Floats
 
 
 def name_points(ax: Axes, points: Iterable[tuple[object, Floats]]) -> None:

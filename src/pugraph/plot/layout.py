@@ -14,12 +14,12 @@ from scipy import fft, sparse
 from scipy.sparse.csgraph import connected_components, depth_first_order, dijkstra
 from scipy.spatial import KDTree
 
-from pugraph.arrays import Floats, Sparse
 from pugraph.graph import Graph
-from pugraph.memo import remembered
 from pugraph.numerics.block.inverses import SolveFailed
 from pugraph.numerics.block.laplacian import LaplacianBlock
 from pugraph.numerics.core.edge_arrays import EdgeArrays
+from pugraph.support.arrays import Floats, Sparse
+from pugraph.support.memo import remembered
 
 SMALL, RING = 60, 8
 """Up to these sizes, a network gets Kamada and Kawai's layout, and a stray piece is a ring."""

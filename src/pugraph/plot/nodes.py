@@ -10,7 +10,7 @@ from matplotlib.patches import Circle, Patch
 from pugraph.analysis.analyze import analyze
 from pugraph.analysis.influence import Influence
 from pugraph.analysis.influence import influence as influence_of
-from pugraph.analysis.outcome import Outcome
+from pugraph.analysis.outcome_result import Outcome
 from pugraph.analysis.simulation import Trajectory
 from pugraph.analysis.spectrum import Spectrum
 from pugraph.analysis.spectrum import spectrum as spectrum_of

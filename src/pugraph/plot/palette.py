@@ -11,9 +11,9 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LinearSegmentedColormap, Normalize, to_rgba
 
 from pugraph.analysis.mode import SlowestMode
-from pugraph.arrays import Floats
 from pugraph.graph import Graph
 from pugraph.plot.style import BLUE, CAMPS, label
+from pugraph.support.arrays import Floats
 
 OTHERS = "#b9c0c7"
 _SIDES = LinearSegmentedColormap.from_list(

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from pugraph.arrays import Floats
 from pugraph.present.blocks import printable
+from pugraph.support.arrays import Floats
 
 BLUE, RED, GREY, PALE, INK = "#2a6fb0", "#c5342b", "#6b7580", "#e6ebf0", "#1d2329"
 CAMPS = BLUE, "#e08a1e", "#2f9e6e", "#8f5bb5", "#8a6142", "#d062a0"

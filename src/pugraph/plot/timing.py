@@ -9,16 +9,16 @@ from matplotlib.axes import Axes
 
 from pugraph.analysis.noise import Noise
 from pugraph.analysis.noise import noise as noise_in
-from pugraph.analysis.outcome import Outcome
+from pugraph.analysis.outcome_result import Outcome
 from pugraph.analysis.simulation import simulate
 from pugraph.analysis.times import Times, times, worst_distances
-from pugraph.arrays import rank_key
 from pugraph.errors import NoLimitError, UnresolvedError
 from pugraph.graph import GraphLike
 from pugraph.limits import is_small
 from pugraph.plot.given import graph_in, model_in
 from pugraph.plot.rankings import BARS, bars
 from pugraph.plot.style import BLUE, CAMPS, GREY, INK, axes, label, legend
+from pugraph.support.arrays import rank_key
 
 FINE_POINTS, COARSE_POINTS = 150, 16
 BEYOND = 1.3

@@ -11,7 +11,6 @@ from matplotlib.patches import FancyArrowPatch
 
 from pugraph.analysis.growth import is_undirected
 from pugraph.analysis.mode import SlowestMode
-from pugraph.arrays import Floats, Ints
 from pugraph.errors import LimitError
 from pugraph.graph import Graph, GraphLike, Node
 from pugraph.plot.given import graph_in
@@ -31,6 +30,7 @@ from pugraph.plot.style import (
     legend,
 )
 from pugraph.states import attribute
+from pugraph.support.arrays import Floats, Ints
 
 MOST_NODES, MOST_EDGES = 25_000, 250_000
 LABELLED_NODES, LABELLED_EDGES, ARROWS, FEW = 40, 40, 80, 10

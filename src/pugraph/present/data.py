@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from pugraph.arrays import Floats
 from pugraph.present.network import Network
+from pugraph.support.arrays import Floats
 
 
 def plain_number(value: float | None) -> float | str | None:

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, Protocol
 
-from pugraph.arrays import Floats, Ints
 from pugraph.meaning.reading import Reading
 from pugraph.nodes import Node
+from pugraph.support.arrays import Floats, Ints
 
 
 class Network(Protocol):

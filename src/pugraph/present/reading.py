@@ -9,7 +9,7 @@ from pugraph.nodes import counted, some_names
 from pugraph.present.blocks import Block, Line, printable
 from pugraph.present.network import Network
 from pugraph.present.settings import Settings, settings_data, settings_line
-from pugraph.spelling import either
+from pugraph.support.spelling import either
 
 CONVENTION = "Each source listens to its target."
 _TITLES = {

@@ -7,9 +7,9 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from pugraph.arrays import Array
 from pugraph.nodes import Node
 from pugraph.present.network import Network
+from pugraph.support.arrays import Array
 
 Table = dict[str, Sequence[Any]]
 """Columns by their headings."""

@@ -8,11 +8,11 @@ import numpy as np
 
 from pugraph.analysis.growth import Camps
 from pugraph.analysis.influence import Influence, share_text
-from pugraph.arrays import Floats, Ints
 from pugraph.graph import Graph
 from pugraph.plot.topology import MOST_NODES
 from pugraph.present.blocks import Block, Facts, Grid, Line, number, printable
 from pugraph.report.section import ROWS, Column, Section
+from pugraph.support.arrays import Floats, Ints
 
 ATTRIBUTES, LEADING = 2, 40
 """The attributes that get a column, and the rows that each answer claims in a table cut short."""

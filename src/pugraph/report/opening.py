@@ -8,14 +8,14 @@ import numpy as np
 from pugraph.analysis.growth import blame, is_undirected
 from pugraph.analysis.influence import is_even
 from pugraph.analysis.mode import SlowestMode
-from pugraph.analysis.outcome import Outcome
+from pugraph.analysis.outcome_result import Outcome
 from pugraph.analysis.summary import Analysis
 from pugraph.analysis.times import Times
-from pugraph.arrays import Floats, rank_key
 from pugraph.design.lever_result import Levers
 from pugraph.graph import Graph
 from pugraph.nodes import counted
 from pugraph.present.blocks import number, printable
+from pugraph.support.arrays import Floats, rank_key
 
 FEW, SENTENCES = 3, 4
 _MODELS = {"degroot": "DeGroot", "friedkin-johnsen": "Friedkin-Johnsen"}

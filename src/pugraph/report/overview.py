@@ -13,9 +13,8 @@ from pugraph import plot
 from pugraph.analysis.growth import is_undirected
 from pugraph.analysis.influence import is_even
 from pugraph.analysis.mode import SlowestMode
-from pugraph.analysis.outcome import Outcome
+from pugraph.analysis.outcome_result import Outcome
 from pugraph.analysis.summary import Analysis
-from pugraph.arrays import Ints, rank_key
 from pugraph.graph import Graph, Node
 from pugraph.nodes import counted
 from pugraph.plot.style import CAMPS
@@ -25,6 +24,7 @@ from pugraph.report.section import Section, drawn
 from pugraph.report.sections import best_camps
 from pugraph.report.viewer import viewer_data
 from pugraph.states import attribute
+from pugraph.support.arrays import Ints, rank_key
 
 CORE, NAMES = 2_000, 14
 """The nodes that are drawn of a network too large to draw whole, and those that are named."""

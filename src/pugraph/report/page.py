@@ -6,8 +6,8 @@ from importlib import resources
 from typing import Any
 
 from pugraph.analysis.analyze import analyze
-from pugraph.analysis.outcome import Outcome
-from pugraph.analysis.outcomes import outcome
+from pugraph.analysis.outcome import outcome
+from pugraph.analysis.outcome_result import Outcome
 from pugraph.analysis.summary import Analysis
 from pugraph.design.lever_result import Levers
 from pugraph.graph import GraphLike

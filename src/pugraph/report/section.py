@@ -7,11 +7,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from pugraph.arrays import Floats, within_range
-from pugraph.borrowing import in_turn, no_warnings
 from pugraph.errors import PugraphError
 from pugraph.nodes import Node
 from pugraph.present.blocks import Block, Grid, note_lines
+from pugraph.support.arrays import Floats, within_range
+from pugraph.support.borrowing import in_turn, no_warnings
 
 ROWS = 5_000
 WIDE, NARROW = 8.6, 3.7

@@ -11,25 +11,25 @@ from pugraph.analysis.frustration import Frustration, balance_blocks, balance_he
 from pugraph.analysis.growth import Culprit, blame, is_undirected
 from pugraph.analysis.influence import is_even
 from pugraph.analysis.margins import Margins
-from pugraph.analysis.outcome import Outcome, limit_blocks, pull_blocks
-from pugraph.analysis.outcomes import other_outcomes
+from pugraph.analysis.outcome import other_outcomes
+from pugraph.analysis.outcome_result import Outcome, limit_blocks, pull_blocks
 from pugraph.analysis.robust import robustness, robustness_blocks
 from pugraph.analysis.sensitivity import edge_effect
 from pugraph.analysis.summary import Analysis, influence_blocks, next_steps
 from pugraph.analysis.system import system_of
 from pugraph.graph import Graph
 from pugraph.limits import fits_dense
-from pugraph.memo import remembered
 from pugraph.models import DEFAULT
 from pugraph.numerics.margins.choice import estimated_seconds
-from pugraph.pacing import is_brief
 from pugraph.plot.camps import EACH
 from pugraph.plot.horizon import telling_run
 from pugraph.present.blocks import Block, Facts, Line, grid, note_lines, number, printable
 from pugraph.present.display import describe
 from pugraph.report import nodes
 from pugraph.report.section import ROWS, Section, but_nodes, drawn
-from pugraph.spelling import command, option
+from pugraph.support.memo import remembered
+from pugraph.support.pacing import is_brief
+from pugraph.support.spelling import command, option
 
 BALANCE_SECONDS = 10
 JOINT_NODES, SCALE_NODES = 100, 500

@@ -7,14 +7,14 @@ from functools import partial
 import numpy as np
 
 from pugraph import plot
-from pugraph.analysis.outcome import Outcome
+from pugraph.analysis.outcome_result import Outcome
 from pugraph.design.lever_result import Levers, slope_blocks, step_blocks
 from pugraph.design.levers import levers
 from pugraph.errors import PugraphError
 from pugraph.present.blocks import known_digits, note_lines
 from pugraph.report.nodes import numbers
 from pugraph.report.section import ROWS, Section, but_nodes, drawn
-from pugraph.spelling import command
+from pugraph.support.spelling import command
 
 STEPS = 5
 

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from matplotlib.colors import to_hex
 
-from pugraph.arrays import Ints
 from pugraph.graph import Graph
 from pugraph.plot.layout import layout
 from pugraph.plot.palette import palette
 from pugraph.plot.topology import cut_of, faintness, radii
 from pugraph.present.blocks import number, printable
+from pugraph.support.arrays import Ints
 
 GRID = 30_000
 """Positions are whole numbers up to this."""

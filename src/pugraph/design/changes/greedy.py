@@ -10,16 +10,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pugraph import limits, memory
-from pugraph.analysis.outcome import Outcome
+from pugraph import limits
+from pugraph.analysis.outcome_result import Outcome
 from pugraph.analysis.slopes import measured
-from pugraph.arrays import Floats
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.models.base import edge_arrays_of
 from pugraph.nodes import Node
 from pugraph.numerics.core.system import Progress
 from pugraph.numerics.core.tolerances import SEARCH_TIE
 from pugraph.numerics.levers.measures import Measure, Quadratic
+from pugraph.support import memory
+from pugraph.support.arrays import Floats
 
 GAIN_TIE = 1e-11
 """Predicted gains that differ by less, relative to the largest, count as equal."""

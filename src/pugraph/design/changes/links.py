@@ -5,10 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from pugraph.analysis.growth import is_undirected
-from pugraph.analysis.outcome import Outcome
+from pugraph.analysis.outcome_result import Outcome
 from pugraph.analysis.settling import Settling
 from pugraph.analysis.slopes import free_nodes, measured, rows_of
-from pugraph.arrays import Array, Floats, Ints
 from pugraph.design.changes.greedy import ChangeSearch, Goal, LinkStep, Move, faintness
 from pugraph.design.changes.nodes import known
 from pugraph.edges.merging import EdgeList, merged
@@ -17,6 +16,7 @@ from pugraph.models.rounding import are_empty
 from pugraph.numerics.levers.blocks import anchored
 from pugraph.numerics.levers.effects import Ends, link_changes
 from pugraph.numerics.levers.green import Green
+from pugraph.support.arrays import Array, Floats, Ints
 
 ALL_PAIRS = 2_500
 """Nodes up to which every pair is ranked: about a second for each step."""

@@ -11,11 +11,10 @@ import numpy as np
 from scipy import sparse
 
 from pugraph import limits
-from pugraph.analysis.outcome import Outcome
+from pugraph.analysis.outcome_result import Outcome
 from pugraph.analysis.settling import Settling
 from pugraph.analysis.slopes import free_nodes, measured
 from pugraph.analysis.system import system_of
-from pugraph.arrays import Flags, Floats, Sparse, frozen
 from pugraph.design.changes.greedy import ChangeSearch, Goal, Move, NodeStep, faintness
 from pugraph.models.friedkin_johnsen import susceptibilities
 from pugraph.numerics.core.tolerances import TIE
@@ -24,6 +23,7 @@ from pugraph.numerics.levers.effects import best_along
 from pugraph.numerics.levers.gradient import roots_of
 from pugraph.numerics.levers.green import Green
 from pugraph.numerics.limit.projector import ComponentProjector
+from pugraph.support.arrays import Flags, Floats, Sparse, frozen
 
 NEARLY = 1e-6
 """A susceptibility is kept this far below 1 where a closed component would lose its last anchor."""

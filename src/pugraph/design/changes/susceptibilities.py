@@ -6,10 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 import scipy
 
-from pugraph.analysis.outcome import Outcome
+from pugraph.analysis.outcome_result import Outcome
 from pugraph.analysis.slopes import free_nodes, measured
 from pugraph.analysis.system import system_of
-from pugraph.arrays import Flags, Floats
 from pugraph.design.changes.greedy import Course, Goal, NodeStep
 from pugraph.design.changes.nodes import NEARLY, averaging, known, with_susceptibilities
 from pugraph.errors import DesignNotFoundError
@@ -18,6 +17,7 @@ from pugraph.models.friedkin_johnsen import susceptibilities
 from pugraph.numerics.core.system import Progress
 from pugraph.numerics.core.tolerances import TIE
 from pugraph.numerics.limit.projector import ComponentProjector
+from pugraph.support.arrays import Flags, Floats
 
 POLICY_ROUNDS, DESCENTS = 500, 100
 """The least rounds that policy iteration is allowed, and the evaluations of a local search."""

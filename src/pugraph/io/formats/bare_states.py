@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from pugraph.arrays import Floats
 from pugraph.errors import InputError, Question
 from pugraph.graph import Graph
 from pugraph.io.formats import matlab, numpy_arrays
@@ -13,6 +12,7 @@ from pugraph.io.tables.rows import Comment, Table, width
 from pugraph.io.text.source import Source
 from pugraph.meaning.numbers import Cells, is_number, parse_numbers
 from pugraph.nodes import Node, some_names
+from pugraph.support.arrays import Floats
 
 
 def arrays_in(source: Source) -> dict[str, Any] | None:

@@ -11,7 +11,7 @@ from pugraph.meaning.document import Document
 from pugraph.meaning.links import Links, flattened
 from pugraph.meaning.numbers import is_number
 from pugraph.meaning.records import Records
-from pugraph.spelling import option
+from pugraph.support.spelling import option
 
 BOOKKEEPING = (
     *("selected", "SUID", "id", "label", "name", "shared name", "shared_name", "canonicalName"),

@@ -10,7 +10,7 @@ from pugraph.meaning.document import OURS, Document
 from pugraph.meaning.records import Records
 from pugraph.meaning.words import TWO_WAY, folded
 from pugraph.nodes import shown
-from pugraph.spelling import option
+from pugraph.support.spelling import option
 
 MARK = opening("gexf")
 _TIMES = (

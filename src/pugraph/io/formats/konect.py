@@ -15,7 +15,7 @@ from pugraph.meaning.declared import compare_count, compare_signs
 from pugraph.meaning.options import spelled
 from pugraph.meaning.records import Records, require_nodes
 from pugraph.nodes import counted
-from pugraph.spelling import option
+from pugraph.support.spelling import option
 
 _REST = r'"?(?:[\t,;].*)?[ \t]*\n'
 MARK = r'(?i)(?>\s*[%#].*\n){0,20}?\s*"?%[ \t]*(sym|asym|bip)(?:[ \t]+([a-z]+))?' + _REST

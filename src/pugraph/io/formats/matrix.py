@@ -17,7 +17,7 @@ from pugraph.meaning.numbers import is_number, refuse_spoiled
 from pugraph.meaning.records import Records
 from pugraph.meaning.weights import recodes
 from pugraph.nodes import shown
-from pugraph.spelling import option
+from pugraph.support.spelling import option
 
 
 def read_matrix(source: Source, table: Table, frame: Frame | None = None) -> Records:

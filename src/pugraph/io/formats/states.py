@@ -29,7 +29,7 @@ from pugraph.meaning.selection import select_rows
 from pugraph.meaning.weights import numbers_in, recode, warn_of_idle_codes
 from pugraph.meaning.words import folded, is_bookkeeping
 from pugraph.nodes import Node, counted, shown, some_names
-from pugraph.spelling import either
+from pugraph.support.spelling import either
 
 
 @dataclass(frozen=True)

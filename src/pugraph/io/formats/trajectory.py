@@ -6,7 +6,6 @@ from array import array
 import numpy as np
 
 from pugraph.analysis.simulation import Trajectory
-from pugraph.arrays import frozen
 from pugraph.errors import InputError
 from pugraph.io.asking import read_with
 from pugraph.io.tables.any_table import is_text, table_of
@@ -16,6 +15,7 @@ from pugraph.io.text.messages import PathLike
 from pugraph.io.text.source import Source
 from pugraph.meaning.numbers import Cells, parse_numbers
 from pugraph.meaning.options import ReadOptions
+from pugraph.support.arrays import frozen
 
 _AFTER_TIME = re.compile(r'(?:^|[\r\n,;\t]) *"?time"? *([,;\t])', re.IGNORECASE)
 

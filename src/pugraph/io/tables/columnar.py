@@ -8,13 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from pugraph import limits, memory
+from pugraph import limits
 from pugraph.errors import LimitError
 from pugraph.io.tables.arrow import load_arrow
 from pugraph.io.tables.rows import HEAD, Row, Table
 from pugraph.io.text.messages import foreign_reader
 from pugraph.io.text.source import Source
 from pugraph.io.text.unpack import require_size
+from pugraph.support import memory
 
 MAGIC = {b"PAR1": "parquet", b"ARROW1": "feather", b"FEA1": "feather"}
 _ROWS = 2**16

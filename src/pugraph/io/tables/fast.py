@@ -10,8 +10,6 @@ from typing import Any
 
 import numpy as np
 
-from pugraph import memory
-from pugraph.arrays import Floats
 from pugraph.io.tables.arrow import from_numpy, load_arrow, to_numpy
 from pugraph.io.tables.entries import Entries, column_at, other_columns
 from pugraph.io.tables.layout import Layout
@@ -21,6 +19,8 @@ from pugraph.io.text.source import Source
 from pugraph.meaning import words as rule
 from pugraph.meaning.columns import Coded, Column, Numbers
 from pugraph.meaning.records import Records
+from pugraph.support import memory
+from pugraph.support.arrays import Floats
 
 SMALL = 2**20
 """Bytes below which loading PyArrow takes longer than the careful route."""

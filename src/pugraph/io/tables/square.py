@@ -10,7 +10,7 @@ from pugraph.io.tables.rows import HEAD, Row, Table, width
 from pugraph.io.text.source import Source
 from pugraph.meaning.numbers import is_number, is_zero
 from pugraph.meaning.words import MISSING, is_moment
-from pugraph.spelling import option
+from pugraph.support.spelling import option
 
 
 def _as(name: str) -> str:

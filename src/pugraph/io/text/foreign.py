@@ -5,8 +5,8 @@ import pickletools
 import re
 from itertools import islice
 
-from pugraph.borrowing import no_warnings
 from pugraph.errors import InputError
+from pugraph.support.borrowing import no_warnings
 
 _IGRAPH = "in Python, igraph.Graph.Read_{}(FILE).write_graphml('new.graphml')"
 _GEPHI = "open it in Gephi, and export it as GEXF"

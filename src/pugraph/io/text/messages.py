@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from pugraph.borrowing import no_warnings
 from pugraph.errors import InputError
+from pugraph.support.borrowing import no_warnings
 
 PathLike = str | os.PathLike[str]
 LINE_END = re.compile(r"\r\n?|\n")

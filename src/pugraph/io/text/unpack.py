@@ -12,12 +12,13 @@ from collections.abc import Callable
 from pathlib import PurePosixPath
 from typing import IO, Any
 
-from pugraph import limits, memory
+from pugraph import limits
 from pugraph.errors import InputError, LimitError, Question
 from pugraph.io.text.foreign import refuse_binary
 from pugraph.io.text.messages import foreign_reader
 from pugraph.meaning.options import ReadOptions, spelled
 from pugraph.nodes import some_names
+from pugraph.support import memory
 
 ZIP = b"PK\x03\x04"
 _STREAMS: dict[str, tuple[bytes, Callable[[Any], Any]]] = {

@@ -10,11 +10,11 @@ from itertools import pairwise
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
-from pugraph.arrays import Flags, Floats, Ints
 from pugraph.numerics.balance.signed_edges import SignedEdges
 from pugraph.numerics.core.edge_arrays import EdgeArrays
 from pugraph.numerics.core.signs import double_cover
-from pugraph.pacing import Clock
+from pugraph.support.arrays import Flags, Floats, Ints
+from pugraph.support.pacing import Clock
 
 Cycle = list[int]
 SLACK = 1e-6

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pugraph.arrays import Floats, Sparse
 from pugraph.numerics.balance.packing import as_rows, common_unit
 from pugraph.numerics.balance.search import SplitSearch
 from pugraph.numerics.balance.signed_edges import SignedEdges, apart, net_edges
 from pugraph.numerics.core.edge_arrays import EdgeArrays
-from pugraph.pacing import Clock
+from pugraph.support.arrays import Floats, Sparse
+from pugraph.support.pacing import Clock
 
 LinkRows = list[tuple[int, int]]
 

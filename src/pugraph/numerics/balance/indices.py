@@ -6,11 +6,11 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, lobpcg
 
-from pugraph.arrays import Array, Floats
-from pugraph.borrowing import no_warnings
 from pugraph.limits import TOLERANCE
 from pugraph.numerics.core.edge_arrays import EdgeArrays
-from pugraph.pacing import Clock
+from pugraph.support.arrays import Array, Floats
+from pugraph.support.borrowing import no_warnings
+from pugraph.support.pacing import Clock
 
 _PRODUCTS = 4_000_000
 """Taken at once."""

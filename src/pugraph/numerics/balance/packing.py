@@ -12,9 +12,9 @@ from itertools import chain
 import numpy as np
 from scipy import sparse
 
-from pugraph.arrays import Floats, Ints, Sparse
 from pugraph.numerics.balance.cycles import Cycle
 from pugraph.numerics.balance.signed_edges import SignedEdges
+from pugraph.support.arrays import Floats, Ints, Sparse
 
 PACKING_BITS = 52
 """Of the whole numbers. Their sums are then exact in doubles too."""

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from pugraph.arrays import Flags, Floats, Sparse
 from pugraph.limits import TOLERANCE
 from pugraph.numerics.balance.signed_edges import SignedEdges
-from pugraph.pacing import Clock
+from pugraph.support.arrays import Flags, Floats, Sparse
+from pugraph.support.pacing import Clock
 
 SCALE = 1e4
 """What an upper bound is scaled to, at the least. HiGHS's tolerances are absolute."""

@@ -11,9 +11,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
-from pugraph.arrays import Array, Flags, Floats, Ints, Sparse
 from pugraph.numerics.core.edge_arrays import EdgeArrays
 from pugraph.numerics.core.signs import two_sides
+from pugraph.support.arrays import Array, Flags, Floats, Ints, Sparse
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,10 @@ from numpy.random import Generator
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 
-from pugraph.arrays import Floats, Sparse
 from pugraph.numerics.balance.signed_edges import SignedEdges
 from pugraph.numerics.core.tolerances import SEARCH_TIE, TIE
-from pugraph.pacing import Clock
+from pugraph.support.arrays import Floats, Sparse
+from pugraph.support.pacing import Clock
 
 ANNEALING_STEPS = 120
 FLIP_ROUNDS = 200

@@ -18,14 +18,14 @@ from scipy import sparse
 from scipy.linalg.blas import daxpy, ddot
 
 from pugraph import limits
-from pugraph.arrays import EPS, Array, Floats, Ints, Sparse
-from pugraph.memo import Memo
 from pugraph.numerics.block.inverses import Inverse, SolveFailed
 from pugraph.numerics.block.matrix import BlockMatrix
 from pugraph.numerics.block.multigrid import Multigrid
 from pugraph.numerics.block.plan import EIGENVALUE_SOLVES
 from pugraph.numerics.core.krylov import Product, perron_bound, times
 from pugraph.numerics.core.tolerances import ITERATION_TOLERANCE, LARGEST_LOG
+from pugraph.support.arrays import EPS, Array, Floats, Ints, Sparse
+from pugraph.support.memo import Memo
 
 RANGE = 250.0
 """Of the scales' natural logarithms, up to which vectors fit in doubles in both coordinates."""

@@ -4,12 +4,12 @@ from functools import cached_property
 
 import numpy as np
 
-from pugraph.arrays import Array, Floats, Ints
 from pugraph.numerics.block.deflated import Deflated
 from pugraph.numerics.core import elimination
 from pugraph.numerics.core.eigen import Modes, decompose
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.tolerances import NEAR_UNDERFLOW
+from pugraph.support.arrays import Array, Floats, Ints
 
 BLURRED = 1e-7
 """An eigenvalue with a larger relative error would use up the 1e-6 that a result may have."""

@@ -12,7 +12,6 @@ from functools import cache
 import numpy as np
 from scipy import sparse, special
 
-from pugraph.arrays import EPS, Floats, Sparse
 from pugraph.errors import LimitError
 from pugraph.numerics.block.inverses import SolveFailed
 from pugraph.numerics.block.matrix import BlockMatrix
@@ -22,7 +21,8 @@ from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.nodewise import nodewise_diagonal
 from pugraph.numerics.core.tolerances import BACKWARD_ERROR, NEAR_UNDERFLOW, RESULT_AIM
 from pugraph.numerics.core.tree import as_tree
-from pugraph.pacing import THOROUGH, is_patient
+from pugraph.support.arrays import EPS, Floats, Sparse
+from pugraph.support.pacing import THOROUGH, is_patient
 
 FEWEST_PROBES, MOST_PROBES = 16, 96
 CONFIDENCE, PROBED_AIM = 0.99, 0.005

@@ -19,11 +19,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg, sparse
 
-from pugraph.arrays import Array, Floats, Sparse
-from pugraph.memo import remembered
 from pugraph.numerics.block.deflated import Deflated
 from pugraph.numerics.block.inverses import SolveFailed, sparse_factors
 from pugraph.numerics.core.tolerances import BACKWARD_ERROR
+from pugraph.support.arrays import Array, Floats, Sparse
+from pugraph.support.memo import remembered
 
 CROWDED = 600
 """Rows without a dominant diagonal whose dense matrix takes under a tenth of a second."""

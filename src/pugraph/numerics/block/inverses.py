@@ -11,15 +11,16 @@ from scipy.linalg import lu_factor, lu_solve
 from scipy.linalg.blas import dgemm, dtrsv
 from scipy.sparse.linalg import splu
 
-from pugraph import limits, memory
-from pugraph.arrays import EPS, Array, Floats, Sparse
-from pugraph.borrowing import no_warnings
+from pugraph import limits
 from pugraph.errors import UnresolvedError
 from pugraph.numerics.block.multigrid import balanced_multigrid
 from pugraph.numerics.block.plan import SUPERLU_INPUT, Plan, Route
 from pugraph.numerics.core import elimination, reduction
 from pugraph.numerics.core.krylov import krylov, krylov_steps, times
 from pugraph.numerics.core.tolerances import ITERATION_TOLERANCE, LONG_SUM
+from pugraph.support import memory
+from pugraph.support.arrays import EPS, Array, Floats, Sparse
+from pugraph.support.borrowing import no_warnings
 
 Apply = Callable[[Array, bool, float], Array]
 """Takes a right-hand side, whether to transpose, and the tolerance of an iteration."""

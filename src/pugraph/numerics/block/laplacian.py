@@ -12,9 +12,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from pugraph import limits, memory
-from pugraph.arrays import Array, Floats, Ints
-from pugraph.memo import remembered
+from pugraph import limits
 from pugraph.numerics.block.deflated import Deflated
 from pugraph.numerics.block.dense import DenseDeflated
 from pugraph.numerics.block.diagonal import diagonal_of_inverse, probed_trace
@@ -29,6 +27,9 @@ from pugraph.numerics.core.eigen import balancing
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.tolerances import BACKWARD_ERROR
+from pugraph.support import memory
+from pugraph.support.arrays import Array, Floats, Ints
+from pugraph.support.memo import remembered
 
 _T = TypeVar("_T")
 PLAIN_ERROR = 1e-10

@@ -8,8 +8,6 @@ from typing import Self
 import numpy as np
 from scipy import sparse
 
-from pugraph.arrays import EPS, Array, Floats, Ints, Sparse
-from pugraph.memo import Memo, remembered
 from pugraph.numerics.block.inverses import Inverse, SolveFailed, inverse_by
 from pugraph.numerics.block.plan import FEW_SOLVES, Plan, Route
 from pugraph.numerics.core.compensated import RowSums
@@ -18,6 +16,8 @@ from pugraph.numerics.core.edge_arrays import EdgeArrays
 from pugraph.numerics.core.eigen import invert
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.tolerances import SEARCH_TIE
+from pugraph.support.arrays import EPS, Array, Floats, Ints, Sparse
+from pugraph.support.memo import Memo, remembered
 
 
 class BlockMatrix:

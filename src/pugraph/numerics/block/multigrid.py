@@ -13,7 +13,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from pugraph.arrays import Array, Floats, Ints, Sparse
+from pugraph.support.arrays import Array, Floats, Ints, Sparse
 
 COARSEST = 200
 """The nodes at which a dense inverse takes over."""

@@ -6,7 +6,6 @@ from typing import Literal
 
 import numpy as np
 
-from pugraph.arrays import EPS, Floats
 from pugraph.errors import UnresolvedError
 from pugraph.numerics.block.matrix import BlockMatrix
 from pugraph.numerics.block.refinement import Equations
@@ -19,6 +18,7 @@ from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.extended import Extended
 from pugraph.numerics.core.tolerances import SOLVE_AIM
 from pugraph.numerics.core.tree import as_tree, balance_products
+from pugraph.support.arrays import EPS, Floats
 
 SINGULAR = "the influence is not determined: the eigenvalue 0 is repeated, or nearly so"
 Method = Literal["auto", "tree", "projection", "general"]

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order
 
-from pugraph.arrays import Flags, Floats, Ints, Sparse
+from pugraph.support.arrays import Flags, Floats, Ints, Sparse
 
 DISSECTION_CELLS = 128
 """Into which the nodes are cut to estimate the fill. A dense part inside one cell goes unseen, but

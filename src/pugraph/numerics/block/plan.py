@@ -18,11 +18,12 @@ from typing import Literal
 
 import numpy as np
 
-from pugraph import limits, memory
-from pugraph.arrays import Flags, Sparse
+from pugraph import limits
 from pugraph.numerics.block.pattern import Shape
 from pugraph.numerics.core import reduction
 from pugraph.numerics.core.tolerances import PATIENT_SECONDS
+from pugraph.support import memory
+from pugraph.support.arrays import Flags, Sparse
 
 Route = Literal["dense", "sparse", "iteration", "elimination"]
 

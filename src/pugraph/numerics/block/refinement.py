@@ -14,9 +14,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pugraph.arrays import EPS, Floats
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.krylov import Product
+from pugraph.support.arrays import EPS, Floats
 
 
 class Equations(NamedTuple):

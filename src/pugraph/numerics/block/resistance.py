@@ -6,12 +6,12 @@ from typing import Literal
 import numpy as np
 from scipy.linalg.lapack import dpotrf, dpotri
 
-from pugraph.arrays import EPS, Floats, Ints
 from pugraph.numerics.block.inverses import SolveFailed
 from pugraph.numerics.block.matrix import BlockMatrix
 from pugraph.numerics.block.selected import selected_inverse
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.tolerances import BACKWARD_ERROR, ROUGH_TOLERANCE, SOLVE_AIM
+from pugraph.support.arrays import EPS, Floats, Ints
 
 Inversion = Literal["dense", "sparse", "solves"]
 """The first two serve all links at once, and the last solves for each."""

@@ -11,12 +11,12 @@ from contextlib import suppress
 import numpy as np
 
 from pugraph import limits
-from pugraph.arrays import Floats
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.numerics.block.inverses import SolveFailed
 from pugraph.numerics.block.matrix import BlockMatrix
 from pugraph.numerics.block.null_vector import NullVector, null_vector
 from pugraph.numerics.core.tolerances import LARGEST_LOG
+from pugraph.support.arrays import Floats
 
 
 def symmetrising(block: BlockMatrix, own: Callable[[], NullVector]) -> Floats:

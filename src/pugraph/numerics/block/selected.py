@@ -14,9 +14,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg.lapack import dtrtri
 
-from pugraph.arrays import EPS, Floats, Ints, Sparse
 from pugraph.numerics.block.inverses import SolveFailed, sparse_factors
 from pugraph.numerics.core.threads import one_thread
+from pugraph.support.arrays import EPS, Floats, Ints, Sparse
 
 BUNDLE, WIDEST_BUNDLE, PADDING = 48, 512, 0.03
 """Columns are taken in bundles, since a dense product of the first size costs no more than its

@@ -20,8 +20,6 @@ from functools import cached_property, partial
 import numpy as np
 
 from pugraph import limits
-from pugraph.arrays import Array, Floats
-from pugraph.memo import remembered
 from pugraph.numerics.block.inverses import Inverse, SolveFailed
 from pugraph.numerics.block.matrix import BlockMatrix
 from pugraph.numerics.block.plan import FEW_SOLVES, Route
@@ -29,6 +27,8 @@ from pugraph.numerics.block.refinement import Equations, refine
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.krylov import Product, krylov
 from pugraph.numerics.core.tolerances import ITERATION_TOLERANCE, RESULT_AIM, SOLVE_AIM
+from pugraph.support.arrays import Array, Floats
+from pugraph.support.memo import remembered
 
 Solve = Callable[[Floats, float], Floats]
 """Takes a right-hand side and a tolerance."""

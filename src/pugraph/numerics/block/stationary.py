@@ -3,7 +3,6 @@
 import numpy as np
 
 from pugraph import limits
-from pugraph.arrays import EPS, Ints
 from pugraph.errors import UnresolvedError
 from pugraph.numerics.block.matrix import BlockMatrix
 from pugraph.numerics.block.plan import Route
@@ -15,6 +14,7 @@ from pugraph.numerics.core.elimination import ELIMINATION_ERROR
 from pugraph.numerics.core.extended import Extended, ExtendedChain
 from pugraph.numerics.core.tolerances import NEAR_UNDERFLOW, RESULT_AIM, SOLVE_AIM
 from pugraph.numerics.core.tree import balance_products, spanning_tree
+from pugraph.support.arrays import EPS, Ints
 
 BALANCE_MISMATCH = 1e-13
 """The most that rounding along the tree's path can unbalance a link between its two ends."""

@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse.csgraph import breadth_first_order
 
-from pugraph.arrays import EPS, Flags, Floats, Ints, Sparse
 from pugraph.limits import TOLERANCE
 from pugraph.numerics.core import elimination
 from pugraph.numerics.core.components import strong_components
@@ -18,6 +17,7 @@ from pugraph.numerics.core.edge_arrays import EdgeArrays
 from pugraph.numerics.core.extended import Extended
 from pugraph.numerics.core.krylov import Product, krylov
 from pugraph.numerics.core.tolerances import ITERATION_TOLERANCE
+from pugraph.support.arrays import EPS, Flags, Floats, Ints, Sparse
 
 RESIDUAL_FLOOR = 16 * EPS
 """A relative residual that further passes would not improve."""

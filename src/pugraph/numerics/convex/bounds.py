@@ -12,8 +12,8 @@ weak bound, and never a wrong one.
 
 import numpy as np
 
-from pugraph.arrays import Floats
 from pugraph.numerics.convex.links import Links
+from pugraph.support.arrays import Floats
 
 ROUNDING = 1e-12
 """Far above that of the sums here, relative to their terms."""

@@ -9,8 +9,8 @@ from collections.abc import Callable
 import numpy as np
 from scipy import linalg
 
-from pugraph.arrays import Floats
 from pugraph.numerics.convex.links import Links
+from pugraph.support.arrays import Floats
 
 COLUMNS, DUAL_STEPS = 8, 80
 """Of each factor, and for each degree of softness. Twice as many gain a few per cent."""

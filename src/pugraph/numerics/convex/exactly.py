@@ -6,7 +6,6 @@ from typing import Literal, NamedTuple
 import numpy as np
 from scipy import linalg, sparse
 
-from pugraph.arrays import Floats
 from pugraph.numerics.convex import bounds
 from pugraph.numerics.convex.interior import (
     FACTORED_LINKS,
@@ -17,6 +16,7 @@ from pugraph.numerics.convex.interior import (
     iterates,
 )
 from pugraph.numerics.convex.links import Links
+from pugraph.support.arrays import Floats
 
 Aim = Literal["averaging", "mixing", "rate"]
 Watch = Callable[[float, float], None]

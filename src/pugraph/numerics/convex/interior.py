@@ -19,9 +19,9 @@ import numpy as np
 from scipy import linalg, sparse
 from scipy.sparse.linalg import LinearOperator, cg
 
-from pugraph.arrays import Floats, Sparse
 from pugraph.numerics.convex.links import Links
-from pugraph.pacing import steps
+from pugraph.support.arrays import Floats, Sparse
+from pugraph.support.pacing import steps
 
 INTERIOR_NODES = 700
 FACTORED_LINKS = 5_000

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from pugraph.arrays import Array, Floats, Ints, Sparse
 from pugraph.numerics.core.edge_arrays import EdgeArrays
+from pugraph.support.arrays import Array, Floats, Ints, Sparse
 
 
 @dataclass(frozen=True)

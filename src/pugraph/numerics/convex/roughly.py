@@ -13,13 +13,13 @@ from numpy.random import Generator
 from scipy import linalg, sparse
 from scipy.sparse.linalg import eigsh
 
-from pugraph.arrays import Floats, Sparse
 from pugraph.limits import TOLERANCE
 from pugraph.numerics.block.laplacian import LaplacianBlock
 from pugraph.numerics.convex import bounds, duals
 from pugraph.numerics.convex.exactly import Aim, Bounded, Watch
 from pugraph.numerics.convex.links import Links
-from pugraph.pacing import steps
+from pugraph.support.arrays import Floats, Sparse
+from pugraph.support.pacing import steps
 
 UPDATE_ROUNDS, MODES, FAST_PROBES, KEPT = 90, 16, 16, 8
 """`KEPT` is the number of last rounds whose modes make up the dual matrix."""

@@ -7,7 +7,7 @@ add up without any rounding (Rump, Ogita and Oishi). Only the tiny lower parts a
 
 import numpy as np
 
-from pugraph.arrays import Floats, Ints
+from pugraph.support.arrays import Floats, Ints
 
 CHUNK = 2**14
 """Terms that are handled at once, so that their arrays stay in the processor's cache."""

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from pugraph import limits
-from pugraph.arrays import Flags, Floats, Ints
 from pugraph.numerics.core.edge_arrays import EdgeArrays
+from pugraph.support.arrays import Flags, Floats, Ints
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,9 @@ from collections.abc import Callable
 import numpy as np
 from scipy.linalg import orth
 
-from pugraph.arrays import Array, Floats
 from pugraph.numerics.core.krylov import Product
 from pugraph.numerics.core.threads import one_thread
+from pugraph.support.arrays import Array, Floats
 
 VECTORS, KEPT_VECTORS = 12, 4
 """Each step reads all the vectors several times, which costs as much as its product."""

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pugraph.arrays import Flags, Floats
 from pugraph.numerics.core.edge_arrays import EdgeArrays
+from pugraph.support.arrays import Flags, Floats
 
 
 class Rows(NamedTuple):

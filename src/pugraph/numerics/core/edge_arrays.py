@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from pugraph.arrays import EPS, Array, Flags, Floats, Ints, Sparse
+from pugraph.support.arrays import EPS, Array, Flags, Floats, Ints, Sparse
 
 CANCELLED = 1e-3
 """A degree below this fraction of its absolute weights is summed again without rounding."""

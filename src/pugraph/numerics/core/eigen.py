@@ -6,11 +6,11 @@ import numpy as np
 import scipy
 from scipy.linalg import eig, schur
 
-from pugraph.arrays import Array, Floats, Ints
 from pugraph.numerics.core.edge_arrays import EdgeArrays
 from pugraph.numerics.core.threads import one_thread
 from pugraph.numerics.core.tolerances import BACKWARD_ERROR, LARGEST_LOG, TIE, TINY
 from pugraph.numerics.core.tree import balance_products, spanning_tree
+from pugraph.support.arrays import Array, Floats, Ints
 
 SYMMETRIC = 1e-11
 """A skew part below this, relative, is what balancing left of a symmetric matrix. It is dropped,

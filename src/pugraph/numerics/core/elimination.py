@@ -8,8 +8,8 @@ matrix products. Diagonals of the weight matrices are ignored; leading axes are 
 import numpy as np
 from scipy.linalg.lapack import dgetrf, dtrtrs
 
-from pugraph.arrays import Array, Flags, Floats
 from pugraph.numerics.core.tolerances import NEAR_UNDERFLOW
+from pugraph.support.arrays import Array, Flags, Floats
 
 ELIMINATION_ERROR = 1e-11
 """The relative error of an entry that was found without subtraction: a few roundings for each

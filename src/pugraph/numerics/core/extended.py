@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from pugraph.arrays import Array, Flags, Floats, Ints, Sparse
 from pugraph.numerics.core import reduction
 from pugraph.numerics.core.compensated import CHUNK
+from pugraph.support.arrays import Array, Flags, Floats, Ints, Sparse
 
 NO_ENTRY = -(2**29)
 """The exponent of 0. Two of them can be added without overflow."""

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from scipy.sparse.linalg import ArpackError, ArpackNoConvergence, LinearOperator, bicgstab, cg, eigs
 
-from pugraph.arrays import Array, Floats, Sparse
 from pugraph.numerics.core.threads import one_thread
+from pugraph.support.arrays import Array, Floats, Sparse
 
 Product = Callable[[Array], Array]
 BICGSTAB_STEPS = 400

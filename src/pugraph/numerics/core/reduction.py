@@ -12,8 +12,8 @@ import numpy as np
 from scipy import sparse
 
 from pugraph import limits
-from pugraph.arrays import Array, Flags, Ints, Sparse
 from pugraph.numerics.core import elimination
+from pugraph.support.arrays import Array, Flags, Ints, Sparse
 
 SMALL = 200
 """Nodes up to which dense elimination costs less than one sparse round."""

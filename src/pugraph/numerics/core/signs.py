@@ -7,8 +7,8 @@ one unlike copies. A connected network is balanced exactly when its cover falls 
 import numpy as np
 from scipy.sparse.csgraph import connected_components, dijkstra
 
-from pugraph.arrays import Floats, Ints
 from pugraph.numerics.core.edge_arrays import EdgeArrays
+from pugraph.support.arrays import Floats, Ints
 
 
 def double_cover(edges: EdgeArrays) -> EdgeArrays:

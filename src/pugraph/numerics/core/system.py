@@ -5,14 +5,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pugraph import memory
-from pugraph.arrays import Floats, Ints
 from pugraph.errors import LimitError
-from pugraph.memo import Memo, remembered
 from pugraph.numerics.core.components import Components, strong_components
 from pugraph.numerics.core.edge_arrays import EdgeArrays
 from pugraph.numerics.core.tolerances import TINY
 from pugraph.numerics.core.tree import Tree, as_tree
+from pugraph.support import memory
+from pugraph.support.arrays import Floats, Ints
+from pugraph.support.memo import Memo, remembered
 
 Progress = Callable[[int, int], None]
 """Called with the work done and the work in all. The total can grow."""

@@ -7,7 +7,7 @@ from typing import Any
 import scipy.linalg  # noqa: F401  (loads SciPy's pool, so that it is found)
 from threadpoolctl import ThreadpoolController
 
-from pugraph.borrowing import Borrowed
+from pugraph.support.borrowing import Borrowed
 
 
 @cache

@@ -4,8 +4,8 @@ All of them serve `limits.TOLERANCE`, the relative error above which a result is
 threshold that only one algorithm needs is defined beside that algorithm.
 """
 
-from pugraph.arrays import EPS
 from pugraph.limits import TOLERANCE
+from pugraph.support.arrays import EPS
 
 SOLVE_AIM = TOLERANCE / 1000
 """The relative error sought for a vector, so that what is computed from it keeps its digits."""

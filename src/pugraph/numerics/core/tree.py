@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 from scipy.sparse.csgraph import breadth_first_order
 
-from pugraph.arrays import Array, Floats, Ints
 from pugraph.numerics.core import wide
 from pugraph.numerics.core.edge_arrays import EdgeArrays, jittered
+from pugraph.support.arrays import Array, Floats, Ints
 
 
 @dataclass(frozen=True)

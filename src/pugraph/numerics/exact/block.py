@@ -10,10 +10,10 @@ import numpy as np
 from flint import arb, fmpq, fmpz_mat
 
 from pugraph import limits
-from pugraph.arrays import Ints
-from pugraph.memo import remembered
 from pugraph.numerics.core.components import Components, locate
 from pugraph.numerics.core.system import System
+from pugraph.support.arrays import Ints
+from pugraph.support.memo import remembered
 
 Ball = Any
 """FLINT's ``arb``: a midpoint and a radius that are sure to hold the true number."""

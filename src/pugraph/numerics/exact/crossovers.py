@@ -11,9 +11,9 @@ from dataclasses import dataclass
 
 from flint import acb, arb, ctx, fmpq, fmpz_poly
 
-from pugraph.borrowing import in_turn
 from pugraph.numerics.exact.block import BITS, Ball, ExactBlock, Polynomial, Rational
 from pugraph.numerics.exact.roots import Root, even_and_odd, positive_roots, without_repeats
+from pugraph.support.borrowing import in_turn
 
 _U = fmpz_poly([0, 1])
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 from flint import arb, ctx
 
-from pugraph.arrays import Floats
-from pugraph.borrowing import in_turn
 from pugraph.numerics.exact.block import BITS, ExactBlock, to_float
 from pugraph.numerics.exact.crossovers import ExactResponse, first_failure
 from pugraph.numerics.exact.value import exact_pull, exact_shares
+from pugraph.support.arrays import Floats
+from pugraph.support.borrowing import in_turn
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from flint import acb, arb, arb_mat, ctx, fmpz_poly
 
-from pugraph.arrays import Floats
-from pugraph.borrowing import in_turn
 from pugraph.numerics.core.tolerances import TIE
 from pugraph.numerics.exact.block import BITS, ExactBlock
 from pugraph.numerics.exact.roots import even_and_odd, positive_roots, without_repeats
+from pugraph.support.arrays import Floats
+from pugraph.support.borrowing import in_turn
 
 
 @dataclass(frozen=True)

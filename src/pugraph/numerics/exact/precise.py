@@ -8,11 +8,11 @@ import numpy as np
 from flint import arb, arb_mat, ctx
 
 from pugraph import limits
-from pugraph.arrays import Floats
-from pugraph.borrowing import in_turn
 from pugraph.numerics.core.dynamics import Dynamics
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.tolerances import SOLVE_AIM
+from pugraph.support.arrays import Floats
+from pugraph.support.borrowing import in_turn
 
 Precise = Any
 """FLINT's ``arb_mat``. Only its midpoints are used."""

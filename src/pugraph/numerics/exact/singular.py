@@ -7,8 +7,8 @@ determinant that vanishes modulo three primes near 2**31 is taken to be zero.
 import numpy as np
 
 from pugraph import limits
-from pugraph.arrays import Ints
 from pugraph.numerics.core.components import Components
+from pugraph.support.arrays import Ints
 
 PRIMES = (2_147_483_629, 2_147_483_587, 2_147_483_579)
 

@@ -6,8 +6,8 @@ from typing import Any
 
 from flint import fmpq, fmpq_mat, fmpz_mat
 
-from pugraph.arrays import Floats
 from pugraph.numerics.exact.block import ExactBlock, Rational, rational
+from pugraph.support.arrays import Floats
 
 
 def _bordered(block: ExactBlock, column: Sequence[Any]) -> list[list[Any]]:

@@ -11,8 +11,6 @@ from scipy.linalg import expm
 from scipy.sparse.linalg import expm_multiply
 
 from pugraph import limits
-from pugraph.arrays import EPS, Array, Floats, Sparse
-from pugraph.borrowing import in_turn
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.numerics.block.inverses import SolveFailed
 from pugraph.numerics.block.laplacian import LaplacianBlock
@@ -22,7 +20,9 @@ from pugraph.numerics.core.system import System
 from pugraph.numerics.core.tolerances import LONG_SUM, SOLVE_AIM
 from pugraph.numerics.flow.rational import is_damped, rational_rows
 from pugraph.numerics.flow.series import Series, series_for
-from pugraph.pacing import THOROUGH, is_patient
+from pugraph.support.arrays import EPS, Array, Floats, Sparse
+from pugraph.support.borrowing import in_turn
+from pugraph.support.pacing import THOROUGH, is_patient
 
 SIMULATION_WORK = 3e11
 """Products with one matrix entry that a simulation may take: several minutes."""

@@ -10,14 +10,15 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.linalg import expm
 
-from pugraph import limits, memory
-from pugraph.arrays import EPS, Floats
+from pugraph import limits
 from pugraph.limits import TOLERANCE
 from pugraph.numerics.block.inertia import in_sector
 from pugraph.numerics.block.inverses import SolveFailed
 from pugraph.numerics.block.laplacian import LaplacianBlock, deflated_of, dense_of
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.tolerances import PATIENT_SECONDS, SECTOR_SLOPE
+from pugraph.support import memory
+from pugraph.support.arrays import EPS, Floats
 
 FLOW_VECTORS = 240
 """A mesh needs about 60."""

@@ -18,11 +18,11 @@ import numpy as np
 from scipy import sparse, special
 from scipy.linalg.blas import dgemm
 
-from pugraph.arrays import Floats, Ints, Sparse
 from pugraph.numerics.block.inverses import SolveFailed
 from pugraph.numerics.block.laplacian import LaplacianBlock
 from pugraph.numerics.core.krylov import perron_bound
 from pugraph.numerics.core.tolerances import LONG_SUM
+from pugraph.support.arrays import Floats, Ints, Sparse
 
 SPREADS, EXTRA_TERMS = 8, 16
 """Past so many standard deviations and further terms, the coefficients sum to less than 1e-15."""

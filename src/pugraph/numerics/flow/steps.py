@@ -12,7 +12,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pugraph import limits
-from pugraph.arrays import EPS, Array, Floats
 from pugraph.errors import UnresolvedError
 from pugraph.numerics.block.laplacian import LaplacianBlock
 from pugraph.numerics.core.dynamics import Dynamics
@@ -20,6 +19,7 @@ from pugraph.numerics.core.edge_arrays import EdgeArrays, jittered
 from pugraph.numerics.core.krylov import Product
 from pugraph.numerics.core.tolerances import LONG_SUM, SOLVE_AIM, TIE
 from pugraph.numerics.flow.continuous import SPOILED_RUN, check_work, deviation, gathered
+from pugraph.support.arrays import EPS, Array, Floats
 
 DENSE_PRODUCT_NODES = 100
 """Up to this many nodes, dense products beat sparse ones."""

@@ -3,11 +3,11 @@
 import numpy as np
 from scipy import linalg, sparse
 
-from pugraph.arrays import EPS, Floats
 from pugraph.errors import UnresolvedError
 from pugraph.limits import require_dense
 from pugraph.numerics.core.edge_arrays import EdgeArrays
 from pugraph.numerics.core.estimate import Estimate
+from pugraph.support.arrays import EPS, Floats
 
 
 def by_projection(edges: EdgeArrays) -> Estimate[Floats]:

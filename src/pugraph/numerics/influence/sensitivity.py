@@ -6,7 +6,6 @@ Differentiating ``p'L = 0`` gives ``d value / d w_ij = p_i (z_j - z_i)``, where 
 
 import numpy as np
 
-from pugraph.arrays import EPS, Floats
 from pugraph.numerics.block.laplacian import LaplacianBlock
 from pugraph.numerics.core.components import locate
 from pugraph.numerics.core.estimate import Estimate
@@ -15,6 +14,7 @@ from pugraph.numerics.core.system import System
 from pugraph.numerics.core.tolerances import RESULT_AIM
 from pugraph.numerics.exact.block import exact_block, is_affordable, to_float
 from pugraph.numerics.exact.value import exact_pull, exact_shares
+from pugraph.support.arrays import EPS, Floats
 
 
 def value_gradient(

@@ -6,9 +6,7 @@ import math
 import numpy as np
 
 from pugraph import limits
-from pugraph.arrays import EPS
 from pugraph.errors import InputError, UnresolvedError
-from pugraph.memo import remembered
 from pugraph.numerics.block.laplacian import LaplacianBlock, block_of
 from pugraph.numerics.block.null_vector import SINGULAR, Method, NullVector
 from pugraph.numerics.core.estimate import Estimate
@@ -18,6 +16,8 @@ from pugraph.numerics.core.tree import as_tree
 from pugraph.numerics.exact.block import Rational, exact_block, is_affordable, to_float
 from pugraph.numerics.exact.value import exact_shares
 from pugraph.numerics.influence.projection import by_projection
+from pugraph.support.arrays import EPS
+from pugraph.support.memo import remembered
 
 
 @remembered

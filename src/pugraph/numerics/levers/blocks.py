@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from pugraph.arrays import Flags, Ints
 from pugraph.numerics.block.laplacian import LaplacianBlock
 from pugraph.numerics.core.dynamics import Dynamics
 from pugraph.numerics.core.edge_arrays import EdgeArrays
 from pugraph.numerics.limit.projector import ComponentProjector
+from pugraph.support.arrays import Flags, Ints
 
 
 def rooted(projector: ComponentProjector, roots: Ints) -> LaplacianBlock:

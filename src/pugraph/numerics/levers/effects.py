@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pugraph.arrays import Array, Floats, Ints
+from pugraph.support.arrays import Array, Floats, Ints
 
 
 def best_along(

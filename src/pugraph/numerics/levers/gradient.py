@@ -18,7 +18,6 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
-from pugraph.arrays import EPS, Flags, Floats, Ints
 from pugraph.numerics.block.laplacian import LaplacianBlock
 from pugraph.numerics.core.dynamics import Rows
 from pugraph.numerics.core.edge_arrays import EdgeArrays
@@ -26,6 +25,7 @@ from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.nodewise import nodewise_gaps
 from pugraph.numerics.levers.measures import Quadratic
 from pugraph.numerics.limit.projector import ComponentProjector
+from pugraph.support.arrays import EPS, Flags, Floats, Ints
 
 CACHED_EDGES = 2**13
 """Edges taken at once, so that their arrays stay in the cache."""

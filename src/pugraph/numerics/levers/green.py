@@ -14,9 +14,9 @@ from collections.abc import Iterable
 import numpy as np
 from scipy import linalg, sparse
 
-from pugraph.arrays import Array, Floats, Ints, Sparse
 from pugraph.numerics.block.laplacian import LaplacianBlock
 from pugraph.numerics.levers.measures import Quadratic
+from pugraph.support.arrays import Array, Floats, Ints, Sparse
 
 RANK, SAMPLES = 20, 8
 """Vectors of the sketch, and random nodes whose true values set the scale of all estimates."""

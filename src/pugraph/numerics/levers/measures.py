@@ -7,9 +7,9 @@ from typing import Literal
 import numpy as np
 from scipy import sparse
 
-from pugraph.arrays import EPS, Array, Floats, Sparse
 from pugraph.numerics.core.edge_arrays import EdgeArrays
 from pugraph.numerics.core.estimate import Estimate
+from pugraph.support.arrays import EPS, Array, Floats, Sparse
 
 Measure = Literal["mean", "polarisation", "disagreement"]
 

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from pugraph.arrays import EPS, Flags, Floats
 from pugraph.numerics.core.dynamics import Dynamics, Rows
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.exact.precise import PreciseModel, precise, with_more_digits
 from pugraph.numerics.levers.measures import Quadratic
+from pugraph.support.arrays import EPS, Flags, Floats
 
 
 def precise_derivatives(

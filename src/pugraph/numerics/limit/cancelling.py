@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 from flint import fmpq_mat
 
-from pugraph.arrays import EPS, Floats
 from pugraph.errors import LimitError
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.system import System
 from pugraph.numerics.exact.block import ExactBlock, exact_block, is_affordable, rational, to_float
 from pugraph.numerics.exact.eigenvalues import exact_spectrum
+from pugraph.support.arrays import EPS, Floats
 
 CANCELLING_NODES = 600
 """Null spaces of whole-number matrices take seconds at this size."""

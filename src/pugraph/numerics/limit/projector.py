@@ -10,11 +10,11 @@ from typing import Protocol
 
 import numpy as np
 
-from pugraph.arrays import EPS, Flags, Floats, Sparse
 from pugraph.numerics.block.laplacian import LaplacianBlock
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.influence.shares import component_null_vector
 from pugraph.numerics.limit.structure import Structure
+from pugraph.support.arrays import EPS, Flags, Floats, Sparse
 
 
 class Projector(Protocol):

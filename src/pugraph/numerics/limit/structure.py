@@ -4,12 +4,12 @@ from functools import cached_property
 
 import numpy as np
 
-from pugraph.arrays import Flags, Floats, Ints
 from pugraph.numerics.core.components import Components
 from pugraph.numerics.core.dynamics import Dynamics
 from pugraph.numerics.core.edge_arrays import EdgeArrays
 from pugraph.numerics.core.signs import double_cover, periods, two_sides
 from pugraph.numerics.core.system import System
+from pugraph.support.arrays import Flags, Floats, Ints
 
 
 class Structure:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from pugraph.arrays import Flags, Floats, Ints
+from pugraph.support.arrays import Flags, Floats, Ints
 
 ORDER = 24
 """Coefficients fall 4.4-fold on a panel, and 4.4**-24 is a rounding."""

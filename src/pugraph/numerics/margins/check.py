@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import hessenberg
 
-from pugraph.arrays import Array, Floats, Ints
 from pugraph.numerics.block.dense import DenseDeflated, NodeRows
 from pugraph.numerics.core.eigen import invert, real_times
+from pugraph.support.arrays import Array, Floats, Ints
 
 _BATCH = 1024
 """Edges in one solve: enough for matrix products to pay, and 65 MB at the largest block."""

@@ -6,7 +6,6 @@ from functools import partial
 import numpy as np
 
 from pugraph import limits
-from pugraph.arrays import Ints
 from pugraph.errors import LimitError
 from pugraph.numerics.block.dense import DenseDeflated
 from pugraph.numerics.block.laplacian import block_of, dense_of
@@ -22,8 +21,9 @@ from pugraph.numerics.margins.methods import (
 )
 from pugraph.numerics.margins.projected import SparseMethod
 from pugraph.numerics.margins.resistance import ResistanceMethod
-from pugraph.pacing import is_brief
-from pugraph.spelling import either
+from pugraph.support.arrays import Ints
+from pugraph.support.pacing import is_brief
+from pugraph.support.spelling import either
 
 QUICK = 1.0
 """Seconds up to which exact arithmetic goes before elimination, which may not settle an edge."""

@@ -16,9 +16,9 @@ from scipy import sparse
 from scipy.linalg import rsf2csf, solve_triangular
 from scipy.sparse.csgraph import connected_components
 
-from pugraph.arrays import EPS, Array, Floats, Ints
 from pugraph.limits import TOLERANCE
 from pugraph.numerics.core.eigen import Modes
+from pugraph.support.arrays import EPS, Array, Floats, Ints
 
 REACHES = (1e-3, 2e-2, 1e-1)
 """Tried in turn: eigenvalues join a cluster if this close, beside their distance from the axis.

@@ -9,11 +9,11 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from pugraph.arrays import EPS, Array, Flags, Floats, Ints
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.tolerances import SEARCH_TIE
 from pugraph.numerics.margins import chebyshev
 from pugraph.numerics.margins.responses import Response
+from pugraph.support.arrays import EPS, Array, Flags, Floats, Ints
 
 CLEARANCE = 2.3
 """Half-lengths from a panel's centre to the nearest pole. Coefficients then fall 4.4-fold."""

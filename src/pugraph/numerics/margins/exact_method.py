@@ -5,7 +5,6 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from pugraph.arrays import EPS, Array, Ints
 from pugraph.numerics.core.components import locate
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.system import System
@@ -15,6 +14,7 @@ from pugraph.numerics.exact.crossovers import ExactResponse
 from pugraph.numerics.margins.crossings import Crossings
 from pugraph.numerics.margins.methods import MarginMethod, Piece
 from pugraph.numerics.margins.responses import Response
+from pugraph.support.arrays import EPS, Array, Ints
 
 
 def exact_response(system: System, edge: int, link: bool = False) -> ExactResponse:

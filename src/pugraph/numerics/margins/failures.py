@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pugraph.arrays import Flags, Floats, Ints
 from pugraph.numerics.core.tolerances import RESULT_AIM, TIE
 from pugraph.numerics.margins.crossings import Crossings
+from pugraph.support.arrays import Flags, Floats, Ints
 
 NEGLIGIBLE = 1e-12
 """A response that is zero to within this, on unit weights, could only limit a margin beyond

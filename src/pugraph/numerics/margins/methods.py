@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from pugraph import limits
-from pugraph.arrays import Array, Ints
 from pugraph.numerics.block.dense import DenseDeflated, NodeRows
 from pugraph.numerics.core import wide
 from pugraph.numerics.core.estimate import Estimate
@@ -30,6 +29,7 @@ from pugraph.numerics.margins.responses import (
     TreeResponse,
 )
 from pugraph.numerics.spectrum import gather
+from pugraph.support.arrays import Array, Ints
 
 WORKING_ENTRIES = 1_000_000
 """Complex numbers in one working array: 16 MB."""

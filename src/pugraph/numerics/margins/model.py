@@ -17,11 +17,11 @@ from functools import cached_property
 import numpy as np
 from scipy import linalg
 
-from pugraph.arrays import EPS, Array, Floats, Sparse
 from pugraph.numerics.block.deflated import Deflated
 from pugraph.numerics.block.inertia import in_sector
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.tolerances import BRIEF_SECONDS
+from pugraph.support.arrays import EPS, Array, Floats, Sparse
 
 SLOPES = 2.0, 100.0
 """That ``k``, without and with dual states. They square the error, which allows a wider sector."""

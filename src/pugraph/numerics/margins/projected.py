@@ -13,8 +13,6 @@ from functools import cached_property, partial
 import numpy as np
 from scipy import sparse
 
-from pugraph import memory
-from pugraph.arrays import Array, Floats, Ints, Sparse
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.numerics.block.deflated import Deflated
 from pugraph.numerics.block.inverses import SolveFailed
@@ -30,7 +28,9 @@ from pugraph.numerics.margins.methods import MarginMethod, Piece, batches
 from pugraph.numerics.margins.model import Model, Space, is_bounded
 from pugraph.numerics.margins.responses import Response
 from pugraph.numerics.spectrum import speeds
-from pugraph.spelling import either
+from pugraph.support import memory
+from pugraph.support.arrays import Array, Floats, Ints, Sparse
+from pugraph.support.spelling import either
 
 MODEL_VECTORS = 240
 """In a model. A social graph needs about 30, and a mesh of a million nodes 120."""

@@ -9,13 +9,13 @@ from functools import partial
 
 import numpy as np
 
-from pugraph.arrays import Ints
 from pugraph.numerics.block.inverses import SolveFailed
 from pugraph.numerics.block.laplacian import block_of
 from pugraph.numerics.block.resistance import Inversion
 from pugraph.numerics.core.system import System
 from pugraph.numerics.margins.crossings import Crossings, at_zero, unknown
 from pugraph.numerics.margins.methods import MarginMethod, Piece, batches
+from pugraph.support.arrays import Ints
 
 PAIRS = 16
 """The links in one piece of work that needs a solve for each, so that progress can be shown."""

@@ -10,7 +10,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pugraph.arrays import Array, Floats, Ints
 from pugraph.numerics.block.dense import DenseDeflated, NodeRows
 from pugraph.numerics.block.matrix import BlockMatrix
 from pugraph.numerics.core import elimination, wide
@@ -19,6 +18,7 @@ from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.tolerances import BACKWARD_ERROR, SEARCH_TIE
 from pugraph.numerics.core.tree import Tree, inner_masses, outer_masses
 from pugraph.numerics.margins.clusters import Fractions
+from pugraph.support.arrays import Array, Floats, Ints
 
 Response = Callable[[Array], Estimate[Array]]
 

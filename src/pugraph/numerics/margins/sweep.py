@@ -9,7 +9,6 @@ from concurrent.futures import Executor
 
 import numpy as np
 
-from pugraph.arrays import Flags, Floats, Ints
 from pugraph.numerics.core.edge_arrays import DEGREE_ERROR
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.system import Progress, System
@@ -19,6 +18,7 @@ from pugraph.numerics.margins.crossings import Crossings, at_zero, consolidate, 
 from pugraph.numerics.margins.failures import UNPROVED, Limit, limits_from
 from pugraph.numerics.margins.methods import MarginMethod, Piece
 from pugraph.numerics.margins.sharing import shared
+from pugraph.support.arrays import Flags, Floats, Ints
 
 
 class Sweep:

@@ -9,10 +9,10 @@ import numpy as np
 from scipy.linalg import schur
 from scipy.linalg.lapack import dtrsyl
 
-from pugraph.arrays import EPS, Floats
 from pugraph.numerics.core.eigen import THREADED_NODES, invert
 from pugraph.numerics.core.threads import one_thread
 from pugraph.numerics.exact.precise import Precise, PreciseModel, TooFewBits, rounded, solved
+from pugraph.support.arrays import EPS, Floats
 
 LEAF = 48
 """LAPACK's triangular solver uses no matrix products, so it only gets pieces of this size."""

@@ -15,13 +15,13 @@ from numpy.random import Generator
 from scipy.linalg import expm
 
 from pugraph import limits
-from pugraph.arrays import EPS, Floats, Sparse
-from pugraph.borrowing import in_turn
 from pugraph.errors import UnresolvedError
 from pugraph.numerics.block.laplacian import LaplacianBlock
 from pugraph.numerics.core.dynamics import Dynamics
 from pugraph.numerics.exact.precise import PRECISE_WORK, Precise, PreciseModel, precise, rounded
 from pugraph.numerics.flow.continuous import SPOILED_RUN, check_work
+from pugraph.support.arrays import EPS, Floats, Sparse
+from pugraph.support.borrowing import in_turn
 
 TAYLOR_TERMS, DRAWN_MOMENTS = 14, 5
 """With ``|M| h <= 1``, these leave a relative error near 1e-11 in the covariance."""

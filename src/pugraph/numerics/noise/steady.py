@@ -10,8 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pugraph import limits, memory
-from pugraph.arrays import EPS, OUT_OF_RANGE, Flags, Floats
+from pugraph import limits
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.numerics.block.inverses import SolveFailed
 from pugraph.numerics.block.laplacian import LaplacianBlock
@@ -21,7 +20,9 @@ from pugraph.numerics.core.tolerances import RESULT_AIM
 from pugraph.numerics.exact.precise import PreciseModel, precise, rounded, with_more_digits
 from pugraph.numerics.limit.projector import ComponentProjector
 from pugraph.numerics.noise.lyapunov import Lyapunov, by_doubling
-from pugraph.pacing import THOROUGH, is_patient
+from pugraph.support import memory
+from pugraph.support.arrays import EPS, OUT_OF_RANGE, Flags, Floats
+from pugraph.support.pacing import THOROUGH, is_patient
 
 LYAPUNOV_BYTES = 100
 """For each entry of the dense matrix."""

@@ -12,11 +12,11 @@ from functools import partial
 import numpy as np
 import scipy
 
-from pugraph.arrays import Array, Floats
 from pugraph.numerics.core.eigen import eigenvectors
 from pugraph.numerics.core.tolerances import SEARCH_TIE, TIE, TINY
 from pugraph.numerics.robust.box import THOROUGH_STATES, Box
-from pugraph.pacing import steps
+from pugraph.support.arrays import Array, Floats
+from pugraph.support.pacing import steps
 
 WATCHED_MODES = 100
 """The leftmost eigenvalues from which the starts are chosen."""

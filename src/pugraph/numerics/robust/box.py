@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from pugraph.arrays import Array, Floats, Ints, Sparse
 from pugraph.numerics.block.dense import DenseDeflated
+from pugraph.support.arrays import Array, Floats, Ints, Sparse
 
 THOROUGH_STATES = 100
 """Up to this size, the searches for both bounds take more starts and more steps."""

@@ -11,10 +11,10 @@ import numpy as np
 from scipy.linalg import LinAlgError, eigh, solve_continuous_lyapunov
 
 from pugraph import limits
-from pugraph.arrays import Array, Floats
-from pugraph.borrowing import no_warnings
 from pugraph.errors import UnresolvedError
-from pugraph.pacing import is_brief
+from pugraph.support.arrays import Array, Floats
+from pugraph.support.borrowing import no_warnings
+from pugraph.support.pacing import is_brief
 
 LYAPUNOV_STEPS = 2_000
 """Near the end the steps converge like Newton's; far from a normal matrix they can be short."""

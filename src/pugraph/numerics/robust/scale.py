@@ -8,7 +8,6 @@ import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
 from pugraph import limits
-from pugraph.arrays import Flags, Floats
 from pugraph.errors import UnresolvedError
 from pugraph.numerics.block.laplacian import block_of, dense_of
 from pugraph.numerics.core.components import strong_components
@@ -20,6 +19,7 @@ from pugraph.numerics.exact.block import exact_block, is_affordable
 from pugraph.numerics.exact.scale import exact_scale
 from pugraph.numerics.robust.ray import first_failure
 from pugraph.numerics.spectrum.leftmost import leftmost_search
+from pugraph.support.arrays import Flags, Floats
 
 NEIGHBOURHOOD = 120
 """Nodes around the most negative ones whose own first failure is sought with a dense matrix."""

@@ -16,9 +16,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from pugraph.arrays import Floats, Ints, Sparse
 from pugraph.numerics.core.edge_arrays import EdgeArrays
 from pugraph.numerics.core.tolerances import TIE
+from pugraph.support.arrays import Floats, Ints, Sparse
 
 MOST_LINKS = 20_000
 """Negative links worth a search each, at a millisecond or so."""

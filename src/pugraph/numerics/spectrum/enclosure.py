@@ -19,9 +19,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from pugraph.arrays import EPS, Floats
 from pugraph.limits import TOLERANCE
-from pugraph.memo import remembered
 from pugraph.numerics.block.deflated import Deflated
 from pugraph.numerics.block.inertia import excludes, in_sector
 from pugraph.numerics.core.tolerances import MODE_AIM, SECTOR_SLOPE
@@ -29,6 +27,8 @@ from pugraph.numerics.spectrum.leftmost import LeftmostSearch
 from pugraph.numerics.spectrum.modes import Mode, mode_of, settled, spanning
 from pugraph.numerics.spectrum.searches import Eigenpairs
 from pugraph.numerics.spectrum.strategy import right_end
+from pugraph.support.arrays import EPS, Floats
+from pugraph.support.memo import remembered
 
 Formula = Callable[[Floats, Floats], Floats]
 """Of an eigenvalue's angle to the imaginary axis, and its size."""

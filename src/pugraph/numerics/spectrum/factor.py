@@ -11,7 +11,6 @@ from dataclasses import replace
 import numpy as np
 
 from pugraph import limits
-from pugraph.arrays import EPS, Array, Floats
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.limits import ITERATION_NODES
 from pugraph.numerics.core.estimate import Estimate, Interval
@@ -21,7 +20,8 @@ from pugraph.numerics.core.tolerances import MODE_AIM, SOLVE_AIM
 from pugraph.numerics.limit.projector import ComponentProjector
 from pugraph.numerics.limit.structure import Structure
 from pugraph.numerics.spectrum import gather, speeds
-from pugraph.pacing import THOROUGH, is_brief
+from pugraph.support.arrays import EPS, Array, Floats
+from pugraph.support.pacing import THOROUGH, is_brief
 
 LEFT_OUT = f"the convergence factor is left out, because it would take long. {THOROUGH}"
 EDGE_SECONDS = 2e-5

@@ -10,8 +10,6 @@ from functools import partial
 import numpy as np
 
 from pugraph import limits
-from pugraph.arrays import EPS, Array, Ints
-from pugraph.memo import remembered
 from pugraph.numerics.block.laplacian import block_of, dense_of
 from pugraph.numerics.core.edge_arrays import DEGREE_ERROR
 from pugraph.numerics.core.estimate import Estimate
@@ -23,6 +21,8 @@ from pugraph.numerics.exact.eigenvalues import exact_spectrum
 from pugraph.numerics.spectrum.leftmost import leftmost_search, leftmost_search_if_cheaper
 from pugraph.numerics.spectrum.modes import Mode
 from pugraph.numerics.spectrum.tree import BISECTED, extreme_eigenvalues, polish
+from pugraph.support.arrays import EPS, Array, Ints
+from pugraph.support.memo import remembered
 
 
 def of_modes(modes: list[Mode], certified: bool = True) -> Estimate[Array]:

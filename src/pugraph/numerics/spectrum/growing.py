@@ -11,7 +11,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pugraph.arrays import Array, Floats, Ints
 from pugraph.numerics.block.deflated import OFF_ZERO
 from pugraph.numerics.block.inverses import SolveFailed
 from pugraph.numerics.block.laplacian import LaplacianBlock, block_of, dense_of
@@ -21,6 +20,7 @@ from pugraph.numerics.core.tolerances import PATIENT_SECONDS, SOLVE_AIM
 from pugraph.numerics.exact.block import exact_block, is_affordable
 from pugraph.numerics.exact.eigenvalues import leftmost_vector
 from pugraph.numerics.spectrum.leftmost import leftmost_search_if_cheaper
+from pugraph.support.arrays import Array, Floats, Ints
 
 SIDED = 1e-6
 """A node whose entry in the mode is smaller, beside the largest, is in neither camp."""

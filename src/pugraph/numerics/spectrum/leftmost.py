@@ -14,8 +14,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from pugraph import limits
-from pugraph.arrays import Array
-from pugraph.memo import remembered
 from pugraph.numerics.block.deflated import Deflated
 from pugraph.numerics.block.inertia import can_count, excludes
 from pugraph.numerics.block.laplacian import deflated_of
@@ -32,7 +30,9 @@ from pugraph.numerics.spectrum.modes import Mode, mode_of, settled, spanning
 from pugraph.numerics.spectrum.searches import Eigenpairs
 from pugraph.numerics.spectrum.strategy import Strategy, has_dear_factors, wants_spectrum
 from pugraph.numerics.spectrum.winding import count_left
-from pugraph.pacing import has_time
+from pugraph.support.arrays import Array
+from pugraph.support.memo import remembered
+from pugraph.support.pacing import has_time
 
 ROOM = 1e-3
 """How far right of the candidate a count is made, relative, so that pivots stay clear of 0."""

@@ -10,11 +10,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pugraph.arrays import Array, Floats, Ints
 from pugraph.numerics.block.deflated import Deflated, Resolvent
 from pugraph.numerics.block.inverses import SolveFailed
 from pugraph.numerics.core.tolerances import LONG_SUM, SOLVE_AIM
 from pugraph.numerics.spectrum.searches import Eigenpairs
+from pugraph.support.arrays import Array, Floats, Ints
 
 EIGENVECTOR_RESIDUAL = 1e-7
 """A residual, beside the eigenvalue, up to which a vector counts as an eigenvector."""

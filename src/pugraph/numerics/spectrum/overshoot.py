@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from pugraph.arrays import Array
 from pugraph.numerics.core.estimate import Interval
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.tolerances import LONG_SUM
 from pugraph.numerics.limit.structure import Structure
 from pugraph.numerics.spectrum import speeds
+from pugraph.support.arrays import Array
 
 
 def largest_scale(structure: Structure) -> Interval:

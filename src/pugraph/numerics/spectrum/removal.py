@@ -12,9 +12,7 @@ from functools import partial
 import numpy as np
 
 from pugraph import limits
-from pugraph.arrays import Floats, Ints
 from pugraph.errors import LimitError, UnresolvedError
-from pugraph.memo import remembered
 from pugraph.numerics.block.laplacian import dense_of
 from pugraph.numerics.core.edge_arrays import DEGREE_ERROR, EdgeArrays
 from pugraph.numerics.core.estimate import Estimate, Interval
@@ -23,6 +21,8 @@ from pugraph.numerics.core.threads import one_thread
 from pugraph.numerics.core.tolerances import BACKWARD_ERROR
 from pugraph.numerics.spectrum import gather
 from pugraph.numerics.spectrum.speeds import real_parts
+from pugraph.support.arrays import Floats, Ints
+from pugraph.support.memo import remembered
 
 FAINT = 1e-9
 """Beside the growth rate: a smaller effect is given as 0, and a smaller error is allowed."""

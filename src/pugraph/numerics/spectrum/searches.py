@@ -11,13 +11,13 @@ from functools import partial
 
 import numpy as np
 
-from pugraph.arrays import Array
 from pugraph.limits import TOLERANCE
 from pugraph.numerics.block.deflated import Deflated, Resolvent
 from pugraph.numerics.block.inverses import SolveFailed
 from pugraph.numerics.block.plan import EIGENVALUE_SOLVES
 from pugraph.numerics.core.davidson import davidson
 from pugraph.numerics.core.krylov import arnoldi
+from pugraph.support.arrays import Array
 
 Pairs = tuple[Array, Array]
 """Eigenvalues, and their vectors as columns."""

@@ -11,7 +11,6 @@ from functools import partial
 
 import numpy as np
 
-from pugraph.arrays import EPS, Flags, Floats
 from pugraph.errors import UnresolvedError
 from pugraph.limits import TOLERANCE
 from pugraph.numerics.block.deflated import OFF_ZERO, Deflated
@@ -26,6 +25,7 @@ from pugraph.numerics.spectrum import gather
 from pugraph.numerics.spectrum.modes import SAME_MODE
 from pugraph.numerics.spectrum.searches import DAVIDSON_FLOOR, DAVIDSON_STEPS, MANY
 from pugraph.numerics.spectrum.strategy import has_dear_factors
+from pugraph.support.arrays import EPS, Flags, Floats
 
 _STEPS, _SETTLED = 80, 1e-10
 _LEAST_SIGNED = 1e-8

@@ -12,10 +12,8 @@ from functools import partial
 import numpy as np
 
 from pugraph import limits
-from pugraph.arrays import Array, Floats
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.limits import TOLERANCE
-from pugraph.memo import remembered
 from pugraph.numerics.core.estimate import Estimate, Interval
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.tolerances import BRIEF_SECONDS, RESULT_AIM
@@ -23,7 +21,9 @@ from pugraph.numerics.spectrum import gather
 from pugraph.numerics.spectrum.enclosure import Formula as Formula
 from pugraph.numerics.spectrum.enclosure import spectral_enclosure
 from pugraph.numerics.spectrum.leftmost import leftmost_search_if_cheaper
-from pugraph.pacing import is_brief
+from pugraph.support.arrays import Array, Floats
+from pugraph.support.memo import remembered
+from pugraph.support.pacing import is_brief
 
 
 def delay(angles: Floats, sizes: Floats) -> Floats:

@@ -20,9 +20,7 @@ from typing import Literal
 import numpy as np
 
 from pugraph import limits
-from pugraph.arrays import EPS, Array, Ints
 from pugraph.errors import LimitError, UnresolvedError
-from pugraph.memo import remembered
 from pugraph.numerics.block.deflated import Deflated
 from pugraph.numerics.block.inertia import can_count, excludes
 from pugraph.numerics.block.laplacian import block_of
@@ -47,7 +45,9 @@ from pugraph.numerics.spectrum.leftmost import (
     leftmost_search,
     leftmost_search_if_cheaper,
 )
-from pugraph.pacing import is_patient
+from pugraph.support.arrays import EPS, Array, Ints
+from pugraph.support.memo import remembered
+from pugraph.support.pacing import is_patient
 
 VERDICTS = 4
 """The verdicts that a command may need, such as on both sides of a margin."""

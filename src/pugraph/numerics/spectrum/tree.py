@@ -4,12 +4,12 @@ import numpy as np
 from scipy.linalg import eigvalsh_tridiagonal
 from scipy.sparse.csgraph import breadth_first_order
 
-from pugraph.arrays import EPS, Array, Floats, Ints
 from pugraph.numerics.block.dense import SLOW
 from pugraph.numerics.core.edge_arrays import EdgeArrays
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.tolerances import SMALLEST, SOLVE_AIM, TIE, TINY
 from pugraph.numerics.core.tree import Tree, inner_masses, rate_floor
+from pugraph.support.arrays import EPS, Array, Floats, Ints
 
 BISECTED = 1e-13
 """The relative width at which bisection ends, which is the rounding of some hundred pivots."""

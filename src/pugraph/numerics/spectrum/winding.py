@@ -15,10 +15,10 @@ turn can hide between samples. Other panels are halved.
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from pugraph.arrays import Array, Floats
 from pugraph.numerics.core.tolerances import NEAR_UNDERFLOW
 from pugraph.numerics.core.tree import Tree, rate_floor
 from pugraph.numerics.spectrum.tree import pivots
+from pugraph.support.arrays import Array, Floats
 
 WINDING_POINTS = chebyshev.chebpts1(12)
 """On such a panel the terms fall sixfold each, and only the angle is wanted."""

@@ -9,13 +9,13 @@ from functools import cached_property
 
 import numpy as np
 
-from pugraph.arrays import EPS, Floats
 from pugraph.numerics.core.eigen import invert
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.tolerances import LONG_SUM
 from pugraph.numerics.exact.precise import Precise, PreciseModel, TooFewBits, precise, rounded
 from pugraph.numerics.limit.projector import ComponentProjector
 from pugraph.numerics.timing.ladder import Ladder
+from pugraph.support.arrays import EPS, Floats
 
 RUNG_BYTES = 2**30
 """The memory for the rungs that are kept."""

@@ -15,12 +15,12 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from pugraph.arrays import EPS
 from pugraph.limits import TOLERANCE
 from pugraph.numerics.block.laplacian import LaplacianBlock
 from pugraph.numerics.core.dynamics import Dynamics
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.tolerances import LARGEST_LOG, TIE
+from pugraph.support.arrays import EPS
 
 Operand = Any
 """A matrix or a column, in the ladder's own arithmetic."""

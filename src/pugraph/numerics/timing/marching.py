@@ -6,7 +6,6 @@ This is right only if the distance from the limit never rises.
 import numpy as np
 
 from pugraph import limits
-from pugraph.arrays import EPS, Floats
 from pugraph.errors import LimitError
 from pugraph.numerics.block.laplacian import LaplacianBlock
 from pugraph.numerics.core.dynamics import Dynamics
@@ -15,7 +14,8 @@ from pugraph.numerics.core.tolerances import LONG_SUM, SOLVE_AIM
 from pugraph.numerics.flow.continuous import flow
 from pugraph.numerics.flow.rational import SETTLED_CHANGE
 from pugraph.numerics.timing.ladder import BRACKET, UNKNOWN_TIME, interpolated, with_ties
-from pugraph.pacing import THOROUGH, is_patient
+from pugraph.support.arrays import EPS, Floats
+from pugraph.support.pacing import THOROUGH, is_patient
 
 MARCHED_CELLS, FEWEST_SAMPLES, MOST_SAMPLES = 2e7, 9, 129
 """Each run keeps about so many numbers, and narrows the interval by its number of samples."""

@@ -11,12 +11,12 @@ from functools import cached_property
 import numpy as np
 from scipy import linalg, optimize
 
-from pugraph.arrays import Floats
 from pugraph.numerics.block.deflated import Deflated
 from pugraph.numerics.block.inertia import can_count, excludes
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.tolerances import PATIENT_SECONDS, SOLVE_AIM
 from pugraph.numerics.spectrum import searches
+from pugraph.support.arrays import Floats
 
 MODE_COUNTS = 24, 48, 96
 ROW_WORK = 2e10

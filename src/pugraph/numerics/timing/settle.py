@@ -7,8 +7,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from pugraph import limits, memory
-from pugraph.arrays import EPS, Floats
+from pugraph import limits
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.numerics.block.laplacian import block_of, deflated_of
 from pugraph.numerics.core.estimate import Estimate
@@ -19,7 +18,9 @@ from pugraph.numerics.timing.arithmetic import AsMarkovChain, InDoubles, InManyD
 from pugraph.numerics.timing.ladder import UNKNOWN_TIME
 from pugraph.numerics.timing.marching import by_marching
 from pugraph.numerics.timing.modal import SlowModes, by_modes
-from pugraph.pacing import THOROUGH, is_patient
+from pugraph.support import memory
+from pugraph.support.arrays import EPS, Floats
+from pugraph.support.pacing import THOROUGH, is_patient
 
 Attempt = Callable[[], Estimate[float]]
 LADDER_CUBES, LADDER_BYTES = 5e8, 120

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from pugraph.arrays import EPS, Flags, Floats
 from pugraph.numerics.block.laplacian import LaplacianBlock, block_of
 from pugraph.numerics.core.components import listeners_of
 from pugraph.numerics.core.dynamics import Dynamics
@@ -12,6 +11,7 @@ from pugraph.numerics.core.tolerances import RESULT_AIM
 from pugraph.numerics.exact.precise import PreciseModel, with_more_digits
 from pugraph.numerics.influence.shares import component_null_vector
 from pugraph.numerics.limit.projector import ComponentProjector
+from pugraph.support.arrays import EPS, Flags, Floats
 
 
 def hitting_times(projector: ComponentProjector, targets: Flags) -> Estimate[Floats]:

@@ -1,0 +1,476 @@
+"""Where the states end under each model, with or without consensus, and whose states decide it."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from operator import itemgetter
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pugraph.analysis.influence import Influence, is_even, share_grid, shares_column, shares_data
+from pugraph.analysis.settling import Settling
+from pugraph.analysis.speed import rate_label
+from pugraph.errors import LimitError, NoLimitError, UnresolvedError
+from pugraph.graph import Graph, Node
+from pugraph.limits import TOLERANCE
+from pugraph.models import DEFAULT, adjustments_of, model_settings
+from pugraph.models.wording import model_data, model_line
+from pugraph.nodes import counted
+from pugraph.numerics.core.estimate import Estimate
+from pugraph.present.blocks import (
+    Block,
+    Facts,
+    Line,
+    factor_text,
+    grid,
+    note_lines,
+    number,
+    printable,
+    unconfirmed_lines,
+)
+from pugraph.present.data import by_node, plain_number
+from pugraph.present.display import Tabular
+from pugraph.present.reading import about
+from pugraph.present.tables import Table, edge_rows, node_rows, number_column
+from pugraph.states import States, state_vector
+from pugraph.support.arrays import EPS, Floats, rank_key, within_range
+
+Terms = tuple[Callable[[Floats], Any], Callable[[Floats], Any], Callable[[], Any]]
+SUMMED_EDGES = 2**20
+"""Edges summed at once. All together would take more memory than the solve."""
+SECOND_MODULUS = "Convergence factor (second largest eigenvalue modulus)"
+
+
+class Change(NamedTuple):
+    start: float
+    limit: float | None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Outcome(Tabular):
+    """Where the states end under an opinion model.
+
+    The function `outcome` returns it. Each answer is computed when it is first read, and is None
+    if the states do not settle. A single number that cannot be vouched for is ``nan``, and `notes`
+    then say why.
+
+    Examples
+    --------
+    >>> foes = pg.path_graph(3, [1, -1], [1, -1])
+    >>> found = pg.outcome(foes, [4, 2, 0], model="opposing")
+    >>> found.settles, found.limits.round(9)
+    (True, array([ 2.,  2., -2.]))
+    """
+
+    settling: Settling
+    states: Floats | None = None
+    """The starting states in the order of the nodes, or None if none were given."""
+
+    @property
+    def graph(self) -> Graph:
+        """The network that was analysed."""
+        return self.settling.graph
+
+    @property
+    def model(self) -> str:
+        """The name of the model."""
+        return self.settling.model
+
+    @property
+    def held(self) -> tuple[Node, ...]:
+        """The stubborn nodes, which keep their starting states."""
+        return tuple(self.graph.nodes[k] for k in self.settling.held.tolist())
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The arguments that decided the answers, including those left at their defaults."""
+        return model_settings(self.graph, self.model, self.settling.susceptibility, self.held)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether the model is :math:`dx/dt = -Lx` with no held node, which `analyze` also
+        covers."""
+        return self.model == DEFAULT and not self.held
+
+    @property
+    def settles(self) -> bool:
+        """Whether the states converge from every start, though perhaps to different values."""
+        return self.reason is None
+
+    @property
+    def reason(self) -> str | None:
+        """Why the states do not settle, or None if they do."""
+        return self.settling.reason
+
+    @property
+    def ending(self) -> str:
+        """A sentence that describes the final states, for a model that settles."""
+        return self.settling.ending
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Remarks on the answers, such as why one was withheld."""
+        return tuple(self.settling.notes)
+
+    @property
+    def adjustments(self) -> tuple[str, ...]:
+        """A sentence for each way in which the model rescaled, ignored or completed the weights."""
+        return adjustments_of(self.graph, self.model)
+
+    @property
+    def unconfirmed(self) -> tuple[str, ...]:
+        """The JSON keys of the answers that rest on an iteration which could have missed a mode."""
+        return self.settling.unconfirmed
+
+    @property
+    def rate(self) -> float | None:
+        """The convergence rate of a model in continuous time.
+
+        In the long run, the distance from the final states shrinks like ``exp(-rate * t)``.
+        """
+        return self.settling.rate
+
+    @property
+    def factor(self) -> float | None:
+        """The convergence factor of a model in discrete time, to within 1e-6.
+
+        In the long run, each step multiplies the distance from the final states by this factor.
+        If the model reaches consensus, it is the second largest eigenvalue modulus.
+        """
+        return self.settling.factor
+
+    def with_states(self, states: States) -> "Outcome":
+        """Return the outcome for other starting states, and reuse the work done so far.
+
+        Parameters
+        ----------
+        states : mapping or sequence of float
+            The starting states, by node or in the order of the nodes.
+
+        Returns
+        -------
+        Outcome
+            The outcome under the same model.
+
+        Raises
+        ------
+        InputError
+            If the states do not give one finite number for each node.
+        """
+        return replace(self, states=state_vector(self.graph, states))
+
+    @cached_property
+    def _limits(self) -> Estimate[Floats] | None:
+        if self.states is None or not self.settles:
+            return None
+        try:
+            return self.settling.limits(self.states)
+        except (UnresolvedError, LimitError) as error:
+            self.settling.note(str(error))
+            return None
+
+    @property
+    def limits(self) -> Floats | None:
+        """The final states as an array, in the order of the graph's nodes."""
+        return None if self._limits is None else self._limits.value
+
+    @property
+    def errors(self) -> Floats | None:
+        """The estimated absolute errors of `limits`."""
+        return None if self._limits is None else self._limits.error
+
+    @cached_property
+    def final(self) -> dict[Node, float] | None:
+        """The final states as a dict by node."""
+        limits = self.limits
+        return None if limits is None else dict(zip(self.graph.nodes, limits.tolist(), strict=True))
+
+    @property
+    def influence(self) -> Influence | None:
+        """The weight of each node's starting state in the mean of the final states (its social
+        power)."""
+        return self.settling.influence
+
+    def origins(self, node: Node) -> Influence:
+        """Find whose starting states make up the final state of one node.
+
+        With positive weights, these are the probabilities with which a random walk from the node
+        ends at each other node (the absorption probabilities, if those nodes are held).
+
+        Parameters
+        ----------
+        node : hashable
+            A node of the graph.
+
+        Returns
+        -------
+        Influence
+            The weight of each node's starting state in the final state of `node`.
+
+        Raises
+        ------
+        InputError
+            If the node is not in the graph.
+        NoLimitError
+            If the states do not settle.
+        UnresolvedError
+            If rounding error could have spoiled the answer.
+        """
+        mix = np.zeros(len(self.graph))
+        mix[self.graph.index(node)] = 1
+        if not self.settles:
+            raise NoLimitError(f"the states do not settle: {self.reason}")
+        return self.settling.origins(mix)
+
+    @within_range()
+    def _measure(self, name: str, parts: list[Terms]) -> Change | None:
+        """The sum over all parts of ``weights (first(x) - second(x))^2``, at the start and at the
+        limit."""
+        if (states := self.states) is None:
+            return None
+        start = sum(float((w() * (a(states) - b(states)) ** 2).sum()) for a, b, w in parts)
+        start = start if np.isfinite(start) else np.nan
+        if self._limits is None:
+            return Change(start, None)
+        limits, errors = self._limits.value, self._limits.error
+        total, error, rounding, seen = 0.0, 0.0, 4 * EPS * abs(limits).max(), False
+        for first, second, weights in parts:
+            gaps, error_bounds = (
+                abs(first(limits) - second(limits)),
+                first(errors) + second(errors) + rounding,
+            )
+            seen |= not ((gaps <= error_bounds) | (weights() == 0)).all()
+            total += float((weights() * gaps**2).sum())
+            error += float((weights() * error_bounds * (2 * gaps + error_bounds)).sum())
+        if not seen:
+            return Change(start, 0.0)
+        if error <= TOLERANCE * max(total, TOLERANCE * start) < np.inf:
+            return Change(start, total)
+        self.settling.note(f"the {name} of the final states is lost in rounding error")
+        return Change(start, np.nan)
+
+    @cached_property
+    def polarisation(self) -> Change | None:
+        """The sum of the squared distances from the mean, as a named pair ``(start, limit)``."""
+        return self._measure("polarisation", [(np.asarray, np.mean, lambda: 1.0)])
+
+    @cached_property
+    def disagreement(self) -> Change | None:
+        r"""The disagreement :math:`\frac12 \sum_{ij} |w_{ij}| (x_i - x_j)^2`, as a named pair
+        ``(start, limit)``."""
+        graph = self.graph
+
+        def terms(some: slice) -> Terms:
+            ends = itemgetter(graph.sources[some]), itemgetter(graph.targets[some])
+            return *ends, lambda: abs(graph.weights[some]) / 2
+
+        return self._measure(
+            "disagreement",
+            [terms(slice(k, k + SUMMED_EDGES)) for k in range(0, graph.weights.size, SUMMED_EDGES)],
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return all answers as plain data.
+
+        Returns
+        -------
+        dict
+            The same data as ``pugraph outcome --json`` prints.
+        """
+        return outcomes_data({"": self})
+
+    def __repr__(self) -> str:
+        ending = "settles" if self.settles else "does not settle"
+        return f"<Outcome of {len(self.graph)} nodes: the {self.model} model {ending}>"
+
+    def _blocks(self, top: int | None) -> list[Block]:
+        return list(describe_outcomes({"": self}, top))
+
+    def _node_columns(self) -> Table:
+        return outcomes_columns({"": self})
+
+    def _edge_columns(self) -> Table:
+        return edge_rows(self.graph, {})
+
+
+def outcome_verdict(found: Outcome) -> list[Line]:
+    rule = Line(model_line(found.graph, found.settings))
+    if not found.settles:
+        return [Line("The states do not settle.", "bad"), Line(f"Reason: {found.reason}"), rule]
+    if found.settling.is_guessed:
+        return [
+            Line("The states are likely to settle, but that is not confirmed.", "doubt"),
+            Line(found.ending),
+            rule,
+        ]
+    return [Line("The states settle.", "good"), Line(found.ending), rule]
+
+
+def _change_text(change: Change | None) -> str:
+    if change is None:
+        return "unknown"
+    return f"{number(change.start)} at the start, and {number(change.limit)} at the end"
+
+
+def limit_blocks(found: Outcome, top: int | None, name: str | None = None) -> list[Block]:
+    """Where one start leads. `name` tells it from others."""
+    limits, states = found.limits, found.states
+    if limits is None or states is None:
+        return []
+
+    def row(k: int) -> list[str]:
+        return [printable(found.graph.nodes[k]), number(states[k]), number(limits[k])]
+
+    spread = (
+        f"mean {number((limits / limits.size).sum())}, from {number(limits.min())} to "
+        f"{number(limits.max())}"
+    )
+    pairs = [
+        ("Final states", spread),
+        ("Polarisation", _change_text(found.polarisation)),
+        ("Disagreement", _change_text(found.disagreement)),
+    ]
+    order = np.argsort(-rank_key(abs(limits / 2 - states / 2)), kind="stable")
+    table = grid(
+        "Where each node ends, largest change first",
+        ("node", "start", "final"),
+        order.data,
+        top,
+        row,
+    )
+    heading = (
+        []
+        if name is None
+        else [Line(f"Starting states from the column {printable(name)}", "good", spaced=True)]
+    )
+    return [*heading, Facts(pairs), table]
+
+
+def pull_blocks(found: Outcome, top: int | None) -> list[Block]:
+    shares = found.influence
+    if shares is None:
+        return []
+    if is_even(shares):
+        every = (
+            "Every node has the same influence on the mean final state, "
+            f"{number(shares.shares[0])}."
+        )
+        every = every if shares.shares[0] else "No node has any influence on the mean final state."
+        return [Line(every, spaced=True)]
+    return _sources("Influence on the mean final state (social power), largest first", shares, top)
+
+
+def _sources(title: str, shares: Influence, top: int | None) -> list[Block]:
+    """The nodes that have a share, and a count of those that have none."""
+    count = int(np.count_nonzero(shares.shares))
+    table = replace(share_grid(title, shares, min(top or count, count)), total=count)
+    rest = len(shares) - count
+    return [
+        table,
+        *[Line(f"{counted(rest, 'other node')} {'has' if rest == 1 else 'have'} no share.")]
+        * bool(rest),
+    ]
+
+
+def describe_outcomes(
+    found: Mapping[str, Outcome], top: int | None, nodes: Sequence[Node] = ()
+) -> Iterator[Block]:
+    """Several starts under one model, and the origins of the limits of `nodes`. Each block is
+    computed when it is asked for."""
+    first = next(iter(found.values()))
+    yield from (*outcome_verdict(first), *about(first.graph, first.settings))
+    if first.rate:
+        label = rate_label(first.graph) if first.is_plain else "Convergence rate"
+        yield Facts([(label, number(first.rate))])
+    if (factor := shown_factor(first)) is not None:
+        yield Facts([(factor_label(first), factor_text(factor))])
+        yield Line(
+            "In the long run, each step multiplies the distance from the limit by this factor."
+        )
+    yield from unconfirmed_lines(first.unconfirmed)
+    for name, one in found.items():
+        yield from limit_blocks(one, top, name if len(found) > 1 else None)
+    yield from pull_blocks(first, top)
+    for node in nodes if first.settles else ():
+        title = f"Share of each node's starting state in the final state of {printable(node)}"
+        yield from _sources(title, first.origins(node), top)
+    yield from note_lines(first.notes)
+
+
+def factor_label(found: Outcome) -> str:
+    """The update has the eigenvalue 1 once for each closed group that keeps a state."""
+
+    labels = {0: "Convergence factor (spectral radius)", 1: SECOND_MODULUS}
+    return labels.get(found.settling.conserved, "Convergence factor")
+
+
+def _change_data(change: Change | None) -> dict[str, Any] | None:
+    return (
+        None
+        if change is None
+        else {"start": plain_number(change.start), "limit": plain_number(change.limit)}
+    )
+
+
+def _limits_data(found: Outcome) -> dict[str, Any]:
+    return {
+        "final": by_node(found.graph, found.limits),
+        "polarisation": _change_data(found.polarisation),
+        "disagreement": _change_data(found.disagreement),
+    }
+
+
+def shown_factor(found: Outcome) -> float | None:
+    if (reason := found.settling.why_no_factor) is not None:
+        found.settling.note(reason)
+        return None
+    return found.factor
+
+
+def outcomes_data(found: Mapping[str, Outcome], nodes: Sequence[Node] = ()) -> dict[str, Any]:
+    """The first start's answers, and if there are several, each one's under ``outcomes``."""
+    first = next(iter(found.values()))
+    data = {
+        "settles": first.settles,
+        "model": first.model,
+        "held": list(map(str, first.held)),
+        "reason": first.reason,
+        **_limits_data(first),
+    }
+    data |= {
+        "influence": shares_data(first.graph, first.influence),
+        "rate": first.rate,
+        "factor": shown_factor(first),
+    }
+    if len(found) > 1:
+        data["outcomes"] = {name: _limits_data(one) for name, one in found.items()}
+    if nodes:
+        origins = {
+            str(n): shares_data(first.graph, first.origins(n)) for n in nodes if first.settles
+        }
+        data["origins"] = origins or None
+    data |= model_data(first.graph, first.settings)
+    return data | {"unconfirmed": list(first.unconfirmed), "notes": list(first.notes)}
+
+
+def outcomes_columns(found: Mapping[str, Outcome], origins: Sequence[Node] = ()) -> Table:
+    """With several starts, ``final`` is the first's, and each has a column of its own besides."""
+    first = next(iter(found.values()))
+    graph = first.graph
+    answers: Table = {
+        "final": number_column(graph, first.limits),
+        "influence": shares_column(graph, first.influence),
+    }
+    if len(found) > 1:
+        answers |= {
+            f"final_{name}": number_column(graph, one.limits) for name, one in found.items()
+        }
+    for node in origins if first.settles else ():
+        answers[f"origins_{node}"] = shares_column(graph, first.origins(node))
+    return node_rows(graph, first.states, answers | held_column(first))
+
+
+def held_column(found: Outcome) -> Table:
+    held = np.isin(np.arange(len(found.graph)), found.settling.held)
+    return {"held": held.tolist()} if found.held else {}

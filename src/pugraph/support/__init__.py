@@ -1,0 +1,1 @@
+"""Small tools that every layer uses. None of them knows of networks."""
