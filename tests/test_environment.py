@@ -20,7 +20,7 @@ from pugraph.cli.commands import COMMANDS
 from pugraph.cli.workers import Workers
 from pugraph.numerics.block import inverses, plan
 from pugraph.numerics.core.threads import one_thread
-from pugraph.support.borrowing import no_warnings
+from pugraph.support.process_settings import no_warnings
 
 ROOT = Path(__file__).parent.parent
 STATES = "--states opinions-states.csv"

@@ -51,12 +51,12 @@ from .families import cycle_graph, path_graph, star_graph
 from .fitting.fit import fit
 from .fitting.result import Fit
 from .graph import Graph
+from .input_rules.options import ReadOptions
+from .input_rules.reading import Reading
 from .io.formats.states import read_state_columns, read_states
 from .io.formats.trajectory import read_trajectory
 from .io.read import read_graph
 from .io.writing.write import write_graph, write_states, write_trajectory
-from .meaning.options import ReadOptions
-from .meaning.reading import Reading
 from .report.page import write_report
 from .states import attribute_states
 

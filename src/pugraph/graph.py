@@ -19,22 +19,22 @@ from scipy import sparse
 from pugraph.edges import reshaping
 from pugraph.edges.merging import Duplicates, EdgeList, merged
 from pugraph.errors import EdgeError, InputError, InputWarning
-from pugraph.meaning import objects
-from pugraph.meaning.context import Context
-from pugraph.meaning.matrices import is_symmetric
-from pugraph.meaning.names import warn_of_lookalikes
-from pugraph.meaning.one_way import warn_if_one_way
-from pugraph.meaning.options import ReadOptions, as_settings
-from pugraph.meaning.reading import Reading, account, positions_in
-from pugraph.meaning.records import Records
-from pugraph.meaning.weights import warn_of_idle_codes
+from pugraph.input_rules import objects
+from pugraph.input_rules.context import Context
+from pugraph.input_rules.matrices import is_symmetric
+from pugraph.input_rules.names import warn_of_lookalikes
+from pugraph.input_rules.one_way import warn_if_one_way
+from pugraph.input_rules.options import ReadOptions, as_settings
+from pugraph.input_rules.reading import Reading, account, positions_in
+from pugraph.input_rules.records import Records
+from pugraph.input_rules.weights import warn_of_idle_codes
 from pugraph.nodes import Edge, Node, Numbered, counted
 from pugraph.present.blocks import Block, grid, number, printable
 from pugraph.present.display import Displayable
 from pugraph.present.reading import about
 from pugraph.support.arrays import Flags, Floats, Ints, Sparse, frozen, real_array
+from pugraph.support.cache import Memo, remembered
 from pugraph.support.caller import warn_caller
-from pugraph.support.memo import Memo, remembered
 
 __all__ = ["Edge", "Graph", "GraphLike", "Node", "as_graph"]
 

@@ -2,7 +2,7 @@
 
 from pugraph.errors import LimitError
 from pugraph.support import memory
-from pugraph.support.spelling import either
+from pugraph.support.option_names import either
 
 TOLERANCE = 1e-6
 """A result whose estimated relative error is larger than this is withheld."""

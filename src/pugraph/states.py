@@ -12,17 +12,17 @@ from numpy.typing import ArrayLike
 
 from pugraph.errors import InputError
 from pugraph.graph import Graph, GraphLike, as_graph
-from pugraph.meaning.advice import number_codes, recoding
-from pugraph.meaning.context import Context
-from pugraph.meaning.frames import Frame, Series, as_frame, is_frame
-from pugraph.meaning.numbers import is_number, parse_number
-from pugraph.meaning.objects import by_label
-from pugraph.meaning.options import ReadOptions
-from pugraph.meaning.weights import finder, warn_of_idle_codes
-from pugraph.meaning.words import FEW, folded
+from pugraph.input_rules.advice import number_codes, recoding
+from pugraph.input_rules.context import Context
+from pugraph.input_rules.frames import Frame, Series, as_frame, is_frame
+from pugraph.input_rules.numbers import is_number, parse_number
+from pugraph.input_rules.objects import by_label
+from pugraph.input_rules.options import ReadOptions
+from pugraph.input_rules.weights import finder, warn_of_idle_codes
+from pugraph.input_rules.words import FEW, folded
 from pugraph.nodes import Node, some_names
 from pugraph.support.arrays import Floats, Ints, frozen, real_array
-from pugraph.support.spelling import either, option
+from pugraph.support.option_names import either, option
 
 States = Mapping[Any, float] | ArrayLike
 _PREFIX = "--states-"

@@ -17,7 +17,7 @@ from pugraph.analysis import frustration as module
 from pugraph.numerics.balance import splits
 from pugraph.numerics.balance.packing import Ledger, as_rows
 from pugraph.numerics.balance.signed_edges import SignedEdges, apart
-from pugraph.support.pacing import Clock
+from pugraph.support.budget import Clock
 
 WEIGHTS = {
     "signs": lambda rng, shape: np.ones(shape),

@@ -13,7 +13,7 @@ import pugraph as pg
 from benchmarks import graphs
 from benchmarks.sweep import families, judges, timing_judges
 from pugraph.numerics.block.plan import Plan
-from pugraph.numerics.timing import arithmetic, settle
+from pugraph.numerics.timing import arithmetic, settling_time
 
 LAZY = np.array([[1, 1, 0], [1, 2, 1], [0, 1, 1]])
 
@@ -99,7 +99,7 @@ def test_few_rungs_in_memory(monkeypatch):
 @pytest.mark.parametrize("shape", [graphs.grid, graphs.road, graphs.geometric, pg.cycle_graph])
 def test_slow_modes_give_the_worst_start(shape, monkeypatch):
     graph = graphs.undirected(shape(500))
-    monkeypatch.setattr(settle.Settler, "ladder", None)
+    monkeypatch.setattr(settling_time.Settler, "ladder", None)
     assert distance(graph, pg.times(graph).settling_time) == approx(0.01, rel=1e-6)
 
 
@@ -113,7 +113,7 @@ def test_a_large_network_gets_bounds_and_its_own_states(how, monkeypatch, sparse
     found = pg.times(graphs.fresh(graph), graphs.states(graph), **how)
     assert found.settling_time_by_rate
     sparse_only()
-    monkeypatch.setattr(settle, "by_modes", lambda *_: None)
+    monkeypatch.setattr(settling_time, "by_modes", lambda *_: None)
     low, high = found.intervals["settling_time"]
     assert found.settling_time is None and low <= true[0] <= high < math.inf
     assert found.settling_time_of_states == approx(true[1]) and "limit is 250" in found.notes[0]

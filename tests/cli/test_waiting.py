@@ -9,13 +9,13 @@ from pytest import approx
 
 import pugraph as pg
 from benchmarks import graphs
-from pugraph.support import pacing
+from pugraph.support import budget
 
 
 @pytest.fixture
 def ticking(monkeypatch):
     """A clock that advances by a second whenever it is read, so that no test depends on speed."""
-    monkeypatch.setattr(pacing, "time", type("Time", (), {"monotonic": count().__next__}))
+    monkeypatch.setattr(budget, "time", type("Time", (), {"monotonic": count().__next__}))
 
 
 @pytest.fixture
@@ -48,7 +48,7 @@ def test_the_report_leaves_out_slow_parts(cli, impatient, tmp_path):
 
 
 def test_the_estimates_leave_out_what_is_slow():
-    with pacing.paced(patience=1):
+    with budget.paced(patience=1):
         shapes = graphs.grid(400), graphs.grid(3_900), graphs.tree(500), graphs.path(20_000)
         assert [pg.analyze(graph).is_large for graph in shapes] == [False, True, False, True]
         assert not pg.analyze(graphs.undirected(graphs.grid(2_500)), both_directions=True).is_large

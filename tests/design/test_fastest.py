@@ -13,7 +13,7 @@ from benchmarks.convex import AIMS, peer_fastest, peer_repair
 from pugraph import limits
 from pugraph.design import fastest
 from pugraph.design.fastest import links_of
-from pugraph.numerics.convex import bounds, interior
+from pugraph.numerics.convex import bounds, primal_dual
 
 
 def plain(shape):
@@ -74,7 +74,7 @@ def test_the_routes_for_large_graphs(monkeypatch, shape, aim):
     best = pg.design_fastest(graph, aim).achieved
     speed = (lambda value: value) if aim == "rate" else (lambda value: 1 - value)
     for module, name, share in (
-        (interior, "FACTORED_LINKS", 0.9),
+        (primal_dual, "FACTORED_LINKS", 0.9),
         (fastest, "INTERIOR_NODES", 0.7),
     ):
         monkeypatch.setattr(module, name, 0)

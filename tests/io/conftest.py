@@ -1,6 +1,6 @@
 import pytest
 
-from pugraph.support.spelling import with_flags
+from pugraph.support.option_names import with_flags
 
 
 @pytest.fixture(autouse=True)

@@ -12,8 +12,8 @@ from pugraph.errors import InputWarning, UnconfirmedWarning
 from pugraph.graph import Graph
 from pugraph.models.rounding import negligible_edges
 from pugraph.numerics.spectrum.stability import stability
+from pugraph.support.cache import remembered
 from pugraph.support.caller import is_asked_by_user, warn_caller
-from pugraph.support.memo import remembered
 
 
 def dust_remarks(graph: Graph, verdict: Callable[[Graph], object]) -> tuple[str, ...]:

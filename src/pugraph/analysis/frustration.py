@@ -21,9 +21,9 @@ from pugraph.analysis.growth import (
 from pugraph.analysis.outcome import outcome
 from pugraph.errors import InputError
 from pugraph.graph import Edge, Graph, GraphLike, Node, as_graph
-from pugraph.meaning.advice import recoding, sign_codes
-from pugraph.meaning.context import Context
-from pugraph.meaning.options import ReadOptions
+from pugraph.input_rules.advice import recoding, sign_codes
+from pugraph.input_rules.context import Context
+from pugraph.input_rules.options import ReadOptions
 from pugraph.models.base import edge_arrays_of
 from pugraph.models.rounding import about_negligible_loops, without_negligible_loops
 from pugraph.nodes import counted
@@ -46,8 +46,8 @@ from pugraph.present.display import Tabular
 from pugraph.present.reading import about, provenance_data
 from pugraph.present.tables import Table, edge_rows, node_rows
 from pugraph.support.arrays import Flags, Floats, frozen
-from pugraph.support.pacing import Clock, OutOfTime
-from pugraph.support.spelling import command, option
+from pugraph.support.budget import Clock, OutOfTime
+from pugraph.support.option_names import command, option
 
 TIME_LIMIT = 30.0
 CHECKED_EDGES = 40_000

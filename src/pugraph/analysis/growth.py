@@ -19,7 +19,7 @@ from pugraph.present.blocks import Block, Facts, Line, grid, number, printable
 from pugraph.present.display import Displayable
 from pugraph.present.tables import Table, place_column
 from pugraph.support.arrays import Array, Floats, Ints, within_range
-from pugraph.support.memo import remembered
+from pugraph.support.cache import remembered
 
 MOST_GROUPS = 100
 """Of groups that grow equally fast, the first so many are examined."""

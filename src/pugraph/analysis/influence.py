@@ -27,7 +27,7 @@ from pugraph.present.display import Displayable
 from pugraph.present.tables import number_column
 from pugraph.states import States, state_vector
 from pugraph.support.arrays import EPS, Array, Flags, Floats, frozen
-from pugraph.support.memo import remembered
+from pugraph.support.cache import remembered
 
 
 @dataclass(frozen=True, eq=False, repr=False)

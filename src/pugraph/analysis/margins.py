@@ -23,7 +23,7 @@ from pugraph.present.blocks import Block, Grid, Line, grid, number, printable
 from pugraph.present.data import bounds_data, plain_number
 from pugraph.present.display import Displayable, describe
 from pugraph.support.arrays import Ints
-from pugraph.support.spelling import option
+from pugraph.support.option_names import option
 
 
 @dataclass(frozen=True, slots=True)

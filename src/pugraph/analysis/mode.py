@@ -21,7 +21,7 @@ from pugraph.present.blocks import Block, Line, grid, note_lines, number, printa
 from pugraph.present.data import by_node
 from pugraph.present.display import Displayable
 from pugraph.support.arrays import Floats, frozen
-from pugraph.support.memo import remembered
+from pugraph.support.cache import remembered
 
 REPEATED = "the slowest eigenvalue is repeated or nearly so, and other splits are just as slow"
 

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from pugraph.analysis.checked import Answer, Vouched
 from pugraph.analysis.growth import is_undirected
+from pugraph.analysis.model_limit import Settling
 from pugraph.analysis.outcome import outcome
-from pugraph.analysis.settling import Settling
-from pugraph.analysis.vouching import Answer, Vouched
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.graph import GraphLike, Node
 from pugraph.models import DEFAULT

@@ -4,12 +4,12 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from typing import Any
 
+from pugraph.analysis.model_limit import Settling
 from pugraph.analysis.outcome_result import Outcome
-from pugraph.analysis.settling import Settling
 from pugraph.errors import InputError, UnresolvedError
 from pugraph.graph import GraphLike, as_graph
-from pugraph.meaning.frames import as_frame, is_frame
-from pugraph.meaning.objects import by_label
+from pugraph.input_rules.frames import as_frame, is_frame
+from pugraph.input_rules.objects import by_label
 from pugraph.models import DEFAULT, all_models, fixed
 from pugraph.models.base import Susceptibility
 from pugraph.models.holding import Hold, held_places

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pugraph.analysis.influence import Influence, is_even, share_grid, shares_column, shares_data
-from pugraph.analysis.settling import Settling
+from pugraph.analysis.model_limit import Settling
 from pugraph.analysis.speed import rate_label
 from pugraph.errors import LimitError, NoLimitError, UnresolvedError
 from pugraph.graph import Graph, Node

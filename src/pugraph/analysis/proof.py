@@ -33,8 +33,8 @@ from pugraph.present.data import bounds_data
 from pugraph.present.display import Displayable, describe
 from pugraph.states import States, state_vector
 from pugraph.support.arrays import EPS, Floats, Ints
-from pugraph.support.borrowing import in_turn
-from pugraph.support.spelling import either
+from pugraph.support.option_names import either
+from pugraph.support.process_settings import in_turn
 
 Bounds = tuple[float, float]
 WIDTH = 1e-12

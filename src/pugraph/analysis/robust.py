@@ -28,8 +28,8 @@ from pugraph.present.data import plain_number
 from pugraph.present.display import Displayable, describe
 from pugraph.present.reading import about, provenance_data
 from pugraph.support.arrays import Floats, Ints
-from pugraph.support.memo import remembered
-from pugraph.support.pacing import THOROUGH, for_part, paced, steps
+from pugraph.support.budget import THOROUGH, for_part, paced, steps
+from pugraph.support.cache import remembered
 
 JOINT_TIME = 0.8
 """The share of a time limit that the joint margin may use."""

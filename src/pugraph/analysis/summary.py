@@ -49,9 +49,9 @@ from pugraph.present.display import Tabular, describe
 from pugraph.present.reading import about, provenance_data
 from pugraph.present.tables import Table, edge_answers, edge_rows, node_rows, place_column
 from pugraph.support.arrays import Floats
-from pugraph.support.memo import Portable
-from pugraph.support.pacing import THOROUGH, is_brief, is_patient
-from pugraph.support.spelling import command, either, option
+from pugraph.support.budget import THOROUGH, is_brief, is_patient
+from pugraph.support.cache import Portable
+from pugraph.support.option_names import command, either, option
 
 _T = TypeVar("_T")
 NOTEBOOK_MARGIN_NODES = 500

@@ -3,7 +3,7 @@
 from pugraph.graph import Graph
 from pugraph.models.base import edge_arrays_of
 from pugraph.numerics.core.system import System
-from pugraph.support.memo import remembered
+from pugraph.support.cache import remembered
 
 
 @remembered

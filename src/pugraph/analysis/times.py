@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 
 from pugraph import limits
+from pugraph.analysis.checked import Answer, Vouched
 from pugraph.analysis.doubts import dust_remarks
 from pugraph.analysis.growth import is_undirected
+from pugraph.analysis.model_limit import Settling
 from pugraph.analysis.outcome import outcome
 from pugraph.analysis.outcome_result import Outcome, outcome_verdict
-from pugraph.analysis.settling import Settling
-from pugraph.analysis.vouching import Answer, Vouched
 from pugraph.errors import InputError, LimitError, UnresolvedError
 from pugraph.graph import GraphLike, Node
 from pugraph.models import DEFAULT
@@ -26,7 +26,7 @@ from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.spectrum.factor import EDGE_SECONDS
 from pugraph.numerics.timing import walks
 from pugraph.numerics.timing.bounds import spectral_bounds
-from pugraph.numerics.timing.settle import Settler
+from pugraph.numerics.timing.settling_time import Settler
 from pugraph.present.blocks import (
     Block,
     Facts,
@@ -42,8 +42,8 @@ from pugraph.present.reading import about
 from pugraph.present.tables import Table, node_rows, number_column
 from pugraph.states import States
 from pugraph.support.arrays import Floats, Ints, rank_key
-from pugraph.support.pacing import THOROUGH, is_patient
-from pugraph.support.spelling import command, option
+from pugraph.support.budget import THOROUGH, is_patient
+from pugraph.support.option_names import command, option
 
 SETTLED = 0.01
 """The default tolerance."""

@@ -18,7 +18,7 @@ from pugraph.numerics.spectrum.stability import Stability, is_stable, stability
 from pugraph.present.blocks import Block, Line
 from pugraph.present.display import Displayable
 from pugraph.support.arrays import Ints
-from pugraph.support.memo import remembered
+from pugraph.support.cache import remembered
 
 Kind = Literal[
     "consensus",

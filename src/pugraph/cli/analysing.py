@@ -34,7 +34,7 @@ from pugraph.limits import EXACT_NODES, MARGIN_NODES
 from pugraph.present.blocks import Block, Facts, Line, number, unconfirmed_lines
 from pugraph.present.display import describe
 from pugraph.present.reading import provenance_data, provenance_lines
-from pugraph.support.pacing import paced
+from pugraph.support.budget import paced
 
 BothDirections = Annotated[
     bool,

@@ -15,7 +15,7 @@ COMMANDS = {
     "outcome": ("modelling", "Where do the states end, under any of five models?"),
     "times": ("timing", "How long do the states take to settle?"),
     "noise": ("timing", "How much disagreement does noise leave?"),
-    "levers": ("steering", "What would change the final states most?"),
+    "levers": ("levers", "What would change the final states most?"),
     "balance": ("balancing", "How far is a signed network from structural balance?"),
     "edge": ("analysing", "How far can one weight move before consensus fails?"),
     "robust": ("analysing", "How far can many weights move at once?"),

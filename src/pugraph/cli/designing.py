@@ -21,7 +21,7 @@ from pugraph.io.writing.write import require_matrix, write_matrix
 from pugraph.present.display import describe
 from pugraph.present.reading import provenance_data, provenance_lines
 from pugraph.present.settings import Settings
-from pugraph.support.pacing import paced
+from pugraph.support.budget import paced
 
 
 @with_reader

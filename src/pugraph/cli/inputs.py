@@ -15,10 +15,10 @@ from pugraph.cli.session import working
 from pugraph.edges.merging import Duplicates
 from pugraph.errors import InputError
 from pugraph.graph import Graph, Node
+from pugraph.input_rules.options import ReadOptions, as_settings
 from pugraph.io.assemble import Arrows
 from pugraph.io.formats.states import read_state_columns, read_states
 from pugraph.io.read import FORMATS, read_graph
-from pugraph.meaning.options import ReadOptions, as_settings
 from pugraph.states import attribute_states
 
 _TABLE_FLAGS: dict[str, tuple[Any, str]] = {

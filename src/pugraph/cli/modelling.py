@@ -39,7 +39,7 @@ from pugraph.models import DEFAULT, model_settings
 from pugraph.models.wording import model_line
 from pugraph.present.reading import provenance_lines
 from pugraph.states import attribute
-from pugraph.support.pacing import paced
+from pugraph.support.budget import paced
 
 
 @with_reader

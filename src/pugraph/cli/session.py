@@ -18,7 +18,7 @@ import typer
 
 from pugraph.errors import InputWarning, NoConsensusError, PugraphError
 from pugraph.present.blocks import Block, printable
-from pugraph.support.spelling import with_flags
+from pugraph.support.option_names import with_flags
 
 NO_RESULT, BAD_INPUT, INTERNAL_ERROR = 1, 2, 3
 GLANCE_SECONDS, PAGE_SECONDS = 0.8, 2.5

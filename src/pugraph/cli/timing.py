@@ -7,9 +7,9 @@ import typer
 from typer import Option
 
 import pugraph as pg
+from pugraph.analysis.checked import described
 from pugraph.analysis.noise import is_refused
 from pugraph.analysis.times import SETTLED
-from pugraph.analysis.vouching import described
 from pugraph.cli.flags import (
     Edges,
     Hold,
@@ -30,7 +30,7 @@ from pugraph.limits import fits_dense
 from pugraph.models import DEFAULT
 from pugraph.states import noise_vector
 from pugraph.support.arrays import Floats
-from pugraph.support.pacing import paced
+from pugraph.support.budget import paced
 
 LARGE_SECONDS = 60.0
 """The estimated time that an answer may take past the dense limit."""

@@ -16,10 +16,10 @@ from pugraph.errors import InputError
 from pugraph.graph import Graph, GraphLike, as_graph, with_self_weights
 from pugraph.limits import TOLERANCE
 from pugraph.nodes import counted
-from pugraph.numerics.convex import exactly, roughly
-from pugraph.numerics.convex.exactly import Aim
-from pugraph.numerics.convex.interior import INTERIOR_NODES
+from pugraph.numerics.convex import first_order, interior_point
+from pugraph.numerics.convex.interior_point import Aim
 from pugraph.numerics.convex.links import Links
+from pugraph.numerics.convex.primal_dual import INTERIOR_NODES
 from pugraph.numerics.core.threads import one_thread
 from pugraph.numerics.core.tolerances import LONG_SUM
 from pugraph.present.blocks import (
@@ -34,8 +34,8 @@ from pugraph.present.blocks import (
 )
 from pugraph.present.reading import about
 from pugraph.support.arrays import Floats, Ints, within_range
-from pugraph.support.pacing import paced
-from pugraph.support.spelling import either, option
+from pugraph.support.budget import paced
+from pugraph.support.option_names import either, option
 
 AIMS: tuple[Aim, ...] = get_args(Aim)
 ACCURACY = 1e-6
@@ -229,7 +229,7 @@ def _fastest(
     small = links.size <= INTERIOR_NODES
     judge = _Judge(graph, links, owners, known, total, small)
     with one_thread(links.count < THREADED_LINKS or not small), np.errstate(all="ignore"):
-        found = (exactly.fastest if small else roughly.fast)(
+        found = (interior_point.fastest if small else first_order.fast)(
             links, known, progress or (lambda *_: None)
         )
         usual = _usual(judge)
@@ -310,11 +310,11 @@ class _Judge:
     def plain(self, weights: Floats) -> _Trial:
         """For the rate, at the graph's total."""
         if self.small:
-            least, greatest = exactly.ends(self.links, weights)
+            least, greatest = interior_point.ends(self.links, weights)
         else:
             least, greatest = checked_rate(self.graph.with_weights(weights[self.owners])), 0.0
             if self.aim != "rate":
-                greatest = roughly.greatest_eigenvalue(self.links, weights)
+                greatest = first_order.greatest_eigenvalue(self.links, weights)
         return self.times(
             _Trial(weights, least, greatest, 0),
             self.total / weights.sum() if self.aim == "rate" else 1,

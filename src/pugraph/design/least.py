@@ -21,7 +21,7 @@ from pugraph.errors import LimitError, UnresolvedError
 from pugraph.numerics.core.tolerances import TIE, TINY
 from pugraph.numerics.influence.sensitivity import value_gradient
 from pugraph.support.arrays import Floats
-from pugraph.support.pacing import steps
+from pugraph.support.budget import steps
 
 TRUST_REGION_STEPS, USUAL_STEPS = 150, 30
 WATCHED = 40

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from pugraph.analysis.gradient import Slopes, measured, slopes_of
 from pugraph.analysis.outcome_result import Outcome, held_column, outcome_verdict
-from pugraph.analysis.slopes import Slopes, measured, slopes_of
 from pugraph.design.changes.greedy import Course, NodeStep, Step
 from pugraph.graph import Graph
 from pugraph.models import all_models

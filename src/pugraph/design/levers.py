@@ -7,10 +7,10 @@ from numbers import Integral
 
 import numpy as np
 
+from pugraph.analysis.gradient import measure_named, measured
 from pugraph.analysis.growth import is_undirected
 from pugraph.analysis.outcome import other_outcomes, outcome
 from pugraph.analysis.outcome_result import Outcome
-from pugraph.analysis.slopes import measure_named, measured
 from pugraph.design.changes.greedy import ChangeSearch, Course, Goal, greedy
 from pugraph.design.changes.links import LinkSearch
 from pugraph.design.changes.nodes import Holds, Starts, Susceptibilities
@@ -25,7 +25,7 @@ from pugraph.numerics.core.system import Progress
 from pugraph.numerics.core.tolerances import SEARCH_TIE
 from pugraph.states import States
 from pugraph.support.arrays import real_array, within_range
-from pugraph.support.spelling import option
+from pugraph.support.option_names import option
 
 SEARCHES: dict[str, Callable[[Outcome, Goal], ChangeSearch]] = {
     "states": Starts,

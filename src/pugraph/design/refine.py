@@ -13,7 +13,7 @@ from pugraph.design.problem import Problem
 from pugraph.numerics import objectives
 from pugraph.numerics.core.tolerances import TIE
 from pugraph.support.arrays import Flags, Floats
-from pugraph.support.pacing import steps
+from pugraph.support.budget import steps
 
 FLOOR = 0.01
 """No weight is shrunk below this share of the mean for the sake of speed alone."""

@@ -11,7 +11,7 @@ from pugraph.analysis.growth import is_undirected
 from pugraph.analysis.system import system_of
 from pugraph.analysis.verdict import converges, verdict
 from pugraph.design.flows import rate_or_zero
-from pugraph.design.mending import convex_repair, few_edges, slowest_of_large, stretched
+from pugraph.design.repair_steps import convex_repair, few_edges, slowest_of_large, stretched
 from pugraph.design.result import QUICK_NODES, Design, marked, review
 from pugraph.design.tuning import TUNED_NODES, tuned_change
 from pugraph.errors import (
@@ -24,15 +24,15 @@ from pugraph.errors import (
 from pugraph.graph import Graph, GraphLike, as_graph
 from pugraph.limits import TOLERANCE, fits_dense
 from pugraph.models.base import edge_arrays_of
-from pugraph.numerics.convex.interior import INTERIOR_NODES
+from pugraph.numerics.convex.primal_dual import INTERIOR_NODES
 from pugraph.numerics.core.system import Progress, System
 from pugraph.numerics.core.threads import one_thread
 from pugraph.numerics.spectrum import speeds
 from pugraph.numerics.spectrum.leftmost import has_slow_spectrum, slowest_mode
 from pugraph.numerics.spectrum.stability import stability
 from pugraph.support.arrays import Floats, within_range
-from pugraph.support.pacing import paced, steps
-from pugraph.support.spelling import either
+from pugraph.support.budget import paced, steps
+from pugraph.support.option_names import either
 
 NEARLY_LEAST = 1.02
 MOST_ROUNDS, USUAL_ROUNDS = 300, 40

@@ -22,8 +22,8 @@ from pugraph.present.data import named_rows, plain_number
 from pugraph.present.display import Displayable
 from pugraph.present.reading import about, provenance_data
 from pugraph.support.arrays import Floats, within_range
-from pugraph.support.pacing import Pace, is_brief
-from pugraph.support.spelling import either
+from pugraph.support.budget import Pace, is_brief
+from pugraph.support.option_names import either
 
 QUICK_NODES = 1_000
 """A sparse design reports its weakest margin up to this size, past which that would take longer."""

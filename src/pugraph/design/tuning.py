@@ -7,7 +7,7 @@ from pugraph.graph import Graph
 from pugraph.models.base import edge_arrays_of
 from pugraph.numerics.objectives import rate_shortfall
 from pugraph.support.arrays import Floats
-from pugraph.support.pacing import steps
+from pugraph.support.budget import steps
 
 TUNED_NODES = 300
 """Up to here a repair is refined, at the cost of some hundred dense eigenvalue problems."""

@@ -20,7 +20,7 @@ from pugraph.numerics.core.system import Progress
 from pugraph.numerics.core.threads import one_thread
 from pugraph.states import States, state_vector
 from pugraph.support.arrays import Floats, within_range
-from pugraph.support.pacing import has_time, paced, steps
+from pugraph.support.budget import has_time, paced, steps
 
 THOROUGH_NODES = 100
 """Up to this many nodes every start is tried, and the best two are improved."""

@@ -12,16 +12,16 @@ from pugraph.errors import InputError
 from pugraph.fitting.layout import Asked, Layout
 from pugraph.fitting.reading import Coded, Contents, file_cells, frame_cells
 from pugraph.graph import Graph
+from pugraph.input_rules.context import Context
+from pugraph.input_rules.frames import is_frame
+from pugraph.input_rules.names import respeller, warn_of_lookalikes
+from pugraph.input_rules.numbers import value_of
+from pugraph.input_rules.options import ReadOptions
+from pugraph.input_rules.weights import finder, warn_of_idle_codes
 from pugraph.io.asking import read_with
-from pugraph.meaning.context import Context
-from pugraph.meaning.frames import is_frame
-from pugraph.meaning.names import respeller, warn_of_lookalikes
-from pugraph.meaning.numbers import value_of
-from pugraph.meaning.options import ReadOptions
-from pugraph.meaning.weights import finder, warn_of_idle_codes
 from pugraph.nodes import shown, some_names
 from pugraph.support.arrays import Array, Floats
-from pugraph.support.spelling import option
+from pugraph.support.option_names import option
 
 Observed = str | os.PathLike[str] | Trajectory | Sequence[Trajectory] | Any
 """The last stands for a DataFrame."""

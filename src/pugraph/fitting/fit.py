@@ -12,8 +12,8 @@ from pugraph.fitting.result import Fit
 from pugraph.fitting.transitions import transitions_of
 from pugraph.fitting.wording import left_out
 from pugraph.graph import GraphLike, as_graph
-from pugraph.meaning.options import ReadOptions
-from pugraph.support.spelling import option
+from pugraph.input_rules.options import ReadOptions
+from pugraph.support.option_names import option
 
 MODELS = ("degroot", "friedkin-johnsen")
 

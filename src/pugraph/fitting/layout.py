@@ -4,10 +4,10 @@ from collections.abc import Container, Sequence
 from dataclasses import dataclass, replace
 
 from pugraph.errors import InputError
-from pugraph.meaning.options import ReadOptions, spelled
-from pugraph.meaning.words import folded
+from pugraph.input_rules.options import ReadOptions, spelled
+from pugraph.input_rules.words import folded
 from pugraph.nodes import shown, some_names
-from pugraph.support.spelling import option
+from pugraph.support.option_names import option
 
 Name = str | int
 """A column's heading, or its number from 1."""

@@ -11,7 +11,7 @@ from pugraph.errors import LimitError
 from pugraph.fitting.simplex import Problems
 from pugraph.fitting.transitions import Transitions, spans
 from pugraph.support.arrays import Array, Flags, Floats, Ints
-from pugraph.support.spelling import option
+from pugraph.support.option_names import option
 
 LEVELS = ("network", "node", "edge")
 SHRINKAGES = (math.inf, 1000, 300, 100, 30, 10, 3, 1, 0.3, 0.1, 0.01, 0)

@@ -10,18 +10,18 @@ import numpy as np
 
 from pugraph.errors import InputError
 from pugraph.fitting.layout import USUAL, Asked, Layout, find_layout
+from pugraph.input_rules.context import Context
+from pugraph.input_rules.frames import as_frame, is_absent
+from pugraph.input_rules.numbers import Cells, Recoded, Spoiled, is_number, parse_numbers
+from pugraph.input_rules.options import spelled
+from pugraph.input_rules.weights import finder
+from pugraph.input_rules.words import folded, means_missing
 from pugraph.io.tables import fast
 from pugraph.io.tables.any_table import table_of
 from pugraph.io.tables.arrow import load_arrow, to_numpy
 from pugraph.io.tables.layout import Schema, find_header
 from pugraph.io.tables.rows import Comment, Table, unguard, width
 from pugraph.io.text.source import Source
-from pugraph.meaning.context import Context
-from pugraph.meaning.frames import as_frame, is_absent
-from pugraph.meaning.numbers import Cells, Recoded, Spoiled, is_number, parse_numbers
-from pugraph.meaning.options import spelled
-from pugraph.meaning.weights import finder
-from pugraph.meaning.words import folded, means_missing
 from pugraph.support import memory
 from pugraph.support.arrays import Array, Floats
 

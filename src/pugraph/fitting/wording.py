@@ -12,7 +12,7 @@ from pugraph.nodes import counted, shown
 from pugraph.present.blocks import Block, Facts, Line, grid, number, printable
 from pugraph.present.reading import about
 from pugraph.support.arrays import rank_key
-from pugraph.support.spelling import option
+from pugraph.support.option_names import option
 
 _RIVALS = {"no_change": '"no change"', "group_mean": "a pull to the group's mean"}
 _REASONS = {

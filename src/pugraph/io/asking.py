@@ -8,10 +8,10 @@ from typing import Any, TypeVar
 
 from pugraph.errors import InputError, Question
 from pugraph.graph import Graph
+from pugraph.input_rules.options import ReadOptions
 from pugraph.io.text.messages import PathLike, naming
 from pugraph.io.text.source import Source
-from pugraph.meaning.options import ReadOptions
-from pugraph.support.spelling import either
+from pugraph.support.option_names import either
 
 _T = TypeVar("_T")
 

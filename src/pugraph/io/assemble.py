@@ -8,17 +8,17 @@ import numpy as np
 from pugraph.edges.merging import Duplicates, EdgeList, merged
 from pugraph.errors import EdgeError, InputError, Question
 from pugraph.graph import Graph
+from pugraph.input_rules.matrices import ENTRIES, as_weights, is_symmetric, without_rounding
+from pugraph.input_rules.names import warn_of_lookalikes, with_number_names
+from pugraph.input_rules.one_way import warn_if_one_way
+from pugraph.input_rules.options import as_settings, merging, spelled
+from pugraph.input_rules.reading import account
+from pugraph.input_rules.records import Records
+from pugraph.input_rules.weights import warn_of_idle_codes
 from pugraph.io.text.source import Source
-from pugraph.meaning.matrices import ENTRIES, as_weights, is_symmetric, without_rounding
-from pugraph.meaning.names import warn_of_lookalikes, with_number_names
-from pugraph.meaning.one_way import warn_if_one_way
-from pugraph.meaning.options import as_settings, merging, spelled
-from pugraph.meaning.reading import account
-from pugraph.meaning.records import Records
-from pugraph.meaning.weights import warn_of_idle_codes
 from pugraph.nodes import Numbered, counted, some_names
 from pugraph.support.arrays import Flags
-from pugraph.support.spelling import either
+from pugraph.support.option_names import either
 
 Arrows = Literal["listens", "influences"]
 

@@ -9,6 +9,8 @@ from pugraph import limits
 from pugraph.edges.merging import Duplicates
 from pugraph.errors import InputError, Question
 from pugraph.graph import Graph
+from pugraph.input_rules.options import ReadOptions, spelled
+from pugraph.input_rules.records import Records
 from pugraph.io.asking import read_with
 from pugraph.io.assemble import Arrows, Shaping, assemble
 from pugraph.io.formats import (
@@ -39,9 +41,7 @@ from pugraph.io.text.foreign import refuse_text
 from pugraph.io.text.messages import PathLike
 from pugraph.io.text.source import Source
 from pugraph.io.text.unpack import require_size
-from pugraph.meaning.options import ReadOptions, spelled
-from pugraph.meaning.records import Records
-from pugraph.support.spelling import option
+from pugraph.support.option_names import option
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from pugraph.numerics.core.dynamics import Dynamics
 from pugraph.states import state_vector
 from pugraph.support import memory
 from pugraph.support.arrays import Ints
-from pugraph.support.memo import remembered
+from pugraph.support.cache import remembered
 
 DEFAULT = "repelling"
 

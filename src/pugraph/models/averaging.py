@@ -12,7 +12,7 @@ from pugraph.nodes import counted
 from pugraph.numerics.core.dynamics import Dynamics
 from pugraph.numerics.core.tolerances import TIE
 from pugraph.support.arrays import Floats
-from pugraph.support.spelling import either, option
+from pugraph.support.option_names import either, option
 
 
 def diagonal(graph: Graph) -> Floats:

@@ -10,7 +10,7 @@ from pugraph.models.rounding import about_empty_rows, misses_one, rounding_level
 from pugraph.numerics.core.dynamics import Dynamics, Rows
 from pugraph.numerics.core.tolerances import RESULT_AIM
 from pugraph.support.arrays import Flags
-from pugraph.support.spelling import option
+from pugraph.support.option_names import option
 
 
 def _dynamics(graph: Graph, _: Susceptibility) -> Dynamics:

@@ -11,7 +11,7 @@ import numpy as np
 from pugraph.graph import Graph, with_self_weights
 from pugraph.nodes import counted
 from pugraph.support.arrays import EPS, Flags, Floats
-from pugraph.support.memo import remembered
+from pugraph.support.cache import remembered
 
 SINGLE_EPS = float(np.finfo(np.float32).eps)
 MOST_LEVEL = 1e-6

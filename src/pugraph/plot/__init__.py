@@ -3,9 +3,9 @@
 from pugraph.plot.camps import frustration
 from pugraph.plot.edge import nyquist, path_margins, value_against_weight
 from pugraph.plot.fitting import fit
+from pugraph.plot.lever_charts import levers, steps
 from pugraph.plot.nodes import influence, spectrum, start_against_limit, trajectories
 from pugraph.plot.rankings import culprits, sensitivities
-from pugraph.plot.steering import levers, steps
 from pugraph.plot.timing import noise, settling
 from pugraph.plot.topology import network
 

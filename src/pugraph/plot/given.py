@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from pugraph.analysis.model_limit import Settling
 from pugraph.analysis.outcome import outcome
 from pugraph.analysis.outcome_result import Outcome
-from pugraph.analysis.settling import Settling
 from pugraph.errors import InputError
 from pugraph.graph import Graph, GraphLike, as_graph
 from pugraph.states import States

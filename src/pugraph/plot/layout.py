@@ -19,7 +19,7 @@ from pugraph.numerics.block.inverses import SolveFailed
 from pugraph.numerics.block.laplacian import LaplacianBlock
 from pugraph.numerics.core.edge_arrays import EdgeArrays
 from pugraph.support.arrays import Floats, Sparse
-from pugraph.support.memo import remembered
+from pugraph.support.cache import remembered
 
 SMALL, RING = 60, 8
 """Up to these sizes, a network gets Kamada and Kawai's layout, and a stray piece is a ring."""

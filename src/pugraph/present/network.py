@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, Protocol
 
-from pugraph.meaning.reading import Reading
+from pugraph.input_rules.reading import Reading
 from pugraph.nodes import Node
 from pugraph.support.arrays import Floats, Ints
 

@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from pugraph.meaning.matrices import ENTRIES
+from pugraph.input_rules.matrices import ENTRIES
 from pugraph.nodes import counted, some_names
 from pugraph.present.blocks import Block, Line, printable
 from pugraph.present.network import Network
 from pugraph.present.settings import Settings, settings_data, settings_line
-from pugraph.support.spelling import either
+from pugraph.support.option_names import either
 
 CONVENTION = "Each source listens to its target."
 _TITLES = {

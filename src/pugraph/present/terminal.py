@@ -11,7 +11,7 @@ from rich.table import Table
 from rich.text import Text
 
 from pugraph.present.blocks import Block, Facts, Line, printable
-from pugraph.support.spelling import either
+from pugraph.support.option_names import either
 
 _STYLES = {
     "plain": "",

@@ -14,7 +14,7 @@ from pugraph.errors import LimitError, UnresolvedError
 from pugraph.present.blocks import Block, Line, note_lines, unconfirmed_lines
 from pugraph.present.display import describe
 from pugraph.present.reading import provenance_lines, size_of
-from pugraph.report import links, sections, steering, timing
+from pugraph.report import links, sections, timing
 from pugraph.report.nodes import node_section, numbers
 from pugraph.report.opening import opening
 from pugraph.report.overview import overview
@@ -57,8 +57,8 @@ def contents(
     with suppress(LimitError):  # whether the states settle is past a limit
         timed = [*timing.about_times(times := times_of(found))]
         parts, soon = [*parts, *timed, *timing.about_noise(noise_of(found.settling))], times
-    if (levers := levers or steering.own_levers(found)) is not None:
-        parts += steering.about_levers(levers)
+    if (levers := levers or levers.own_levers(found)) is not None:
+        parts += levers.about_levers(levers)
     sentences, owner = (
         opening(result, found, mode, soon, levers),
         result if found.is_plain else found,

@@ -11,7 +11,7 @@ from pugraph.errors import PugraphError
 from pugraph.nodes import Node
 from pugraph.present.blocks import Block, Grid, note_lines
 from pugraph.support.arrays import Floats, within_range
-from pugraph.support.borrowing import in_turn, no_warnings
+from pugraph.support.process_settings import in_turn, no_warnings
 
 ROWS = 5_000
 WIDE, NARROW = 8.6, 3.7

@@ -27,9 +27,9 @@ from pugraph.present.blocks import Block, Facts, Line, grid, note_lines, number,
 from pugraph.present.display import describe
 from pugraph.report import nodes
 from pugraph.report.section import ROWS, Section, but_nodes, drawn
-from pugraph.support.memo import remembered
-from pugraph.support.pacing import is_brief
-from pugraph.support.spelling import command, option
+from pugraph.support.budget import is_brief
+from pugraph.support.cache import remembered
+from pugraph.support.option_names import command, option
 
 BALANCE_SECONDS = 10
 JOINT_NODES, SCALE_NODES = 100, 500

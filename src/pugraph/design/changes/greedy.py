@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pugraph import limits
+from pugraph.analysis.gradient import measured
 from pugraph.analysis.outcome_result import Outcome
-from pugraph.analysis.slopes import measured
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.models.base import edge_arrays_of
 from pugraph.nodes import Node

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from pugraph.analysis.gradient import free_nodes, measured, rows_of
 from pugraph.analysis.growth import is_undirected
+from pugraph.analysis.model_limit import Settling
 from pugraph.analysis.outcome_result import Outcome
-from pugraph.analysis.settling import Settling
-from pugraph.analysis.slopes import free_nodes, measured, rows_of
 from pugraph.design.changes.greedy import ChangeSearch, Goal, LinkStep, Move, faintness
 from pugraph.design.changes.nodes import known
 from pugraph.edges.merging import EdgeList, merged

@@ -11,9 +11,9 @@ import numpy as np
 from scipy import sparse
 
 from pugraph import limits
+from pugraph.analysis.gradient import free_nodes, measured
+from pugraph.analysis.model_limit import Settling
 from pugraph.analysis.outcome_result import Outcome
-from pugraph.analysis.settling import Settling
-from pugraph.analysis.slopes import free_nodes, measured
 from pugraph.analysis.system import system_of
 from pugraph.design.changes.greedy import ChangeSearch, Goal, Move, NodeStep, faintness
 from pugraph.models.friedkin_johnsen import susceptibilities

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 import scipy
 
+from pugraph.analysis.gradient import free_nodes, measured
 from pugraph.analysis.outcome_result import Outcome
-from pugraph.analysis.slopes import free_nodes, measured
 from pugraph.analysis.system import system_of
 from pugraph.design.changes.greedy import Course, Goal, NodeStep
 from pugraph.design.changes.nodes import NEARLY, averaging, known, with_susceptibilities

@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterator
 
 from pugraph.errors import InputError
+from pugraph.input_rules.links import Links
+from pugraph.input_rules.options import spelled
+from pugraph.input_rules.records import Records
 from pugraph.io.formats.edge_dicts import attributes_in
 from pugraph.io.tables.delimited import split_line
 from pugraph.io.text.source import Source
-from pugraph.meaning.links import Links
-from pugraph.meaning.options import spelled
-from pugraph.meaning.records import Records
 
 MARK = r"#.*\n# GMT .*\n#"
 """The three comments with which NetworkX opens both kinds."""

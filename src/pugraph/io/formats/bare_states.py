@@ -7,10 +7,10 @@ import numpy as np
 
 from pugraph.errors import InputError, Question
 from pugraph.graph import Graph
+from pugraph.input_rules.numbers import Cells, is_number, parse_numbers
 from pugraph.io.formats import matlab, numpy_arrays
 from pugraph.io.tables.rows import Comment, Table, width
 from pugraph.io.text.source import Source
-from pugraph.meaning.numbers import Cells, is_number, parse_numbers
 from pugraph.nodes import Node, some_names
 from pugraph.support.arrays import Floats
 

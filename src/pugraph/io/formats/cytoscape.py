@@ -5,13 +5,13 @@ from dataclasses import replace
 from typing import Any
 
 from pugraph.errors import InputError
+from pugraph.input_rules.document import Document
+from pugraph.input_rules.links import Links, flattened
+from pugraph.input_rules.numbers import is_number
+from pugraph.input_rules.records import Records
 from pugraph.io.text.messages import line_at
 from pugraph.io.text.source import Source
-from pugraph.meaning.document import Document
-from pugraph.meaning.links import Links, flattened
-from pugraph.meaning.numbers import is_number
-from pugraph.meaning.records import Records
-from pugraph.support.spelling import option
+from pugraph.support.option_names import option
 
 BOOKKEEPING = (
     *("selected", "SUID", "id", "label", "name", "shared name", "shared_name", "canonicalName"),

@@ -5,11 +5,11 @@ import re
 from functools import lru_cache
 
 from pugraph.errors import InputError
+from pugraph.input_rules.links import Links, flattened
+from pugraph.input_rules.records import Records
 from pugraph.io.tables.comments import is_name
 from pugraph.io.tables.delimited import split_line
 from pugraph.io.text.source import Source
-from pugraph.meaning.links import Links, flattened
-from pugraph.meaning.records import Records
 from pugraph.nodes import shown
 
 MARK = (

@@ -6,18 +6,18 @@ from dataclasses import replace
 import numpy as np
 
 from pugraph.errors import InputError
+from pugraph.input_rules.advice import PLACEHOLDER, recoding
+from pugraph.input_rules.attributes import Roles, interpret
+from pugraph.input_rules.columns import Carried, Numbers
+from pugraph.input_rules.declared import compare_count
+from pugraph.input_rules.options import spelled
+from pugraph.input_rules.records import Records
+from pugraph.input_rules.words import folded
 from pugraph.io.tables.entries import Entries, column_at, read_entries
 from pugraph.io.tables.fast import clean_entries
 from pugraph.io.tables.layout import EDGES, Layout, find_layout
 from pugraph.io.tables.rows import Comment, Table, width
 from pugraph.io.text.source import Source
-from pugraph.meaning.advice import PLACEHOLDER, recoding
-from pugraph.meaning.attributes import Roles, interpret
-from pugraph.meaning.columns import Carried, Numbers
-from pugraph.meaning.declared import compare_count
-from pugraph.meaning.options import spelled
-from pugraph.meaning.records import Records
-from pugraph.meaning.words import folded
 
 _DIRECTION = re.compile(r"#\s*(un)?directed graph\s*[:(]", re.IGNORECASE)
 _COUNTS = re.compile(r"(?i)[#%]\s*nodes:\s*(\d+)\s+edges:\s*(\d+)")

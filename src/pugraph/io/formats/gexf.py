@@ -3,14 +3,14 @@
 from dataclasses import dataclass, field
 
 from pugraph.errors import InputError
+from pugraph.input_rules.declared import compare_count
+from pugraph.input_rules.document import OURS, Document
+from pugraph.input_rules.records import Records
+from pugraph.input_rules.words import TWO_WAY, folded
 from pugraph.io.text.source import Source
 from pugraph.io.text.xml import XmlReader, opening
-from pugraph.meaning.declared import compare_count
-from pugraph.meaning.document import OURS, Document
-from pugraph.meaning.records import Records
-from pugraph.meaning.words import TWO_WAY, folded
 from pugraph.nodes import shown
-from pugraph.support.spelling import option
+from pugraph.support.option_names import option
 
 MARK = opening("gexf")
 _TIMES = (

@@ -6,10 +6,10 @@ from html.entities import name2codepoint
 
 from pugraph import limits
 from pugraph.errors import InputError
+from pugraph.input_rules.document import Document
+from pugraph.input_rules.records import Records
 from pugraph.io.text.source import Source
 from pugraph.io.text.xml import too_deep
-from pugraph.meaning.document import Document
-from pugraph.meaning.records import Records
 from pugraph.nodes import shown
 
 MARK = r'(?:[ \t]*(?:#.*|Creator\s+".*|Version[ \t].*)?\n)*[ \t]*graph\s*\['

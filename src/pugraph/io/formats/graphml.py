@@ -3,12 +3,12 @@
 from dataclasses import dataclass, field, replace
 
 from pugraph.errors import InputError
+from pugraph.input_rules.declared import compare_count
+from pugraph.input_rules.document import OURS, Document
+from pugraph.input_rules.records import Records, choose_layer
+from pugraph.input_rules.selection import note_layer
 from pugraph.io.text.source import Source
 from pugraph.io.text.xml import XmlReader
-from pugraph.meaning.declared import compare_count
-from pugraph.meaning.document import OURS, Document
-from pugraph.meaning.records import Records, choose_layer
-from pugraph.meaning.selection import note_layer
 from pugraph.nodes import shown
 
 MARK = r"\s*<(\?xml|!--|!DOCTYPE|(\w+:)?graphml)"

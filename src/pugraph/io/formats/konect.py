@@ -6,16 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 from pugraph.errors import InputError, Question
+from pugraph.input_rules.declared import compare_count, compare_signs
+from pugraph.input_rules.options import spelled
+from pugraph.input_rules.records import Records, require_nodes
 from pugraph.io.formats.edge_table import read_edge_table
 from pugraph.io.tables.delimited import delimited_table
 from pugraph.io.tables.layout import EDGES
 from pugraph.io.tables.rows import width
 from pugraph.io.text.source import Source
-from pugraph.meaning.declared import compare_count, compare_signs
-from pugraph.meaning.options import spelled
-from pugraph.meaning.records import Records, require_nodes
 from pugraph.nodes import counted
-from pugraph.support.spelling import option
+from pugraph.support.option_names import option
 
 _REST = r'"?(?:[\t,;].*)?[ \t]*\n'
 MARK = r'(?i)(?>\s*[%#].*\n){0,20}?\s*"?%[ \t]*(sym|asym|bip)(?:[ \t]+([a-z]+))?' + _REST

@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from pugraph.errors import InputError
+from pugraph.input_rules.columns import Column
+from pugraph.input_rules.matrices import entries
+from pugraph.input_rules.records import Records, require_nodes
 from pugraph.io.text.source import Source
-from pugraph.meaning.columns import Column
-from pugraph.meaning.matrices import entries
-from pugraph.meaning.records import Records, require_nodes
 from pugraph.nodes import numbered, shown
 
 MARK = r"\s*(?i:%%?MatrixMarket)"

@@ -9,11 +9,11 @@ from scipy import sparse
 
 from pugraph import limits
 from pugraph.errors import InputError
+from pugraph.input_rules.records import Records
 from pugraph.io.formats.numpy_arrays import checked, one_matrix
 from pugraph.io.text.messages import foreign_reader
 from pugraph.io.text.source import Source
 from pugraph.io.text.unpack import require_size
-from pugraph.meaning.records import Records
 
 _HEADER = 128
 _MATRIX, _COMPRESSED = 14, 15

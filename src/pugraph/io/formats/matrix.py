@@ -6,18 +6,18 @@ from dataclasses import replace
 import numpy as np
 
 from pugraph.errors import InputError, Question
+from pugraph.input_rules.columns import Column
+from pugraph.input_rules.frames import warn_of_unmatched
+from pugraph.input_rules.matrices import entries
+from pugraph.input_rules.names import respeller
+from pugraph.input_rules.numbers import is_number, refuse_spoiled
+from pugraph.input_rules.records import Records
+from pugraph.input_rules.weights import recodes
 from pugraph.io.tables.rows import HEAD, Comment, Row, Table, width
 from pugraph.io.tables.square import Frame, forced_frame
 from pugraph.io.text.source import Source
-from pugraph.meaning.columns import Column
-from pugraph.meaning.frames import warn_of_unmatched
-from pugraph.meaning.matrices import entries
-from pugraph.meaning.names import respeller
-from pugraph.meaning.numbers import is_number, refuse_spoiled
-from pugraph.meaning.records import Records
-from pugraph.meaning.weights import recodes
 from pugraph.nodes import shown
-from pugraph.support.spelling import option
+from pugraph.support.option_names import option
 
 
 def read_matrix(source: Source, table: Table, frame: Frame | None = None) -> Records:

@@ -9,16 +9,16 @@ from dataclasses import replace
 import numpy as np
 
 from pugraph.errors import InputError
+from pugraph.input_rules.declared import compare_count, compare_signs
+from pugraph.input_rules.document import Nodes
+from pugraph.input_rules.options import ReadOptions
+from pugraph.input_rules.records import Records
+from pugraph.input_rules.words import folded
 from pugraph.io.formats.edge_table import read_edge_table
 from pugraph.io.tables.any_table import table_of
 from pugraph.io.tables.layout import EDGES
 from pugraph.io.text.messages import foreign_reader, naming
 from pugraph.io.text.source import Source
-from pugraph.meaning.declared import compare_count, compare_signs
-from pugraph.meaning.document import Nodes
-from pugraph.meaning.options import ReadOptions
-from pugraph.meaning.records import Records
-from pugraph.meaning.words import folded
 from pugraph.nodes import shown
 
 _POSITION = re.compile(r"(?:array\()?\[\s*([^\s,]+)\s*,\s*([^\s,\]]+)\s*\]\)?")

@@ -7,13 +7,13 @@ from typing import Any
 
 from pugraph import limits
 from pugraph.errors import InputError
+from pugraph.input_rules.document import Document
+from pugraph.input_rules.links import flattened
+from pugraph.input_rules.records import Records
 from pugraph.io.formats.cytoscape import cyjs_records
 from pugraph.io.text.messages import foreign_reader, line_at
 from pugraph.io.text.source import Source
 from pugraph.io.text.xml import too_deep
-from pugraph.meaning.document import Document
-from pugraph.meaning.links import flattened
-from pugraph.meaning.records import Records
 from pugraph.nodes import shown
 
 MARK = r'\s*\{\s*"'

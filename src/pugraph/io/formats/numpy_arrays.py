@@ -11,12 +11,12 @@ import numpy as np
 from scipy import sparse
 
 from pugraph.errors import InputError
+from pugraph.input_rules.matrices import array_records
+from pugraph.input_rules.records import Records, choose_layer, require_nodes
+from pugraph.input_rules.selection import note_layer
 from pugraph.io.text.messages import foreign_reader
 from pugraph.io.text.source import Source
 from pugraph.io.text.unpack import require_size
-from pugraph.meaning.matrices import array_records
-from pugraph.meaning.records import Records, choose_layer, require_nodes
-from pugraph.meaning.selection import note_layer
 
 MAGIC = b"\x93NUMPY"
 

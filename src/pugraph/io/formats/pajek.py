@@ -7,14 +7,14 @@ from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 
 from pugraph.errors import InputError
+from pugraph.input_rules.declared import compare_count
+from pugraph.input_rules.links import Links
+from pugraph.input_rules.numbers import is_number, is_weight, is_zero
+from pugraph.input_rules.reading import typed
+from pugraph.input_rules.records import Records, choose_layer, require_nodes
+from pugraph.input_rules.selection import note_layer
+from pugraph.input_rules.weights import recodes
 from pugraph.io.text.source import Source
-from pugraph.meaning.declared import compare_count
-from pugraph.meaning.links import Links
-from pugraph.meaning.numbers import is_number, is_weight, is_zero
-from pugraph.meaning.reading import typed
-from pugraph.meaning.records import Records, choose_layer, require_nodes
-from pugraph.meaning.selection import note_layer
-from pugraph.meaning.weights import recodes
 from pugraph.nodes import numbered, shown
 
 MARK = (

@@ -11,6 +11,13 @@ import numpy as np
 from pugraph.edges.merging import Duplicates, EdgeList, merged
 from pugraph.errors import EdgeError, InputError, Question
 from pugraph.graph import Graph, as_graph
+from pugraph.input_rules.names import respeller
+from pugraph.input_rules.numbers import is_number
+from pugraph.input_rules.options import ReadOptions, merging, spelled
+from pugraph.input_rules.records import Records
+from pugraph.input_rules.selection import select_rows
+from pugraph.input_rules.weights import numbers_in, recode, warn_of_idle_codes
+from pugraph.input_rules.words import folded, is_bookkeeping
 from pugraph.io.asking import read_with
 from pugraph.io.formats.bare_states import array_states, arrays_in, listed_states
 from pugraph.io.formats.edge_table import by_words
@@ -21,15 +28,8 @@ from pugraph.io.tables.layout import STATES, find_layout
 from pugraph.io.tables.rows import Table, width
 from pugraph.io.text.messages import PathLike
 from pugraph.io.text.source import Source
-from pugraph.meaning.names import respeller
-from pugraph.meaning.numbers import is_number
-from pugraph.meaning.options import ReadOptions, merging, spelled
-from pugraph.meaning.records import Records
-from pugraph.meaning.selection import select_rows
-from pugraph.meaning.weights import numbers_in, recode, warn_of_idle_codes
-from pugraph.meaning.words import folded, is_bookkeeping
 from pugraph.nodes import Node, counted, shown, some_names
-from pugraph.support.spelling import either
+from pugraph.support.option_names import either
 
 
 @dataclass(frozen=True)

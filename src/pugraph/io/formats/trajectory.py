@@ -7,14 +7,14 @@ import numpy as np
 
 from pugraph.analysis.simulation import Trajectory
 from pugraph.errors import InputError
+from pugraph.input_rules.numbers import Cells, parse_numbers
+from pugraph.input_rules.options import ReadOptions
 from pugraph.io.asking import read_with
 from pugraph.io.tables.any_table import is_text, table_of
 from pugraph.io.tables.layout import STATES
 from pugraph.io.tables.rows import Comment, Table, width
 from pugraph.io.text.messages import PathLike
 from pugraph.io.text.source import Source
-from pugraph.meaning.numbers import Cells, parse_numbers
-from pugraph.meaning.options import ReadOptions
 from pugraph.support.arrays import frozen
 
 _AFTER_TIME = re.compile(r'(?:^|[\r\n,;\t]) *"?time"? *([,;\t])', re.IGNORECASE)

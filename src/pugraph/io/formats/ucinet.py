@@ -9,12 +9,12 @@ import numpy as np
 
 from pugraph import limits
 from pugraph.errors import InputError
+from pugraph.input_rules.links import Links
+from pugraph.input_rules.numbers import is_zero
+from pugraph.input_rules.records import Records, choose_layer, require_nodes
+from pugraph.input_rules.selection import note_layer
+from pugraph.input_rules.weights import recodes
 from pugraph.io.text.source import Source
-from pugraph.meaning.links import Links
-from pugraph.meaning.numbers import is_zero
-from pugraph.meaning.records import Records, choose_layer, require_nodes
-from pugraph.meaning.selection import note_layer
-from pugraph.meaning.weights import recodes
 from pugraph.nodes import counted, shown
 
 MARK = (

@@ -1,11 +1,11 @@
 """XGMML, as Cytoscape writes it."""
 
 from pugraph.errors import InputError
+from pugraph.input_rules.document import Document
+from pugraph.input_rules.records import Records
 from pugraph.io.formats.cytoscape import BOOKKEEPING, IDS, naming_attribute
 from pugraph.io.text.source import Source
 from pugraph.io.text.xml import XmlReader, opening
-from pugraph.meaning.document import Document
-from pugraph.meaning.records import Records
 
 MARK = opening("graph")
 

@@ -3,8 +3,8 @@
 from collections.abc import Container, Sequence
 
 from pugraph.errors import Question
+from pugraph.input_rules.options import spelled
 from pugraph.io.text.source import Source
-from pugraph.meaning.options import spelled
 
 
 def is_name(

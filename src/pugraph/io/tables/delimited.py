@@ -8,11 +8,11 @@ from contextlib import suppress
 from itertools import islice
 
 from pugraph.errors import InputError, Question
+from pugraph.input_rules.numbers import is_number
+from pugraph.input_rules.options import DELIMITERS, spelled
 from pugraph.io.tables.layout import Schema, find_header
 from pugraph.io.tables.rows import HEAD, Comment, Row, Table, quoted, unguard, width
 from pugraph.io.text.source import Source
-from pugraph.meaning.numbers import is_number
-from pugraph.meaning.options import DELIMITERS, spelled
 
 _DIRECTIVE = re.compile(rb'"?sep=([^"\r\n])"?[,;]*(?=[\r\n])', re.IGNORECASE)
 _PRINTED_BY_R = re.compile(rb"\s*\[,1\][ \t]|.*\r?\n *\[1,\][ \t]")

@@ -7,14 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from pugraph.errors import InputError
+from pugraph.input_rules.columns import Column
+from pugraph.input_rules.numbers import Missing, is_number, is_weight, refuse_spoiled
+from pugraph.input_rules.records import Records
+from pugraph.input_rules.weights import recodes
 from pugraph.io.tables.comments import is_name
 from pugraph.io.tables.layout import Layout, Schema
 from pugraph.io.tables.rows import Comment, Row, Table, width
 from pugraph.io.text.source import Source
-from pugraph.meaning.columns import Column
-from pugraph.meaning.numbers import Missing, is_number, is_weight, refuse_spoiled
-from pugraph.meaning.records import Records
-from pugraph.meaning.weights import recodes
 
 
 @dataclass(frozen=True)

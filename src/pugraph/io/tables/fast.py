@@ -10,15 +10,15 @@ from typing import Any
 
 import numpy as np
 
+from pugraph.input_rules import words as rule
+from pugraph.input_rules.columns import Coded, Column, Numbers
+from pugraph.input_rules.records import Records
 from pugraph.io.tables.arrow import from_numpy, load_arrow, to_numpy
 from pugraph.io.tables.entries import Entries, column_at, other_columns
 from pugraph.io.tables.layout import Layout
 from pugraph.io.tables.rows import Table, unguard, width
 from pugraph.io.text.messages import LINE_END
 from pugraph.io.text.source import Source
-from pugraph.meaning import words as rule
-from pugraph.meaning.columns import Coded, Column, Numbers
-from pugraph.meaning.records import Records
 from pugraph.support import memory
 from pugraph.support.arrays import Floats
 

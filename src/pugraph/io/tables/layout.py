@@ -5,11 +5,10 @@ from collections.abc import Container
 from dataclasses import dataclass
 
 from pugraph.errors import InputError, Question
-from pugraph.io.tables.rows import Comment, Row, Table, width, without_comments
-from pugraph.meaning.numbers import is_number, is_weight
-from pugraph.meaning.options import ReadOptions, spelled
-from pugraph.meaning.weights import finder
-from pugraph.meaning.words import (
+from pugraph.input_rules.numbers import is_number, is_weight
+from pugraph.input_rules.options import ReadOptions, spelled
+from pugraph.input_rules.weights import finder
+from pugraph.input_rules.words import (
     END_HEADINGS,
     NODE_HEADINGS,
     WEIGHT_HEADINGS,
@@ -17,6 +16,7 @@ from pugraph.meaning.words import (
     is_moment,
     text_sign,
 )
+from pugraph.io.tables.rows import Comment, Row, Table, width, without_comments
 from pugraph.nodes import shown
 
 SHOWN_COLUMNS = 12

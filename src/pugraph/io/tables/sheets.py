@@ -9,14 +9,14 @@ from typing import Any
 
 from pugraph import limits
 from pugraph.errors import InputError, LimitError, Question
+from pugraph.input_rules.numbers import Exact, Spoiled
+from pugraph.input_rules.options import spelled
 from pugraph.io.tables.layout import Schema, find_header
 from pugraph.io.tables.rows import HEAD, Comment, Row, Table
 from pugraph.io.text.messages import foreign_reader
 from pugraph.io.text.source import Source
 from pugraph.io.text.unpack import require_size
 from pugraph.io.text.xml import XmlReader
-from pugraph.meaning.numbers import Exact, Spoiled
-from pugraph.meaning.options import spelled
 
 LAST_ROW = 1_048_576
 _UNSAVED = "unsaved"

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from itertools import takewhile
 
 from pugraph.errors import Question
+from pugraph.input_rules.numbers import is_number, is_zero
+from pugraph.input_rules.words import MISSING, is_moment
 from pugraph.io.tables.layout import has_index
 from pugraph.io.tables.rows import HEAD, Row, Table, width
 from pugraph.io.text.source import Source
-from pugraph.meaning.numbers import is_number, is_zero
-from pugraph.meaning.words import MISSING, is_moment
-from pugraph.support.spelling import option
+from pugraph.support.option_names import option
 
 
 def _as(name: str) -> str:

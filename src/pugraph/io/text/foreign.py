@@ -6,7 +6,7 @@ import re
 from itertools import islice
 
 from pugraph.errors import InputError
-from pugraph.support.borrowing import no_warnings
+from pugraph.support.process_settings import no_warnings
 
 _IGRAPH = "in Python, igraph.Graph.Read_{}(FILE).write_graphml('new.graphml')"
 _GEPHI = "open it in Gephi, and export it as GEXF"

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from pugraph.errors import InputError
-from pugraph.support.borrowing import no_warnings
+from pugraph.support.process_settings import no_warnings
 
 PathLike = str | os.PathLike[str]
 LINE_END = re.compile(r"\r\n?|\n")

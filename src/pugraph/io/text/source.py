@@ -10,10 +10,10 @@ from functools import cached_property
 
 from pugraph import limits
 from pugraph.errors import InputError
+from pugraph.input_rules.context import Context
+from pugraph.input_rules.options import ReadOptions, spelled
 from pugraph.io.text.messages import PathLike
 from pugraph.io.text.unpack import ending, read_limited, require_size, unpacked, zip_kind
-from pugraph.meaning.context import Context
-from pugraph.meaning.options import ReadOptions, spelled
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

@@ -14,9 +14,9 @@ from typing import IO, Any
 
 from pugraph import limits
 from pugraph.errors import InputError, LimitError, Question
+from pugraph.input_rules.options import ReadOptions, spelled
 from pugraph.io.text.foreign import refuse_binary
 from pugraph.io.text.messages import foreign_reader
-from pugraph.meaning.options import ReadOptions, spelled
 from pugraph.nodes import some_names
 from pugraph.support import memory
 

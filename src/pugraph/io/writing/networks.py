@@ -11,9 +11,9 @@ import numpy as np
 
 from pugraph.errors import InputError
 from pugraph.graph import Graph
+from pugraph.input_rules.document import OURS
+from pugraph.input_rules.matrices import is_symmetric
 from pugraph.io.writing.tables import checked_text, uniform
-from pugraph.meaning.document import OURS
-from pugraph.meaning.matrices import is_symmetric
 
 Columns = Mapping[str, Sequence[Any]]
 _TAKEN = {

@@ -8,11 +8,11 @@ import numpy as np
 
 from pugraph.errors import InputError, LimitError
 from pugraph.graph import Graph, GraphLike, as_graph
+from pugraph.input_rules.context import LOG
 from pugraph.io.text.messages import PathLike
 from pugraph.io.writing.endings import NETWORKS, format_of, opened
 from pugraph.io.writing.networks import Columns, is_mirrored, stays_undirected, write_network
 from pugraph.io.writing.tables import uniform, write_table
-from pugraph.meaning.context import LOG
 from pugraph.nodes import some_names
 
 if TYPE_CHECKING:

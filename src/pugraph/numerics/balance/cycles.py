@@ -14,7 +14,7 @@ from pugraph.numerics.balance.signed_edges import SignedEdges
 from pugraph.numerics.core.edge_arrays import EdgeArrays
 from pugraph.numerics.core.signs import double_cover
 from pugraph.support.arrays import Flags, Floats, Ints
-from pugraph.support.pacing import Clock
+from pugraph.support.budget import Clock
 
 Cycle = list[int]
 SLACK = 1e-6

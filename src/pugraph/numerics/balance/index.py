@@ -11,7 +11,7 @@ from pugraph.numerics.balance.search import SplitSearch
 from pugraph.numerics.balance.signed_edges import SignedEdges, apart, net_edges
 from pugraph.numerics.core.edge_arrays import EdgeArrays
 from pugraph.support.arrays import Floats, Sparse
-from pugraph.support.pacing import Clock
+from pugraph.support.budget import Clock
 
 LinkRows = list[tuple[int, int]]
 

@@ -9,8 +9,8 @@ from scipy.sparse.linalg import LinearOperator, lobpcg
 from pugraph.limits import TOLERANCE
 from pugraph.numerics.core.edge_arrays import EdgeArrays
 from pugraph.support.arrays import Array, Floats
-from pugraph.support.borrowing import no_warnings
-from pugraph.support.pacing import Clock
+from pugraph.support.budget import Clock
+from pugraph.support.process_settings import no_warnings
 
 _PRODUCTS = 4_000_000
 """Taken at once."""

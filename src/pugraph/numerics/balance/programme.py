@@ -13,7 +13,7 @@ from scipy import sparse
 from pugraph.limits import TOLERANCE
 from pugraph.numerics.balance.signed_edges import SignedEdges
 from pugraph.support.arrays import Flags, Floats, Sparse
-from pugraph.support.pacing import Clock
+from pugraph.support.budget import Clock
 
 SCALE = 1e4
 """What an upper bound is scaled to, at the least. HiGHS's tolerances are absolute."""

@@ -12,7 +12,7 @@ from pugraph.numerics.balance.packing import Ledger, as_rows
 from pugraph.numerics.balance.programme import Relaxation, branched
 from pugraph.numerics.balance.signed_edges import SignedEdges
 from pugraph.support.arrays import Flags, Floats, Ints, Sparse
-from pugraph.support.pacing import Clock, OutOfTime
+from pugraph.support.budget import Clock, OutOfTime
 
 CLOSE = 1e-9
 """A relaxation this near a split, relative, ends the branch and bound at its root."""

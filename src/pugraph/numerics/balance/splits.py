@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 from pugraph.numerics.balance.signed_edges import SignedEdges
 from pugraph.numerics.core.tolerances import SEARCH_TIE, TIE
 from pugraph.support.arrays import Floats, Sparse
-from pugraph.support.pacing import Clock
+from pugraph.support.budget import Clock
 
 ANNEALING_STEPS = 120
 FLIP_ROUNDS = 200

@@ -25,7 +25,7 @@ from pugraph.numerics.block.plan import EIGENVALUE_SOLVES
 from pugraph.numerics.core.krylov import Product, perron_bound, times
 from pugraph.numerics.core.tolerances import ITERATION_TOLERANCE, LARGEST_LOG
 from pugraph.support.arrays import EPS, Array, Floats, Ints, Sparse
-from pugraph.support.memo import Memo
+from pugraph.support.cache import Memo
 
 RANGE = 250.0
 """Of the scales' natural logarithms, up to which vectors fit in doubles in both coordinates."""

@@ -22,7 +22,7 @@ from pugraph.numerics.core.nodewise import nodewise_diagonal
 from pugraph.numerics.core.tolerances import BACKWARD_ERROR, NEAR_UNDERFLOW, RESULT_AIM
 from pugraph.numerics.core.tree import as_tree
 from pugraph.support.arrays import EPS, Floats, Sparse
-from pugraph.support.pacing import THOROUGH, is_patient
+from pugraph.support.budget import THOROUGH, is_patient
 
 FEWEST_PROBES, MOST_PROBES = 16, 96
 CONFIDENCE, PROBED_AIM = 0.99, 0.005

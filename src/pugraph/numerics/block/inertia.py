@@ -23,7 +23,7 @@ from pugraph.numerics.block.deflated import Deflated
 from pugraph.numerics.block.inverses import SolveFailed, sparse_factors
 from pugraph.numerics.core.tolerances import BACKWARD_ERROR
 from pugraph.support.arrays import Array, Floats, Sparse
-from pugraph.support.memo import remembered
+from pugraph.support.cache import remembered
 
 CROWDED = 600
 """Rows without a dominant diagonal whose dense matrix takes under a tenth of a second."""

@@ -20,7 +20,7 @@ from pugraph.numerics.core.krylov import krylov, krylov_steps, times
 from pugraph.numerics.core.tolerances import ITERATION_TOLERANCE, LONG_SUM
 from pugraph.support import memory
 from pugraph.support.arrays import EPS, Array, Floats, Sparse
-from pugraph.support.borrowing import no_warnings
+from pugraph.support.process_settings import no_warnings
 
 Apply = Callable[[Array, bool, float], Array]
 """Takes a right-hand side, whether to transpose, and the tolerance of an iteration."""

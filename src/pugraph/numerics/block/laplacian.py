@@ -29,7 +29,7 @@ from pugraph.numerics.core.system import System
 from pugraph.numerics.core.tolerances import BACKWARD_ERROR
 from pugraph.support import memory
 from pugraph.support.arrays import Array, Floats, Ints
-from pugraph.support.memo import remembered
+from pugraph.support.cache import remembered
 
 _T = TypeVar("_T")
 PLAIN_ERROR = 1e-10

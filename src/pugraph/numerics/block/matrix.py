@@ -17,7 +17,7 @@ from pugraph.numerics.core.eigen import invert
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.tolerances import SEARCH_TIE
 from pugraph.support.arrays import EPS, Array, Floats, Ints, Sparse
-from pugraph.support.memo import Memo, remembered
+from pugraph.support.cache import Memo, remembered
 
 
 class BlockMatrix:

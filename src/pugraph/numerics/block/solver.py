@@ -28,7 +28,7 @@ from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.krylov import Product, krylov
 from pugraph.numerics.core.tolerances import ITERATION_TOLERANCE, RESULT_AIM, SOLVE_AIM
 from pugraph.support.arrays import Array, Floats
-from pugraph.support.memo import remembered
+from pugraph.support.cache import remembered
 
 Solve = Callable[[Floats, float], Floats]
 """Takes a right-hand side and a tolerance."""

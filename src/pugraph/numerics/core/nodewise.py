@@ -15,7 +15,7 @@ from pugraph.numerics.core.edge_arrays import EdgeArrays
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.tolerances import NEAR_UNDERFLOW
 from pugraph.support.arrays import Flags, Floats
-from pugraph.support.pacing import is_patient
+from pugraph.support.budget import is_patient
 
 NODEWISE_ERROR = 1e-12
 """The relative error of a weight or a pivot."""

@@ -12,7 +12,7 @@ from pugraph.numerics.core.tolerances import TINY
 from pugraph.numerics.core.tree import Tree, as_tree
 from pugraph.support import memory
 from pugraph.support.arrays import Floats, Ints
-from pugraph.support.memo import Memo, remembered
+from pugraph.support.cache import Memo, remembered
 
 Progress = Callable[[int, int], None]
 """Called with the work done and the work in all. The total can grow."""

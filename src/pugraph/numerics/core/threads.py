@@ -7,7 +7,7 @@ from typing import Any
 import scipy.linalg  # noqa: F401  (loads SciPy's pool, so that it is found)
 from threadpoolctl import ThreadpoolController
 
-from pugraph.support.borrowing import Borrowed
+from pugraph.support.process_settings import Borrowed
 
 
 @cache

@@ -13,7 +13,7 @@ from pugraph import limits
 from pugraph.numerics.core.components import Components, locate
 from pugraph.numerics.core.system import System
 from pugraph.support.arrays import Ints
-from pugraph.support.memo import remembered
+from pugraph.support.cache import remembered
 
 Ball = Any
 """FLINT's ``arb``: a midpoint and a radius that are sure to hold the true number."""

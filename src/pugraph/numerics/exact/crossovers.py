@@ -13,7 +13,7 @@ from flint import acb, arb, ctx, fmpq, fmpz_poly
 
 from pugraph.numerics.exact.block import BITS, Ball, ExactBlock, Polynomial, Rational
 from pugraph.numerics.exact.roots import Root, even_and_odd, positive_roots, without_repeats
-from pugraph.support.borrowing import in_turn
+from pugraph.support.process_settings import in_turn
 
 _U = fmpz_poly([0, 1])
 

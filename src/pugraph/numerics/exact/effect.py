@@ -9,7 +9,7 @@ from pugraph.numerics.exact.block import BITS, ExactBlock, to_float
 from pugraph.numerics.exact.crossovers import ExactResponse, first_failure
 from pugraph.numerics.exact.value import exact_pull, exact_shares
 from pugraph.support.arrays import Floats
-from pugraph.support.borrowing import in_turn
+from pugraph.support.process_settings import in_turn
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from pugraph.numerics.core.tolerances import TIE
 from pugraph.numerics.exact.block import BITS, ExactBlock
 from pugraph.numerics.exact.roots import even_and_odd, positive_roots, without_repeats
 from pugraph.support.arrays import Floats
-from pugraph.support.borrowing import in_turn
+from pugraph.support.process_settings import in_turn
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from pugraph.numerics.core.dynamics import Dynamics
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.tolerances import SOLVE_AIM
 from pugraph.support.arrays import Floats
-from pugraph.support.borrowing import in_turn
+from pugraph.support.process_settings import in_turn
 
 Precise = Any
 """FLINT's ``arb_mat``. Only its midpoints are used."""

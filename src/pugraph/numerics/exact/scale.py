@@ -11,7 +11,7 @@ from flint import ctx, fmpq_poly, fmpz_mpoly_ctx, fmpz_poly
 
 from pugraph.numerics.exact.block import BITS, ExactBlock, Polynomial
 from pugraph.numerics.exact.roots import positive_roots
-from pugraph.support.borrowing import in_turn
+from pugraph.support.process_settings import in_turn
 
 RESULTANT_WORK = 4e5
 """The resultant's degree squared times the component's nodes: some seconds."""

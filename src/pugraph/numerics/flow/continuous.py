@@ -21,8 +21,8 @@ from pugraph.numerics.core.tolerances import LONG_SUM, SOLVE_AIM
 from pugraph.numerics.flow.rational import is_damped, rational_rows
 from pugraph.numerics.flow.series import Series, series_for
 from pugraph.support.arrays import EPS, Array, Floats, Sparse
-from pugraph.support.borrowing import in_turn
-from pugraph.support.pacing import THOROUGH, is_patient
+from pugraph.support.budget import THOROUGH, is_patient
+from pugraph.support.process_settings import in_turn
 
 SIMULATION_WORK = 3e11
 """Products with one matrix entry that a simulation may take: several minutes."""

@@ -17,7 +17,7 @@ from pugraph.numerics.exact.block import Rational, exact_block, is_affordable, t
 from pugraph.numerics.exact.value import exact_shares
 from pugraph.numerics.influence.projection import by_projection
 from pugraph.support.arrays import EPS
-from pugraph.support.memo import remembered
+from pugraph.support.cache import remembered
 
 
 @remembered

@@ -22,8 +22,8 @@ from pugraph.numerics.margins.methods import (
 from pugraph.numerics.margins.projected import SparseMethod
 from pugraph.numerics.margins.resistance import ResistanceMethod
 from pugraph.support.arrays import Ints
-from pugraph.support.pacing import is_brief
-from pugraph.support.spelling import either
+from pugraph.support.budget import is_brief
+from pugraph.support.option_names import either
 
 QUICK = 1.0
 """Seconds up to which exact arithmetic goes before elimination, which may not settle an edge."""

@@ -30,7 +30,7 @@ from pugraph.numerics.margins.responses import Response
 from pugraph.numerics.spectrum import speeds
 from pugraph.support import memory
 from pugraph.support.arrays import Array, Floats, Ints, Sparse
-from pugraph.support.spelling import either
+from pugraph.support.option_names import either
 
 MODEL_VECTORS = 240
 """In a model. A social graph needs about 30, and a mesh of a million nodes 120."""

@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 
 from pugraph.numerics.margins.crossings import Crossings
 from pugraph.numerics.margins.methods import Piece
-from pugraph.support.borrowing import Borrowed
+from pugraph.support.process_settings import Borrowed
 
 IN_FLIGHT = 64
 """Pieces handed to an executor ahead of their results: enough to feed a small cluster."""

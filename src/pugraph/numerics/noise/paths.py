@@ -21,7 +21,7 @@ from pugraph.numerics.core.dynamics import Dynamics
 from pugraph.numerics.exact.precise import PRECISE_WORK, Precise, PreciseModel, precise, rounded
 from pugraph.numerics.flow.continuous import SPOILED_RUN, check_work
 from pugraph.support.arrays import EPS, Floats, Sparse
-from pugraph.support.borrowing import in_turn
+from pugraph.support.process_settings import in_turn
 
 TAYLOR_TERMS, DRAWN_MOMENTS = 14, 5
 """With ``|M| h <= 1``, these leave a relative error near 1e-11 in the covariance."""

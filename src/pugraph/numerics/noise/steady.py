@@ -22,7 +22,7 @@ from pugraph.numerics.limit.projector import ComponentProjector
 from pugraph.numerics.noise.lyapunov import Lyapunov, by_doubling
 from pugraph.support import memory
 from pugraph.support.arrays import EPS, OUT_OF_RANGE, Flags, Floats
-from pugraph.support.pacing import THOROUGH, is_patient
+from pugraph.support.budget import THOROUGH, is_patient
 
 LYAPUNOV_BYTES = 100
 """For each entry of the dense matrix."""

@@ -16,7 +16,7 @@ from pugraph.numerics.core.eigen import eigenvectors
 from pugraph.numerics.core.tolerances import SEARCH_TIE, TIE, TINY
 from pugraph.numerics.robust.box import THOROUGH_STATES, Box
 from pugraph.support.arrays import Array, Floats
-from pugraph.support.pacing import steps
+from pugraph.support.budget import steps
 
 WATCHED_MODES = 100
 """The leftmost eigenvalues from which the starts are chosen."""

@@ -24,7 +24,7 @@ from pugraph.errors import UnresolvedError
 from pugraph.limits import TOLERANCE
 from pugraph.numerics.robust.box import THOROUGH_STATES, Box
 from pugraph.support.arrays import Array, Floats
-from pugraph.support.pacing import has_time, steps
+from pugraph.support.budget import has_time, steps
 
 USUAL_STRETCHES, SPARED_SPECTRA = 8, 200
 """The stretches of frequency that most graphs need, and their cost without tuning, in spectra."""

@@ -18,7 +18,7 @@ from pugraph.numerics.robust.attack import failing_direction
 from pugraph.numerics.robust.box import Box
 from pugraph.numerics.robust.guarantee import guaranteed_radius
 from pugraph.support.arrays import Floats, Ints
-from pugraph.support.pacing import THOROUGH, for_part, is_patient, steps
+from pugraph.support.budget import THOROUGH, for_part, is_patient, steps
 
 NODE_CUBES, NODE_EDGES = 5e-6, 2e-5
 """The estimated seconds for a component's nodes cubed, and for its nodes times its moving edges."""

@@ -13,8 +13,8 @@ from scipy.linalg import LinAlgError, eigh, solve_continuous_lyapunov
 from pugraph import limits
 from pugraph.errors import UnresolvedError
 from pugraph.support.arrays import Array, Floats
-from pugraph.support.borrowing import no_warnings
-from pugraph.support.pacing import is_brief
+from pugraph.support.budget import is_brief
+from pugraph.support.process_settings import no_warnings
 
 LYAPUNOV_STEPS = 2_000
 """Near the end the steps converge like Newton's; far from a normal matrix they can be short."""

@@ -28,7 +28,7 @@ from pugraph.numerics.spectrum.modes import Mode, mode_of, settled, spanning
 from pugraph.numerics.spectrum.searches import Eigenpairs
 from pugraph.numerics.spectrum.strategy import right_end
 from pugraph.support.arrays import EPS, Floats
-from pugraph.support.memo import remembered
+from pugraph.support.cache import remembered
 
 Formula = Callable[[Floats, Floats], Floats]
 """Of an eigenvalue's angle to the imaginary axis, and its size."""

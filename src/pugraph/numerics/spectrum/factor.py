@@ -21,7 +21,7 @@ from pugraph.numerics.limit.projector import ComponentProjector
 from pugraph.numerics.limit.structure import Structure
 from pugraph.numerics.spectrum import gather, speeds
 from pugraph.support.arrays import EPS, Array, Floats
-from pugraph.support.pacing import THOROUGH, is_brief
+from pugraph.support.budget import THOROUGH, is_brief
 
 LEFT_OUT = f"the convergence factor is left out, because it would take long. {THOROUGH}"
 EDGE_SECONDS = 2e-5

@@ -22,7 +22,7 @@ from pugraph.numerics.spectrum.leftmost import leftmost_search, leftmost_search_
 from pugraph.numerics.spectrum.modes import Mode
 from pugraph.numerics.spectrum.tree import BISECTED, extreme_eigenvalues, polish
 from pugraph.support.arrays import EPS, Array, Ints
-from pugraph.support.memo import remembered
+from pugraph.support.cache import remembered
 
 
 def of_modes(modes: list[Mode], certified: bool = True) -> Estimate[Array]:

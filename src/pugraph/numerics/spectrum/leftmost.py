@@ -31,8 +31,8 @@ from pugraph.numerics.spectrum.searches import Eigenpairs
 from pugraph.numerics.spectrum.strategy import Strategy, has_dear_factors, wants_spectrum
 from pugraph.numerics.spectrum.winding import count_left
 from pugraph.support.arrays import Array
-from pugraph.support.memo import remembered
-from pugraph.support.pacing import has_time
+from pugraph.support.budget import has_time
+from pugraph.support.cache import remembered
 
 ROOM = 1e-3
 """How far right of the candidate a count is made, relative, so that pivots stay clear of 0."""

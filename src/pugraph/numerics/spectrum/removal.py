@@ -22,7 +22,7 @@ from pugraph.numerics.core.tolerances import BACKWARD_ERROR
 from pugraph.numerics.spectrum import gather
 from pugraph.numerics.spectrum.speeds import real_parts
 from pugraph.support.arrays import Floats, Ints
-from pugraph.support.memo import remembered
+from pugraph.support.cache import remembered
 
 FAINT = 1e-9
 """Beside the growth rate: a smaller effect is given as 0, and a smaller error is allowed."""

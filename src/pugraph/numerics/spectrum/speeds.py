@@ -22,8 +22,8 @@ from pugraph.numerics.spectrum.enclosure import Formula as Formula
 from pugraph.numerics.spectrum.enclosure import spectral_enclosure
 from pugraph.numerics.spectrum.leftmost import leftmost_search_if_cheaper
 from pugraph.support.arrays import Array, Floats
-from pugraph.support.memo import remembered
-from pugraph.support.pacing import is_brief
+from pugraph.support.budget import is_brief
+from pugraph.support.cache import remembered
 
 
 def delay(angles: Floats, sizes: Floats) -> Floats:

@@ -46,8 +46,8 @@ from pugraph.numerics.spectrum.leftmost import (
     leftmost_search_if_cheaper,
 )
 from pugraph.support.arrays import EPS, Array, Ints
-from pugraph.support.memo import remembered
-from pugraph.support.pacing import is_patient
+from pugraph.support.budget import is_patient
+from pugraph.support.cache import remembered
 
 VERDICTS = 4
 """The verdicts that a command may need, such as on both sides of a margin."""

@@ -14,7 +14,7 @@ from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.tolerances import LONG_SUM
 from pugraph.numerics.exact.precise import Precise, PreciseModel, TooFewBits, precise, rounded
 from pugraph.numerics.limit.projector import ComponentProjector
-from pugraph.numerics.timing.ladder import Ladder
+from pugraph.numerics.timing.squaring import Ladder
 from pugraph.support.arrays import EPS, Floats
 
 RUNG_BYTES = 2**30

@@ -7,11 +7,11 @@ from functools import lru_cache
 import numpy as np
 
 from pugraph.errors import InputError, Question
-from pugraph.meaning import words as rule
-from pugraph.meaning.advice import is_bracketed, number_codes, recoding, trial_codes
-from pugraph.meaning.columns import Carried, Column, Numbers
-from pugraph.meaning.context import Context
-from pugraph.meaning.numbers import (
+from pugraph.input_rules import words as rule
+from pugraph.input_rules.advice import is_bracketed, number_codes, recoding, trial_codes
+from pugraph.input_rules.columns import Carried, Column, Numbers
+from pugraph.input_rules.context import Context
+from pugraph.input_rules.numbers import (
     Cells,
     Recoded,
     Spoiled,
@@ -20,8 +20,8 @@ from pugraph.meaning.numbers import (
     stands_among_signs,
     value_of,
 )
-from pugraph.meaning.options import spelled
-from pugraph.meaning.records import Records
+from pugraph.input_rules.options import spelled
+from pugraph.input_rules.records import Records
 from pugraph.nodes import shown, some_names
 from pugraph.support.arrays import Floats
 

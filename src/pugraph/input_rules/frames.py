@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from pugraph.errors import InputError
-from pugraph.meaning.context import Context
-from pugraph.meaning.words import NODE_HEADINGS, folded
+from pugraph.input_rules.context import Context
+from pugraph.input_rules.words import NODE_HEADINGS, folded
 from pugraph.nodes import Node, counted, some_names
 from pugraph.support.arrays import Array, real_array
 

@@ -5,9 +5,9 @@ import os
 import shlex
 
 from pugraph.errors import InputError, InputWarning, Question
-from pugraph.meaning.options import ReadOptions
+from pugraph.input_rules.options import ReadOptions
 from pugraph.support.caller import warn_caller
-from pugraph.support.spelling import either
+from pugraph.support.option_names import either
 
 LOG = logging.getLogger("pugraph")
 

@@ -7,11 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from pugraph.errors import InputError, Question
-from pugraph.meaning.context import Context
-from pugraph.meaning.links import Links
-from pugraph.meaning.options import spelled
-from pugraph.meaning.reading import typed
-from pugraph.meaning.records import Records
+from pugraph.input_rules.context import Context
+from pugraph.input_rules.links import Links
+from pugraph.input_rules.options import spelled
+from pugraph.input_rules.reading import typed
+from pugraph.input_rules.records import Records
 from pugraph.nodes import shown, some_names
 
 OURS = "pugraph"

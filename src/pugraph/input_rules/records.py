@@ -9,7 +9,7 @@ import numpy as np
 from pugraph import limits
 from pugraph.edges.merging import EdgeList
 from pugraph.errors import InputError, LimitError, Question
-from pugraph.meaning.options import ReadOptions, spelled
+from pugraph.input_rules.options import ReadOptions, spelled
 from pugraph.nodes import some_names
 from pugraph.support.arrays import Array, Flags, Floats
 

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from pugraph.errors import InputError, Question
-from pugraph.meaning.attributes import Roles, interpret
-from pugraph.meaning.columns import Carried, Column
-from pugraph.meaning.context import Context
-from pugraph.meaning.options import spelled
-from pugraph.meaning.records import Records
-from pugraph.meaning.words import WEIGHT_HEADINGS, folded
+from pugraph.input_rules.attributes import Roles, interpret
+from pugraph.input_rules.columns import Carried, Column
+from pugraph.input_rules.context import Context
+from pugraph.input_rules.options import spelled
+from pugraph.input_rules.records import Records
+from pugraph.input_rules.words import WEIGHT_HEADINGS, folded
 from pugraph.nodes import some_names
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from pugraph.analysis.settling import Settling
+from pugraph.analysis.model_limit import Settling
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.graph import Graph
 from pugraph.limits import TOLERANCE
@@ -19,7 +19,7 @@ from pugraph.present.blocks import Block, number
 from pugraph.present.display import Tabular
 from pugraph.present.tables import Table, edge_rows
 from pugraph.support.arrays import Floats, frozen, within_range
-from pugraph.support.memo import Portable
+from pugraph.support.cache import Portable
 
 
 @dataclass(frozen=True)

@@ -13,12 +13,12 @@ from pugraph.design.tuning import TUNED_NODES, tuned_change
 from pugraph.graph import Graph
 from pugraph.limits import TOLERANCE
 from pugraph.models.base import edge_arrays_of
-from pugraph.numerics.convex import exactly
+from pugraph.numerics.convex import interior_point
 from pugraph.numerics.convex.links import Links
 from pugraph.numerics.objectives import Objective, rate_shortfall
 from pugraph.numerics.spectrum.leftmost import slowest_mode
 from pugraph.support.arrays import Floats
-from pugraph.support.pacing import steps
+from pugraph.support.budget import steps
 
 Test = Callable[[Floats], bool]
 SPARSER = 1.01
@@ -49,7 +49,7 @@ def convex_repair(
     free = scales > 0
     links = Links(whole.size, whole.first[free], whole.second[free])
     with suppress(np.linalg.LinAlgError, ValueError, ZeroDivisionError), np.errstate(all="ignore"):
-        least, bound = exactly.least_repair(links, weights[free], scales[free], wanted)
+        least, bound = interior_point.least_repair(links, weights[free], scales[free], wanted)
         for change in _sparser(links, weights[free], scales[free], least, wanted):
             mended = weights.copy()
             mended[free] += scales[free] * change
@@ -74,7 +74,7 @@ def _sparser(
         low, high = 1.0, float(SPARSER * length / np.linalg.norm(change))
 
         def reaches(stretch: float, change: Floats = change) -> bool:
-            return exactly.ends(links, weights + sizes * change * stretch)[0] >= wanted * (
+            return interior_point.ends(links, weights + sizes * change * stretch)[0] >= wanted * (
                 1 + TOLERANCE
             )
 

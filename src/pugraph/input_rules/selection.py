@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from pugraph.errors import InputError
-from pugraph.meaning.columns import Carried, Coded, Column
-from pugraph.meaning.context import Context
-from pugraph.meaning.options import spelled
-from pugraph.meaning.records import choose_layer
-from pugraph.meaning.weights import finder
-from pugraph.meaning.words import LAYER_HEADINGS, folded
+from pugraph.input_rules.columns import Carried, Coded, Column
+from pugraph.input_rules.context import Context
+from pugraph.input_rules.options import spelled
+from pugraph.input_rules.records import choose_layer
+from pugraph.input_rules.weights import finder
+from pugraph.input_rules.words import LAYER_HEADINGS, folded
 from pugraph.nodes import shown, some_names
 
 

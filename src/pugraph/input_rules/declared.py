@@ -1,8 +1,8 @@
 """What a file says of itself is compared with what was read."""
 
-from pugraph.meaning.advice import recoding, sign_codes
-from pugraph.meaning.context import Context
-from pugraph.meaning.records import Records
+from pugraph.input_rules.advice import recoding, sign_codes
+from pugraph.input_rules.context import Context
+from pugraph.input_rules.records import Records
 from pugraph.nodes import counted
 
 

@@ -9,15 +9,15 @@ from scipy import sparse
 
 from pugraph.edges.merging import EdgeList
 from pugraph.errors import InputError
-from pugraph.meaning.advice import recoding, sign_codes
-from pugraph.meaning.columns import Carried, Column, Numbers
-from pugraph.meaning.context import Context
-from pugraph.meaning.options import spelled
-from pugraph.meaning.records import Records, require_nodes
-from pugraph.meaning.weights import numbers_in, recode, recodes
+from pugraph.input_rules.advice import recoding, sign_codes
+from pugraph.input_rules.columns import Carried, Column, Numbers
+from pugraph.input_rules.context import Context
+from pugraph.input_rules.options import spelled
+from pugraph.input_rules.records import Records, require_nodes
+from pugraph.input_rules.weights import numbers_in, recode, recodes
 from pugraph.nodes import numbered
 from pugraph.support.arrays import Floats
-from pugraph.support.spelling import either, option
+from pugraph.support.option_names import either, option
 
 ENTRIES = "the entries"
 """What `Reading.weight` says for a matrix."""

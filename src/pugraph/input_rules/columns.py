@@ -11,9 +11,9 @@ from typing import Any, Self
 
 import numpy as np
 
-from pugraph.meaning.numbers import Cells, Exact
-from pugraph.meaning.records import Records
-from pugraph.meaning.words import tally
+from pugraph.input_rules.numbers import Cells, Exact
+from pugraph.input_rules.records import Records
+from pugraph.input_rules.words import tally
 from pugraph.support.arrays import Array, Flags, Floats
 
 

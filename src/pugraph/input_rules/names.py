@@ -9,8 +9,8 @@ from unicodedata import normalize
 
 import numpy as np
 
-from pugraph.meaning.context import Context
-from pugraph.meaning.records import Records
+from pugraph.input_rules.context import Context
+from pugraph.input_rules.records import Records
 from pugraph.nodes import shown
 
 _WHOLE_DECIMAL = re.compile(r"(?m)^(-?[0-9]+)\.0+$")

@@ -15,12 +15,12 @@ from pugraph.numerics.core.tolerances import LONG_SUM, PRINTED_ERROR
 from pugraph.numerics.exact.precise import PreciseModel, with_more_digits
 from pugraph.numerics.limit.projector import ComponentProjector
 from pugraph.numerics.timing.arithmetic import AsMarkovChain, InDoubles, InManyDigits
-from pugraph.numerics.timing.ladder import UNKNOWN_TIME
-from pugraph.numerics.timing.marching import by_marching
 from pugraph.numerics.timing.modal import SlowModes, by_modes
+from pugraph.numerics.timing.squaring import UNKNOWN_TIME
+from pugraph.numerics.timing.stepping import by_marching
 from pugraph.support import memory
 from pugraph.support.arrays import EPS, Floats
-from pugraph.support.pacing import THOROUGH, is_patient
+from pugraph.support.budget import THOROUGH, is_patient
 
 Attempt = Callable[[], Estimate[float]]
 LADDER_CUBES, LADDER_BYTES = 5e8, 120

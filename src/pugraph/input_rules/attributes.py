@@ -9,15 +9,15 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from pugraph.errors import Question
-from pugraph.meaning import words as rule
-from pugraph.meaning.advice import recoding, sign_codes
-from pugraph.meaning.columns import Carried, Column
-from pugraph.meaning.context import Context
-from pugraph.meaning.numbers import Recoded
-from pugraph.meaning.records import Records
-from pugraph.meaning.selection import drop_unnamed_nodes, select_layer, select_rows
-from pugraph.meaning.unused import ask_about, carries_its_signs, show_few_valued
-from pugraph.meaning.weights import finder, numbers_in, recode
+from pugraph.input_rules import words as rule
+from pugraph.input_rules.advice import recoding, sign_codes
+from pugraph.input_rules.columns import Carried, Column
+from pugraph.input_rules.context import Context
+from pugraph.input_rules.numbers import Recoded
+from pugraph.input_rules.records import Records
+from pugraph.input_rules.selection import drop_unnamed_nodes, select_layer, select_rows
+from pugraph.input_rules.unused import ask_about, carries_its_signs, show_few_valued
+from pugraph.input_rules.weights import finder, numbers_in, recode
 from pugraph.nodes import shown, some_names
 from pugraph.support.arrays import Floats
 

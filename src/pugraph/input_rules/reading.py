@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from pugraph.meaning.context import Context
-from pugraph.meaning.records import Records
+from pugraph.input_rules.context import Context
+from pugraph.input_rules.records import Records
 from pugraph.support.arrays import Floats
 
 

@@ -13,9 +13,9 @@ from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.tolerances import LONG_SUM, SOLVE_AIM
 from pugraph.numerics.flow.continuous import flow
 from pugraph.numerics.flow.rational import SETTLED_CHANGE
-from pugraph.numerics.timing.ladder import BRACKET, UNKNOWN_TIME, interpolated, with_ties
+from pugraph.numerics.timing.squaring import BRACKET, UNKNOWN_TIME, interpolated, with_ties
 from pugraph.support.arrays import EPS, Floats
-from pugraph.support.pacing import THOROUGH, is_patient
+from pugraph.support.budget import THOROUGH, is_patient
 
 MARCHED_CELLS, FEWEST_SAMPLES, MOST_SAMPLES = 2e7, 9, 129
 """Each run keeps about so many numbers, and narrows the interval by its number of samples."""

@@ -16,10 +16,10 @@ from scipy.sparse.linalg import eigsh
 from pugraph.limits import TOLERANCE
 from pugraph.numerics.block.laplacian import LaplacianBlock
 from pugraph.numerics.convex import bounds, duals
-from pugraph.numerics.convex.exactly import Aim, Bounded, Watch
+from pugraph.numerics.convex.interior_point import Aim, Bounded, Watch
 from pugraph.numerics.convex.links import Links
 from pugraph.support.arrays import Floats, Sparse
-from pugraph.support.pacing import steps
+from pugraph.support.budget import steps
 
 UPDATE_ROUNDS, MODES, FAST_PROBES, KEPT = 90, 16, 16, 8
 """`KEPT` is the number of last rounds whose modes make up the dual matrix."""

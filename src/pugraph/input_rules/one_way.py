@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pugraph.meaning.context import Context
-from pugraph.meaning.records import Records
-from pugraph.meaning.words import folded
+from pugraph.input_rules.context import Context
+from pugraph.input_rules.records import Records
+from pugraph.input_rules.words import folded
 from pugraph.support.arrays import Array
-from pugraph.support.spelling import either, option
+from pugraph.support.option_names import either, option
 
 FEW_CYCLES = 5
 """A tree, or nearly one, is as often a hierarchy, and its nodes are in order either way."""

@@ -14,7 +14,7 @@ from pugraph.errors import PugraphError
 from pugraph.present.blocks import known_digits, note_lines
 from pugraph.report.nodes import numbers
 from pugraph.report.section import ROWS, Section, but_nodes, drawn
-from pugraph.support.spelling import command
+from pugraph.support.option_names import command
 
 STEPS = 5
 

@@ -35,8 +35,8 @@ from pugraph.numerics.spectrum.factor import (
 from pugraph.numerics.spectrum.overshoot import largest_scale, largest_scale_for
 from pugraph.numerics.spectrum.stability import stability
 from pugraph.support.arrays import Floats, Ints, frozen, within_range
-from pugraph.support.memo import Portable
-from pugraph.support.pacing import is_brief
+from pugraph.support.budget import is_brief
+from pugraph.support.cache import Portable
 
 SWINGS = "a sustained oscillation: the states oscillate for ever."
 OVERSHOOT = (

@@ -7,7 +7,8 @@ import numpy as np
 from scipy import linalg, sparse
 
 from pugraph.numerics.convex import bounds
-from pugraph.numerics.convex.interior import (
+from pugraph.numerics.convex.links import Links
+from pugraph.numerics.convex.primal_dual import (
     FACTORED_LINKS,
     Cone,
     Programme,
@@ -15,7 +16,6 @@ from pugraph.numerics.convex.interior import (
     factor_of,
     iterates,
 )
-from pugraph.numerics.convex.links import Links
 from pugraph.support.arrays import Floats
 
 Aim = Literal["averaging", "mixing", "rate"]

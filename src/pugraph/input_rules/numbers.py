@@ -8,8 +8,8 @@ from itertools import chain
 import numpy as np
 
 from pugraph.errors import InputError, Question
-from pugraph.meaning.options import DECIMALS, ReadOptions, spelled
-from pugraph.meaning.words import text_sign
+from pugraph.input_rules.options import DECIMALS, ReadOptions, spelled
+from pugraph.input_rules.words import text_sign
 from pugraph.nodes import shown
 from pugraph.support.arrays import Floats
 

@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Any
 
 from pugraph.errors import InputError
-from pugraph.support.spelling import either, option
+from pugraph.support.option_names import either, option
 
 DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": " "}
 DECIMALS = {"point": ".", "comma": ","}

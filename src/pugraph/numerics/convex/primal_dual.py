@@ -21,7 +21,7 @@ from scipy.sparse.linalg import LinearOperator, cg
 
 from pugraph.numerics.convex.links import Links
 from pugraph.support.arrays import Floats, Sparse
-from pugraph.support.pacing import steps
+from pugraph.support.budget import steps
 
 INTERIOR_NODES = 700
 FACTORED_LINKS = 5_000

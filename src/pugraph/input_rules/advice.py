@@ -7,9 +7,9 @@ has a placeholder, which no reader accepts, so that pasting it cannot give a wro
 import re
 from collections.abc import Iterable, Mapping
 
-from pugraph.meaning import words as rule
-from pugraph.meaning.context import Context
-from pugraph.meaning.numbers import is_number
+from pugraph.input_rules import words as rule
+from pugraph.input_rules.context import Context
+from pugraph.input_rules.numbers import is_number
 
 PLACEHOLDER = "NUMBER"
 _TRUE = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}

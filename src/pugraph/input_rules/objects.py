@@ -11,14 +11,14 @@ import numpy as np
 from scipy import sparse
 
 from pugraph.errors import InputError
-from pugraph.meaning.columns import Carried, Column, Numbers
-from pugraph.meaning.context import Context
-from pugraph.meaning.frames import as_frame, as_matrix, is_absent, is_frame
-from pugraph.meaning.links import by_attributes
-from pugraph.meaning.matrices import as_weights, entries, without_rounding
-from pugraph.meaning.options import ReadOptions
-from pugraph.meaning.records import Records
-from pugraph.meaning.words import END_HEADINGS, WEIGHT_HEADINGS, folded
+from pugraph.input_rules.columns import Carried, Column, Numbers
+from pugraph.input_rules.context import Context
+from pugraph.input_rules.frames import as_frame, as_matrix, is_absent, is_frame
+from pugraph.input_rules.links import by_attributes
+from pugraph.input_rules.matrices import as_weights, entries, without_rounding
+from pugraph.input_rules.options import ReadOptions
+from pugraph.input_rules.records import Records
+from pugraph.input_rules.words import END_HEADINGS, WEIGHT_HEADINGS, folded
 from pugraph.nodes import Node, shown
 from pugraph.support.arrays import real_array
 

@@ -8,7 +8,7 @@ import typer
 from typer import Option
 
 import pugraph as pg
-from pugraph.analysis.slopes import MEASURES
+from pugraph.analysis.gradient import MEASURES
 from pugraph.cli.flags import (
     Edges,
     Hold,

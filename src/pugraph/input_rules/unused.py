@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from pugraph.errors import Question
-from pugraph.meaning import words as rule
-from pugraph.meaning.advice import number_codes, recoding, sign_codes
-from pugraph.meaning.columns import Column
-from pugraph.meaning.context import Context
-from pugraph.meaning.numbers import is_weight, stands_among_signs, value_of
-from pugraph.meaning.records import Records
+from pugraph.input_rules import words as rule
+from pugraph.input_rules.advice import number_codes, recoding, sign_codes
+from pugraph.input_rules.columns import Column
+from pugraph.input_rules.context import Context
+from pugraph.input_rules.numbers import is_weight, stands_among_signs, value_of
+from pugraph.input_rules.records import Records
 from pugraph.nodes import shown, some_names
 
 
