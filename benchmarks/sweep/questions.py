@@ -212,7 +212,7 @@ def _levers(name: str, case: Case) -> Marks:
     )
     for k in (*case.rng.permutation(graph.weights.size)[:2].tolist(), None):
         if k is not None and not slopes.exists[k]:
-            yield _holds(graph.weights[k] == 0 or found.settling.cancels)
+            yield _holds(graph.weights[k] == 0 or found.model_limit.cancels)
             continue
         ours = slopes.by_start[node] if k is None else slopes.by_weight[k]
         error = slopes.start_errors[node] if k is None else slopes.weight_errors[k]

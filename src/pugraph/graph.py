@@ -33,7 +33,7 @@ from pugraph.present.blocks import Block, grid, number, printable
 from pugraph.present.display import Displayable
 from pugraph.present.reading import about
 from pugraph.support.arrays import Flags, Floats, Ints, Sparse, frozen, real_array
-from pugraph.support.cache import Memo, remembered
+from pugraph.support.cache import Memo, cached
 from pugraph.support.caller import warn_caller
 
 __all__ = ["Edge", "Graph", "GraphLike", "Node", "as_graph"]
@@ -450,7 +450,7 @@ class Graph(Displayable):
         return self.nodes[self.sources[position]], self.nodes[self.targets[position]]
 
     @property
-    @remembered
+    @cached
     def names(self) -> Sequence[str]:
         """The nodes as text, as they appear in files."""
         if isinstance(self.nodes, Numbered):
@@ -469,16 +469,16 @@ class Graph(Displayable):
         """
         return positions_in(self.attributes, len(self))
 
-    @remembered
+    @cached
     def _node_table(self) -> dict[Node, int]:
         return {node: k for k, node in enumerate(self.nodes)}
 
-    @remembered
+    @cached
     def _name_table(self) -> dict[str, Node]:
         """The first node with each name."""
         return {str(node): node for node in reversed(self._node_table())}
 
-    @remembered
+    @cached
     def _edge_table(self) -> Sparse:
         """One more than each edge's position, so that 0 is no edge."""
         numbers = np.arange(
@@ -567,7 +567,7 @@ class Graph(Displayable):
         return float(self.weights[self.edge_index(source, target)])
 
     @property
-    @remembered
+    @cached
     def reverse_index(self) -> Ints:
         """For each edge, the position of its reverse, or -1 where there is none."""
         if not self.weights.size:

@@ -92,14 +92,14 @@ def test_states_that_start_at_their_limit():
 
 def test_few_rungs_in_memory(monkeypatch):
     graph = graphs.with_foes(graphs.grid(144))
-    monkeypatch.setattr(arithmetic, "RUNG_BYTES", 0)
+    monkeypatch.setattr(arithmetic, "POWER_BYTES", 0)
     assert distance(graph, pg.times(graph).settling_time) == approx(0.01, rel=1e-6)
 
 
 @pytest.mark.parametrize("shape", [graphs.grid, graphs.road, graphs.geometric, pg.cycle_graph])
 def test_slow_modes_give_the_worst_start(shape, monkeypatch):
     graph = graphs.undirected(shape(500))
-    monkeypatch.setattr(settling_time.Settler, "ladder", None)
+    monkeypatch.setattr(settling_time.SettlingTime, "ladder", None)
     assert distance(graph, pg.times(graph).settling_time) == approx(0.01, rel=1e-6)
 
 

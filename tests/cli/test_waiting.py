@@ -21,7 +21,7 @@ def ticking(monkeypatch):
 @pytest.fixture
 def impatient(monkeypatch):
     for module in ("analysing", "modelling"):
-        for name in ("GLANCE_SECONDS", "PAGE_SECONDS"):
+        for name in ("TERMINAL_SECONDS", "PAGE_SECONDS"):
             monkeypatch.setattr(f"pugraph.cli.{module}.{name}", 1e-9)
 
 

@@ -115,10 +115,12 @@ def test_a_repair_that_has_to_correct_one_mode_after_another():
 
 def test_a_safe_step_where_no_eigenvalue_can_be_found(sparse_only):
     """Between the two wells of this ladder, the rate is too near underflow to be found."""
-    ladder = pg.Graph.from_networkx(nx.ladder_graph(300))
+    squaring = pg.Graph.from_networkx(nx.ladder_graph(300))
     heights = 4.0 * abs(np.arange(600) % 300 - 150)
-    graph = ladder.with_weights(np.exp((heights[ladder.targets] - heights[ladder.sources]) / 2))
-    symmetric = np.diag(graph.laplacian().diagonal()) - ladder.adjacency().toarray()
+    graph = squaring.with_weights(
+        np.exp((heights[squaring.targets] - heights[squaring.sources]) / 2)
+    )
+    symmetric = np.diag(graph.laplacian().diagonal()) - squaring.adjacency().toarray()
     true = 2 / np.linalg.eigvalsh(symmetric)[-1]
     sparse_only()
     assert true / 2 <= pg.max_step(graph, or_less=True) <= true

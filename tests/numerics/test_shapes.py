@@ -153,8 +153,8 @@ def test_closed_forms_past_the_dense_limit():
     ring = pg.analyze(pg.Graph(range(n), range(n), (np.arange(n) + 1) % n, np.ones(n)), edges=())
     assert ring.rate == approx(2 * np.sin(np.pi / n) ** 2, rel=1e-7)
     assert "rate" not in ring.unconfirmed
-    ladder = pg.Graph.from_networkx(nx.ladder_graph(3000))
-    sloped = ladder.with_weights(np.where(ladder.targets > ladder.sources, 1, 2))
+    squaring = pg.Graph.from_networkx(nx.ladder_graph(3000))
+    sloped = squaring.with_weights(np.where(squaring.targets > squaring.sources, 1, 2))
     assert pg.rate(sloped) == approx(3 - 2 * np.sqrt(2) * np.cos(np.pi / 3000), rel=1e-8)
 
 

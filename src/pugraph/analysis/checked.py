@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from pugraph.analysis.model_limit import Settling
+from pugraph.analysis.model_limit import ModelLimit
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.graph import Graph
 from pugraph.limits import TOLERANCE
@@ -45,29 +45,29 @@ def _in_full(value: float) -> str:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Vouched(Tabular, Portable):
-    settling: Settling
+class Checked(Tabular, Portable):
+    model_limit: ModelLimit
     _notes: dict[str, None] = field(default_factory=dict, kw_only=True)
 
     @property
     def graph(self) -> Graph:
         """The network that was analysed."""
-        return self.settling.graph
+        return self.model_limit.graph
 
     @property
     def notes(self) -> tuple[str, ...]:
         """Remarks on the answers that were read so far, such as why one was withheld."""
-        return tuple(self._notes | self.settling.notes)
+        return tuple(self._notes | self.model_limit.notes)
 
     @property
     def adjustments(self) -> tuple[str, ...]:
         """A sentence for each way in which the model rescaled, ignored or completed the weights."""
-        return adjustments_of(self.graph, self.settling.model)
+        return adjustments_of(self.graph, self.model_limit.model)
 
     @property
     def settings(self) -> dict[str, Any]:
         """The arguments that decided the answers, including those left at their defaults."""
-        own = self.settling
+        own = self.model_limit
         held = [self.graph.nodes[k] for k in own.held.tolist()]
         return (
             model_settings(self.graph, own.model, own.susceptibility, held) | self._own_settings()
@@ -76,7 +76,7 @@ class Vouched(Tabular, Portable):
     @property
     def unconfirmed(self) -> tuple[str, ...]:
         """The JSON keys of the answers that rest on an iteration which could have missed a mode."""
-        return ("settles",) * self.settling.is_guessed
+        return ("settles",) * self.model_limit.is_guessed
 
     @property
     def intervals(self) -> dict[str, tuple[float, float]]:
@@ -133,6 +133,6 @@ class Vouched(Tabular, Portable):
         return frozen(np.where(known, found.value, np.nan))
 
 
-def described(result: Vouched, top: int | None) -> Iterator[Block]:
+def described(result: Checked, top: int | None) -> Iterator[Block]:
     """Each block is computed when it is asked for."""
     return result._described(top)

@@ -12,7 +12,7 @@ from pugraph.errors import InputWarning, UnconfirmedWarning
 from pugraph.graph import Graph
 from pugraph.models.rounding import negligible_edges
 from pugraph.numerics.spectrum.stability import stability
-from pugraph.support.cache import remembered
+from pugraph.support.cache import cached
 from pugraph.support.caller import is_asked_by_user, warn_caller
 
 
@@ -33,7 +33,7 @@ def dust_remarks(graph: Graph, verdict: Callable[[Graph], object]) -> tuple[str,
     return (f"the verdict depends on {which}. If such a weight is not meant, set it to 0",)
 
 
-@remembered
+@cached
 def dust_in_groups(graph: Graph) -> tuple[str, ...]:
     return dust_remarks(graph, lambda own: system_of(own).components.closed.sum())
 

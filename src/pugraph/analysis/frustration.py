@@ -350,14 +350,14 @@ def _conflict(graph: Graph, signs_only: bool, clock: Clock) -> tuple[float, bool
         loops = {(graph.nodes[k],) * 2: -1 for k in np.flatnonzero(graph.self_weights < 0).tolist()}
         graph = graph.with_weights(np.sign(graph.weights)).with_weights(loops)
     found = outcome(graph, model="opposing")
-    if found.settling.structure.sides.any():
+    if found.model_limit.structure.sides.any():
         return 0.0, False
     if graph.weights.size <= CHECKED_EDGES:
         return math.nan if found.rate is None else found.rate, "rate" in found.unconfirmed
     edges, value = edge_arrays_of(graph), math.nan
     with suppress(OutOfTime):
         value = indices.least_eigenvalue(
-            edges, edges.degrees() + found.settling.dynamics.excess, clock
+            edges, edges.degrees() + found.model_limit.dynamics.excess, clock
         )
     return value, not math.isnan(value)
 

@@ -50,18 +50,18 @@ def measured(found: Outcome, name: Measure) -> float:
 
 
 def rows_of(found: Outcome, extra: float = 0.0) -> Rows:
-    settling = found.settling
-    return all_models()[found.model].rows(settling.free, settling.susceptibility, extra)
+    model_limit = found.model_limit
+    return all_models()[found.model].rows(model_limit.free, model_limit.susceptibility, extra)
 
 
 def free_nodes(found: Outcome) -> Flags:
     free = np.ones(len(found.graph), bool)
-    free[found.settling.held] = False
+    free[found.model_limit.held] = False
     return free
 
 
 @dataclass(frozen=True)
-class Slopes:
+class Gradient:
     """A derivative is ``nan`` if it does not exist or is not resolved, and 0 if its error hides
     its sign."""
 
@@ -84,7 +84,7 @@ class Slopes:
         return *self.remarks, *[lost] * bool(self.lost)
 
 
-def slopes_of(found: Outcome, name: Measure) -> Slopes:
+def gradient_of(found: Outcome, name: Measure) -> Gradient:
     states = found.states
     if states is None or found.limits is None or found.errors is None:
         raise UnresolvedError(f"the final states were not found: {'; '.join(found.notes)}")
@@ -92,13 +92,13 @@ def slopes_of(found: Outcome, name: Measure) -> Slopes:
         Quadratic(name, edge_arrays_of(found.graph)),
         Estimate(np.nan_to_num(found.limits), found.errors),
     )
-    projector = found.settling.projector
+    projector = found.model_limit.projector
     with np.errstate(all="ignore"):
         if not isinstance(projector, ComponentProjector):
             return _cancelling(projector, quadratic, states, limits)
         rows, free = rows_of(found), free_nodes(found)
 
-        def by(projector: ComponentProjector, limits: Estimate[Floats]) -> Slopes:
+        def by(projector: ComponentProjector, limits: Estimate[Floats]) -> Gradient:
             raw = derivatives(projector, quadratic, rows, free, states, limits)
             return _judged(raw, ~(raw.kinked | raw.joining), quadratic, states, _missing(raw))
 
@@ -129,7 +129,7 @@ def slopes_of(found: Outcome, name: Measure) -> Slopes:
 
 def _cancelling(
     projector: Projector, quadratic: Quadratic, states: Floats, limits: Estimate[Floats]
-) -> Slopes:
+) -> Gradient:
     """Only the derivatives by the starts exist."""
     found = projector.origins(quadratic.gradient(limits.value).value)
     by_start = Estimate(found.value, found.error + TIE * abs(found.value).max())
@@ -142,7 +142,7 @@ def _cancelling(
     return _judged(raw, nowhere, quadratic, states, (remark,))
 
 
-def _is_sharp(slopes: Slopes) -> bool:
+def _is_sharp(slopes: Gradient) -> bool:
     """Whether all are known, and the largest of each kind has its six digits."""
     pairs = (slopes.by_weight, slopes.weight_errors), (slopes.by_start, slopes.start_errors)
     return not slopes.lost and all(
@@ -164,7 +164,7 @@ def _missing(raw: Derivatives) -> tuple[str, ...]:
 
 def _judged(
     raw: Derivatives, exists: Flags, quadratic: Quadratic, states: Floats, remarks: tuple[str, ...]
-) -> Slopes:
+) -> Gradient:
     size, reach, sources = float(abs(states).max()), quadratic.sizes, quadratic.edges.sources
     natural = size if quadratic.name == "mean" else size * size
     natural *= quadratic.absolute_degrees.max() if quadratic.name == "disagreement" else 1
@@ -173,15 +173,15 @@ def _judged(
             np.bincount(sources, minlength=states.size), 1
         )
         reach = np.maximum(np.where(usual > 0, usual, usual.max())[sources], reach)
-    by_weight = _vouched(raw.by_weight, quadratic.sizes, reach, natural, exists)
+    by_weight = _checked(raw.by_weight, quadratic.sizes, reach, natural, exists)
     move = np.array(size or 1.0)
-    by_start = _vouched(raw.by_start, move, move, natural, np.array(True))
-    return Slopes(
+    by_start = _checked(raw.by_start, move, move, natural, np.array(True))
+    return Gradient(
         by_weight.value, by_weight.error, frozen(exists), by_start.value, by_start.error, remarks
     )
 
 
-def _vouched(
+def _checked(
     found: Estimate[Floats], sizes: Floats, reach: Floats, natural: float, exists: Flags
 ) -> Estimate[Floats]:
     """The error of a move by `reach` counts beside the largest effect of doubling one of `sizes`.

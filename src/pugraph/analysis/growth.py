@@ -19,7 +19,7 @@ from pugraph.present.blocks import Block, Facts, Line, grid, number, printable
 from pugraph.present.display import Displayable
 from pugraph.present.tables import Table, place_column
 from pugraph.support.arrays import Array, Floats, Ints, within_range
-from pugraph.support.cache import remembered
+from pugraph.support.cache import cached
 
 MOST_GROUPS = 100
 """Of groups that grow equally fast, the first so many are examined."""
@@ -103,7 +103,7 @@ def is_undirected(graph: Graph) -> bool:
     return bool((graph.weights == graph.weights[graph.reverse_index]).all())
 
 
-@remembered
+@cached
 def _modes(graph: Graph) -> dict[int, ComponentMode]:
     system = system_of(graph)
     found = stability(system)
@@ -143,7 +143,7 @@ def culprits(graph: GraphLike) -> Culprits:
     return found
 
 
-@remembered
+@cached
 @within_range()
 def ranked(graph: Graph, thorough: bool) -> tuple[Culprits, bool]:
     """The culprits, and whether their effects are shown. First order chooses those of a large group

@@ -27,7 +27,7 @@ from pugraph.present.display import Displayable
 from pugraph.present.tables import number_column
 from pugraph.states import States, state_vector
 from pugraph.support.arrays import EPS, Array, Flags, Floats, frozen
-from pugraph.support.cache import remembered
+from pugraph.support.cache import cached
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -184,7 +184,7 @@ def check_method(method: str) -> None:
         raise InputError(f"unknown method {method!r}: choose from {', '.join(get_args(Method))}")
 
 
-@remembered
+@cached
 def _automatic(graph: Graph) -> Influence:
     return _by_method(graph, "auto")
 

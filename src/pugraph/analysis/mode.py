@@ -21,7 +21,7 @@ from pugraph.present.blocks import Block, Line, grid, note_lines, number, printa
 from pugraph.present.data import by_node
 from pugraph.present.display import Displayable
 from pugraph.support.arrays import Floats, frozen
-from pugraph.support.cache import remembered
+from pugraph.support.cache import cached
 
 REPEATED = "the slowest eigenvalue is repeated or nearly so, and other splits are just as slow"
 
@@ -163,7 +163,7 @@ def slowest_mode(graph: GraphLike) -> SlowestMode:
     return found
 
 
-@remembered
+@cached
 def _found(graph: Graph) -> tuple[float, Floats, Floats, bool]:
     system = system_of(graph)
     rate = resolved("the convergence rate", speeds.rate(system), system.unit)

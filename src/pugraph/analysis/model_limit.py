@@ -44,7 +44,7 @@ OVERSHOOT = (
 )
 
 
-class Settling(Portable):
+class ModelLimit(Portable):
     _transient = "free", "dynamics", "structure", "_exact", "projector", "by_components"
 
     def __init__(
@@ -61,7 +61,7 @@ class Settling(Portable):
 
     def __reduce__(self) -> tuple[object, ...]:
         given = self.graph, self.model, self.susceptibility, self.held
-        return Settling, given, self.__getstate__()
+        return ModelLimit, given, self.__getstate__()
 
     def note(self, text: str) -> None:
         self.notes[text] = None
@@ -282,12 +282,12 @@ class Settling(Portable):
 
     def limits(self, states: Floats) -> Estimate[Floats]:
         size = float(abs(states).max())
-        return self._vouched(
+        return self._checked(
             lambda projector: projector.limits(states), lambda *_: size, "final states"
         )
 
     @within_range()
-    def _vouched(
+    def _checked(
         self,
         apply: Callable[[Projector], Estimate[Floats]],
         size: Callable[[Floats, Floats], float],
@@ -318,7 +318,7 @@ class Settling(Portable):
         def sure(shares: Floats, errors: Floats) -> float:
             return float(abs(shares)[errors < abs(shares)].max(initial=1 / shares.size))
 
-        found = self._vouched(lambda projector: projector.origins(mix), sure, "influences")
+        found = self._checked(lambda projector: projector.origins(mix), sure, "influences")
         shares = found.value
         with np.errstate(divide="ignore"):
             log10, signs = frozen(np.log10(abs(shares))), frozen(np.sign(shares))

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from pugraph.analysis.checked import Answer, Vouched
+from pugraph.analysis.checked import Answer, Checked
 from pugraph.analysis.growth import is_undirected
-from pugraph.analysis.model_limit import Settling
+from pugraph.analysis.model_limit import ModelLimit
 from pugraph.analysis.outcome import outcome
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.graph import GraphLike, Node
@@ -41,7 +41,7 @@ from pugraph.support.arrays import EPS, Floats, rank_key
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Noise(Vouched):
+class Noise(Checked):
     """The variances that independent noise at each node leaves in the steady state.
 
     The function `noise` returns it. Each answer is computed when it is first read. It is None if
@@ -64,7 +64,7 @@ class Noise(Vouched):
     @cached_property
     def _sides(self) -> Floats | None:
         """Each node's camp, if all nodes follow one conserved value or its opposite."""
-        own, dynamics = self.settling, self.settling.dynamics
+        own, dynamics = self.model_limit, self.model_limit.dynamics
         if own.reason or own.held.size or own.conserved != 1 or dynamics.drain.any():
             return None
         if not dynamics.absolute:
@@ -75,7 +75,7 @@ class Noise(Vouched):
     @cached_property
     def reason(self) -> str | None:
         """Why there is no steady state, and what would help. It is None if there is one."""
-        own = self.settling
+        own = self.model_limit
         if own.reason:
             return f"even without noise, the states do not settle, because of {own.reason}"
         if own.cancels:
@@ -112,7 +112,7 @@ class Noise(Vouched):
 
     @cached_property
     def _forced(self) -> Forced:
-        own, size = self.settling.by_components, len(self.graph)
+        own, size = self.model_limit.by_components, len(self.graph)
         if self._sides is not None:
             return Forced(
                 own, np.ones(size, bool), self.sources, self._sides, np.full(size, 1 / size)
@@ -163,7 +163,7 @@ class Noise(Vouched):
     @cached_property
     def _drift(self) -> Answer:
         def job() -> Estimate[float]:
-            shares = self.settling.by_components.shares
+            shares = self.model_limit.by_components.shares
             total, most = (float(self.sources @ p**2) for p in (shares.value, shares.magnitude))
             return Estimate(total, most - total + EPS * total)
 
@@ -178,7 +178,7 @@ class Noise(Vouched):
     def _kirchhoff(self) -> Answer:
         if not is_undirected(self.graph):
             return Answer()
-        own = self.settling
+        own = self.model_limit
         is_plain = own.model == DEFAULT and not own.held.size and (self.sources == 1).all()
         plain = self if is_plain else noise(self.graph)
 
@@ -251,7 +251,7 @@ class Noise(Vouched):
 
 def noise_sentence(found: Noise) -> str:
     size = f"variance {found.given:g}" if isinstance(found.given, float) else "its own variance"
-    nodes = "node that is not held" if found.settling.held.size else "node"
+    nodes = "node that is not held" if found.model_limit.held.size else "node"
     turned = found._sides is not None and (found._sides != found._sides[0]).any()
     origin = "its own limit" if found.about == "limit" else "the mean of all states"
     origin += ", with the signs of one camp turned" * bool(turned)
@@ -280,10 +280,10 @@ def is_refused(found: Noise) -> bool:
     return found._total.refused
 
 
-def noise_of(settling: Settling, variances: float | States = 1.0) -> Noise:
-    graph = settling.graph
+def noise_of(model_limit: ModelLimit, variances: float | States = 1.0) -> Noise:
+    graph = model_limit.graph
     given = float(variances) if isinstance(variances, Real) else noise_vector(graph, variances)
-    return Noise(settling, noise_vector(graph, given, settling.held), given)
+    return Noise(model_limit, noise_vector(graph, given, model_limit.held), given)
 
 
 def noise(
@@ -335,4 +335,4 @@ def noise(
     2222.17
     """
     found = outcome(graph, model=model, susceptibility=susceptibility, hold=hold)
-    return noise_of(found.settling, variances)
+    return noise_of(found.model_limit, variances)

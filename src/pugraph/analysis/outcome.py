@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from typing import Any
 
-from pugraph.analysis.model_limit import Settling
+from pugraph.analysis.model_limit import ModelLimit
 from pugraph.analysis.outcome_result import Outcome
 from pugraph.errors import InputError, UnresolvedError
 from pugraph.graph import GraphLike, as_graph
@@ -71,8 +71,8 @@ def outcome(
     """
     graph = as_graph(graph)
     vector = None if states is None else state_vector(graph, states)
-    settling = Settling(graph, model, fixed(graph, susceptibility), held_places(graph, hold))
-    return Outcome(settling, vector)
+    model_limit = ModelLimit(graph, model, fixed(graph, susceptibility), held_places(graph, hold))
+    return Outcome(model_limit, vector)
 
 
 def outcomes(
@@ -131,7 +131,7 @@ def other_outcomes(graph: GraphLike, model: str, hold: Hold = ()) -> Iterator[Ou
     for name in sorted(all_models().keys() - {model}):
         with suppress(InputError, UnresolvedError):
             found = outcome(graph, model=name, hold=hold)
-            dynamics = found.settling.dynamics
+            dynamics = found.model_limit.dynamics
             if dynamics.absolute or not dynamics.discrete or graph.self_weights.any():
                 found.reason  # noqa: B018  (so that a verdict that fails is left out)
                 yield found

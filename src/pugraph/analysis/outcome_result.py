@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pugraph.analysis.influence import Influence, is_even, share_grid, shares_column, shares_data
-from pugraph.analysis.model_limit import Settling
+from pugraph.analysis.model_limit import ModelLimit
 from pugraph.analysis.speed import rate_label
 from pugraph.errors import LimitError, NoLimitError, UnresolvedError
 from pugraph.graph import Graph, Node
@@ -63,29 +63,29 @@ class Outcome(Tabular):
     (True, array([ 2.,  2., -2.]))
     """
 
-    settling: Settling
+    model_limit: ModelLimit
     states: Floats | None = None
     """The starting states in the order of the nodes, or None if none were given."""
 
     @property
     def graph(self) -> Graph:
         """The network that was analysed."""
-        return self.settling.graph
+        return self.model_limit.graph
 
     @property
     def model(self) -> str:
         """The name of the model."""
-        return self.settling.model
+        return self.model_limit.model
 
     @property
     def held(self) -> tuple[Node, ...]:
         """The stubborn nodes, which keep their starting states."""
-        return tuple(self.graph.nodes[k] for k in self.settling.held.tolist())
+        return tuple(self.graph.nodes[k] for k in self.model_limit.held.tolist())
 
     @property
     def settings(self) -> dict[str, Any]:
         """The arguments that decided the answers, including those left at their defaults."""
-        return model_settings(self.graph, self.model, self.settling.susceptibility, self.held)
+        return model_settings(self.graph, self.model, self.model_limit.susceptibility, self.held)
 
     @property
     def is_plain(self) -> bool:
@@ -101,17 +101,17 @@ class Outcome(Tabular):
     @property
     def reason(self) -> str | None:
         """Why the states do not settle, or None if they do."""
-        return self.settling.reason
+        return self.model_limit.reason
 
     @property
     def ending(self) -> str:
         """A sentence that describes the final states, for a model that settles."""
-        return self.settling.ending
+        return self.model_limit.ending
 
     @property
     def notes(self) -> tuple[str, ...]:
         """Remarks on the answers, such as why one was withheld."""
-        return tuple(self.settling.notes)
+        return tuple(self.model_limit.notes)
 
     @property
     def adjustments(self) -> tuple[str, ...]:
@@ -121,7 +121,7 @@ class Outcome(Tabular):
     @property
     def unconfirmed(self) -> tuple[str, ...]:
         """The JSON keys of the answers that rest on an iteration which could have missed a mode."""
-        return self.settling.unconfirmed
+        return self.model_limit.unconfirmed
 
     @property
     def rate(self) -> float | None:
@@ -129,7 +129,7 @@ class Outcome(Tabular):
 
         In the long run, the distance from the final states shrinks like ``exp(-rate * t)``.
         """
-        return self.settling.rate
+        return self.model_limit.rate
 
     @property
     def factor(self) -> float | None:
@@ -138,7 +138,7 @@ class Outcome(Tabular):
         In the long run, each step multiplies the distance from the final states by this factor.
         If the model reaches consensus, it is the second largest eigenvalue modulus.
         """
-        return self.settling.factor
+        return self.model_limit.factor
 
     def with_states(self, states: States) -> "Outcome":
         """Return the outcome for other starting states, and reuse the work done so far.
@@ -165,9 +165,9 @@ class Outcome(Tabular):
         if self.states is None or not self.settles:
             return None
         try:
-            return self.settling.limits(self.states)
+            return self.model_limit.limits(self.states)
         except (UnresolvedError, LimitError) as error:
-            self.settling.note(str(error))
+            self.model_limit.note(str(error))
             return None
 
     @property
@@ -190,7 +190,7 @@ class Outcome(Tabular):
     def influence(self) -> Influence | None:
         """The weight of each node's starting state in the mean of the final states (its social
         power)."""
-        return self.settling.influence
+        return self.model_limit.influence
 
     def origins(self, node: Node) -> Influence:
         """Find whose starting states make up the final state of one node.
@@ -221,7 +221,7 @@ class Outcome(Tabular):
         mix[self.graph.index(node)] = 1
         if not self.settles:
             raise NoLimitError(f"the states do not settle: {self.reason}")
-        return self.settling.origins(mix)
+        return self.model_limit.origins(mix)
 
     @within_range()
     def _measure(self, name: str, parts: list[Terms]) -> Change | None:
@@ -247,7 +247,7 @@ class Outcome(Tabular):
             return Change(start, 0.0)
         if error <= TOLERANCE * max(total, TOLERANCE * start) < np.inf:
             return Change(start, total)
-        self.settling.note(f"the {name} of the final states is lost in rounding error")
+        self.model_limit.note(f"the {name} of the final states is lost in rounding error")
         return Change(start, np.nan)
 
     @cached_property
@@ -298,7 +298,7 @@ def outcome_verdict(found: Outcome) -> list[Line]:
     rule = Line(model_line(found.graph, found.settings))
     if not found.settles:
         return [Line("The states do not settle.", "bad"), Line(f"Reason: {found.reason}"), rule]
-    if found.settling.is_guessed:
+    if found.model_limit.is_guessed:
         return [
             Line("The states are likely to settle, but that is not confirmed.", "doubt"),
             Line(found.ending),
@@ -402,7 +402,7 @@ def factor_label(found: Outcome) -> str:
     """The update has the eigenvalue 1 once for each closed group that keeps a state."""
 
     labels = {0: "Convergence factor (spectral radius)", 1: SECOND_MODULUS}
-    return labels.get(found.settling.conserved, "Convergence factor")
+    return labels.get(found.model_limit.conserved, "Convergence factor")
 
 
 def _change_data(change: Change | None) -> dict[str, Any] | None:
@@ -422,8 +422,8 @@ def _limits_data(found: Outcome) -> dict[str, Any]:
 
 
 def shown_factor(found: Outcome) -> float | None:
-    if (reason := found.settling.why_no_factor) is not None:
-        found.settling.note(reason)
+    if (reason := found.model_limit.why_no_factor) is not None:
+        found.model_limit.note(reason)
         return None
     return found.factor
 
@@ -472,5 +472,5 @@ def outcomes_columns(found: Mapping[str, Outcome], origins: Sequence[Node] = ())
 
 
 def held_column(found: Outcome) -> Table:
-    held = np.isin(np.arange(len(found.graph)), found.settling.held)
+    held = np.isin(np.arange(len(found.graph)), found.model_limit.held)
     return {"held": held.tolist()} if found.held else {}

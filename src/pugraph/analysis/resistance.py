@@ -66,7 +66,7 @@ def resistance(graph: GraphLike, a: Node, b: Node) -> float:
     if graph.index(a) == graph.index(b):
         return 0.0
     graph = _heard_by(graph, a, b)
-    i, j, own = graph.index(a), graph.index(b), outcome(graph).settling
+    i, j, own = graph.index(a), graph.index(b), outcome(graph).model_limit
     ones, first, second = np.ones(len(graph)), *(np.arange(len(graph)) == k for k in (i, j))
     if own.reason:
         raise NoConsensusError(f"there is no resistance, because of {own.reason}")

@@ -29,7 +29,7 @@ from pugraph.present.display import Displayable, describe
 from pugraph.present.reading import about, provenance_data
 from pugraph.support.arrays import Floats, Ints
 from pugraph.support.budget import THOROUGH, for_part, paced, steps
-from pugraph.support.cache import remembered
+from pugraph.support.cache import cached
 
 JOINT_TIME = 0.8
 """The share of a time limit that the joint margin may use."""
@@ -108,7 +108,7 @@ def negative_scale(graph: GraphLike) -> float:
     return found.value
 
 
-@remembered
+@cached
 def _scale(graph: Graph) -> Estimate[float]:
     with suppress(UnresolvedError):
         return _checked_scale(graph)

@@ -185,7 +185,7 @@ def edge_effect(
         if components.closed[label]
         else (0, 0)
     )
-    return EdgeEffect(limits, value, _vouched(graph, vector, *found), found[1], static)
+    return EdgeEffect(limits, value, _checked(graph, vector, *found), found[1], static)
 
 
 def _by_one_step(
@@ -206,7 +206,7 @@ def _by_one_step(
     return float((moved.shares - shares.shares) @ offsets) * gain, error
 
 
-def _vouched(graph: Graph, states: Floats, slope: float, error: float) -> float:
+def _checked(graph: Graph, states: Floats, slope: float, error: float) -> float:
     """A slope without its digits is 0 if doubling the largest weight would move the value by under
     a billionth of the states' range at that slope, and else unknown."""
     slight = (abs(slope) + error) * system_of(graph).unit <= 2 * SOLVE_AIM * np.ptp(states / 2)

@@ -399,7 +399,7 @@ class Analysis(Tabular, Portable):
     def _blocks(self, top: int | None) -> list[Block]:
         return list(analysis_blocks(self, top))
 
-    def _glance(self, top: int) -> list[Block]:
+    def _preview(self, top: int) -> list[Block]:
         known = self.edges is not None or "margins" in vars(self)
         if known or len(self.graph) <= NOTEBOOK_MARGIN_NODES or not self.converges:
             return self._blocks(top)

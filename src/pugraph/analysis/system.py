@@ -3,10 +3,10 @@
 from pugraph.graph import Graph
 from pugraph.models.base import edge_arrays_of
 from pugraph.numerics.core.system import System
-from pugraph.support.cache import remembered
+from pugraph.support.cache import cached
 
 
-@remembered
+@cached
 def system_of(graph: Graph) -> System:
     """The graph's system. It lives in the graph's memo, and keeps the numerics' work in its own."""
     return System(edge_arrays_of(graph))

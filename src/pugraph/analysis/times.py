@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from pugraph import limits
-from pugraph.analysis.checked import Answer, Vouched
+from pugraph.analysis.checked import Answer, Checked
 from pugraph.analysis.doubts import dust_remarks
 from pugraph.analysis.growth import is_undirected
-from pugraph.analysis.model_limit import Settling
+from pugraph.analysis.model_limit import ModelLimit
 from pugraph.analysis.outcome import outcome
 from pugraph.analysis.outcome_result import Outcome, outcome_verdict
 from pugraph.errors import InputError, LimitError, UnresolvedError
@@ -26,7 +26,7 @@ from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.spectrum.factor import EDGE_SECONDS
 from pugraph.numerics.timing import walks
 from pugraph.numerics.timing.bounds import spectral_bounds
-from pugraph.numerics.timing.settling_time import Settler
+from pugraph.numerics.timing.settling_time import SettlingTime
 from pugraph.present.blocks import (
     Block,
     Facts,
@@ -51,7 +51,7 @@ BY_RATE = "settling_time_by_rate"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Times(Vouched):
+class Times(Checked):
     """How long the states take to settle, and the hitting times of the network's random walk.
 
     The function `times` returns it. Each answer is computed when it is first read. It is None if it
@@ -75,19 +75,19 @@ class Times(Vouched):
     @property
     def reason(self) -> str | None:
         """Why the states do not settle, or None if they do."""
-        return self.settling.reason
+        return self.model_limit.reason
 
     @property
     def settles(self) -> bool:
         """Whether the states converge from every start."""
         return self.reason is None
 
-    _transient = ("_settler",)
+    _transient = ("_timing",)
 
     @cached_property
-    def _settler(self) -> Settler:
-        own = self.settling
-        return Settler(own.by_components, own.conserved, own.cancels)
+    def _timing(self) -> SettlingTime:
+        own = self.model_limit
+        return SettlingTime(own.by_components, own.conserved, own.cancels)
 
     @cached_property
     def _worst(self) -> Answer:
@@ -95,13 +95,13 @@ class Times(Vouched):
             return Answer()
         name = "the settling time from the worst start"
         found = self._answer(
-            f"the exact value of {name}", partial(self._settler.worst, self.tolerance)
+            f"the exact value of {name}", partial(self._timing.worst, self.tolerance)
         )
         if found.value is not None or found.interval or self._decay is None:
             return found
         confirmed = BY_RATE not in self.unconfirmed and is_undirected(self.graph)
         bounds = spectral_bounds(
-            self.settling.by_components, self._decay, self.tolerance, confirmed
+            self.model_limit.by_components, self._decay, self.tolerance, confirmed
         )
         return found if bounds == (0, math.inf) else replace(found, interval=bounds)
 
@@ -112,16 +112,16 @@ class Times(Vouched):
         For a Markov chain, this is the mixing time at a total variation of half the tolerance. If
         the network is too large, it is None, and `intervals` may hold bounds on it.
         """
-        return _whole(self._worst.value, self.settling)
+        return _whole(self._worst.value, self.model_limit)
 
     @cached_property
     def _distance(self) -> tuple[Floats, Estimate[Floats]]:
         """The states, without any common offset that does not move, and their distance."""
-        dynamics, states = self.settling.dynamics, self.states
+        dynamics, states = self.model_limit.dynamics, self.states
         assert states is not None
         if (dynamics.excess == (0 if dynamics.anchor is None else dynamics.anchor)).all():
             states = states - min(max(float(states.min()), 0.0), float(states.max()))
-        found = self.settling.projector.limits(states)
+        found = self.model_limit.projector.limits(states)
         return states, Estimate(states - found.value, found.error)
 
     @cached_property
@@ -129,18 +129,18 @@ class Times(Vouched):
         if self.reason or self.states is None:
             return Answer()
         name = "the settling time from the given states"
-        return self._answer(name, lambda: self._settler.of_states(*self._distance, self.tolerance))
+        return self._answer(name, lambda: self._timing.of_states(*self._distance, self.tolerance))
 
     @property
     def settling_time_of_states(self) -> float | None:
         """The time after which the given states' largest distance from the limit stays within the
         tolerance times its initial size."""
-        return _whole(self._own.value, self.settling)
+        return _whole(self._own.value, self.model_limit)
 
     @cached_property
     def _decay(self) -> float | None:
         """The long-run rate, also of a discrete model."""
-        own = self.settling
+        own = self.model_limit
         if not (
             limits.fits_dense(len(self.graph)) or is_patient(EDGE_SECONDS * self.graph.weights.size)
         ):
@@ -167,22 +167,22 @@ class Times(Vouched):
     @property
     def unconfirmed(self) -> tuple[str, ...]:
         """The JSON keys of the answers that rest on an iteration which could have missed a mode."""
-        rough = self._decay is not None and {"rate", "factor"} & set(self.settling.unconfirmed)
+        rough = self._decay is not None and {"rate", "factor"} & set(self.model_limit.unconfirmed)
         return *super().unconfirmed, *[BY_RATE] * bool(rough)
 
     def _is_walk(self, needs: str) -> bool:
-        if signed := self.settling.dynamics.signed:
+        if signed := self.model_limit.dynamics.signed:
             self._notes[f"{needs} a random walk, and so weights that are not negative"] = None
             self._notes.update(
                 dict.fromkeys(dust_remarks(self.graph, lambda g: (g.weights < 0).any()))
             )
-        elif not self.settling.dynamics.discrete:
-            self._notes.update(dict.fromkeys(_in_continuous_time(self.settling)))
+        elif not self.model_limit.dynamics.discrete:
+            self._notes.update(dict.fromkeys(_in_continuous_time(self.model_limit)))
         return not signed
 
     @cached_property
     def _kemeny(self) -> Answer:
-        own = self.settling
+        own = self.model_limit
         if (self.reason and own.dynamics.signed) or not self._is_walk("Kemeny's constant needs"):
             return Answer()
         if own.conserved != 1 or own.dynamics.drain.any():
@@ -200,7 +200,7 @@ class Times(Vouched):
     @cached_property
     def values(self) -> Floats | None:
         """The hitting times as an array, in the order of the nodes."""
-        own, targets = self.settling, np.zeros(len(self.graph), bool)
+        own, targets = self.model_limit, np.zeros(len(self.graph), bool)
         if not self.targets.size:
             return None
         targets[self.targets], model = True, own.model
@@ -209,8 +209,8 @@ class Times(Vouched):
             self._notes["the hitting times are those of DeGroot's W, without susceptibilities"] = (
                 None
             )
-        walk = Settling(self.graph, model, None, np.union1d(own.held, self.targets))
-        if not replace(self, settling=walk)._is_walk("hitting times need"):
+        walk = ModelLimit(self.graph, model, None, np.union1d(own.held, self.targets))
+        if not replace(self, model_limit=walk)._is_walk("hitting times need"):
             return None
         try:
             return self._each("hitting times", walks.hitting_times(walk.by_components, targets))
@@ -256,7 +256,7 @@ class Times(Vouched):
         return node_rows(self.graph, self.states, column)
 
     def _described(self, top: int | None) -> Iterator[Block]:
-        yield from outcome_verdict(Outcome(self.settling))
+        yield from outcome_verdict(Outcome(self.model_limit))
         yield from about(self.graph, self.settings)
         if self.settles:
             yield from time_blocks(self)
@@ -282,10 +282,12 @@ class Times(Vouched):
         yield from (*unconfirmed_lines(self.unconfirmed), *note_lines(self.notes))
 
 
-def _in_continuous_time(settling: Settling) -> Iterator[str]:
+def _in_continuous_time(model_limit: ModelLimit) -> Iterator[str]:
     """If every degree is 1, each step takes one unit of time, and the two walks agree."""
-    degrees = settling.dynamics.edges.degrees()
-    if not np.allclose((degrees + settling.free.self_weights)[degrees != 0], 1, rtol=0, atol=1e-9):
+    degrees = model_limit.dynamics.edges.degrees()
+    if not np.allclose(
+        (degrees + model_limit.free.self_weights)[degrees != 0], 1, rtol=0, atol=1e-9
+    ):
         yield (
             "the walk is in continuous time, and leaves each node at the rate of its degree. To "
             f"count the steps of a random walk instead, pass {option('model', 'degroot')}"
@@ -296,12 +298,12 @@ def _finite(time: float) -> float | None:
     return time if time < math.inf else None
 
 
-def _whole(time: float | None, settling: Settling) -> float | None:
-    return round(time) if time is not None and settling.dynamics.discrete else time
+def _whole(time: float | None, model_limit: ModelLimit) -> float | None:
+    return round(time) if time is not None and model_limit.dynamics.discrete else time
 
 
 def time_blocks(found: Times, kemeny: bool = True) -> Iterator[Block]:
-    unit = ", in steps" * found.settling.dynamics.discrete
+    unit = ", in steps" * found.model_limit.dynamics.discrete
     pairs = [
         (
             f"Settling time to {100 * found.tolerance:g}% from the worst start{unit}",
@@ -328,14 +330,14 @@ def time_blocks(found: Times, kemeny: bool = True) -> Iterator[Block]:
 
 def worst_distances(found: Times, until: float, count: int) -> list[tuple[float, float]]:
     """The curve of the worst start. It is empty if that was not found in doubles."""
-    time, settler = found.settling_time, found._settler
-    return list(settler.worst_distances(time, until, count)) if time and settler.can_draw else []
+    time, timing = found.settling_time, found._timing
+    return list(timing.worst_distances(time, until, count)) if time and timing.can_draw else []
 
 
 def times_of(found: Outcome, tolerance: float = SETTLED, to: Hold = ()) -> Times:
     if not (isinstance(tolerance, Real) and 0 < float(tolerance) < 1):
         raise InputError(f"the tolerance must be above 0 and below 1, not {tolerance}")
-    return Times(found.settling, found.states, float(tolerance), held_places(found.graph, to))
+    return Times(found.model_limit, found.states, float(tolerance), held_places(found.graph, to))
 
 
 def times(

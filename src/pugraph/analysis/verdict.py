@@ -18,7 +18,7 @@ from pugraph.numerics.spectrum.stability import Stability, is_stable, stability
 from pugraph.present.blocks import Block, Line
 from pugraph.present.display import Displayable
 from pugraph.support.arrays import Ints
-from pugraph.support.cache import remembered
+from pugraph.support.cache import cached
 
 Kind = Literal[
     "consensus",
@@ -139,7 +139,7 @@ def require_consensus(graph: Graph) -> None:
         raise NoConsensusError(f"no consensus: {verdict(graph).reason}{doubt}")
 
 
-@remembered
+@cached
 def _verdict(graph: Graph) -> Verdict:
     system = system_of(graph)
     if system.components.closed.sum() == 1:

@@ -18,9 +18,9 @@ from pugraph.cli.flags import Edges, Json, NoMargins, States, Thorough, TimeLimi
 from pugraph.cli.inputs import Reader, with_reader
 from pugraph.cli.pairs import pair_option, pairs_in
 from pugraph.cli.session import (
-    GLANCE_SECONDS,
     NO_RESULT,
     PAGE_SECONDS,
+    TERMINAL_SECONDS,
     print_json,
     show,
     tell,
@@ -138,7 +138,7 @@ def analyze(
     with (
         pool as executor,
         working("Analysing") as progress,
-        paced(patience=None if waits else GLANCE_SECONDS),
+        paced(patience=None if waits else TERMINAL_SECONDS),
     ):
         result = pg.analyze(
             graph,

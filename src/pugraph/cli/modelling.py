@@ -23,9 +23,9 @@ from pugraph.cli.flags import (
 )
 from pugraph.cli.inputs import Reader, with_reader
 from pugraph.cli.session import (
-    GLANCE_SECONDS,
     NO_RESULT,
     PAGE_SECONDS,
+    TERMINAL_SECONDS,
     print_json,
     show,
     tell,
@@ -82,7 +82,7 @@ def outcome(
         for name in nodes:
             graph.index(name)
     columns = read.state_columns(states, graph)
-    with working("Solving"), paced(patience=None if thorough or json else GLANCE_SECONDS):
+    with working("Solving"), paced(patience=None if thorough or json else TERMINAL_SECONDS):
         first = pg.outcome(graph, **model_options(read, graph, model, susceptibility, hold))
         found = {name: first.with_states(x) for name, x in columns.items()} or {"": first}
         data = outcomes_data(found, nodes) if json else {}

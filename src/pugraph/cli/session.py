@@ -21,7 +21,7 @@ from pugraph.present.blocks import Block, printable
 from pugraph.support.option_names import with_flags
 
 NO_RESULT, BAD_INPUT, INTERNAL_ERROR = 1, 2, 3
-GLANCE_SECONDS, PAGE_SECONDS = 0.8, 2.5
+TERMINAL_SECONDS, PAGE_SECONDS = 0.8, 2.5
 """The estimated time that an optional answer may take: beside a quick answer in the terminal, and
 beside a search or a report. Either at most doubles the wait."""
 _bars: list[Any] = []

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from pugraph.analysis.gradient import Slopes, measured, slopes_of
+from pugraph.analysis.gradient import Gradient, gradient_of, measured
 from pugraph.analysis.outcome_result import Outcome, held_column, outcome_verdict
 from pugraph.design.changes.greedy import Course, NodeStep, Step
 from pugraph.graph import Graph
@@ -98,10 +98,10 @@ class Levers(Tabular):
         return measured(self.outcome, self.name)
 
     @cached_property
-    def slopes(self) -> Slopes:
+    def slopes(self) -> Gradient:
         """The derivatives as the arrays ``by_weight`` and ``by_start``, with their errors in
         ``weight_errors`` and ``start_errors``."""
-        return slopes_of(self.outcome, self.name)
+        return gradient_of(self.outcome, self.name)
 
     @cached_property
     def edges(self) -> dict[Edge, float | None]:
@@ -147,7 +147,7 @@ class Levers(Tabular):
         """The susceptibility of each node after all changes, or None in a model that has none."""
         if not all_models()[self.after.model].takes_susceptibility:
             return None
-        values = susceptibilities(self.after.graph, self.after.settling.susceptibility)
+        values = susceptibilities(self.after.graph, self.after.model_limit.susceptibility)
         return dict(zip(self.graph.nodes, values.tolist(), strict=True))
 
     @property
@@ -159,7 +159,7 @@ class Levers(Tabular):
     def unconfirmed(self) -> tuple[str, ...]:
         """This holds ``"settles"`` if only an iteration says that the states settle, before or
         after the changes."""
-        guessed = self.outcome.settling.is_guessed or self.after.settling.is_guessed
+        guessed = self.outcome.model_limit.is_guessed or self.after.model_limit.is_guessed
         return ("settles",) * guessed
 
     @property
@@ -224,7 +224,7 @@ class Levers(Tabular):
             Facts([(self.name.capitalize(), value)]),
             *unconfirmed_lines(self.unconfirmed),
             *step_blocks(self, top),
-            *slope_blocks(self, top and min(top, 10) if self.steps else top),
+            *gradient_blocks(self, top and min(top, 10) if self.steps else top),
             *note_lines(self.notes),
         ]
 
@@ -252,7 +252,7 @@ def _ranking(effects: Floats) -> Ints:
     return frozen(np.argsort(-sizes, kind="stable"))
 
 
-def slope_blocks(found: Levers, top: int | None) -> list[Block]:
+def gradient_blocks(found: Levers, top: int | None) -> list[Block]:
     graph, slopes = found.graph, found.slopes
     if not (slopes.by_weight.any() or slopes.by_start.any()):
         return [

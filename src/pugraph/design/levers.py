@@ -193,7 +193,7 @@ def _goal(
 def _candidates(first: Outcome, change: str) -> int:
     size = len(first.graph)
     if change != "links":
-        return size - first.settling.held.size
+        return size - first.model_limit.held.size
     return (size * (size - 1) - int(np.count_nonzero(first.graph.weights))) // (
         1 + is_undirected(first.graph)
     )
@@ -222,6 +222,6 @@ def _search(
 
 def _is_resolved(found: Outcome) -> bool:
     """Whether the verdict is confirmed, and every final state and share is known."""
-    if found.settling.is_guessed or found.limits is None or found.influence is None:
+    if found.model_limit.is_guessed or found.limits is None or found.influence is None:
         return False
     return not (np.isnan(found.limits).any() or np.isnan(found.influence.shares).any())

@@ -15,7 +15,7 @@ from pugraph.numerics.core.dynamics import Dynamics
 from pugraph.states import state_vector
 from pugraph.support import memory
 from pugraph.support.arrays import Ints
-from pugraph.support.cache import remembered
+from pugraph.support.cache import cached
 
 DEFAULT = "repelling"
 
@@ -60,12 +60,12 @@ def prepared(graph: Graph, model: str, susceptibility: Susceptibility, held: Int
     return Prepared(free, all_models()[model].dynamics(free, susceptibility), remarks)
 
 
-@remembered
+@cached
 def _remarks(graph: Graph, model: str) -> tuple[str, ...]:
     return tuple(all_models()[model].remarks(without_negligible_loops(graph)))
 
 
-@remembered
+@cached
 def adjustments_of(graph: Graph, model: str) -> tuple[str, ...]:
     """A sentence for each way in which the model changes the weights that it was given."""
     own = all_models()[model].adjustments(without_negligible_loops(graph))

@@ -11,7 +11,7 @@ import numpy as np
 from pugraph.graph import Graph, with_self_weights
 from pugraph.nodes import counted
 from pugraph.support.arrays import EPS, Flags, Floats
-from pugraph.support.cache import remembered
+from pugraph.support.cache import cached
 
 SINGLE_EPS = float(np.finfo(np.float32).eps)
 MOST_LEVEL = 1e-6
@@ -45,7 +45,7 @@ def rounding_levels(graph: Graph) -> Floats:
     return np.asarray(sums * (np.minimum(terms * _precision(graph), MOST_LEVEL) / EPS))
 
 
-@remembered
+@cached
 def negligible_loops(graph: Graph) -> int:
     """How many self-weights are negligible."""
     own = graph.self_weights
@@ -65,7 +65,7 @@ def without_negligible_loops(graph: Graph) -> Graph:
     return with_self_weights(graph, graph.weights, own)
 
 
-@remembered
+@cached
 def negligible_edges(graph: Graph) -> Flags | None:
     """The edges whose weights are negligible but not 0, or None if there are none."""
     weights, own = graph.weights, graph.self_weights

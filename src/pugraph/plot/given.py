@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from pugraph.analysis.model_limit import Settling
+from pugraph.analysis.model_limit import ModelLimit
 from pugraph.analysis.outcome import outcome
 from pugraph.analysis.outcome_result import Outcome
 from pugraph.errors import InputError
@@ -26,7 +26,9 @@ def states_in(given: GraphLike, states: States | None) -> States:
 
 def model_in(given: GraphLike) -> dict[str, Any]:
     """The model that a result is for, as arguments."""
-    if not isinstance(own := getattr(getattr(given, "outcome", given), "settling", None), Settling):
+    if not isinstance(
+        own := getattr(getattr(given, "outcome", given), "settling", None), ModelLimit
+    ):
         return {}
     hold = [own.graph.nodes[k] for k in own.held.tolist()]
     return {"model": own.model, "susceptibility": own.susceptibility, "hold": hold}

@@ -11,8 +11,8 @@ def telling_run(found: Outcome) -> Trajectory:
     """Long enough to see the states settle, or to see them fail to."""
     graph, states = found.graph, found.states
     assert states is not None
-    settling, limits = found.settling, found.limits
-    if settling.dynamics.discrete:
+    model_limit, limits = found.model_limit, found.limits
+    if model_limit.dynamics.discrete:
         until = 12.0
     elif found.rate:
         until = 6 / found.rate
@@ -27,7 +27,7 @@ def telling_run(found: Outcome) -> Trajectory:
             states,
             until,
             model=found.model,
-            susceptibility=settling.susceptibility,
+            susceptibility=model_limit.susceptibility,
             hold=found.held,
         )
         if limits is None:

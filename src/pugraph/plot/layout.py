@@ -19,7 +19,7 @@ from pugraph.numerics.block.inverses import SolveFailed
 from pugraph.numerics.block.laplacian import LaplacianBlock
 from pugraph.numerics.core.edge_arrays import EdgeArrays
 from pugraph.support.arrays import Floats, Sparse
-from pugraph.support.cache import remembered
+from pugraph.support.cache import cached
 
 SMALL, RING = 60, 8
 """Up to these sizes, a network gets Kamada and Kawai's layout, and a stray piece is a ring."""
@@ -30,7 +30,7 @@ FOE = 0.2
 """How hard a negative link pulls, beside a positive one."""
 
 
-@remembered
+@cached
 def layout(graph: Graph) -> Floats:
     size, pulls = len(graph), np.where(graph.weights < 0, FOE, 1.0)
     links = sparse.csr_array((pulls, (graph.sources, graph.targets)), (size, size))

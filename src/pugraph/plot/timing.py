@@ -59,7 +59,7 @@ def settling(found: Times | GraphLike, *, ax: Axes | None = None) -> Axes:
     found = found if isinstance(found, Times) else times(graph_in(found), **model_in(found))
     if not found.settles:
         raise NoLimitError(f"the states do not settle, because of {found.reason}")
-    discrete, (until, curves) = found.settling.dynamics.discrete, _curves(found)
+    discrete, (until, curves) = found.model_limit.dynamics.discrete, _curves(found)
     ax, entries = axes(ax), list[tuple[Any, str]]()
     for (name, curve), colour in zip(curves.items(), (BLUE, CAMPS[1]), strict=True):
         if curve:
@@ -88,7 +88,7 @@ def _curves(found: Times) -> tuple[float, dict[str, list[tuple[float, float]]]]:
     until = BEYOND * max(found.settling_time or 0, found.settling_time_of_states or 0)
     if not until:
         raise UnresolvedError("no settling time above 0 is known")
-    discrete, small = found.settling.dynamics.discrete, is_small(len(found.graph))
+    discrete, small = found.model_limit.dynamics.discrete, is_small(len(found.graph))
     until = math.ceil(until) if discrete else until
     curves = {"worst start": worst_distances(found, until, FINE_POINTS if small else COARSE_POINTS)}
     curves["given states"] = _own_distances(found, until) if found.settling_time_of_states else []
@@ -97,7 +97,7 @@ def _curves(found: Times) -> tuple[float, dict[str, list[tuple[float, float]]]]:
 
 def _own_distances(found: Times, until: float) -> list[tuple[float, float]]:
     """Relative to the first."""
-    limits, how = Outcome(found.settling, found.states).limits, found.settings
+    limits, how = Outcome(found.model_limit, found.states).limits, found.settings
     if found.states is None or limits is None:
         return []
     model = {key: how[key] for key in ("model", "susceptibility", "hold")}

@@ -18,14 +18,14 @@ class Displayable:
         raise NotImplementedError
 
     def _repr_html_(self) -> str:
-        return notebook_html(self._glance(NOTEBOOK_ROWS))
+        return notebook_html(self._preview(NOTEBOOK_ROWS))
 
     def __str__(self) -> str:
         from pugraph.present.terminal import as_text
 
-        return as_text(self._glance(PRINTED_ROWS)) or repr(self)
+        return as_text(self._preview(PRINTED_ROWS)) or repr(self)
 
-    def _glance(self, top: int) -> list[Block]:
+    def _preview(self, top: int) -> list[Block]:
         """The blocks for a mere look, which should not start long work."""
         return self._blocks(top)
 

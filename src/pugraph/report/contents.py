@@ -15,6 +15,7 @@ from pugraph.present.blocks import Block, Line, note_lines, unconfirmed_lines
 from pugraph.present.display import describe
 from pugraph.present.reading import provenance_lines, size_of
 from pugraph.report import links, sections, timing
+from pugraph.report.levers import about_levers, own_levers
 from pugraph.report.nodes import node_section, numbers
 from pugraph.report.opening import opening
 from pugraph.report.overview import overview
@@ -56,9 +57,9 @@ def contents(
     soon: Times | None = None
     with suppress(LimitError):  # whether the states settle is past a limit
         timed = [*timing.about_times(times := times_of(found))]
-        parts, soon = [*parts, *timed, *timing.about_noise(noise_of(found.settling))], times
-    if (levers := levers or levers.own_levers(found)) is not None:
-        parts += levers.about_levers(levers)
+        parts, soon = [*parts, *timed, *timing.about_noise(noise_of(found.model_limit))], times
+    if (levers := levers or own_levers(found)) is not None:
+        parts += about_levers(levers)
     sentences, owner = (
         opening(result, found, mode, soon, levers),
         result if found.is_plain else found,
@@ -67,7 +68,7 @@ def contents(
     facts += note_lines(list(dict.fromkeys([*notes, *result.notes * found.is_plain, *found.notes])))
     read = " ".join([size_of(graph, as_links=by_links), *provenance_lines(graph, owner.settings)])
     start = [] if result.states is None else [numbers("start", result.states)]
-    start += [Column("held", lambda k: "held" * (k in found.settling.held))] * bool(found.held)
+    start += [Column("held", lambda k: "held" * (k in found.model_limit.held))] * bool(found.held)
     parts = [Section("At a glance", read, facts, start), drawing, *parts]
     parts.insert(2, node_section(graph, parts, list(map(Line, sentences)), order, colour))
     return headline, sentences, parts

@@ -8,7 +8,7 @@ import numpy as np
 
 from pugraph import plot
 from pugraph.analysis.outcome_result import Outcome
-from pugraph.design.lever_result import Levers, slope_blocks, step_blocks
+from pugraph.design.lever_result import Levers, gradient_blocks, step_blocks
 from pugraph.design.levers import levers
 from pugraph.errors import PugraphError
 from pugraph.present.blocks import known_digits, note_lines
@@ -30,7 +30,7 @@ def own_levers(found: Outcome) -> Levers | None:
             found.graph,
             states,
             model=found.model,
-            susceptibility=found.settling.susceptibility,
+            susceptibility=found.model_limit.susceptibility,
             hold=found.held,
             measure="polarisation",
             change="holds",
@@ -46,7 +46,7 @@ def _slope_text(found: Levers, k: int) -> str:
 
 
 def about_levers(found: Levers) -> Iterator[Section]:
-    tables = slope_blocks(found, ROWS)
+    tables = gradient_blocks(found, ROWS)
     derivatives = numbers(f"derivative of the {found.name}", found.slopes.by_start, 4)
     for of, table, slopes, title in (
         ("states", but_nodes(tables[:1]), found.slopes.by_start, "Starting states"),

@@ -92,7 +92,7 @@ def _spread(found: Outcome) -> Iterator[str]:
 
 def _how_soon(result: Analysis, found: Outcome, soon: Times | None) -> Iterator[str]:
     if soon is not None and soon.settles and (time := soon.settling_time):
-        unit = "step" if found.settling.dynamics.discrete else "unit"
+        unit = "step" if found.model_limit.dynamics.discrete else "unit"
         span = (
             f"{float(f'{time:.3g}'):,.12g} {unit}{'s' * (time != 1)}{' of time' * (unit == 'unit')}"
         )

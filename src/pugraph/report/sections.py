@@ -28,7 +28,7 @@ from pugraph.present.display import describe
 from pugraph.report import nodes
 from pugraph.report.section import ROWS, Section, but_nodes, drawn
 from pugraph.support.budget import is_brief
-from pugraph.support.cache import remembered
+from pugraph.support.cache import cached
 from pugraph.support.option_names import command, option
 
 BALANCE_SECONDS = 10
@@ -79,7 +79,7 @@ def about_consensus(result: Analysis, found: Outcome, margins: Margins) -> Itera
         yield _other_models(result)
 
 
-@remembered
+@cached
 def best_camps(graph: Graph) -> Frustration:
     return frustration(graph, time_limit=BALANCE_SECONDS)
 

@@ -14,7 +14,7 @@ def about_times(found: Times) -> Iterator[Section]:
     if not found.settles:
         return
     title, blocks = "Settling time", list(time_blocks(found, kemeny=False))
-    blocks += note_lines([note for note in found.notes if note not in found.settling.notes])
+    blocks += note_lines([note for note in found.notes if note not in found.model_limit.notes])
     lead = (
         f"After the settling time, the distance from the limit stays below {found.tolerance:.0%} "
         "of the size of the start. The convergence rate describes only the long run."
@@ -36,7 +36,7 @@ def about_noise(found: Noise) -> Iterator[Section]:
     )
     blocks = [
         facts,
-        *note_lines([note for note in found.notes if note not in found.settling.notes]),
+        *note_lines([note for note in found.notes if note not in found.model_limit.notes]),
     ]
     if values is not None and values.any():
         height = 1.2 + 0.25 * min(len(found.graph), 12)

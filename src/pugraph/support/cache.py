@@ -33,7 +33,7 @@ class HasMemo(Protocol):
     def memo(self) -> Memo: ...
 
 
-def remembered(job: Callable[[_Owner, *_Key], _T]) -> Callable[[_Owner, *_Key], _T]:
+def cached(job: Callable[[_Owner, *_Key], _T]) -> Callable[[_Owner, *_Key], _T]:
     """Keep the result of `job` in the memo of its first argument, once for each of the others."""
 
     @wraps(job)

@@ -11,7 +11,7 @@ from contextlib import AbstractContextManager, ExitStack, contextmanager
 from typing import Any
 
 
-class Borrowed:
+class SharedSetting:
     """One change for all threads. The first to enter makes it, and the last to leave undoes it."""
 
     def __init__(self, change: Callable[[], AbstractContextManager[Any]]) -> None:
@@ -31,7 +31,7 @@ class Borrowed:
                 self._undo.close()
 
 
-no_warnings = Borrowed(lambda: warnings.catch_warnings(action="ignore"))
+no_warnings = SharedSetting(lambda: warnings.catch_warnings(action="ignore"))
 _turns = threading.RLock()
 
 

@@ -197,10 +197,10 @@ def _choose(
 
 def faintness(found: Outcome, dense: bool) -> float:
     """An anchor that is weak beside the weights, but above rounding; 0 if none is needed."""
-    sides, edges = found.settling.structure.sides, found.settling.dynamics.edges
+    sides, edges = found.model_limit.structure.sides, found.model_limit.dynamics.edges
     if (
-        np.count_nonzero(sides) == np.count_nonzero(sides[found.settling.held])
-        and not found.settling.cancels
+        np.count_nonzero(sides) == np.count_nonzero(sides[found.model_limit.held])
+        and not found.model_limit.cancels
     ):
         return 0.0
     absolute_degrees = edges.row_sums(abs(edges.weights))

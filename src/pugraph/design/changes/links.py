@@ -6,7 +6,7 @@ import numpy as np
 
 from pugraph.analysis.gradient import free_nodes, measured, rows_of
 from pugraph.analysis.growth import is_undirected
-from pugraph.analysis.model_limit import Settling
+from pugraph.analysis.model_limit import ModelLimit
 from pugraph.analysis.outcome_result import Outcome
 from pugraph.design.changes.greedy import ChangeSearch, Goal, LinkStep, Move, faintness
 from pugraph.design.changes.nodes import known
@@ -35,7 +35,7 @@ class LinkSearch(ChangeSearch):
 
     def _prepare(self, now: Outcome) -> None:
         self.faint, scale = faintness(now, self.dense), rows_of(now).scale
-        block = anchored(now.settling.dynamics, self.faint, ~self.free)
+        block = anchored(now.model_limit.dynamics, self.faint, ~self.free)
         self.green = Green(block, self.goal.quadratic(now), self.dense)
         self.scale = np.where(scale > 0, scale, 1) * (self.free & (rows_of(now, 1).scale > 0))
         """Of each row of the block. It stays as it is when the model's own scale moves."""
@@ -133,15 +133,17 @@ class LinkSearch(ChangeSearch):
         old = graph.edge_list(loops=True)
         ends = np.r_[old.sources, sources], np.r_[old.targets, targets]
         edges = EdgeList(old.nodes, *ends, np.r_[old.weights, np.ones(sources.size)])
-        dynamics = now.settling.dynamics
+        dynamics = now.model_limit.dynamics
         if lowered := dynamics.discrete and not dynamics.absolute and graph.self_weights.any():
             own = np.where(are_empty(graph)[sources], 0.0, -1.0)  # so that each row keeps its sum
             ends = np.r_[ends[0], sources], np.r_[ends[1], sources]
             edges = EdgeList(old.nodes, *ends, np.r_[edges.weights, own])
         edges = edges if graph.weights.all() and not lowered else merged(edges, False, "sum")[0]
         linked = Graph.from_edge_list(edges).described(graph.reading, graph.attributes)
-        settling = Settling(linked, now.model, now.settling.susceptibility, now.settling.held)
-        return Outcome(settling, now.states)
+        model_limit = ModelLimit(
+            linked, now.model, now.model_limit.susceptibility, now.model_limit.held
+        )
+        return Outcome(model_limit, now.states)
 
     def take(self, now: Outcome, move: Move, after: Outcome) -> LinkStep:
         if self.dense and (self.faint or faintness(after, True)):

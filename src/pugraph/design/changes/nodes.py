@@ -12,7 +12,7 @@ from scipy import sparse
 
 from pugraph import limits
 from pugraph.analysis.gradient import free_nodes, measured
-from pugraph.analysis.model_limit import Settling
+from pugraph.analysis.model_limit import ModelLimit
 from pugraph.analysis.outcome_result import Outcome
 from pugraph.analysis.system import system_of
 from pugraph.design.changes.greedy import ChangeSearch, Goal, Move, NodeStep, faintness
@@ -48,7 +48,11 @@ class _AtNodes(ChangeSearch):
     def _prepare(self, now: Outcome) -> None:
         """A change at ``v`` acts through the column `roots[v]`, turned by `sides[v]`. A unit of its
         start adds `drive[v]` of that."""
-        dynamics, projector, size = now.settling.dynamics, now.settling.projector, len(now.graph)
+        dynamics, projector, size = (
+            now.model_limit.dynamics,
+            now.model_limit.projector,
+            len(now.graph),
+        )
         self.drive = np.zeros(size) if dynamics.anchor is None else dynamics.anchor
         self.roots, self.sides = np.arange(size), np.ones(size)
         if not isinstance(projector, ComponentProjector):
@@ -144,7 +148,7 @@ class Starts(_AtNodes):
         return known(now)[0] + amounts / self.drive
 
     def tried(self, now: Outcome, move: Move) -> Outcome:
-        return Outcome(now.settling, _started(now, move))
+        return Outcome(now.model_limit, _started(now, move))
 
 
 class Holds(_AtNodes):
@@ -156,13 +160,13 @@ class Holds(_AtNodes):
         return known(now)[1] + amounts * self.green.diagonal[self.roots]
 
     def tried(self, now: Outcome, move: Move) -> Outcome:
-        held = np.union1d(now.settling.held, [move.node])
-        settling = Settling(now.graph, now.model, now.settling.susceptibility, held)
-        return Outcome(settling, _started(now, move))
+        held = np.union1d(now.model_limit.held, [move.node])
+        model_limit = ModelLimit(now.graph, now.model, now.model_limit.susceptibility, held)
+        return Outcome(model_limit, _started(now, move))
 
     def _update(self, now: Outcome, move: Move, after: Outcome) -> None:
         node = move.node
-        if now.settling.cancels or (self.roots == self.roots[node]).sum() > 1:
+        if now.model_limit.cancels or (self.roots == self.roots[node]).sum() > 1:
             self._prepare(after)  # its group no longer keeps a state
         else:
             column = self.green.column(node)
@@ -171,12 +175,12 @@ class Holds(_AtNodes):
 
 def averaging(found: Outcome) -> Sparse:
     """DeGroot's ``W``, with a 1 on the diagonal of an empty row."""
-    matrix = found.settling.free.normalized().adjacency()
+    matrix = found.model_limit.free.normalized().adjacency()
     return sparse.csr_array(matrix + sparse.diags_array(1.0 * (abs(matrix).sum(axis=1) == 0)))
 
 
 def with_susceptibilities(now: Outcome, values: Floats) -> Outcome:
-    return Outcome(Settling(now.graph, now.model, values, now.settling.held), now.states)
+    return Outcome(ModelLimit(now.graph, now.model, values, now.model_limit.held), now.states)
 
 
 class Susceptibilities(_AtNodes):
@@ -185,8 +189,8 @@ class Susceptibilities(_AtNodes):
     def _prepare(self, now: Outcome) -> None:
         size, self.faint = len(now.graph), faintness(now, self.dense)
         self.roots, self.sides = np.arange(size), np.ones(size)
-        self.current = susceptibilities(now.graph, now.settling.susceptibility).copy()
-        block = anchored(now.settling.dynamics, self.faint, ~free_nodes(now))
+        self.current = susceptibilities(now.graph, now.model_limit.susceptibility).copy()
+        block = anchored(now.model_limit.dynamics, self.faint, ~free_nodes(now))
         self.green = Green(block, self.goal.quadratic(now), self.dense, averaging(now))
 
     def _present(self, now: Outcome) -> Floats:
@@ -196,9 +200,9 @@ class Susceptibilities(_AtNodes):
         """The nodes that may reach 1, and that alone anchor their closed component."""
         if self.goal.high < 1:
             return np.zeros(self.open.size, bool)
-        components, anchors = system_of(now.settling.free).components, self.current < 1
+        components, anchors = system_of(now.model_limit.free).components, self.current < 1
         alone = components.closed & (np.bincount(components.labels, anchors) == 1)
-        moving = (components.sizes[components.labels] > 1) | (now.settling.free.self_weights < 0)
+        moving = (components.sizes[components.labels] > 1) | (now.model_limit.free.self_weights < 0)
         return np.asarray(self.open & anchors & alone[components.labels] & moving)
 
     def _highest(self, now: Outcome) -> Floats:

@@ -28,8 +28,8 @@ GAIN_ROUNDING = 1e-13
 
 
 def best_susceptibilities(first: Outcome, goal: Goal, progress: Progress | None) -> Course:
-    current = susceptibilities(first.graph, first.settling.susceptibility)
-    free = first.settling.free
+    current = susceptibilities(first.graph, first.model_limit.susceptibility)
+    free = first.model_limit.free
     positive = not ((free.weights < 0).any() or (free.self_weights < 0).any())
     if goal.measure == "mean" and positive:
         values, optimal = _by_policy(first, goal)
@@ -82,7 +82,7 @@ def _best_anchors(first: Outcome, goal: Goal) -> Flags:
     It can gain nothing by listening, as no limit there passes its start. Keeping it at the low end
     also gives every component an anchor, so that the states settle.
     """
-    components = system_of(first.settling.free).components
+    components = system_of(first.model_limit.free).components
     order = np.argsort(-goal.sign * known(first)[0], kind="stable")
     best = order[np.unique(components.labels[order], return_index=True)[1]]
     return np.isin(np.arange(order.size), best[components.closed])
@@ -96,7 +96,7 @@ def _by_descent(first: Outcome, goal: Goal, current: Floats) -> Floats:
 
     def cost(values: Floats) -> tuple[float, Floats]:
         now = with_susceptibilities(first, np.clip(values, 0, 1))
-        projector, value = now.settling.projector, measured(now, goal.measure)
+        projector, value = now.model_limit.projector, measured(now, goal.measure)
         if math.isnan(value) or not isinstance(projector, ComponentProjector):
             return math.inf, np.zeros(values.size)
         states, limits = known(now)

@@ -23,7 +23,7 @@ from pugraph.numerics.block.deflated import Deflated
 from pugraph.numerics.block.inverses import SolveFailed, sparse_factors
 from pugraph.numerics.core.tolerances import BACKWARD_ERROR
 from pugraph.support.arrays import Array, Floats, Sparse
-from pugraph.support.cache import remembered
+from pugraph.support.cache import cached
 
 CROWDED = 600
 """Rows without a dominant diagonal whose dense matrix takes under a tenth of a second."""
@@ -71,7 +71,7 @@ def excludes(
     return False
 
 
-@remembered
+@cached
 def in_sector(operator: Deflated, tip: float, slope: float, slack: float, budget: float) -> bool:
     """Whether every ``u* C u`` has ``|Im| <= slope (Re - tip)``, and so every eigenvalue. The count
     is made `slack` further right."""

@@ -29,7 +29,7 @@ from pugraph.numerics.core.system import System
 from pugraph.numerics.core.tolerances import BACKWARD_ERROR
 from pugraph.support import memory
 from pugraph.support.arrays import Array, Floats, Ints
-from pugraph.support.cache import remembered
+from pugraph.support.cache import cached
 
 _T = TypeVar("_T")
 PLAIN_ERROR = 1e-10
@@ -68,7 +68,7 @@ class LaplacianBlock(BlockMatrix):
                 return inverse(rhs, transposed, tolerance)
         raise SolveFailed
 
-    @remembered
+    @cached
     def null_vector(self, use_tree: bool) -> NullVector:
         """The left null vector of a closed block. Check its errors before using it."""
         return null_vector(self, use_tree)
@@ -164,7 +164,7 @@ def _key(system: System, components: Components, label: int) -> tuple[bool, int]
     return bool(same), int(own if same else label)
 
 
-@remembered
+@cached
 def _block(system: System, actual: bool, label: int) -> LaplacianBlock:
     components = system.components if actual else system.potential_components
     return LaplacianBlock(

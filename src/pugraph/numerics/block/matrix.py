@@ -17,7 +17,7 @@ from pugraph.numerics.core.eigen import invert
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.tolerances import SEARCH_TIE
 from pugraph.support.arrays import EPS, Array, Floats, Ints, Sparse
-from pugraph.support.cache import Memo, remembered
+from pugraph.support.cache import Memo, cached
 
 
 class BlockMatrix:
@@ -151,7 +151,7 @@ class BlockMatrix:
         inverse /= sizes
         return inverse
 
-    @remembered
+    @cached
     def grounded_at(self, node: int) -> "BlockMatrix":
         """``B + d e e'``, which adds the absolute degree of `node` to its diagonal entry.
 

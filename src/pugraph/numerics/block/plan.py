@@ -63,7 +63,7 @@ PRODUCT_ENTRY, PRODUCT_OVERHEAD = 2e-9, 5_000
 """The seconds for each entry of a sparse product, and its fixed cost as a number of entries."""
 BASE_STEPS, STEPS_PER_LINK = 25, 3
 """The steps of BiCGSTAB on any graph, and for each link of the graph's depth."""
-DEAR_ENTRY = 4e-6
+COSTLY_ENTRY = 4e-6
 """Four times the seconds that Davidson's method spends on each entry of the matrix."""
 FACTOR_BYTES, DENSE_LU_BYTES = 30, 20
 """The peak memory for each entry of sparse factors, and of a dense factorisation or inverse."""
@@ -108,9 +108,9 @@ class Plan:
         return least <= budget and min(self._factorisation_seconds.values()) <= budget
 
     @property
-    def has_dear_factors(self) -> bool:
+    def has_costly_factors(self) -> bool:
         """Whether a factorisation takes much longer than one eigenvalue by Davidson's method."""
-        return not (self.is_small or self.can_factorise(DEAR_ENTRY * (self.count + self.size)))
+        return not (self.is_small or self.can_factorise(COSTLY_ENTRY * (self.count + self.size)))
 
     @property
     def factorisation(self) -> Route:

@@ -28,7 +28,7 @@ from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.krylov import Product, krylov
 from pugraph.numerics.core.tolerances import ITERATION_TOLERANCE, RESULT_AIM, SOLVE_AIM
 from pugraph.support.arrays import Array, Floats
-from pugraph.support.cache import remembered
+from pugraph.support.cache import cached
 
 Solve = Callable[[Floats, float], Floats]
 """Takes a right-hand side and a tolerance."""
@@ -226,7 +226,7 @@ def by_explicit_inverse(
     return refine(equations, rhs, lambda r, _: inverse @ r, steps, lambda _, s: abs(inverse) @ s)
 
 
-@remembered
+@cached
 def _explicit_inverse(block: BlockMatrix) -> Floats:
     return block.dense_inverse()
 

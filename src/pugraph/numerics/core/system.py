@@ -12,7 +12,7 @@ from pugraph.numerics.core.tolerances import TINY
 from pugraph.numerics.core.tree import Tree, as_tree
 from pugraph.support import memory
 from pugraph.support.arrays import Floats, Ints
-from pugraph.support.cache import Memo, remembered
+from pugraph.support.cache import Memo, cached
 
 Progress = Callable[[int, int], None]
 """Called with the work done and the work in all. The total can grow."""
@@ -39,26 +39,26 @@ class System:
         self.memo = Memo()
 
     @property
-    @remembered
+    @cached
     def components(self) -> Components:
         """The components formed by edges that carry weight."""
         edges = self.edges
         return strong_components(edges if edges.weights.all() else edges.where(edges.weights != 0))
 
     @property
-    @remembered
+    @cached
     def potential_components(self) -> Components:
         """The components formed by all edges, those of weight zero too."""
         return self.components if self.edges.weights.all() else strong_components(self.edges)
 
     @property
-    @remembered
+    @cached
     def tree(self) -> Tree | None:
         """The tree that all links form, if they form one."""
         return as_tree(self.edges)
 
     @property
-    @remembered
+    @cached
     def reverse(self) -> Ints:
         """For each edge, the position of its reverse, or -1."""
         edges = self.edges

@@ -7,7 +7,7 @@ from typing import Any
 import scipy.linalg  # noqa: F401  (loads SciPy's pool, so that it is found)
 from threadpoolctl import ThreadpoolController
 
-from pugraph.support.process_settings import Borrowed
+from pugraph.support.process_settings import SharedSetting
 
 
 @cache
@@ -15,7 +15,7 @@ def _pools() -> Any:
     return ThreadpoolController()
 
 
-_single = Borrowed(lambda: _pools().limit(limits=1, user_api="blas"))
+_single = SharedSetting(lambda: _pools().limit(limits=1, user_api="blas"))
 
 
 def one_thread(wanted: bool = True) -> AbstractContextManager[Any]:

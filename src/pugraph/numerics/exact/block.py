@@ -13,7 +13,7 @@ from pugraph import limits
 from pugraph.numerics.core.components import Components, locate
 from pugraph.numerics.core.system import System
 from pugraph.support.arrays import Ints
-from pugraph.support.cache import remembered
+from pugraph.support.cache import cached
 
 Ball = Any
 """FLINT's ``arb``: a midpoint and a radius that are sure to hold the true number."""
@@ -98,7 +98,7 @@ def is_affordable(
     return 5 * edge_seconds(components, label) <= seconds
 
 
-@remembered
+@cached
 def _blocks(system: System) -> dict[tuple[bool, int], ExactBlock]:
     return {}
 

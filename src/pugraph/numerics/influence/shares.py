@@ -17,10 +17,10 @@ from pugraph.numerics.exact.block import Rational, exact_block, is_affordable, t
 from pugraph.numerics.exact.value import exact_shares
 from pugraph.numerics.influence.projection import by_projection
 from pugraph.support.arrays import EPS
-from pugraph.support.cache import remembered
+from pugraph.support.cache import cached
 
 
-@remembered
+@cached
 def component_null_vector(system: System, label: int, method: Method) -> NullVector:
     """The shares of the closed component `label`. Raises if they cannot be resolved."""
     with np.errstate(all="ignore"):

@@ -103,7 +103,7 @@ def component_methods(
         else:
             methods = list(_methods(system, edges[rows], links, label))
             if isinstance(methods[0], ResistanceMethod) and methods[0].takes(rows.size):
-                # A solve for each of so many links is too dear a way to gain spare digits.
+                # A solve for each of so many links is too costly a way to gain spare digits.
                 for method in methods:
                     method.aim = limits.TOLERANCE
             yield rows, methods

@@ -157,15 +157,15 @@ class _Listener:
     def _states(self, frequency: float, used: set[float], starts: list[Floats]) -> list[Array]:
         """At `frequency`, or at a shared one nearby. The first start is the source, and the others
         are outputs."""
-        direct, rung = self.direct, 0.0
+        direct, power = self.direct, 0.0
         if frequency:
-            rung = self.rate * RUNG ** round(math.log(frequency / self.rate, RUNG))
+            power = self.rate * RUNG ** round(math.log(frequency / self.rate, RUNG))
         shared, tolerance = (
-            direct and rung not in used,
+            direct and power not in used,
             DUAL_TOLERANCE if self.dual else PLAIN_TOLERANCE,
         )
-        used.add(rung)
-        s = 1j * (rung if shared else frequency)
+        used.add(power)
+        s = 1j * (power if shared else frequency)
         first, _, resolvent = self.operator.solve(s, starts[0], tolerance, keep=shared)
         states = [first, *(resolvent(output, True, tolerance) for output in starts[1:])]
         for _ in range(MOMENTS - 1 if direct else 0):

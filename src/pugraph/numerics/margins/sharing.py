@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 
 from pugraph.numerics.margins.crossings import Crossings
 from pugraph.numerics.margins.methods import Piece
-from pugraph.support.process_settings import Borrowed
+from pugraph.support.process_settings import SharedSetting
 
 IN_FLIGHT = 64
 """Pieces handed to an executor ahead of their results: enough to feed a small cluster."""
@@ -68,4 +68,4 @@ def _keep_memory() -> Iterator[None]:
         mallopt(_TRIM, int(trim)), mallopt(_MAP, int(own) if own.isdigit() else 2**17)
 
 
-_memory_kept = Borrowed(_keep_memory)
+_memory_kept = SharedSetting(_keep_memory)

@@ -105,7 +105,7 @@ def _least(system: System, label: int, t: float) -> tuple[float, float]:
     """The component's least real part at ``t``, and its derivative."""
     edges, members = system.components.edges, system.components.members(label)
     trial = System(edges.reweighted(np.where(edges.weights < 0, t, 1) * edges.weights))
-    mode = leftmost_search(trial, int(trial.components.labels[members[0]])).glance()
+    mode = leftmost_search(trial, int(trial.components.labels[members[0]])).first_candidate()
     if mode is None:
         raise UnresolvedError("the iterative search for an eigenvalue did not converge")
     negative = edges.where((edges.weights < 0) & (system.components.labels[edges.sources] == label))

@@ -28,7 +28,7 @@ from pugraph.numerics.spectrum.modes import Mode, mode_of, settled, spanning
 from pugraph.numerics.spectrum.searches import Eigenpairs
 from pugraph.numerics.spectrum.strategy import right_end
 from pugraph.support.arrays import EPS, Floats
-from pugraph.support.cache import remembered
+from pugraph.support.cache import cached
 
 Formula = Callable[[Floats, Floats], Floats]
 """Of an eigenvalue's angle to the imaginary axis, and its size."""
@@ -79,7 +79,7 @@ def _on_circle(radius: float, height: float) -> complex:
     return complex(math.sqrt(max(radius**2 - height**2, 0)), min(height, radius))
 
 
-@remembered
+@cached
 def _outermost(operator: Deflated) -> Eigenpairs | None:
 
     with np.errstate(all="ignore"):
@@ -87,7 +87,7 @@ def _outermost(operator: Deflated) -> Eigenpairs | None:
     return found if found is not None and found.values.size else None
 
 
-@remembered
+@cached
 def _mode(operator: Deflated, k: int) -> Mode | None:
     found = _outermost(operator)
     with np.errstate(all="ignore"):

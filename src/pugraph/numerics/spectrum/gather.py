@@ -22,7 +22,7 @@ from pugraph.numerics.spectrum.leftmost import leftmost_search, leftmost_search_
 from pugraph.numerics.spectrum.modes import Mode
 from pugraph.numerics.spectrum.tree import BISECTED, extreme_eigenvalues, polish
 from pugraph.support.arrays import EPS, Array, Ints
-from pugraph.support.cache import remembered
+from pugraph.support.cache import cached
 
 
 def of_modes(modes: list[Mode], certified: bool = True) -> Estimate[Array]:
@@ -78,7 +78,7 @@ def all_labels(system: System) -> Ints:
     return np.arange(system.components.closed.size)
 
 
-@remembered
+@cached
 def everything(system: System) -> Eigenvalues:
     """All eigenvalues but the 0 of each closed component."""
     components = system.components
@@ -93,13 +93,13 @@ def everything(system: System) -> Eigenvalues:
     return found
 
 
-@remembered
+@cached
 def _is_small_signed_tree(system: System) -> bool:
     edges = system.components.edges
     return limits.fits_dense(edges.size) and edges.signed and as_tree(edges) is not None
 
 
-@remembered
+@cached
 def _plain(system: System, label: int) -> Estimate[Array] | None:
     return block_of(system, system.components, label).plain_eigenvalues()
 
@@ -114,7 +114,7 @@ def whole(system: System, label: int, job: str) -> Estimate[Array]:
     return dense_of(system, system.components, label, job).eigenvalues_for_speed()
 
 
-@remembered
+@cached
 def of_tree(system: System) -> Eigenvalues | None:
     """For a converging tree with positive weights, its least and greatest eigenvalue."""
     edges = system.components.edges
@@ -140,7 +140,7 @@ def left_part(system: System, budget: float, label: int, hurried: bool = False) 
     return whole(system, label, "the spectrum")
 
 
-@remembered
+@cached
 def slowest(system: System, budget: float) -> Eigenvalues:
     """Enough eigenvalues of a converging graph to fix its rate. To show that none was missed, a
     component may spend `budget` seconds on a factorisation that it would not otherwise need."""

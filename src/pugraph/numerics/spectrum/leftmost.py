@@ -28,11 +28,11 @@ from pugraph.numerics.core.tolerances import (
 from pugraph.numerics.core.tree import as_tree
 from pugraph.numerics.spectrum.modes import Mode, mode_of, settled, spanning
 from pugraph.numerics.spectrum.searches import Eigenpairs
-from pugraph.numerics.spectrum.strategy import Strategy, has_dear_factors, wants_spectrum
+from pugraph.numerics.spectrum.strategy import Strategy, has_costly_factors, wants_spectrum
 from pugraph.numerics.spectrum.winding import count_left
 from pugraph.support.arrays import Array
 from pugraph.support.budget import has_time
-from pugraph.support.cache import remembered
+from pugraph.support.cache import cached
 
 ROOM = 1e-3
 """How far right of the candidate a count is made, relative, so that pivots stay clear of 0."""
@@ -67,7 +67,7 @@ class LeftmostSearch:
         """One checked eigenpair shows that, whatever was missed."""
         return self.mode is not None and self.mode.value.real < -self.mode.error
 
-    def glance(self) -> Mode | None:
+    def first_candidate(self) -> Mode | None:
         """The first candidate that is likely, certified or growing."""
         with self._lock:
             while not ((self.likely and self.mode) or self.grows or self._is_certified(0)):
@@ -89,14 +89,14 @@ class LeftmostSearch:
 
     def _is_enough(self, budget: float) -> bool:
         likely = self.likely and self.is_sharp
-        if likely and not budget and has_dear_factors(self.operator):
+        if likely and not budget and has_costly_factors(self.operator):
             return True
         certified = self._is_certified(budget if self.likely else PATIENT_SECONDS)
         return (certified and self.is_sharp) or (likely and not can_count(self.operator, budget))
 
     def deciding(self) -> Mode | None:
         """The candidate, if it settles the verdict or nothing better can be had."""
-        self.glance()
+        self.first_candidate()
         self.settle(BRIEF_SECONDS if self.grows else PATIENT_SECONDS)
         enough = self.is_sharp and (
             self.certified or (self.grows and limits.is_spectrum_slow(self.block.size))
@@ -187,7 +187,7 @@ def _floor(mode: Mode) -> float:
     return mode.value.real - MODE_AIM * abs(mode.value.real)
 
 
-@remembered
+@cached
 def leftmost_search(system: System, label: int) -> LeftmostSearch:
     """Of one of the system's components."""
     return LeftmostSearch(deflated_of(system, system.components, label))
@@ -205,4 +205,4 @@ def has_slow_spectrum(system: System) -> bool:
 
 def slowest_mode(system: System) -> Mode | None:
     """A guide for a search among weights: the largest component's leftmost mode, at a glance."""
-    return leftmost_search(system, int(np.argmax(system.components.sizes))).glance()
+    return leftmost_search(system, int(np.argmax(system.components.sizes))).first_candidate()

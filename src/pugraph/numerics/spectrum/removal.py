@@ -22,7 +22,7 @@ from pugraph.numerics.core.tolerances import BACKWARD_ERROR
 from pugraph.numerics.spectrum import gather
 from pugraph.numerics.spectrum.speeds import real_parts
 from pugraph.support.arrays import Floats, Ints
-from pugraph.support.cache import remembered
+from pugraph.support.cache import cached
 
 FAINT = 1e-9
 """Beside the growth rate: a smaller effect is given as 0, and a smaller error is allowed."""
@@ -93,7 +93,7 @@ def _least(system: System, labels: Ints) -> Interval:
     return _UNKNOWN
 
 
-@remembered
+@cached
 def _others(system: System, label: int, stable: bool) -> Interval:
     """Of all other components. Those with positive weights matter only beside a `stable` one."""
     components = system.components
@@ -118,7 +118,7 @@ def _without(system: System, label: int, edge: int, links: bool) -> Interval:
     return found.lesser(Interval(0, 0)) if closes else found
 
 
-@remembered
+@cached
 def _estimates(system: System, label: int, edges: tuple[int, ...], links: bool) -> list[Interval]:
     """Quick ones, from bare eigenvalues. How far noise moves those shows their error."""
     arrays, chosen = system.edges, np.array(edges)

@@ -45,7 +45,7 @@ LEVEL_SLACK = 1e-5
 """The allowance for the error of an eigenvalue, in the polynomial's value there."""
 ROOM_BY_ITERATION, ROOM_BY_FACTORS, ROOM_TO_SCOUT = (6, 8), (8, 5), (16, 5)
 """For shift and invert, the vectors beyond twice the count, and the restarts. Each solve by
-iteration is dear, so convergence is then tested sooner."""
+iteration is costly, so convergence is then tested sooner."""
 FILTERED_ROOM, LEFT_ROOM = 16, 60
 """The vectors of the other searches. A crowded end of the spectrum needs more."""
 DAVIDSON_STEPS, DAVIDSON_TOLERANCE, DAVIDSON_FLOOR = 1_000, 8e-8, 1e-14

@@ -24,7 +24,7 @@ from pugraph.numerics.core.tolerances import BRIEF_SECONDS
 from pugraph.numerics.spectrum import gather
 from pugraph.numerics.spectrum.modes import SAME_MODE
 from pugraph.numerics.spectrum.searches import DAVIDSON_FLOOR, DAVIDSON_STEPS, MANY
-from pugraph.numerics.spectrum.strategy import has_dear_factors
+from pugraph.numerics.spectrum.strategy import has_costly_factors
 from pugraph.support.arrays import EPS, Flags, Floats
 
 _STEPS, _SETTLED = 80, 1e-10
@@ -89,7 +89,7 @@ def _pairs(system: System, label: int, rate: Interval) -> Iterator[list[tuple[Fl
         return
     block = block_of(system, system.components, label)
     operator = deflated_of(system, system.components, label)
-    for route in (_searched, _inverted) if has_dear_factors(operator) else (_inverted, _searched):
+    for route in (_searched, _inverted) if has_costly_factors(operator) else (_inverted, _searched):
         with suppress(SolveFailed):
             scaled = [_pure(block, operator, route(operator, rate, run)) for run in (1, 2)]
             yield [(x, _unscaled(operator, x)) for x in scaled]

@@ -23,7 +23,7 @@ from pugraph.numerics.spectrum.enclosure import spectral_enclosure
 from pugraph.numerics.spectrum.leftmost import leftmost_search_if_cheaper
 from pugraph.support.arrays import Array, Floats
 from pugraph.support.budget import is_brief
-from pugraph.support.cache import remembered
+from pugraph.support.cache import cached
 
 
 def delay(angles: Floats, sizes: Floats) -> Floats:
@@ -67,7 +67,7 @@ def _ranges(system: System, formula: Formula, found: Estimate[Array]) -> tuple[F
         return formula(angles[0], size + errors), formula(angles[1], np.maximum(size - errors, 0))
 
 
-@remembered
+@cached
 def limit(system: System, formula: Formula) -> Interval:
     """The largest `delay` or `step`. On a large graph, only the lower end may be known."""
     unseen, edges = math.inf, system.components.edges

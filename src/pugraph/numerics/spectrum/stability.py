@@ -47,7 +47,7 @@ from pugraph.numerics.spectrum.leftmost import (
 )
 from pugraph.support.arrays import EPS, Array, Ints
 from pugraph.support.budget import is_patient
-from pugraph.support.cache import remembered
+from pugraph.support.cache import cached
 
 VERDICTS = 4
 """The verdicts that a command may need, such as on both sides of a margin."""
@@ -75,7 +75,7 @@ class Stability:
     """Whether the weights, read as their shortest decimals, would give another answer."""
 
 
-@remembered
+@cached
 def stability(system: System) -> Stability:
     components, edges = system.components, system.components.edges
     if not edges.signed:
@@ -100,7 +100,7 @@ def is_stable(system: System) -> bool:
     return not grows and stability(system).kind == "stable"
 
 
-@remembered
+@cached
 def _deciding(system: System) -> gather.Eigenvalues:
     components, edges = system.components, system.components.edges
     signed = np.unique(components.labels[edges.sources[edges.weights < 0]])
@@ -121,9 +121,9 @@ def _not_certified(system: System, label: int) -> Estimate[Array]:
     size = int(system.components.sizes[label])
     hurried = not (limits.is_small(size) or is_patient(VERDICTS * limits.spectrum_seconds(size)))
     if search := (leftmost_search if hurried else leftmost_search_if_cheaper)(system, label):
-        # A glance for growth is quicker than a long factorisation that could only fail.
+        # A first look for growth is quicker than a long factorisation that could only fail.
         if _is_certified(system, label, search, BRIEF_SECONDS) or (
-            not (search.glance() and search.grows)
+            not (search.first_candidate() and search.grows)
             and _is_certified(system, label, search, PATIENT_SECONDS)
         ):
             search.stable = True
@@ -141,7 +141,7 @@ def _is_certified(system: System, label: int, search: LeftmostSearch, budget: fl
     return any(test() for test in (tests[::-1] if can_count(search.operator, 0) else tests))
 
 
-@remembered
+@cached
 def _is_covered(system: System, label: int) -> bool:
     if system.components.closed[label]:
         with suppress(LimitError, UnresolvedError):

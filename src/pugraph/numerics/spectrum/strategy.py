@@ -48,7 +48,7 @@ class Strategy:
         # A certificate for an asymmetric block needs several vectors, which come with factors.
         unneeded = self.block.is_symmetric or not self.state.certifies
         if self.plan.factorises() and not (
-            self.plan.has_dear_factors and unneeded and self._is_calm
+            self.plan.has_costly_factors and unneeded and self._is_calm
         ):
             return self._by_factors()
         return self._by_products()
@@ -129,9 +129,9 @@ class Strategy:
                 break
 
 
-def has_dear_factors(operator: Deflated) -> bool:
+def has_costly_factors(operator: Deflated) -> bool:
     """Whether a certificate would take much longer than the search."""
-    return operator.block.plan.has_dear_factors
+    return operator.block.plan.has_costly_factors
 
 
 def right_end(operator: Deflated) -> Iterator[Eigenpairs]:

@@ -1,4 +1,4 @@
-"""The three kinds of arithmetic in which a ladder is built.
+"""The three kinds of arithmetic for repeated squaring.
 
 With the limit ``P`` of the states and the projector ``R`` on what is conserved, the worst start has
 the distance ``F(t) (I - P)``. The two differ only if nodes are anchored to their starts.
@@ -14,13 +14,13 @@ from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.tolerances import LONG_SUM
 from pugraph.numerics.exact.precise import Precise, PreciseModel, TooFewBits, precise, rounded
 from pugraph.numerics.limit.projector import ComponentProjector
-from pugraph.numerics.timing.squaring import Ladder
+from pugraph.numerics.timing.squaring import RepeatedSquaring
 from pugraph.support.arrays import EPS, Floats
 
-RUNG_BYTES = 2**30
-"""The memory for the rungs that are kept."""
+POWER_BYTES = 2**30
+"""The memory for the powers that are kept."""
 CLIMBING_WORK = 1e13
-"""The most for the rungs times the nodes cubed, which is some minutes."""
+"""The most for the powers times the nodes cubed, which is some minutes."""
 FLUSHED = 1e-150
 """Smaller entries are set to 0, because products that underflow are very slow."""
 SPARSE_SHARE = 0.02
@@ -29,13 +29,13 @@ JUMPS = 20
 """More jumps than this in one short step have a probability below 1e-19."""
 
 
-class InDoubles(Ladder):
+class InDoubles(RepeatedSquaring):
     def __init__(self, projector: ComponentProjector) -> None:
         super().__init__(projector.dynamics)
         self.projector, size, matrix = projector, self.block.size, self.block.sparse()
         self.matrix = matrix if matrix.nnz < SPARSE_SHARE * size**2 else matrix.toarray()
-        self.kept_rungs = max(3, RUNG_BYTES // (8 * size**2))
-        self.most_rungs = min(self.most_rungs, int(CLIMBING_WORK / size**3))
+        self.kept_powers = max(3, POWER_BYTES // (8 * size**2))
+        self.most_powers = min(self.most_powers, int(CLIMBING_WORK / size**3))
         self.identity, self.worst = self._starts()
 
     def _starts(self) -> tuple[Floats, Floats]:
@@ -57,8 +57,8 @@ class InDoubles(Ladder):
     def times(self, x: Floats) -> Floats:
         return self.matrix @ x
 
-    def product(self, rung: Floats, x: Floats) -> Floats:
-        found = rung @ x
+    def product(self, power: Floats, x: Floats) -> Floats:
+        found = power @ x
         found[abs(found) < FLUSHED] = 0
         return found
 
@@ -74,7 +74,7 @@ class InDoubles(Ladder):
 
 
 class AsMarkovChain(InDoubles):
-    """With positive weights and consensus, the rungs are the chain's own transition matrices.
+    """With positive weights and consensus, the powers are the chain's own transition matrices.
 
     Nothing is subtracted, and each row is scaled to sum to 1. Every entry then keeps its digits,
     however rarely the chain crosses a bottleneck.
@@ -83,7 +83,7 @@ class AsMarkovChain(InDoubles):
     def _starts(self) -> tuple[Floats, Floats]:
         return (np.eye(self.block.size),) * 2
 
-    def first_rung(self) -> Floats:
+    def first_power(self) -> Floats:
         block, loops = self.block, self.dynamics.loops
         staying = 1 - self.step * block.diagonal
         if self.dynamics.discrete and loops is not None:
@@ -98,8 +98,8 @@ class AsMarkovChain(InDoubles):
             found.flat[:: block.size + 1] += 1
         return found / found.sum(axis=1, keepdims=True)
 
-    def product(self, rung: Floats, x: Floats) -> Floats:
-        found = super().product(rung, x)
+    def product(self, power: Floats, x: Floats) -> Floats:
+        found = super().product(power, x)
         return found if x.ndim == 1 else found / found.sum(axis=1, keepdims=True)
 
     def norm(self, x: Floats) -> float:
@@ -107,14 +107,14 @@ class AsMarkovChain(InDoubles):
         return super().norm(x - shares @ x if x.ndim == 1 else x - shares)
 
     def rounding(self, time: float) -> float:
-        rungs = math.log2(max(time / self.step, 2))
-        return LONG_SUM * rungs + 2 * float(self.projector.shares.error.sum())
+        powers = math.log2(max(time / self.step, 2))
+        return LONG_SUM * powers + 2 * float(self.projector.shares.error.sum())
 
 
-class InManyDigits(Ladder):
+class InManyDigits(RepeatedSquaring):
     def __init__(self, projector: ComponentProjector, model: PreciseModel, conserved: int) -> None:
         super().__init__(projector.dynamics)
-        self.model, self.most_rungs = model, model.bits // 2
+        self.model, self.most_powers = model, model.bits // 2
         self.negligible = 2.0 ** -min(model.bits // 2 + 64, 1_000)
         self.identity = (model.identity - model.projector(conserved)).mid()
 
@@ -127,8 +127,8 @@ class InManyDigits(Ladder):
     def times(self, x: Precise) -> Precise:
         return self.product(self.model.matrix, x)
 
-    def product(self, rung: Precise, x: Precise) -> Precise:
-        return (rung * x).mid()
+    def product(self, power: Precise, x: Precise) -> Precise:
+        return (power * x).mid()
 
     def norm(self, x: Precise) -> float:
         return float(abs(rounded(x)).sum(axis=1).max())

@@ -17,14 +17,14 @@ from pugraph.numerics.limit.projector import ComponentProjector
 from pugraph.numerics.timing.arithmetic import AsMarkovChain, InDoubles, InManyDigits
 from pugraph.numerics.timing.modal import SlowModes, by_modes
 from pugraph.numerics.timing.squaring import UNKNOWN_TIME
-from pugraph.numerics.timing.stepping import by_marching
+from pugraph.numerics.timing.stepping import by_stepping
 from pugraph.support import memory
 from pugraph.support.arrays import EPS, Floats
 from pugraph.support.budget import THOROUGH, is_patient
 
 Attempt = Callable[[], Estimate[float]]
-LADDER_CUBES, LADDER_BYTES = 5e8, 120
-"""The nodes cubed that a ladder does in a second, and its least memory for each entry."""
+SQUARING_CUBES, SQUARING_BYTES = 5e8, 120
+"""The nodes cubed that repeated squaring does in a second, and its least memory for each entry."""
 MODAL_ENTRY = 2e-5
 """The seconds that the slow modes take for each edge and node."""
 
@@ -33,7 +33,7 @@ def _relative_error(time: Estimate[float]) -> float:
     return time.error / time.value if time.value > 0 else 0.0 if time.error == 0 else math.inf
 
 
-class Settler:
+class SettlingTime:
     def __init__(self, projector: ComponentProjector, conserved: int, cancels: bool) -> None:
         """If the weights cancel, only many digits can tell what is `conserved`."""
         self.projector, self.dynamics = projector, projector.dynamics
@@ -42,12 +42,12 @@ class Settler:
         self._by_doubles = False
 
     def worst(self, tolerance: float) -> Estimate[float]:
-        def by_ladder() -> Estimate[float]:
-            found = self.ladder.last_crossing(self.ladder.worst, tolerance)
+        def by_squaring() -> Estimate[float]:
+            found = self.squaring.last_crossing(self.squaring.worst, tolerance)
             self._by_doubles = found.error < PRINTED_ERROR * found.value
             return found
 
-        return self._best([partial(self._by_modes, tolerance), by_ladder], None, tolerance)
+        return self._best([partial(self._by_modes, tolerance), by_squaring], None, tolerance)
 
     def of_states(
         self, states: Floats, distance: Estimate[Floats], tolerance: float
@@ -57,14 +57,14 @@ class Settler:
         if size <= min(error + 4 * EPS * abs(states).max(), LONG_SUM * abs(states).max()):
             return Estimate(0.0, 0.0)
 
-        def by_ladder() -> Estimate[float]:
-            reach = 1 if self.dynamics.never_rises else max(self.ladder.norms, default=1) + 1
-            return self.ladder.last_crossing(distance.value, tolerance * size, 2 * reach * error)
+        def by_squaring() -> Estimate[float]:
+            reach = 1 if self.dynamics.never_rises else max(self.squaring.norms, default=1) + 1
+            return self.squaring.last_crossing(distance.value, tolerance * size, 2 * reach * error)
 
-        attempts: list[Attempt] = [by_ladder]
+        attempts: list[Attempt] = [by_squaring]
         if self.dynamics.never_rises and not limits.is_small(self.size):
-            marching = partial(by_marching, self.dynamics, distance, tolerance * size)
-            attempts.insert("ladder" in vars(self), marching)
+            stepping = partial(by_stepping, self.dynamics, distance, tolerance * size)
+            attempts.insert("ladder" in vars(self), stepping)
         return self._best(attempts if error < size else [], states, tolerance)
 
     def _best(
@@ -90,15 +90,15 @@ class Settler:
         return self.conserved == 1 and not (dynamics.signed or dynamics.excess.any())
 
     @cached_property
-    def ladder(self) -> InDoubles:
+    def squaring(self) -> InDoubles:
         if not limits.fits_dense(self.size):
             raise LimitError(
                 f"it needs a dense matrix for {self.size:,} nodes here, and the limit is "
                 f"{limits.DENSE_NODES:,}. A simulation works at any size"
             )
-        if not is_patient(self.size**3 / LADDER_CUBES):
+        if not is_patient(self.size**3 / SQUARING_CUBES):
             raise LimitError(f"it would take long. {THOROUGH}")
-        memory.require(LADDER_BYTES * self.size**2, "the settling time", "Use a smaller network")
+        memory.require(SQUARING_BYTES * self.size**2, "the settling time", "Use a smaller network")
         return (AsMarkovChain if self._is_chain else InDoubles)(self.projector)
 
     def _by_modes(self, tolerance: float) -> Estimate[float]:
@@ -138,7 +138,7 @@ class Settler:
     ) -> Iterator[tuple[float, float]]:
         """A curve for a plot. Slow modes describe only the times near the settling `time`."""
         if (modes := self.modes) is None:
-            yield from self.ladder.distances(self.ladder.worst, until, count)
+            yield from self.squaring.distances(self.squaring.worst, until, count)
         elif (node := modes.largest_row(time)) is not None:
             for late in np.linspace(time / 2, until, count).tolist():
                 worst = modes.largest_row(late)

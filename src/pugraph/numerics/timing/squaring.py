@@ -1,7 +1,7 @@
 """The last time at which the distance from the limit exceeds a level, by repeated squaring.
 
 Let ``F(t)`` be the propagator less its limit, so that ``F(s + t) = F(s) F(t)``. Its values at the
-times ``2^k h`` are the rungs of a ladder, and each halves an interval of time with one product.
+times ``2^k h`` are its *powers*, and each halves an interval of time with one product.
 
 Unless a negative weight repels, the distance never rises. Otherwise it may, and an interval is
 dropped only if a bound shows that the distance stays below the level in all of it. A norm is
@@ -23,7 +23,7 @@ from pugraph.numerics.core.tolerances import LARGEST_LOG, TIE
 from pugraph.support.arrays import EPS
 
 Operand = Any
-"""A matrix or a column, in the ladder's own arithmetic."""
+"""A matrix or a column, in the subclass's own arithmetic."""
 BRACKET = TOLERANCE / 4
 """The relative width of the interval in which a crossing is interpolated."""
 MOST_HALVINGS = 600
@@ -50,11 +50,11 @@ def with_ties(level: float, dynamics: Dynamics) -> float:
     return level * (1 + TIE * dynamics.discrete)
 
 
-class Ladder(ABC):
+class RepeatedSquaring(ABC):
     negligible = EPS / 8
     """The relative size at which a Taylor series stops."""
-    most_rungs = 300
-    kept_rungs = 1_000
+    most_powers = 300
+    kept_powers = 1_000
     identity: Operand
     """``F(0)``."""
 
@@ -68,15 +68,15 @@ class Ladder(ABC):
             rows = self.block.absolute_degrees + abs(1 - self.block.diagonal)
             self.rising = math.log(max(float(rows.max()), 1))
         self.norms, self.peaks = list[float](), list[float]()
-        """The norm of each rung, and the most by which a distance can grow up to its time."""
-        self._rungs: dict[int, Operand] = {}
+        """The norm of each power, and the most by which a distance can grow up to its time."""
+        self._powers: dict[int, Operand] = {}
 
     @abstractmethod
     def times(self, x: Operand) -> Operand:
         """``M x``."""
 
     @abstractmethod
-    def product(self, rung: Operand, x: Operand) -> Operand: ...
+    def product(self, power: Operand, x: Operand) -> Operand: ...
 
     @abstractmethod
     def norm(self, x: Operand) -> float:
@@ -86,7 +86,7 @@ class Ladder(ABC):
     def rounding(self, time: float) -> float:
         """The error of ``F(time)``."""
 
-    def first_rung(self) -> Operand:
+    def first_power(self) -> Operand:
         if self.dynamics.discrete:
             return self.identity - self.times(self.identity)
         return self._briefly(self.step, self.identity)
@@ -98,20 +98,20 @@ class Ladder(ABC):
             x, order = x + term, order + 1
         return x
 
-    def _rung(self, k: int) -> Operand:
+    def _power(self, k: int) -> Operand:
         """Only so many are kept, and a lower one is found again from the first."""
-        for own in range(max((j + 1 for j in self._rungs if j <= k), default=0), k + 1):
-            below = self._rungs.get(own - 1)
-            self._rungs[own] = self.product(below, below) if own else self.first_rung()
-            if len(self._rungs) > self.kept_rungs:
-                del self._rungs[next(iter(self._rungs))]
-        return self._rungs[k]
+        for own in range(max((j + 1 for j in self._powers if j <= k), default=0), k + 1):
+            below = self._powers.get(own - 1)
+            self._powers[own] = self.product(below, below) if own else self.first_power()
+            if len(self._powers) > self.kept_powers:
+                del self._powers[next(iter(self._powers))]
+        return self._powers[k]
 
     def advanced(self, k: int, x: Operand) -> Operand:
         """After the time ``2^k h``."""
         if k < 0:
             return self._briefly(math.ldexp(self.step, k), x)
-        return self._rung(k) if x is self.identity else self.product(self._rung(k), x)
+        return self._power(k) if x is self.identity else self.product(self._power(k), x)
 
     def _peak(self, k: int) -> float:
         if self.dynamics.never_rises:
@@ -160,14 +160,16 @@ class Ladder(ABC):
         return bound
 
     def _height(self, fraction: float) -> int | None:
-        """A rung after which no distance exceeds this `fraction` of its start."""
-        for k in range(self.most_rungs):
+        """A power after which no distance exceeds this `fraction` of its start."""
+        for k in range(self.most_powers):
             if k == len(self.norms):
-                self.norms.append(self.norm(self._rung(k)))
+                self.norms.append(self.norm(self._power(k)))
                 peak = self._peak(k)
                 if k and not self.dynamics.never_rises:
                     ends, last = (self.norms[k - 1], self.norms[k]), self.peaks[-1]
-                    peak = min(peak, max(last, self._ceiling(k - 1, self._rung(k - 1), ends, last)))
+                    peak = min(
+                        peak, max(last, self._ceiling(k - 1, self._power(k - 1), ends, last))
+                    )
                 self.peaks.append(peak)
             if not math.isfinite(self.norms[k]):
                 break
@@ -177,7 +179,7 @@ class Ladder(ABC):
 
     def last_crossing(self, start: Operand, level: float, error: float = 0.0) -> Estimate[float]:
         """`start` is the first distance from the limit, and may be off by `error`. The time is
-        ``nan`` if the ladder is too short, and only bounded if the distance swings too often."""
+        ``nan`` if the powers are too few, and only bounded if the distance swings too often."""
         size, level, whole = (
             self.norm(start),
             with_ties(level, self.dynamics),

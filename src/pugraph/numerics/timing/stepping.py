@@ -17,21 +17,21 @@ from pugraph.numerics.timing.squaring import BRACKET, UNKNOWN_TIME, interpolated
 from pugraph.support.arrays import EPS, Floats
 from pugraph.support.budget import THOROUGH, is_patient
 
-MARCHED_CELLS, FEWEST_SAMPLES, MOST_SAMPLES = 2e7, 9, 129
+STEPPED_CELLS, FEWEST_SAMPLES, MOST_SAMPLES = 2e7, 9, 129
 """Each run keeps about so many numbers, and narrows the interval by its number of samples."""
 MOST_RUNS = 80
-STEP_ENTRY_SECONDS, MARCHING_SECONDS = 2e-9, 300
+STEP_ENTRY_SECONDS, STEPPING_SECONDS = 2e-9, 300
 """The seconds of a discrete step for each edge and node, and the most for all steps."""
 
 
-def by_marching(dynamics: Dynamics, start: Estimate[Floats], level: float) -> Estimate[float]:
+def by_stepping(dynamics: Dynamics, start: Estimate[Floats], level: float) -> Estimate[float]:
     """`start` is the first distance from the limit."""
     block = LaplacianBlock(dynamics.edges, dynamics.excess)
     x, error, level = start.value, float(start.error.max()), with_ties(level, dynamics)
     if dynamics.discrete:
         return _in_steps(block, x, error, level)
     speed = float(block.row_norms.max())
-    samples = int(np.clip(MARCHED_CELLS / block.size, FEWEST_SAMPLES, MOST_SAMPLES))
+    samples = int(np.clip(STEPPED_CELLS / block.size, FEWEST_SAMPLES, MOST_SAMPLES))
     time, span = 0.0, samples / speed
     for _ in range(MOST_RUNS):
         rows, gap = flow(dynamics, x, span, samples), span / (samples - 1)
@@ -49,7 +49,7 @@ def by_marching(dynamics: Dynamics, start: Estimate[Floats], level: float) -> Es
 
 def _in_steps(block: LaplacianBlock, x: Floats, error: float, level: float) -> Estimate[float]:
     seconds = STEP_ENTRY_SECONDS * (block.edges.weights.size + 3 * block.size)
-    most, size = min(limits.SIMULATION_STEPS, int(MARCHING_SECONDS / seconds)), float(abs(x).max())
+    most, size = min(limits.SIMULATION_STEPS, int(STEPPING_SECONDS / seconds)), float(abs(x).max())
     for step in range(most):
         if not is_patient(step * seconds):
             raise LimitError(f"it is more than {step:,} steps, and would take long. {THOROUGH}")
