@@ -33,6 +33,7 @@ from pugraph.present.blocks import Block, grid, number, printable
 from pugraph.present.display import Displayable
 from pugraph.present.reading import about
 from pugraph.support.arrays import Flags, Floats, Ints, Sparse, frozen, real_array
+from pugraph.support.budget import UNLIMITED, Budget
 from pugraph.support.cache import Memo, cached
 from pugraph.support.caller import warn_caller
 
@@ -91,6 +92,7 @@ class Graph(Displayable):
     """The nodes' attributes by name. Each has one value, or None, for every node."""
     memo: Memo
     """The cache of work done on this graph, such as its components and factorisations."""
+    _budget: Budget = UNLIMITED
 
     def __init__(
         self, nodes: Iterable[Node], sources: ArrayLike, targets: ArrayLike, weights: ArrayLike
@@ -158,7 +160,7 @@ class Graph(Displayable):
             raise InputError(f"an attribute needs {len(self)} values, one for each node")
         graph = object.__new__(Graph)._fill(self.edge_list(), self.self_weights)
         held = MappingProxyType({name: tuple(values) for name, values in attributes.items()})
-        vars(graph).update(reading=reading, attributes=held)
+        vars(graph).update(reading=reading, attributes=held, _budget=self._budget)
         return graph
 
     def _derived(self, edges: EdgeList, own: Floats, kept: Flags | None = None) -> Graph:
@@ -166,7 +168,7 @@ class Graph(Displayable):
         graph, held = object.__new__(Graph)._fill(edges, own), self.attributes
         if kept is not None:
             held = MappingProxyType({name: tuple(compress(x, kept)) for name, x in held.items()})
-        vars(graph).update(reading=self.reading, attributes=held)
+        vars(graph).update(reading=self.reading, attributes=held, _budget=self._budget)
         return graph
 
     @classmethod
@@ -802,6 +804,17 @@ def find_edges(graph: Graph, edges: Sequence[Edge]) -> Ints:
 def with_self_weights(graph: Graph, weights: Floats, own: Floats) -> Graph:
     """The same nodes and edges, with these `weights` and these self-weights."""
     return graph._derived(graph.with_weights(weights).edge_list(), np.array(own, float))
+
+
+def budget_of(graph: Graph) -> Budget:
+    return graph._budget
+
+
+def with_budget(graph: Graph, budget: Budget) -> Graph:
+    """A working copy with a cache of its own. Graphs that are derived from it share the budget."""
+    copy = graph._derived(graph.edge_list(), graph.self_weights)
+    vars(copy)["_budget"] = budget
+    return copy
 
 
 def _reading(builder: str, options: ReadOptions | None, lenient: bool = False) -> Context:

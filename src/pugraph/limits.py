@@ -67,11 +67,6 @@ def is_small(size: int) -> bool:
     return size <= min(SMALL_NODES, ITERATION_NODES)
 
 
-def spectrum_seconds(size: int) -> float:
-    """About how long all eigenvalues and vectors take, with their errors."""
-    return float(size) ** 3 / 7e8
-
-
 def is_spectrum_slow(size: int) -> bool:
     """Whether all eigenvalues of so many nodes would take seconds."""
     return size > ITERATION_NODES

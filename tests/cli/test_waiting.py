@@ -9,6 +9,7 @@ from pytest import approx
 
 import pugraph as pg
 from benchmarks import graphs
+from pugraph.graph import with_budget
 from pugraph.support import budget
 
 
@@ -48,10 +49,12 @@ def test_the_report_leaves_out_slow_parts(cli, impatient, tmp_path):
 
 
 def test_the_estimates_leave_out_what_is_slow():
-    with budget.paced(patience=1):
-        shapes = graphs.grid(400), graphs.grid(3_900), graphs.tree(500), graphs.path(20_000)
-        assert [pg.analyze(graph).is_large for graph in shapes] == [False, True, False, True]
-        assert not pg.analyze(graphs.undirected(graphs.grid(2_500)), both_directions=True).is_large
+    def is_large(graph, **options):
+        return pg.analyze(with_budget(graph, budget.Budget(patience=1)), **options).is_large
+
+    shapes = graphs.grid(400), graphs.grid(3_900), graphs.tree(500), graphs.path(20_000)
+    assert list(map(is_large, shapes)) == [False, True, False, True]
+    assert not is_large(graphs.undirected(graphs.grid(2_500)), both_directions=True)
     assert not pg.analyze(shapes[1]).is_large
 
 

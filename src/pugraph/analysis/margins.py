@@ -12,7 +12,7 @@ import numpy as np
 from pugraph.analysis.doubts import warn_of_doubts
 from pugraph.analysis.system import system_of
 from pugraph.analysis.verdict import require_consensus
-from pugraph.errors import InputError, UnresolvedError
+from pugraph.errors import InputError, LimitError, UnresolvedError
 from pugraph.graph import Edge, Graph, GraphLike, Node, as_graph, find_edges
 from pugraph.limits import TOLERANCE
 from pugraph.numerics.core.system import Progress
@@ -23,7 +23,7 @@ from pugraph.present.blocks import Block, Grid, Line, grid, number, printable
 from pugraph.present.data import bounds_data, plain_number
 from pugraph.present.display import Displayable, describe
 from pugraph.support.arrays import Ints
-from pugraph.support.option_names import option
+from pugraph.support.option_names import either, option
 
 
 @dataclass(frozen=True, slots=True)
@@ -194,8 +194,12 @@ def margins(
     graph = as_graph(graph)
     positions = edge_positions(graph, edges, both_directions)
     require_consensus(graph)
-    sweep = Sweep(system_of(graph), both_directions, executor, progress)
-    down, up = sweep.limits(positions)
+    try:
+        down, up = Sweep(system_of(graph), both_directions, executor, progress).limits(positions)
+    except LimitError as error:
+        if error.cause.endswith("still works"):
+            error.cause += f" ({either('analyze --no-margins', 'edges=()')})"
+        raise
     warn_of_doubts(graph, "the gain margins", partial(_are_sure, graph, positions, both_directions))
     unit, nodes = system_of(graph).unit, graph.nodes
     rows = zip(

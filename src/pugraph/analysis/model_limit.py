@@ -13,7 +13,7 @@ from pugraph.analysis.speed import resolved
 from pugraph.analysis.system import system_of
 from pugraph.analysis.verdict import fault, remarks
 from pugraph.errors import LimitError, UnresolvedError
-from pugraph.graph import Graph
+from pugraph.graph import Graph, budget_of
 from pugraph.limits import FACTOR_EDGES, TOLERANCE
 from pugraph.models import all_models, prepared
 from pugraph.models.base import Susceptibility
@@ -25,7 +25,6 @@ from pugraph.numerics.limit.projector import ComponentProjector, Projector
 from pugraph.numerics.limit.structure import Structure
 from pugraph.numerics.spectrum import speeds
 from pugraph.numerics.spectrum.factor import (
-    EDGE_SECONDS,
     LEFT_OUT,
     even_gap,
     factor_gap,
@@ -35,8 +34,8 @@ from pugraph.numerics.spectrum.factor import (
 from pugraph.numerics.spectrum.overshoot import largest_scale, largest_scale_for
 from pugraph.numerics.spectrum.stability import stability
 from pugraph.support.arrays import Floats, Ints, frozen, within_range
-from pugraph.support.budget import is_brief
 from pugraph.support.cache import Portable
+from pugraph.support.cost import EDGE_SECONDS
 
 SWINGS = "a sustained oscillation: the states oscillate for ever."
 OVERSHOOT = (
@@ -55,7 +54,9 @@ class ModelLimit(Portable):
         """The positions of the held nodes."""
         self.free, self.dynamics, remarks = prepared(graph, model, susceptibility, held)
         self.structure = Structure(
-            self.dynamics, None if self.dynamics.absolute else system_of(self.free)
+            self.dynamics,
+            None if self.dynamics.absolute else system_of(self.free),
+            budget_of(graph),
         )
         self.notes = dict.fromkeys(remarks)
 
@@ -263,7 +264,8 @@ class ModelLimit(Portable):
                 "the convergence factor is skipped on a network of this size. In Python, "
                 "Outcome.factor computes it"
             )
-        return None if is_brief(EDGE_SECONDS * count) else LEFT_OUT
+        budget = self.structure.budget
+        return None if budget.affords(EDGE_SECONDS * count) else budget.too_slow(LEFT_OUT)
 
     @property
     def is_guessed(self) -> bool:

@@ -13,7 +13,7 @@ from pugraph.analysis.margins import edge_positions, margins
 from pugraph.analysis.system import system_of
 from pugraph.analysis.verdict import Verdict, converges, require_consensus, verdict
 from pugraph.errors import LimitError, UnresolvedError
-from pugraph.graph import Edge, Graph, GraphLike, as_graph
+from pugraph.graph import Edge, Graph, GraphLike, as_graph, budget_of, with_budget
 from pugraph.limits import TOLERANCE, is_spectrum_slow
 from pugraph.nodes import counted
 from pugraph.numerics.core.estimate import Estimate
@@ -28,7 +28,7 @@ from pugraph.present.data import plain_number
 from pugraph.present.display import Displayable, describe
 from pugraph.present.reading import about, provenance_data
 from pugraph.support.arrays import Floats, Ints
-from pugraph.support.budget import THOROUGH, for_part, paced, steps
+from pugraph.support.budget import UNLIMITED, Budget
 from pugraph.support.cache import cached
 
 JOINT_TIME = 0.8
@@ -180,8 +180,9 @@ def joint_margin(
     (0.5, 0.5, False)
     """
     graph, chosen = as_graph(graph), None if edges is None else tuple(edges)
-    with paced(progress=progress):
-        found = _joint_margin(graph, chosen)
+    budget = budget_of(graph).for_search(progress=progress)
+    found = _joint_margin(graph, chosen, budget)
+    budget.finish()
     warn_of_doubts(graph, "the joint margin", lambda: _is_safe_sure(graph, chosen))
     return found
 
@@ -193,13 +194,17 @@ def _is_safe_sure(graph: Graph, edges: Iterable[Edge] | None) -> bool:
     return moving.size != 1 or are_certified(system_of(graph), moving, False)
 
 
-def _joint_margin(graph: Graph, edges: Iterable[Edge] | None) -> JointMargin:
+def _joint_margin(graph: Graph, edges: Iterable[Edge] | None, budget: Budget) -> JointMargin:
     chosen = np.unique(edge_positions(graph, edges))
     require_consensus(graph)
     chosen = chosen[graph.weights[chosen] != 0]
     if not chosen.size:
         return JointMargin(math.inf, math.inf, None)
-    found = _one_edge(graph, chosen) if chosen.size == 1 else joint_bounds(system_of(graph), chosen)
+    found = (
+        _one_edge(graph, chosen)
+        if chosen.size == 1
+        else joint_bounds(system_of(graph), chosen, budget)
+    )
     # Just past the boundary, so that any method sees the failure; exactly on it if that is all.
     for surplus in PAST_BOUNDARY if found.fails != 1 else (0, PAST_BOUNDARY[0]):
         radius = found.fails * (1 + surplus)
@@ -208,7 +213,7 @@ def _joint_margin(graph: Graph, edges: Iterable[Edge] | None) -> JointMargin:
             # As they are rounded, the weights may have moved a little more.
             moved = abs(failing.weights - graph.weights)[chosen] / abs(graph.weights[chosen])
             fails = max(radius, float(moved.max())) * (1 + LONG_SUM * bool(surplus))
-            return JointMargin(found.safe, fails, failing)
+            return JointMargin(found.safe, fails, with_budget(failing, UNLIMITED))
     raise UnresolvedError(
         "the joint margin is unknown, because the weights that the search found could not be "
         "confirmed to fail"
@@ -331,25 +336,23 @@ def robustness(
     (0.25, None)
     """
     graph, chosen = as_graph(graph), None if edges is None else tuple(edges)
-    with paced(time_limit, progress) as pace:
-        # A copy keeps hurried answers out of the graph's own cache.
-        own = graph if time_limit is None else graph.described(graph.reading, graph.attributes)
-        found = _robustness(own, chosen)
+    budget = budget_of(graph).for_search(time_limit, progress)
+    found = _robustness(graph if time_limit is None else with_budget(graph, budget), chosen, budget)
+    budget.finish()
     note = "the time limit stopped the search, so the bounds may be wider than they need be"
-    notes, settings = (*[note] * pace.stopped, *found.notes), {"time_limit": time_limit}
+    notes, settings = (*[note] * budget.stopped, *found.notes), {"time_limit": time_limit}
     settings = {**found.settings, **settings}
-    return replace(found, graph=graph, notes=notes, settings=settings, stopped=pace.stopped)
+    return replace(found, graph=graph, notes=notes, settings=settings, stopped=budget.stopped)
 
 
-def _robustness(graph: Graph, chosen: tuple[Edge, ...] | None) -> Robustness:
+def _robustness(graph: Graph, chosen: tuple[Edge, ...] | None, budget: Budget) -> Robustness:
     positions, found = np.unique(edge_positions(graph, chosen)), verdict(graph)
     guessed = ["converges"] * ("converges" in found.unconfirmed)
     notes, factor, joint = list(found.notes), math.nan, None
-    stages = steps(range(2), least=2)
+    stages = budget.steps(range(2), least=2)
     try:
         next(stages)
-        with for_part(JOINT_TIME):
-            joint = _joint_margin(graph, chosen) if found else None
+        joint = _joint_margin(graph, chosen, budget.part(JOINT_TIME)) if found else None
         if found and (guessed or not _is_safe_sure(graph, chosen)):
             guessed.append("safe")
     except (LimitError, UnresolvedError) as error:
@@ -360,7 +363,7 @@ def _robustness(graph: Graph, chosen: tuple[Edge, ...] | None) -> Robustness:
         factor = _scale(graph).value
         guessed += ["negative_scale"] * (not _scale(graph).certified)
         if "negative_scale" in guessed and not is_spectrum_slow(len(graph)):
-            notes.append(f"a confirmed negative scale would take long. {THOROUGH}")
+            notes.append(budget.too_slow("a confirmed negative scale"))
     except (LimitError, UnresolvedError) as error:
         notes.append(str(error))
     answers = found, factor, joint, positions.size, tuple(notes), tuple(guessed)

@@ -8,7 +8,7 @@ import numpy as np
 
 from pugraph import limits
 from pugraph.errors import InputError, LimitError
-from pugraph.graph import GraphLike, Node, as_graph
+from pugraph.graph import GraphLike, Node, as_graph, budget_of
 from pugraph.models import DEFAULT, adjustments_of, prepared
 from pugraph.models.base import Susceptibility
 from pugraph.models.holding import Hold, held_places
@@ -164,7 +164,7 @@ def simulate(
         elif delay:
             result = delayed(dynamics, start - offset, times, delay)
         else:
-            result = flow(dynamics, start - offset, until, samples)
+            result = flow(dynamics, start - offset, until, samples, budget_of(graph))
         result += offset
         if variances is not None and step is not None:
             result += noise_in_steps(dynamics, variances, times, step, np.random.default_rng(seed))

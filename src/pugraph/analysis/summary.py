@@ -37,8 +37,8 @@ from pugraph.analysis.speed import rate_label
 from pugraph.analysis.system import system_of
 from pugraph.analysis.verdict import Verdict, verdict
 from pugraph.errors import LimitError, UnresolvedError
-from pugraph.graph import Edge, Graph
-from pugraph.limits import MARGIN_NODES, TOLERANCE, TREE_MARGIN_NODES, fits_dense, spectrum_seconds
+from pugraph.graph import Edge, Graph, budget_of
+from pugraph.limits import MARGIN_NODES, TOLERANCE, TREE_MARGIN_NODES, fits_dense
 from pugraph.models.rounding import misses_one
 from pugraph.nodes import LISTED
 from pugraph.numerics.core.system import Progress
@@ -49,8 +49,8 @@ from pugraph.present.display import Tabular, describe
 from pugraph.present.reading import about, provenance_data
 from pugraph.present.tables import Table, edge_answers, edge_rows, node_rows, place_column
 from pugraph.support.arrays import Floats
-from pugraph.support.budget import THOROUGH, is_brief, is_patient
 from pugraph.support.cache import Portable
+from pugraph.support.cost import spectrum_seconds
 from pugraph.support.option_names import command, either, option
 
 _T = TypeVar("_T")
@@ -274,8 +274,8 @@ class Analysis(Tabular, Portable):
 
     def _safe(self, name: str, compute: Callable[..., float]) -> float | None:
         bound, size = self._speed(name, partial(compute, or_less=True)), len(self.graph)
-        if bound and fits_dense(size) and not is_brief(spectrum_seconds(size)):
-            self._note(f"the exact limit on the delay or the step would take long. {THOROUGH}")
+        if bound and fits_dense(size) and not budget_of(self.graph).affords(spectrum_seconds(size)):
+            self._note(budget_of(self.graph).too_slow("the exact limit on the delay or the step"))
         return bound
 
     @cached_property
@@ -320,7 +320,7 @@ class Analysis(Tabular, Portable):
             large = len(self.graph) > most * TREE_MARGIN_NODES // MARGIN_NODES
         else:
             large = bool(system.potential_components.sizes.max() > most)
-        return large or not is_patient(estimated_seconds(system, self.both_directions))
+        return large or not system.budget.affords(estimated_seconds(system, self.both_directions))
 
     @cached_property
     def margins(self) -> Margins:

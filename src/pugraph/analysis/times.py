@@ -17,13 +17,12 @@ from pugraph.analysis.model_limit import ModelLimit
 from pugraph.analysis.outcome import outcome
 from pugraph.analysis.outcome_result import Outcome, outcome_verdict
 from pugraph.errors import InputError, LimitError, UnresolvedError
-from pugraph.graph import GraphLike, Node
+from pugraph.graph import GraphLike, Node, budget_of
 from pugraph.models import DEFAULT
 from pugraph.models.base import Susceptibility
 from pugraph.models.holding import Hold, held_places
 from pugraph.nodes import some_names
 from pugraph.numerics.core.estimate import Estimate
-from pugraph.numerics.spectrum.factor import EDGE_SECONDS
 from pugraph.numerics.timing import walks
 from pugraph.numerics.timing.bounds import spectral_bounds
 from pugraph.numerics.timing.settling_time import SettlingTime
@@ -42,7 +41,7 @@ from pugraph.present.reading import about
 from pugraph.present.tables import Table, node_rows, number_column
 from pugraph.states import States
 from pugraph.support.arrays import Floats, Ints, rank_key
-from pugraph.support.budget import THOROUGH, is_patient
+from pugraph.support.cost import EDGE_SECONDS
 from pugraph.support.option_names import command, option
 
 SETTLED = 0.01
@@ -142,9 +141,10 @@ class Times(Checked):
         """The long-run rate, also of a discrete model."""
         own = self.model_limit
         if not (
-            limits.fits_dense(len(self.graph)) or is_patient(EDGE_SECONDS * self.graph.weights.size)
+            limits.fits_dense(len(self.graph))
+            or budget_of(self.graph).affords(EDGE_SECONDS * self.graph.weights.size)
         ):
-            self._notes[f"the convergence rate would take long. {THOROUGH}"] = None
+            self._notes[budget_of(self.graph).too_slow("the convergence rate")] = None
             return None
         if not own.dynamics.discrete:
             return own.rate

@@ -21,6 +21,7 @@ from pugraph.cli.session import (
     NO_RESULT,
     PAGE_SECONDS,
     TERMINAL_SECONDS,
+    impatient,
     print_json,
     show,
     tell,
@@ -34,7 +35,6 @@ from pugraph.limits import EXACT_NODES, MARGIN_NODES
 from pugraph.present.blocks import Block, Facts, Line, number, unconfirmed_lines
 from pugraph.present.display import describe
 from pugraph.present.reading import provenance_data, provenance_lines
-from pugraph.support.budget import paced
 
 BothDirections = Annotated[
     bool,
@@ -138,10 +138,9 @@ def analyze(
     with (
         pool as executor,
         working("Analysing") as progress,
-        paced(patience=None if waits else TERMINAL_SECONDS),
     ):
         result = pg.analyze(
-            graph,
+            impatient(graph, None if waits else TERMINAL_SECONDS),
             values,
             edges=() if no_margins else pairs_in(graph, edge, edges),
             method=cast(Any, method),
@@ -248,7 +247,8 @@ def robust(
         check_output(out, "network", [edges])
     graph = read.graph(edges)
     moving, waits = pairs_in(graph, edge, edges), thorough or json or out or edge or time_limit
-    with working("Searching") as progress, paced(patience=None if waits else PAGE_SECONDS):
+    graph = impatient(graph, None if waits else PAGE_SECONDS)
+    with working("Searching") as progress:
         found = pg.robustness(graph, moving, progress=progress, time_limit=time_limit)
     failing = None if found.joint is None else found.joint.failing
     if out is not None and failing is not None:

@@ -12,16 +12,25 @@ import pugraph as pg
 from pugraph.cli.flags import Edges, Json, Out, States, TimeLimit, Top, one_of
 from pugraph.cli.inputs import Reader, with_reader
 from pugraph.cli.pairs import pair_option, pairs_in
-from pugraph.cli.session import NO_RESULT, PAGE_SECONDS, closing_in, print_json, show, tell, working
+from pugraph.cli.session import (
+    NO_RESULT,
+    PAGE_SECONDS,
+    closing_in,
+    impatient,
+    print_json,
+    show,
+    tell,
+    working,
+)
 from pugraph.cli.tables import require_distinct
 from pugraph.design.fastest import ACCURACY, AIMS
+from pugraph.graph import budget_of, with_budget
 from pugraph.io.text.messages import naming
 from pugraph.io.writing.endings import check_output
 from pugraph.io.writing.write import require_matrix, write_matrix
 from pugraph.present.display import describe
 from pugraph.present.reading import provenance_data, provenance_lines
 from pugraph.present.settings import Settings
-from pugraph.support.budget import paced
 
 
 @with_reader
@@ -120,7 +129,7 @@ def design(
     require_distinct(outputs)
     for path in outputs:
         check_output(path, "network", [edges, states, influence])
-    graph = read.graph(edges)
+    graph = impatient(read.graph(edges), None if json else PAGE_SECONDS)
     if out_matrix is not None:
         require_matrix(len(graph), out_matrix)
     start = read.optional_states(states, graph)
@@ -141,8 +150,10 @@ def design(
         with _search(graph, asked, json) as progress:
             found = pg.design_value(graph, start, progress=progress, **asked)
     elif influence and not (edge or least_change) and {states, value, *limits.values()} == {None}:
-        with _search(graph, {"influence": True}, json), paced(time_limit), naming(influence):
-            found = pg.design_influence(graph, read.table(influence, graph, states=True))
+        with _search(graph, {"influence": True}, json), naming(influence):
+            shares = read.table(influence, graph, states=True)
+            timed = with_budget(graph, budget_of(graph).for_search(time_limit))
+            found = pg.design_influence(timed, shares)
     else:
         raise pg.InputError(
             "choose one goal: --states with --value, or --influence alone, or --fastest alone"
@@ -173,7 +184,7 @@ def repair(
     other networks the search is local. The command exits with status 1 if it finds no repair.
     """
     check_output(out, "network", [edges])
-    graph = read.graph(edges)
+    graph = impatient(read.graph(edges), None if json else PAGE_SECONDS)
     with _search(graph, {"rate": rate, "time_limit": time_limit}, json) as progress:
         found = pg.repair(graph, rate, time_limit=time_limit, progress=progress)
     _deliver(found, out, top, json)
@@ -184,8 +195,7 @@ def _search(
     graph: pg.Graph, settings: Settings, json: bool, bar: AbstractContextManager[Any] | None = None
 ) -> Iterator[Any]:
     try:
-        patience = None if json else PAGE_SECONDS
-        with bar or working("Searching") as progress, paced(patience=patience):
+        with bar or working("Searching") as progress:
             yield progress
     except pg.DesignError as error:
         impossible = isinstance(error, pg.ImpossibleDesignError)

@@ -26,6 +26,7 @@ from pugraph.cli.session import (
     NO_RESULT,
     PAGE_SECONDS,
     TERMINAL_SECONDS,
+    impatient,
     print_json,
     show,
     tell,
@@ -39,7 +40,6 @@ from pugraph.models import DEFAULT, model_settings
 from pugraph.models.wording import model_line
 from pugraph.present.reading import provenance_lines
 from pugraph.states import attribute
-from pugraph.support.budget import paced
 
 
 @with_reader
@@ -82,7 +82,8 @@ def outcome(
         for name in nodes:
             graph.index(name)
     columns = read.state_columns(states, graph)
-    with working("Solving"), paced(patience=None if thorough or json else TERMINAL_SECONDS):
+    graph = impatient(graph, None if thorough or json else TERMINAL_SECONDS)
+    with working("Solving"):
         first = pg.outcome(graph, **model_options(read, graph, model, susceptibility, hold))
         found = {name: first.with_states(x) for name, x in columns.items()} or {"": first}
         data = outcomes_data(found, nodes) if json else {}
@@ -181,8 +182,8 @@ def report(
         with naming(edges):
             attribute(graph, colour)
     options = model_options(read, graph, model, susceptibility, hold)
-    patience = None if thorough else PAGE_SECONDS
-    with working("Writing the report") as progress, paced(patience=patience):
+    graph = impatient(graph, None if thorough else PAGE_SECONDS)
+    with working("Writing the report") as progress:
         result = pg.analyze(graph, values, edges=() if no_margins else None, progress=progress)
         pg.write_report(result, out, title=edges.name, colour=colour, **options)
     settings = model_settings(graph, **options)

@@ -3,6 +3,7 @@
 import io
 import json
 import logging
+import math
 import os
 import signal
 import sys
@@ -12,19 +13,31 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import typer
 
 from pugraph.errors import InputWarning, NoConsensusError, PugraphError
 from pugraph.present.blocks import Block, printable
+from pugraph.support.budget import Budget
 from pugraph.support.option_names import with_flags
+
+if TYPE_CHECKING:
+    from pugraph.graph import Graph
 
 NO_RESULT, BAD_INPUT, INTERNAL_ERROR = 1, 2, 3
 TERMINAL_SECONDS, PAGE_SECONDS = 0.8, 2.5
 """The estimated time that an optional answer may take: beside a quick answer in the terminal, and
 beside a search or a report. Either at most doubles the wait."""
 _bars: list[Any] = []
+
+
+def impatient(graph: "Graph", seconds: float | None) -> "Graph":
+    """A copy on which an optional answer is left out if it would take more than so many seconds."""
+    from pugraph.graph import with_budget
+
+    budget = Budget(seconds or math.inf, "Pass --thorough to get it")
+    return graph if seconds is None else with_budget(graph, budget)
 
 
 def tell(*lines: object) -> None:

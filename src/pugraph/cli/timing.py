@@ -23,14 +23,21 @@ from pugraph.cli.flags import (
     model_options,
 )
 from pugraph.cli.inputs import Reader, with_reader
-from pugraph.cli.session import BAD_INPUT, NO_RESULT, PAGE_SECONDS, print_json, show, working
+from pugraph.cli.session import (
+    BAD_INPUT,
+    NO_RESULT,
+    PAGE_SECONDS,
+    impatient,
+    print_json,
+    show,
+    working,
+)
 from pugraph.cli.tables import OutNodes, Tables
 from pugraph.io.text.messages import naming
 from pugraph.limits import fits_dense
 from pugraph.models import DEFAULT
 from pugraph.states import noise_vector
 from pugraph.support.arrays import Floats
-from pugraph.support.budget import paced
 
 LARGE_SECONDS = 60.0
 """The estimated time that an answer may take past the dense limit."""
@@ -72,12 +79,10 @@ def times(
         read.optional_states(states, graph),
         model_options(read, graph, model, susceptibility, hold),
     )
-    found = pg.times(graph, values, tolerance=tolerance, to=to or (), **options)
     waits = thorough or fits_dense(len(graph))
-    with (
-        working("Solving"),
-        paced(patience=None if waits else PAGE_SECONDS if to else LARGE_SECONDS),
-    ):
+    graph = impatient(graph, None if waits else PAGE_SECONDS if to else LARGE_SECONDS)
+    found = pg.times(graph, values, tolerance=tolerance, to=to or (), **options)
+    with working("Solving"):
         data = _answer(found, top, json)
     tables.write(graph, found)
     if data is not None:

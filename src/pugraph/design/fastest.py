@@ -11,9 +11,9 @@ from pugraph.analysis.outcome_result import SECOND_MODULUS
 from pugraph.analysis.speed import checked_rate, is_certified, max_step, rate_label
 from pugraph.analysis.system import system_of
 from pugraph.design.flows import total_weight
-from pugraph.design.result import QUICK_NODES, Design, change_blocks, marked, review, weakest_fact
+from pugraph.design.result import QUICK_NODES, Design, change_blocks, review, searched, weakest_fact
 from pugraph.errors import InputError
-from pugraph.graph import Graph, GraphLike, as_graph, with_self_weights
+from pugraph.graph import Graph, GraphLike, as_graph, budget_of, with_self_weights
 from pugraph.limits import TOLERANCE
 from pugraph.nodes import counted
 from pugraph.numerics.convex import first_order, interior_point
@@ -34,7 +34,6 @@ from pugraph.present.blocks import (
 )
 from pugraph.present.reading import about
 from pugraph.support.arrays import Floats, Ints, within_range
-from pugraph.support.budget import paced
 from pugraph.support.option_names import either, option
 
 AIMS: tuple[Aim, ...] = get_args(Aim)
@@ -215,8 +214,7 @@ def design_fastest(
     >>> round(found.achieved, 5), round(found.bound, 5)
     (0.66667, 0.66667)
     """
-    with paced(time_limit) as pace:
-        return marked(_fastest(as_graph(graph), aim, accuracy, progress), pace, time_limit)
+    return searched(lambda own: _fastest(own, aim, accuracy, progress), as_graph(graph), time_limit)
 
 
 def _fastest(
@@ -230,7 +228,7 @@ def _fastest(
     judge = _Judge(graph, links, owners, known, total, small)
     with one_thread(links.count < THREADED_LINKS or not small), np.errstate(all="ignore"):
         found = (interior_point.fastest if small else first_order.fast)(
-            links, known, progress or (lambda *_: None)
+            links, known, progress or (lambda *_: None), budget_of(graph)
         )
         usual = _usual(judge)
         # An interior point leaves a trace of weight on each link that the optimum does not use.

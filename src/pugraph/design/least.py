@@ -18,10 +18,10 @@ from pugraph.analysis.verdict import converges
 from pugraph.design.problem import Problem
 from pugraph.design.refine import FLOOR, margin_gradient
 from pugraph.errors import LimitError, UnresolvedError
+from pugraph.graph import budget_of
 from pugraph.numerics.core.tolerances import TIE, TINY
 from pugraph.numerics.influence.sensitivity import value_gradient
 from pugraph.support.arrays import Floats
-from pugraph.support.budget import steps
 
 TRUST_REGION_STEPS, USUAL_STEPS = 150, 30
 WATCHED = 40
@@ -102,7 +102,7 @@ def _descend(
     """Steps inside a trust region, judged by ``|delta|^2 / 2`` plus the faults at twice their
     prices."""
     reach = 0.5
-    for _ in steps(range(TRUST_REGION_STEPS), USUAL_STEPS, least=3):
+    for _ in budget_of(problem.graph).steps(range(TRUST_REGION_STEPS), USUAL_STEPS, least=3):
         room = reach * np.maximum(1, abs(point.delta))
         box = np.maximum(bounds[0], point.delta - room), np.minimum(bounds[1], point.delta + room)
         delta, prices = _linear_optimum(point, *box)

@@ -10,10 +10,10 @@ from pugraph import limits
 from pugraph.analysis.margins import Margin, margins
 from pugraph.analysis.verdict import converges
 from pugraph.design.problem import Problem
+from pugraph.graph import budget_of
 from pugraph.numerics import objectives
 from pugraph.numerics.core.tolerances import TIE
 from pugraph.support.arrays import Flags, Floats
-from pugraph.support.budget import steps
 
 FLOOR = 0.01
 """No weight is shrunk below this share of the mean for the sake of speed alone."""
@@ -97,7 +97,7 @@ def improve(problem: Problem, weights: Floats) -> Iterator[Floats]:
             MOST_EVALUATIONS // (1 + bool(problem.min_margin)),
         )
     )
-    for horizon in steps(_HORIZONS[: 3 if size > STAGED_NODES else None]):
+    for horizon in budget_of(problem.graph).steps(_HORIZONS[: 3 if size > STAGED_NODES else None]):
         with np.errstate(all="ignore"):
             cost.look_ahead(weights, horizon)
             options = {"maxfun": evaluations, "maxiter": evaluations}

@@ -12,7 +12,7 @@ from pugraph.analysis.system import system_of
 from pugraph.analysis.verdict import converges, verdict
 from pugraph.design.flows import rate_or_zero
 from pugraph.design.repair_steps import convex_repair, few_edges, slowest_of_large, stretched
-from pugraph.design.result import QUICK_NODES, Design, marked, review
+from pugraph.design.result import QUICK_NODES, Design, review, searched
 from pugraph.design.tuning import TUNED_NODES, tuned_change
 from pugraph.errors import (
     DesignNotFoundError,
@@ -21,7 +21,7 @@ from pugraph.errors import (
     LimitError,
     UnresolvedError,
 )
-from pugraph.graph import Graph, GraphLike, as_graph
+from pugraph.graph import Graph, GraphLike, as_graph, budget_of
 from pugraph.limits import TOLERANCE, fits_dense
 from pugraph.models.base import edge_arrays_of
 from pugraph.numerics.convex.primal_dual import INTERIOR_NODES
@@ -31,7 +31,6 @@ from pugraph.numerics.spectrum import speeds
 from pugraph.numerics.spectrum.leftmost import has_slow_spectrum, slowest_mode
 from pugraph.numerics.spectrum.stability import stability
 from pugraph.support.arrays import Floats, within_range
-from pugraph.support.budget import paced, steps
 from pugraph.support.option_names import either
 
 NEARLY_LEAST = 1.02
@@ -90,8 +89,7 @@ def repair(
     >>> mended.rate >= 0.1, [change[:2] for change in mended.changes]
     (True, [(2, 3), (3, 2)])
     """
-    with paced(time_limit, progress) as pace:
-        return marked(_repair(as_graph(graph), rate), pace, time_limit)
+    return searched(lambda own: _repair(own, rate), as_graph(graph), time_limit, progress)
 
 
 def _repair(graph: Graph, rate: float | None) -> Design:
@@ -182,7 +180,7 @@ def _repairs(
 ) -> Iterator[Floats]:
     """The first search runs even past a deadline, so that there is a repair to give."""
     first = None
-    for search in steps(("nodes", "modes", "edges"), least=1):
+    for search in budget_of(graph).steps(("nodes", "modes", "edges"), least=1):
         if search == "nodes" and (first := _node_by_node(graph, sizes, wanted, works)) is not None:
             yield first
         elif search == "modes" and len(graph) > TUNED_NODES and first is not None:
@@ -226,7 +224,7 @@ def _node_by_node(
     at, low = _family(graph, sizes, wanted), 0.0
     for high in STRENGTHS:
         if _promising(graph, at(high), wanted, works):
-            for _ in steps(range(STRENGTH_HALVINGS)):
+            for _ in budget_of(graph).steps(range(STRENGTH_HALVINGS)):
                 middle = (low + high) / 2
                 low, high = (
                     (low, middle)
@@ -252,7 +250,7 @@ def _mode_by_mode(graph: Graph, mild: Floats, enough: Floats, wanted: float) -> 
     """Start from a `mild` repair. While a mode is too slow, the edges that bear most on it get the
     weights of a repair that is `enough`."""
     weights, reverse = mild.copy(), graph.reverse_index if is_undirected(graph) else None
-    for _ in steps(range(MOST_ROUNDS), USUAL_ROUNDS):
+    for _ in budget_of(graph).steps(range(MOST_ROUNDS), USUAL_ROUNDS):
         slowest = slowest_of_large(graph.with_weights(weights))
         if slowest is None or slowest.value >= wanted:
             break

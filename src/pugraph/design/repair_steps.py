@@ -10,7 +10,7 @@ from pugraph.analysis.growth import is_undirected
 from pugraph.analysis.system import system_of
 from pugraph.design.fastest import links_of
 from pugraph.design.tuning import TUNED_NODES, tuned_change
-from pugraph.graph import Graph
+from pugraph.graph import Graph, budget_of
 from pugraph.limits import TOLERANCE
 from pugraph.models.base import edge_arrays_of
 from pugraph.numerics.convex import interior_point
@@ -18,7 +18,6 @@ from pugraph.numerics.convex.links import Links
 from pugraph.numerics.objectives import Objective, rate_shortfall
 from pugraph.numerics.spectrum.leftmost import slowest_mode
 from pugraph.support.arrays import Floats
-from pugraph.support.budget import steps
 
 Test = Callable[[Floats], bool]
 SPARSER = 1.01
@@ -49,7 +48,9 @@ def convex_repair(
     free = scales > 0
     links = Links(whole.size, whole.first[free], whole.second[free])
     with suppress(np.linalg.LinAlgError, ValueError, ZeroDivisionError), np.errstate(all="ignore"):
-        least, bound = interior_point.least_repair(links, weights[free], scales[free], wanted)
+        least, bound = interior_point.least_repair(
+            links, weights[free], scales[free], wanted, budget_of(graph)
+        )
         for change in _sparser(links, weights[free], scales[free], least, wanted):
             mended = weights.copy()
             mended[free] += scales[free] * change
@@ -90,7 +91,9 @@ def few_edges(graph: Graph, sizes: Floats, wanted: float, promising: Test) -> It
     gains, undirected = np.nan_to_num(_gradient(graph, wanted) * sizes), is_undirected(graph)
     gains = gains + gains[graph.reverse_index] if undirected else gains
     ranked = np.sort(abs(gains))[::-1]
-    for count in steps(SMALL_COUNTS if len(graph) <= TUNED_NODES else LARGE_COUNTS):
+    for count in budget_of(graph).steps(
+        SMALL_COUNTS if len(graph) <= TUNED_NODES else LARGE_COUNTS
+    ):
         if not ranked[0] or count >= 2 * ranked.size:
             break
         chosen = abs(gains) >= ranked[min(count, ranked.size) - 1] * (1 - TOLERANCE)

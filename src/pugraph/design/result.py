@@ -1,7 +1,7 @@
 """A finished design, and the fresh analysis that stands behind it."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypeVar
 
@@ -13,16 +13,16 @@ from pugraph.analysis.speed import is_certified, rate_label
 from pugraph.analysis.summary import Analysis
 from pugraph.analysis.system import system_of
 from pugraph.errors import DesignNotFoundError, LimitError, UnresolvedError
-from pugraph.graph import Graph, Node
+from pugraph.graph import Graph, Node, budget_of, with_budget
 from pugraph.limits import MARGIN_NODES
 from pugraph.nodes import counted
+from pugraph.numerics.core.system import Progress
 from pugraph.numerics.margins.choice import estimated_seconds
 from pugraph.present.blocks import Block, Facts, Line, grid, note_lines, number, printable
 from pugraph.present.data import named_rows, plain_number
 from pugraph.present.display import Displayable
 from pugraph.present.reading import about, provenance_data
 from pugraph.support.arrays import Floats, within_range
-from pugraph.support.budget import Pace, is_brief
 from pugraph.support.option_names import either
 
 QUICK_NODES = 1_000
@@ -186,7 +186,9 @@ def review(
         raise DesignNotFoundError(
             f"the weights that were found reach no consensus: {analysis.reason}"
         )
-    if analysis.is_large or not is_brief(estimated_seconds(system_of(designed), False)):
+    if analysis.is_large or not budget_of(designed).can_finish(
+        estimated_seconds(system_of(designed), False)
+    ):
         notes.append(
             "the smallest gain margin is skipped on a network of this size. For the new weights, "
             f"{either('pugraph analyze --all-margins', 'pugraph.margins')} gives it"
@@ -205,13 +207,23 @@ def review(
     return Design(analysis, rate, weakest, (*notes, *analysis.notes), original)
 
 
-def marked(design: _D, pace: Pace, time_limit: float | None) -> _D:
-    """Say if the time limit had a part in the result."""
+def searched(
+    search: Callable[[Graph], _D],
+    graph: Graph,
+    time_limit: float | None,
+    progress: Progress | None = None,
+) -> _D:
+    """Run a search on a working copy, and say if the time limit had a part in the result."""
+    budget = budget_of(graph).for_search(time_limit, progress)
+    design = search(with_budget(graph, budget) if time_limit or progress else graph)
+    budget.finish()
+    if time_limit is not None:  # which must not reach the answers that are read later
+        fresh = replace(design.analysis, graph=with_budget(design.graph, budget_of(graph)))
+        design = replace(design, analysis=fresh)
     note = "the time limit stopped the search, so this is only the best design that it had found"
-    notes, settings = (*[note] * pace.stopped, *design.notes), {"time_limit": time_limit}
-    return replace(
-        design, notes=notes, settings={**design.settings, **settings}, stopped=pace.stopped
-    )
+    notes, settings = (*[note] * budget.stopped, *design.notes), {"time_limit": time_limit}
+    settings = {**design.settings, **settings}
+    return replace(design, notes=notes, settings=settings, stopped=budget.stopped, original=graph)
 
 
 def with_search_notes(design: Design, original: Graph) -> Design:

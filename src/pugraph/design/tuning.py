@@ -3,11 +3,10 @@
 import numpy as np
 import scipy
 
-from pugraph.graph import Graph
+from pugraph.graph import Graph, budget_of
 from pugraph.models.base import edge_arrays_of
 from pugraph.numerics.objectives import rate_shortfall
 from pugraph.support.arrays import Floats
-from pugraph.support.budget import steps
 
 TUNED_NODES = 300
 """Up to here a repair is refined, at the cost of some hundred dense eigenvalue problems."""
@@ -47,7 +46,7 @@ def tuned_change(graph: Graph, sizes: Floats, wanted: float) -> Floats:
         {"maxfun": MANY_EVALUATIONS if free.size > MANY_EDGES else FEW_EVALUATIONS},
     )
     with np.errstate(all="ignore"):
-        for price in steps(np.geomspace(1, max(1e3, 300 * scale / wanted), 5)):
+        for price in budget_of(graph).steps(np.geomspace(1, max(1e3, 300 * scale / wanted), 5)):
             both = scipy.optimize.minimize(
                 cost,
                 both,

@@ -11,16 +11,15 @@ from pugraph.design.flows import rate_or_zero, total_weight
 from pugraph.design.obstacles import check_possible, check_structure
 from pugraph.design.problem import Problem
 from pugraph.design.refine import LOCAL_NODES, approach, improve
-from pugraph.design.result import QUICK_NODES, Design, marked, review, with_search_notes
+from pugraph.design.result import QUICK_NODES, Design, review, searched, with_search_notes
 from pugraph.design.starts import tiers
 from pugraph.errors import DesignNotFoundError, InputError, UnresolvedError
-from pugraph.graph import Edge, GraphLike, as_graph
+from pugraph.graph import Edge, Graph, GraphLike, as_graph, budget_of, with_budget
 from pugraph.limits import MARGIN_NODES, TOLERANCE, require_dense
 from pugraph.numerics.core.system import Progress
 from pugraph.numerics.core.threads import one_thread
 from pugraph.states import States, state_vector
 from pugraph.support.arrays import Floats, within_range
-from pugraph.support.budget import has_time, paced, steps
 
 THOROUGH_NODES = 100
 """Up to this many nodes every start is tried, and the best two are improved."""
@@ -123,20 +122,25 @@ def design_value(
     else:
         check_possible(problem)
 
-    with paced(time_limit, progress) as pace:
-        for weights in _nearest(problem, unit) if least_change else _fastest(problem, unit):
+    def search(own: Graph) -> Design:
+        working = replace(problem, graph=with_budget(scaled, budget_of(own)))
+        for weights in _nearest(working, unit) if least_change else _fastest(working, unit):
             most = QUICK_NODES if least_change and not min_margin else MARGIN_NODES
-            design = review(graph, graph.with_weights(weights * unit), vector, most)
+            design = review(graph, own.with_weights(weights * unit), vector, most)
             reached = design.consensus_value
             if reached is not None and abs(reached - value) <= problem.tolerance:
-                design = marked(replace(design, settings=settings), pace, time_limit)
-                return design if least_change else with_search_notes(design, graph)
-    if pace.stopped:
-        raise DesignNotFoundError("the time limit stopped the search before it had found a design")
-    raise DesignNotFoundError(
-        "the search found no converging weights with this value, though some may exist. "
-        "Try a nearer value, wider bounds, or more edges that may change"
-    )
+                return replace(design, settings=settings)
+        if budget_of(own).stopped:
+            raise DesignNotFoundError(
+                "the time limit stopped the search before it had found a design"
+            )
+        raise DesignNotFoundError(
+            "the search found no converging weights with this value, though some may exist. "
+            "Try a nearer value, wider bounds, or more edges that may change"
+        )
+
+    design = searched(search, graph, time_limit, progress)
+    return design if least_change else with_search_notes(design, graph)
 
 
 def _fastest(problem: Problem, unit: float) -> Iterator[Floats]:
@@ -145,7 +149,7 @@ def _fastest(problem: Problem, unit: float) -> Iterator[Floats]:
             found = _search(problem, starts)
         if found:
             yield _choose(problem, found, unit)
-        if not has_time():
+        if not budget_of(problem.graph).has_time():
             return
 
 
@@ -198,9 +202,9 @@ def _search(problem: Problem, starts: list[Floats]) -> list[_Candidate]:
     size = len(problem.graph)
     enough = math.inf if size <= THOROUGH_NODES else 3 if size <= LOCAL_NODES else 2
     best = []
-    for turn in steps(range(3 if size <= THOROUGH_NODES else 2), least=1):
+    for turn in budget_of(problem.graph).steps(range(3 if size <= THOROUGH_NODES else 2), least=1):
         if not turn:
-            for start in steps(starts, least=1):
+            for start in budget_of(problem.graph).steps(starts, least=1):
                 if len(found) < enough:
                     consider(start)
             best = [c.weights for c in sorted(found, key=lambda c: -c.speed)] or starts

@@ -27,7 +27,7 @@ def states_in(given: GraphLike, states: States | None) -> States:
 def model_in(given: GraphLike) -> dict[str, Any]:
     """The model that a result is for, as arguments."""
     if not isinstance(
-        own := getattr(getattr(given, "outcome", given), "settling", None), ModelLimit
+        own := getattr(getattr(given, "outcome", given), "model_limit", None), ModelLimit
     ):
         return {}
     hold = [own.graph.nodes[k] for k in own.held.tolist()]

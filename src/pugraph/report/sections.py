@@ -17,7 +17,7 @@ from pugraph.analysis.robust import robustness, robustness_blocks
 from pugraph.analysis.sensitivity import edge_effect
 from pugraph.analysis.summary import Analysis, influence_blocks, next_steps
 from pugraph.analysis.system import system_of
-from pugraph.graph import Graph
+from pugraph.graph import Graph, budget_of
 from pugraph.limits import fits_dense
 from pugraph.models import DEFAULT
 from pugraph.numerics.margins.choice import estimated_seconds
@@ -27,8 +27,8 @@ from pugraph.present.blocks import Block, Facts, Line, grid, note_lines, number,
 from pugraph.present.display import describe
 from pugraph.report import nodes
 from pugraph.report.section import ROWS, Section, but_nodes, drawn
-from pugraph.support.budget import is_brief
 from pugraph.support.cache import cached
+from pugraph.support.cost import CURVE_SECONDS
 from pugraph.support.option_names import command, option
 
 BALANCE_SECONDS = 10
@@ -36,8 +36,6 @@ JOINT_NODES, SCALE_NODES = 100, 500
 """Up to here the page has a signed graph's joint margin and negative scale, which take seconds."""
 SPECTRUM_NODES = 500
 """The same for the plot of all eigenvalues."""
-CURVE_SECONDS = 5e-5
-"""What the trajectory of one node costs to keep and draw, at the least."""
 
 
 def about_model(result: Analysis, found: Outcome) -> Iterator[Section]:
@@ -172,7 +170,7 @@ def _run(found: Outcome) -> Iterator[Section]:
     if (
         found.states is not None
         and np.ptp(found.states)
-        and is_brief(CURVE_SECONDS * len(found.graph))
+        and budget_of(found.graph).affords(CURVE_SECONDS * len(found.graph))
     ):
         run, graph = cache(lambda: telling_run(found)), found.graph if found.is_plain else None
         yield drawn(
@@ -216,7 +214,7 @@ def _margins(result: Analysis, margins: Margins) -> Iterator[Section]:
             "boundary.",
             lambda ax: plot.nyquist(graph, *edge, ax=ax),
         )
-    brief = is_brief(2 * estimated_seconds(system_of(graph), False))
+    brief = budget_of(graph).affords(2 * estimated_seconds(system_of(graph), False))
     if states is not None and brief and result.sensitivities and result.sensitivities[edge]:
         effect = cache(lambda: edge_effect(graph, states, *edge))
         yield drawn(

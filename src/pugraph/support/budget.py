@@ -1,24 +1,23 @@
-"""How long work may take: deadlines, patience with optional answers, and progress.
+"""How long work may take: a deadline, patience with optional answers, and the progress so far.
+
+A budget is an argument of each search, or belongs to the working copy of a graph that the search
+was given. What a budget cut short is therefore cached only with that copy.
 
 A deadline only ever stops work, so a search that ends by itself does not depend on the clock.
-Patience is compared with estimates, so it does not depend on the clock either. Outside `paced`
-there is no limit of either kind.
+Patience is compared with the estimates of `cost.py`, so it does not depend on the clock either.
 """
 
 import math
 import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
-from pugraph.errors import InputError
+from pugraph.errors import InputError, LimitError
 
 _T = TypeVar("_T")
 PROGRESS_STEPS = 1_000
 """The total that is reported to a function that follows the progress."""
-THOROUGH = "Pass --thorough to get it"
 
 
 class OutOfTime(Exception):
@@ -49,19 +48,17 @@ class _Loop:
     done: int = 0
 
 
-@dataclass
-class Pace:
-    clock: Clock
-    patience: float
-    progress: Callable[[int, int], None] | None
-    loops: list[_Loop] = field(default_factory=list)
-    stopped: bool = False
-    """Whether the deadline has cut some work short."""
-    reported: int = 0
+@dataclass(eq=False)
+class _Record:
+    """What all parts of one search share."""
 
-    def report(self) -> None:
+    progress: Callable[[int, int], None] | None = None
+    loops: list[_Loop] = field(default_factory=list)
+    reported: int = 0
+    stopped: bool = False
+
+    def report(self, share: float = 0.0) -> None:
         """Each step of a loop is shared out among the steps of the loop inside it."""
-        share = 0.0
         for loop in reversed(self.loops):
             share = min((loop.done + share) / loop.count, 1)
         if self.progress is not None and (done := int(share * PROGRESS_STEPS)) > self.reported:
@@ -69,74 +66,74 @@ class Pace:
             self.progress(done, PROGRESS_STEPS)
 
 
-_current = ContextVar[Pace | None]("pace", default=None)
+@dataclass(frozen=True, eq=False)
+class Budget:
+    patience: float = math.inf
+    """The estimated seconds that an optional answer may take."""
+    advice: str = ""
+    """How the user can get an answer that was left out."""
+    clock: Clock = field(default_factory=lambda: Clock(math.inf))
+    _record: _Record = field(default_factory=_Record)
+
+    def for_search(
+        self, time_limit: float | None = None, progress: Callable[[int, int], None] | None = None
+    ) -> "Budget":
+        """With a deadline and a progress of its own, within this one's limits."""
+        if time_limit is not None and not time_limit > 0:
+            raise InputError(
+                f"the time limit must be a positive number of seconds, not {time_limit}"
+            )
+        clock = Clock(min(time_limit or math.inf, self.clock.left))
+        return replace(self, clock=clock, _record=_Record(progress))
+
+    def part(self, share: float) -> "Budget":
+        """With only a share of the time that is left."""
+        return replace(self, clock=self.clock.share(share))
+
+    @property
+    def stopped(self) -> bool:
+        """Whether the deadline has cut some work short."""
+        return self._record.stopped
+
+    def has_time(self, seconds: float = 0.0) -> bool:
+        """Whether work of this estimated length would end before the deadline."""
+        if not (enough := seconds < self.clock.left):
+            self._record.stopped = True
+        return enough
+
+    def affords(self, seconds: float) -> bool:
+        """Whether an optional answer of this estimated cost is worth the wait."""
+        return seconds <= self.patience
+
+    def can_finish(self, seconds: float) -> bool:
+        """The same for work that cannot be stopped, and so must also end before the deadline."""
+        return self.affords(seconds) and seconds <= self.clock.left
+
+    def too_slow(self, what: str = "it") -> str:
+        return f"{what} would take long" + f". {self.advice}" * bool(self.advice)
+
+    def require(self, seconds: float, what: str = "it") -> None:
+        if not self.affords(seconds):
+            raise LimitError(self.too_slow(what))
+
+    def steps(self, items: Iterable[_T], count: int = 0, least: int = 0) -> Iterator[_T]:
+        """The items while there is time, and the first `least` in any case. Each is a step of the
+        progress. If the items have no length, `count` says about how many there are."""
+        loop = _Loop(count or max(len(items), 1))  # type: ignore[arg-type]
+        self._record.loops.append(loop)
+        try:
+            for item in items:
+                if loop.done >= least and not self.has_time():
+                    return
+                yield item
+                loop.done += 1
+                self._record.report()
+        finally:
+            self._record.loops.remove(loop)
+
+    def finish(self) -> None:
+        if self._record.progress is not None:
+            self._record.progress(PROGRESS_STEPS, PROGRESS_STEPS)
 
 
-@contextmanager
-def paced(
-    time_limit: float | None = None,
-    progress: Callable[[int, int], None] | None = None,
-    patience: float | None = None,
-) -> Iterator[Pace]:
-    """Limits for the work in this block, within those of any block around it."""
-    outer = _current.get() or Pace(Clock(math.inf), math.inf, None)
-    if time_limit is not None and not time_limit > 0:
-        raise InputError(f"the time limit must be a positive number of seconds, not {time_limit}")
-    clock = Clock(min(time_limit or math.inf, outer.clock.left))
-    pace = Pace(clock, min(patience or math.inf, outer.patience), progress)
-    token = _current.set(pace)
-    try:
-        yield pace
-    finally:
-        _current.reset(token)
-        outer.stopped |= pace.stopped
-    if progress is not None:
-        progress(PROGRESS_STEPS, PROGRESS_STEPS)
-
-
-@contextmanager
-def for_part(share: float) -> Iterator[None]:
-    """Let this block use only a share of the time that is left."""
-    pace = _current.get() or Pace(Clock(math.inf), math.inf, None)
-    whole, pace.clock = pace.clock, pace.clock.share(share)
-    try:
-        yield
-    finally:
-        pace.clock = whole
-
-
-def has_time(seconds: float = 0.0) -> bool:
-    """Whether work of this estimated length would end before the deadline."""
-    if (pace := _current.get()) is None or seconds < pace.clock.left:
-        return True
-    pace.stopped = True
-    return False
-
-
-def is_patient(seconds: float) -> bool:
-    """Whether an optional answer of this estimated cost is worth the wait."""
-    return (pace := _current.get()) is None or seconds <= pace.patience
-
-
-def is_brief(seconds: float) -> bool:
-    """The same for work that cannot be stopped, and so must also end before the deadline."""
-    return (pace := _current.get()) is None or seconds <= min(pace.patience, pace.clock.left)
-
-
-def steps(items: Iterable[_T], count: int = 0, least: int = 0) -> Iterator[_T]:
-    """The items while there is time, and the first `least` in any case. Each is a step of the
-    progress. If the items have no length, `count` says about how many there are."""
-    if (pace := _current.get()) is None:
-        yield from items
-        return
-    loop = _Loop(count or max(len(items), 1))  # type: ignore[arg-type]
-    pace.loops.append(loop)
-    try:
-        for item in items:
-            if loop.done >= least and not has_time():
-                return
-            yield item
-            loop.done += 1
-            pace.report()
-    finally:
-        pace.loops.remove(loop)
+UNLIMITED = Budget()

@@ -12,7 +12,6 @@ from functools import cache
 import numpy as np
 from scipy import sparse, special
 
-from pugraph.errors import LimitError
 from pugraph.numerics.block.inverses import SolveFailed
 from pugraph.numerics.block.matrix import BlockMatrix
 from pugraph.numerics.block.selected import selected_inverse
@@ -22,7 +21,7 @@ from pugraph.numerics.core.nodewise import nodewise_diagonal
 from pugraph.numerics.core.tolerances import BACKWARD_ERROR, NEAR_UNDERFLOW, RESULT_AIM
 from pugraph.numerics.core.tree import as_tree
 from pugraph.support.arrays import EPS, Floats, Sparse
-from pugraph.support.budget import THOROUGH, is_patient
+from pugraph.support.budget import Budget
 
 FEWEST_PROBES, MOST_PROBES = 16, 96
 CONFIDENCE, PROBED_AIM = 0.99, 0.005
@@ -32,15 +31,17 @@ DRIFT_SAFETY = 10
 
 
 def diagonal_of_inverse(
-    block: BlockMatrix, shares: Estimate[Floats] | None
+    block: BlockMatrix, shares: Estimate[Floats] | None, budget: Budget
 ) -> Estimate[Floats] | None:
     twin = _symmetric_weights(block)
     seconds = block.plan.diagonal_seconds(twin is not None)
     grounded = block if shares is None else block.grounded_at(int(np.argmax(shares.value)))
-    last_resort = cache(lambda: None if block.signed else _without_subtraction(grounded, shares))
+    last_resort = cache(
+        lambda: None if block.signed else _without_subtraction(grounded, shares, budget)
+    )
     with np.errstate(all="ignore"):
         for route in sorted(seconds, key=seconds.__getitem__):
-            if not (math.isfinite(seconds[route]) and is_patient(seconds[route])):
+            if not (math.isfinite(seconds[route]) and budget.affords(seconds[route])):
                 continue
             with suppress(SolveFailed):
                 if twin is not None and route == "sparse":
@@ -56,11 +57,11 @@ def diagonal_of_inverse(
 
 
 def _without_subtraction(
-    block: BlockMatrix, shares: Estimate[Floats] | None
+    block: BlockMatrix, shares: Estimate[Floats] | None, budget: Budget
 ) -> Estimate[Floats] | None:
     """Only the last step, to the group inverse, subtracts. It loses few digits, as the block is
     grounded at its largest share."""
-    own = nodewise_diagonal(block.edges, block.excess)
+    own = nodewise_diagonal(block.edges, block.excess, budget)
     if own is None or shares is None:
         return own
     p, slack = shares.value, shares.error + EPS * shares.value
@@ -128,10 +129,9 @@ def _by_selection(
     return Estimate(own - 2 * root * image + middle, 2 * relative * (own + middle))
 
 
-def probed_trace(block: BlockMatrix, shares: Floats | None) -> Estimate[float]:
+def probed_trace(block: BlockMatrix, shares: Floats | None, budget: Budget) -> Estimate[float]:
     """Hutchinson's estimate: for random signs ``z``, the mean of ``z' G z`` is the trace."""
-    if not is_patient(block.plan.solving_seconds(FEWEST_PROBES)):
-        raise LimitError(f"it would take long. {THOROUGH}")
+    budget.require(block.plan.solving_seconds(FEWEST_PROBES))
     grounded = block if shares is None else block.grounded_at(int(np.argmax(shares)))
     for inverse in grounded.inverses(2 * FEWEST_PROBES):
         rng, samples = np.random.default_rng(0), list[float]()

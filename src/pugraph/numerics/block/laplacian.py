@@ -29,6 +29,7 @@ from pugraph.numerics.core.system import System
 from pugraph.numerics.core.tolerances import BACKWARD_ERROR
 from pugraph.support import memory
 from pugraph.support.arrays import Array, Floats, Ints
+from pugraph.support.budget import UNLIMITED, Budget
 from pugraph.support.cache import cached
 
 _T = TypeVar("_T")
@@ -79,16 +80,20 @@ class LaplacianBlock(BlockMatrix):
             return (by_cholesky if route == "dense" else by_selection)(self, i, j)
         return by_solves(self, i, j, count)
 
-    def inverse_diagonal(self, shares: Estimate[Floats] | None) -> Estimate[Floats] | None:
+    def inverse_diagonal(
+        self, shares: Estimate[Floats] | None, budget: Budget = UNLIMITED
+    ) -> Estimate[Floats] | None:
         """Of the inverse, or for a closed block with these `shares`, of the group inverse. It is
         None if the block cannot be factorised."""
-        return diagonal_of_inverse(self, shares)
+        return diagonal_of_inverse(self, shares, budget)
 
-    def inverse_trace(self, shares: Estimate[Floats] | None) -> Estimate[float]:
+    def inverse_trace(
+        self, shares: Estimate[Floats] | None, budget: Budget = UNLIMITED
+    ) -> Estimate[float]:
         """The sum of that diagonal. If it is not `certified`, it comes from random probes, and its
         error is half of a confidence interval."""
-        if (found := self.inverse_diagonal(shares)) is None:
-            return probed_trace(self, None if shares is None else shares.value)
+        if (found := self.inverse_diagonal(shares, budget)) is None:
+            return probed_trace(self, None if shares is None else shares.value, budget)
         return Estimate(float(found.value.sum()), float(found.error.sum()))
 
     def deflated(self) -> Deflated:

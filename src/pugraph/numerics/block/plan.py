@@ -24,6 +24,27 @@ from pugraph.numerics.core import reduction
 from pugraph.numerics.core.tolerances import PATIENT_SECONDS
 from pugraph.support import memory
 from pugraph.support.arrays import Flags, Sparse
+from pugraph.support.cost import (
+    COLUMN_ENTRY,
+    COLUMN_SECONDS,
+    COSTLY_ENTRY,
+    DENSE_CUBES,
+    DENSE_ENTRY,
+    ELIMINATED_NODE,
+    ENTRY_READ,
+    FACTOR_ENTRY,
+    HUB_PAIR,
+    INVERSE_CUBES,
+    MODEL_ENTRY,
+    MODEL_SECONDS,
+    PRODUCT_CUBES,
+    PRODUCT_ENTRY,
+    PRODUCT_OVERHEAD,
+    SPARSE_FLOPS,
+    SPECTRUM_CUBES,
+    STEP_ENTRY,
+    STEP_SECONDS,
+)
 
 Route = Literal["dense", "sparse", "iteration", "elimination"]
 
@@ -42,29 +63,8 @@ LONG_CHAIN = 15_000
 SUPERLU_ENTRIES, SUPERLU_INPUT = 1e9, 2**31 // 30
 """The most entries of its factors, and of the matrix itself. Its indices have 32 bits, and it
 starts by reserving 30 times the matrix's entries."""
-ENTRY_READ = 2e-7
-"""The seconds that any factorisation spends on each entry of the matrix."""
-FACTOR_ENTRY, SPARSE_FLOPS, HUB_PAIR = 6e-8, 7e9, 3e-9
-"""Sparse LU: the seconds for each entry of the factors, the operations in a second, and the seconds
-for each pair of a node's links."""
-DENSE_CUBES, DENSE_ENTRY = 6e10, 1e-8
-"""Dense LU: the nodes cubed that are done in a second, and the seconds to set up each entry."""
-SPECTRUM_CUBES, INVERSE_CUBES, PRODUCT_CUBES = 1e9, 5e10, 2.5e10
-"""The nodes cubed that are done in a second for all eigenvectors, an inverse, and a matrix
-product."""
-MODEL_SECONDS, MODEL_ENTRY = 0.1, 1e-5
-"""The reduced model for one edge's margins: its fixed seconds, and those for each entry."""
-COLUMN_SECONDS, COLUMN_ENTRY = 3e-4, 1e-7
-"""The same for one column of the inverse."""
-STEP_SECONDS, STEP_ENTRY, ELIMINATED_NODE = 6e-5, 3e-9, 2e-6
-"""The same for one step of BiCGSTAB, and the seconds to eliminate a node of low degree before
-it."""
-PRODUCT_ENTRY, PRODUCT_OVERHEAD = 2e-9, 5_000
-"""The seconds for each entry of a sparse product, and its fixed cost as a number of entries."""
 BASE_STEPS, STEPS_PER_LINK = 25, 3
 """The steps of BiCGSTAB on any graph, and for each link of the graph's depth."""
-COSTLY_ENTRY = 4e-6
-"""Four times the seconds that Davidson's method spends on each entry of the matrix."""
 FACTOR_BYTES, DENSE_LU_BYTES = 30, 20
 """The peak memory for each entry of sparse factors, and of a dense factorisation or inverse."""
 

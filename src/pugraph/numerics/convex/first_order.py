@@ -19,12 +19,11 @@ from pugraph.numerics.convex import bounds, duals
 from pugraph.numerics.convex.interior_point import Aim, Bounded, Watch
 from pugraph.numerics.convex.links import Links
 from pugraph.support.arrays import Floats, Sparse
-from pugraph.support.budget import steps
+from pugraph.support.budget import Budget
+from pugraph.support.cost import LINK_SECONDS, ROUND_SECONDS
 
 UPDATE_ROUNDS, MODES, FAST_PROBES, KEPT = 90, 16, 16, 8
 """`KEPT` is the number of last rounds whose modes make up the dual matrix."""
-ROUND_SECONDS, LINK_SECONDS = 0.2, 2e-6
-"""The time that a factorisation may take in each round: a fixed part, and a part for each link."""
 REGULARISER = 1e-13
 """A shift, relative to the largest eigenvalue, that just makes the Laplacian regular."""
 LEAST_WEIGHT = 1e-6
@@ -34,20 +33,24 @@ POWER_STEPS, MOST_DEGREE = 60, 60
 least."""
 
 
-def fast(links: Links, aim: Aim, watch: Watch) -> Bounded:
-    """The weights are right but for their scale. The bound is as `exactly.fastest` gives it."""
+def fast(links: Links, aim: Aim, watch: Watch, budget: Budget) -> Bounded:
+    """The weights are right but for their scale. The bound is as `interior_point.fastest` gives
+    it."""
     rng, degrees = np.random.default_rng(0), links.neighbours
     weights = 1 / np.maximum(degrees[links.first], degrees[links.second])
-    block, budget = LaplacianBlock(links.edges(weights)), ROUND_SECONDS + LINK_SECONDS * links.count
+    block, seconds = (
+        LaplacianBlock(links.edges(weights)),
+        ROUND_SECONDS + LINK_SECONDS * links.count,
+    )
     modes = rng.normal(size=(links.size, min(MODES, links.size - 1)))
     for _ in range(4):
-        _, modes = _slow_modes(block, modes, budget)
+        _, modes = _slow_modes(block, modes, seconds)
     lows, high = deque[Floats](maxlen=KEPT), modes[:, :0]
     stretch, price, prices = np.zeros(links.count), np.zeros(links.count), np.zeros(links.size)
     best, kept, bound = 0.0, weights, np.inf
-    for turn in steps(range(UPDATE_ROUNDS), least=2):
+    for turn in budget.steps(range(UPDATE_ROUNDS), least=2):
         block, late = block.with_entries(links.edges(weights)), turn / UPDATE_ROUNDS
-        values, modes = _slow_modes(block, modes, budget)
+        values, modes = _slow_modes(block, modes, seconds)
         lows.append(_unit(modes * (values[0] / values) ** (1 + 3 * late)))
         stretch += (links.stretches(lows[-1]) - stretch) / min(turn + 1, 2)
         step, top = 0.5 / (1 + late), 2.0
@@ -92,14 +95,14 @@ def _unit(factor: Floats) -> Floats:
     return np.asarray(factor / np.linalg.norm(factor))
 
 
-def _slow_modes(block: LaplacianBlock, modes: Floats, budget: float) -> tuple[Floats, Floats]:
+def _slow_modes(block: LaplacianBlock, modes: Floats, seconds: float) -> tuple[Floats, Floats]:
     """A step of subspace iteration: with the inverse, or with a Chebyshev polynomial."""
     laplacian, modes, top = (
         block.sparse(),
         modes - modes.mean(axis=0),
         2 * float(block.diagonal.max()),
     )
-    if (inverse := block.factorised(REGULARISER * top, budget)) is not None:
+    if (inverse := block.factorised(REGULARISER * top, seconds)) is not None:
         for _ in range(2):
             modes = inverse(modes)
             modes -= modes.mean(axis=0)

@@ -17,6 +17,7 @@ from pugraph.numerics.convex.primal_dual import (
     iterates,
 )
 from pugraph.support.arrays import Floats
+from pugraph.support.budget import Budget
 
 Aim = Literal["averaging", "mixing", "rate"]
 Watch = Callable[[float, float], None]
@@ -58,7 +59,7 @@ class _Best:
         return distance <= self._near * size or self._idle == PATIENCE
 
 
-def fastest(links: Links, aim: Aim, watch: Watch) -> Bounded:
+def fastest(links: Links, aim: Aim, watch: Watch, budget: Budget) -> Bounded:
     """The bound is on the gap ``1 - factor``, or on the rate of weights that sum to 1."""
     count, size, degrees = links.count, links.size, links.neighbours
     weights = 0.5 / np.maximum(degrees[links.first], degrees[links.second])
@@ -78,7 +79,9 @@ def fastest(links: Links, aim: Aim, watch: Watch) -> Bounded:
     cost = np.r_[np.zeros(count), -1]
     programme = Programme(links, cones, cost, 0 * cost, sparse.csr_array(rows), least)
     best = _Best(links, weights, gap, np.inf)
-    for y, duals, prices in iterates(programme, np.r_[weights, gap / 2], min(1.0, 30 * gap)):
+    for y, duals, prices in iterates(
+        programme, np.r_[weights, gap / 2], min(1.0, 30 * gap), budget
+    ):
         factors = list(map(factor_of, duals))
         if aim == "rate":
             bound, wanted = total * bounds.highest_rate(links, factors[0]), y[-1]
@@ -94,7 +97,9 @@ def fastest(links: Links, aim: Aim, watch: Watch) -> Bounded:
     return Bounded(best.point, best.bound / (total if aim == "rate" else 1))
 
 
-def least_repair(links: Links, weights: Floats, sizes: Floats, rate: float) -> Bounded:
+def least_repair(
+    links: Links, weights: Floats, sizes: Floats, rate: float, budget: Budget
+) -> Bounded:
     """The least ``d`` that gives ``weights + sizes d`` this `rate`, and a bound on its length."""
     rate_of_sizes, count = ends(links, sizes)[0], links.count
     start = 2 * max(rate / rate_of_sizes, 0.5) * sizes - np.minimum(weights, 0)
@@ -105,7 +110,7 @@ def least_repair(links: Links, weights: Floats, sizes: Floats, rate: float) -> B
     )
     length = float(np.linalg.norm(start / sizes))
     best = _Best(links, start / sizes, -length, 0.0)
-    for y, duals, _ in iterates(programme, np.r_[start / rate, 0], length**2):
+    for y, duals, _ in iterates(programme, np.r_[start / rate, 0], length**2, budget):
         change = y[:-1] * rate / sizes
         bound, length = (
             bounds.least_change(links, factor_of(duals[0]), weights, sizes, rate),

@@ -21,7 +21,7 @@ from scipy.sparse.linalg import LinearOperator, cg
 
 from pugraph.numerics.convex.links import Links
 from pugraph.support.arrays import Floats, Sparse
-from pugraph.support.budget import steps
+from pugraph.support.budget import Budget
 
 INTERIOR_NODES = 700
 FACTORED_LINKS = 5_000
@@ -62,12 +62,12 @@ def centring(size: int) -> Floats:
     return np.eye(size) - 1 / size
 
 
-def iterates(programme: Programme, start: Floats, gap: float) -> Iterator[Iterate]:
+def iterates(programme: Programme, start: Floats, gap: float, budget: Budget) -> Iterator[Iterate]:
     """From a strictly feasible `start`, whose cost is about `gap` too high. It ends when rounding
     stops it; the caller stops it before, once the bounds are near enough."""
     state = _State(programme, start, gap)
     with suppress(np.linalg.LinAlgError, ValueError):
-        for _ in steps(range(INTERIOR_STEPS), USUAL_INTERIOR_STEPS, least=1):
+        for _ in budget.steps(range(INTERIOR_STEPS), USUAL_INTERIOR_STEPS, least=1):
             state.step()
             yield Iterate(state.y, state.duals, state.prices)
 

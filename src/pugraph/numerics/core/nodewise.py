@@ -15,13 +15,13 @@ from pugraph.numerics.core.edge_arrays import EdgeArrays
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.tolerances import NEAR_UNDERFLOW
 from pugraph.support.arrays import Flags, Floats
-from pugraph.support.budget import is_patient
+from pugraph.support.budget import Budget
+from pugraph.support.cost import PAIR_SECONDS
 
 NODEWISE_ERROR = 1e-12
 """The relative error of a weight or a pivot."""
-MOST_PAIRS, PAIR_SECONDS, NODE_PAIRS = 2e7, 5e-7, 20
-"""The pairs of neighbours that may be joined, the seconds for each, and what a node costs
-besides."""
+MOST_PAIRS, NODE_PAIRS = 2e7, 20
+"""The pairs of neighbours that may be joined, and the pairs that a node costs besides."""
 
 
 class Pivot(NamedTuple):
@@ -33,11 +33,12 @@ class Pivot(NamedTuple):
     """Each of those neighbours' weight on the node, over the same total."""
 
 
-def pivots(edges: EdgeArrays, excess: Floats, fixed: Flags) -> list[Pivot] | None:
+def pivots(edges: EdgeArrays, excess: Floats, fixed: Flags, budget: Budget) -> list[Pivot] | None:
     """All nodes but the `fixed` ones, least degree first. It is None if that would take too long,
     or if a pivot is too small."""
     work = NODE_PAIRS * edges.size + 4 * edges.weights.size
-    if not _is_affordable(work + edges.weights.size**2 / edges.size):
+    most = min(MOST_PAIRS, budget.patience / PAIR_SECONDS)
+    if work + edges.weights.size**2 / edges.size > most:
         return None
     rows: list[dict[int, float]] = [{} for _ in range(edges.size)]
     columns = edges.sources.tolist(), edges.targets.tolist(), edges.weights.tolist()
@@ -51,7 +52,7 @@ def pivots(edges: EdgeArrays, excess: Floats, fixed: Flags) -> list[Pivot] | Non
         if done[node] or count != len(rows[node]):
             continue
         total, work = sum(rows[node].values()) + leaks[node], work + count * count
-        if not (total > NEAR_UNDERFLOW and _is_affordable(work)):
+        if not (total > NEAR_UNDERFLOW and work <= most):
             return None
         exits = {k: weight / total for k, weight in rows[node].items()}
         heard = {k: rows[k].pop(node) for k in exits}
@@ -66,13 +67,9 @@ def pivots(edges: EdgeArrays, excess: Floats, fixed: Flags) -> list[Pivot] | Non
     return found
 
 
-def _is_affordable(pairs: float) -> bool:
-    return pairs <= MOST_PAIRS and is_patient(pairs * PAIR_SECONDS)
-
-
-def nodewise_diagonal(edges: EdgeArrays, excess: Floats) -> Estimate[Floats] | None:
+def nodewise_diagonal(edges: EdgeArrays, excess: Floats, budget: Budget) -> Estimate[Floats] | None:
     """Of ``(L + diag(excess))^-1``."""
-    if (steps := pivots(edges, excess, np.zeros(edges.size, bool))) is None:
+    if (steps := pivots(edges, excess, np.zeros(edges.size, bool), budget)) is None:
         return None
     inverse: list[dict[int, float]] = [{} for _ in range(edges.size)]
     for node, total, exits, entries in reversed(steps):
@@ -85,11 +82,15 @@ def nodewise_diagonal(edges: EdgeArrays, excess: Floats) -> Estimate[Floats] | N
 
 
 def nodewise_gaps(
-    edges: EdgeArrays, fixed: Flags, values: Estimate[Floats], load: Estimate[Floats]
+    edges: EdgeArrays,
+    fixed: Flags,
+    values: Estimate[Floats],
+    load: Estimate[Floats],
+    budget: Budget,
 ) -> Estimate[Floats] | None:
     """For each edge ``z_target - z_source``, where ``z`` has the `values` at the `fixed` nodes, and
     ``L z = load`` at all others."""
-    if (steps := pivots(edges, np.zeros(edges.size), fixed)) is None:
+    if (steps := pivots(edges, np.zeros(edges.size), fixed, budget)) is None:
         return None
     loads, doubts = load.value.tolist(), (load.error + NODEWISE_ERROR * abs(load.value)).tolist()
     for node, _, _, entries in steps:

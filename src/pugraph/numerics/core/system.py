@@ -12,6 +12,7 @@ from pugraph.numerics.core.tolerances import TINY
 from pugraph.numerics.core.tree import Tree, as_tree
 from pugraph.support import memory
 from pugraph.support.arrays import Floats, Ints
+from pugraph.support.budget import UNLIMITED, Budget
 from pugraph.support.cache import Memo, cached
 
 Progress = Callable[[int, int], None]
@@ -24,7 +25,7 @@ class System:
     Dividing by it is exact. Rates and margins scale with it, and shares do not.
     """
 
-    def __init__(self, edges: EdgeArrays) -> None:
+    def __init__(self, edges: EdgeArrays, budget: Budget = UNLIMITED) -> None:
         memory.require_for_graph("analysing this graph", edges.size, edges.weights.size, 16, 20)
         largest = max(edges.weights.max(initial=0), -edges.weights.min(initial=0))
         self.unit = math.ldexp(0.5, math.frexp(largest)[1]) if largest else 1.0
@@ -35,7 +36,7 @@ class System:
                 "analysis works if the smallest weights are set to 0"
             )
         self.edges = edges.reweighted(weights)
-        self.size = edges.size
+        self.size, self.budget = edges.size, budget
         self.memo = Memo()
 
     @property

@@ -14,6 +14,7 @@ from pugraph.numerics.core.components import Components, locate
 from pugraph.numerics.core.system import System
 from pugraph.support.arrays import Ints
 from pugraph.support.cache import cached
+from pugraph.support.cost import CALL_SECONDS, ELIMINATION_STEP, EXACT_ENTRY
 
 Ball = Any
 """FLINT's ``arb``: a midpoint and a radius that are sure to hold the true number."""
@@ -25,8 +26,6 @@ Polynomial = Any
 BITS = 70
 """Relative accuracy of every ball given out: past the 53 bits of a double, so that it rounds
 well."""
-CALL_SECONDS, EXACT_ENTRY, ELIMINATION_STEP = 3e-4, 3e-6, 1.5e-9
-"""The fitted seconds of FLINT's work: for a call, for each entry, and for each step on each bit."""
 
 
 class ExactBlock:

@@ -21,7 +21,7 @@ from pugraph.numerics.core.tolerances import LONG_SUM, SOLVE_AIM
 from pugraph.numerics.flow.rational import is_damped, rational_rows
 from pugraph.numerics.flow.series import Series, series_for
 from pugraph.support.arrays import EPS, Array, Floats, Sparse
-from pugraph.support.budget import THOROUGH, is_patient
+from pugraph.support.budget import UNLIMITED, Budget
 from pugraph.support.process_settings import in_turn
 
 SIMULATION_WORK = 3e11
@@ -70,7 +70,9 @@ def check_work(steps: float, matrix: Sparse, advice: str) -> None:
         raise LimitError(f"the simulation would take about {steps:.2g} steps: {advice}")
 
 
-def flow(dynamics: Dynamics, start: Floats, until: float, samples: int) -> Floats:
+def flow(
+    dynamics: Dynamics, start: Floats, until: float, samples: int, budget: Budget = UNLIMITED
+) -> Floats:
     """A row for each time. After an overflow the rows are not finite.
 
     Rounding acts like a change of ``eps |M|`` in ``M``. Without negative weights nothing grows, so
@@ -78,7 +80,7 @@ def flow(dynamics: Dynamics, start: Floats, until: float, samples: int) -> Float
     jittered numbers shows the error, and ball arithmetic takes over where it is too large.
     """
     edges, excess = dynamics.edges, dynamics.excess
-    run = _Run(dynamics, until, samples)
+    run = _Run(dynamics, until, samples, budget)
     rows = run.rows(edges, excess, start)
     if not edges.signed and LONG_SUM * run.norm * until < SOLVE_AIM:
         return rows
@@ -101,7 +103,8 @@ def flow(dynamics: Dynamics, start: Floats, until: float, samples: int) -> Float
 class _Run:
     """By a dense propagator, a factorisation, a series or short steps, whichever costs least."""
 
-    def __init__(self, dynamics: Dynamics, until: float, samples: int) -> None:
+    def __init__(self, dynamics: Dynamics, until: float, samples: int, budget: Budget) -> None:
+        self.budget = budget
         self.dynamics, self.until, self.count = dynamics, until, samples - 1
         self.block, self.gap = LaplacianBlock(dynamics.edges, dynamics.excess), until / self.count
         self.norm = float(self.block.row_norms.max())
@@ -133,8 +136,9 @@ class _Run:
         if cheaper and self._is_damped:
             with suppress(SolveFailed):
                 return gathered(start, rational_rows(block, start, self.gap, self.count), samples)
-        if not is_patient(RUNS * plan.flow_seconds(products, self.halvings)):
-            raise LimitError(f"this run is left out, because it would take long. {THOROUGH}")
+        self.budget.require(
+            RUNS * plan.flow_seconds(products, self.halvings), "this run is left out, because it"
+        )
         matrix, advance = block.sparse(), None
         if plan.wants_propagator(products, self.halvings):
             advance = self._propagator(matrix, shaken).dot

@@ -58,7 +58,9 @@ def value_gradient(
     if not exact or edges.signed or doubts.max() <= RESULT_AIM * effects.max():
         return found
     load, nowhere = Estimate(offsets - value, error_bound + 0 * offsets), 0 * offsets
-    if (gaps := nodewise_gaps(edges, ~free, Estimate(nowhere, nowhere), load)) is None:
+    if (
+        gaps := nodewise_gaps(edges, ~free, Estimate(nowhere, nowhere), load, system.budget)
+    ) is None:
         return found
     errors = shares[i] * gaps.error + share_errors[i] * abs(gaps.value)
     return found.sharpened(Estimate(shares[i] * gaps.value, errors))

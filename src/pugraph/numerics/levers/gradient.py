@@ -109,7 +109,9 @@ def _sharp_gaps(
         return None
     if dynamics.absolute and not edges.weights.all():  # whose sign of 0 would enter the gap
         return None
-    found = nodewise_gaps(dynamics.edges, projector.kept, limits, nothing)
+    found = nodewise_gaps(
+        dynamics.edges, projector.kept, limits, nothing, projector.structure.budget
+    )
     return None if found is None else Estimate(-found.value, found.error)
 
 

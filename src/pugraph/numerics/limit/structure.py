@@ -10,6 +10,7 @@ from pugraph.numerics.core.edge_arrays import EdgeArrays
 from pugraph.numerics.core.signs import double_cover, periods, two_sides
 from pugraph.numerics.core.system import System
 from pugraph.support.arrays import Flags, Floats, Ints
+from pugraph.support.budget import UNLIMITED, Budget
 
 
 class Structure:
@@ -19,15 +20,17 @@ class Structure:
     fades, or follows what it hears.
     """
 
-    def __init__(self, dynamics: Dynamics, system: System | None) -> None:
+    def __init__(
+        self, dynamics: Dynamics, system: System | None, budget: Budget = UNLIMITED
+    ) -> None:
         """`system` is that of the edges, if degrees are signed."""
-        self.dynamics, self._system = dynamics, system
+        self.dynamics, self._system, self.budget = dynamics, system, budget
 
     @cached_property
     def system(self) -> System:
         """Its closed components have the influence of those that keep a state."""
         edges = self.dynamics.edges
-        return self._system or System(edges.reweighted(abs(edges.weights)))
+        return self._system or System(edges.reweighted(abs(edges.weights)), self.budget)
 
     @property
     def components(self) -> Components:
@@ -94,4 +97,4 @@ class Structure:
         """
         if not self.dynamics.absolute:
             return self.system
-        return System(self.dynamics.with_sinks(kept=self.sides != 0))
+        return System(self.dynamics.with_sinks(kept=self.sides != 0), self.budget)

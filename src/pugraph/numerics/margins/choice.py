@@ -22,14 +22,10 @@ from pugraph.numerics.margins.methods import (
 from pugraph.numerics.margins.projected import SparseMethod
 from pugraph.numerics.margins.resistance import ResistanceMethod
 from pugraph.support.arrays import Ints
-from pugraph.support.budget import is_brief
-from pugraph.support.option_names import either
+from pugraph.support.cost import EDGE_NODE, TREE_LEVEL, TREE_NODE, spectrum_seconds
 
 QUICK = 1.0
 """Seconds up to which exact arithmetic goes before elimination, which may not settle an edge."""
-TREE_NODE, TREE_LEVEL, EDGE_NODE = 2.5e-4, 1e-7, 1.5e-7
-"""The seconds for each node of a tree, for each of its nodes times its levels, and for each edge of
-another component times its nodes."""
 RESISTANCE_GAIN = 70
 """How many times quicker one inverse is than all eigenvectors."""
 FEW = 100
@@ -42,7 +38,7 @@ def check_size(system: System, edges: Ints) -> None:
         raise LimitError(
             f"on a tree of more than {limits.TREE_MARGIN_NODES:,} nodes, the margins of at most "
             f"{FEW} edges can be computed, and this tree has {system.size:,} nodes. The rest of "
-            f"the analysis still works ({either('analyze --no-margins', 'edges=()')})"
+            "the analysis still works"
         )
 
 
@@ -57,7 +53,7 @@ def estimated_seconds(system: System, links: bool) -> float:
     components = system.potential_components
     counts = np.bincount(components.labels[system.edges.sources], minlength=components.sizes.size)
     sizes = components.sizes * 1.0
-    seconds = limits.spectrum_seconds(1) * sizes**3 + EDGE_NODE * counts * sizes
+    seconds = spectrum_seconds(1) * sizes**3 + EDGE_NODE * counts * sizes
     largest = int(np.argmax(sizes))
     if links and block_of(system, components, largest).is_symmetric:
         seconds[largest] /= RESISTANCE_GAIN
@@ -66,7 +62,7 @@ def estimated_seconds(system: System, links: bool) -> float:
 
 def are_links_brief(system: System) -> bool:
     """Whether the margins of all links of a connected, undirected network are worth the wait."""
-    if limits.fits_dense(system.size) and is_brief(estimated_seconds(system, True)):
+    if limits.fits_dense(system.size) and system.budget.can_finish(estimated_seconds(system, True)):
         return True
     block = block_of(system, system.components, 0)
     few = system.edges.weights.size <= BRIEF_LINKS

@@ -30,7 +30,6 @@ from pugraph.numerics.margins.responses import Response
 from pugraph.numerics.spectrum import speeds
 from pugraph.support import memory
 from pugraph.support.arrays import Array, Floats, Ints, Sparse
-from pugraph.support.option_names import either
 
 MODEL_VECTORS = 240
 """In a model. A social graph needs about 30, and a mesh of a million nodes 120."""
@@ -97,9 +96,7 @@ class SparseMethod(MarginMethod):
         )
 
     def pieces(self, edges: Ints) -> Iterator[Piece]:
-        advice = (
-            f"The rest of the analysis still works ({either('analyze --no-margins', 'edges=()')})"
-        )
+        advice = "The rest of the analysis still works"
         memory.require(8 * 4 * 100 * self.operator.size, "an edge margin on this graph", advice)
         listeners = self.system.edges.sources[edges]
         order = np.argsort(listeners, kind="stable")

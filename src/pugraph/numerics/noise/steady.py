@@ -22,7 +22,8 @@ from pugraph.numerics.limit.projector import ComponentProjector
 from pugraph.numerics.noise.lyapunov import Lyapunov, by_doubling
 from pugraph.support import memory
 from pugraph.support.arrays import EPS, OUT_OF_RANGE, Flags, Floats
-from pugraph.support.budget import THOROUGH, is_patient
+from pugraph.support.budget import Budget
+from pugraph.support.cost import spectrum_seconds
 
 LYAPUNOV_BYTES = 100
 """For each entry of the dense matrix."""
@@ -44,6 +45,10 @@ class Forced:
     @property
     def dynamics(self) -> Dynamics:
         return self.projector.dynamics
+
+    @property
+    def budget(self) -> Budget:
+        return self.projector.structure.budget
 
     @cached_property
     def block(self) -> LaplacianBlock:
@@ -73,7 +78,7 @@ class Forced:
             return Estimate(0 * self.noise, 0 * self.noise)
         if not self.is_plain:
             found = self._by_lyapunov()
-        elif (own := self.block.inverse_diagonal(self._shares)) is not None:
+        elif (own := self.block.inverse_diagonal(self._shares, self.budget)) is not None:
             found = Estimate(own.value * self.noise / 2, own.error * self.noise / 2)
         else:
             return None
@@ -85,7 +90,7 @@ class Forced:
     def total(self) -> Estimate[float]:
         if (found := self.variances) is not None:
             return Estimate(float(found.value.sum()), float(found.error.sum()))
-        trace, half = self.block.inverse_trace(self._shares), float(self.noise[0]) / 2
+        trace, half = self.block.inverse_trace(self._shares, self.budget), float(self.noise[0]) / 2
         return Estimate(half * trace.value, half * trace.error, trace.certified)
 
     def resistance(self, i: int, j: int, symmetric: bool) -> Estimate[float]:
@@ -124,8 +129,7 @@ class Forced:
                 "repelling or opposing model, if all nodes have the same noise. A simulation with "
                 "noise works at any size"
             )
-        if not is_patient(limits.spectrum_seconds(block.size)):
-            raise LimitError(f"it would take long. {THOROUGH}")
+        self.budget.require(spectrum_seconds(block.size))
         memory.require(LYAPUNOV_BYTES * block.size**2, "the variances", "Use a smaller network")
         unit = 1.0 if discrete else float(block.row_norms.max()) or 1.0
         if unit == np.inf:

@@ -16,7 +16,7 @@ from pugraph.numerics.core.eigen import eigenvectors
 from pugraph.numerics.core.tolerances import SEARCH_TIE, TIE, TINY
 from pugraph.numerics.robust.box import THOROUGH_STATES, Box
 from pugraph.support.arrays import Array, Floats
-from pugraph.support.budget import steps
+from pugraph.support.budget import Budget
 
 WATCHED_MODES = 100
 """The leftmost eigenvalues from which the starts are chosen."""
@@ -28,7 +28,7 @@ DESCENT_ROUNDS, QUICK_ROUNDS = 30, 8
 """The steps from each start, in a small component and in a larger one."""
 
 
-def failing_direction(box: Box) -> tuple[float, Floats]:
+def failing_direction(box: Box, budget: Budget) -> tuple[float, Floats]:
     """A radius, and a direction of largest entry 1, at which stability ends."""
     small = len(box.matrix) <= THOROUGH_STATES
     best = -np.ones(box.sizes.size)  # lowering all makes the trace negative in the end
@@ -36,8 +36,10 @@ def failing_direction(box: Box) -> tuple[float, Floats]:
     radius = _boundary(box, best, radius)
     values, gradients = _modes(box, box.matrix)
     nearest = np.argsort(values.real / (abs(gradients).sum(axis=0) + TINY))[: 12 if small else 3]
-    for start in steps((*(-_signs(gradients[:, k]) for k in nearest), best)):
-        direction, found = _descend(box, start, radius, DESCENT_ROUNDS if small else QUICK_ROUNDS)
+    for start in budget.steps((*(-_signs(gradients[:, k]) for k in nearest), best)):
+        direction, found = _descend(
+            box, start, radius, DESCENT_ROUNDS if small else QUICK_ROUNDS, budget
+        )
         if found < radius:
             best, radius = direction, found
     return radius, best
@@ -70,9 +72,11 @@ def _boundary(box: Box, direction: Floats, radius: float) -> float:
     )
 
 
-def _descend(box: Box, direction: Floats, radius: float, rounds: int) -> tuple[Floats, float]:
+def _descend(
+    box: Box, direction: Floats, radius: float, rounds: int, budget: Budget
+) -> tuple[Floats, float]:
     best = direction, math.inf
-    for _ in steps(range(rounds)):
+    for _ in budget.steps(range(rounds)):
         if (found := _boundary(box, direction, radius * (1 - SEARCH_TIE))) < radius:
             size = abs(direction).max()
             direction, radius = direction / size, found * size

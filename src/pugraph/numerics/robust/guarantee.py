@@ -19,12 +19,12 @@ import numpy as np
 import scipy
 from scipy import sparse
 
-from pugraph import limits
 from pugraph.errors import UnresolvedError
 from pugraph.limits import TOLERANCE
 from pugraph.numerics.robust.box import THOROUGH_STATES, Box
 from pugraph.support.arrays import Array, Floats
-from pugraph.support.budget import has_time, steps
+from pugraph.support.budget import Budget
+from pugraph.support.cost import spectrum_seconds
 
 USUAL_STRETCHES, SPARED_SPECTRA = 8, 200
 """The stretches of frequency that most graphs need, and their cost without tuning, in spectra."""
@@ -49,17 +49,19 @@ class _Enough(Exception):
     """Ends the tuning early."""
 
 
-def guaranteed_radius(box: Box, radius: float) -> float:
+def guaranteed_radius(box: Box, radius: float, budget: Budget) -> float:
     """The largest radius up to `radius` that was proved safe."""
     count, frequency = box.sizes.size, 0.0
     tuning = np.r_[np.log(box.sizes), np.zeros(count)]  # log d, and then g / r
-    for stretch in steps(range(MOST_STRETCHES), USUAL_STRETCHES):
+    for stretch in budget.steps(range(MOST_STRETCHES), USUAL_STRETCHES):
         # The gain must stay this far below 1, and further if the stretches come out short.
         ceiling = 1 - (HEADROOM_PER_STRETCH * stretch if frequency else TOLERANCE)
         for attempt in range(1, ATTEMPTS):
-            tuning, gain = _tuned(box, radius, frequency, tuning)
+            tuning, gain = _tuned(budget, box, radius, frequency, tuning)
             if gain > ceiling and tuning[count:].any():  # far-off centres can be a false minimum
-                centred = _tuned(box, radius, frequency, np.r_[tuning[:count], np.zeros(count)])
+                centred = _tuned(
+                    budget, box, radius, frequency, np.r_[tuning[:count], np.zeros(count)]
+                )
                 tuning, gain = min((tuning, gain), centred, key=lambda pair: pair[1])
             if gain <= ceiling:
                 break
@@ -72,7 +74,7 @@ def guaranteed_radius(box: Box, radius: float) -> float:
         frequency = _covered(box, radius, frequency, tuning)
         if frequency > box.norm * (1 + radius):  # no eigenvalue in the box is that large
             return radius
-    if not has_time():
+    if not budget.has_time():
         return 0.0
     raise UnresolvedError(
         "no lower bound on the joint margin could be certified for all frequencies"
@@ -116,17 +118,19 @@ def _gains(
     return math.sqrt(squares[-1]), smooth, np.r_[by_scale, by_centre]
 
 
-def _tuned(box: Box, radius: float, frequency: float, tuning: Floats) -> tuple[Floats, float]:
+def _tuned(
+    budget: Budget, box: Box, radius: float, frequency: float, tuning: Floats
+) -> tuple[Floats, float]:
     """Near a deadline the tuning stops early, which gives a smaller radius that is still safe."""
     best, least = tuning, math.inf
-    spared = SPARED_SPECTRA * limits.spectrum_seconds(len(box.matrix))
+    spared = SPARED_SPECTRA * spectrum_seconds(len(box.matrix))
 
     def cost(trial: Floats, sharpness: float) -> tuple[float, Floats]:
         nonlocal best, least
         gain, smooth, gradient = _gains(box, radius, frequency, trial, sharpness)
         if gain < least:
             best, least = trial.copy(), gain
-        if gain < ENOUGH or not has_time(spared):
+        if gain < ENOUGH or not budget.has_time(spared):
             raise _Enough
         return smooth, gradient
 

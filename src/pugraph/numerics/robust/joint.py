@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pugraph import limits
-from pugraph.errors import LimitError, UnresolvedError
+from pugraph.errors import UnresolvedError
 from pugraph.limits import TOLERANCE
 from pugraph.numerics.block.dense import DenseDeflated
 from pugraph.numerics.block.laplacian import dense_of
@@ -18,10 +18,9 @@ from pugraph.numerics.robust.attack import failing_direction
 from pugraph.numerics.robust.box import Box
 from pugraph.numerics.robust.guarantee import guaranteed_radius
 from pugraph.support.arrays import Floats, Ints
-from pugraph.support.budget import THOROUGH, for_part, is_patient, steps
+from pugraph.support.budget import Budget
+from pugraph.support.cost import NODE_CUBES, NODE_EDGES
 
-NODE_CUBES, NODE_EDGES = 5e-6, 2e-5
-"""The estimated seconds for a component's nodes cubed, and for its nodes times its moving edges."""
 ATTACK_TIME = 0.3
 """The share of the time before a deadline that the upper bound may use."""
 GAIN_CONDITION = 1e7
@@ -37,7 +36,7 @@ class JointBounds:
     """For each of the system's edges, its relative change at radius 1 on the way to failure."""
 
 
-def joint_bounds(system: System, chosen: Ints) -> JointBounds:
+def joint_bounds(system: System, chosen: Ints, budget: Budget) -> JointBounds:
     """`chosen` are positions of edges that carry weight, in a system that reaches consensus."""
     components, edges = system.components, system.edges
     listeners, sizes = edges.sources[chosen], abs(edges.weights[chosen])
@@ -61,15 +60,17 @@ def joint_bounds(system: System, chosen: Ints) -> JointBounds:
         int(components.sizes[searched].max(initial=0)), "the joint margin", limits.JOINT_NODES
     )
     counts, nodes = np.bincount(labels, minlength=components.sizes.size), components.sizes * 1.0
-    if not is_patient(float((NODE_CUBES * nodes**3 + NODE_EDGES * nodes * counts)[searched].sum())):
-        raise LimitError(f"the joint margin is left out, because it would take long. {THOROUGH}")
-    for label in steps(searched, least=len(searched)):
+    seconds = float((NODE_CUBES * nodes**3 + NODE_EDGES * nodes * counts)[searched].sum())
+    budget.require(seconds, "the joint margin is left out, because it")
+    for label in budget.steps(searched, least=len(searched)):
         own, dense = labels == label, dense_of(system, components, label, "the joint margin")
         floor = 0.0 if signed[own].any() else 1.0
         if floor >= fails:
             continue
         ends = dense.block.locate(listeners[own]), dense.block.locate(edges.targets[chosen[own]])
-        low, high, found = _component_bounds(dense, Box.of(dense, *ends, sizes[own]), fails, floor)
+        low, high, found = _component_bounds(
+            dense, Box.of(dense, *ends, sizes[own]), fails, floor, budget
+        )
         safe = min(safe, low)
         if high < fails:
             fails, direction = high, np.zeros(chosen.size)
@@ -81,7 +82,7 @@ def joint_bounds(system: System, chosen: Ints) -> JointBounds:
 
 
 def _component_bounds(
-    dense: DenseDeflated, box: Box, most: float, floor: float
+    dense: DenseDeflated, box: Box, most: float, floor: float, budget: Budget
 ) -> tuple[float, float, Floats]:
     # A mode near the axis is no surer than its error, and nor is the gain at its frequency.
     blur = 4 * float((dense.modes.errors / np.maximum(dense.modes.values.real, TINY)).max())
@@ -90,10 +91,9 @@ def _component_bounds(
             "the joint margin cannot be resolved: this graph is too ill-conditioned"
         )
     with one_thread(), np.errstate(all="ignore"):
-        stages = steps(range(2), least=2)
+        stages = budget.steps(range(2), least=2)
         next(stages)
-        with for_part(ATTACK_TIME):
-            high, direction = failing_direction(box)
+        high, direction = failing_direction(box, budget.part(ATTACK_TIME))
         next(stages)
         if high < floor * (
             1 + TOLERANCE / 10
@@ -104,5 +104,5 @@ def _component_bounds(
             raise UnresolvedError(
                 "the search for the joint margin found no weights that break consensus"
             )
-        low = guaranteed_radius(box, radius) * (1 - blur) if radius > floor else 0
+        low = guaranteed_radius(box, radius, budget) * (1 - blur) if radius > floor else 0
         return max(floor, low), high, direction

@@ -13,7 +13,8 @@ from scipy.linalg import LinAlgError, eigh, solve_continuous_lyapunov
 from pugraph import limits
 from pugraph.errors import UnresolvedError
 from pugraph.support.arrays import Array, Floats
-from pugraph.support.budget import is_brief
+from pugraph.support.budget import UNLIMITED, Budget
+from pugraph.support.cost import spectrum_seconds
 from pugraph.support.process_settings import no_warnings
 
 LYAPUNOV_STEPS = 2_000
@@ -28,12 +29,16 @@ NEARLY_NORMAL = 30
 """Below this condition number, the eigenvectors give so long a step that no other is tried."""
 
 
-def first_failure(stable: Floats, slope: Floats, most: float = math.inf) -> float | None:
+def first_failure(
+    stable: Floats, slope: Floats, most: float = math.inf, budget: Budget = UNLIMITED
+) -> float | None:
     """That ``t``, or `most` if it comes no sooner. ``A`` must be stable. The result is None if a
-    large matrix would take longer than `pacing` allows."""
-    t, each = 0.0, STEP_SPECTRA * limits.spectrum_seconds(len(stable))
+    large matrix would take longer than the `budget` allows."""
+    t, each = 0.0, STEP_SPECTRA * spectrum_seconds(len(stable))
     for count in range(LYAPUNOV_STEPS):
-        if len(stable) > limits.TINY_NODES and not is_brief(each * max(count, FEWEST_STEPS)):
+        if len(stable) > limits.TINY_NODES and not budget.can_finish(
+            each * max(count, FEWEST_STEPS)
+        ):
             return None
         step = _safe_step(stable + t * slope, slope)
         t += step

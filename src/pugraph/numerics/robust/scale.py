@@ -77,7 +77,7 @@ def _dense(system: System, label: int, most: float) -> float | None:
         for clip in (np.maximum, np.minimum)
     )
     with one_thread():
-        return first_failure(positive, negative, most)
+        return first_failure(positive, negative, most, system.budget)
 
 
 def _large(system: System, label: int, most: float) -> Estimate[float]:
@@ -104,7 +104,9 @@ def _large(system: System, label: int, most: float) -> Estimate[float]:
 def _least(system: System, label: int, t: float) -> tuple[float, float]:
     """The component's least real part at ``t``, and its derivative."""
     edges, members = system.components.edges, system.components.members(label)
-    trial = System(edges.reweighted(np.where(edges.weights < 0, t, 1) * edges.weights))
+    trial = System(
+        edges.reweighted(np.where(edges.weights < 0, t, 1) * edges.weights), system.budget
+    )
     mode = leftmost_search(trial, int(trial.components.labels[members[0]])).first_candidate()
     if mode is None:
         raise UnresolvedError("the iterative search for an eigenvalue did not converge")

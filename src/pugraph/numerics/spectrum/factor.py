@@ -21,11 +21,9 @@ from pugraph.numerics.limit.projector import ComponentProjector
 from pugraph.numerics.limit.structure import Structure
 from pugraph.numerics.spectrum import gather, speeds
 from pugraph.support.arrays import EPS, Array, Floats
-from pugraph.support.budget import THOROUGH, is_brief
+from pugraph.support.cost import spectrum_seconds
 
-LEFT_OUT = f"the convergence factor is left out, because it would take long. {THOROUGH}"
-EDGE_SECONDS = 2e-5
-"""About how long the factor takes for each edge of a mesh, which is the slowest kind."""
+LEFT_OUT = "the convergence factor is left out, because it"
 FACTOR_RESTARTS = 25
 FACTOR_ROOM = 24
 """The vectors of Arnoldi's method."""
@@ -61,8 +59,7 @@ def factor_gap(projector: ComponentProjector, undirected: bool) -> Interval:
             "the convergence factor was not found, because too many modes fade at nearly the "
             "same speed"
         )
-    if not is_brief(limits.spectrum_seconds(largest)):
-        raise LimitError(LEFT_OUT)
+    structure.budget.require(spectrum_seconds(largest), LEFT_OUT)
     return _of_all(structure)
 
 
@@ -90,7 +87,7 @@ def without_fixed_nodes(projector: ComponentProjector) -> ComponentProjector:
     if (dynamics.anchor[fixed] == 1).all():
         return projector
     anchored = replace(dynamics, anchor=np.where(fixed, 1.0, dynamics.anchor))
-    return ComponentProjector(Structure(anchored, None))
+    return ComponentProjector(Structure(anchored, None, projector.structure.budget))
 
 
 def _gaps(values: Array) -> Floats:
@@ -133,7 +130,7 @@ def _of_ends(structure: Structure, perron: bool) -> Interval:
     turned = replace(
         dynamics, edges=dynamics.edges.reweighted(-dynamics.edges.weights), loops=loops
     )
-    return first.lesser(_rate(Structure(turned, None).as_laplacian()))
+    return first.lesser(_rate(Structure(turned, None, structure.budget).as_laplacian()))
 
 
 def _outermost(projector: ComponentProjector, perron: bool) -> Interval | None:

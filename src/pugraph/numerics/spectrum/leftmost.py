@@ -31,8 +31,9 @@ from pugraph.numerics.spectrum.searches import Eigenpairs
 from pugraph.numerics.spectrum.strategy import Strategy, has_costly_factors, wants_spectrum
 from pugraph.numerics.spectrum.winding import count_left
 from pugraph.support.arrays import Array
-from pugraph.support.budget import has_time
+from pugraph.support.budget import UNLIMITED, Budget
 from pugraph.support.cache import cached
+from pugraph.support.cost import spectrum_seconds
 
 ROOM = 1e-3
 """How far right of the candidate a count is made, relative, so that pivots stay clear of 0."""
@@ -43,8 +44,8 @@ PRODUCT_NOISE = 1e-10
 class LeftmostSearch:
     """The work so far on one block. It goes on when more is asked of it."""
 
-    def __init__(self, operator: Deflated) -> None:
-        self.operator, self.block = operator, operator.block
+    def __init__(self, operator: Deflated, budget: Budget = UNLIMITED) -> None:
+        self.operator, self.block, self.budget = operator, operator.block, budget
         self.mode: Mode | None = None
         self.certified = self.likely = False
         self.stable = not self.block.signed
@@ -110,7 +111,7 @@ class LeftmostSearch:
         size = self.block.size
         hurried = self.is_sharp and limits.is_spectrum_slow(size)
         return limits.fits_dense(size) and not (
-            hurried and not has_time(limits.spectrum_seconds(size))
+            hurried and not self.budget.has_time(spectrum_seconds(size))
         )
 
     def _search(self) -> bool:
@@ -190,7 +191,7 @@ def _floor(mode: Mode) -> float:
 @cached
 def leftmost_search(system: System, label: int) -> LeftmostSearch:
     """Of one of the system's components."""
-    return LeftmostSearch(deflated_of(system, system.components, label))
+    return LeftmostSearch(deflated_of(system, system.components, label), system.budget)
 
 
 def leftmost_search_if_cheaper(system: System, label: int) -> LeftmostSearch | None:
@@ -204,5 +205,5 @@ def has_slow_spectrum(system: System) -> bool:
 
 
 def slowest_mode(system: System) -> Mode | None:
-    """A guide for a search among weights: the largest component's leftmost mode, at a glance."""
+    """A guide for a search among weights: the largest component's leftmost mode, unchecked."""
     return leftmost_search(system, int(np.argmax(system.components.sizes))).first_candidate()

@@ -22,7 +22,7 @@ def largest_scale(structure: Structure) -> Interval:
     if not negative.size:
         return Interval(math.inf, math.inf)
     signed = np.isin(labels, labels[negative])
-    own = system if signed.all() else System(edges.where(signed[edges.sources]))
+    own = system if signed.all() else System(edges.where(signed[edges.sources]), system.budget)
     unit = system.unit * (1 if own is system else own.unit)
     return speeds.limit(own, speeds.step).scaled(1 / unit)
 

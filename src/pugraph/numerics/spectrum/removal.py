@@ -111,7 +111,7 @@ def _without(system: System, label: int, edge: int, links: bool) -> Interval:
     own[[edge, system.reverse[edge]] if links else edge] = False
     rest = arrays.where(own)
     sources, targets = np.searchsorted(nodes, [rest.sources, rest.targets])
-    trial = System(EdgeArrays(nodes.size, sources, targets, rest.weights))
+    trial = System(EdgeArrays(nodes.size, sources, targets, rest.weights), system.budget)
     labels = np.unique(trial.components.labels[np.searchsorted(nodes, members)])
     found = _least(trial, labels).scaled(trial.unit)
     closes = trial.components.closed[labels].sum() > system.components.closed[label]

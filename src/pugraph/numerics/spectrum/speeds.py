@@ -22,8 +22,8 @@ from pugraph.numerics.spectrum.enclosure import Formula as Formula
 from pugraph.numerics.spectrum.enclosure import spectral_enclosure
 from pugraph.numerics.spectrum.leftmost import leftmost_search_if_cheaper
 from pugraph.support.arrays import Array, Floats
-from pugraph.support.budget import is_brief
 from pugraph.support.cache import cached
+from pugraph.support.cost import spectrum_seconds
 
 
 def delay(angles: Floats, sizes: Floats) -> Floats:
@@ -84,7 +84,7 @@ def limit(system: System, formula: Formula) -> Interval:
             if Interval(min(lows.min(), found.floor), highs.min()).within(TOLERANCE / 2):
                 return part
             size = search.block.size
-            if not (limits.fits_dense(size) and is_brief(limits.spectrum_seconds(size))):
+            if not (limits.fits_dense(size) and system.budget.can_finish(spectrum_seconds(size))):
                 unseen = min(unseen, found.floor)
                 return part
         return gather.whole(system, label, "the spectrum")

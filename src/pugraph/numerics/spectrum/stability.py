@@ -46,8 +46,8 @@ from pugraph.numerics.spectrum.leftmost import (
     leftmost_search_if_cheaper,
 )
 from pugraph.support.arrays import EPS, Array, Ints
-from pugraph.support.budget import is_patient
 from pugraph.support.cache import cached
+from pugraph.support.cost import spectrum_seconds
 
 VERDICTS = 4
 """The verdicts that a command may need, such as on both sides of a margin."""
@@ -119,7 +119,9 @@ def _not_certified(system: System, label: int) -> Estimate[Array]:
     """The eigenvalues that decide for one component; none if it is certified to be stable."""
     # All eigenvalues would serve later questions too, but someone may be waiting for this alone.
     size = int(system.components.sizes[label])
-    hurried = not (limits.is_small(size) or is_patient(VERDICTS * limits.spectrum_seconds(size)))
+    hurried = not (
+        limits.is_small(size) or system.budget.affords(VERDICTS * spectrum_seconds(size))
+    )
     if search := (leftmost_search if hurried else leftmost_search_if_cheaper)(system, label):
         # A first look for growth is quicker than a long factorisation that could only fail.
         if _is_certified(system, label, search, BRIEF_SECONDS) or (

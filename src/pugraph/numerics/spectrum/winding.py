@@ -19,6 +19,7 @@ from pugraph.numerics.core.tolerances import NEAR_UNDERFLOW
 from pugraph.numerics.core.tree import Tree, rate_floor
 from pugraph.numerics.spectrum.tree import pivots
 from pugraph.support.arrays import Array, Floats
+from pugraph.support.cost import ENTRY_SECONDS, LEVEL_SECONDS
 
 WINDING_POINTS = chebyshev.chebpts1(12)
 """On such a panel the terms fall sixfold each, and only the angle is wanted."""
@@ -27,8 +28,6 @@ RESOLVED = 1e-4
 """The last terms beside the first. They hold what the series leaves out, and the rounding."""
 PASS_ENTRIES = 4_000_000
 """Nodes times points in one pass, which takes 64 MB."""
-ENTRY_SECONDS, LEVEL_SECONDS = 1e-7, 2e-5
-"""The time for each node at each point, and for each level of the tree in one pass."""
 PANEL_HALVINGS = 40
 """After these, an eigenvalue lies too near the line to be placed."""
 

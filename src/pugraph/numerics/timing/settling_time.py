@@ -20,13 +20,11 @@ from pugraph.numerics.timing.squaring import UNKNOWN_TIME
 from pugraph.numerics.timing.stepping import by_stepping
 from pugraph.support import memory
 from pugraph.support.arrays import EPS, Floats
-from pugraph.support.budget import THOROUGH, is_patient
+from pugraph.support.cost import MODAL_ENTRY, SQUARING_CUBES
 
 Attempt = Callable[[], Estimate[float]]
-SQUARING_CUBES, SQUARING_BYTES = 5e8, 120
-"""The nodes cubed that repeated squaring does in a second, and its least memory for each entry."""
-MODAL_ENTRY = 2e-5
-"""The seconds that the slow modes take for each edge and node."""
+SQUARING_BYTES = 120
+"""The least memory of repeated squaring for each entry."""
 
 
 def _relative_error(time: Estimate[float]) -> float:
@@ -39,7 +37,7 @@ class SettlingTime:
         self.projector, self.dynamics = projector, projector.dynamics
         self.conserved, self.cancels, self.size = conserved, cancels, projector.dynamics.edges.size
         self.modes: SlowModes | None = None
-        self._by_doubles = False
+        self._by_doubles, self.budget = False, projector.structure.budget
 
     def worst(self, tolerance: float) -> Estimate[float]:
         def by_squaring() -> Estimate[float]:
@@ -63,7 +61,7 @@ class SettlingTime:
 
         attempts: list[Attempt] = [by_squaring]
         if self.dynamics.never_rises and not limits.is_small(self.size):
-            stepping = partial(by_stepping, self.dynamics, distance, tolerance * size)
+            stepping = partial(by_stepping, self.dynamics, distance, tolerance * size, self.budget)
             attempts.insert("ladder" in vars(self), stepping)
         return self._best(attempts if error < size else [], states, tolerance)
 
@@ -96,8 +94,7 @@ class SettlingTime:
                 f"it needs a dense matrix for {self.size:,} nodes here, and the limit is "
                 f"{limits.DENSE_NODES:,}. A simulation works at any size"
             )
-        if not is_patient(self.size**3 / SQUARING_CUBES):
-            raise LimitError(f"it would take long. {THOROUGH}")
+        self.budget.require(self.size**3 / SQUARING_CUBES)
         memory.require(SQUARING_BYTES * self.size**2, "the settling time", "Use a smaller network")
         return (AsMarkovChain if self._is_chain else InDoubles)(self.projector)
 
@@ -108,8 +105,7 @@ class SettlingTime:
         block = block_of(system, system.components, 0)
         if block.size < self.size or not block.is_symmetric:
             return UNKNOWN_TIME
-        if not is_patient(MODAL_ENTRY * (block.edges.weights.size + self.size)):
-            raise LimitError(f"it would take long. {THOROUGH}")
+        self.budget.require(MODAL_ENTRY * (block.edges.weights.size + self.size))
         if (found := by_modes(deflated_of(system, system.components, 0), tolerance)) is None:
             return UNKNOWN_TIME
         time, modes = found

@@ -15,26 +15,29 @@ from pugraph.numerics.flow.continuous import flow
 from pugraph.numerics.flow.rational import SETTLED_CHANGE
 from pugraph.numerics.timing.squaring import BRACKET, UNKNOWN_TIME, interpolated, with_ties
 from pugraph.support.arrays import EPS, Floats
-from pugraph.support.budget import THOROUGH, is_patient
+from pugraph.support.budget import Budget
+from pugraph.support.cost import PRODUCT_ENTRY
 
 STEPPED_CELLS, FEWEST_SAMPLES, MOST_SAMPLES = 2e7, 9, 129
 """Each run keeps about so many numbers, and narrows the interval by its number of samples."""
 MOST_RUNS = 80
-STEP_ENTRY_SECONDS, STEPPING_SECONDS = 2e-9, 300
-"""The seconds of a discrete step for each edge and node, and the most for all steps."""
+STEPPING_SECONDS = 300
+"""The most for all discrete steps."""
 
 
-def by_stepping(dynamics: Dynamics, start: Estimate[Floats], level: float) -> Estimate[float]:
+def by_stepping(
+    dynamics: Dynamics, start: Estimate[Floats], level: float, budget: Budget
+) -> Estimate[float]:
     """`start` is the first distance from the limit."""
     block = LaplacianBlock(dynamics.edges, dynamics.excess)
     x, error, level = start.value, float(start.error.max()), with_ties(level, dynamics)
     if dynamics.discrete:
-        return _in_steps(block, x, error, level)
+        return _in_steps(block, x, error, level, budget)
     speed = float(block.row_norms.max())
     samples = int(np.clip(STEPPED_CELLS / block.size, FEWEST_SAMPLES, MOST_SAMPLES))
     time, span = 0.0, samples / speed
     for _ in range(MOST_RUNS):
-        rows, gap = flow(dynamics, x, span, samples), span / (samples - 1)
+        rows, gap = flow(dynamics, x, span, samples, budget), span / (samples - 1)
         sizes = abs(rows).max(axis=1)
         error += sizes[0] * min(SOLVE_AIM, SETTLED_CHANGE + LONG_SUM * speed * span)
         last = int(np.flatnonzero(sizes > level)[-1])
@@ -47,12 +50,14 @@ def by_stepping(dynamics: Dynamics, start: Estimate[Floats], level: float) -> Es
     return UNKNOWN_TIME
 
 
-def _in_steps(block: LaplacianBlock, x: Floats, error: float, level: float) -> Estimate[float]:
-    seconds = STEP_ENTRY_SECONDS * (block.edges.weights.size + 3 * block.size)
+def _in_steps(
+    block: LaplacianBlock, x: Floats, error: float, level: float, budget: Budget
+) -> Estimate[float]:
+    seconds = PRODUCT_ENTRY * (block.edges.weights.size + 3 * block.size)
     most, size = min(limits.SIMULATION_STEPS, int(STEPPING_SECONDS / seconds)), float(abs(x).max())
     for step in range(most):
-        if not is_patient(step * seconds):
-            raise LimitError(f"it is more than {step:,} steps, and would take long. {THOROUGH}")
+        if not budget.affords(step * seconds):
+            raise LimitError(budget.too_slow(f"it is more than {step:,} steps, and"))
         x = x - block.times(x)
         before, size, error = size, float(abs(x).max()), error + 4 * EPS * size
         if size <= level:

@@ -45,7 +45,7 @@ def kemeny(system: System, dynamics: Dynamics, reversible: bool) -> Estimate[flo
             if reversible and dynamics.divisors is not None:
                 block = LaplacianBlock(block.edges)
                 block.divisors = dynamics.divisors[components.members(label)]
-        parts.append(block.inverse_trace(shares))
+        parts.append(block.inverse_trace(shares, system.budget))
     value, error = (
         sum(x) / system.unit for x in zip(*((p.value, p.error) for p in parts), strict=True)
     )
