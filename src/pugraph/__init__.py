@@ -11,7 +11,9 @@ Start with `analyze` or `outcome`. The public names are those in ``__all__``, he
 
 import lazy_loader
 
+from pugraph.support.migration import keep_former_modules
 from pugraph.version import VERSION
 
+keep_former_modules()
 __version__ = VERSION
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

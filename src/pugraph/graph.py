@@ -36,6 +36,7 @@ from pugraph.support.arrays import Flags, Floats, Ints, Sparse, frozen, real_arr
 from pugraph.support.budget import UNLIMITED, Budget
 from pugraph.support.cache import Memo, cached
 from pugraph.support.caller import warn_caller
+from pugraph.support.pickling import Public
 
 __all__ = ["Edge", "Graph", "GraphLike", "Node", "as_graph"]
 
@@ -737,8 +738,11 @@ class Graph(Displayable):
 
     def __reduce__(self) -> tuple[Any, ...]:
         edges = self.edge_list(loops=True)
-        arrays = self.nodes, edges.sources, edges.targets, edges.weights
-        return _restored, (arrays, self.reading, dict(self.attributes))
+        arrays = tuple(self.nodes), edges.sources, edges.targets, edges.weights
+        return Public("Graph"), arrays, (self.reading, dict(self.attributes))
+
+    def __setstate__(self, stored: tuple[Reading | None, dict[str, Any]]) -> None:
+        vars(self).update(reading=stored[0], attributes=MappingProxyType(stored[1]))
 
     def __repr__(self) -> str:
         return f"<Graph: {len(self)} nodes, {self.weights.size} edges; source listens to target>"
@@ -824,6 +828,7 @@ def _reading(builder: str, options: ReadOptions | None, lenient: bool = False) -
 
 
 def _restored(arrays: Any, reading: Reading | None, attributes: dict[str, Any]) -> Graph:
+    """Pickles of format 4 name this."""
     return Graph(*arrays).described(reading, attributes)
 
 

@@ -1,63 +1,34 @@
-"""Results whose numbers are each right, or withheld, or marked as estimates with an interval."""
+"""Results under a model, whose numbers are each right, or withheld, or given with an interval."""
 
 import math
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from pugraph.analysis.model_limit import ModelLimit
-from pugraph.errors import LimitError, UnresolvedError
 from pugraph.graph import Graph
 from pugraph.limits import TOLERANCE
 from pugraph.models import adjustments_of, model_settings
 from pugraph.models.wording import model_data
 from pugraph.numerics.block.diagonal import CONFIDENCE
 from pugraph.numerics.core.estimate import Estimate
-from pugraph.present.blocks import Block, number
-from pugraph.present.display import Tabular
-from pugraph.present.tables import Table, edge_rows
+from pugraph.present.answers import Noted, asked_for, attempt, noted, shown
+from pugraph.present.blocks import number
+from pugraph.present.data import plain
+from pugraph.present.result import Lazy
 from pugraph.support.arrays import Floats, frozen, within_range
-from pugraph.support.cache import Portable
-
-
-@dataclass(frozen=True)
-class Answer:
-    value: float | None = None
-    interval: tuple[float, float] | None = None
-    """With a value, a confidence interval. Without one, two bounds."""
-    refused: bool = False
-    """Whether a limit on the size stood in the way."""
-
-    def text(self, scale: Callable[[float], float] = float) -> str:
-        if self.interval is None:
-            return "unknown" if self.value is None else _in_full(scale(self.value))
-        low, high = (number(scale(end), digits=4) for end in self.interval)
-        if self.value is None:
-            return f"at least {low}" if high == "unbounded" else f"between {low} and {high}"
-        value = number(scale(self.value), digits=4)
-        return f"about {value} (an estimate; its {CONFIDENCE:.0%} interval is {low} to {high})"
-
-
-def _in_full(value: float) -> str:
-    return f"{value:.0f}" if value.is_integer() and value < 1 / TOLERANCE else number(value)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Checked(Tabular, Portable):
+class Modelled(Lazy):
     model_limit: ModelLimit
-    _notes: dict[str, None] = field(default_factory=dict, kw_only=True)
 
     @property
     def graph(self) -> Graph:
         """The network that was analysed."""
         return self.model_limit.graph
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """Remarks on the answers that were read so far, such as why one was withheld."""
-        return tuple(self._notes | self.model_limit.notes)
 
     @property
     def adjustments(self) -> tuple[str, ...]:
@@ -73,66 +44,72 @@ class Checked(Tabular, Portable):
             model_settings(self.graph, own.model, own.susceptibility, held) | self._own_settings()
         )
 
-    @property
-    def unconfirmed(self) -> tuple[str, ...]:
-        """The JSON keys of the answers that rest on an iteration which could have missed a mode."""
-        return ("settles",) * self.model_limit.is_guessed
+    def _own_settings(self) -> dict[str, Any]:
+        return {}
+
+    def _remarks(self) -> tuple[str, ...]:
+        return self.model_limit.notes
+
+    def _context(self) -> dict[str, Any]:
+        return model_data(self.graph, self.settings)
+
+    def _doubts(self, read: Any) -> tuple[str, ...]:
+        return *["settles"] * self.model_limit.is_guessed, *super()._doubts(read)
+
+    def _stored(self) -> dict[str, Any]:
+        own = (stored := super()._stored()).pop("model_limit")
+        return stored | {"settling": (own.graph, own.model, own.susceptibility, own.held)}
+
+    @classmethod
+    def _restored(cls, stored: dict[str, Any]) -> dict[str, Any]:
+        return stored | {"model_limit": ModelLimit(*stored["settling"])}
+
+
+class Checked(Modelled):
+    """Some of its numbers may be estimates, or only bounded."""
 
     @property
     def intervals(self) -> dict[str, tuple[float, float]]:
         """By JSON key, the 99% confidence interval of each answer that is only an estimate, and two
         bounds on each answer that is None but bounded."""
-        return {key: own.interval for key, own in self._answers().items() if own.interval}
+        numbers = (name for name, how in asked_for(self) if how.over is None)
+        return {name: ends for name in numbers if (ends := shown(self, name).interval)}
 
-    def _own_settings(self) -> dict[str, Any]:
-        raise NotImplementedError
+    def _context(self) -> dict[str, Any]:
+        estimates = [name for name in self.intervals if getattr(self, name) is not None]
+        return {"estimates": estimates, "intervals": plain(self.intervals)} | super()._context()
 
-    def _answers(self) -> dict[str, Answer]:
-        raise NotImplementedError
+    def _text(self, name: str, scale: Callable[[float], float] = float) -> str:
+        found = noted(self, name)
+        if found.interval is None:
+            return "unknown" if found.value is None else _in_full(scale(found.value))
+        low, high = (number(scale(end), digits=4) for end in found.interval)
+        if found.value is None:
+            return f"at least {low}" if high == "unbounded" else f"between {low} and {high}"
+        value = number(scale(found.value), digits=4)
+        return f"about {value} (an estimate; its {CONFIDENCE:.0%} interval is {low} to {high})"
 
-    def _described(self, top: int | None) -> Iterator[Block]:
-        raise NotImplementedError
 
-    def _blocks(self, top: int | None) -> list[Block]:
-        return list(self._described(top))
+def _in_full(value: float) -> str:
+    return f"{value:.0f}" if value.is_integer() and value < 1 / TOLERANCE else number(value)
 
-    def _edge_columns(self) -> Table:
-        return edge_rows(self.graph, {})
 
-    def _data(self, own: dict[str, Any]) -> dict[str, Any]:
-        answers = self._answers()
-        data = own | {key: answer.value for key, answer in answers.items()}
-        data["estimates"] = [key for key in self.intervals if answers[key].value is not None]
-        data["intervals"] = {
-            key: [low, high if high < math.inf else None]
-            for key, (low, high) in self.intervals.items()
-        }
-        data |= model_data(self.graph, self.settings)
-        return data | {"unconfirmed": list(self.unconfirmed), "notes": list(self.notes)}
-
+def checked(name: str, job: Callable[[], Estimate[float]]) -> Noted[float | None]:
     @within_range()
-    def _answer(self, name: str, job: Callable[[], Estimate[float]]) -> Answer:
-        try:
-            found = job()
-        except (LimitError, UnresolvedError) as error:
-            self._notes[f"{name} is not given, because {error}"] = None
-            return Answer(refused=isinstance(error, LimitError))
+    def judged() -> Noted[float | None]:
+        found = job()
         value, bounds = float(found.value), (max(float(found.low), 0.0), float(found.high))
         if found.certified and found.error <= TOLERANCE * value < math.inf:
-            return Answer(value)
+            return Noted(value)
         if found.error < value / 2 < math.inf:
-            return Answer(None if found.certified else value, bounds)
-        self._notes[f"{name} cannot be resolved in floating point"] = None
-        return Answer()
+            return Noted(None if found.certified else value, interval=bounds)
+        return Noted(None, (f"{name} cannot be resolved in floating point",))
 
-    def _each(self, name: str, found: Estimate[Floats]) -> Floats:
-        known = found.error <= TOLERANCE * found.value
-        if not known.all():
-            lost = f"{(~known).sum():,} of the {name} cannot be resolved in floating point"
-            self._notes[f"{lost}, and are given as unknown"] = None
-        return frozen(np.where(known, found.value, np.nan))
+    return attempt(judged, f"{name} is not given, because ")
 
 
-def described(result: Checked, top: int | None) -> Iterator[Block]:
-    """Each block is computed when it is asked for."""
-    return result._described(top)
+def each_checked(name: str, found: Estimate[Floats]) -> Noted[Floats]:
+    known = found.error <= TOLERANCE * found.value
+    lost = f"{(~known).sum():,} of the {name} cannot be resolved in floating point"
+    notes = (f"{lost}, and are given as unknown",) * (not known.all())
+    return Noted(frozen(np.where(known, found.value, np.nan)), notes)

@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -29,8 +28,10 @@ from pugraph.models.rounding import about_negligible_loops, without_negligible_l
 from pugraph.nodes import counted
 from pugraph.numerics.balance import indices
 from pugraph.numerics.balance.index import Index, bounded_index
+from pugraph.numerics.balance.signed_edges import SignedEdges
 from pugraph.numerics.core.edge_arrays import EdgeArrays
 from pugraph.numerics.core.tolerances import TINY
+from pugraph.present.answers import STORED, answer
 from pugraph.present.blocks import (
     Block,
     Facts,
@@ -41,19 +42,22 @@ from pugraph.present.blocks import (
     printable,
     unconfirmed_lines,
 )
-from pugraph.present.data import by_node, plain_number
-from pugraph.present.display import Tabular
-from pugraph.present.reading import about, provenance_data
-from pugraph.present.tables import Table, edge_rows, node_rows
+from pugraph.present.data import edges_data
+from pugraph.present.reading import about
+from pugraph.present.result import Tabular
 from pugraph.support.arrays import Flags, Floats, frozen
 from pugraph.support.budget import Clock, OutOfTime
+from pugraph.support.cache import cached_property
 from pugraph.support.option_names import command, option
+from pugraph.support.pickling import fields_of, picklable
 
 TIME_LIMIT = 30.0
 CHECKED_EDGES = 40_000
 """Up to here the algebraic conflict comes from the methods for a rate, which take no time limit."""
+_PARTS: dict[str, Any] = {"forced": EdgeArrays, "signed_edges": SignedEdges}
 
 
+@picklable
 class OddCycle(NamedTuple):
     """A cycle with an odd number of negative edges, as part of a lower bound on frustration.
 
@@ -85,16 +89,16 @@ class Frustration(Tabular):
 
     graph: Graph
     """The network that was analysed."""
-    signs_only: bool
+    signs_only: bool = field(metadata=STORED)
     """Whether every edge counted as 1, whatever its weight."""
-    undirected: bool
+    undirected: bool = field(metadata=STORED)
     """Whether each link counted once. Otherwise each direction counted separately."""
     index: Index
-    triangles: int | None
+    triangles: int | None = field(metadata=STORED)
     """The number of triangles."""
-    triangle_balance: float | None
+    triangle_balance: float | None = field(metadata=STORED)
     """The fraction of triangles whose signs multiply to 1, or None if there are no triangles."""
-    algebraic_conflict: float | None
+    algebraic_conflict: float | None = field(metadata=STORED)
     """The smallest eigenvalue of the Laplacian with absolute degrees, or None if the network is
     directed."""
     unconfirmed: tuple[str, ...] = ()
@@ -104,22 +108,22 @@ class Frustration(Tabular):
     settings: Mapping[str, Any] = field(default_factory=dict, repr=False)
     """The arguments that decided the answers, including those left at their defaults."""
 
-    @property
+    @answer()
     def low(self) -> float:
         """A lower bound on the frustration index."""
         return self.index.low
 
-    @property
+    @answer()
     def high(self) -> float:
         """An upper bound on the frustration index, which is the weight that `camps` frustrate."""
         return self.index.high
 
-    @property
+    @answer()
     def optimal(self) -> bool:
         """Whether the two bounds meet, which proves that no split is better."""
         return self.low == self.high
 
-    @property
+    @answer()
     def evidence(self) -> str:
         """What `low` rests on: an exactly checked ``"packing"``, or ``"branch and bound"``."""
         return "branch and bound" if self.index.branched else "packing"
@@ -130,7 +134,11 @@ class Frustration(Tabular):
         sides = self.index.sides
         return frozen(sides * (np.sign(sides.sum()) or sides[0]))
 
-    @cached_property
+    @answer(
+        over="nodes",
+        data=lambda _, found: camps_data(found),
+        columns=lambda own, found: camps_column(own.graph, found),
+    )
     def camps(self) -> Camps:
         """The best split that was found."""
         return split_of(self.graph, np.arange(len(self.graph)), self.sides)
@@ -148,7 +156,11 @@ class Frustration(Tabular):
             self.sides[edges.sources] * self.sides[edges.targets] * edges.weights < 0
         )
 
-    @cached_property
+    @answer(
+        over="edges",
+        data=lambda _, edges: edges_data(edges),
+        columns=lambda own, _: {"frustrated": own.is_frustrated.tolist()},
+    )
     def frustrated(self) -> tuple[tuple[Node, Node, float], ...]:
         """The frustrated edges as ``(source, target, weight)``, with the heaviest first. An
         undirected link is listed once."""
@@ -158,7 +170,7 @@ class Frustration(Tabular):
         )
         return tuple((self.graph.nodes[i], self.graph.nodes[j], w) for i, j, w in rows)
 
-    @cached_property
+    @answer("shares", over="nodes")
     def node_shares(self) -> Floats:
         """An array with each node's part of `high`. An edge counts half for each of its ends."""
         edges = self._counted
@@ -186,34 +198,15 @@ class Frustration(Tabular):
         for links, amount in self.index.packing():
             yield OddCycle(tuple((nodes[i], nodes[j]) for i, j in links), amount)
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return all answers as plain data.
+    def _stored(self) -> dict[str, Any]:
+        parts = {name: fields_of(getattr(self.index, name)) for name in _PARTS}
+        return super()._stored() | {"index": fields_of(self.index) | parts}
 
-        Returns
-        -------
-        dict
-            The same data as ``pugraph balance --json`` prints.
-        """
-        return {
-            "low": self.low,
-            "high": self.high,
-            "optimal": self.optimal,
-            "evidence": self.evidence,
-            "signs_only": self.signs_only,
-            "undirected": self.undirected,
-            "camps": camps_data(self.camps),
-            "frustrated": [
-                {"source": str(i), "target": str(j), "weight": weight}
-                for i, j, weight in self.frustrated
-            ],
-            "shares": by_node(self.graph, self.node_shares),
-            "triangles": self.triangles,
-            "triangle_balance": plain_number(self.triangle_balance),
-            "algebraic_conflict": plain_number(self.algebraic_conflict),
-            **provenance_data(self.graph, self.settings),
-            "unconfirmed": list(self.unconfirmed),
-            "notes": list(self.notes),
-        }
+    @classmethod
+    def _restored(cls, stored: dict[str, Any]) -> dict[str, Any]:
+        index = fields_of(stored["index"])
+        parts = {name: kind(**fields_of(index[name])) for name, kind in _PARTS.items()}
+        return stored | {"index": Index(**index | parts)}
 
     def __repr__(self) -> str:
         return f"<Frustration of {len(self.graph)} nodes: {self.low:g} to {self.high:g}>"
@@ -224,13 +217,6 @@ class Frustration(Tabular):
             *about(self.graph, self.settings),
             *balance_blocks(self, top),
         ]
-
-    def _node_columns(self) -> Table:
-        answers = camps_column(self.graph, self.camps) | {"shares": self.node_shares.tolist()}
-        return node_rows(self.graph, None, answers)
-
-    def _edge_columns(self) -> Table:
-        return edge_rows(self.graph, {"frustrated": self.is_frustrated.tolist()})
 
 
 def frustration(

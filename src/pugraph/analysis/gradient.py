@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from typing import get_args
 
 import numpy as np
@@ -24,6 +23,7 @@ from pugraph.numerics.levers.measures import Measure, Quadratic
 from pugraph.numerics.levers.precisely import precise_derivatives
 from pugraph.numerics.limit.projector import ComponentProjector, Projector
 from pugraph.support.arrays import Flags, Floats, frozen
+from pugraph.support.cache import cached_property
 
 MEASURES: tuple[Measure, ...] = get_args(Measure)
 FAINT_WEIGHT = 0.01

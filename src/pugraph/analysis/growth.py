@@ -20,6 +20,7 @@ from pugraph.present.display import Displayable
 from pugraph.present.tables import Table, place_column
 from pugraph.support.arrays import Array, Floats, Ints, within_range
 from pugraph.support.cache import cached
+from pugraph.support.pickling import picklable
 
 MOST_GROUPS = 100
 """Of groups that grow equally fast, the first so many are examined."""
@@ -27,6 +28,7 @@ RANKED_DIGITS = 7
 """The digits of the largest effect that decide a ranking. A mode's vectors have about as many."""
 
 
+@picklable
 class Culprit(NamedTuple):
     """A negative edge, and how much it adds to the growth rate.
 

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from operator import mul
 from typing import Any, get_args
 
@@ -24,10 +23,9 @@ from pugraph.numerics.influence.shares import component_null_vector
 from pugraph.present.blocks import Block, Grid, grid, number, printable
 from pugraph.present.data import by_node
 from pugraph.present.display import Displayable
-from pugraph.present.tables import number_column
 from pugraph.states import States, state_vector
 from pugraph.support.arrays import EPS, Array, Flags, Floats, frozen
-from pugraph.support.cache import cached
+from pugraph.support.cache import cached, cached_property
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -264,6 +262,21 @@ def value_of(graph: Graph, shares: Influence, states: Floats) -> tuple[float, fl
         return value, EPS * abs(value)
 
 
+def small_shares(found: Influence) -> Iterator[str]:
+    """Notes on shares that lack some digits."""
+    if (rough := found.errors > TOLERANCE * abs(found.shares)).any():
+        yield (
+            f"the influence of {rough.sum():,} nodes is small, and is known only to within "
+            f"{found.errors[rough].max():.1e}. An influence smaller than its own error is given "
+            "as 0"
+        )
+    if lost := found.underflowed.sum():
+        yield (
+            f"the influence of {lost:,} nodes is too small for a float, but its logarithm is kept "
+            "(log10_influence in JSON)"
+        )
+
+
 def share_text(shares: Influence, k: int) -> str:
     share, error = shares.shares[k], shares.errors[k]
     if shares.underflowed[k]:
@@ -288,10 +301,6 @@ def is_even(shares: Influence | None) -> bool:
     return shares is not None and bool(
         np.ptp(shares.shares) <= SOLVE_AIM * abs(shares.shares).max()
     )
-
-
-def shares_column(graph: Graph, shares: Influence | None) -> list[float]:
-    return number_column(graph, None if shares is None else shares.shares)
 
 
 def shares_data(graph: Graph, shares: Influence | None) -> dict[str, Any] | None:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -18,10 +17,10 @@ from pugraph.nodes import counted
 from pugraph.numerics.spectrum import speeds
 from pugraph.numerics.spectrum.slowest import slowest_shape
 from pugraph.present.blocks import Block, Line, grid, note_lines, number, printable
-from pugraph.present.data import by_node
+from pugraph.present.data import by_node, edges_data
 from pugraph.present.display import Displayable
 from pugraph.support.arrays import Floats, frozen
-from pugraph.support.cache import cached
+from pugraph.support.cache import cached, cached_property
 
 REPEATED = "the slowest eigenvalue is repeated or nearly so, and other splits are just as slow"
 
@@ -175,5 +174,7 @@ def _found(graph: Graph) -> tuple[float, Floats, Floats, bool]:
 def mode_data(mode: SlowestMode | None) -> dict[str, Any]:
     if mode is None:
         return dict.fromkeys(("slowest_mode", "bottleneck"))
-    edges = [{"source": str(i), "target": str(j), "weight": w} for i, j, w in mode.bottleneck]
-    return {"slowest_mode": by_node(mode.graph, mode.vector), "bottleneck": edges}
+    return {
+        "slowest_mode": by_node(mode.graph, mode.vector),
+        "bottleneck": edges_data(mode.bottleneck),
+    }

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import cached_property
 
 import numpy as np
 
@@ -33,8 +32,9 @@ from pugraph.numerics.spectrum.factor import (
 )
 from pugraph.numerics.spectrum.overshoot import largest_scale, largest_scale_for
 from pugraph.numerics.spectrum.stability import stability
+from pugraph.present.answers import Noted, attempt
 from pugraph.support.arrays import Floats, Ints, frozen, within_range
-from pugraph.support.cache import Portable
+from pugraph.support.cache import cached_property
 from pugraph.support.cost import EDGE_SECONDS
 
 SWINGS = "a sustained oscillation: the states oscillate for ever."
@@ -43,29 +43,25 @@ OVERSHOOT = (
 )
 
 
-class ModelLimit(Portable):
-    _transient = "free", "dynamics", "structure", "_exact", "projector", "by_components"
-
+class ModelLimit:
     def __init__(
         self, graph: Graph, model: str, susceptibility: Susceptibility, held: Ints
     ) -> None:
         self.graph, self.model, self.susceptibility = graph, model, susceptibility
         self.held = held
         """The positions of the held nodes."""
-        self.free, self.dynamics, remarks = prepared(graph, model, susceptibility, held)
+        self.free, self.dynamics, self._remarks = prepared(graph, model, susceptibility, held)
         self.structure = Structure(
             self.dynamics,
             None if self.dynamics.absolute else system_of(self.free),
             budget_of(graph),
         )
-        self.notes = dict.fromkeys(remarks)
 
-    def __reduce__(self) -> tuple[object, ...]:
-        given = self.graph, self.model, self.susceptibility, self.held
-        return ModelLimit, given, self.__getstate__()
-
-    def note(self, text: str) -> None:
-        self.notes[text] = None
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        """Remarks on the model and the verdict."""
+        own = [] if self.dynamics.absolute else remarks(stability(self.structure.system))
+        return *self._remarks, *dust_remarks(self.free, self._kind_of_end), *own
 
     @property
     def cancels(self) -> bool:
@@ -97,7 +93,6 @@ class ModelLimit(Portable):
     @cached_property
     def reason(self) -> str | None:
         """Why some start has no limit, or None. With absolute degrees nothing can grow."""
-        self.notes |= dict.fromkeys(dust_remarks(self.free, self._kind_of_end))
         if self.dynamics.absolute:
             return self._periodic()
         growth = self._growth()
@@ -122,7 +117,6 @@ class ModelLimit(Portable):
     def _growth(self) -> str | None:
         """What keeps ``dx/dt = -Lx`` from settling. It does the same to whole steps."""
         found = stability(self.structure.system)
-        self.notes |= dict.fromkeys(remarks(found))
         if not self.cancels:
             if found.kind == "stable":
                 return None
@@ -209,46 +203,43 @@ class ModelLimit(Portable):
         return text + " The other nodes follow." * (not kept.all())
 
     @cached_property
-    def _rate(self) -> Estimate[float] | None:
+    def rate(self) -> Noted[Estimate[float] | None]:
         if self.reason or self.dynamics.discrete or self.cancels:
-            return None
+            return Noted(None)
         system = self.structure.as_laplacian()
-        if not system.edges.weights.any():
-            return None
-        try:
+
+        def job() -> Estimate[float]:
             found = speeds.rate(system)
             rate = resolved("the convergence rate", found, system.unit)
             return Estimate(rate, TOLERANCE * rate, found.certified)
-        except (UnresolvedError, LimitError) as error:
-            self.note(str(error))
-            return None
 
-    @property
-    def rate(self) -> float | None:
-        return None if self._rate is None else self._rate.value
+        return attempt(job) if system.edges.weights.any() else Noted(None)
 
     @cached_property
-    def gap(self) -> Interval | None:
+    def gap(self) -> Noted[Interval | None]:
         """Bounds on 1 minus the factor, which keep the digits of a factor near 1."""
-        if self.reason or not self.dynamics.discrete:
-            return None
-        try:
+
+        def job() -> Interval:
             if self.cancels:
                 return gap_for(self._exact.eigenvalues * self.structure.system.unit)
             found = factor_gap(without_fixed_nodes(self.by_components), is_undirected(self.graph))
             if not found.high - found.low <= TOLERANCE:
                 raise UnresolvedError("the convergence factor is lost in rounding error")
-        except (UnresolvedError, LimitError) as error:
-            self.note(str(error))
-            return None
-        return found
+            return found
+
+        return Noted(None) if self.reason or not self.dynamics.discrete else attempt(job)
 
     @property
     def factor(self) -> float | None:
-        if (gap := self.gap) is None:
+        if (gap := self.gap.value) is None:
             return None
         factor = float(1 - gap.middle)
         return factor if factor > gap.high - gap.low + LONG_SUM else 0.0
+
+    @property
+    def is_speed_confirmed(self) -> bool:
+        found = (self.gap if self.dynamics.discrete else self.rate).value
+        return found is None or found.certified
 
     @cached_property
     def why_no_factor(self) -> str | None:
@@ -275,14 +266,7 @@ class ModelLimit(Portable):
         rough_steps = self.dynamics.discrete and not self._largest_scale.certified
         return rough_steps or not stability(self.structure.system).certified
 
-    @property
-    def unconfirmed(self) -> tuple[str, ...]:
-        uncertified = self._rate is not None and not self._rate.certified
-        asked = "gap" in vars(self) or not self.why_no_factor
-        rough = asked and self.gap is not None and not self.gap.certified
-        return (*["settles"] * self.is_guessed, *["rate"] * uncertified, *["factor"] * rough)
-
-    def limits(self, states: Floats) -> Estimate[Floats]:
+    def limits(self, states: Floats) -> Noted[Estimate[Floats]]:
         size = float(abs(states).max())
         return self._checked(
             lambda projector: projector.limits(states), lambda *_: size, "final states"
@@ -294,7 +278,7 @@ class ModelLimit(Portable):
         apply: Callable[[Projector], Estimate[Floats]],
         size: Callable[[Floats, Floats], float],
         what: str,
-    ) -> Estimate[Floats]:
+    ) -> Noted[Estimate[Floats]]:
         """The values, with ``nan`` where the error shows beside their `size`, and 0 where it hides
         the sign. With signed degrees, exact arithmetic may first do better."""
         for projector in self._projectors():
@@ -303,12 +287,9 @@ class ModelLimit(Portable):
             known = errors <= TOLERANCE * np.maximum(abs(values), size(values, errors))
             if (known := known & np.isfinite(values)).all():
                 break
-        else:
-            self.note(
-                f"{(~known).sum():,} {what} are lost in rounding error, and are given as unknown"
-            )
         values = np.where(known, np.where(abs(values) > errors, values, 0.0), np.nan)
-        return Estimate(frozen(values), frozen(errors))
+        lost = f"{(~known).sum():,} {what} are lost in rounding error, and are given as unknown"
+        return Noted(Estimate(frozen(values), frozen(errors)), (lost,) * (not known.all()))
 
     def _projectors(self) -> Iterator[Projector]:
         yield self.projector
@@ -316,22 +297,18 @@ class ModelLimit(Portable):
             with suppress(LimitError):
                 yield self._exact
 
-    def origins(self, mix: Floats) -> Influence:
+    def origins(self, mix: Floats) -> Noted[Influence]:
         def sure(shares: Floats, errors: Floats) -> float:
             return float(abs(shares)[errors < abs(shares)].max(initial=1 / shares.size))
 
         found = self._checked(lambda projector: projector.origins(mix), sure, "influences")
-        shares = found.value
+        shares, errors = found.value.value, found.value.error
         with np.errstate(divide="ignore"):
             log10, signs = frozen(np.log10(abs(shares))), frozen(np.sign(shares))
-        return Influence(self.graph.nodes, shares, log10, signs, found.error, "general")
+        own = Influence(self.graph.nodes, shares, log10, signs, errors, "general")
+        return Noted(own, found.notes)
 
     @cached_property
-    def influence(self) -> Influence | None:
-        try:
-            return (
-                None if self.reason else self.origins(np.full(len(self.graph), 1 / len(self.graph)))
-            )
-        except (UnresolvedError, LimitError) as error:
-            self.note(str(error))
-            return None
+    def influence(self) -> Noted[Influence | None]:
+        even = np.full(len(self.graph), 1 / len(self.graph))
+        return Noted(None) if self.reason else attempt(lambda: self.origins(even))

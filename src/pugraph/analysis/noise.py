@@ -3,17 +3,16 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import partial
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from pugraph.analysis.checked import Answer, Checked
+from pugraph.analysis.checked import Checked, checked, each_checked
 from pugraph.analysis.growth import is_undirected
 from pugraph.analysis.model_limit import ModelLimit
 from pugraph.analysis.outcome import outcome
-from pugraph.errors import LimitError, UnresolvedError
 from pugraph.graph import GraphLike, Node
 from pugraph.models import DEFAULT
 from pugraph.models.base import Susceptibility
@@ -23,21 +22,19 @@ from pugraph.numerics.core.components import listeners_of
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.signs import two_sides
 from pugraph.numerics.noise.steady import Forced
+from pugraph.present.answers import Noted, answer, attempt, noted
 from pugraph.present.blocks import (
     Block,
     Facts,
     Line,
     grid,
-    note_lines,
     number,
     printable,
-    unconfirmed_lines,
 )
-from pugraph.present.data import by_node
 from pugraph.present.reading import about
-from pugraph.present.tables import Table, node_rows, number_column
 from pugraph.states import States, noise_vector
 from pugraph.support.arrays import EPS, Floats, rank_key
+from pugraph.support.cache import cached_property
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -59,8 +56,6 @@ class Noise(Checked):
     given: float | Floats = 1.0
     """The variances as they were given: one number, or one for each node."""
 
-    _transient = ("_forced",)
-
     @cached_property
     def _sides(self) -> Floats | None:
         """Each node's camp, if all nodes follow one conserved value or its opposite."""
@@ -72,7 +67,7 @@ class Noise(Checked):
         sides = two_sides(dynamics.edges.where(dynamics.edges.weights != 0))
         return sides if sides.all() and not own.structure.fading.size else None
 
-    @cached_property
+    @answer()
     def reason(self) -> str | None:
         """Why there is no steady state, and what would help. It is None if there is one."""
         own = self.model_limit
@@ -99,12 +94,12 @@ class Noise(Checked):
             "hold one of its nodes, or to anchor the nodes with the Friedkin-Johnsen model."
         )
 
-    @property
+    @answer()
     def steady(self) -> bool:
         """Whether the variances stay bounded."""
         return self.reason is None
 
-    @property
+    @answer()
     def about(self) -> str | None:
         """What each state is measured from. With consensus that is the ``"mean"`` of the states,
         since the value itself drifts. Otherwise it is the node's own ``"limit"``."""
@@ -120,39 +115,37 @@ class Noise(Checked):
         moving = listeners_of(own.dynamics.edges, self.sources > 0)
         return Forced(own, moving, self.sources[moving])
 
-    @cached_property
-    def _total(self) -> Answer:
-        if self.reason:
-            return Answer()
-        return self._answer("the total variance", lambda: self._forced.total)
-
-    @property
-    def total_variance(self) -> float | None:
+    @answer()
+    def total_variance(self) -> Noted[float | None]:
         """The sum of the nodes' variances. On a large network that cannot be factorised it is an
         estimate, and is then listed in `intervals`."""
-        return self._total.value
+        return (
+            Noted(None)
+            if self.reason
+            else checked("the total variance", lambda: self._forced.total)
+        )
 
-    @property
+    @answer()
     def h2_norm(self) -> float | None:
         """The root of the total variance, which is the H2 norm from the noise to the deviations."""
         return None if self.total_variance is None else math.sqrt(self.total_variance)
 
-    @property
+    @answer()
     def coherence(self) -> float | None:
         """The network coherence, which is the total variance over the number of nodes."""
         return None if self.total_variance is None else self.total_variance / len(self.graph)
 
-    @cached_property
-    def values(self) -> Floats | None:
+    @answer("variances", over="nodes")
+    def values(self) -> Noted[Floats | None]:
         """Each node's variance, as an array in the order of the nodes."""
-        if self.reason or self._total.refused:
-            return None
+        if self.reason or is_refused(self):
+            return Noted(None)
         if (found := self._forced.variances) is None:
-            self._notes["the network is too large to factorise, so only the total is given"] = None
-            return None
+            note = "the network is too large to factorise, so only the total is given"
+            return Noted(None, (note,))
         values, errors = np.zeros((2, len(self.graph)))
         values[self._forced.moving], errors[self._forced.moving] = found.value, found.error
-        return self._each("variances", Estimate(values, errors))
+        return each_checked("variances", Estimate(values, errors))
 
     @cached_property
     def variances(self) -> dict[Node, float] | None:
@@ -160,24 +153,23 @@ class Noise(Checked):
         values = self.values
         return None if values is None else dict(zip(self.graph.nodes, values.tolist(), strict=True))
 
-    @cached_property
-    def _drift(self) -> Answer:
+    @answer()
+    def drift(self) -> Noted[float | None]:
+        """The variance that the consensus value gains in a unit of time."""
+
         def job() -> Estimate[float]:
             shares = self.model_limit.by_components.shares
             total, most = (float(self.sources @ p**2) for p in (shares.value, shares.magnitude))
             return Estimate(total, most - total + EPS * total)
 
-        return Answer() if self._sides is None else self._answer("the drift", job)
+        return Noted(None) if self._sides is None else checked("the drift", job)
 
-    @property
-    def drift(self) -> float | None:
-        """The variance that the consensus value gains in a unit of time."""
-        return self._drift.value
-
-    @cached_property
-    def _kirchhoff(self) -> Answer:
+    @answer()
+    def kirchhoff_index(self) -> Noted[float | None]:
+        """The sum of the effective resistances over all pairs of nodes. It is given for an
+        undirected network that reaches consensus, and does not depend on the model or the noise."""
         if not is_undirected(self.graph):
-            return Answer()
+            return Noted(None)
         own = self.model_limit
         is_plain = own.model == DEFAULT and not own.held.size and (self.sources == 1).all()
         plain = self if is_plain else noise(self.graph)
@@ -186,28 +178,9 @@ class Noise(Checked):
             total, factor = plain._forced.total, 2 * len(self.graph)
             return Estimate(factor * total.value, factor * total.error, total.certified)
 
-        try:
-            return self._answer("the Kirchhoff index", job) if plain.about == "mean" else Answer()
-        except (LimitError, UnresolvedError):  # the verdict under another model than the user's
-            return Answer()
-
-    @property
-    def kirchhoff_index(self) -> float | None:
-        """The sum of the effective resistances over all pairs of nodes. It is given for an
-        undirected network that reaches consensus, and does not depend on the model or the noise."""
-        return self._kirchhoff.value
-
-    def to_dict(self) -> dict[str, Any]:
-        """Return all answers as plain data.
-
-        Returns
-        -------
-        dict
-            The same data as ``pugraph noise --json`` prints.
-        """
-        own = {"steady": self.steady, "reason": self.reason, "about": self.about}
-        derived = {"h2_norm": self.h2_norm, "coherence": self.coherence}
-        return self._data({**own, **derived, "variances": by_node(self.graph, self.values)})
+        # The verdict under another model than the user's may fail, and needs no note.
+        agrees = attempt(lambda: plain.about).value == "mean"
+        return checked("the Kirchhoff index", job) if agrees else Noted(None)
 
     def __repr__(self) -> str:
         state = "a steady state" if self.steady else "no steady state"
@@ -215,16 +188,6 @@ class Noise(Checked):
 
     def _own_settings(self) -> dict[str, Any]:
         return {"variances": self.given}
-
-    def _answers(self) -> dict[str, Answer]:
-        return {
-            "total_variance": self._total,
-            "drift": self._drift,
-            "kirchhoff_index": self._kirchhoff,
-        }
-
-    def _node_columns(self) -> Table:
-        return node_rows(self.graph, None, {"variances": number_column(self.graph, self.values)})
 
     def _described(self, top: int | None) -> Iterator[Block]:
         if self.reason:
@@ -246,7 +209,7 @@ class Noise(Checked):
                 return [printable(self.graph.nodes[k]), number(values[k])]
 
             yield grid("The noisiest nodes", ("node", "variance"), order.data, top, row)
-        yield from (*unconfirmed_lines(self.unconfirmed), *note_lines(self.notes))
+        yield from self._closing()
 
 
 def noise_sentence(found: Noise) -> str:
@@ -259,25 +222,23 @@ def noise_sentence(found: Noise) -> str:
 
 
 def noise_facts(found: Noise) -> Facts:
-    total, size = found._total, len(found.graph)
-    pairs = [("Total variance", total.text())]
-    if total.value is not None:
-        pairs.append(("H2 norm (its square root)", total.text(math.sqrt)))
-        pairs.append(("Network coherence (the mean variance)", total.text(lambda x: x / size)))
+    total, size = partial(found._text, "total_variance"), len(found.graph)
+    pairs = [("Total variance", total())]
+    if found.total_variance is not None:
+        pairs.append(("H2 norm (its square root)", total(math.sqrt)))
+        pairs.append(("Network coherence (the mean variance)", total(lambda x: x / size)))
     if found.about == "mean":
-        pairs.append(
-            (
-                "Drift (variance that the consensus value gains per unit of time)",
-                found._drift.text(),
-            )
-        )
+        title = "Drift (variance that the consensus value gains per unit of time)"
+        pairs.append((title, found._text("drift")))
     if found.kirchhoff_index is not None:
-        pairs.append(("Kirchhoff index (total effective resistance)", found._kirchhoff.text()))
+        pairs.append(
+            ("Kirchhoff index (total effective resistance)", found._text("kirchhoff_index"))
+        )
     return Facts(pairs)
 
 
 def is_refused(found: Noise) -> bool:
-    return found._total.refused
+    return noted(found, "total_variance").refused
 
 
 def noise_of(model_limit: ModelLimit, variances: float | States = 1.0) -> Noise:

@@ -5,6 +5,7 @@ from contextlib import suppress
 from typing import Any
 
 from pugraph.analysis.model_limit import ModelLimit
+from pugraph.analysis.outcome_result import Change as Change  # which pickles of format 4 name
 from pugraph.analysis.outcome_result import Outcome
 from pugraph.errors import InputError, UnresolvedError
 from pugraph.graph import GraphLike, as_graph

@@ -2,22 +2,22 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from pugraph.analysis.influence import Influence, is_even, share_grid, shares_column, shares_data
-from pugraph.analysis.model_limit import ModelLimit
+from pugraph.analysis.checked import Modelled
+from pugraph.analysis.influence import Influence, is_even, share_grid, shares_data
 from pugraph.analysis.speed import rate_label
-from pugraph.errors import LimitError, NoLimitError, UnresolvedError
-from pugraph.graph import Graph, Node
+from pugraph.errors import NoLimitError
+from pugraph.graph import Node
 from pugraph.limits import TOLERANCE
-from pugraph.models import DEFAULT, adjustments_of, model_settings
-from pugraph.models.wording import model_data, model_line
+from pugraph.models import DEFAULT
+from pugraph.models.wording import model_line
 from pugraph.nodes import counted
 from pugraph.numerics.core.estimate import Estimate
+from pugraph.present.answers import Noted, answer, attempt, shown
 from pugraph.present.blocks import (
     Block,
     Facts,
@@ -29,12 +29,11 @@ from pugraph.present.blocks import (
     printable,
     unconfirmed_lines,
 )
-from pugraph.present.data import by_node, plain_number
-from pugraph.present.display import Tabular
 from pugraph.present.reading import about
-from pugraph.present.tables import Table, edge_rows, node_rows, number_column
+from pugraph.present.tables import Table, node_rows, number_column
 from pugraph.states import States, state_vector
 from pugraph.support.arrays import EPS, Floats, rank_key, within_range
+from pugraph.support.cache import cached_property
 
 Terms = tuple[Callable[[Floats], Any], Callable[[Floats], Any], Callable[[], Any]]
 SUMMED_EDGES = 2**20
@@ -48,7 +47,7 @@ class Change(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Outcome(Tabular):
+class Outcome(Modelled):
     """Where the states end under an opinion model.
 
     The function `outcome` returns it. Each answer is computed when it is first read, and is None
@@ -63,29 +62,13 @@ class Outcome(Tabular):
     (True, array([ 2.,  2., -2.]))
     """
 
-    model_limit: ModelLimit
     states: Floats | None = None
     """The starting states in the order of the nodes, or None if none were given."""
 
-    @property
-    def graph(self) -> Graph:
-        """The network that was analysed."""
-        return self.model_limit.graph
-
-    @property
+    @answer()
     def model(self) -> str:
         """The name of the model."""
         return self.model_limit.model
-
-    @property
-    def held(self) -> tuple[Node, ...]:
-        """The stubborn nodes, which keep their starting states."""
-        return tuple(self.graph.nodes[k] for k in self.model_limit.held.tolist())
-
-    @property
-    def settings(self) -> dict[str, Any]:
-        """The arguments that decided the answers, including those left at their defaults."""
-        return model_settings(self.graph, self.model, self.model_limit.susceptibility, self.held)
 
     @property
     def is_plain(self) -> bool:
@@ -93,12 +76,12 @@ class Outcome(Tabular):
         covers."""
         return self.model == DEFAULT and not self.held
 
-    @property
+    @answer()
     def settles(self) -> bool:
         """Whether the states converge from every start, though perhaps to different values."""
         return self.reason is None
 
-    @property
+    @answer()
     def reason(self) -> str | None:
         """Why the states do not settle, or None if they do."""
         return self.model_limit.reason
@@ -108,37 +91,26 @@ class Outcome(Tabular):
         """A sentence that describes the final states, for a model that settles."""
         return self.model_limit.ending
 
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """Remarks on the answers, such as why one was withheld."""
-        return tuple(self.model_limit.notes)
-
-    @property
-    def adjustments(self) -> tuple[str, ...]:
-        """A sentence for each way in which the model rescaled, ignored or completed the weights."""
-        return adjustments_of(self.graph, self.model)
-
-    @property
-    def unconfirmed(self) -> tuple[str, ...]:
-        """The JSON keys of the answers that rest on an iteration which could have missed a mode."""
-        return self.model_limit.unconfirmed
-
-    @property
-    def rate(self) -> float | None:
+    @answer(confirmed=lambda own: own.rate is None or own.model_limit.is_speed_confirmed)
+    def rate(self) -> Noted[float | None]:
         """The convergence rate of a model in continuous time.
 
         In the long run, the distance from the final states shrinks like ``exp(-rate * t)``.
         """
-        return self.model_limit.rate
+        found = self.model_limit.rate
+        return Noted(None if found.value is None else found.value.value, found.notes)
 
-    @property
-    def factor(self) -> float | None:
+    @answer(
+        left_out=lambda own: own.model_limit.why_no_factor,
+        confirmed=lambda own: own.factor is None or own.model_limit.is_speed_confirmed,
+    )
+    def factor(self) -> Noted[float | None]:
         """The convergence factor of a model in discrete time, to within 1e-6.
 
         In the long run, each step multiplies the distance from the final states by this factor.
         If the model reaches consensus, it is the second largest eigenvalue modulus.
         """
-        return self.model_limit.factor
+        return Noted(self.model_limit.factor, self.model_limit.gap.notes)
 
     def with_states(self, states: States) -> "Outcome":
         """Return the outcome for other starting states, and reuse the work done so far.
@@ -161,24 +133,21 @@ class Outcome(Tabular):
         return replace(self, states=state_vector(self.graph, states))
 
     @cached_property
-    def _limits(self) -> Estimate[Floats] | None:
-        if self.states is None or not self.settles:
-            return None
-        try:
-            return self.model_limit.limits(self.states)
-        except (UnresolvedError, LimitError) as error:
-            self.model_limit.note(str(error))
-            return None
+    def _limits(self) -> Noted[Estimate[Floats] | None]:
+        if (states := self.states) is None or not self.settles:
+            return Noted(None)
+        return attempt(lambda: self.model_limit.limits(states))
 
-    @property
-    def limits(self) -> Floats | None:
+    @answer("final", over="nodes")
+    def limits(self) -> Noted[Floats | None]:
         """The final states as an array, in the order of the graph's nodes."""
-        return None if self._limits is None else self._limits.value
+        found = self._limits.value
+        return Noted(None if found is None else found.value, self._limits.notes)
 
     @property
     def errors(self) -> Floats | None:
         """The estimated absolute errors of `limits`."""
-        return None if self._limits is None else self._limits.error
+        return None if self._limits.value is None else self._limits.value.error
 
     @cached_property
     def final(self) -> dict[Node, float] | None:
@@ -186,11 +155,20 @@ class Outcome(Tabular):
         limits = self.limits
         return None if limits is None else dict(zip(self.graph.nodes, limits.tolist(), strict=True))
 
-    @property
-    def influence(self) -> Influence | None:
+    @answer(over="nodes")
+    def influence(self) -> Noted[Influence | None]:
         """The weight of each node's starting state in the mean of the final states (its social
         power)."""
         return self.model_limit.influence
+
+    @answer(
+        over="nodes",
+        data=lambda _, held: list(map(str, held)),
+        columns=lambda own, _: held_column(own),
+    )
+    def held(self) -> tuple[Node, ...]:
+        """The stubborn nodes, which keep their starting states."""
+        return tuple(self.graph.nodes[k] for k in self.model_limit.held.tolist())
 
     def origins(self, node: Node) -> Influence:
         """Find whose starting states make up the final state of one node.
@@ -221,19 +199,19 @@ class Outcome(Tabular):
         mix[self.graph.index(node)] = 1
         if not self.settles:
             raise NoLimitError(f"the states do not settle: {self.reason}")
-        return self.model_limit.origins(mix)
+        return self.model_limit.origins(mix).value
 
     @within_range()
-    def _measure(self, name: str, parts: list[Terms]) -> Change | None:
+    def _measure(self, name: str, parts: list[Terms]) -> Noted[Change | None]:
         """The sum over all parts of ``weights (first(x) - second(x))^2``, at the start and at the
         limit."""
         if (states := self.states) is None:
-            return None
+            return Noted(None)
         start = sum(float((w() * (a(states) - b(states)) ** 2).sum()) for a, b, w in parts)
         start = start if np.isfinite(start) else np.nan
-        if self._limits is None:
-            return Change(start, None)
-        limits, errors = self._limits.value, self._limits.error
+        if (found := self._limits.value) is None:
+            return Noted(Change(start, None))
+        limits, errors = found.value, found.error
         total, error, rounding, seen = 0.0, 0.0, 4 * EPS * abs(limits).max(), False
         for first, second, weights in parts:
             gaps, error_bounds = (
@@ -244,19 +222,19 @@ class Outcome(Tabular):
             total += float((weights() * gaps**2).sum())
             error += float((weights() * error_bounds * (2 * gaps + error_bounds)).sum())
         if not seen:
-            return Change(start, 0.0)
+            return Noted(Change(start, 0.0))
         if error <= TOLERANCE * max(total, TOLERANCE * start) < np.inf:
-            return Change(start, total)
-        self.model_limit.note(f"the {name} of the final states is lost in rounding error")
-        return Change(start, np.nan)
+            return Noted(Change(start, total))
+        lost = f"the {name} of the final states is lost in rounding error"
+        return Noted(Change(start, np.nan), (lost,))
 
-    @cached_property
-    def polarisation(self) -> Change | None:
+    @answer()
+    def polarisation(self) -> Noted[Change | None]:
         """The sum of the squared distances from the mean, as a named pair ``(start, limit)``."""
         return self._measure("polarisation", [(np.asarray, np.mean, lambda: 1.0)])
 
-    @cached_property
-    def disagreement(self) -> Change | None:
+    @answer()
+    def disagreement(self) -> Noted[Change | None]:
         r"""The disagreement :math:`\frac12 \sum_{ij} |w_{ij}| (x_i - x_j)^2`, as a named pair
         ``(start, limit)``."""
         graph = self.graph
@@ -270,28 +248,12 @@ class Outcome(Tabular):
             [terms(slice(k, k + SUMMED_EDGES)) for k in range(0, graph.weights.size, SUMMED_EDGES)],
         )
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return all answers as plain data.
-
-        Returns
-        -------
-        dict
-            The same data as ``pugraph outcome --json`` prints.
-        """
-        return outcomes_data({"": self})
+    def _described(self, top: int | None) -> Iterator[Block]:
+        return describe_outcomes({"": self}, top)
 
     def __repr__(self) -> str:
         ending = "settles" if self.settles else "does not settle"
         return f"<Outcome of {len(self.graph)} nodes: the {self.model} model {ending}>"
-
-    def _blocks(self, top: int | None) -> list[Block]:
-        return list(describe_outcomes({"": self}, top))
-
-    def _node_columns(self) -> Table:
-        return outcomes_columns({"": self})
-
-    def _edge_columns(self) -> Table:
-        return edge_rows(self.graph, {})
 
 
 def outcome_verdict(found: Outcome) -> list[Line]:
@@ -383,19 +345,19 @@ def describe_outcomes(
     if first.rate:
         label = rate_label(first.graph) if first.is_plain else "Convergence rate"
         yield Facts([(label, number(first.rate))])
-    if (factor := shown_factor(first)) is not None:
+    if (factor := shown(first, "factor").value) is not None:
         yield Facts([(factor_label(first), factor_text(factor))])
         yield Line(
             "In the long run, each step multiplies the distance from the limit by this factor."
         )
-    yield from unconfirmed_lines(first.unconfirmed)
+    yield from unconfirmed_lines(first._shown_doubts())
     for name, one in found.items():
         yield from limit_blocks(one, top, name if len(found) > 1 else None)
     yield from pull_blocks(first, top)
     for node in nodes if first.settles else ():
         title = f"Share of each node's starting state in the final state of {printable(node)}"
         yield from _sources(title, first.origins(node), top)
-    yield from note_lines(first.notes)
+    yield from note_lines(_all_notes(found))
 
 
 def factor_label(found: Outcome) -> str:
@@ -405,70 +367,35 @@ def factor_label(found: Outcome) -> str:
     return labels.get(found.model_limit.conserved, "Convergence factor")
 
 
-def _change_data(change: Change | None) -> dict[str, Any] | None:
-    return (
-        None
-        if change is None
-        else {"start": plain_number(change.start), "limit": plain_number(change.limit)}
-    )
-
-
-def _limits_data(found: Outcome) -> dict[str, Any]:
-    return {
-        "final": by_node(found.graph, found.limits),
-        "polarisation": _change_data(found.polarisation),
-        "disagreement": _change_data(found.disagreement),
-    }
-
-
-def shown_factor(found: Outcome) -> float | None:
-    if (reason := found.model_limit.why_no_factor) is not None:
-        found.model_limit.note(reason)
-        return None
-    return found.factor
+def _all_notes(found: Mapping[str, Outcome]) -> list[str]:
+    return list(dict.fromkeys(note for one in found.values() for note in one._shown_notes()))
 
 
 def outcomes_data(found: Mapping[str, Outcome], nodes: Sequence[Node] = ()) -> dict[str, Any]:
     """The first start's answers, and if there are several, each one's under ``outcomes``."""
-    first = next(iter(found.values()))
-    data = {
-        "settles": first.settles,
-        "model": first.model,
-        "held": list(map(str, first.held)),
-        "reason": first.reason,
-        **_limits_data(first),
-    }
-    data |= {
-        "influence": shares_data(first.graph, first.influence),
-        "rate": first.rate,
-        "factor": shown_factor(first),
-    }
+    first, each = next(iter(found.values())), {name: x.to_dict() for name, x in found.items()}
+    data = dict(next(iter(each.values())))
     if len(found) > 1:
-        data["outcomes"] = {name: _limits_data(one) for name, one in found.items()}
+        keys = "final", "polarisation", "disagreement"
+        data["outcomes"] = {name: {key: own[key] for key in keys} for name, own in each.items()}
     if nodes:
-        origins = {
-            str(n): shares_data(first.graph, first.origins(n)) for n in nodes if first.settles
-        }
-        data["origins"] = origins or None
-    data |= model_data(first.graph, first.settings)
-    return data | {"unconfirmed": list(first.unconfirmed), "notes": list(first.notes)}
+        asked = nodes if first.settles else ()
+        data["origins"] = {
+            str(n): shares_data(first.graph, first.origins(n)) for n in asked
+        } or None
+    return data | {"notes": _all_notes(found)}
 
 
 def outcomes_columns(found: Mapping[str, Outcome], origins: Sequence[Node] = ()) -> Table:
     """With several starts, ``final`` is the first's, and each has a column of its own besides."""
     first = next(iter(found.values()))
-    graph = first.graph
-    answers: Table = {
-        "final": number_column(graph, first.limits),
-        "influence": shares_column(graph, first.influence),
-    }
-    if len(found) > 1:
-        answers |= {
-            f"final_{name}": number_column(graph, one.limits) for name, one in found.items()
-        }
+    graph, answers = first.graph, first._columns("nodes")
+    held = {"held": answers.pop("held")} if first.held else {}
+    for name, one in found.items() if len(found) > 1 else ():
+        answers[f"final_{name}"] = number_column(graph, one.limits)
     for node in origins if first.settles else ():
-        answers[f"origins_{node}"] = shares_column(graph, first.origins(node))
-    return node_rows(graph, first.states, answers | held_column(first))
+        answers[f"origins_{node}"] = number_column(graph, first.origins(node))
+    return node_rows(graph, first.states, answers | held)
 
 
 def held_column(found: Outcome) -> Table:

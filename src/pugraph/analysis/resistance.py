@@ -72,7 +72,7 @@ def resistance(graph: GraphLike, a: Node, b: Node) -> float:
         raise NoConsensusError(f"there is no resistance, because of {own.reason}")
     warn_of_doubts(graph, "the resistance")
     if own.conserved > 1:
-        if own.origins(1.0 * first - second).shares.any():
+        if own.origins(1.0 * first - second).value.shares.any():
             return math.inf
         raise NoConsensusError("there is no resistance: the two nodes follow several closed groups")
     forced = Forced(own.by_components, ones > 0, ones, ones, 1.0 * second)

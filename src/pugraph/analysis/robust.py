@@ -23,10 +23,12 @@ from pugraph.numerics.margins.choice import are_certified
 from pugraph.numerics.robust import scale
 from pugraph.numerics.robust.joint import JointBounds, joint_bounds
 from pugraph.numerics.spectrum.stability import stability
-from pugraph.present.blocks import Block, Facts, Line, note_lines, number, unconfirmed_lines
-from pugraph.present.data import plain_number
+from pugraph.present.answers import STORED, answer
+from pugraph.present.blocks import Block, Facts, Line, number
+from pugraph.present.data import plain
 from pugraph.present.display import Displayable, describe
-from pugraph.present.reading import about, provenance_data
+from pugraph.present.reading import about
+from pugraph.present.result import Result
 from pugraph.support.arrays import Floats, Ints
 from pugraph.support.budget import UNLIMITED, Budget
 from pugraph.support.cache import cached
@@ -234,7 +236,7 @@ def _one_edge(graph: Graph, chosen: Ints) -> JointBounds:
 
 
 @dataclass(frozen=True, eq=False)
-class Robustness(Displayable):
+class Robustness(Result):
     """The negative scale and the joint margin of a network.
 
     The function `robustness` returns it. A number that could not be computed is ``nan``, and
@@ -251,7 +253,7 @@ class Robustness(Displayable):
     """The network that was analysed."""
     verdict: Verdict
     """Whether the network reaches consensus as it is."""
-    negative_scale: float
+    negative_scale: float = field(metadata=STORED)
     """The factor by which all negative weights can be multiplied before consensus fails."""
     joint: JointMargin | None
     """The bounds on the joint margin, or None without consensus."""
@@ -263,36 +265,17 @@ class Robustness(Displayable):
     """The JSON keys of the answers that rest on an iteration which could have missed a mode."""
     settings: Mapping[str, Any] = field(default_factory=dict, repr=False)
     """The arguments that decided the answers, including those left at their defaults."""
-    stopped: bool = False
+    stopped: bool = field(default=False, metadata=STORED)
     """Whether the time limit cut the search short."""
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return all answers as plain data.
-
-        Returns
-        -------
-        dict
-            The same data as ``pugraph robust --json`` prints.
-        """
-        return {
-            "converges": self.verdict.converges,
-            "negative_scale": plain_number(self.negative_scale),
-            "safe": None if self.joint is None else plain_number(self.joint.safe),
-            "fails": None if self.joint is None else plain_number(self.joint.fails),
-            "stopped": self.stopped,
-            **provenance_data(self.graph, self.settings),
-            "unconfirmed": list(self.unconfirmed),
-            "notes": list(self.notes),
-        }
+    @answer("", data=lambda _, found: plain(found))
+    def _bounds(self) -> dict[str, Any]:
+        ends = {key: getattr(self.joint, key, None) for key in ("safe", "fails")}
+        return {"converges": self.verdict.converges, **ends}
 
     def _blocks(self, top: int | None) -> list[Block]:
         opening = [*describe(self.verdict, top), *about(self.graph, self.settings)]
-        return [
-            *opening,
-            *robustness_blocks(self),
-            *unconfirmed_lines(self.unconfirmed),
-            *note_lines(self.notes),
-        ]
+        return [*opening, *robustness_blocks(self), *self._closing()]
 
 
 def robustness(

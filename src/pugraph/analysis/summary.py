@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, TypeVar
 
 from pugraph.analysis import speed
@@ -23,8 +23,7 @@ from pugraph.analysis.influence import (
     Method,
     influence,
     is_even,
-    shares_column,
-    shares_data,
+    small_shares,
     value_of,
 )
 from pugraph.analysis.margins import Margins, edge_positions, margin_data, margins, with_links
@@ -36,20 +35,21 @@ from pugraph.analysis.spectrum import Spectrum, spectrum, spectrum_blocks, spect
 from pugraph.analysis.speed import rate_label
 from pugraph.analysis.system import system_of
 from pugraph.analysis.verdict import Verdict, verdict
-from pugraph.errors import LimitError, UnresolvedError
 from pugraph.graph import Edge, Graph, budget_of
-from pugraph.limits import MARGIN_NODES, TOLERANCE, TREE_MARGIN_NODES, fits_dense
+from pugraph.limits import MARGIN_NODES, TREE_MARGIN_NODES, fits_dense
 from pugraph.models.rounding import misses_one
-from pugraph.nodes import LISTED
+from pugraph.nodes import LISTED, Node
 from pugraph.numerics.core.system import Progress
 from pugraph.numerics.margins.choice import are_certified, estimated_seconds
+from pugraph.present.answers import Noted, answer, attempt, computed
 from pugraph.present.blocks import Block, Facts, Line, note_lines, number, unconfirmed_lines
 from pugraph.present.data import named_rows
-from pugraph.present.display import Tabular, describe
-from pugraph.present.reading import about, provenance_data
-from pugraph.present.tables import Table, edge_answers, edge_rows, node_rows, place_column
+from pugraph.present.display import describe
+from pugraph.present.reading import about
+from pugraph.present.result import Lazy
+from pugraph.present.tables import Table, edge_answers, place_column
 from pugraph.support.arrays import Floats
-from pugraph.support.cache import Portable
+from pugraph.support.cache import cached_property
 from pugraph.support.cost import spectrum_seconds
 from pugraph.support.option_names import command, either, option
 
@@ -61,8 +61,21 @@ SAMPLED_GROUPS = 1_000
 """Of more closed groups than can be listed, JSON holds only so many."""
 
 
+def _by_verdict(key: str) -> Callable[["Analysis"], bool]:
+    return lambda own: key not in own.verdict.unconfirmed
+
+
+def _by_search(key: str) -> Callable[["Analysis"], bool]:
+    return lambda own: own.prove or not getattr(own, key) or speed.is_certified(own.graph, key)
+
+
+def _groups_data(groups: Sequence[tuple[Node, ...]]) -> dict[str, Any]:
+    some = groups[:SAMPLED_GROUPS] if len(groups) > LISTED else groups
+    return {"groups": [list(map(str, group)) for group in some], "group_count": len(groups)}
+
+
 @dataclass(frozen=True, eq=False, repr=False)
-class Analysis(Tabular, Portable):
+class Analysis(Lazy):
     """The answers to the main questions about :math:`dx/dt = -Lx` on one network.
 
     The function `analyze` returns it, and its arguments are kept as attributes. Each answer is
@@ -90,7 +103,6 @@ class Analysis(Tabular, Portable):
     margins_up_to: int | None = MARGIN_NODES
     sensitivity: bool | None = None
     spectrum: bool = False
-    _notes: dict[str, None] = field(default_factory=dict, init=False)
     _transient = "executor", "progress"
 
     @property
@@ -99,208 +111,151 @@ class Analysis(Tabular, Portable):
         names = "edges", "method", "both_directions", "speeds", "prove", "margins_up_to"
         return {name: getattr(self, name) for name in (*names, "sensitivity", "spectrum")}
 
-    @cached_property
-    def proof(self) -> Proof | None:
+    @answer("", when=lambda own: own.prove, data=lambda _, proof: proof_data(proof))
+    def proof(self) -> Noted[Proof | None]:
         """The proof, if one was asked for. The numbers that it covers then come from it."""
         if not self.prove:
-            return None
-        options: dict[str, Any] = {
-            "both_directions": self.both_directions,
-            "progress": self.progress,
-        }
-        found = find_proof(self.graph, self.states, edges=self.edges, **options)
-        if not found.proved:
-            self._note(
-                "some numbers are too large or too small for floating point, so their bounds are "
-                "wide"
-            )
-        return found
+            return Noted(None)
+        how: dict[str, Any] = {"both_directions": self.both_directions, "progress": self.progress}
+        found = find_proof(self.graph, self.states, edges=self.edges, **how)
+        wide = (
+            "some numbers are too large or too small for floating point, so their bounds are wide"
+        )
+        return Noted(found, (wide,) * (not found.proved))
 
-    @property
+    @answer(confirmed=_by_verdict("converges"))
+    def converges(self) -> bool:
+        """Whether every start leads to consensus."""
+        return self.verdict.converges
+
+    @answer(data=lambda _, verdict: verdict.kind, confirmed=_by_verdict("verdict"))
     def verdict(self) -> Verdict:
         """Whether the network reaches consensus, with the details if it does not."""
         return verdict(self.graph) if self.proof is None else self.proof.verdict
 
-    @property
+    @answer()
+    def reason(self) -> str | None:
+        """Why there is no consensus, or None if there is consensus."""
+        return self.verdict.reason
+
+    @answer(confirmed=_by_verdict("growth_rate"))
     def growth_rate(self) -> float | None:
         """How fast the worst disagreement grows (the spectral abscissa of :math:`-L`), if any
         does."""
         return self.verdict.growth_rate
 
-    @property
-    def culprits(self) -> Culprits:
-        """The negative edges that add most to the growth rate. It is empty if nothing grows."""
-        return culprits(self.graph) if self.verdict.grows else Culprits()
+    def _remarks(self) -> tuple[str, ...]:
+        return *self.verdict.notes, *_about_loops(self.graph)
 
-    @property
-    def camps(self) -> Camps | None:
-        """The two sides of the fastest-growing mode."""
-        return camps(self.graph) if self.verdict.grows else None
+    def _attempt(self, compute: Callable[[Graph], _T]) -> Noted[_T | None]:
+        return attempt(lambda: compute(self.graph)) if self.converges else Noted(None)
 
-    @cached_property
-    def balance(self) -> Camps | None:
-        """The two camps, if the network is structurally balanced."""
-        return balance(self.graph)
-
-    @property
-    def converges(self) -> bool:
-        """Whether every start leads to consensus."""
-        return self.verdict.converges
-
-    @property
-    def reason(self) -> str | None:
-        """Why there is no consensus, or None if there is consensus."""
-        return self.verdict.reason
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """Remarks on the answers that have been read so far, such as why one was withheld."""
-        return (*self.verdict.notes, *_about_loops(self.graph), *self._notes)
-
-    @cached_property
-    def unconfirmed(self) -> tuple[str, ...]:
-        """The JSON keys of the answers that rest on an iteration which could have missed a mode.
-
-        Reading this computes the rate, the delay margin and the step size, if they were asked for.
-        """
-        keys = list(self.verdict.unconfirmed)
-        if self.verdict.grows and "culprits" not in keys and not ranked(self.graph, True)[1]:
-            keys.append("culprits")
-        if self.prove or not self.converges:
-            return tuple(keys)
-        delay, step = (
-            ("max_" if self.max_delay else "safe_"),
-            ("max_" if self.max_step else "safe_"),
-        )
-        for key in ("rate", f"{delay}delay", f"{step}step"):
-            if getattr(self, key) is not None and not speed.is_certified(self.graph, key):
-                keys.append(key)
-        if self.edges is not None or not self.is_large:
-            positions = edge_positions(self.graph, self.edges, self.both_directions)
-            keys += ["edges"] * (
-                not are_certified(system_of(self.graph), positions, self.both_directions)
-            )
-        return tuple(keys)
-
-    def _note(self, text: str) -> None:
-        self._notes[text] = None
-
-    def _attempt(self, compute: Callable[[Graph], _T]) -> _T | None:
-        return self._or_note(compute) if self.converges else None
-
-    def _or_note(self, compute: Callable[[Graph], _T]) -> _T | None:
-        try:
-            return compute(self.graph)
-        except (UnresolvedError, LimitError) as error:
-            self._note(str(error))
-        except MemoryError:  # the answers that did fit are still worth giving
-            self._note("memory ran out, so an answer is missing")
-        return None
-
-    @cached_property
-    def influence(self) -> Influence | None:
+    @answer(over="nodes")
+    def influence(self) -> Noted[Influence | None]:
         """Each node's share in the consensus value (the left eigenvector of the Laplacian for the
         eigenvalue 0)."""
         proof = self.proof
-        found = proof.influence if proof else self._attempt(lambda g: influence(g, self.method))
-        if found is not None:
-            rough = found.errors > TOLERANCE * abs(found.shares)
-            if rough.any():
-                self._note(
-                    f"the influence of {rough.sum():,} nodes is small, and is known only to "
-                    f"within {found.errors[rough].max():.1e}. An influence smaller than its own "
-                    "error is given as 0"
-                )
-            if lost := found.underflowed.sum():
-                self._note(
-                    f"the influence of {lost:,} nodes is too small for a float, but its logarithm "
-                    "is kept (log10_influence in JSON)"
-                )
-        return found
+        found = (
+            Noted(proof.influence)
+            if proof
+            else self._attempt(partial(influence, method=self.method))
+        )
+        return found if found.value is None else found.with_notes(*small_shares(found.value))
+
+    @answer(
+        "log10_influence",
+        over="nodes",
+        data=lambda _, lost: lost,
+        columns=lambda own, lost: {"log10_influence": own.influence.log10.tolist()} if lost else {},
+    )
+    def _underflowed(self) -> dict[str, float]:
+        shares = self.influence
+        lost = [] if shares is None else shares.underflowed.nonzero()[0].tolist()
+        return {self.graph.names[k]: float(shares.log10[k]) for k in lost if shares}
 
     @cached_property
-    def _value(self) -> tuple[float, float] | None:
-        states = self.states
-        if states is None or (shares := self.influence) is None:
-            return None
+    def _value(self) -> Noted[tuple[float, float] | None]:
+        if (states := self.states) is None or (shares := self.influence) is None:
+            return Noted(None)
         return self._attempt(lambda graph: value_of(graph, shares, states))
 
-    @property
-    def consensus_value(self) -> float | None:
+    @answer()
+    def consensus_value(self) -> Noted[float | None]:
         """The value on which the nodes agree, if starting states were given."""
         if self.proof is not None:
-            return self.proof.number("consensus_value")
-        return None if self._value is None else self._value[0]
+            return Noted(self.proof.number("consensus_value"))
+        found = self._value.value
+        return Noted(None if found is None else found[0], self._value.notes)
 
-    @property
+    @answer()
     def outside_hull(self) -> bool | None:
         """Whether the value lies outside the range of the states by more than rounding error."""
         if self.proof is not None:
             return self.proof.outside_hull
-        if self._value is None or self.states is None:
+        if self._value.value is None or self.states is None:
             return None
-        value, error = self._value
+        value, error = self._value.value
         return not bool(self.states.min() - error <= value <= self.states.max() + error)
 
-    def _speed(self, name: str, compute: Callable[[Graph], float]) -> float | None:
+    def _speed(self, name: str, compute: Callable[[Graph], float]) -> Noted[float | None]:
         if not self.speeds:
-            return None
-        return self._attempt(compute) if self.proof is None else self.proof.number(name)
+            return Noted(None)
+        return self._attempt(compute) if self.proof is None else Noted(self.proof.number(name))
 
-    @cached_property
-    def rate(self) -> float | None:
+    @answer(confirmed=_by_search("rate"))
+    def rate(self) -> Noted[float | None]:
         """The convergence rate, which for an undirected network is the algebraic connectivity."""
         return self._speed("rate", speed.checked_rate)
 
-    @cached_property
-    def max_delay(self) -> float | None:
+    @answer(confirmed=_by_search("max_delay"))
+    def max_delay(self) -> Noted[float | None]:
         """The delay margin, below which ``dx/dt = -L x(t - delay)`` reaches consensus."""
         return self._speed("max_delay", speed.max_delay)
 
-    @cached_property
-    def max_step(self) -> float | None:
+    @answer(when=lambda own: own.max_delay is None, confirmed=_by_search("safe_delay"))
+    def safe_delay(self) -> Noted[float | None]:
+        """The same as `max_delay` if that is known, and otherwise a lower bound on it."""
+        return Noted(self.max_delay) if self.max_delay else self._safe("max_delay", speed.max_delay)
+
+    @answer(confirmed=_by_search("max_step"))
+    def max_step(self) -> Noted[float | None]:
         """The step size below which ``x <- x - step * L x`` reaches consensus."""
         return self._speed("max_step", speed.max_step)
 
-    @cached_property
-    def safe_delay(self) -> float | None:
-        """The same as `max_delay` if that is known, and otherwise a lower bound on it."""
-        return self.max_delay or self._safe("max_delay", speed.max_delay)
-
-    @cached_property
-    def safe_step(self) -> float | None:
+    @answer(when=lambda own: own.max_step is None, confirmed=_by_search("safe_step"))
+    def safe_step(self) -> Noted[float | None]:
         """The same as `max_step` if that is known, and otherwise a lower bound on it."""
-        return self.max_step or self._safe("max_step", speed.max_step)
+        return Noted(self.max_step) if self.max_step else self._safe("max_step", speed.max_step)
 
-    def _safe(self, name: str, compute: Callable[..., float]) -> float | None:
+    def _safe(self, name: str, compute: Callable[..., float]) -> Noted[float | None]:
         bound, size = self._speed(name, partial(compute, or_less=True)), len(self.graph)
-        if bound and fits_dense(size) and not budget_of(self.graph).affords(spectrum_seconds(size)):
-            self._note(budget_of(self.graph).too_slow("the exact limit on the delay or the step"))
+        budget = budget_of(self.graph)
+        if bound.value and fits_dense(size) and not budget.affords(spectrum_seconds(size)):
+            return bound.with_notes(budget.too_slow("the exact limit on the delay or the step"))
         return bound
 
-    @cached_property
-    def eigenvalues(self) -> Spectrum | None:
+    @answer(
+        "", when=lambda own: own.spectrum, data=lambda own, found: spectrum_data(own.graph, found)
+    )
+    def eigenvalues(self) -> Noted[Spectrum | None]:
         """All eigenvalues of the Laplacian, with or without consensus."""
-        found = self._or_note(spectrum)
-        if found is not None and (lost := (~found.resolved).sum()):
-            self._note(f"{lost:,} eigenvalues are lost in rounding error, and are given as unknown")
-        return found
+        found = attempt(lambda: spectrum(self.graph))
+        lost = 0 if found.value is None else int((~found.value.resolved).sum())
+        note = f"{lost:,} eigenvalues are lost in rounding error, and are given as unknown"
+        return found.with_notes(note) if lost else found
 
-    @cached_property
-    def slowest_mode(self) -> SlowestMode | None:
+    @answer(
+        "",
+        over="nodes",
+        when=lambda own: own.spectrum,
+        data=lambda _, mode: mode_data(mode),
+        columns=lambda _, mode: {"slowest_mode": mode.vector.tolist()} if mode else {},
+    )
+    def slowest_mode(self) -> Noted[SlowestMode | None]:
         """The eigenvector of the convergence rate (the Fiedler vector of an undirected network),
         with the bottleneck that it shows."""
-        found = self._attempt(slowest_mode) if self.speeds else None
-        if found is not None and found.repeated:
-            self._note(REPEATED)
-        return found
-
-    @cached_property
-    def sensitivities(self) -> Sensitivities | None:
-        """The derivative of the consensus value with respect to each weight, if starting states
-        were given."""
-        states = self.states
-        return None if states is None else self._attempt(lambda graph: sensitivities(graph, states))
+        found = self._attempt(slowest_mode) if self.speeds else Noted(None)
+        return found.with_notes(REPEATED) if found.value and found.value.repeated else found
 
     @property
     def shows_sensitivity(self) -> bool:
@@ -322,85 +277,120 @@ class Analysis(Tabular, Portable):
             large = bool(system.potential_components.sizes.max() > most)
         return large or not system.budget.affords(estimated_seconds(system, self.both_directions))
 
-    @cached_property
-    def margins(self) -> Margins:
+    def _are_margins_confirmed(self) -> bool:
+        if self.prove or not self.converges or (self.edges is None and self.is_large):
+            return True
+        positions = edge_positions(self.graph, self.edges, self.both_directions)
+        return are_certified(system_of(self.graph), positions, self.both_directions)
+
+    def _margin_columns(self, found: Margins) -> Table:
+        keys = ["margin_down", "frequency_down", "margin_up", "frequency_up"]
+        keys += ["bounds_down", "bounds_up"] * self.prove
+        answers = edge_answers(self.graph, found, keys, self.both_directions)
+        for side, bounds in [(key, answers.pop(key)) for key in keys[4:]]:
+            for k, end in enumerate(("low", "high")):
+                answers[f"{side}_{end}"] = [pair and pair[k] for pair in bounds]
+        if self.sensitivities is not None:
+            answers["sensitivity"] = self.sensitivities.slopes.tolist()
+        return answers
+
+    @answer(
+        "edges",
+        over="edges",
+        data=lambda _, found: list(map(margin_data, found)),
+        columns=_margin_columns,
+        confirmed=_are_margins_confirmed,
+    )
+    def margins(self) -> Noted[Margins]:
         """The gain margins of the edges. It is empty without consensus, and on a large graph
         unless edges were chosen."""
         if self.proof is not None:
-            return self.proof.margins
+            return Noted(self.proof.margins)
         if not self.converges or self.edges == ():
-            return Margins()
+            return Noted(Margins())
         if self.edges is None and self.is_large:
             advice = either(
                 "With pugraph analyze, use --edge SOURCE TARGET for some of them, or --all-margins "
                 "(and perhaps --workers N) for all. With pugraph report, use --thorough",
                 "Pass edges= for some of them, or margins_up_to=None for all",
             )
-            self._note(f"gain margins are skipped on a network of this size. {advice}")
-            return Margins()
-        found = margins(
-            self.graph,
-            self.edges,
-            both_directions=self.both_directions,
-            executor=self.executor,
-            progress=self.progress,
-        )
-        if hidden := sum(not margin.resolved for margin in found):
-            self._note(
-                f"rounding error hides a margin of {hidden:,} edges, so it is given as unknown"
-            )
-        return found
+            note = f"gain margins are skipped on a network of this size. {advice}"
+            return Noted(Margins(), (note,))
+        how: dict[str, Any] = {"executor": self.executor, "progress": self.progress}
+        found = margins(self.graph, self.edges, both_directions=self.both_directions, **how)
+        hidden = sum(not margin.resolved for margin in found)
+        note = f"rounding error hides a margin of {hidden:,} edges, so it is given as unknown"
+        return Noted(found, (note,) * bool(hidden))
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return all answers as plain data.
+    @answer(
+        "sensitivity",
+        when=lambda own: own.shows_sensitivity,
+        data=lambda _, found: sensitivity_data(found),
+    )
+    def sensitivities(self) -> Noted[Sensitivities | None]:
+        """The derivative of the consensus value with respect to each weight, if starting states
+        were given."""
+        if (states := self.states) is None:
+            return Noted(None)
+        return self._attempt(lambda graph: sensitivities(graph, states))
 
-        Returns
-        -------
-        dict
-            The same data as ``pugraph analyze --json`` prints.
-        """
-        edges = [margin_data(margin) for margin in self.margins]  # first, as it may refuse
-        shares, graph, groups = self.influence, self.graph, self.verdict.groups
-        lost = [] if shares is None else shares.underflowed.nonzero()[0].tolist()
-        data: dict[str, Any] = {
-            "converges": self.converges,
-            "verdict": self.verdict.kind,
-            "reason": self.reason,
-            "groups": [
-                list(map(str, group))
-                for group in (groups[:SAMPLED_GROUPS] if len(groups) > LISTED else groups)
-            ],
-            "group_count": len(groups),
-            "growth_rate": self.growth_rate,
-            "culprits": named_rows(self.culprits),
-            "camps": camps_data(self.camps),
-            "balanced": (not (graph.weights < 0).any() and not (graph.self_weights < 0).any())
-            or self.balance is not None,
-            "influence": shares_data(graph, shares),
-            "log10_influence": {graph.names[k]: float(shares.log10[k]) for k in lost if shares},
-        }
-        for key in ("consensus_value", "outside_hull", "rate", "max_delay", "max_step"):
-            data[key] = getattr(self, key)
-        for key, limit in (("safe_delay", self.max_delay), ("safe_step", self.max_step)):
-            data[key] = getattr(self, key) if limit is None else None
-        data["edges"] = edges
-        data["sensitivity"] = (
-            sensitivity_data(self.sensitivities) if self.shows_sensitivity else None
+    @answer(
+        "",
+        over="nodes",
+        data=lambda _, groups: _groups_data(groups),
+        columns=lambda own, groups: {"groups": place_column(own.graph, groups)} if groups else {},
+    )
+    def _groups(self) -> Sequence[tuple[Node, ...]]:
+        return self.verdict.groups
+
+    def _are_culprits_confirmed(self) -> bool:
+        found = self.verdict
+        return "culprits" not in found.unconfirmed and (
+            not found.grows or ranked(self.graph, True)[1]
         )
-        data |= spectrum_data(graph, self.eigenvalues) if self.spectrum else {}
-        data |= mode_data(self.slowest_mode) if self.spectrum else {}
-        data |= {} if self.proof is None else proof_data(self.proof)
-        data |= provenance_data(graph, self.settings)
-        return data | {"unconfirmed": list(self.unconfirmed), "notes": list(self.notes)}
+
+    def _culprit_columns(self, found: Culprits) -> Table:
+        keys = ["effect", "first_order"] * bool(found)
+        return edge_answers(self.graph, found, keys, is_undirected(self.graph)) if keys else {}
+
+    @answer(
+        over="edges",
+        data=lambda _, found: named_rows(found),
+        columns=_culprit_columns,
+        confirmed=_are_culprits_confirmed,
+    )
+    def culprits(self) -> Culprits:
+        """The negative edges that add most to the growth rate. It is empty if nothing grows."""
+        return culprits(self.graph) if self.verdict.grows else Culprits()
+
+    @answer(
+        over="nodes",
+        data=lambda _, found: camps_data(found),
+        columns=lambda own, found: camps_column(own.graph, found),
+        confirmed=_by_verdict("camps"),
+    )
+    def camps(self) -> Camps | None:
+        """The two sides of the fastest-growing mode."""
+        return camps(self.graph) if self.verdict.grows else None
+
+    @cached_property
+    def balance(self) -> Camps | None:
+        """The two camps, if the network is structurally balanced."""
+        return balance(self.graph)
+
+    @answer("balanced")
+    def _is_balanced(self) -> bool:
+        signed = (self.graph.weights < 0).any() or (self.graph.self_weights < 0).any()
+        return not signed or self.balance is not None
 
     def __repr__(self) -> str:
         return f"<Analysis of {len(self.graph)} nodes: {self.verdict.kind}>"
 
-    def _blocks(self, top: int | None) -> list[Block]:
-        return list(analysis_blocks(self, top))
+    def _described(self, top: int | None) -> Iterator[Block]:
+        return analysis_blocks(self, top)
 
     def _preview(self, top: int) -> list[Block]:
-        known = self.edges is not None or "margins" in vars(self)
+        known = self.edges is not None or "margins" in computed(self)
         if known or len(self.graph) <= NOTEBOOK_MARGIN_NODES or not self.converges:
             return self._blocks(top)
         text = (
@@ -408,34 +398,6 @@ class Analysis(Tabular, Portable):
             "compute them."
         )
         return [*replace(self, edges=())._blocks(top), Line(text, "note")]
-
-    def _node_columns(self) -> Table:
-        graph, shares = self.graph, self.influence
-        answers: Table = {"influence": shares_column(graph, shares)}
-        if shares is not None and shares.underflowed.any():
-            answers["log10_influence"] = shares.log10.tolist()
-        if self.spectrum and self.slowest_mode is not None:
-            answers["slowest_mode"] = self.slowest_mode.vector.tolist()
-        if self.verdict.groups:
-            answers["groups"] = place_column(graph, self.verdict.groups)
-        return node_rows(graph, self.states, answers | camps_column(graph, self.camps))
-
-    def _edge_columns(self) -> Table:
-        graph, keys = self.graph, ["margin_down", "frequency_down", "margin_up", "frequency_up"]
-        answers = edge_answers(graph, self.margins, keys, self.both_directions)
-        for side in ("bounds_down", "bounds_up") if self.proof is not None else ():
-            bounds = edge_answers(graph, self.margins, [side], self.both_directions)[side]
-            answers |= {
-                f"{side}_{end}": [b and b[k] for b in bounds]
-                for k, end in enumerate(("low", "high"))
-            }
-        if self.sensitivities is not None:
-            answers["sensitivity"] = self.sensitivities.slopes.tolist()
-        if self.culprits:
-            answers |= edge_answers(
-                graph, self.culprits, ["effect", "first_order"], is_undirected(graph)
-            )
-        return edge_rows(graph, answers)
 
 
 def _about_loops(graph: Graph) -> Iterator[str]:
@@ -473,7 +435,7 @@ def analysis_blocks(result: Analysis, top: int | None) -> Iterator[Block]:
         yield from describe(result.sensitivities, top and min(top, 10))
     if not result.converges:
         yield from next_steps(result)
-    yield from note_lines(result.notes)
+    yield from note_lines(result._shown_notes())
 
 
 def headline_facts(result: Analysis, *more: tuple[str, str]) -> list[Block]:

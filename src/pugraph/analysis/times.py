@@ -3,21 +3,21 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import partial
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from pugraph import limits
-from pugraph.analysis.checked import Answer, Checked
+from pugraph.analysis.checked import Checked, checked, each_checked
 from pugraph.analysis.doubts import dust_remarks
 from pugraph.analysis.growth import is_undirected
 from pugraph.analysis.model_limit import ModelLimit
 from pugraph.analysis.outcome import outcome
 from pugraph.analysis.outcome_result import Outcome, outcome_verdict
-from pugraph.errors import InputError, LimitError, UnresolvedError
-from pugraph.graph import GraphLike, Node, budget_of
+from pugraph.errors import InputError
+from pugraph.graph import Graph, GraphLike, Node, budget_of
 from pugraph.models import DEFAULT
 from pugraph.models.base import Susceptibility
 from pugraph.models.holding import Hold, held_places
@@ -26,27 +26,25 @@ from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.timing import walks
 from pugraph.numerics.timing.bounds import spectral_bounds
 from pugraph.numerics.timing.settling_time import SettlingTime
+from pugraph.present.answers import Noted, answer, attempt, noted, shown
 from pugraph.present.blocks import (
     Block,
     Facts,
     Line,
     grid,
-    note_lines,
     number,
     printable,
-    unconfirmed_lines,
 )
-from pugraph.present.data import by_node
 from pugraph.present.reading import about
-from pugraph.present.tables import Table, node_rows, number_column
 from pugraph.states import States
 from pugraph.support.arrays import Floats, Ints, rank_key
+from pugraph.support.cache import cached_property
 from pugraph.support.cost import EDGE_SECONDS
 from pugraph.support.option_names import command, option
 
 SETTLED = 0.01
 """The default tolerance."""
-BY_RATE = "settling_time_by_rate"
+_BY_RATE = "settling_time_by_rate"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -71,47 +69,43 @@ class Times(Checked):
     targets: Ints
     """The positions of the nodes that the walk is to reach."""
 
-    @property
+    @answer()
     def reason(self) -> str | None:
         """Why the states do not settle, or None if they do."""
         return self.model_limit.reason
 
-    @property
+    @answer()
     def settles(self) -> bool:
         """Whether the states converge from every start."""
         return self.reason is None
-
-    _transient = ("_timing",)
 
     @cached_property
     def _timing(self) -> SettlingTime:
         own = self.model_limit
         return SettlingTime(own.by_components, own.conserved, own.cancels)
 
-    @cached_property
-    def _worst(self) -> Answer:
-        if self.reason:
-            return Answer()
-        name = "the settling time from the worst start"
-        found = self._answer(
-            f"the exact value of {name}", partial(self._timing.worst, self.tolerance)
-        )
-        if found.value is not None or found.interval or self._decay is None:
-            return found
-        confirmed = BY_RATE not in self.unconfirmed and is_undirected(self.graph)
-        bounds = spectral_bounds(
-            self.model_limit.by_components, self._decay, self.tolerance, confirmed
-        )
-        return found if bounds == (0, math.inf) else replace(found, interval=bounds)
-
-    @property
-    def settling_time(self) -> float | None:
+    @answer()
+    def settling_time(self) -> Noted[float | None]:
         """The time after which every start within [-1, 1] stays within the tolerance of its limit.
 
         For a Markov chain, this is the mixing time at a total variation of half the tolerance. If
         the network is too large, it is None, and `intervals` may hold bounds on it.
         """
-        return _whole(self._worst.value, self.model_limit)
+        if self.reason:
+            return Noted(None)
+        name = "the exact value of the settling time from the worst start"
+        found = self._whole(checked(name, partial(self._timing.worst, self.tolerance)))
+        by_rate = None if found.value is not None or found.interval else shown(self, _BY_RATE).value
+        if by_rate is None:
+            return found
+        own, decay = self.model_limit, -math.log(self.tolerance) / by_rate if by_rate else math.inf
+        confirmed = own.is_speed_confirmed and is_undirected(self.graph)
+        bounds = spectral_bounds(own.by_components, decay, self.tolerance, confirmed)
+        return found if bounds == (0, math.inf) else replace(found, interval=bounds)
+
+    def _whole(self, time: Noted[float | None]) -> Noted[float | None]:
+        steps = time.value is not None and self.model_limit.dynamics.discrete
+        return replace(time, value=round(time.value or 0)) if steps else time
 
     @cached_property
     def _distance(self) -> tuple[Floats, Estimate[Floats]]:
@@ -123,100 +117,67 @@ class Times(Checked):
         found = self.model_limit.projector.limits(states)
         return states, Estimate(states - found.value, found.error)
 
-    @cached_property
-    def _own(self) -> Answer:
-        if self.reason or self.states is None:
-            return Answer()
-        name = "the settling time from the given states"
-        return self._answer(name, lambda: self._timing.of_states(*self._distance, self.tolerance))
-
-    @property
-    def settling_time_of_states(self) -> float | None:
+    @answer()
+    def settling_time_of_states(self) -> Noted[float | None]:
         """The time after which the given states' largest distance from the limit stays within the
         tolerance times its initial size."""
-        return _whole(self._own.value, self.model_limit)
+        if self.reason or self.states is None:
+            return Noted(None)
+        name, timing = "the settling time from the given states", self._timing
+        return self._whole(checked(name, lambda: timing.of_states(*self._distance, self.tolerance)))
 
-    @cached_property
-    def _decay(self) -> float | None:
-        """The long-run rate, also of a discrete model."""
-        own = self.model_limit
-        if not (
-            limits.fits_dense(len(self.graph))
-            or budget_of(self.graph).affords(EDGE_SECONDS * self.graph.weights.size)
-        ):
-            self._notes[budget_of(self.graph).too_slow("the convergence rate")] = None
-            return None
-        if not own.dynamics.discrete:
-            return own.rate
-        if own.why_no_factor:
-            own.note(own.why_no_factor)
-        elif (gap := own.gap) is not None and not own.factor:
-            return math.inf
-        elif gap is not None and gap.low > 0:
-            if gap.certified and not gap.within(limits.TOLERANCE):
-                self._notes["the factor is too near 1 to give the digits of a time"] = None
-                return None
-            return -math.log1p(-gap.middle)
-        return None
+    def _why_no_rate(self) -> str | None:
+        budget, count = budget_of(self.graph), self.graph.weights.size
+        if limits.fits_dense(len(self.graph)) or budget.affords(EDGE_SECONDS * count):
+            return self.model_limit.why_no_factor
+        return budget.too_slow("the convergence rate")
 
-    @property
-    def settling_time_by_rate(self) -> float | None:
+    @answer(left_out=_why_no_rate, confirmed=lambda own: own.model_limit.is_speed_confirmed)
+    def settling_time_by_rate(self) -> Noted[float | None]:
         """The time ``ln(1 / tolerance) / rate`` that the long-run rate alone would suggest."""
-        return None if self._decay is None else _finite(-math.log(self.tolerance) / self._decay)
+        own, decay = self.model_limit, 0.0
+        if (rate := own.rate.value) is not None:
+            decay = rate.value
+        elif (gap := own.gap.value) is not None:
+            if own.factor and gap.certified and not gap.within(limits.TOLERANCE):
+                return Noted(None, ("the factor is too near 1 to give the digits of a time",))
+            decay = -math.log1p(-gap.middle) * (gap.low > 0) if own.factor else math.inf
+        time = -math.log(self.tolerance) / decay if decay else math.inf
+        return Noted(time if time < math.inf else None, (*own.rate.notes, *own.gap.notes))
 
-    @property
-    def unconfirmed(self) -> tuple[str, ...]:
-        """The JSON keys of the answers that rest on an iteration which could have missed a mode."""
-        rough = self._decay is not None and {"rate", "factor"} & set(self.model_limit.unconfirmed)
-        return *super().unconfirmed, *[BY_RATE] * bool(rough)
-
-    def _is_walk(self, needs: str) -> bool:
-        if signed := self.model_limit.dynamics.signed:
-            self._notes[f"{needs} a random walk, and so weights that are not negative"] = None
-            self._notes.update(
-                dict.fromkeys(dust_remarks(self.graph, lambda g: (g.weights < 0).any()))
-            )
-        elif not self.model_limit.dynamics.discrete:
-            self._notes.update(dict.fromkeys(_in_continuous_time(self.model_limit)))
-        return not signed
-
-    @cached_property
-    def _kemeny(self) -> Answer:
-        own = self.model_limit
-        if (self.reason and own.dynamics.signed) or not self._is_walk("Kemeny's constant needs"):
-            return Answer()
-        if own.conserved != 1 or own.dynamics.drain.any():
-            return Answer()
-        job = partial(walks.kemeny, own.structure.system, own.dynamics, is_undirected(self.graph))
-        return self._answer("Kemeny's constant", job)
-
-    @property
-    def kemeny(self) -> float | None:
+    @answer()
+    def kemeny(self) -> Noted[float | None]:
         """Kemeny's constant: the expected time that the walk takes to reach a node that is drawn
         from its stationary distribution. It needs one closed group, and weights that are not
         negative. On a large network it may be an estimate, and is then listed in `intervals`."""
-        return self._kemeny.value
+        own = self.model_limit
+        if own.dynamics.signed:
+            return Noted(
+                None, () if self.reason else _no_walk(self.graph, "Kemeny's constant needs")
+            )
+        if own.conserved != 1 or own.dynamics.drain.any():
+            return Noted(None)
+        job = partial(walks.kemeny, own.structure.system, own.dynamics, is_undirected(self.graph))
+        return checked("Kemeny's constant", job).with_notes(*_in_continuous_time(own))
 
-    @cached_property
-    def values(self) -> Floats | None:
+    @answer("hitting_times", over="nodes")
+    def values(self) -> Noted[Floats | None]:
         """The hitting times as an array, in the order of the nodes."""
-        own, targets = self.model_limit, np.zeros(len(self.graph), bool)
+        own, targets = self.model_limit, np.isin(np.arange(len(self.graph)), self.targets)
         if not self.targets.size:
-            return None
-        targets[self.targets], model = True, own.model
+            return Noted(None)
+        model, notes = own.model, list[str]()
         if own.dynamics.anchor is not None:
             model = "degroot"
-            self._notes["the hitting times are those of DeGroot's W, without susceptibilities"] = (
-                None
-            )
+            notes = ["the hitting times are those of DeGroot's W, without susceptibilities"]
         walk = ModelLimit(self.graph, model, None, np.union1d(own.held, self.targets))
-        if not replace(self, model_limit=walk)._is_walk("hitting times need"):
-            return None
-        try:
-            return self._each("hitting times", walks.hitting_times(walk.by_components, targets))
-        except (LimitError, UnresolvedError) as error:
-            self._notes[f"the hitting times are not given, because {error}"] = None
-            return None
+        if walk.dynamics.signed:
+            return Noted(None, (*notes, *_no_walk(self.graph, "hitting times need")))
+        found = attempt(
+            lambda: each_checked("hitting times", walks.hitting_times(walk.by_components, targets)),
+            "the hitting times are not given, because ",
+        )
+        return replace(found, notes=(*notes, *_in_continuous_time(walk), *found.notes))
 
     @cached_property
     def hitting_times(self) -> dict[Node, float] | None:
@@ -225,35 +186,12 @@ class Times(Checked):
         values = self.values
         return None if values is None else dict(zip(self.graph.nodes, values.tolist(), strict=True))
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return all answers as plain data.
-
-        Returns
-        -------
-        dict
-            The same data as ``pugraph times --json`` prints.
-        """
-        own = {"settles": self.settles, "reason": self.reason, BY_RATE: self.settling_time_by_rate}
-        data = self._data({**own, "hitting_times": by_node(self.graph, self.values)})
-        return data | {key: getattr(self, key) for key in self._answers()}
-
     def __repr__(self) -> str:
         ending = "settle" if self.settles else "do not settle"
         return f"<Times of {len(self.graph)} nodes: the states {ending}>"
 
     def _own_settings(self) -> dict[str, Any]:
         return {"tolerance": self.tolerance, "to": [self.graph.nodes[k] for k in self.targets]}
-
-    def _answers(self) -> dict[str, Answer]:
-        return {
-            "settling_time": self._worst,
-            "settling_time_of_states": self._own,
-            "kemeny": self._kemeny,
-        }
-
-    def _node_columns(self) -> Table:
-        column: Table = {"hitting_times": number_column(self.graph, self.values)}
-        return node_rows(self.graph, self.states, column)
 
     def _described(self, top: int | None) -> Iterator[Block]:
         yield from outcome_verdict(Outcome(self.model_limit))
@@ -265,8 +203,7 @@ class Times(Checked):
                 "There is no settling time. The Friedkin-Johnsen model settles on any network, and "
                 f"{command('repair')} finds weights that reach consensus."
             )
-            if self.kemeny is not None or self._kemeny.interval:  # of a periodic chain
-                yield Facts([("Kemeny's constant", self._kemeny.text())])
+            yield from _kemeny_facts(self)  # of a periodic chain
         if (values := self.values) is not None:
             order = np.argsort(-rank_key(np.nan_to_num(values, posinf=-1)), kind="stable")
 
@@ -279,13 +216,14 @@ class Times(Checked):
             yield grid(title, ("node", "hitting time"), order.data, top, row)
             if count := int(np.isinf(values).sum()):
                 yield Line(f"From {count:,} of the nodes, the walk may never arrive.")
-        yield from (*unconfirmed_lines(self.unconfirmed), *note_lines(self.notes))
+        yield from self._closing()
 
 
 def _in_continuous_time(model_limit: ModelLimit) -> Iterator[str]:
     """If every degree is 1, each step takes one unit of time, and the two walks agree."""
     degrees = model_limit.dynamics.edges.degrees()
-    if not np.allclose(
+    stepping = model_limit.dynamics.discrete
+    if not stepping and not np.allclose(
         (degrees + model_limit.free.self_weights)[degrees != 0], 1, rtol=0, atol=1e-9
     ):
         yield (
@@ -294,34 +232,28 @@ def _in_continuous_time(model_limit: ModelLimit) -> Iterator[str]:
         )
 
 
-def _finite(time: float) -> float | None:
-    return time if time < math.inf else None
+def _no_walk(graph: Graph, needs: str) -> tuple[str, ...]:
+    dust = dust_remarks(graph, lambda own: (own.weights < 0).any())
+    return f"{needs} a random walk, and so weights that are not negative", *dust
 
 
-def _whole(time: float | None, model_limit: ModelLimit) -> float | None:
-    return round(time) if time is not None and model_limit.dynamics.discrete else time
+def _kemeny_facts(found: Times) -> list[Block]:
+    known = found.kemeny is not None or noted(found, "kemeny").interval
+    return [Facts([("Kemeny's constant", found._text("kemeny"))])] if known else []
 
 
 def time_blocks(found: Times, kemeny: bool = True) -> Iterator[Block]:
     unit = ", in steps" * found.model_limit.dynamics.discrete
-    pairs = [
-        (
-            f"Settling time to {100 * found.tolerance:g}% from the worst start{unit}",
-            found._worst.text(),
-        )
-    ]
+    title = f"Settling time to {100 * found.tolerance:g}% from the worst start{unit}"
+    pairs = [(title, found._text("settling_time"))]
     if found.states is not None:
-        pairs.append((f"Settling time from the given states{unit}", found._own.text()))
-    if found.settling_time_by_rate is not None:
-        pairs.append(
-            (
-                "The convergence rate alone would suggest",
-                number(found.settling_time_by_rate, digits=4),
-            )
-        )
+        title = f"Settling time from the given states{unit}"
+        pairs.append((title, found._text("settling_time_of_states")))
+    if (by_rate := shown(found, _BY_RATE).value) is not None:
+        pairs.append(("The convergence rate alone would suggest", number(by_rate, digits=4)))
     yield Facts(pairs)
-    if kemeny and (found.kemeny is not None or found._kemeny.interval):
-        yield Facts([("Kemeny's constant", found._kemeny.text())])
+    if kemeny and (facts := _kemeny_facts(found)):
+        yield from facts
         yield Line(
             "For the network's Markov chain, the settling time from the worst start is the mixing "
             f"time at a total variation of {found.tolerance / 2:g}."

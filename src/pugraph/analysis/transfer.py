@@ -27,8 +27,10 @@ from pugraph.numerics.margins.sweep import Sweep
 from pugraph.present.blocks import Block, Grid, Line, number, printable
 from pugraph.present.display import Displayable
 from pugraph.support.arrays import Array, Floats, Ints, within_range
+from pugraph.support.pickling import picklable
 
 
+@picklable
 @dataclass(frozen=True)
 class Crossover:
     """A phase crossover, which is a frequency at which an edge's transfer function is real.

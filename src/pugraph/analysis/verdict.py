@@ -231,6 +231,9 @@ class _ClosedGroups(Sequence[tuple[Node, ...]]):
     def __len__(self) -> int:
         return self.firsts.size
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return tuple, (tuple(self),)
+
     def __getitem__(self, at: Any) -> Any:
         if isinstance(at, slice):
             return tuple(self[k] for k in range(*at.indices(len(self))))

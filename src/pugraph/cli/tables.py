@@ -13,7 +13,7 @@ from pugraph.errors import InputError
 from pugraph.graph import Graph
 from pugraph.io.writing.endings import NETWORKS, check_output, format_of
 from pugraph.io.writing.write import WITH_ATTRIBUTES, write_answers
-from pugraph.present.display import Tabular, edge_columns, node_columns
+from pugraph.present.result import Tabular, edge_columns, node_columns
 from pugraph.present.tables import Table
 
 OutNodes = Annotated[

@@ -7,7 +7,6 @@ import typer
 from typer import Option
 
 import pugraph as pg
-from pugraph.analysis.checked import described
 from pugraph.analysis.noise import is_refused
 from pugraph.analysis.times import SETTLED
 from pugraph.cli.flags import (
@@ -36,6 +35,7 @@ from pugraph.cli.tables import OutNodes, Tables
 from pugraph.io.text.messages import naming
 from pugraph.limits import fits_dense
 from pugraph.models import DEFAULT
+from pugraph.present.result import described
 from pugraph.states import noise_vector
 from pugraph.support.arrays import Floats
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple, get_args
 
 import numpy as np
@@ -22,6 +22,7 @@ from pugraph.numerics.convex.links import Links
 from pugraph.numerics.convex.primal_dual import INTERIOR_NODES
 from pugraph.numerics.core.threads import one_thread
 from pugraph.numerics.core.tolerances import LONG_SUM
+from pugraph.present.answers import STORED, Declared
 from pugraph.present.blocks import (
     Block,
     Facts,
@@ -35,6 +36,7 @@ from pugraph.present.blocks import (
 from pugraph.present.reading import about
 from pugraph.support.arrays import Floats, Ints, within_range
 from pugraph.support.option_names import either, option
+from pugraph.support.pickling import picklable
 
 AIMS: tuple[Aim, ...] = get_args(Aim)
 ACCURACY = 1e-6
@@ -46,6 +48,7 @@ ONE_STEP = 1e-13
 """A convergence factor below this is rounding, and the nodes agree after one step."""
 
 
+@picklable
 class Rule(NamedTuple):
     """One way to choose weights, and how fast they converge.
 
@@ -66,6 +69,11 @@ class Rule(NamedTuple):
     `Fastest.accuracy`."""
 
 
+def _rules_data(found: "Fastest", rules: tuple[Rule, ...]) -> list[dict[str, Any]]:
+    keys = "name", *(("rate", "time") if found.aim == "rate" else ("factor", "steps"))
+    return [dict(zip(keys, rule, strict=True)) for rule in rules]
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Fastest(Design):
     """A `Design` for the fastest convergence, with a bound on the best possible.
@@ -80,15 +88,15 @@ class Fastest(Design):
     (0.5, array([0.5, 0.5, 0.5, 0.5]))
     """
 
-    aim: Aim
+    aim: Aim = field(metadata=STORED)
     """What was optimised."""
-    achieved: float
+    achieved: float = field(metadata=STORED)
     """The factor or rate of the new weights, recomputed from them."""
-    bound: float
+    bound: float = field(metadata=STORED)
     """A factor or rate that no weights can beat."""
-    rules: tuple[Rule, ...]
+    rules: tuple[Rule, ...] = field(metadata={"answer": Declared(data=_rules_data)})
     """The new weights, followed by the usual rules for comparison."""
-    accuracy: float = ACCURACY
+    accuracy: float = field(default=ACCURACY, metadata=STORED)
     """The accuracy at which `rules` are compared."""
     unconfirmed: tuple[str, ...] = ()
     """The JSON keys of the answers that rest on an iteration which could have missed a mode."""
@@ -105,18 +113,18 @@ class Fastest(Design):
 
     def _blocks(self, top: int | None) -> list[Block]:
         is_rate, how = self.aim == "rate", "Fast" if self.stopped else "Fastest"
-        name, shown = ("rate", number) if is_rate else ("factor", factor_text)
+        name, text = ("rate", number) if is_rate else ("factor", factor_text)
 
         def row(rule: Rule) -> list[str]:
             return [
                 rule.name,
-                shown(rule.value),
+                text(rule.value),
                 number(rule.duration, digits=4) if is_rate else f"{rule.duration:,.0f}",
             ]
 
         pairs = [
-            (rate_label(self.graph) if is_rate else SECOND_MODULUS, shown(self.achieved)),
-            ("Bound", f"no weights on these links do better than {shown(self.bound)}"),
+            (rate_label(self.graph) if is_rate else SECOND_MODULUS, text(self.achieved)),
+            ("Bound", f"no weights on these links do better than {text(self.bound)}"),
             weakest_fact(self),
         ]
         title = (
@@ -132,24 +140,6 @@ class Fastest(Design):
             *change_blocks(self, top and min(top, 10)),
             *note_lines(self.notes),
         ]
-
-    def to_dict(self) -> dict[str, Any]:
-        """Return all answers as plain data.
-
-        Returns
-        -------
-        dict
-            The same data as ``pugraph design --fastest AIM --json`` prints.
-        """
-        keys = "name", *(("rate", "time") if self.aim == "rate" else ("factor", "steps"))
-        return {
-            "aim": self.aim,
-            "achieved": self.achieved,
-            "bound": self.bound,
-            "accuracy": self.accuracy,
-            "rules": [dict(zip(keys, rule, strict=True)) for rule in self.rules],
-            "unconfirmed": list(self.unconfirmed),
-        } | super().to_dict()
 
 
 def links_of(graph: Graph) -> tuple[Links, Ints]:

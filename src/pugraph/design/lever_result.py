@@ -1,7 +1,6 @@
 """The result of `levers`, with its text, data and tables."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from pugraph.models.friedkin_johnsen import susceptibilities
 from pugraph.models.wording import model_data
 from pugraph.nodes import Edge, Node
 from pugraph.numerics.levers.measures import Measure
+from pugraph.present.answers import answer, noted
 from pugraph.present.blocks import (
     Block,
     Facts,
@@ -26,11 +26,13 @@ from pugraph.present.blocks import (
     printable,
     unconfirmed_lines,
 )
-from pugraph.present.data import by_node, named_rows, plain_number
-from pugraph.present.display import Tabular
+from pugraph.present.data import edges_data, named_rows, plain
 from pugraph.present.reading import about
-from pugraph.present.tables import Table, edge_rows, node_rows, place_column
+from pugraph.present.result import Tabular
+from pugraph.present.tables import Table, place_column
 from pugraph.support.arrays import Floats, Ints, frozen, rank_key
+from pugraph.support.cache import cached_property
+from pugraph.support.pickling import fields_of
 
 METHODS = {
     "optimal": "These changes are optimal: no other choice within the range does better.",
@@ -92,7 +94,7 @@ class Levers(Tabular):
         """The network before any change."""
         return self.outcome.graph
 
-    @cached_property
+    @answer()
     def measure(self) -> float:
         """The value of the measure in the final states, before any change."""
         return measured(self.outcome, self.name)
@@ -102,6 +104,21 @@ class Levers(Tabular):
         """The derivatives as the arrays ``by_weight`` and ``by_start``, with their errors in
         ``weight_errors`` and ``start_errors``."""
         return gradient_of(self.outcome, self.name)
+
+    @answer("states", over="nodes")
+    def _by_start(self) -> Floats:
+        return self.slopes.by_start
+
+    @answer("state_errors", over="nodes")
+    def _start_errors(self) -> Floats:
+        return self.slopes.start_errors
+
+    @answer(
+        "edges", over="edges", data=lambda own, _: _edges_data(own), columns=lambda _, found: found
+    )
+    def _by_weight(self) -> Table:
+        errors = np.where(self.slopes.exists, self.slopes.weight_errors, np.nan)
+        return {"derivative": self.slopes.by_weight.tolist(), "error": errors.tolist()}
 
     @cached_property
     def edges(self) -> dict[Edge, float | None]:
@@ -126,12 +143,16 @@ class Levers(Tabular):
         first."""
         return _ranking(self.slopes.by_start)
 
-    @property
+    @answer(
+        over="nodes",
+        data=lambda own, steps: named_rows(steps, 1 + (own.change == "links")),
+        columns=lambda own, steps: _step_columns(own) | held_column(own.outcome),
+    )
     def steps(self) -> tuple[Step, ...]:
         """The changes in order. Each is a `NodeStep` or a `LinkStep`."""
         return () if self.course is None else self.course.steps
 
-    @property
+    @answer()
     def method(self) -> str | None:
         """:ref:`How the changes were chosen <mathematics:levers>`: ``"optimal"``, ``"greedy"``,
         ``"shortlist"`` or ``"local"``."""
@@ -166,49 +187,26 @@ class Levers(Tabular):
     def notes(self) -> tuple[str, ...]:
         """Remarks on the answers, such as why one was withheld."""
         searched = () if self.course is None else self.course.notes
-        return *self.slopes.notes, *searched, *self.outcome.notes
+        names = "limits", "limits" if self.name == "mean" else self.name
+        found = dict.fromkeys(x for name in names for x in noted(self.outcome, name).notes)
+        return *self.slopes.notes, *searched, *self.outcome.model_limit.notes, *found
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return all answers as plain data.
+    @property
+    def _starts(self) -> Floats | None:
+        return self.outcome.states
 
-        Returns
-        -------
-        dict
-            The same data as ``pugraph levers --json`` prints.
-        """
-        graph, slopes, names = self.graph, self.slopes, self.graph.names
-        columns = (
-            graph.sources,
-            graph.targets,
-            graph.weights,
-            slopes.by_weight,
-            slopes.weight_errors,
-        )
-        rows = zip(*(column.tolist() for column in (*columns, slopes.exists)), strict=True)
-        data = {
-            "settles": True,
-            "model": self.outcome.model,
-            "held": list(map(str, self.outcome.held)),
-            "measure_name": self.name,
-            "measure": plain_number(self.measure),
-            "edges": [
-                {
-                    "source": names[i],
-                    "target": names[j],
-                    "weight": weight,
-                    "derivative": plain_number(slope) if exists else None,
-                    "error": plain_number(error) if exists else None,
-                }
-                for i, j, weight, slope, error, exists in rows
-            ],
-            "states": by_node(graph, slopes.by_start),
-            "state_errors": by_node(graph, slopes.start_errors),
-            "steps": named_rows(self.steps, 2 if self.change == "links" else 1),
-            "method": self.method,
-            "optimal": None if self.method is None else self.method == "optimal",
-        }
-        data |= model_data(graph, self.settings)
-        return data | {"unconfirmed": list(self.unconfirmed), "notes": list(self.notes)}
+    def _context(self) -> dict[str, Any]:
+        data = {"settles": True, "model": self.outcome.model, "measure_name": self.name}
+        data |= {"held": list(map(str, self.outcome.held))}
+        data |= {"optimal": self.method and self.method == "optimal"}
+        return data | model_data(self.graph, self.settings)
+
+    def _stored(self) -> dict[str, Any]:
+        return super()._stored() | {"course": self.course and fields_of(self.course)}
+
+    @classmethod
+    def _restored(cls, stored: dict[str, Any]) -> dict[str, Any]:
+        return stored | {"course": stored["course"] and Course(**fields_of(stored["course"]))}
 
     def __repr__(self) -> str:
         return (
@@ -228,23 +226,21 @@ class Levers(Tabular):
             *note_lines(self.notes),
         ]
 
-    def _node_columns(self) -> Table:
-        graph, slopes = self.graph, self.slopes
-        answers: Table = {
-            "states": slopes.by_start.tolist(),
-            "state_errors": slopes.start_errors.tolist(),
-        }
-        if steps := [step for step in self.steps if isinstance(step, NodeStep)]:
-            values = {step.node: step.value for step in steps}
-            answers["steps"] = place_column(graph, [(), *([step.node] for step in steps)])
-            answers["value"] = list(map(values.get, graph.nodes))
-        return node_rows(graph, self.outcome.states, answers | held_column(self.outcome))
 
-    def _edge_columns(self) -> Table:
-        errors = np.where(self.slopes.exists, self.slopes.weight_errors, np.nan)
-        return edge_rows(
-            self.graph, {"derivative": self.slopes.by_weight.tolist(), "error": errors.tolist()}
-        )
+def _edges_data(found: Levers) -> list[dict[str, Any]]:
+    own = found._by_weight
+    columns = edges_data(list(found.graph.edges())), found.slopes.exists.tolist(), *own.values()
+    return [
+        edge | dict(zip(own, plain(numbers) if exists else (None, None), strict=True))
+        for edge, exists, *numbers in zip(*columns, strict=True)
+    ]
+
+
+def _step_columns(found: Levers) -> Table:
+    steps = [step for step in found.steps if isinstance(step, NodeStep)]
+    values = {step.node: step.value for step in steps}
+    places = place_column(found.graph, [(), *([step.node] for step in steps)])
+    return {"steps": places, "value": list(map(values.get, found.graph.nodes))} if steps else {}
 
 
 def _ranking(effects: Floats) -> Ints:

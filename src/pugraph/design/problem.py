@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import scipy
@@ -17,6 +16,7 @@ from pugraph.numerics.core.components import Components, strong_components
 from pugraph.numerics.core.edge_arrays import EdgeArrays
 from pugraph.numerics.core.tolerances import SOLVE_AIM, TIE
 from pugraph.support.arrays import EPS, Flags, Floats
+from pugraph.support.cache import cached_property
 
 PROGRAMME_EDGES = 50_000
 """Up to this many edges, a linear programme tightens the range of the values."""

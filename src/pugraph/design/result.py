@@ -18,10 +18,11 @@ from pugraph.limits import MARGIN_NODES
 from pugraph.nodes import counted
 from pugraph.numerics.core.system import Progress
 from pugraph.numerics.margins.choice import estimated_seconds
+from pugraph.present.answers import STORED, answer
 from pugraph.present.blocks import Block, Facts, Line, grid, note_lines, number, printable
-from pugraph.present.data import named_rows, plain_number
-from pugraph.present.display import Displayable
-from pugraph.present.reading import about, provenance_data
+from pugraph.present.data import named_rows
+from pugraph.present.reading import about
+from pugraph.present.result import Result
 from pugraph.support.arrays import Floats, within_range
 from pugraph.support.option_names import either
 
@@ -42,7 +43,7 @@ class WeightChange(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Design(Displayable):
+class Design(Result):
     """New weights for a network, with a fresh analysis of them.
 
     The functions `design_value`, `design_influence` and `repair` return it. A number that could
@@ -57,7 +58,7 @@ class Design(Displayable):
 
     analysis: Analysis
     """The analysis of the network with its new weights."""
-    rate: float | None
+    rate: float | None = field(metadata=STORED)
     """The convergence rate with the new weights."""
     weakest: Margin | None
     """The edge with the smallest gain margin."""
@@ -65,13 +66,13 @@ class Design(Displayable):
     """Remarks on the answers, such as why one was withheld."""
     original: Graph | None = None
     """The network with its old weights."""
-    rms_bound: float | None = None
+    rms_bound: float | None = field(default=None, metadata=STORED)
     """A lower bound on the `rms_change` of any repair that leaves the edges of weight 0 alone, if
     one is known."""
     settings: Mapping[str, Any] = field(default_factory=dict, repr=False)
     """The arguments that decided the answers, including those left at their defaults."""
 
-    stopped: bool = field(default=False, kw_only=True)
+    stopped: bool = field(default=False, kw_only=True, metadata=STORED)
     """Whether the time limit cut the search short."""
 
     @property
@@ -79,12 +80,12 @@ class Design(Displayable):
         """The network with its new weights."""
         return self.analysis.graph
 
-    @property
+    @answer()
     def consensus_value(self) -> float | None:
         """The consensus value with the new weights, if starting states were given."""
         return self.analysis.consensus_value
 
-    @property
+    @answer()
     def negative_edges(self) -> int:
         """The number of new weights that are negative."""
         return int((self.graph.weights < 0).sum())
@@ -97,18 +98,18 @@ class Design(Displayable):
         sizes = np.where(before != 0, abs(before), (abs(before) / before.size).sum() or 1)
         return abs(self.graph.weights / 2 - before / 2) / sizes * 2
 
-    @property
+    @answer()
     def rms_change(self) -> float:
         """The root mean square of the relative changes, over all edges."""
         relative = self._relative()
         return math.hypot(*(relative / math.sqrt(relative.size)).tolist())
 
-    @property
+    @answer()
     def largest_change(self) -> float:
         """The largest relative change of a weight."""
         return float(self._relative().max())
 
-    @property
+    @answer(data=lambda _, found: named_rows(found))
     def changes(self) -> tuple[WeightChange, ...]:
         """The edges whose weights moved, as named tuples ``(source, target, before, after)``. The
         largest relative change comes first."""
@@ -122,29 +123,11 @@ class Design(Displayable):
             WeightChange(*self.graph.edge_at(k), float(before[k]), float(after[k])) for k in order
         )
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return all answers as plain data.
-
-        Returns
-        -------
-        dict
-            The same data as ``pugraph design --json`` prints.
-        """
-        return {
-            "found": True,
-            "consensus_value": self.consensus_value,
-            "rate": self.rate,
-            "weakest_margin": None if self.weakest is None else self.weakest.least,
-            "weakest_edge": None if self.weakest is None else margin_data(self.weakest),
-            "negative_edges": self.negative_edges,
-            "rms_change": plain_number(self.rms_change),
-            "rms_bound": self.rms_bound,
-            "largest_change": plain_number(self.largest_change),
-            "changes": named_rows(self.changes),
-            "stopped": self.stopped,
-            **provenance_data(self.graph, self.settings),
-            "notes": list(self.notes),
-        }
+    @answer("", data=lambda _, found: found)
+    def _summary(self) -> dict[str, Any]:
+        edge = self.weakest and margin_data(self.weakest)
+        least = self.weakest and self.weakest.least
+        return {"found": True, "weakest_margin": least, "weakest_edge": edge}
 
     def _blocks(self, top: int | None) -> list[Block]:
         moved = (

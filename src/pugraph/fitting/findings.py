@@ -3,16 +3,16 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from pugraph.fitting import checks
-from pugraph.fitting.levels import Folds, Level, fit_network, parameters
+from pugraph.fitting.levels import Folds, Level, fit_levels, fit_network, folds_of, parameters
 from pugraph.fitting.transitions import Transitions
 from pugraph.graph import Graph
 from pugraph.support.arrays import Floats, Ints
+from pugraph.support.cache import cached_property
 
 KEYS = ("self_weight", "susceptibility")
 
@@ -134,3 +134,13 @@ class Findings:
         return ((predicted - data.before) * data.unit)[rows], (
             (data.after - data.before) * data.unit
         )[rows]
+
+
+INPUTS = "settings", "given", "runs", "times", "group_of_run"
+"""With the transitions, these decide a fit."""
+
+
+def fitted(data: Transitions, **inputs: Any) -> Findings:
+    folds = folds_of(data)
+    common, level, by_node = fit_levels(data, folds, inputs["settings"]["per"])
+    return Findings(**inputs, data=data, folds=folds, common=common, level=level, by_node=by_node)

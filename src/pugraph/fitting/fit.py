@@ -5,9 +5,9 @@ from numbers import Integral
 
 from pugraph.errors import InputError
 from pugraph.fitting.answers import Observed, read_answers
-from pugraph.fitting.findings import Findings
+from pugraph.fitting.findings import fitted
 from pugraph.fitting.layout import Asked, Name, Names
-from pugraph.fitting.levels import LEVELS, fit_levels, folds_of
+from pugraph.fitting.levels import LEVELS
 from pugraph.fitting.result import Fit
 from pugraph.fitting.transitions import transitions_of
 from pugraph.fitting.wording import left_out
@@ -108,9 +108,8 @@ def fit(
             f"earlier time. The answers are: {left_out(data.counts)}",
             observed if isinstance(observed, str | os.PathLike) else None,
         )
-    labels = answers.runs, answers.times, answers.group_of_run
+    labels = {name: getattr(answers, name) for name in ("runs", "times", "group_of_run")}
     del answers
-    folds = folds_of(data)
     columns = {role: asked.names(role) or None for role in vars(asked)}
     settings = {"model": model, "per": per, "log": bool(log), "seed": int(seed), **columns}
-    return Fit(Findings(settings, graph, *labels, data, folds, *fit_levels(data, folds, per)))
+    return Fit(fitted(data, settings=settings, given=graph, **labels))

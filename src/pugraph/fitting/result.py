@@ -3,22 +3,32 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from pugraph.fitting.findings import KEYS, Findings
+from pugraph.fitting.findings import INPUTS, KEYS, Findings, fitted
+from pugraph.fitting.transitions import Transitions
 from pugraph.fitting.wording import fit_blocks, fit_notes
 from pugraph.graph import Graph, Node, with_self_weights
+from pugraph.present.answers import answer
 from pugraph.present.blocks import Block, note_lines
-from pugraph.present.data import by_node, plain_number
-from pugraph.present.display import Tabular, frame_of
-from pugraph.present.reading import provenance_data
-from pugraph.present.tables import Table, edge_rows, node_rows
+from pugraph.present.data import plain
+from pugraph.present.display import frame_of
+from pugraph.present.result import Tabular
+from pugraph.present.tables import Table
 from pugraph.support.arrays import Floats
+from pugraph.support.cache import cached_property
+from pugraph.support.pickling import fields_of
 
 Interval = tuple[float, float] | None
+
+
+def _by_name(found: "Fit", value: Any, absent: str | None = "unknown") -> Any:
+    if not isinstance(value, dict):
+        return plain(value)
+    listed = (absent if own is None else plain(own) for own in value.values())
+    return dict(zip(found._network.names, listed, strict=True))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -53,17 +63,21 @@ class Fit(Tabular):
             else dict(zip(self._work.given.nodes, listed, strict=True))
         )
 
-    @cached_property
+    @answer(data=_by_name)
     def self_weight(self) -> float | dict[Node, float | None] | None:
         """The weight that a node gives its own answer: one number, or a dict by node."""
         return self._parameter("self_weight")
 
-    @cached_property
+    @answer(data=_by_name)
     def susceptibility(self) -> float | dict[Node, float | None] | None:
         """The same for the susceptibility. It is None for DeGroot's model."""
         return self._parameter("susceptibility")
 
-    @cached_property
+    @answer(
+        over="nodes",
+        data=lambda own, found: {key: _by_name(own, x, None) for key, x in found.items()},
+        columns=lambda own, _: own._parameter_columns(),
+    )
     def intervals(self) -> dict[str, Interval | dict[Node, Interval]]:
         """The 95% intervals, under ``"self_weight"`` and ``"susceptibility"``. One is None if the
         independent groups are too few."""
@@ -74,28 +88,28 @@ class Fit(Tabular):
             found[key] = pairs[0] if self._work.shared else dict(zip(nodes, pairs, strict=True))
         return found
 
-    @property
+    @answer()
     def transitions(self) -> int:
         """How many pairs of consecutive answers were used."""
         return len(self._work.data)
 
-    @property
+    @answer()
     def answers(self) -> dict[str, int]:
         """How many answers were ``"used"``, and how many were left out for each reason."""
         return {"not_positive": 0} | self._work.data.counts
 
-    @property
+    @answer()
     def held_out(self) -> dict[str, float | None]:
         """The root mean square error of one-step predictions for answers that were left out of the
         fit: ``"fitted"``, ``"no_change"`` and ``"group_mean"``. It is None if none could be."""
         return self._work.trial[0]
 
-    @property
+    @answer()
     def beats(self) -> dict[str, bool | None]:
         """Whether the fit predicts clearly better than ``"no_change"`` and ``"group_mean"``."""
         return self._work.trial[1]
 
-    @property
+    @answer(data=lambda _, count: "complete" if count == math.inf else count)
     def shrinkage(self) -> float | None:
         """How many transitions the simpler fit counts for at each node. It is infinite if the
         simpler fit predicts best, and None for parameters of the whole network."""
@@ -148,36 +162,6 @@ class Fit(Tabular):
         }
         return frame_of(labels | {key: (x * data.unit).tolist() for key, x in numbers.items()})
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return all answers as plain data.
-
-        Returns
-        -------
-        dict
-            The same data as ``pugraph fit --json`` prints.
-        """
-        given, found, intervals = self._work.given, dict.fromkeys(KEYS), dict.fromkeys(KEYS)
-        for key, values, ends in zip(
-            self._work.keys, self._work.values[1], self._work.ends.tolist(), strict=False
-        ):
-            pairs = [None if math.isnan(pair[0]) else pair for pair in ends]
-            found[key] = self._parameter(key) if self._work.shared else by_node(given, values)
-            intervals[key] = (
-                pairs[0] if self._work.shared else dict(zip(given.names, pairs, strict=True))
-            )
-        return {
-            "beats": self.beats,
-            "held_out": {name: plain_number(error) for name, error in self.held_out.items()},
-            **found,
-            "intervals": intervals,
-            "groups": self._work.groups.count,
-            "shrinkage": "complete" if self.shrinkage == math.inf else self.shrinkage,
-            "transitions": self.transitions,
-            "answers": self.answers,
-            "notes": list(self.notes),
-            **provenance_data(given, self.settings),
-        }
-
     def __repr__(self) -> str:
         model, per = self.settings["model"], self.settings["per"]
         return f"<Fit of {model}, per {per}, to {self.transitions:,} transitions>"
@@ -185,7 +169,7 @@ class Fit(Tabular):
     def _blocks(self, top: int | None) -> list[Block]:
         return fit_blocks(self._work, top) + note_lines(self.notes)
 
-    def _node_columns(self) -> Table:
+    def _parameter_columns(self) -> Table:
         size = len(self._work.given)
         columns: Table = {"transitions": np.bincount(self._work.data.node, minlength=size).tolist()}
         for key, values, ends in zip(
@@ -193,10 +177,30 @@ class Fit(Tabular):
         ):
             low, high = np.broadcast_to(ends, (size, 2)).T.tolist()
             columns |= {key: values.tolist(), f"{key}_low": low, f"{key}_high": high}
-        return node_rows(self._work.given, None, columns)
+        return columns
 
-    def _edge_columns(self) -> Table:
-        return edge_rows(self._work.given, {"fitted_weight": self._work.edges[1].tolist()})
+    @answer(
+        "",
+        over="edges",
+        data=lambda own, _: {"groups": own._work.groups.count},
+        columns=lambda own, _: {"fitted_weight": own._work.edges[1].tolist()},
+    )
+    def _others(self) -> None:
+        return None
+
+    @property
+    def _network(self) -> Graph:
+        return self._work.given
+
+    def _stored(self) -> dict[str, Any]:
+        inputs = {name: getattr(self._work, name) for name in INPUTS}
+        return {"_work": inputs | {"data": fields_of(self._work.data)}}
+
+    @classmethod
+    def _restored(cls, stored: dict[str, Any]) -> dict[str, Any]:
+        work = fields_of(stored["_work"])
+        data = Transitions(**fields_of(work["data"]))
+        return {"_work": fitted(data, **{name: work[name] for name in INPUTS})}
 
 
 def changes(found: Fit) -> tuple[Floats, Floats]:

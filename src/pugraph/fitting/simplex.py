@@ -6,13 +6,13 @@ matrices of runs add up.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy.linalg import helmert
 from scipy.optimize import nnls
 
 from pugraph.support.arrays import EPS, Flags, Floats
+from pugraph.support.cache import cached_property
 
 ACCURACY = 2e-7
 """A weight counts as determined if rounding cannot move it by more than this."""

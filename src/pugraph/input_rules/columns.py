@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from copy import copy
 from dataclasses import dataclass, replace
-from functools import cached_property
 from itertools import compress
 from typing import Any, Self
 
@@ -15,6 +14,7 @@ from pugraph.input_rules.numbers import Cells, Exact
 from pugraph.input_rules.records import Records
 from pugraph.input_rules.words import tally
 from pugraph.support.arrays import Array, Flags, Floats
+from pugraph.support.cache import cached_property
 
 
 class Column:

@@ -5,11 +5,12 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
-from functools import cached_property
 from typing import Any
 
 from pugraph.errors import InputError
+from pugraph.support.cache import cached_property
 from pugraph.support.option_names import either, option
+from pugraph.support.pickling import picklable
 
 DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": " "}
 DECIMALS = {"point": ".", "comma": ","}
@@ -19,6 +20,7 @@ _CODE = re.compile(
 )
 
 
+@picklable
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
     r"""The options that say how to read an ambiguous file or object.

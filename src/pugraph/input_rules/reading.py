@@ -10,8 +10,10 @@ import numpy as np
 from pugraph.input_rules.context import Context
 from pugraph.input_rules.records import Records
 from pugraph.support.arrays import Floats
+from pugraph.support.pickling import picklable
 
 
+@picklable
 @dataclass(frozen=True)
 class Reading:
     r"""An account of how a network was read, found in `Graph.reading`.

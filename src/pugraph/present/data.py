@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from pugraph.present.network import Network
 from pugraph.support.arrays import Floats
 
@@ -20,10 +22,7 @@ def bounds_data(bounds: tuple[float, float] | None) -> list[float | str | None] 
 
 
 def by_node(graph: Network, values: Floats | None) -> dict[str, Any] | None:
-    if values is None:
-        return None
-    listed = values.tolist() if math.isfinite(values.sum()) else map(plain_number, values.tolist())
-    return dict(zip(graph.names, listed, strict=True))
+    return None if values is None else dict(zip(graph.names, plain(values), strict=True))
 
 
 def named_rows(rows: Sequence[Any], names: int = 2) -> list[dict[str, Any]]:
@@ -34,3 +33,19 @@ def named_rows(rows: Sequence[Any], names: int = 2) -> list[dict[str, Any]]:
         )
         for row in rows
     ]
+
+
+def plain(value: Any) -> Any:
+    """The usual form of an answer. An array, a tuple or a named tuple keeps its shape."""
+    if isinstance(value, np.ndarray):
+        return value.tolist() if np.isfinite(value).all() else plain(value.tolist())
+    if hasattr(value, "_asdict") or isinstance(value, dict):
+        items = (value if isinstance(value, dict) else value._asdict()).items()
+        return {key: plain(item) for key, item in items}
+    if isinstance(value, list | tuple):
+        return list(map(plain, value))
+    return plain_number(value) if isinstance(value, float) else value
+
+
+def edges_data(edges: Sequence[tuple[Any, Any, float]]) -> list[dict[str, Any]]:
+    return [{"source": str(i), "target": str(j), "weight": weight} for i, j, weight in edges]

@@ -1,10 +1,11 @@
-"""The base classes through which a result shows itself as text, in a notebook, and as tables."""
+"""The base class through which a result shows itself as text, and in a notebook."""
 
 from typing import Any
 
 from pugraph.present.blocks import Block
 from pugraph.present.html import render
 from pugraph.present.tables import Table
+from pugraph.support.pickling import by_constructor
 
 NOTEBOOK_ROWS, PRINTED_ROWS = 12, 20
 
@@ -16,6 +17,8 @@ class Displayable:
 
     def _blocks(self, top: int | None) -> list[Block]:
         raise NotImplementedError
+
+    __reduce__ = by_constructor
 
     def _repr_html_(self) -> str:
         return notebook_html(self._preview(NOTEBOOK_ROWS))
@@ -30,59 +33,9 @@ class Displayable:
         return self._blocks(top)
 
 
-class Tabular(Displayable):
-    """Mixin for a result with answers for each node and edge. Its tables need pandas."""
-
-    __slots__ = ()
-
-    def _node_columns(self) -> Table:
-        raise NotImplementedError
-
-    def _edge_columns(self) -> Table:
-        raise NotImplementedError
-
-    def node_table(self) -> Any:
-        """Return a DataFrame with one row for each node.
-
-        Returns
-        -------
-        pandas.DataFrame
-            Its columns are ``node``, the nodes' own attributes, and each answer.
-
-        Raises
-        ------
-        ImportError
-            If pandas is not installed.
-        """
-        return frame_of(self._node_columns())
-
-    def edge_table(self) -> Any:
-        """Return a DataFrame with one row for each edge.
-
-        Returns
-        -------
-        pandas.DataFrame
-            Its columns are ``source``, ``target``, ``weight``, and each answer.
-
-        Raises
-        ------
-        ImportError
-            If pandas is not installed.
-        """
-        return frame_of(self._edge_columns())
-
-
 def describe(result: Displayable, top: int | None) -> list[Block]:
     """The blocks for any result, with at most `top` rows in each table."""
     return result._blocks(top)
-
-
-def node_columns(result: Tabular) -> Table:
-    return result._node_columns()
-
-
-def edge_columns(result: Tabular) -> Table:
-    return result._edge_columns()
 
 
 def notebook_html(blocks: list[Block]) -> str:

@@ -7,6 +7,8 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+import numpy as np
+
 from pugraph.nodes import Node
 from pugraph.present.network import Network
 from pugraph.support.arrays import Array
@@ -34,8 +36,8 @@ def edge_rows(graph: Network, answers: Table) -> Table:
     )
 
 
-def number_column(graph: Network, values: Array | None) -> list[float]:
-    return [math.nan] * len(graph) if values is None else list(values.tolist())
+def number_column(graph: Network, values: Any) -> list[float]:
+    return [math.nan] * len(graph) if values is None else list(np.asarray(values).tolist())
 
 
 def place_column(graph: Network, sets: Iterable[Sequence[Node]]) -> list[int | None]:

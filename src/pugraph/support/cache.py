@@ -1,8 +1,8 @@
 """The one place where finished work is kept, so that an immutable object does each job once."""
 
+import functools
 from collections.abc import Callable, Hashable
-from functools import wraps
-from typing import ClassVar, Protocol, TypeVar, TypeVarTuple, cast
+from typing import TYPE_CHECKING, Protocol, TypeVar, TypeVarTuple, cast
 
 _T = TypeVar("_T")
 _Key = TypeVarTuple("_Key")
@@ -36,18 +36,20 @@ class HasMemo(Protocol):
 def cached(job: Callable[[_Owner, *_Key], _T]) -> Callable[[_Owner, *_Key], _T]:
     """Keep the result of `job` in the memo of its first argument, once for each of the others."""
 
-    @wraps(job)
+    @functools.wraps(job)
     def from_memo(owner: _Owner, /, *key: *_Key) -> _T:
         return owner.memo.result(job, owner, *key)
 
     return from_memo
 
 
-class Portable:
-    """Mixin that leaves some attributes out of a pickle or a copy. Each has a default in the class,
-    or is computed again when it is next read."""
+class cached_property(functools.cached_property[_T]):
+    """As in `functools`, but without the lock that all instances share on Python 3.11. Two threads
+    may then do the same work, and both get the result of the first."""
 
-    _transient: ClassVar[tuple[str, ...]] = ()
+    if not TYPE_CHECKING:
 
-    def __getstate__(self) -> dict[str, object]:
-        return {name: x for name, x in vars(self).items() if name not in self._transient}
+        def __get__(self, instance, owner=None):
+            if instance is None:
+                return self
+            return vars(instance).setdefault(self.attrname, self.func(instance))

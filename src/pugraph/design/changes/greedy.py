@@ -21,6 +21,7 @@ from pugraph.numerics.core.tolerances import SEARCH_TIE
 from pugraph.numerics.levers.measures import Measure, Quadratic
 from pugraph.support import memory
 from pugraph.support.arrays import Floats
+from pugraph.support.pickling import picklable
 
 GAIN_TIE = 1e-11
 """Predicted gains that differ by less, relative to the largest, count as equal."""
@@ -33,6 +34,7 @@ DENSE_ANCHOR, SKETCH_ANCHOR = 1e-9, 1e-4
 """The faint anchor, relative to a typical degree. An iteration needs a firmer one to converge."""
 
 
+@picklable
 class NodeStep(NamedTuple):
     """One change that `levers` proposes for a node.
 
@@ -51,6 +53,7 @@ class NodeStep(NamedTuple):
     """The measure after this change and all earlier ones."""
 
 
+@picklable
 class LinkStep(NamedTuple):
     """One link that `levers` proposes to add.
 

@@ -6,7 +6,6 @@ import os
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cached_property
 
 from pugraph import limits
 from pugraph.errors import InputError
@@ -14,6 +13,7 @@ from pugraph.input_rules.context import Context
 from pugraph.input_rules.options import ReadOptions, spelled
 from pugraph.io.text.messages import PathLike
 from pugraph.io.text.unpack import ending, read_limited, require_size, unpacked, zip_kind
+from pugraph.support.cache import cached_property
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

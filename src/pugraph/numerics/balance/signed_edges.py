@@ -5,7 +5,6 @@ split on their own, and their splits turned to agree where they touch.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -14,6 +13,7 @@ from scipy.sparse.csgraph import breadth_first_order, connected_components
 from pugraph.numerics.core.edge_arrays import EdgeArrays
 from pugraph.numerics.core.signs import two_sides
 from pugraph.support.arrays import Array, Flags, Floats, Ints, Sparse
+from pugraph.support.cache import cached_property
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,6 @@ import os
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -25,7 +24,7 @@ from pugraph.numerics.block.plan import EIGENVALUE_SOLVES
 from pugraph.numerics.core.krylov import Product, perron_bound, times
 from pugraph.numerics.core.tolerances import ITERATION_TOLERANCE, LARGEST_LOG
 from pugraph.support.arrays import EPS, Array, Floats, Ints, Sparse
-from pugraph.support.cache import Memo
+from pugraph.support.cache import Memo, cached_property
 
 RANGE = 250.0
 """Of the scales' natural logarithms, up to which vectors fit in doubles in both coordinates."""

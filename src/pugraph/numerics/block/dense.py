@@ -1,7 +1,5 @@
 """A block without its eigenvalue 0 as a dense matrix, with all its other eigenvalues."""
 
-from functools import cached_property
-
 import numpy as np
 
 from pugraph.numerics.block.deflated import Deflated
@@ -10,6 +8,7 @@ from pugraph.numerics.core.eigen import Modes, decompose
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.tolerances import NEAR_UNDERFLOW
 from pugraph.support.arrays import Array, Floats, Ints
+from pugraph.support.cache import cached_property
 
 BLURRED = 1e-7
 """An eigenvalue with a larger relative error would use up the 1e-6 that a result may have."""

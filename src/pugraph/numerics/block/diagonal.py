@@ -52,8 +52,8 @@ def diagonal_of_inverse(
                 accurate = (found.error <= RESULT_AIM * found.value).all()
                 return found if accurate else last_resort() or found
             if last_resort():
-                break
-        return last_resort()
+                return last_resort()
+    return None
 
 
 def _without_subtraction(

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from functools import cache, cached_property, partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,7 @@ from pugraph.numerics.core.krylov import krylov, krylov_steps, times
 from pugraph.numerics.core.tolerances import ITERATION_TOLERANCE, LONG_SUM
 from pugraph.support import memory
 from pugraph.support.arrays import EPS, Array, Floats, Sparse
+from pugraph.support.cache import cached_property
 from pugraph.support.process_settings import no_warnings
 
 Apply = Callable[[Array, bool, float], Array]

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -17,7 +16,7 @@ from pugraph.numerics.core.eigen import invert
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.tolerances import SEARCH_TIE
 from pugraph.support.arrays import EPS, Array, Floats, Ints, Sparse
-from pugraph.support.cache import Memo, cached
+from pugraph.support.cache import Memo, cached, cached_property
 
 
 class BlockMatrix:

@@ -2,7 +2,6 @@
 fill."""
 
 import math
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +9,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order
 
 from pugraph.support.arrays import Flags, Floats, Ints, Sparse
+from pugraph.support.cache import cached_property
 
 DISSECTION_CELLS = 128
 """Into which the nodes are cut to estimate the fill. A dense part inside one cell goes unseen, but

@@ -13,7 +13,6 @@ and go on to the next if that fails.
 """
 
 import math
-from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -24,6 +23,7 @@ from pugraph.numerics.core import reduction
 from pugraph.numerics.core.tolerances import PATIENT_SECONDS
 from pugraph.support import memory
 from pugraph.support.arrays import Flags, Sparse
+from pugraph.support.cache import cached_property
 from pugraph.support.cost import (
     COLUMN_ENTRY,
     COLUMN_SECONDS,

@@ -15,7 +15,7 @@ Elimination without subtraction is accurate in every entry, and needs no refinem
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
@@ -28,7 +28,7 @@ from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.krylov import Product, krylov
 from pugraph.numerics.core.tolerances import ITERATION_TOLERANCE, RESULT_AIM, SOLVE_AIM
 from pugraph.support.arrays import Array, Floats
-from pugraph.support.cache import cached
+from pugraph.support.cache import cached, cached_property
 
 Solve = Callable[[Floats, float], Floats]
 """Takes a right-hand side and a tolerance."""

@@ -1,13 +1,13 @@
 """Undirected links, and the two maps between their weights and symmetric matrices."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
 from pugraph.numerics.core.edge_arrays import EdgeArrays
 from pugraph.support.arrays import Array, Floats, Ints, Sparse
+from pugraph.support.cache import cached_property
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,6 @@
 """What follows from who listens to whom: the strongly connected components."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy.sparse.csgraph import breadth_first_order, connected_components
@@ -9,6 +8,7 @@ from scipy.sparse.csgraph import breadth_first_order, connected_components
 from pugraph import limits
 from pugraph.numerics.core.edge_arrays import EdgeArrays
 from pugraph.support.arrays import Flags, Floats, Ints
+from pugraph.support.cache import cached_property
 
 
 @dataclass(frozen=True)

@@ -1,13 +1,13 @@
 """The form that every model takes."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from pugraph.numerics.core.edge_arrays import EdgeArrays
 from pugraph.support.arrays import Flags, Floats
+from pugraph.support.cache import cached_property
 
 
 class Rows(NamedTuple):

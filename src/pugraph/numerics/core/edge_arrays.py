@@ -2,12 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
 from pugraph.support.arrays import EPS, Array, Flags, Floats, Ints, Sparse
+from pugraph.support.cache import cached_property
 
 CANCELLED = 1e-3
 """A degree below this fraction of its absolute weights is summed again without rounding."""

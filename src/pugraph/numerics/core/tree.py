@@ -8,7 +8,6 @@ elimination on ``sI + L`` that never forms a diagonal entry. With positive weigh
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -17,6 +16,7 @@ from scipy.sparse.csgraph import breadth_first_order
 from pugraph.numerics.core import wide
 from pugraph.numerics.core.edge_arrays import EdgeArrays, jittered
 from pugraph.support.arrays import Array, Floats, Ints
+from pugraph.support.cache import cached_property
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,7 @@ from pugraph import limits
 from pugraph.numerics.core.components import Components, locate
 from pugraph.numerics.core.system import System
 from pugraph.support.arrays import Ints
-from pugraph.support.cache import cached
+from pugraph.support.cache import cached, cached_property
 from pugraph.support.cost import CALL_SECONDS, ELIMINATION_STEP, EXACT_ENTRY
 
 Ball = Any

@@ -1,7 +1,6 @@
 """A small model in arithmetic of ever more digits, until two precisions give the same doubles."""
 
 from collections.abc import Callable
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from pugraph.numerics.core.dynamics import Dynamics
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.tolerances import SOLVE_AIM
 from pugraph.support.arrays import Floats
+from pugraph.support.cache import cached_property
 from pugraph.support.process_settings import in_turn
 
 Precise = Any

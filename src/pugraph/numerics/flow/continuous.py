@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 from flint import arb, arb_mat, ctx
@@ -22,6 +22,7 @@ from pugraph.numerics.flow.rational import is_damped, rational_rows
 from pugraph.numerics.flow.series import Series, series_for
 from pugraph.support.arrays import EPS, Array, Floats, Sparse
 from pugraph.support.budget import UNLIMITED, Budget
+from pugraph.support.cache import cached_property
 from pugraph.support.process_settings import in_turn
 
 SIMULATION_WORK = 3e11

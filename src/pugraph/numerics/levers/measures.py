@@ -1,7 +1,6 @@
 """Each measure of the limits is ``f(z) = m'z + z'Qz``, with one of the two terms absent."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -10,6 +9,7 @@ from scipy import sparse
 from pugraph.numerics.core.edge_arrays import EdgeArrays
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.support.arrays import EPS, Array, Floats, Sparse
+from pugraph.support.cache import cached_property
 
 Measure = Literal["mean", "polarisation", "disagreement"]
 

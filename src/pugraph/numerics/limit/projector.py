@@ -5,7 +5,6 @@ all such components and ``T`` the others, those solve ``M_TT x_T = anchor x_T(0)
 """
 
 from copy import copy
-from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -15,6 +14,7 @@ from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.influence.shares import component_null_vector
 from pugraph.numerics.limit.structure import Structure
 from pugraph.support.arrays import EPS, Flags, Floats, Sparse
+from pugraph.support.cache import cached_property
 
 
 class Projector(Protocol):

@@ -1,7 +1,5 @@
 """Which closed components of a model keep a state of their own, and whether they ever rest."""
 
-from functools import cached_property
-
 import numpy as np
 
 from pugraph.numerics.core.components import Components
@@ -11,6 +9,7 @@ from pugraph.numerics.core.signs import double_cover, periods, two_sides
 from pugraph.numerics.core.system import System
 from pugraph.support.arrays import Flags, Floats, Ints
 from pugraph.support.budget import UNLIMITED, Budget
+from pugraph.support.cache import cached_property
 
 
 class Structure:

@@ -3,14 +3,13 @@
 Every margin that partial fractions give is compared with this before it is accepted.
 """
 
-from functools import cached_property
-
 import numpy as np
 from scipy.linalg import hessenberg
 
 from pugraph.numerics.block.dense import DenseDeflated, NodeRows
 from pugraph.numerics.core.eigen import invert, real_times
 from pugraph.support.arrays import Array, Floats, Ints
+from pugraph.support.cache import cached_property
 
 _BATCH = 1024
 """Edges in one solve: enough for matrix products to pay, and 65 MB at the largest block."""

@@ -8,7 +8,6 @@ is brought only to block-diagonal form, ``T X = X D``, with close eigenvalues in
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import scipy
@@ -19,6 +18,7 @@ from scipy.sparse.csgraph import connected_components
 from pugraph.limits import TOLERANCE
 from pugraph.numerics.core.eigen import Modes
 from pugraph.support.arrays import EPS, Array, Floats, Ints
+from pugraph.support.cache import cached_property
 
 REACHES = (1e-3, 2e-2, 1e-1)
 """Tried in turn: eigenvalues join a cluster if this close, beside their distance from the axis.

@@ -1,7 +1,7 @@
 """Crossings from exact arithmetic, for the edges that floating point leaves in doubt."""
 
 from collections.abc import Iterator
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from pugraph.numerics.margins.crossings import Crossings
 from pugraph.numerics.margins.methods import MarginMethod, Piece
 from pugraph.numerics.margins.responses import Response
 from pugraph.support.arrays import EPS, Array, Ints
+from pugraph.support.cache import cached_property
 
 
 def exact_response(system: System, edge: int, link: bool = False) -> ExactResponse:

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -30,6 +30,7 @@ from pugraph.numerics.margins.responses import (
 )
 from pugraph.numerics.spectrum import gather
 from pugraph.support.arrays import Array, Ints
+from pugraph.support.cache import cached_property
 
 WORKING_ENTRIES = 1_000_000
 """Complex numbers in one working array: 16 MB."""

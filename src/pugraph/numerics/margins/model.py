@@ -12,8 +12,6 @@ has a norm below ``2 k / |s + rate|``. Where the sector is not certified, an eig
 axis that the listener hardly excites could escape.
 """
 
-from functools import cached_property
-
 import numpy as np
 from scipy import linalg
 
@@ -22,6 +20,7 @@ from pugraph.numerics.block.inertia import in_sector
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.tolerances import BRIEF_SECONDS
 from pugraph.support.arrays import EPS, Array, Floats, Sparse
+from pugraph.support.cache import cached_property
 
 SLOPES = 2.0, 100.0
 """That ``k``, without and with dual states. They square the error, which allows a wider sector."""

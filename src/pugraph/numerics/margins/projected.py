@@ -8,7 +8,7 @@ import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 from scipy import sparse
@@ -30,6 +30,7 @@ from pugraph.numerics.margins.responses import Response
 from pugraph.numerics.spectrum import speeds
 from pugraph.support import memory
 from pugraph.support.arrays import Array, Floats, Ints, Sparse
+from pugraph.support.cache import cached_property
 
 MODEL_VECTORS = 240
 """In a model. A social graph needs about 30, and a mesh of a million nodes 120."""

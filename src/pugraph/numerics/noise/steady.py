@@ -6,7 +6,6 @@ matrix ``C M + 1 c'``, under noise of covariance ``C Q C'``. That needs no left 
 
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -23,6 +22,7 @@ from pugraph.numerics.noise.lyapunov import Lyapunov, by_doubling
 from pugraph.support import memory
 from pugraph.support.arrays import EPS, OUT_OF_RANGE, Flags, Floats
 from pugraph.support.budget import Budget
+from pugraph.support.cache import cached_property
 from pugraph.support.cost import spectrum_seconds
 
 LYAPUNOV_BYTES = 100

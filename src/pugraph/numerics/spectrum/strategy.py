@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cached_property
 from typing import Protocol
 
 from pugraph import limits
@@ -14,6 +13,7 @@ from pugraph.numerics.core.tolerances import PATIENT_SECONDS, SOLVE_AIM
 from pugraph.numerics.spectrum import searches
 from pugraph.numerics.spectrum.modes import Mode
 from pugraph.numerics.spectrum.searches import Eigenpairs
+from pugraph.support.cache import cached_property
 
 RIGHTMOST_BY_FACTORS, RIGHTMOST_BY_PRODUCTS = 16, 4
 """The eigenvalues that are sought at the right end, with and without a factorisation."""

@@ -5,7 +5,6 @@ the distance ``F(t) (I - P)``. The two differ only if nodes are anchored to thei
 """
 
 import math
-from functools import cached_property
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from pugraph.numerics.exact.precise import Precise, PreciseModel, TooFewBits, pr
 from pugraph.numerics.limit.projector import ComponentProjector
 from pugraph.numerics.timing.squaring import RepeatedSquaring
 from pugraph.support.arrays import EPS, Floats
+from pugraph.support.cache import cached_property
 
 POWER_BYTES = 2**30
 """The memory for the powers that are kept."""

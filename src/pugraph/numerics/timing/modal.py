@@ -6,7 +6,6 @@ was missed, so the others add at most ``sqrt(n) exp(-r t)`` to any row sum.
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy import linalg, optimize
@@ -17,6 +16,7 @@ from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.tolerances import PATIENT_SECONDS, SOLVE_AIM
 from pugraph.numerics.spectrum import searches
 from pugraph.support.arrays import Floats
+from pugraph.support.cache import cached_property
 
 MODE_COUNTS = 24, 48, 96
 ROW_WORK = 2e10

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from pugraph.numerics.timing.squaring import UNKNOWN_TIME
 from pugraph.numerics.timing.stepping import by_stepping
 from pugraph.support import memory
 from pugraph.support.arrays import EPS, Floats
+from pugraph.support.cache import cached_property
 from pugraph.support.cost import MODAL_ENTRY, SQUARING_CUBES
 
 Attempt = Callable[[], Estimate[float]]
