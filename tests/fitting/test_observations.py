@@ -2,8 +2,7 @@ import numpy as np
 import pytest
 
 import pugraph as pg
-from pugraph.fitting import reading
-from pugraph.io.tables import fast
+from pugraph.io.tables import fast, keyed
 from tests.fitting.studies import long_table, ring, runs_of, with_loops
 
 RING = pg.Graph.from_edges(ring())
@@ -78,8 +77,8 @@ def test_the_fast_reader_agrees(tmp_path, monkeypatch, gap):
     careful, slow = answers(pg.fit(RING, path)), []
     monkeypatch.setattr(fast, "SMALL", 0)
     monkeypatch.setattr(fast, "_BLOCK", 500)
-    read = reading._carefully
-    monkeypatch.setattr(reading, "_carefully", lambda *given: slow.append(1) or read(*given))
+    read = keyed._carefully
+    monkeypatch.setattr(keyed, "_carefully", lambda *given: slow.append(1) or read(*given))
     assert answers(pg.fit(RING, path)) == careful
     assert len(slow) == (gap == "unknown")
 

@@ -10,7 +10,7 @@ import numpy as np
 from pugraph.analysis.simulation import Trajectory
 from pugraph.errors import InputError
 from pugraph.fitting.layout import Asked, Layout
-from pugraph.fitting.reading import Coded, Contents, file_cells, frame_cells
+from pugraph.fitting.reading import Contents, file_cells, frame_cells
 from pugraph.graph import Graph
 from pugraph.input_rules.context import Context
 from pugraph.input_rules.frames import is_frame
@@ -19,6 +19,7 @@ from pugraph.input_rules.numbers import value_of
 from pugraph.input_rules.options import ReadOptions
 from pugraph.input_rules.weights import finder, warn_of_idle_codes
 from pugraph.io.asking import read_with
+from pugraph.io.tables.keyed import Coded
 from pugraph.nodes import shown, some_names
 from pugraph.support.arrays import Array, Floats
 from pugraph.support.option_names import option
@@ -95,7 +96,7 @@ def _stacked(runs: Sequence[Trajectory]) -> Contents:
     }
     values = np.concatenate([run.states.ravel() for run in runs])[:, None]
     layout = Layout(["run", "time", "node", "value"], [0], [], 1, 2, [3], {})
-    return Contents(layout, keys, values, None)
+    return Contents(keys, values, None, layout)
 
 
 def _fault(table: Contents, row: int, cause: str) -> InputError:

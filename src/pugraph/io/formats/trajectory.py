@@ -1,18 +1,17 @@
 """Trajectory tables: a column ``time``, and one for each node."""
 
 import re
-from array import array
 
 import numpy as np
 
 from pugraph.analysis.simulation import Trajectory
 from pugraph.errors import InputError
-from pugraph.input_rules.numbers import Cells, parse_numbers
 from pugraph.input_rules.options import ReadOptions
 from pugraph.io.asking import read_with
 from pugraph.io.tables.any_table import is_text, table_of
+from pugraph.io.tables.keyed import Cut, read_columns
 from pugraph.io.tables.layout import STATES
-from pugraph.io.tables.rows import Comment, Table, width
+from pugraph.io.tables.rows import Table, width
 from pugraph.io.text.messages import PathLike
 from pugraph.io.text.source import Source
 from pugraph.support.arrays import frozen
@@ -52,19 +51,9 @@ def read_trajectory(path: PathLike, options: ReadOptions | None = None) -> Traje
 def _read(source: Source) -> Trajectory:
     table = _table(source)
     start, headings, clock = _header(table)
-    cells, lines = Cells(), array("i")
-    for line, row in table.after(start):
-        if isinstance(row, Comment):
-            continue
-        if width(row) > len(headings) or len(row) < len(headings):
-            raise InputError(f"expected {len(headings)} cells, not {width(row)}", line=line)
-        for cell in row[: len(headings)]:
-            cells.append(cell)
-        lines.extend([line] * len(headings))
-    if not lines:
+    cut = Cut(headings, (), range(len(headings)), "value", gaps=False)
+    if not (values := read_columns(source, table, cut, start).values).size:
         raise InputError("the table has a header but no rows", line=start)
-    numbers = parse_numbers(cells, lines, "value", table.delimiter, source.options)
-    values = numbers.reshape(-1, len(headings))
     nodes = tuple(str(name) for k, name in enumerate(headings) if k != clock)
     return Trajectory(nodes, frozen(values[:, clock].copy()), frozen(np.delete(values, clock, 1)))
 
