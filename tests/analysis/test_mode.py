@@ -73,7 +73,7 @@ def test_a_long_asymmetric_path_has_its_closed_form(size):
 )
 @pytest.mark.parametrize("dear", [False, True])
 def test_the_fiedler_vector_and_its_cut(network, dear, monkeypatch):
-    monkeypatch.setattr("pugraph.numerics.spectrum.slowest.has_dear_factors", lambda _: dear)
+    monkeypatch.setattr("pugraph.numerics.spectrum.slowest.has_costly_factors", lambda _: dear)
     mode = pg.slowest_mode(network)
     wanted = np.linalg.eigh(networkx.laplacian_matrix(network).toarray())[1][:, 1]
     assert differs(mode.vector, wanted) < 1e-6

@@ -99,7 +99,7 @@ def test_few_rungs_in_memory(monkeypatch):
 @pytest.mark.parametrize("shape", [graphs.grid, graphs.road, graphs.geometric, pg.cycle_graph])
 def test_slow_modes_give_the_worst_start(shape, monkeypatch):
     graph = graphs.undirected(shape(500))
-    monkeypatch.setattr(settling_time.SettlingTime, "ladder", None)
+    monkeypatch.setattr(settling_time.SettlingTime, "squaring", None)
     assert distance(graph, pg.times(graph).settling_time) == approx(0.01, rel=1e-6)
 
 

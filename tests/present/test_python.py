@@ -173,7 +173,7 @@ def test_no_message_of_the_library_is_written_with_a_flag():
         )
         flags = {flag for text in texts for flag in re.findall(r"(?<![-\w])--[a-z-]+\b", str(text))}
         found |= flags if "cli" not in path.relative_to(source).parts else set()
-    assert found == {"--thorough", "--states"}
+    assert found == {"--states"}
 
 
 def test_other_first_guesses(write):

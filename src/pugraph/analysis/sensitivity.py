@@ -14,9 +14,9 @@ from numpy.typing import ArrayLike
 
 from pugraph.analysis.doubts import warn_of_doubts
 from pugraph.analysis.influence import influence
-from pugraph.analysis.margins import Margin, is_sure, margin, margin_data
+from pugraph.analysis.margins import Margin, is_sure, margin
 from pugraph.analysis.system import system_of
-from pugraph.analysis.transfer import Crossover, transfer_function
+from pugraph.analysis.transfer import transfer_function
 from pugraph.errors import InputError, UnresolvedError
 from pugraph.graph import Edge, Graph, GraphLike, Node, as_graph
 from pugraph.limits import TOLERANCE
@@ -351,22 +351,3 @@ def sensitivity_data(found: Sensitivities | None) -> list[dict[str, Any]] | None
         }
         for i, j, w, s in zip(*(column[order].tolist() for column in columns), strict=True)
     ]
-
-
-def edge_data(
-    margin: Margin, crossovers: tuple[Crossover, ...], effect: EdgeEffect | None
-) -> dict[str, Any]:
-    return margin_data(margin) | {
-        "crossovers": [
-            {
-                "frequency": plain_number(crossover.frequency),
-                "response": crossover.response,
-                "weight_change": plain_number(crossover.weight_change),
-                "certain": crossover.certain,
-            }
-            for crossover in crossovers
-        ],
-        "sensitivity": None if effect is None else plain_number(effect.sensitivity),
-        "sensitivity_error": None if effect is None else plain_number(effect.sensitivity_error),
-        "value_range": None if effect is None else list(map(plain_number, effect.value_range)),
-    }

@@ -8,10 +8,9 @@ import typer
 from typer import Argument, Option
 
 import pugraph as pg
-from pugraph.analysis.growth import is_undirected
+from pugraph.analysis.edge import edge_blocks, edge_data, one_edge
 from pugraph.analysis.influence import Method
-from pugraph.analysis.margins import edge_positions, margin_data
-from pugraph.analysis.sensitivity import edge_data
+from pugraph.analysis.margins import edge_positions
 from pugraph.analysis.spectrum import PRINTED_NODES
 from pugraph.analysis.summary import analysis_blocks
 from pugraph.cli.flags import Edges, Json, NoMargins, States, Thorough, TimeLimit, Top, one_of
@@ -32,9 +31,7 @@ from pugraph.cli.workers import Workers
 from pugraph.io.text.messages import naming
 from pugraph.io.writing.endings import check_output
 from pugraph.limits import EXACT_NODES, MARGIN_NODES
-from pugraph.present.blocks import Block, Facts, Line, number, unconfirmed_lines
 from pugraph.present.display import describe
-from pugraph.present.reading import provenance_data, provenance_lines
 
 BothDirections = Annotated[
     bool,
@@ -180,38 +177,12 @@ def edge(
     """
     graph = read.graph(edges)
     values = read.optional_states(states, graph)
-    chosen, how = [(source, target)], {"both_directions": both_directions}
     with naming(edges):
-        edge_positions(graph, chosen, both_directions)
+        edge_positions(graph, [(source, target)], both_directions)
     with working("Analysing"):
-        effect = None if values is None else pg.edge_effect(graph, values, source, target, **how)
-        margin = pg.margin(graph, source, target, **how) if effect is None else effect.margin
-        margins = {both_directions: margin}
-        if is_undirected(graph):
-            other = not both_directions
-            margins[other] = pg.margin(graph, source, target, both_directions=other)
-        function = pg.transfer_function(graph, source, target, **how)
-        crossovers, table = (function.crossovers(), []) if json else ((), describe(function, None))
-        guessed = pg.analyze(
-            graph, edges=chosen, speeds=False, both_directions=both_directions
-        ).unconfirmed
-    if json:
-        print_json(
-            edge_data(margin, crossovers, effect)
-            | {"link": margin_data(margins[True]) if True in margins else None}
-            | provenance_data(graph, {"edges": chosen, **how})
-            | {"unconfirmed": list(guessed)}
-        )
-        return
-    first, *more = describe(effect or margin, None)
-    beside: list[Block] = [Line("Both directions of the link move together.")] * both_directions
-    if len(margins) > 1:
-        labels = {True: "the link (both directions together)", False: "this direction alone"}
-        beside.append(
-            Facts([(f"Margin down of {labels[k]}", number(margins[k].margin_down)) for k in labels])
-        )
-    last = Line(" ".join(provenance_lines(graph, {})), spaced=True)
-    show([first, *beside, *more, *table, *unconfirmed_lines(guessed), last])
+        found = one_edge(graph, (source, target), values, both_directions)
+        data, blocks = (edge_data(found), []) if json else ({}, list(edge_blocks(found)))
+    print_json(data) if json else show(blocks)
 
 
 @with_reader

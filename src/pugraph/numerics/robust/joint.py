@@ -18,7 +18,7 @@ from pugraph.numerics.robust.attack import failing_direction
 from pugraph.numerics.robust.box import Box
 from pugraph.numerics.robust.guarantee import guaranteed_radius
 from pugraph.support.arrays import Floats, Ints
-from pugraph.support.budget import Budget
+from pugraph.support.budget import UNLIMITED, Budget
 from pugraph.support.cost import NODE_CUBES, NODE_EDGES
 
 ATTACK_TIME = 0.3
@@ -36,7 +36,7 @@ class JointBounds:
     """For each of the system's edges, its relative change at radius 1 on the way to failure."""
 
 
-def joint_bounds(system: System, chosen: Ints, budget: Budget) -> JointBounds:
+def joint_bounds(system: System, chosen: Ints, budget: Budget = UNLIMITED) -> JointBounds:
     """`chosen` are positions of edges that carry weight, in a system that reaches consensus."""
     components, edges = system.components, system.edges
     listeners, sizes = edges.sources[chosen], abs(edges.weights[chosen])

@@ -63,7 +63,7 @@ class SettlingTime:
         attempts: list[Attempt] = [by_squaring]
         if self.dynamics.never_rises and not limits.is_small(self.size):
             stepping = partial(by_stepping, self.dynamics, distance, tolerance * size, self.budget)
-            attempts.insert("ladder" in vars(self), stepping)
+            attempts.insert("squaring" in vars(self), stepping)
         return self._best(attempts if error < size else [], states, tolerance)
 
     def _best(
