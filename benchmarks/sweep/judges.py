@@ -68,11 +68,11 @@ def model_of(rows: list[list[Any]], name: str) -> tuple[Matrix, Matrix]:
     return matrix, anchor
 
 
-def roots(matrix: Matrix) -> tuple[list[Any], int]:
+def roots(matrix: Matrix, bits: int = BITS // 2) -> tuple[list[Any], int]:
     """The non-zero eigenvalues as balls, and how often 0 is one."""
     polynomial = matrix.charpoly().numer()
     zeros = next(k for k, c in enumerate(polynomial.coeffs()) if c)
-    with ctx.workprec(BITS // 2):
+    with ctx.workprec(bits):
         found = polynomial.right_shift(zeros).complex_roots()
     return [root for root, count in found for _ in range(count)], zeros
 
@@ -148,8 +148,9 @@ def negative_scale(graph: pg.Graph) -> float:
 
 
 def settles(matrix: Matrix, discrete: bool) -> bool:
-    with ctx.workprec(BITS // 2):
-        fading = all(abs(1 - z) < 1 if discrete else z.real > 0 for z in roots(matrix)[0])
+    bits = BITS if discrete else BITS // 2  # a slope may bring an eigenvalue within 1e-70 of -1
+    with ctx.workprec(bits):
+        fading = all(abs(1 - z) < 1 if discrete else z.real > 0 for z in roots(matrix, bits)[0])
     return fading and bool(matrix.rank() == (matrix * matrix).rank())
 
 

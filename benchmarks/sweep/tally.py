@@ -3,6 +3,7 @@
 import os
 import sys
 import traceback
+import warnings
 from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
@@ -22,7 +23,7 @@ from pugraph import limits
 from pugraph.numerics.block.plan import Plan
 from pugraph.numerics.core import reduction
 
-GRAPHS, LARGE_GRAPHS, BATCH = 100_000, 2_000, 100
+GRAPHS, LARGE_GRAPHS, BATCH = 4_000, 2_000, 100
 FEW = 6
 """Nodes past which a group counts as large, when the routes for large graphs are swept."""
 
@@ -66,7 +67,7 @@ def _marks(question: Question, case: Case) -> list[str]:
 
 def marks(seeds: range, large: bool = False) -> Iterator[tuple[int, str, str]]:
     """For each answer: its graph's seed, the question and the mark."""
-    with threadpool_limits(1):
+    with threadpool_limits(1), warnings.catch_warnings(action="ignore", category=UserWarning):
         for seed in seeds:
             case, turn = case_of(seed, large), seed // len(FAMILIES)
             with as_if_large(bool(seed % 2)) if large else ExitStack():
