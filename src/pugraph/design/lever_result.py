@@ -26,7 +26,7 @@ from pugraph.present.blocks import (
     printable,
     unconfirmed_lines,
 )
-from pugraph.present.data import edges_data, named_rows, plain
+from pugraph.present.data import named_rows, plain
 from pugraph.present.reading import about
 from pugraph.present.result import Tabular
 from pugraph.present.tables import Table, place_column
@@ -114,11 +114,14 @@ class Levers(Tabular):
         return self.slopes.start_errors
 
     @answer(
-        "edges", over="edges", data=lambda own, _: _edges_data(own), columns=lambda _, found: found
+        "edges",
+        over="edges",
+        data=lambda own, _: _edges_data(own),
+        columns=lambda _, found: {k: x.tolist() for k, x in found.items()},
     )
-    def _by_weight(self) -> Table:
+    def _by_weight(self) -> dict[str, Floats]:
         errors = np.where(self.slopes.exists, self.slopes.weight_errors, np.nan)
-        return {"derivative": self.slopes.by_weight.tolist(), "error": errors.tolist()}
+        return {"derivative": self.slopes.by_weight, "error": errors}
 
     @cached_property
     def edges(self) -> dict[Edge, float | None]:
@@ -228,11 +231,12 @@ class Levers(Tabular):
 
 
 def _edges_data(found: Levers) -> list[dict[str, Any]]:
-    own = found._by_weight
-    columns = edges_data(list(found.graph.edges())), found.slopes.exists.tolist(), *own.values()
+    graph, slopes, names = found.graph, found.slopes, found.graph.names
+    ends = graph.sources.tolist(), graph.targets.tolist(), graph.weights.tolist()
+    given = (np.where(slopes.exists, x, np.inf) for x in (slopes.by_weight, slopes.weight_errors))
     return [
-        edge | dict(zip(own, plain(numbers) if exists else (None, None), strict=True))
-        for edge, exists, *numbers in zip(*columns, strict=True)
+        {"source": names[i], "target": names[j], "weight": w, "derivative": slope, "error": error}
+        for i, j, w, slope, error in zip(*ends, *map(plain, given), strict=True)
     ]
 
 
