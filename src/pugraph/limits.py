@@ -43,6 +43,9 @@ PROOF_SECONDS = 1_800
 JOINT_NODES = 600
 """Nodes in one group whose joint margin needs a search: a few minutes."""
 
+SYMMETRIC_MOMENT_NODES, MOMENT_NODES = 2_000, 500
+"""Nodes for the second moments under random weights, if all draws are symmetric and if not."""
+
 TREE_MARGIN_NODES = 200_000
 NODES = 20_000_000
 TABLE_BYTES = 4 * 2**30
