@@ -304,6 +304,54 @@ class Graph(Displayable):
         return cls._from_records(source, objects.matrix_edges(source, matrix, nodes), False, None)
 
     @classmethod
+    def from_laplacian(cls, matrix: Any, *, nodes: Iterable[Node] | None = None) -> Graph:
+        """Build a graph from its Laplacian :math:`L = D - A`, whose rows sum to 0.
+
+        Parameters
+        ----------
+        matrix : array_like, sparse matrix or data frame
+            The Laplacian. Its diagonal is only checked.
+        nodes : iterable, optional
+            The names of the nodes. By default they are the labels, or the numbers from 0.
+
+        Returns
+        -------
+        Graph
+            The graph whose weights are minus the other entries.
+        """
+        return cls.from_adjacency(matrix, nodes=nodes, options=ReadOptions(matrix="laplacian"))
+
+    @classmethod
+    def from_incidence(
+        cls, matrix: Any, weights: ArrayLike | None = None, *, nodes: Iterable[Node] | None = None
+    ) -> Graph:
+        r"""Build the undirected graph whose Laplacian is :math:`B \operatorname{diag}(w) B^\top`.
+
+        Parameters
+        ----------
+        matrix : array_like or sparse matrix
+            The incidence matrix, with a row for each node and a column for each link. Each column
+            has two entries that are 1 or -1. Their signs play no part.
+        weights : array_like, optional
+            The weight of each link, which is 1 by default. Those of parallel links are added.
+        nodes : iterable, optional
+            The names of the nodes. By default they are the numbers from 0.
+
+        Returns
+        -------
+        Graph
+            The graph, with an edge each way for each link.
+
+        Raises
+        ------
+        InputError
+            If a column does not have two such entries.
+        """
+        source = _reading("from_incidence", None)
+        found = objects.incidence_edges(matrix, weights, nodes)
+        return cls._from_records(source, found, True, "sum")
+
+    @classmethod
     def from_networkx(
         cls,
         graph: Any,

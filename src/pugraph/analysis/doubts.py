@@ -60,6 +60,15 @@ def warn_of_doubts(
         _unconfirmed(answer)
 
 
+def warn_of_model(notes: Iterable[str], answer: str, confirmed: bool) -> None:
+    """The same for an `answer` under any model, which has these `notes`."""
+    if is_asked_by_user(2):
+        for text in notes:
+            warn_caller(text, InputWarning)
+        if not confirmed:
+            _unconfirmed(answer)
+
+
 def warn_unconfirmed(answer: str) -> None:
     """For the user who called the calling function."""
     if is_asked_by_user(2):

@@ -1,19 +1,22 @@
 """The pattern of disagreement that lasts longest, and the bottleneck that it shows."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from pugraph.analysis.doubts import warn_of_doubts
 from pugraph.analysis.growth import Camps, is_undirected
-from pugraph.analysis.speed import is_certified, resolved
+from pugraph.analysis.model_limit import ModelLimit
+from pugraph.analysis.speed import resolved
 from pugraph.analysis.system import system_of
 from pugraph.analysis.verdict import require_consensus
-from pugraph.errors import InputError
-from pugraph.graph import Graph, GraphLike, Node, as_graph
+from pugraph.errors import InputError, UnresolvedError
+from pugraph.graph import Graph, Node
+from pugraph.limits import TOLERANCE
 from pugraph.nodes import counted
+from pugraph.numerics.core.system import System
+from pugraph.numerics.limit.structure import Structure
 from pugraph.numerics.spectrum import speeds
 from pugraph.numerics.spectrum.slowest import slowest_shape
 from pugraph.present.blocks import Block, Line, grid, note_lines, number, printable
@@ -42,7 +45,8 @@ class SlowestMode(Displayable, Mapping[Node, float]):
     graph: Graph
     """The network that was analysed."""
     rate: float
-    """The eigenvalue, which is the convergence rate."""
+    """The eigenvalue, which is the convergence rate. In discrete time it is that of :math:`I -
+    W`."""
     vector: Floats
     """The entries in the order of the nodes."""
     signs: Floats
@@ -123,52 +127,42 @@ def bottleneck_blocks(mode: SlowestMode, top: int | None) -> list[Block]:
     return [table] * bool(table.total)
 
 
-def slowest_mode(graph: GraphLike) -> SlowestMode:
-    """Find the eigenvector of the convergence rate, and the edges across its change of sign.
-
-    For an undirected network this is the Fiedler vector. It is the pattern of disagreement that
-    lasts longest, so the edges between its positive and its other entries are the bottleneck.
-
-    Parameters
-    ----------
-    graph : Graph or graph-like
-        The network.
-
-    Returns
-    -------
-    SlowestMode
-        Each node's entry in the right eigenvector of the Laplacian, and the bottleneck.
-
-    Raises
-    ------
-    InputError
-        If the graph is invalid.
-    NoConsensusError
-        If the network reaches no consensus.
-    UnresolvedError
-        If the slowest mode oscillates, or rounding error hides it.
-    LimitError
-        If the network is too large for the convergence rate.
-
-    Examples
-    --------
-    >>> pg.slowest_mode(pg.path_graph(5, [1, 1, 0.1, 1], [1, 1, 0.1, 1])).bottleneck
-    ((3, 4, 0.1),)
-    """
-    graph = as_graph(graph)
+def plain_mode(graph: Graph) -> SlowestMode:
+    """Of ``dx/dt = -Lx``."""
     require_consensus(graph)
-    found = SlowestMode(graph, *_found(graph))
-    warn_of_doubts(graph, "the slowest mode", lambda: is_certified(graph, "rate"))
-    return found
+    return SlowestMode(graph, *_found(graph))
 
 
 @cached
 def _found(graph: Graph) -> tuple[float, Floats, Floats, bool]:
     system = system_of(graph)
     rate = resolved("the convergence rate", speeds.rate(system), system.unit)
+    return rate, *_shape(system, np.ones(len(graph)))
+
+
+def _shape(system: System, sides: Floats) -> tuple[Floats, Floats, bool]:
+    """Any further nodes of the system are sinks, which stay at 0."""
     shape = slowest_shape(system, speeds.rate(system))
-    vector = shape.vector / np.linalg.norm(shape.vector) + 0.0
-    return rate, frozen(vector), frozen(shape.signs), not shape.unique
+    vector, signs = (part[: sides.size] * sides + 0.0 for part in (shape.vector, shape.signs))
+    return frozen(vector / np.linalg.norm(vector)), frozen(signs), not shape.unique
+
+
+def mode_of(own: ModelLimit) -> SlowestMode:
+    """Of a model that settles. In steps, its `rate` is 1 minus the eigenvalue of the update."""
+    dynamics, sides = own.dynamics, np.where(own.structure.sides < 0, -1.0, 1.0)
+    edges = dynamics.edges  # with one camp turned over, its followers hear the opposite
+    turned = edges.reweighted(edges.weights * sides[edges.sources] * sides[edges.targets])
+    structure = (
+        Structure(replace(dynamics, edges=turned), None) if sides.min() < 0 else own.structure
+    )
+    system = structure.as_laplacian()
+    rate = resolved("the convergence rate", speeds.rate(system), system.unit)
+    if dynamics.discrete and not abs(abs(1 - rate) - (own.factor or 0)) <= 2 * TOLERANCE:
+        raise UnresolvedError(
+            "the slowest mode is not given, because it changes its sign from step to step, or is "
+            "that of a node which never moves"
+        )
+    return SlowestMode(own.graph, rate, *_shape(system, sides))
 
 
 def mode_data(mode: SlowestMode | None) -> dict[str, Any]:

@@ -14,8 +14,9 @@ from pugraph.analysis.verdict import fault, remarks
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.graph import Graph, budget_of
 from pugraph.limits import FACTOR_EDGES, TOLERANCE
-from pugraph.models import all_models, prepared
+from pugraph.models import all_models, fixed, prepared
 from pugraph.models.base import Susceptibility
+from pugraph.models.holding import Hold, held_places
 from pugraph.nodes import counted
 from pugraph.numerics.core.estimate import Estimate, Interval
 from pugraph.numerics.core.tolerances import LONG_SUM, PRINTED_ERROR, RESULT_AIM
@@ -33,7 +34,7 @@ from pugraph.numerics.spectrum.factor import (
 from pugraph.numerics.spectrum.overshoot import largest_scale, largest_scale_for
 from pugraph.numerics.spectrum.stability import stability
 from pugraph.present.answers import Noted, attempt
-from pugraph.support.arrays import Floats, Ints, frozen, within_range
+from pugraph.support.arrays import Flags, Floats, Ints, frozen, within_range
 from pugraph.support.cache import cached_property
 from pugraph.support.cost import EDGE_SECONDS
 
@@ -50,7 +51,7 @@ class ModelLimit:
         self.graph, self.model, self.susceptibility = graph, model, susceptibility
         self.held = held
         """The positions of the held nodes."""
-        self.free, self.dynamics, self._remarks = prepared(graph, model, susceptibility, held)
+        self.free, self.dynamics, self.remarks = prepared(graph, model, susceptibility, held)
         self.structure = Structure(
             self.dynamics,
             None if self.dynamics.absolute else system_of(self.free),
@@ -61,7 +62,7 @@ class ModelLimit:
     def notes(self) -> tuple[str, ...]:
         """Remarks on the model and the verdict."""
         own = [] if self.dynamics.absolute else remarks(stability(self.structure.system))
-        return *self._remarks, *dust_remarks(self.free, self._kind_of_end), *own
+        return *self.remarks, *dust_remarks(self.free, self._kind_of_end), *own
 
     @property
     def cancels(self) -> bool:
@@ -154,6 +155,22 @@ class ModelLimit:
             "rounding error. Slightly smaller weights between the nodes would let the states "
             "settle."
         )
+
+    @cached_property
+    def sources(self) -> Flags:
+        """The nodes whose starting states can enter a limit."""
+        anchor, kept = self.dynamics.anchor, self.structure.sides != 0
+        return kept | self.cancels if anchor is None else kept | (anchor != 0)
+
+    @property
+    def agrees(self) -> bool:
+        """Whether all nodes end in the same state, from every start."""
+        structure, dynamics = self.structure, self.dynamics
+        if self.reason or self.cancels or not self.sources.any():
+            return not (self.reason or self.cancels)
+        anchored = 0 if dynamics.anchor is None else np.count_nonzero(dynamics.anchor)
+        plain = not (dynamics.absolute and dynamics.signed) and not structure.fading.size
+        return plain and bool(self.conserved + anchored == 1)
 
     @property
     def ending(self) -> str:
@@ -253,7 +270,7 @@ class ModelLimit:
         if count > FACTOR_EDGES:
             return (
                 "the convergence factor is skipped on a network of this size. In Python, "
-                "Outcome.factor computes it"
+                "pugraph.factor computes it"
             )
         budget = self.structure.budget
         return None if budget.affords(EDGE_SECONDS * count) else budget.too_slow(LEFT_OUT)
@@ -312,3 +329,7 @@ class ModelLimit:
     def influence(self) -> Noted[Influence | None]:
         even = np.full(len(self.graph), 1 / len(self.graph))
         return Noted(None) if self.reason else attempt(lambda: self.origins(even))
+
+
+def limit_of(graph: Graph, model: str, susceptibility: Susceptibility, hold: Hold) -> ModelLimit:
+    return ModelLimit(graph, model, fixed(graph, susceptibility), held_places(graph, hold))

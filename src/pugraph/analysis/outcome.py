@@ -2,18 +2,19 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
-from pugraph.analysis.model_limit import ModelLimit
+from pugraph.analysis.model_limit import limit_of
 from pugraph.analysis.outcome_result import Change as Change  # which pickles of format 4 name
 from pugraph.analysis.outcome_result import Outcome
 from pugraph.errors import InputError, UnresolvedError
 from pugraph.graph import GraphLike, as_graph
 from pugraph.input_rules.frames import as_frame, is_frame
 from pugraph.input_rules.objects import by_label
-from pugraph.models import DEFAULT, all_models, fixed
+from pugraph.models import DEFAULT, all_models
 from pugraph.models.base import Susceptibility
-from pugraph.models.holding import Hold, held_places
+from pugraph.models.holding import Hold
 from pugraph.states import States, state_vector
 
 
@@ -24,6 +25,7 @@ def outcome(
     model: str = DEFAULT,
     susceptibility: Susceptibility = None,
     hold: Hold = (),
+    spectrum: bool = False,
 ) -> Outcome:
     """Find where the states end, with or without consensus.
 
@@ -36,7 +38,7 @@ def outcome(
         The network.
     states : mapping or sequence of float, optional
         The starting states, by node or in the order of the nodes. They are not needed for the
-        influence.
+        influence. If only the held nodes decide the limits, a mapping may leave out the others.
     model : {"repelling", "opposing", "averaging", "degroot", "friedkin-johnsen"}, optional
         The opinion model.
     susceptibility : float, mapping, sequence, "self" or "degree", optional
@@ -44,6 +46,8 @@ def outcome(
         default is ``"degree"``.
     hold : iterable, optional
         Stubborn nodes (leaders), which keep their starting states.
+    spectrum : bool, default False
+        Whether displays and `~Outcome.to_dict` include all eigenvalues of the model.
 
     Returns
     -------
@@ -70,10 +74,13 @@ def outcome(
     >>> pg.outcome(follower, {"a": 0, "b": 2, "c": 6}).final
     {'a': 5.0, 'b': 2.0, 'c': 6.0}
     """
-    graph = as_graph(graph)
-    vector = None if states is None else state_vector(graph, states)
-    model_limit = ModelLimit(graph, model, fixed(graph, susceptibility), held_places(graph, hold))
-    return Outcome(model_limit, vector)
+    found = Outcome(limit_of(as_graph(graph), model, susceptibility, hold), spectrum=spectrum)
+    return found if states is None else found.with_states(states)
+
+
+def with_all_states(found: Outcome, states: States | None) -> Outcome:
+    """For a question that needs the start of every node."""
+    return found if states is None else replace(found, states=state_vector(found.graph, states))
 
 
 def outcomes(

@@ -9,9 +9,13 @@ import numpy as np
 
 from pugraph.analysis.checked import Modelled
 from pugraph.analysis.influence import Influence, is_even, share_grid, shares_data
+from pugraph.analysis.model_limit import ModelLimit
+from pugraph.analysis.spectrum import Spectrum, eigenvalues_data, spectrum_of
 from pugraph.analysis.speed import rate_label
 from pugraph.errors import NoLimitError
 from pugraph.graph import Node
+from pugraph.input_rules.frames import is_frame
+from pugraph.input_rules.objects import by_label
 from pugraph.limits import TOLERANCE
 from pugraph.models import DEFAULT
 from pugraph.models.wording import model_line
@@ -29,10 +33,11 @@ from pugraph.present.blocks import (
     printable,
     unconfirmed_lines,
 )
+from pugraph.present.display import describe
 from pugraph.present.reading import about
 from pugraph.present.tables import Table, node_rows, number_column
 from pugraph.states import States, state_vector
-from pugraph.support.arrays import EPS, Floats, rank_key, within_range
+from pugraph.support.arrays import EPS, Floats, frozen, rank_key, within_range
 from pugraph.support.cache import cached_property
 
 Terms = tuple[Callable[[Floats], Any], Callable[[Floats], Any], Callable[[], Any]]
@@ -63,7 +68,10 @@ class Outcome(Modelled):
     """
 
     states: Floats | None = None
-    """The starting states in the order of the nodes, or None if none were given."""
+    """The starting states in the order of the nodes, or None if none were given. One that was
+    not given, because it does not matter, is ``nan``."""
+    spectrum: bool = False
+    """Whether displays and `to_dict` include `eigenvalues`."""
 
     @answer()
     def model(self) -> str:
@@ -130,19 +138,31 @@ class Outcome(Modelled):
         InputError
             If the states do not give one finite number for each node.
         """
-        return replace(self, states=state_vector(self.graph, states))
+        return replace(self, states=needed_states(self.model_limit, states))
 
     @cached_property
     def _limits(self) -> Noted[Estimate[Floats] | None]:
         if (states := self.states) is None or not self.settles:
             return Noted(None)
-        return attempt(lambda: self.model_limit.limits(states))
+        return attempt(lambda: self.model_limit.limits(np.nan_to_num(states)))
 
     @answer("final", over="nodes")
     def limits(self) -> Noted[Floats | None]:
         """The final states as an array, in the order of the graph's nodes."""
         found = self._limits.value
         return Noted(None if found is None else found.value, self._limits.notes)
+
+    @answer()
+    def consensus_value(self) -> float | None:
+        """The limit that all nodes share. It is None if their limits need not agree."""
+        if (limits := self.limits) is None or not self.model_limit.agrees:
+            return None
+        return float(limits[np.argmax(self.model_limit.sources)])
+
+    @answer("", when=lambda own: own.spectrum, data=lambda _, found: eigenvalues_data(found))
+    def eigenvalues(self) -> Noted[Spectrum | None]:
+        """Those of the model's Laplacian or update, without the held nodes."""
+        return attempt(lambda: spectrum_of(self.model_limit))
 
     @property
     def errors(self) -> Floats | None:
@@ -256,6 +276,22 @@ class Outcome(Modelled):
         return f"<Outcome of {len(self.graph)} nodes: the {self.model} model {ending}>"
 
 
+def needs_only_held(own: ModelLimit) -> bool:
+    return bool(own.held.size and not own.reason and np.count_nonzero(own.sources) == own.held.size)
+
+
+def needed_states(own: ModelLimit, states: States) -> Floats:
+    """If only the held nodes decide the limits, a mapping may leave out the others."""
+    graph = own.graph
+    if not (hasattr(states, "items") and own.held.size) or is_frame(states):
+        return state_vector(graph, states)
+    given, held = by_label(states, "states"), {graph.nodes[k] for k in own.held.tolist()}
+    if len(given) >= len(graph) or not (held <= given.keys() and needs_only_held(own)):
+        return state_vector(graph, states)
+    vector = state_vector(graph, dict.fromkeys(graph.nodes, 0.0) | given)
+    return frozen(np.where([node in given for node in graph.nodes], vector, np.nan))
+
+
 def outcome_verdict(found: Outcome) -> list[Line]:
     rule = Line(model_line(found.graph, found.settings))
     if not found.settles:
@@ -290,6 +326,7 @@ def limit_blocks(found: Outcome, top: int | None, name: str | None = None) -> li
     )
     pairs = [
         ("Final states", spread),
+        *[("Consensus value", number(found.consensus_value))] * found.model_limit.agrees,
         ("Polarisation", _change_text(found.polarisation)),
         ("Disagreement", _change_text(found.disagreement)),
     ]
@@ -351,6 +388,8 @@ def describe_outcomes(
             "In the long run, each step multiplies the distance from the limit by this factor."
         )
     yield from unconfirmed_lines(first._shown_doubts())
+    if (eigenvalues := shown(first, "eigenvalues").value) is not None:
+        yield from describe(eigenvalues, top)
     for name, one in found.items():
         yield from limit_blocks(one, top, name if len(found) > 1 else None)
     yield from pull_blocks(first, top)
@@ -376,7 +415,7 @@ def outcomes_data(found: Mapping[str, Outcome], nodes: Sequence[Node] = ()) -> d
     first, each = next(iter(found.values())), {name: x.to_dict() for name, x in found.items()}
     data = dict(next(iter(each.values())))
     if len(found) > 1:
-        keys = "final", "polarisation", "disagreement"
+        keys = "final", "consensus_value", "polarisation", "disagreement"
         data["outcomes"] = {name: {key: own[key] for key in keys} for name, own in each.items()}
     if nodes:
         asked = nodes if first.settles else ()

@@ -1,18 +1,21 @@
 """All eigenvalues of the Laplacian, and the Laplacian itself if it is small."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from pugraph.analysis.model_limit import ModelLimit
 from pugraph.analysis.system import system_of
-from pugraph.graph import Graph, GraphLike, as_graph
+from pugraph.graph import Graph
 from pugraph.limits import TOLERANCE
+from pugraph.numerics.core.system import System
+from pugraph.numerics.limit.structure import Structure
 from pugraph.numerics.spectrum.gather import everything, with_exact
 from pugraph.present.blocks import Block, Grid, Line, grid, known_digits, number, printable
 from pugraph.present.display import Displayable, describe
-from pugraph.support.arrays import EPS, Array, Flags, Floats, frozen
+from pugraph.support.arrays import EPS, Array, Flags, Floats, frozen, rank_key
 
 PRINTED_NODES = 12
 """The Laplacian is printed for up to this many nodes, which is what fits a page."""
@@ -32,9 +35,12 @@ class Spectrum(Displayable):
     """
 
     values: Array
-    """The eigenvalues as complex numbers, in the order of increasing real part."""
+    """The eigenvalues as complex numbers, by rising real part. Those of an update come by falling
+    modulus."""
     errors: Floats
     """The estimated absolute error of each eigenvalue."""
+    matrix: str = "L"
+    """Whose eigenvalues they are: ``"L"``, ``"the grounded L"`` or ``"the update"``."""
 
     @property
     def resolved(self) -> Flags:
@@ -51,46 +57,40 @@ class Spectrum(Displayable):
         def row(k: int) -> list[str]:
             return [*(known_digits(part, errors[k]) for part in parts[k]), f"{errors[k]:.1g}"]
 
-        title, columns = "Eigenvalues of L, by rising real part", ("real", "imaginary", "error")
+        order = "falling modulus" if self.matrix == "the update" else "rising real part"
+        title, columns = f"Eigenvalues of {self.matrix}, by {order}", ("real", "imaginary", "error")
         return [grid(title, columns, range(len(parts)), top, row, 0)]
 
 
-def spectrum(graph: GraphLike) -> Spectrum:
-    """Find all eigenvalues of the Laplacian, whether or not the network reaches consensus.
+def plain_spectrum(graph: Graph) -> Spectrum:
+    return Spectrum(*_eigenvalues(system_of(graph), len(graph)))
 
-    Parameters
-    ----------
-    graph : Graph or graph-like
-        The network.
 
-    Returns
-    -------
-    Spectrum
-        One eigenvalue for each node, with its estimated error.
+def spectrum_of(own: ModelLimit) -> Spectrum:
+    """Held nodes are left out. In discrete time, the eigenvalues are those of the update."""
+    dynamics, structure = own.dynamics, own.structure
+    if dynamics.anchor is not None and own.held.size:  # whose eigenvalues then are 0
+        anchor = np.where(np.isin(np.arange(len(own.graph)), own.held), 0, dynamics.anchor)
+        structure = Structure(replace(dynamics, anchor=anchor), None)
+    values, errors = _eigenvalues(structure.as_laplacian(), len(own.graph) - own.held.size)
+    if not dynamics.discrete:
+        return Spectrum(values, errors, "the grounded L" if own.held.size else "L")
+    order = np.argsort(-rank_key(abs(1 - values)), kind="stable")
+    return Spectrum(frozen(1 - values[order]), frozen(errors[order] + EPS), "the update")
 
-    Raises
-    ------
-    InputError
-        If the graph is invalid.
-    LimitError
-        If a strongly connected component has more than 4,000 nodes.
 
-    Examples
-    --------
-    >>> pg.spectrum(pg.path_graph(3)).values.real.round(9)
-    array([0., 1., 3.])
-    """
-    system = system_of(as_graph(graph))
+def _eigenvalues(system: System, count: int) -> tuple[Array, Floats]:
+    """With as many zeros as make up the `count`."""
     found = everything(system)
     # Repeated eigenvalues, which are common in small digraphs, lose half their digits or more.
     rough = np.unique(found.owners[~(found.error <= TOLERANCE * abs(found.value))])
     found = with_exact(system, found, rough.tolist())
     values, errors = found.value, np.maximum(found.error, EPS * abs(found.value))
-    zeros = np.zeros(system.size - values.size)
+    zeros = np.zeros(count - values.size)
     with np.errstate(over="ignore"):
         values, errors = np.r_[zeros, values] * system.unit, np.r_[zeros, errors] * system.unit
     order = np.argsort(values, kind="stable")
-    return Spectrum(frozen(values[order]), frozen(errors[order]))
+    return frozen(values[order]), frozen(errors[order])
 
 
 def _laplacian(graph: Graph) -> Floats | None:
@@ -123,11 +123,15 @@ def spectrum_blocks(graph: Graph, spectrum: Spectrum | None, top: int | None) ->
     return [Grid(title, ("node", *names), rows, len(rows)), *eigenvalues]
 
 
+def eigenvalues_data(spectrum: Spectrum | None) -> dict[str, Any]:
+    if spectrum is None:
+        return dict.fromkeys(("eigenvalues", "eigenvalue_errors"))
+    values = list(map(_known_or_not, _parts(spectrum)))
+    return {"eigenvalues": values, "eigenvalue_errors": _known_or_not(spectrum.errors)}
+
+
 def spectrum_data(graph: Graph, spectrum: Spectrum | None) -> dict[str, Any]:
-    matrix, data = _laplacian(graph), dict.fromkeys(("eigenvalues", "eigenvalue_errors"))
-    if spectrum is not None:
-        data["eigenvalues"] = list(map(_known_or_not, _parts(spectrum)))
-        data["eigenvalue_errors"] = _known_or_not(spectrum.errors)
+    matrix, data = _laplacian(graph), eigenvalues_data(spectrum)
     rows = (
         None if matrix is None else dict(zip(graph.names, map(_known_or_not, matrix), strict=True))
     )

@@ -13,51 +13,6 @@ from pugraph.numerics.core.estimate import Interval
 from pugraph.numerics.spectrum import speeds
 
 
-def rate(graph: GraphLike) -> float:
-    """Find the convergence rate, which for an undirected network is the algebraic connectivity.
-
-    The rate is the smallest real part of a non-zero eigenvalue of the Laplacian. It is also called
-    the spectral gap, or the Fiedler value. On a large social graph it rests on an iteration that
-    could miss an eigenvalue. `analyze` tries to confirm it, and says whether it could.
-
-    Parameters
-    ----------
-    graph : Graph or graph-like
-        A network that reaches consensus.
-
-    Returns
-    -------
-    float
-        The rate. In the long run, disagreement shrinks like ``exp(-rate * t)``.
-
-    Raises
-    ------
-    InputError
-        If the graph is invalid.
-    NoConsensusError
-        If the network does not reach consensus.
-    UnresolvedError
-        If rounding error could have spoiled the answer.
-
-    References
-    ----------
-    .. [1] M. Fiedler, "Algebraic connectivity of graphs", Czechoslovak Mathematical Journal 23(2),
-       1973.
-    .. [2] R. Olfati-Saber and R. M. Murray, "Consensus problems in networks of agents with
-       switching topology and time-delays", IEEE Transactions on Automatic Control 49(9), 2004.
-
-    Examples
-    --------
-    >>> round(pg.rate(pg.path_graph(2, forward=1, backward=3)), 9)
-    4.0
-    """
-    graph = as_graph(graph)
-    require_consensus(graph)
-    found = checked_rate(graph)
-    warn_of_doubts(graph, "the convergence rate", lambda: is_certified(graph, "rate"))
-    return found
-
-
 def quick_rate(graph: Graph) -> float:
     """For ranking candidates, where a missed mode does no harm."""
     require_consensus(graph)

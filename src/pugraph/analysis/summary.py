@@ -27,11 +27,11 @@ from pugraph.analysis.influence import (
     value_of,
 )
 from pugraph.analysis.margins import Margins, edge_positions, margin_data, margins, with_links
-from pugraph.analysis.mode import REPEATED, SlowestMode, mode_data, slowest_mode
+from pugraph.analysis.mode import REPEATED, SlowestMode, mode_data, plain_mode
 from pugraph.analysis.proof import Proof, proof_data, proof_lines
 from pugraph.analysis.proof import prove as find_proof
 from pugraph.analysis.sensitivity import Sensitivities, sensitivities, sensitivity_data
-from pugraph.analysis.spectrum import Spectrum, spectrum, spectrum_blocks, spectrum_data
+from pugraph.analysis.spectrum import Spectrum, plain_spectrum, spectrum_blocks, spectrum_data
 from pugraph.analysis.speed import rate_label
 from pugraph.analysis.system import system_of
 from pugraph.analysis.verdict import Verdict, verdict
@@ -239,7 +239,7 @@ class Analysis(Lazy):
     )
     def eigenvalues(self) -> Noted[Spectrum | None]:
         """All eigenvalues of the Laplacian, with or without consensus."""
-        found = attempt(lambda: spectrum(self.graph))
+        found = attempt(lambda: plain_spectrum(self.graph))
         lost = 0 if found.value is None else int((~found.value.resolved).sum())
         note = f"{lost:,} eigenvalues are lost in rounding error, and are given as unknown"
         return found.with_notes(note) if lost else found
@@ -254,7 +254,7 @@ class Analysis(Lazy):
     def slowest_mode(self) -> Noted[SlowestMode | None]:
         """The eigenvector of the convergence rate (the Fiedler vector of an undirected network),
         with the bottleneck that it shows."""
-        found = self._attempt(slowest_mode) if self.speeds else Noted(None)
+        found = self._attempt(plain_mode) if self.speeds else Noted(None)
         return found.with_notes(REPEATED) if found.value and found.value.repeated else found
 
     @property

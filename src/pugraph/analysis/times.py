@@ -14,7 +14,7 @@ from pugraph.analysis.checked import Checked, checked, each_checked
 from pugraph.analysis.doubts import dust_remarks
 from pugraph.analysis.growth import is_undirected
 from pugraph.analysis.model_limit import ModelLimit
-from pugraph.analysis.outcome import outcome
+from pugraph.analysis.outcome import outcome, with_all_states
 from pugraph.analysis.outcome_result import Outcome, outcome_verdict
 from pugraph.errors import InputError
 from pugraph.graph import Graph, GraphLike, Node, budget_of
@@ -322,5 +322,7 @@ def times(
     >>> round(found.settling_time), round(found.settling_time_by_rate)
     (265, 27)
     """
-    found = outcome(graph, states, model=model, susceptibility=susceptibility, hold=hold)
+    found = with_all_states(
+        outcome(graph, model=model, susceptibility=susceptibility, hold=hold), states
+    )
     return times_of(found, tolerance, to)

@@ -1,7 +1,7 @@
 """The flags that say how to read the network and the states, which every command shares."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import wraps
@@ -11,7 +11,7 @@ from typing import Annotated, Any, get_args
 import typer
 
 from pugraph.cli.help import NETWORK_FLAGS, STATE_FLAGS
-from pugraph.cli.session import working
+from pugraph.cli.session import tell, working
 from pugraph.edges.merging import Duplicates
 from pugraph.errors import InputError
 from pugraph.graph import Graph, Node
@@ -19,6 +19,8 @@ from pugraph.input_rules.options import ReadOptions, as_settings
 from pugraph.io.assemble import Arrows
 from pugraph.io.formats.states import read_state_columns, read_states
 from pugraph.io.read import FORMATS, read_graph
+from pugraph.io.snapshots import read_snapshots
+from pugraph.nodes import some_names
 from pugraph.states import attribute_states
 
 _TABLE_FLAGS: dict[str, tuple[Any, str]] = {
@@ -113,15 +115,29 @@ class Reader:
     def table_options(self) -> ReadOptions:
         return self._options(self.prefix)
 
-    def graph(self, path: Path) -> Graph:
-        how = {
-            n: self.flags[n] for n in ("format", "undirected", "arrows", "duplicates", *_SWITCHES)
-        }
-        with working("Reading"):
-            graph = read_graph(path, self._options("", *_NETWORK_FLAGS), **how)
+    @property
+    def _how(self) -> dict[str, Any]:
+        names = "format", "undirected", "arrows", "duplicates", *_SWITCHES
+        return {name: self.flags[name] for name in names}
+
+    def _described(self, graph: Graph, **more: Any) -> Graph:
         assert graph.reading is not None
-        settings = {**graph.reading.settings, **self._table_settings()}
+        settings = {**graph.reading.settings, **self._table_settings(), **more}
         return graph.described(replace(graph.reading, settings=settings), graph.attributes)
+
+    def graph(self, path: Path) -> Graph:
+        with working("Reading"):
+            return self._described(
+                read_graph(path, self._options("", *_NETWORK_FLAGS), **self._how)
+            )
+
+    def snapshots(self, path: Path, column: str) -> dict[str, Graph]:
+        options = self._options("", *_NETWORK_FLAGS)
+        with working("Reading"):
+            found = read_snapshots(path, column, options, **self._how)
+        tell(f"note: the networks are in the order {some_names(found, len(found), 12)}")
+        more = {"snapshots": column, "where": options.where}
+        return {label: self._described(graph, **more) for label, graph in found.items()}
 
     def _table_settings(self) -> dict[str, Any]:
         """The flags that were given for the tables of states and susceptibilities."""
@@ -161,11 +177,15 @@ class Reader:
             )
         return found
 
-    def state_columns(self, path: Path | None, graph: Graph) -> dict[str, dict[Node, float]]:
+    def state_columns(
+        self, path: Path | None, graph: Graph, needed: Collection[Node] | None = None
+    ) -> dict[str, dict[Node, float]]:
         if path is None or self.flags["states_attribute"] is not None:
             found = self.optional_states(path, graph)
             return {} if found is None else {"value": found}
-        return read_state_columns(path, graph, self.table_options, **self._matching())
+        return read_state_columns(
+            path, graph, self.table_options, needed=needed, **self._matching()
+        )
 
 
 def susceptibility_in(word: str | None) -> float | str | Path | None:

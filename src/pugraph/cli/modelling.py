@@ -7,7 +7,12 @@ import typer
 from typer import Option
 
 import pugraph as pg
-from pugraph.analysis.outcome_result import describe_outcomes, outcomes_columns, outcomes_data
+from pugraph.analysis.outcome_result import (
+    describe_outcomes,
+    needs_only_held,
+    outcomes_columns,
+    outcomes_data,
+)
 from pugraph.cli.flags import (
     Edges,
     Hold,
@@ -65,6 +70,13 @@ def outcome(
             "flag.",
         ),
     ] = None,
+    spectrum: Annotated[
+        bool,
+        Option(
+            "--spectrum",
+            help="Show the eigenvalues of the model's Laplacian or update, without the held nodes.",
+        ),
+    ] = False,
     out_nodes: OutNodes = None,
     out_edges: OutEdges = None,
     top: Top = 20,
@@ -73,7 +85,7 @@ def outcome(
 ) -> None:
     """Say where the states end, with or without consensus, and who influences that.
 
-    The command handles any number of leaders and closed groups (sink components), under four linear
+    The command handles any number of leaders and closed groups (sink components), under five linear
     models. It exits with status 1 if some starting states have no limit.
     """
     tables = Tables(out_nodes, out_edges).checked(edges, states, susceptibility)
@@ -81,10 +93,14 @@ def outcome(
     with naming(edges):
         for name in nodes:
             graph.index(name)
-    columns = read.state_columns(states, graph)
     graph = impatient(graph, None if thorough or json else TERMINAL_SECONDS)
+    first = pg.outcome(
+        graph, spectrum=spectrum, **model_options(read, graph, model, susceptibility, hold)
+    )
     with working("Solving"):
-        first = pg.outcome(graph, **model_options(read, graph, model, susceptibility, hold))
+        spared = needs_only_held(first.model_limit)
+    columns = read.state_columns(states, graph, first.held if spared else None)
+    with working("Solving"):
         found = {name: first.with_states(x) for name, x in columns.items()} or {"": first}
         data = outcomes_data(found, nodes) if json else {}
         show([] if json else describe_outcomes(found, top or None, nodes))

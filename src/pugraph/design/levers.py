@@ -9,7 +9,7 @@ import numpy as np
 
 from pugraph.analysis.gradient import measure_named, measured
 from pugraph.analysis.growth import is_undirected
-from pugraph.analysis.outcome import other_outcomes, outcome
+from pugraph.analysis.outcome import other_outcomes, outcome, with_all_states
 from pugraph.analysis.outcome_result import Outcome
 from pugraph.design.changes.greedy import ChangeSearch, Course, Goal, greedy
 from pugraph.design.changes.links import LinkSearch
@@ -115,7 +115,9 @@ def levers(
     >>> pg.levers(row, [0, 0, 1], hold=[1], change="holds", goal="max", count=1).steps
     (NodeStep(node=2, value=1.0, measure=0.6666666666666666),)
     """
-    first = outcome(graph, states, model=model, susceptibility=susceptibility, hold=hold)
+    first = with_all_states(
+        outcome(graph, model=model, susceptibility=susceptibility, hold=hold), states
+    )
     if first.states is None:
         raise InputError("levers need the starting states")
     found = Levers(first, measure_named(measure))

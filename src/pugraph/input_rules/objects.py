@@ -268,6 +268,37 @@ def matrix_edges(source: Context, matrix: Any, nodes: Iterable[Node] | None = No
     return without_rounding(source, as_weights(source, found))
 
 
+def incidence_edges(matrix: Any, weights: Any, nodes: Iterable[Node] | None) -> Records:
+    if is_frame(matrix):
+        frame = as_frame(matrix)
+        matrix, nodes = np.array(frame.columns).T, frame.labels if nodes is None else nodes
+    entries = matrix if sparse.issparse(matrix) else real_array(matrix, "matrix entries")
+    if entries.ndim != 2:
+        raise InputError(
+            "an incidence matrix needs a row for each node, and a column for each link"
+        )
+    (size, count), (rows, links, values) = entries.shape, sparse.find(entries)
+    if (wrong := np.bincount(links, minlength=count) != 2).any():
+        raise InputError(
+            f"column {wrong.argmax()} of the incidence matrix does not have two entries. If each "
+            "row is a link, give the transpose"
+        )
+    if (abs(values) != 1).any():
+        raise InputError(
+            "the entries of an incidence matrix must be 1 or -1: give its signs, and the weights "
+            "as the second argument"
+        )
+    names = tuple(range(size) if nodes is None else nodes)
+    numbers = np.ones(count) if weights is None else real_array(weights, "weights")
+    if len(names) != size or numbers.shape != (count,):
+        raise InputError(f"this incidence matrix needs {size} nodes and {count} weights")
+    ends = rows[np.lexsort((rows, links))].astype(np.int64).reshape(-1, 2)
+    weight = None if weights is None else "weights"
+    return Records(
+        names, ends, numbers, np.zeros(count, np.int8), format="incidence", weight=weight
+    )
+
+
 def may_be_rows(value: Any) -> bool:
     """Whether a square of numbers is written as a list of edges would be."""
     if not (isinstance(value, list | tuple) and all(isinstance(row, tuple) for row in value)):

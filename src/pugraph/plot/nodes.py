@@ -12,8 +12,8 @@ from pugraph.analysis.influence import Influence
 from pugraph.analysis.influence import influence as influence_of
 from pugraph.analysis.outcome_result import Outcome
 from pugraph.analysis.simulation import Trajectory
+from pugraph.analysis.spectral import spectrum as spectrum_of
 from pugraph.analysis.spectrum import Spectrum
-from pugraph.analysis.spectrum import spectrum as spectrum_of
 from pugraph.analysis.summary import Analysis
 from pugraph.errors import NoLimitError
 from pugraph.graph import GraphLike

@@ -20,6 +20,7 @@ _TITLES = {
     "dl": "UCINET's DL",
     "mat": "a MATLAB matrix",
     "graphml": "GraphML",
+    "incidence": "an incidence matrix",
     "rows": "a list of edges",
     "dataframe": "a DataFrame",
     "networkx": "a NetworkX graph",

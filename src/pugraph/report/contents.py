@@ -4,9 +4,10 @@ from contextlib import suppress
 
 from pugraph.analysis.growth import is_undirected
 from pugraph.analysis.margins import Margins, margin_on_edge
-from pugraph.analysis.mode import SlowestMode, slowest_mode
+from pugraph.analysis.mode import SlowestMode
 from pugraph.analysis.noise import noise_of
 from pugraph.analysis.outcome_result import Outcome, outcome_verdict
+from pugraph.analysis.spectral import slowest_mode
 from pugraph.analysis.summary import Analysis, headline_facts
 from pugraph.analysis.times import Times, times_of
 from pugraph.design.lever_result import Levers

@@ -169,7 +169,7 @@ def _blame(result: Analysis) -> Section:
 def _run(found: Outcome) -> Iterator[Section]:
     if (
         found.states is not None
-        and np.ptp(found.states)
+        and np.ptp(found.states / 2)
         and budget_of(found.graph).affords(CURVE_SECONDS * len(found.graph))
     ):
         run, graph = cache(lambda: telling_run(found)), found.graph if found.is_plain else None

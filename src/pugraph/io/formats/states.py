@@ -1,7 +1,7 @@
 """States: a table ``node,value``, or one with several columns of values."""
 
 import math
-from collections.abc import Container
+from collections.abc import Collection, Container
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
@@ -40,6 +40,7 @@ class _Matching:
     ignore_others: bool
     duplicates: Duplicates | None
     default: float | None
+    needed: Collection[Node] | None = None
 
     def __post_init__(self) -> None:
         if self.default is not None and not math.isfinite(self.default):
@@ -101,6 +102,7 @@ def read_state_columns(
     ignore_others: bool = False,
     duplicates: Duplicates | None = None,
     default: float | None = None,
+    needed: Collection[Node] | None = None,
 ) -> dict[str, dict[Node, float]]:
     r"""Read several sets of starting states from a table with one column for each set.
 
@@ -118,6 +120,8 @@ def read_state_columns(
         How to merge the repeated rows of a node. By default they are an error.
     default : float, optional
         The state of each node that has no row.
+    needed : collection, optional
+        The nodes that must have a row, if not all must. Other nodes without one are left out.
 
     Returns
     -------
@@ -135,7 +139,7 @@ def read_state_columns(
     >>> pg.read_state_columns("states.csv", pg.path_graph(2))
     {'tax': {1: 0.0, 2: 1.0}, 'trade': {1: 4.0, 2: 5.0}}
     """
-    how = _Matching(as_graph(graph), ignore_others, duplicates, default)
+    how = _Matching(as_graph(graph), ignore_others, duplicates, default, needed)
 
     def every_column(source: Source) -> dict[str, dict[Node, float]]:
         given, found = source.options, {}
@@ -236,6 +240,9 @@ def _matched(
         cause = f"unknown node {shown(others[0])}: it is not in the network"
         line = int(found.lines[np.argmax(rows == index[others[0]])])
         faults.append((line, f"{cause}. To ignore such rows, pass {flag('ignore-others', True)}"))
+    if how.needed is not None and how.default is None:
+        needed = set(how.needed)
+        nodes = {name: node for name, node in nodes.items() if name in values or node in needed}
     missing = [name for name in nodes if name not in values]
     if len(missing) == len(nodes) and (how.ignore_others or how.default is not None):
         raise InputError(

@@ -98,7 +98,7 @@ def _numbers(
         if there:
             given.append(cell)
     places = np.flatnonzero(present)
-    at = np.asarray(lines)[places // each].data if len(lines) else bytes(places.size)
+    at = np.asarray(lines)[places // max(each, 1)].data if len(lines) else bytes(places.size)
     values = np.full(len(present), np.nan)
     try:
         values[places] = parse_numbers(given, at, cut.what, delimiter, source.options)
@@ -106,12 +106,12 @@ def _numbers(
         if cut.gaps and error.cause.endswith("is not a number") and not all(map(is_number, given)):
             error.cause += f": say what it means with {spelled(source.options, 'recode')}"
         raise
-    return values.reshape(-1, each)
+    return values.reshape(-1 if each else len(lines), each)
 
 
 def _quickly(source: Source, table: Table, cut: Cut, start: int) -> Keyed | None:
     """A large and plain table. Like the fast reader of edges, this has no messages of its own."""
-    if source.options.codes or len(cut.values) > _FAST_COLUMNS:
+    if source.options.codes or not 0 < len(cut.values) <= _FAST_COLUMNS:
         return None
     first, cells = next((row for row in table.data if row[0] > start), (0, list[str]()))
     wanted = [str(k) for k in dict.fromkeys((*cut.keys, *cut.values))]
