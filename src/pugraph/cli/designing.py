@@ -24,6 +24,7 @@ from pugraph.cli.session import (
 )
 from pugraph.cli.tables import require_distinct
 from pugraph.design.fastest import ACCURACY, AIMS
+from pugraph.design.rules import RULES
 from pugraph.graph import budget_of, with_budget
 from pugraph.io.text.messages import naming
 from pugraph.io.writing.endings import check_output
@@ -91,6 +92,15 @@ def design(
             "reverse.",
         ),
     ] = None,
+    rule: Annotated[
+        str | None,
+        one_of(
+            RULES,
+            "NAME",
+            "Use a standard rule for averaging: metropolis, metropolis-hastings, lazy-metropolis, "
+            "max-degree or best-constant. Every edge needs a reverse.",
+        ),
+    ] = None,
     accuracy: Annotated[
         float,
         Option(
@@ -103,7 +113,8 @@ def design(
         Path | None,
         Option(
             metavar="FILE",
-            help="With --fastest averaging or mixing, write the matrix W = I - L of the update "
+            help="With --rule, or --fastest averaging or mixing, write the matrix W = I - L of "
+            "the update "
             "x <- W x, with its diagonal.",
         ),
     ] = None,
@@ -113,17 +124,17 @@ def design(
 ) -> None:
     """Find new weights for the same edges, and write them to a file.
 
-    Choose one of three goals: a consensus value (--states with --value), each node's influence
-    (--influence), or the fastest convergence (--fastest). The command exits with status 1 if it
-    finds no design.
+    Choose one of four goals: a consensus value (--states with --value), each node's influence
+    (--influence), the fastest convergence (--fastest), or a standard rule (--rule). The command
+    exits with status 1 if it finds no design.
     """
     limits: dict[str, Any] = {
         "min_weight": min_weight,
         "max_weight": max_weight,
         "min_margin": min_margin,
     }
-    if out_matrix is not None and fastest not in ("averaging", "mixing"):
-        raise pg.InputError("--out-matrix needs --fastest averaging or --fastest mixing")
+    if out_matrix is not None and not rule and fastest not in ("averaging", "mixing"):
+        raise pg.InputError("--out-matrix needs --fastest averaging or --fastest mixing, or --rule")
     if not (outputs := list(filter(None, (out, out_matrix)))):
         raise pg.InputError("name the file for the new weights with --out")
     require_distinct(outputs)
@@ -133,11 +144,19 @@ def design(
     if out_matrix is not None:
         require_matrix(len(graph), out_matrix)
     start = read.optional_states(states, graph)
-    if fastest is not None:
-        if edge or least_change or start or {value, influence, *limits.values()} != {None}:
+    if fastest is not None or rule is not None:
+        others = edge or least_change or start or {value, influence, *limits.values()} != {None}
+        if others or (fastest and rule):
             raise pg.InputError(
-                "--fastest cannot be combined with states, another goal, or bounds on the weights"
+                f"{'--fastest' if fastest else '--rule'} cannot be combined with states, another "
+                "goal, or bounds on the weights"
             )
+    if rule is not None:
+        with working("Solving"):
+            ruled = pg.design_rule(graph, rule)
+        _deliver(ruled, out, top, json)
+        return _deliver_update(ruled, out, out_matrix)
+    if fastest is not None:
         asked: dict[str, Any] = {"aim": fastest, "accuracy": accuracy, "time_limit": time_limit}
         with _search(graph, asked, json, closing_in("Closing the bounds")) as progress:
             quickest = pg.design_fastest(graph, progress=progress, **asked)
@@ -156,7 +175,8 @@ def design(
             found = pg.design_influence(timed, shares)
     else:
         raise pg.InputError(
-            "choose one goal: --states with --value, or --influence alone, or --fastest alone"
+            "choose one goal: --states with --value, or --influence alone, or --fastest or --rule "
+            "alone"
         )
     _deliver(found, out, top, json)
 
@@ -210,7 +230,7 @@ def _search(
         raise typer.Exit(NO_RESULT) from None
 
 
-def _deliver(found: pg.Design, out: Path | None, top: int, json: bool) -> None:
+def _deliver(found: pg.Design | pg.RuleDesign, out: Path | None, top: int, json: bool) -> None:
     if out is not None:
         pg.write_graph(found.graph, out)
     print_json(found.to_dict()) if json else show(describe(found, top or None))
@@ -218,7 +238,9 @@ def _deliver(found: pg.Design, out: Path | None, top: int, json: bool) -> None:
         tell(f"Wrote {out}, in which each source listens to its target.")
 
 
-def _deliver_update(found: pg.Fastest, out: Path | None, matrix: Path | None) -> None:
+def _deliver_update(
+    found: pg.Fastest | pg.RuleDesign, out: Path | None, matrix: Path | None
+) -> None:
     """Write W, and say how each file is to be used."""
     if out is not None:
         tell(

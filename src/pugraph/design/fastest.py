@@ -12,10 +12,11 @@ from pugraph.analysis.speed import checked_rate, is_certified, max_step, rate_la
 from pugraph.analysis.system import system_of
 from pugraph.design.flows import total_weight
 from pugraph.design.result import QUICK_NODES, Design, change_blocks, review, searched, weakest_fact
+from pugraph.design.rules import LOCAL_RULES, require_links
 from pugraph.errors import InputError
 from pugraph.graph import Graph, GraphLike, as_graph, budget_of, with_self_weights
 from pugraph.limits import TOLERANCE
-from pugraph.nodes import counted
+from pugraph.models.averaging import diagonal
 from pugraph.numerics.convex import first_order, interior_point
 from pugraph.numerics.convex.interior_point import Aim
 from pugraph.numerics.convex.links import Links
@@ -33,9 +34,10 @@ from pugraph.present.blocks import (
     number,
     unconfirmed_lines,
 )
+from pugraph.present.data import plain
 from pugraph.present.reading import about
 from pugraph.support.arrays import Floats, Ints, within_range
-from pugraph.support.option_names import either, option
+from pugraph.support.option_names import either
 from pugraph.support.pickling import picklable
 
 AIMS: tuple[Aim, ...] = get_args(Aim)
@@ -71,7 +73,7 @@ class Rule(NamedTuple):
 
 def _rules_data(found: "Fastest", rules: tuple[Rule, ...]) -> list[dict[str, Any]]:
     keys = "name", *(("rate", "time") if found.aim == "rate" else ("factor", "steps"))
-    return [dict(zip(keys, rule, strict=True)) for rule in rules]
+    return [dict(zip(keys, plain(tuple(rule)), strict=True)) for rule in rules]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -107,9 +109,7 @@ class Fastest(Design):
         self-weights that make each row sum to 1, for the aims ``"averaging"`` and ``"mixing"``."""
         if self.aim == "rate":
             raise InputError("weights for the rate are meant for dx/dt = -Lx, so there is no W")
-        graph = self.graph
-        own = 1 - np.bincount(graph.sources, graph.weights, len(graph))
-        return with_self_weights(graph, graph.weights, np.where(abs(own) < LONG_SUM, 0, own))
+        return with_self_weights(self.graph, self.graph.weights, diagonal(self.graph))
 
     def _blocks(self, top: int | None) -> list[Block]:
         is_rate, how = self.aim == "rate", "Fast" if self.stopped else "Fastest"
@@ -119,7 +119,9 @@ class Fastest(Design):
             return [
                 rule.name,
                 text(rule.value),
-                number(rule.duration, digits=4) if is_rate else f"{rule.duration:,.0f}",
+                number(rule.duration, digits=4)
+                if is_rate or rule.value == 1
+                else f"{rule.duration:,.0f}",
             ]
 
         pairs = [
@@ -259,13 +261,7 @@ def _checked(graph: Graph, aim: str, accuracy: float) -> Aim:
         raise InputError(f"unknown aim {aim!r}: choose from {', '.join(AIMS)}")
     if not 0 < accuracy < 1:
         raise InputError(f"the accuracy must lie between 0 and 1, not {accuracy}")
-    if (lone := np.flatnonzero(graph.reverse_index < 0)).size:
-        raise InputError(
-            "the fastest weights need two-way links, but there is no reverse for "
-            f"{counted(lone.size, 'edge')}, such as {graph.edge_list().label(lone[0])}. To use "
-            f"each edge as a link, read it with {option('undirected', True)}, and add "
-            f"{option('duplicates', 'first')} if some directions differ in weight"
-        )
+    require_links(graph, "the fastest weights")
     if (pieces := system_of(graph).potential_components.closed.size) > 1:
         raise InputError(
             f"the network is in {pieces:,} pieces, and no weights can make them agree: use "
@@ -339,15 +335,25 @@ class _Judge:
 def _usual(judge: _Judge) -> dict[str, _Trial]:
     links = judge.links
     degrees = links.neighbours
-    metropolis = judge.plain(1 / (1 + np.maximum(degrees[links.first], degrees[links.second])))
-    constant = judge.plain(np.full(links.count, 1 / (1 + degrees.max())))
-    best = judge.allowed(judge.balanced(constant))
-    return {"Metropolis": metropolis, "maximum degree": constant, "best constant": best}
+    larger = np.maximum(degrees[links.first], degrees[links.second]) * 1.0
+    metropolis, hastings, constant = (
+        judge.plain(LOCAL_RULES[name](larger))
+        for name in ("metropolis", "metropolis-hastings", "max-degree")
+    )
+    return {
+        "Metropolis": metropolis,
+        "maximum degree": constant,
+        "best constant": judge.allowed(judge.balanced(constant)),
+        "Metropolis-Hastings": hastings,
+        "lazy Metropolis": judge.times(hastings, 1 if judge.aim == "rate" else 0.5),
+    }
 
 
 def _rule(name: str, speed: float, aim: Aim, accuracy: float) -> Rule:
     if aim == "rate":
         return Rule(name, speed, -math.log(accuracy) / speed)
+    if speed < ONE_STEP:  # as for Metropolis-Hastings on a regular bipartite network
+        return Rule(name, 1.0, math.inf)
     if speed > 1 - ONE_STEP:
         return Rule(name, 0.0, 1)
     return Rule(name, 1 - speed, math.ceil(math.log(accuracy) / math.log1p(-speed)))
