@@ -5,7 +5,7 @@ from .analysis.frustration import Frustration, OddCycle, frustration
 from .analysis.growth import Camps, Culprit, Culprits, balance, camps, culprits
 from .analysis.influence import Influence, consensus_value, influence
 from .analysis.margins import Margin, Margins, margin, margins
-from .analysis.mode import SlowestMode, slowest_mode
+from .analysis.mode import SlowestMode
 from .analysis.noise import Noise, noise
 from .analysis.outcome import outcome, outcomes
 from .analysis.outcome_result import Outcome
@@ -20,9 +20,11 @@ from .analysis.robust import (
 )
 from .analysis.sensitivity import EdgeEffect, Sensitivities, edge_effect, sensitivities
 from .analysis.simulation import Trajectory, simulate
-from .analysis.spectrum import Spectrum, spectrum
-from .analysis.speed import max_delay, max_step, rate
+from .analysis.spectral import factor, rate, slowest_mode, spectrum
+from .analysis.spectrum import Spectrum
+from .analysis.speed import max_delay, max_step
 from .analysis.summary import Analysis
+from .analysis.switching.result import Switching, switching
 from .analysis.times import Times, times
 from .analysis.transfer import Crossover, TransferFunction, transfer_function
 from .analysis.verdict import Verdict, verdict
@@ -33,6 +35,7 @@ from .design.lever_result import Levers
 from .design.levers import levers
 from .design.repair import repair
 from .design.result import Design
+from .design.rules import RuleDesign, design_rule
 from .design.value import design_value
 from .errors import (
     DesignError,
@@ -56,6 +59,7 @@ from .input_rules.reading import Reading
 from .io.formats.states import read_state_columns, read_states
 from .io.formats.trajectory import read_trajectory
 from .io.read import read_graph
+from .io.snapshots import read_snapshots
 from .io.writing.write import write_graph, write_states, write_trajectory
 from .report.page import write_report
 from .states import attribute_states
@@ -98,9 +102,11 @@ __all__ = [
     "Reading",
     "Robustness",
     "Rule",
+    "RuleDesign",
     "Sensitivities",
     "SlowestMode",
     "Spectrum",
+    "Switching",
     "Times",
     "Trajectory",
     "TransferFunction",
@@ -116,8 +122,10 @@ __all__ = [
     "cycle_graph",
     "design_fastest",
     "design_influence",
+    "design_rule",
     "design_value",
     "edge_effect",
+    "factor",
     "fit",
     "frustration",
     "influence",
@@ -135,6 +143,7 @@ __all__ = [
     "prove",
     "rate",
     "read_graph",
+    "read_snapshots",
     "read_state_columns",
     "read_states",
     "read_trajectory",
@@ -146,6 +155,7 @@ __all__ = [
     "slowest_mode",
     "spectrum",
     "star_graph",
+    "switching",
     "times",
     "transfer_function",
     "verdict",

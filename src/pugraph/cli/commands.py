@@ -15,6 +15,7 @@ COMMANDS = {
     "outcome": ("modelling", "Where do the states end, under any of five models?"),
     "times": ("timing", "How long do the states take to settle?"),
     "noise": ("timing", "How much disagreement does noise leave?"),
+    "switching": ("switching", "What happens if links come and go?"),
     "levers": ("levers", "What would change the final states most?"),
     "balance": ("balancing", "How far is a signed network from structural balance?"),
     "edge": ("analysing", "How far can one weight move before consensus fails?"),

@@ -1,6 +1,7 @@
 """Matplotlib drawings. Each function takes an optional `ax`, draws on it and returns it."""
 
 from pugraph.plot.camps import frustration
+from pugraph.plot.changing import switching
 from pugraph.plot.edge import nyquist, path_margins, value_against_weight
 from pugraph.plot.fitting import fit
 from pugraph.plot.lever_charts import levers, steps
@@ -24,6 +25,7 @@ __all__ = [
     "spectrum",
     "start_against_limit",
     "steps",
+    "switching",
     "trajectories",
     "value_against_weight",
 ]

@@ -1,0 +1,1 @@
+"""Averaging with weights that change from step to step."""
