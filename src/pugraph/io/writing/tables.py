@@ -79,7 +79,8 @@ def _array(cells: Sequence[Any]) -> Any:
     pyarrow, present = load_arrow(), np.array([cell is not None for cell in cells], bool)
     kind = next((type(cell) for cell in cells if cell is not None), float)
     if issubclass(kind, str):
-        texts = [b"" if cell is None else checked_text(cell).encode() for cell in cells]
+        encoded = {x: b"" if x is None else checked_text(x).encode() for x in dict.fromkeys(cells)}
+        texts = list(map(encoded.__getitem__, cells))
         parts, typed = (
             [np.cumsum([0, *map(len, texts)], dtype=np.int64), b"".join(texts)],
             pyarrow.large_string(),
