@@ -20,6 +20,7 @@ from benchmarks import (
     social,
     speed,
     strongest,
+    switching,
     timing,
 )
 from benchmarks.sweep import claims
@@ -39,6 +40,7 @@ SECTIONS = {
     "meshes": shapes.million_rows,
     "strongest": strongest.rows,
     "timing": timing.rows,
+    "switching": switching.rows,
     "coverage": fitting.coverage_rows,
     "fitting": fitting.speed_rows,
     "sharing": social.sharing_rows,

@@ -14,7 +14,7 @@ from flint import fmpq_mat
 from numpy.random import Generator
 
 import pugraph as pg
-from benchmarks.sweep import judges, timing_judges
+from benchmarks.sweep import judges, switching_judges, timing_judges
 from pugraph.support.arrays import Floats
 
 Mark = Literal["right", "wrong", "withheld"]
@@ -306,6 +306,66 @@ def _walk(name: str, case: Case) -> Marks:
         yield "withheld" if "kemeny" in found.intervals else marked
 
 
+def _few(case: Case, start: int = 0) -> pg.Graph:
+    """At most six edges among four nodes, with weights near those that averaging can take."""
+    graph = case.averaged.graph
+    ends = graph.sources % 4, graph.targets % 4
+    edges = {
+        (i, j): w
+        for i, j, w in zip(*(x.tolist() for x in (*ends, graph.weights)), strict=True)
+        if i != j
+    }
+    some = dict(list(edges.items())[start : start + 6])
+    return pg.Graph.from_edges(some, nodes=range(min(4, len(graph))), undirected=False)
+
+
+def _at_random(case: Case) -> Marks:
+    graph, kind, chance = _few(case), case.rng.integers(3), float(case.rng.choice([0.1, 0.5, 0.9]))
+    states = case.states[: len(graph)]
+    if kind == 2:
+        graph = graph.with_weights(abs(graph.weights))
+        found, draws = pg.switching(graph, states, gossip=True), switching_judges.gossip(graph)
+    else:
+        found = pg.switching(graph, states, loss=chance, one_way=bool(kind))
+        draws = switching_judges.losses(graph, chance, bool(kind))
+    true = switching_judges.mean_square_factor(draws)
+    low, high = found.intervals.get("mean_square_factor", (0, np.inf))
+    yield (
+        mark(found.mean_square_factor, true, 1e-6)
+        if low - 1e-12 <= true <= high + 1e-12
+        else "wrong"
+    )
+    if abs(true - 1) > 1e-12:
+        yield (
+            "withheld"
+            if "too close" in str(found.reason)
+            else _holds(found.converges == (true < 1))
+        )
+    if found.converges:
+        value, variance = switching_judges.value_moments(draws, states)
+        yield mark(found.consensus_value, value, 1e-6 * abs(states).max())
+        yield mark(found.value_variance, variance, 1e-20)
+
+
+def _in_turn(case: Case) -> Marks:
+    graphs = [_few(case, start) for start in range(int(case.rng.integers(2, 4)))]
+    states, identity = case.states[: len(graphs[0])], judges.identity(len(graphs[0]))
+    found, whole = pg.switching(graphs, states), identity
+    for graph in graphs:
+        whole = (identity - judges.laplacian(graph)) * whole
+    true = switching_judges.radius(switching_judges.on_differences(whole)) ** (1 / len(graphs))
+    yield (
+        "withheld"
+        if found.exact_after and 0 < true**found.exact_after < 1e-12
+        else mark(found.factor, true, 1e-6)
+    )
+    if abs(true - 1) > 1e-9:
+        yield _holds(found.converges == (true < 1))
+    if found.converges:
+        value = judges.floats([judges.value(identity - whole, states)])[0]
+        yield mark(found.consensus_value, value, 1e-6 * abs(states).max())
+
+
 @dataclass(frozen=True)
 class Question:
     ask: Callable[[Case], Marks]
@@ -355,4 +415,6 @@ QUESTIONS = {
     **_by_model("noise", _noise, MODELS, ("converges",), 8),
     **_by_model("settling", _settling, MODELS, ("converges",), 8),
     **_by_model("walk", _walk, ("repelling", "degroot", "averaging"), (), 4),
+    "random weights": Question(_at_random, every=4),
+    "sequence": Question(_in_turn, every=4),
 }

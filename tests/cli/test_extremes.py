@@ -30,6 +30,9 @@ COMMANDS = {
     ],
     "balance": ["--signs-only", "--cycles", "--time-limit REAL"],
     "edge NET a b": [STATES, "--both-directions"],
+    "switching --loss REAL": [STATES, "--one-way"],
+    "switching --gossip": [STATES],
+    "design --out o.csv --rule best-constant": [],
     "robust": ["--time-limit REAL"],
     f"design {STATES} --out o.csv --time-limit 0.3 --value REAL": [
         "--min-weight REAL",

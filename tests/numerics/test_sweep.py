@@ -17,8 +17,8 @@ from pugraph import limits
 @pytest.mark.parametrize("first", range(0, 700, 175))
 def test_the_usual_routes(first):
     found = list(tally.marks(range(first, first + 175)))
-    # On the brink, some derivatives are withheld, and some settling times are only bounded.
-    kinds = "levers", "settling, repelling", "settling, averaging"
+    # On the brink, some derivatives are withheld, and some times and factors are only bounded.
+    kinds = "levers", "settling, repelling", "settling, averaging", "random weights", "sequence"
     allowed = [row for row in found if row[2] == "withheld" and row[1].startswith(kinds)]
     assert [row for row in found if row[2] != "right"] == allowed and len(allowed) < 30
     assert {name for _, name, _ in found} >= set(QUESTIONS) - {"joint bounds"}
@@ -35,6 +35,7 @@ def test_the_routes_for_large_graphs(first):
     [
         ("joint bounds", 48929),
         ("camps", 76064),
+        ("sequence", 888),
         ("culprits' effects", 81719),
         ("settling, opposing", 67),
         ("settling, opposing", 320),
@@ -42,6 +43,7 @@ def test_the_routes_for_large_graphs(first):
     ids=[
         "a mode on the brink",
         "a mode lost among strong weights",
+        "weights that vanish beside the diagonal",
         "a Jordan block that stays put",
         "two leaders among stiff weights",
         "a mode that is 1e28 times slower",
