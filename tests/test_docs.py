@@ -84,6 +84,8 @@ def test_the_reference_lists_every_public_name():
         "robust opinions.csv",
         "times opinions.csv --to Eli",
         "noise opinions.csv",
+        "switching sensors.csv --gossip",
+        "design sensors.csv --rule metropolis --out new.csv",
         "fit opinions.csv --observed run.csv",
         "design sensors.csv --fastest rate --out new.csv",
         "repair opinions.csv --out new.csv",
