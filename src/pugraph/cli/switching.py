@@ -6,7 +6,7 @@ import typer
 from typer import Option
 
 import pugraph as pg
-from pugraph.analysis.switching.periodic import on_all_nodes_of
+from pugraph.analysis.union import on_all_nodes_of
 from pugraph.cli.flags import Edges, Json, States, Top
 from pugraph.cli.inputs import Reader, with_reader
 from pugraph.cli.session import NO_RESULT, print_json, show, working

@@ -39,7 +39,7 @@ def read_snapshots(
         The heading of the column that says to which network each edge belongs.
     options : ReadOptions, optional
         How to read the table.
-    **how : optional
+    how : keywords, optional
         Further arguments of `read_graph`, such as ``undirected=True``.
 
     Returns

@@ -19,7 +19,13 @@ from pugraph.numerics.core.estimate import Interval
 from pugraph.numerics.core.tolerances import NEAR_UNDERFLOW, SOLVE_AIM, TIE
 from pugraph.numerics.spectrum import speeds
 from pugraph.numerics.switching.mean_square import mean_square_gap, value_variance
-from pugraph.numerics.switching.moments import Resolvent, by_gossip, by_losses, centred, symmetrised
+from pugraph.numerics.switching.moments import (
+    MomentSolver,
+    by_gossip,
+    by_losses,
+    centred,
+    symmetrised,
+)
 from pugraph.present.answers import Noted, attempt
 from pugraph.support import memory
 from pugraph.support.arrays import Floats, within_range
@@ -55,7 +61,7 @@ class AtRandom(Changing):
         return self._signed
 
     @cached_property
-    def _resolvent(self) -> Resolvent:
+    def _resolvent(self) -> MomentSolver:
         weights = self.weights
         if not (weights.is_symmetric or weights.mean.signed) and self.mean.agrees:
             weights = symmetrised(weights, influence(self.mean.graph).log10) or weights
@@ -67,7 +73,7 @@ class AtRandom(Changing):
                 f"the random weights are {kind}"
             )
         memory.require(MOMENT_BYTES * size**2, "the second moments")
-        return Resolvent(weights)
+        return MomentSolver(weights)
 
     @cached_property
     def _base(self) -> Interval:

@@ -11,6 +11,7 @@ from pugraph import limits
 from pugraph.analysis.influence import Influence, influence
 from pugraph.analysis.model_limit import ModelLimit, limit_of
 from pugraph.analysis.switching.base import Changing, from_bounds
+from pugraph.analysis.union import on_all_nodes_of
 from pugraph.errors import InputError, UnresolvedError
 from pugraph.graph import Graph
 from pugraph.limits import TOLERANCE
@@ -22,18 +23,6 @@ from pugraph.numerics.switching import sequence
 from pugraph.present.answers import Noted, attempt
 from pugraph.support.arrays import OUT_OF_RANGE, Floats, frozen, within_range
 from pugraph.support.cache import cached_property
-
-
-def on_all_nodes_of(graphs: Sequence[Graph]) -> list[Graph]:
-    places = {node: k for k, node in enumerate(dict.fromkeys(n for g in graphs for n in g.nodes))}
-    nodes, found = tuple(places), []
-    for graph in graphs:
-        if graph.nodes != nodes:
-            edges, at = graph.edge_list(loops=True), np.array([places[n] for n in graph.nodes])
-            wider = Graph(nodes, at[edges.sources], at[edges.targets], edges.weights)
-            graph = wider.described(graph.reading, {})
-        found.append(graph)
-    return found
 
 
 class Periodic(Changing):

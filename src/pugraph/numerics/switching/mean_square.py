@@ -14,19 +14,19 @@ from scipy.sparse.linalg import LinearOperator, gmres
 from pugraph.limits import TOLERANCE
 from pugraph.numerics.core.estimate import Estimate, Interval
 from pugraph.numerics.core.tolerances import ITERATION_TOLERANCE, LONG_SUM
-from pugraph.numerics.switching.moments import RandomWeights, Resolvent, centred
+from pugraph.numerics.switching.moments import MomentSolver, RandomWeights, centred
 from pugraph.support.arrays import Floats
 
 Map = Callable[[Floats], Floats]
 
-PERRON_STEPS, ROOT_STEPS, SOLVE_STEPS = 40, 60, 150
+PERRON_STEPS, SECANT_STEPS, SOLVE_STEPS = 40, 60, 150
 NOISE_SAFETY = 4
 """A product counts as this much less sure than two runs of it differ."""
 WIDENINGS = 1, 30, 1e3, 3e4, 1e6
 """The multiples of the wanted distance at which a bound is tried."""
 
 
-def _links_map(resolvent: Resolvent, gap: float, shaken: bool = False) -> Map:
+def _links_map(resolvent: MomentSolver, gap: float, shaken: bool = False) -> Map:
     response = resolvent.at(gap, shaken)
     return lambda spreads: response(resolvent.weights.forcing(spreads))
 
@@ -53,14 +53,14 @@ def _solved(product: Map, rhs: Floats, tolerance: float) -> Floats:
     return np.asarray(gmres(operator, rhs, rtol=tolerance, restart=SOLVE_STEPS, maxiter=1)[0])
 
 
-def _checked(resolvent: Resolvent, gap: float, y: Floats) -> Estimate[Floats]:
+def _checked(resolvent: MomentSolver, gap: float, y: Floats) -> Estimate[Floats]:
     """``K y``. Scaling the second run by 3 changes every rounding."""
     image = _links_map(resolvent, gap)(y)
     noise = abs(_links_map(resolvent, gap, True)(3 * y) / 3 - image)
     return Estimate(image, NOISE_SAFETY * (noise + noise.mean()) + LONG_SUM * abs(image))
 
 
-def _shows(resolvent: Resolvent, gap: float, below: bool) -> bool:
+def _shows(resolvent: MomentSolver, gap: float, below: bool) -> bool:
     """Whether the factor is surely `below` ``1 - gap``, or else surely not."""
     product, ones = _links_map(resolvent, gap), np.ones(resolvent.weights.first.size)
     y = _solved(product, ones, 0.2 / math.sqrt(ones.size))
@@ -70,12 +70,12 @@ def _shows(resolvent: Resolvent, gap: float, below: bool) -> bool:
     return bool(y.any() and (_checked(resolvent, gap, y).low >= y)[y > 0].all())
 
 
-def _root(resolvent: Resolvent, top: float, width: float) -> float:
+def _root(resolvent: MomentSolver, top: float, width: float) -> float:
     """The gap below `top` at which Perron's root is 1. Its inverse is nearly linear in the gap."""
     y, tolerance = np.ones(resolvent.weights.first.size), 1e-3
     near, far = (0.0, -1.0), (math.inf, math.inf)  # distances from the top, with 1 / root - 1
     last, distance = near, max(top / 100 if top > 0 else 1 - top, width)
-    for _ in range(ROOT_STEPS):
+    for _ in range(SECANT_STEPS):
         root, y = _perron(_links_map(resolvent, top - distance), y, tolerance)
         now = distance, 1 / max(root, LONG_SUM) - 1
         near, far = (now, far) if now[1] < 0 else (near, now)
@@ -94,7 +94,7 @@ def _root(resolvent: Resolvent, top: float, width: float) -> float:
     return top - distance
 
 
-def mean_square_gap(resolvent: Resolvent, base: Interval) -> Interval:
+def mean_square_gap(resolvent: MomentSolver, base: Interval) -> Interval:
     """Bounds on 1 minus the factor. `base` holds 1 minus the spectral radius of ``B``."""
     weights = resolvent.weights
     if not (weights.variances.any() and weights.first.size):
@@ -108,7 +108,7 @@ def mean_square_gap(resolvent: Resolvent, base: Interval) -> Interval:
     return Interval(low, base.high if high >= base.low else high, base.certified)
 
 
-def value_variance(resolvent: Resolvent, shares: Floats, states: Floats) -> Estimate[float]:
+def value_variance(resolvent: MomentSolver, shares: Floats, states: Floats) -> Estimate[float]:
     """The mean ``p'x`` is a martingale. Each step adds ``c (p'u)^2 E(v'x)^2`` for each link, and
     the sums of those squares over all steps solve ``y = y_0 + K(1) y``."""
     weights: RandomWeights = resolvent.weights

@@ -127,11 +127,11 @@ def by_gossip(edges: EdgeArrays) -> RandomWeights:
     return RandomWeights(mean, i[once], j[once], (halves, -halves), both.data[once], True)
 
 
-Response = Callable[[Sparse], Floats]
+Spreading = Callable[[Sparse], Floats]
 """From a symmetric ``G`` to the spreads of the ``S`` with ``t S - B(S) = G``."""
 
 
-class Resolvent:
+class MomentSolver:
     """Its argument is the *gap* ``1 - t``, which keeps the digits of a ``t`` near 1."""
 
     def __init__(self, weights: RandomWeights) -> None:
@@ -156,7 +156,7 @@ class Resolvent:
         gap, *others = (float((2 * rates.real - abs(rates) ** 2).min()) for rates in runs)
         return Estimate(gap, TIE * (1 + abs(gap)) + 2 * max(abs(x - gap) for x in others))
 
-    def at(self, gap: float, shaken: bool = False) -> Response:
+    def at(self, gap: float, shaken: bool = False) -> Spreading:
         """A `shaken` one has a matrix that is off by more than its rounding."""
         noise = shaken * LONG_SUM * abs(self.reduced).max()
         basis, ends = self.basis, self.weights.differences @ self.basis

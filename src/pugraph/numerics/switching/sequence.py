@@ -20,7 +20,7 @@ COLLAPSE = 1e-9
 rest. That shows in a much larger rest for shaken matrices."""
 PROBES, PROBE_WORK, FEWEST_ROUNDS = 2, 1e8, 3
 """The random starts that are followed for that, the entries that they may meet, and the rounds."""
-ROOM, RESTARTS = 30, 12
+KRYLOV_ROOM, RESTARTS = 30, 12
 POWER, POWER_FALL = 24, 60
 """The highest power of the product, and the most for the logarithm of its fall."""
 
@@ -94,7 +94,9 @@ def outermost(matrices: Sequence[Sparse]) -> float | None:
             x -= x.mean()
         return x * math.exp(fall * power)
 
-    values = arnoldi(product, start, 2, which="LM", ncv=ROOM, tol=SOLVE_AIM, maxiter=RESTARTS)[0]
+    values = arnoldi(
+        product, start, 2, which="LM", ncv=KRYLOV_ROOM, tol=SOLVE_AIM, maxiter=RESTARTS
+    )[0]
     return float(abs(values).max()) ** (1 / power) / math.exp(fall) if values.size > 1 else None
 
 
