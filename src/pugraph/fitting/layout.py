@@ -25,6 +25,7 @@ class Asked:
     value: Name | None = None
     rounds: Names | None = None
     group: Names | None = None
+    by: Name | None = None
 
     def names(self, role: str) -> list[str]:
         given = getattr(self, role)
@@ -57,11 +58,12 @@ class Layout:
     node: int | None
     values: list[int]
     where: dict[int, list[str]]
+    by: Sequence[int] = ()
 
     @property
     def keys(self) -> list[int]:
         """The columns that are read as text."""
-        listed = (*self.run, *self.group, self.time, self.node, *self.where)
+        listed = (*self.run, *self.group, *self.by, self.time, self.node, *self.where)
         return list(dict.fromkeys(k for k in listed if k is not None))
 
     @property
@@ -71,8 +73,9 @@ class Layout:
 
 
 def find_layout(
-    headings: list[str], asked: Asked, options: ReadOptions, nodes: Container[str]
+    headings: list[str], asked: Asked, options: ReadOptions, nodes: Container[str] | None
 ) -> Layout:
+    """Without `nodes`, any name may be that of a node."""
     plain = list(map(folded, headings))
     there = f"The columns are {some_names(headings, len(headings), 20)}"
 
@@ -95,16 +98,21 @@ def find_layout(
     named = {k for places in found.values() for k in places}
     for role in ("run", "node") if found["rounds"] else USUAL:
         usual = (plain.index(name) for name in USUAL[role] if name in plain)
-        free = [k for k in usual if k not in named and (role == "time" or headings[k] not in nodes)]
+        free = [
+            k
+            for k in usual
+            if k not in named and (role == "time" or headings[k] not in (nodes or ()))
+        ]
         found[role] = found[role] or free[:1]
     values = found["rounds"] or found["value"]
     taken = [*found["time"], *found["node"], *values]
-    if len(set(taken)) < len(taken) or set(taken) & {*found["run"], *found["group"]}:
+    labels = {*found["run"], *found["group"], *found["by"]}
+    if len(set(taken)) < len(taken) or set(taken) & labels:
         raise InputError("one column is named for two purposes")
     if found["time"] and not found["node"] and not values:  # a trajectory
-        keys = {*found["time"], *found["run"], *found["group"], *where}
+        keys = {*found["time"], *labels, *where}
         values = [k for k, title in enumerate(headings) if title and k not in keys]
-        values *= any(headings[k] in nodes for k in values)
+        values *= nodes is None or any(headings[k] in nodes for k in values)
     elif not found["node"] or not (found["time"] or found["rounds"]):
         values = []
     if not values:
@@ -114,4 +122,4 @@ def find_layout(
             f"with {option('node')} and {option('rounds')}. Name any runs with {option('run')}"
         )
     time, node = (next(iter(found[role]), None) for role in ("time", "node"))
-    return Layout(headings, found["run"], found["group"], time, node, values, where)
+    return Layout(headings, found["run"], found["group"], time, node, values, where, found["by"])

@@ -16,7 +16,7 @@ from pugraph.io.tables.rows import Comment
 from pugraph.io.text.source import Source
 from pugraph.support import memory
 
-_ROW_BYTES = 130
+_ROW_BYTES = 140
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Contents(Keyed):
     layout: Layout
 
 
-def file_cells(source: Source, asked: Asked, nodes: Container[str]) -> Contents:
+def file_cells(source: Source, asked: Asked, nodes: Container[str] | None) -> Contents:
     options = source.options
     named = asked.with_options(options)
     marks = (*named.names("node"), *named.names("time"), *USUAL["node"], *USUAL["time"])
@@ -59,8 +59,14 @@ def _cut(layout: Layout) -> Cut:
     return Cut(layout.headings, layout.keys, layout.values, "answer", gaps=True)
 
 
-def frame_cells(source: Context, table: Any, asked: Asked, nodes: Container[str]) -> Contents:
+def frame_cells(
+    source: Context, table: Any, asked: Asked, nodes: Container[str] | None
+) -> Contents:
     frame = as_frame(table, with_index=True)
     headings = list(map(str, frame.headings))
     layout = find_layout(headings, asked.with_options(source.options), source.options, nodes)
     return Contents(**vars(frame_columns(source, frame, _cut(layout))), layout=layout)
+
+
+def fault(table: Contents, row: int, cause: str) -> InputError:
+    return InputError(cause, line=None if table.lines is None else int(table.lines[row]))

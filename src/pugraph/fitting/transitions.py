@@ -1,18 +1,20 @@
 """Pairs of consecutive answers, each with what its node heard in between."""
 
+import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
+from pugraph.errors import InputError
 from pugraph.fitting.answers import Answers, ranks
-from pugraph.graph import Graph
+from pugraph.fitting.hearing import Hearing
+from pugraph.fitting.networks import Networks, rows_of
 from pugraph.support import memory
-from pugraph.support.arrays import Flags, Floats, Ints, Sparse
+from pugraph.support.arrays import Array, Flags, Floats, Ints, Sparse, within_range
 
 _CELLS, _FEW_CELLS, _MOST_EMPTY = 2**17, 2**16, 4
 """Runs are laid out together as nodes by rounds, unless that is too large or too empty."""
@@ -38,13 +40,21 @@ class Transitions:
     """The weighted mean of the neighbours who answered."""
     crowd: Floats
     """The plain mean of all others who answered in that run and component."""
-    instrument: Floats
-    """What the round before says of the gap to the neighbours; 0 if it says nothing."""
     start: Floats | None = None
     """The first answer of the run, for a model with anchors."""
     heard: Floats | None = None
     """On request, each neighbour's answer times the edge's sign, for one transition after another.
     The `mean` stands in for a neighbour who gave none."""
+    group: Ints | None = None
+    """The independent group, if those were named."""
+    # A fit that was stored in format 4 has none of the following.
+    closing: Floats | None = None
+    """By how much the squared gap shrank, to the neighbours who answered both times."""
+    earlier: Floats | None = None
+    earlier_mean: Floats | None = None
+    """The node's answer and its neighbours' mean in the round before, or ``nan``."""
+    lack: Floats | None = None
+    """The variance that missing neighbours add to the `mean`, over that of one answer."""
 
     def __len__(self) -> int:
         return self.node.size
@@ -55,29 +65,41 @@ def spans(starts: Ints, counts: Ints) -> Ints:
     return np.repeat(starts - np.cumsum(counts) + counts, counts) + np.arange(counts.sum())
 
 
+def origin_of(settings: Mapping[str, Any]) -> float:
+    """The neutral point on the scale of the fit."""
+    neutral = settings.get("neutral")
+    return 0.0 if neutral is None else math.log(neutral) if settings["log"] else float(neutral)
+
+
+@within_range()
 def transitions_of(
-    graph: Graph, answers: Answers, log: bool, anchored: bool, by_edge: bool
+    networks: Networks, answers: Answers, settings: Mapping[str, Any]
 ) -> Transitions:
-    size, kept = len(graph), graph.weights != 0
-    sources, weights = graph.sources[kept], graph.weights[kept]
-    weights = weights / np.bincount(sources, abs(weights), size)[sources]
-    rows = sparse.csr_array((weights, (sources, graph.targets[kept])), (size, size))
-    rows.sort_indices()
-    parts = connected_components(rows, directed=False)[1]
+    size, log = len(networks.given), settings["log"]
+    anchored, by_edge = settings["model"] != "degroot", settings["per"] == "edge"
     value = answers.value
     counts = Counter({"used": 0, **answers.left_out, "missing": int(np.isnan(value).sum())})
     if log:
         counts["not_positive"] = int((value <= 0).sum())
         value = np.log(np.where(value > 0, value, np.nan))
+    if settings["neutral"] is not None:
+        value = value - origin_of(settings)
+        if np.isinf(value).any():
+            raise InputError("an answer is too far from the neutral point for a float")
     unit = 2.0 ** (int(np.frexp(np.fmax.reduce(abs(value), initial=0))[1]) - 1)
     found, heard, count = dict[str, Any](), [], 0
     places = np.full(size, -1)
-    for nodes, slots, cells in _blocks(answers, value, size):
+    for nodes, slots, lay_out in _blocks(answers, size):
         run, time = np.divmod(slots, answers.times.size)
-        places[nodes] = np.arange(nodes.size)
-        block = _Block(rows[nodes], places, parts[nodes], run, answers.times[time], cells / unit)
-        chosen, columns = block.transitions(anchored)
-        heard += [block.heard(chosen, columns["mean"])] if by_edge else []
+        places[nodes], cells = np.arange(nodes.size), lay_out(value, np.nan) / unit
+        hearing = Hearing(networks, nodes, places, time, run)
+        block = _Block(hearing, run, answers.times[time], cells)
+        listens = True if answers.listens is None else lay_out(answers.listens, False)
+        chosen, columns = block.transitions(anchored, listens)
+        if by_edge:
+            heard.append(block.heard(networks.rows[0][nodes], places, chosen, columns["mean"]))
+        if answers.group is not None:
+            columns["group"] = lay_out(answers.group, 0)[chosen]
         places[nodes] = -1
         counts.update(block.counts(chosen, anchored))
         for name, labels in (("node", nodes[:, None]), ("run", run), ("time", time)):
@@ -89,11 +111,19 @@ def transitions_of(
         count += columns["node"].size
     joined = {name: column[:count] for name, column in found.items()}
     joined["heard"] = np.concatenate(heard) if by_edge else None
-    return Transitions(rows, parts, unit, dict(counts), **joined)
+    rows = rows_of(networks.given) if len(networks.rows) != 1 else networks.rows[0]
+    return Transitions(rows, networks.parts, unit, dict(counts), **joined)
 
 
-def _blocks(answers: Answers, value: Floats, size: int) -> Iterator[tuple[Ints, Ints, Floats]]:
-    """Nodes, keys for a run and a time, and the answers of those by these. Each has whole runs."""
+def _laid_out(own: Any, at: Ints, shape: tuple[int, int], column: Array, empty: Any) -> Array:
+    cells = np.full(shape, empty, column.dtype)
+    cells.ravel()[at] = column[own]
+    return cells
+
+
+def _blocks(answers: Answers, size: int) -> Iterator[tuple[Ints, Ints, Callable[..., Array]]]:
+    """Nodes, keys for a run and a time, and a function that lays out a column of the answers as
+    those by these. Each block has whole runs."""
     run, time, node, width = answers.run, answers.time, answers.node, answers.times.size
     order, edges = None, np.r_[0, np.flatnonzero(run[1:] != run[:-1]) + 1, run.size]
     if edges.size > len(answers.runs) + 1 or np.unique(run[edges[:-1]]).size < edges.size - 1:
@@ -110,15 +140,13 @@ def _blocks(answers: Answers, value: Floats, size: int) -> Iterator[tuple[Ints, 
             nodes, place = ranks(node[own], size)
             area = nodes.size * slots.size
             if single or area <= max(_MOST_EMPTY * count, _FEW_CELLS):
-                memory.require(100 * area, "laying out the answers of a run")
+                memory.require(200 * area, "laying out the answers of a run")
                 slots = runs[slots // width].astype(np.int64) * width + slots % width
                 at = place * np.int64(slots.size) + slot
                 if (repeats := np.bincount(at)).max() > 1:
                     row, column = divmod(int(repeats.argmax()), slots.size)
                     answers.refuse_repeat(*divmod(int(slots[column]), width), int(nodes[row]))
-                cells = np.full(area, np.nan)
-                cells[at] = value[own]
-                yield nodes, slots, cells.reshape(nodes.size, slots.size)
+                yield nodes, slots, partial(_laid_out, own, at, (nodes.size, slots.size))
                 continue
         waiting += [((low + high) // 2, high), (low, (low + high) // 2)]
 
@@ -126,55 +154,49 @@ def _blocks(answers: Answers, value: Floats, size: int) -> Iterator[tuple[Ints, 
 class _Block:
     """Some runs side by side, with a row for each node and a column for each round."""
 
-    def __init__(
-        self, rows: Sparse, places: Ints, parts: Ints, run: Ints, time: Ints, cells: Floats
-    ) -> None:
-        self.rows, self.targets, self.cells = rows, places[rows.indices], cells
+    def __init__(self, hearing: Hearing, run: Ints, time: Ints, cells: Floats) -> None:
+        self.hearing, self.cells = hearing, cells
         self.there: Flags = ~np.isnan(cells)
-        self.parts = np.unique(parts, return_inverse=True)[1]
-        entries = (rows.data * (self.targets >= 0), np.maximum(self.targets, 0), rows.indptr)
-        self.weights = sparse.csr_array(entries, (len(cells), len(cells)))
-        self.absolute = sparse.csr_array((abs(entries[0]), *entries[1:]), self.weights.shape)
         self.goes_on = np.r_[(np.diff(run) == 0) & (np.diff(time) == 1), False]
         self.first = np.searchsorted(run, run)
 
-    def transitions(self, anchored: bool) -> tuple[Flags, dict[str, Any]]:
-        cells, size = self.cells, len(self.cells)
-        filled, there = np.where(self.there, cells, 0), self.there.astype(float)
-        members = sparse.csr_array((np.ones(size), (self.parts, np.arange(size))))
-        with np.errstate(divide="ignore", invalid="ignore"):
-            mean = (self.weights @ filled) / (self.absolute @ there)
-            others = (members @ there)[self.parts] - there
-            crowd = ((members @ filled)[self.parts] - filled) / others
-        chosen = self.there & np.roll(self.there, -1, axis=1) & self.goes_on & ~np.isnan(mean)
+    def transitions(self, anchored: bool, listens: Flags | bool) -> tuple[Flags, dict[str, Any]]:
+        cells, there, hearing = self.cells, self.there, self.hearing
+        after, earlier = np.roll(cells, -1, axis=1), np.roll(cells, 1, axis=1)
+        earlier[:, ~np.roll(self.goes_on, 1)] = np.nan
+        mean, both = hearing.mean(cells), there & ~np.isnan(after)
+        chosen = both & self.goes_on & ~np.isnan(mean) & listens
         if anchored:
-            chosen &= self.there[:, self.first]
-        at = np.flatnonzero(chosen)
-        # With anchors, noise in a node's own first answer enters every later prediction.
-        gap = (mean - (crowd if anchored else cells)).ravel()[at - 1]
-        follows = np.broadcast_to(np.roll(self.goes_on, 1), cells.shape)[chosen]
-        found = {
-            "before": cells.ravel()[at],
-            "after": cells.ravel()[at + 1],
-            "mean": mean.ravel()[at],
-            "crowd": crowd.ravel()[at],
-            "instrument": np.where(follows & np.isfinite(gap), gap, 0),
+            chosen &= there[:, self.first]
+        # A mean of fewer neighbours is noisier, so both gaps are to the same neighbours.
+        now = mean if both.all() else hearing.mean(np.where(both, cells, np.nan))
+        later = hearing.mean(np.where(both, after, np.nan))
+        found: dict[str, Array] = {
+            "before": cells,
+            "after": after,
+            "mean": mean,
+            "crowd": hearing.crowd(cells),
+            "closing": np.nan_to_num((now - cells) ** 2 - (later - after) ** 2, copy=False),
+            "earlier": earlier,
+            "earlier_mean": hearing.mean(earlier),
+            "lack": hearing.lack(there).astype(np.float32),
         }
         if anchored:
-            found["start"] = cells[:, self.first][chosen]
-        return chosen, found
+            found["start"] = cells[:, self.first]
+        at = np.flatnonzero(chosen)
+        return chosen, {name: column.take(at) for name, column in found.items()}
 
-    def heard(self, chosen: Flags, mean: Floats) -> Floats:
+    def heard(self, rows: Sparse, places: Ints, chosen: Flags, mean: Floats) -> Floats:
         node, slot = np.nonzero(chosen)
-        degrees = np.diff(self.rows.indptr)[node]
+        degrees = np.diff(rows.indptr)[node]
         memory.require(60 * int(degrees.sum()), "fitting a weight for each edge")
-        edges = spans(self.rows.indptr[node], degrees)
-        targets = self.targets[edges]
-        heard = self.cells[targets, np.repeat(slot, degrees)] * np.sign(self.rows.data[edges])
+        edges = spans(rows.indptr[node], degrees)
+        targets = places[rows.indices[edges]]
+        heard = self.cells[targets, np.repeat(slot, degrees)] * np.sign(rows.data[edges])
         return np.where((targets < 0) | np.isnan(heard), np.repeat(mean, degrees), heard)
 
     def counts(self, chosen: Flags, anchored: bool) -> dict[str, int]:
-        used = chosen | np.roll(chosen, 1, axis=1) | (self.absolute.T @ chosen.astype(float) > 0)
+        used = chosen | np.roll(chosen, 1, axis=1) | self.hearing.heard_by(chosen)
         if anchored:
             firsts = np.unique(self.first)
             used[:, firsts] |= np.logical_or.reduceat(chosen, firsts, axis=1)

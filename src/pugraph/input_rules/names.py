@@ -50,7 +50,7 @@ _DIFFERENCES = (
 )
 
 
-def warn_of_lookalikes(source: Context, names: Collection[str]) -> None:
+def warn_of_lookalikes(source: Context, names: Collection[str], noun: str = "node") -> None:
     """Warn of names that differ only in how they are stored or typed."""
     joined = "\0".join(names)
     for fold, difference in _DIFFERENCES:
@@ -60,8 +60,8 @@ def warn_of_lookalikes(source: Context, names: Collection[str]) -> None:
             look = next(look for look, count in Counter(looks).items() if count > 1)
             alike = [name for name, own in zip(names, looks, strict=True) if own == look]
             source.warn(
-                f"{len(alike)} nodes are spelled {difference.format(shown(look), _both(alike))}. "
-                "They were kept apart; retype the name if they are one node"
+                f"{len(alike)} {noun}s are spelled {difference.format(shown(look), _both(alike))}. "
+                f"They were kept apart; retype the name if they are one {noun}"
             )
             return
 
