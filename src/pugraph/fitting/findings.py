@@ -8,13 +8,18 @@ from typing import Any
 import numpy as np
 
 from pugraph.fitting import checks
-from pugraph.fitting.levels import Folds, Level, fit_levels, fit_network, folds_of, parameters
+from pugraph.fitting.evidence import Corrected, Tests
+from pugraph.fitting.groups import FEWEST_FOR_A_NODE, Groups, groups_of
+from pugraph.fitting.levels import Folds, Level, fit_levels, folds_of, parameters
 from pugraph.fitting.transitions import Transitions
 from pugraph.graph import Graph
-from pugraph.support.arrays import Floats, Ints
+from pugraph.support.arrays import Flags, Floats, Ints
 from pugraph.support.cache import cached_property
 
 KEYS = ("self_weight", "susceptibility")
+FEWEST_EXACT = 8
+SLIGHT = 0.06
+"""A bias of this share of an interval's width costs less than a point of its coverage."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,13 +28,15 @@ class Findings:
     given: Graph
     runs: list[str]
     times: Ints
-    group_of_run: Ints | None
     data: Transitions
     folds: Folds
     common: Level
     level: Level
     by_node: Floats
     """The weights of each node's inputs, before those of single edges are fitted."""
+    labels: list[str] | None = None
+    """The text of each time, if they were ranked."""
+    remarks: tuple[str, ...] = ()
 
     @property
     def keys(self) -> tuple[str, ...]:
@@ -38,6 +45,15 @@ class Findings:
     @property
     def shared(self) -> bool:
         return bool(self.settings["per"] == "network")
+
+    @property
+    def hears_all(self) -> bool:
+        """Whether no network was given, and none was made for the weights of its edges."""
+        return bool(self.settings.get("everybody") and self.settings["per"] != "edge")
+
+    def round_of(self, place: int) -> str | int:
+        """The time at this place among the distinct ones, as the user knows it."""
+        return int(self.times[place]) if self.labels is None else self.labels[place]
 
     @cached_property
     def values(self) -> tuple[Floats, Floats]:
@@ -51,32 +67,103 @@ class Findings:
             known = whole.determined[:, :own]
             sure[:, nodes] = known.all(axis=1) & (found[1] > checks.NONE), known[:, -1]
         values = np.clip(values, 0, 1)
-        if self.shared:
-            sure &= (self.intervals != [0, 1]).any(axis=-1)
+        if self.shared and self.groups.kind != "nodes" and self.groups.count >= FEWEST_FOR_A_NODE:
+            sure &= (checks.within_bounds(self._common_ends, values[:, :1]) != [0, 1]).any(axis=-1)
         return values, np.where(sure, values, np.nan)
 
     @cached_property
-    def groups(self) -> checks.Groups:
-        return checks.groups_of(self.data, self.group_of_run, self.shared)
+    def groups(self) -> Groups:
+        return groups_of(self.data, self.shared)
 
     @cached_property
-    def common_groups(self) -> checks.Groups:
-        return self.groups if self.shared else checks.groups_of(self.data, self.group_of_run, True)
+    def common_groups(self) -> Groups:
+        return self.groups if self.shared else groups_of(self.data, True)
 
     @cached_property
-    def intervals(self) -> Floats:
-        """By parameter, node and end. A shared parameter has one entry for all nodes."""
+    def tests(self) -> Tests:
+        return Tests(self.data, self.common_groups)
+
+    @cached_property
+    def corrected(self) -> Corrected | None:
+        """With anchors, noise in the first answer enters every round, which leaves no
+        instrument."""
+        return self.tests.corrected(self.left_out) if self.data.start is None else None
+
+    @cached_property
+    def pulls_exactly(self) -> bool:
+        """Whether a pull reproduces so many moves that this is no chance."""
+        moved = np.count_nonzero(abs(self.data.after - self.data.before) > checks.NONE)
+        pull = self.common.weights[0][-1, 0, -1]
+        return bool(self.common.exact and moved >= FEWEST_EXACT and pull > checks.NONE)
+
+    @cached_property
+    def doubts_anchors(self) -> bool:
+        """Whether the stubbornness that least squares finds may be noise in the answers."""
+        data = self.data
+        tested = data.start is not None and data.closing is not None
+        return tested and not (self.level.exact or self.tests.stubbornness)
+
+    @cached_property
+    def complete(self) -> Floats | None:
+        """The shared parameters from the transitions in which no neighbour is missing, if some are.
+        They are ``nan`` if those do not determine them."""
+        if self.data.lack is None or not self.data.lack.any():
+            return None
+        batch, weights, _ = next(self.common.each())
+        rest = checks.by_cell(batch, np.zeros(len(self.data), np.int8), 1, self.data.lack > 0)
+        values = np.array(parameters(rest.solved(weights), batch.own))[:, 0, 0]
+        return np.where(rest.determined[..., : batch.own].all(), np.clip(values, 0, 1), np.nan)
+
+    @cached_property
+    def _common_ends(self) -> Floats:
+        batch, weights, _ = next(self.common.each())
+        return checks.intervals(batch, weights, self.common_groups, self.settings["seed"])
+
+    @cached_property
+    def left_out(self) -> Flags | None:
+        """The transitions that lack a neighbour, if they could spoil an interval. If people heard
+        an answer that was not recorded, the mean of the others is noisy and the pull too small."""
+        lack, groups = self.data.lack, self.common_groups
+        if lack is None or not lack.any() or not groups.suffice:
+            return None
+        low, high = self._common_ends[0, 0]
+        bias = self.common.weights[0][-1, 0, -1] * lack.mean()
+        return lack > 0 if bias > SLIGHT * (high - low) else None
+
+    @cached_property
+    def free_values(self) -> Floats:
+        """By parameter and node, without bounds. Shared parameters have one entry for all nodes."""
+        found = np.full((2, 1 if self.shared else len(self.given)), np.nan)
+        for batch, weights, whole in self.level.each():
+            nodes = slice(None) if batch.nodes is None else batch.nodes
+            found[:, nodes] = parameters(whole.free(weights), batch.own)
+        return np.where(np.isnan(self.values[1][:, : found.shape[1]]), np.nan, found)
+
+    @property
+    def on_bound(self) -> Flags:
+        free, values = self.free_values, self.values[1][:, : self.free_values.shape[1]]
+        return (abs(free - 0.5) > 0.5 + checks.NONE) & (abs(values - 0.5) > 0.5 - checks.NONE)
+
+    @cached_property
+    def free_ends(self) -> Floats:
+        """The intervals of the `free_values`."""
+        if self.shared and self.groups.suffice and self.left_out is None:
+            return self._common_ends
         ends = np.full((2, 1 if self.shared else len(self.given), 2), np.nan)
-        if self.groups.count >= checks.FEWEST_GROUPS:
+        if self.groups.suffice:
             for batch, weights, _ in self.level.each():
-                found = checks.intervals(batch, weights, self.groups, self.settings["seed"])
-                ends[:, slice(None) if batch.nodes is None else batch.nodes] = found
+                seed, nodes = self.settings["seed"], batch.nodes
+                found = checks.intervals(batch, weights, self.groups, seed, self.left_out)
+                ends[:, slice(None) if nodes is None else nodes] = found
         return ends
 
     @cached_property
     def ends(self) -> Floats:
-        unknown = np.isnan(self.values[1][:, : self.intervals.shape[1], None])
-        return np.where(unknown, np.nan, self.intervals)
+        """The intervals by parameter, node and end."""
+        found = checks.within_bounds(self.free_ends, self.values[1][:, : self.free_ends.shape[1]])
+        if self.doubts_anchors:
+            found[1, :, 1] = np.maximum(found[1, :, 1], 1)
+        return found
 
     @cached_property
     def tested(self) -> Ints | slice:
@@ -95,7 +182,9 @@ class Findings:
 
         own = squares(self.level.predictions(self.folds.fold))
         errors, beats = {"fitted": own.mean()}, dict[str, bool | None]()
-        crowd = fit_network(replace(data, mean=data.crowd), self.folds)
+        # The rival has the same freedom, except in a fit that was stored in format 4.
+        per = "network" if self.shared or data.closing is None else "node"
+        crowd = fit_levels(replace(data, mean=data.crowd), self.folds, per)[1]
         for key in ("no_change", "group_mean"):
             rival = squares(
                 data.before if key == "no_change" else crowd.predictions(self.folds.fold)
@@ -136,11 +225,11 @@ class Findings:
         )[rows]
 
 
-INPUTS = "settings", "given", "runs", "times", "group_of_run"
+INPUTS = "settings", "given", "runs", "times", "labels", "remarks"
 """With the transitions, these decide a fit."""
 
 
 def fitted(data: Transitions, **inputs: Any) -> Findings:
-    folds = folds_of(data)
-    common, level, by_node = fit_levels(data, folds, inputs["settings"]["per"])
+    per = inputs["settings"]["per"]
+    common, level, by_node = fit_levels(data, folds := folds_of(data, per == "network"), per)
     return Findings(**inputs, data=data, folds=folds, common=common, level=level, by_node=by_node)

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from pugraph.errors import LimitError
+from pugraph.fitting.answers import ranks
 from pugraph.fitting.simplex import Problems
 from pugraph.fitting.transitions import Transitions, spans
 from pugraph.support.arrays import Array, Flags, Floats, Ints
@@ -118,14 +119,18 @@ class Folds:
     kind: str | None
 
 
-def folds_of(data: Transitions) -> Folds:
-    """Runs are dealt into folds at random. A single run gives up the last third of its rounds."""
-    runs = np.flatnonzero(np.bincount(data.run))
+def folds_of(data: Transitions, shared: bool) -> Folds:
+    """Runs are dealt into folds at random. For `shared` parameters, so is each named group's part
+    of a run. A single run gives up the last third of its rounds."""
+    keys = data.run
+    if shared and data.group is not None:
+        keys = keys * np.int64(data.group.max() + 1) + data.group
+    runs, run = ranks(keys, int(keys.max()) + 1)
     if runs.size > 1:
-        count, of_run = min(runs.size, FOLDS), np.zeros(runs[-1] + 1, np.int8)
-        of_run[runs] = np.random.default_rng(0).permutation(runs.size) % count
+        count = min(runs.size, FOLDS)
+        of_run: Array = (np.random.default_rng(0).permutation(runs.size) % count).astype(np.int8)
         tested = np.arange(count + 1) < count
-        return Folds(of_run[data.run], 1 - np.diag(tested * 1.0), tested, "runs")
+        return Folds(of_run[run], 1 - np.diag(tested * 1.0), tested, "runs")
     rounds = np.flatnonzero(np.bincount(data.time))
     third = max(rounds.size // 3, 1)
     fold: Array = np.full(len(data), 2, np.int8)
