@@ -52,6 +52,7 @@ from .errors import (
 )
 from .families import cycle_graph, path_graph, star_graph
 from .fitting.fit import fit
+from .fitting.prediction import Prediction
 from .fitting.result import Fit
 from .graph import Graph
 from .input_rules.options import ReadOptions
@@ -96,6 +97,7 @@ __all__ = [
     "Noise",
     "OddCycle",
     "Outcome",
+    "Prediction",
     "Proof",
     "PugraphError",
     "ReadOptions",

@@ -1,18 +1,17 @@
-"""A fit in words, with the verdict first."""
+"""A fit in words, with the evidence of influence first."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from pugraph.fitting import checks
 from pugraph.fitting.findings import Findings
+from pugraph.fitting.verdicts import QUESTIONS, WORDS, Verdict
 from pugraph.nodes import counted, shown
 from pugraph.present.blocks import Block, Facts, Line, grid, number, printable
-from pugraph.present.reading import about
+from pugraph.present.reading import about, provenance_lines
 from pugraph.support.arrays import rank_key
-from pugraph.support.option_names import option
 
 _RIVALS = {"no_change": '"no change"', "group_mean": "a pull to the group's mean"}
 _REASONS = {
@@ -21,8 +20,8 @@ _REASONS = {
     "not_in_network": "from nodes that are not in the network",
     "in_no_transition": "part of no transition",
 }
-_GROUPS = {"groups": "group", "components": "separate network", "runs": "run"}
-_TITLES = {"self_weight": "self-weight", "susceptibility": "susceptibility"}
+GROUPS = {"groups": "group", "components": "separate network", "runs": "run", "nodes": "node"}
+TITLES = {"self_weight": "self-weight", "susceptibility": "susceptibility"}
 UNDETERMINED = "not determined"
 
 _RESCALED = (
@@ -35,7 +34,7 @@ def left_out(counts: Mapping[str, int]) -> str:
     return "; ".join(f"{counts[key]:,} {why}" for key, why in _REASONS.items() if counts.get(key))
 
 
-def _verdict(found: Findings) -> Iterator[Block]:
+def _predictions(found: Findings) -> Iterator[Block]:
     if (kind := found.folds.kind) is None:
         yield Line(
             "The fit is untested: one run of two rounds leaves nothing to hold out.", "doubt"
@@ -45,6 +44,8 @@ def _verdict(found: Findings) -> Iterator[Block]:
     errors = {key: error or 0.0 for key, error in found.trial[0].items()}
     own = errors["fitted"]
     for key, name in _RIVALS.items():
+        if key == "group_mean" and found.hears_all:  # which is the same model
+            continue
         rival, ahead = errors[key], found.trial[1][key]
         close = own < rival * (1 - 1e-6) and errors["no_change"] > 0
         verb = "predicts" if ahead else "does not clearly predict" if close else "does not predict"
@@ -56,30 +57,83 @@ def _verdict(found: Findings) -> Iterator[Block]:
         subject = "them"
 
 
-def _with_interval(value: float, ends: Any) -> str:
-    if math.isnan(value):
+def _with_interval(value: float | None, ends: Any) -> str:
+    if value is None or math.isnan(value):
         return f"{UNDETERMINED} by these data"
-    interval = f" (95% interval {ends[0]:.3g} to {ends[1]:.3g})"
-    return number(value) + ("" if math.isnan(ends[0]) else interval)
+    if ends is None or math.isnan(ends[0]):
+        return number(value)
+    if math.isinf(ends[0]):
+        return f"{UNDETERMINED}, as its 95% interval is unbounded"
+    return f"{number(value)} (95% interval {ends[0]:.3g} to {ends[1]:.3g})"
 
 
-def fit_blocks(found: Findings, top: int | None) -> list[Block]:
-    how, keys = found.settings, found.keys
-    values, ends, answers = found.values[1], found.ends, found.data.counts
+def _parameters(found: Findings) -> Iterator[tuple[str, str]]:
+    for k, key in enumerate(found.keys if found.shared else ()):
+        text = _with_interval(found.values[1][k, 0], found.ends[k, 0])
+        if found.on_bound[k, 0]:
+            free = _with_interval(found.free_values[k, 0], found.free_ends[k, 0])
+            text = (
+                f"{number(found.values[1][k, 0])}, which is its bound. Without bounds it is {free}"
+            )
+        yield f"{TITLES[key].capitalize()}, if the answers hold no noise", text
+    if (corrected := found.corrected) is not None:
+        text = _with_interval(corrected.self_weight, corrected.interval)
+        if corrected.self_weight is not None and corrected.interval is None:
+            text += ", which may be far off, as the groups are too few for an interval"
+    else:
+        text = "it needs " + ("three rounds" if len(found.keys) == 1 else "DeGroot's model")
+    yield f"Self-weight{' of all nodes' * (not found.shared)}, corrected for noise", text
+
+
+def _evidence(verdicts: Mapping[str, Verdict]) -> Iterator[Line]:
+    for key, (answer, reason) in verdicts.items():
+        text = f"{QUESTIONS[key]} {WORDS[answer].capitalize()}. {reason}"
+        yield Line(text, "doubt" if answer is None else "good" if answer else "bad")
+
+
+def arm_blocks(
+    arms: Mapping[str, tuple[Findings, Mapping[str, Verdict]]],
+    contrasts: Sequence[Mapping[str, Any]],
+    top: int | None,
+) -> Iterator[Block]:
+    def row(pair: Mapping[str, Any]) -> list[str]:
+        ends = " to ".join(f"{end:.3g}" for end in pair["interval"] or ())
+        difference = number(pair["difference"], UNDETERMINED, 3)
+        return [printable(pair["first"]), printable(pair["second"]), difference, ends]
+
+    for k, (name, (found, verdicts)) in enumerate(arms.items()):
+        groups = counted(found.common_groups.count, GROUPS[found.common_groups.kind])
+        size = counted(len(found.data), "transition")
+        yield Line(f"Arm {shown(name)}, with {size} in {groups}:", spaced=k > 0)
+        yield from _evidence(verdicts)
+        yield Facts(list(_parameters(found)))
+    if contrasts:
+        columns = "first", "second", "difference", "95% interval"
+        yield grid("Self-weights, the first less the second", columns, contrasts, top, row, 2)
+    if arms:
+        yield Line("All arms together:", spaced=True)
+
+
+def _setting(found: Findings) -> list[Block]:
+    how = found.settings
     scale = "logarithms of the answers" if how["log"] else "answers"
     per = "the whole network" if found.shared else f"each {how['per']}"
-    blocks = [
-        *_verdict(found),
-        Line(f"Model: {how['model']}, fitted for {per} to the {scale}. {_RESCALED}"),
-    ]
-    blocks += about(found.given, {k: v for k, v in how.items() if k not in ("per", "log", "seed")})
+    model = f"Model: {how['model']}, fitted for {per} to the {scale}."
+    rest = {k: v for k, v in how.items() if k not in ("per", "log", "seed", "everybody")}
+    if not how.get("everybody"):
+        return [Line(f"{model} {_RESCALED}"), *about(found.given, rest)]
+    size = counted(int(np.count_nonzero(np.bincount(found.data.node))), "node")
+    heard = f"No network was given, so each of the {size} hears all others in its run."
+    return [Line(text) for text in (model, heard, *provenance_lines(found.given, rest))]
+
+
+def fit_blocks(found: Findings, verdicts: Mapping[str, Verdict], top: int | None) -> list[Block]:
+    how, keys = found.settings, found.keys
+    values, ends, answers = found.values[1], found.ends, found.data.counts
+    blocks = [*_evidence(verdicts), Facts(list(_parameters(found))), *_predictions(found)]
+    blocks += _setting(found)
     facts = []
-    if found.shared:
-        facts += [
-            (_TITLES[key].capitalize(), _with_interval(values[k, 0], ends[k, 0]))
-            for k, key in enumerate(keys)
-        ]
-    else:
+    if not found.shared:
         simpler = f"the fit for {'the whole network' if how['per'] == 'node' else 'each node'}"
         amount = f"{simpler} counts for {found.level.shrinkage:g} transitions at each node"
         whole = f"complete, as nothing shows that this level predicts better than {simpler}"
@@ -91,8 +145,8 @@ def fit_blocks(found: Findings, top: int | None) -> list[Block]:
     facts.append(("Transitions (pairs of consecutive answers)", f"{len(found.data):,}, in {runs}"))
     facts.append(("Answers used", f"{answers['used']:,} of {sum(answers.values()):,}"))
     facts += [("Left out", left_out(answers))] * bool(left_out(answers))
-    if not np.isnan(ends).all():
-        groups = counted(found.groups.count, _GROUPS[found.groups.kind])
+    if not np.isnan(found.free_ends).all():
+        groups = counted(found.groups.count, GROUPS[found.groups.kind])
         facts.append(("Resampled for the intervals", f"{groups}, taken to be independent"))
     blocks.append(Facts(facts))
     if not found.shared:
@@ -104,56 +158,7 @@ def fit_blocks(found: Findings, top: int | None) -> list[Block]:
                 cells.append("" if math.isnan(low) else f"{low:.3g} to {high:.3g}")
             return cells
 
-        columns = ["node", *(text for key in keys for text in (_TITLES[key], "95% interval"))]
+        columns = ["node", *(text for key in keys for text in (TITLES[key], "95% interval"))]
         order = np.argsort(-rank_key(values[0]), kind="stable").data
         blocks.append(grid("The nodes, largest self-weight first", columns, order, top, row))
     return blocks
-
-
-def fit_notes(found: Findings) -> Iterator[str]:
-    groups, data = found.groups, found.data
-    if (held := checks.leverage(found.common)) is not None:
-        count, share, k = held
-        run = f" of run {shown(found.runs[data.run[k]])}" * (len(found.runs) > 1)
-        yield (
-            f"just {count:,} of {len(data):,} transitions hold {share:.0%} of the leverage, so a "
-            f"few answers decide the fit. The foremost is that of node "
-            f"{shown(found.given.names[data.node[k]])} from round {found.times[data.time[k]]}{run}"
-            + f". If the answers are positive amounts, try {option('log', True)}"
-            * (not found.settings["log"])
-        )
-    if (pulls := checks.instrumented(found.common, found.common_groups)) is not None:
-        yield (
-            "noise in the answers may be taken for influence. In the later rounds, least squares "
-            f"gives the neighbours a weight of {pulls[0]:.2f}, but with the previous round as an "
-            f"instrument it is {pulls[1]:.2f}"
-        )
-    if groups.count < checks.FEWEST_GROUPS:
-        have = counted(groups.count, _GROUPS[groups.kind])
-        yield (
-            "there are too few independent groups for intervals: they need "
-            f"{checks.FEWEST_GROUPS}, and these data have {have}"
-        )
-    elif (np.isnan(found.ends[0, :, 0]) & ~np.isnan(found.values[1][0])).any():
-        yield "an interval is left out where too few independent groups bear on the parameter"
-    unknown = np.isnan(found.values[1][: len(found.keys)])
-    if found.shared and unknown.any():
-        named = " or the ".join(
-            _TITLES[key] for key, no in zip(found.keys, unknown, strict=True) if no[0]
-        )
-        cause = " It takes three rounds to tell the two apart." * (
-            data.start is not None and np.array_equal(data.before, data.start)
-        )
-        yield (
-            f"the data do not determine the {named}.{cause} The fitted network is one of several "
-            "that fit about equally well"
-        )
-    elif not found.shared:
-        counts = {"node": int(unknown.any(axis=0).sum())}
-        if found.settings["per"] == "edge":
-            counts["edge"] = int(np.isnan(found.edges[1]).sum())
-        if listed := " and ".join(counted(count, noun) for noun, count in counts.items() if count):
-            yield (
-                f"the data do not determine the parameters of {listed}. In the fitted network, "
-                "these follow the simpler fit"
-            )
