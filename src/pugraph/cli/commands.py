@@ -22,7 +22,7 @@ COMMANDS = {
     "robust": ("analysing", "How far can many weights move at once?"),
     "design": ("designing", "Which weights give a wanted value, or agree fastest?"),
     "repair": ("designing", "Which small change of the weights gives consensus?"),
-    "fit": ("fitting", "Which model fits observed opinions, and does it predict them?"),
+    "fit": ("fitting", "Do observed opinions show influence, and which model fits?"),
     "simulate": ("modelling", "Write the states over time to a table."),
     "report": ("modelling", "Write one HTML page with the answers and plots."),
     "convert": ("converting", "Write the network as it was read."),

@@ -116,6 +116,10 @@ class Reader:
         return self._options(self.prefix)
 
     @property
+    def observed_options(self) -> ReadOptions:
+        return self._options("observed_")
+
+    @property
     def _how(self) -> dict[str, Any]:
         names = "format", "undirected", "arrows", "duplicates", *_SWITCHES
         return {name: self.flags[name] for name in names}
@@ -214,7 +218,7 @@ def _flag(
     )
 
 
-def _shared_flags(table: str) -> list[inspect.Parameter]:
+def _shared_flags(tables: tuple[str, ...]) -> list[inspect.Parameter]:
     arrows = (
         "What an arrow in the file means: 'listens' (the source listens to the target) or "
         "'influences' (the source influences the target). Outputs and --edge always use "
@@ -241,24 +245,25 @@ def _shared_flags(table: str) -> list[inspect.Parameter]:
             f"The format of the file, if it is not recognised. It is one of {', '.join(FORMATS)}.",
         ),
     ]
-    for prefix in ("", table):
+    for prefix in ("", *tables):
         dashed = "--" + prefix.replace("_", "-")
         for name, (kind, text) in _TABLE_FLAGS.items():
             spelling = f"{dashed}{name}/{dashed}no-{name}" if kind is bool else ""
             flags.append(_flag(prefix + name, kind, text, spelling))
-    for name, (kind, text) in _MATCHING_FLAGS.items() if table == "states_" else ():
+    for name, (kind, text) in _MATCHING_FLAGS.items() if "states_" in tables else ():
         flags.append(_flag(name, kind, text, "--" + name.replace("_", "-")))
     return flags
 
 
-def with_reader(command: Callable[..., None], table: str = "states_") -> Callable[..., None]:
-    """Replace the command's first parameter, a `Reader`, by the shared flags."""
-    shared = _shared_flags(table)
+def with_reader(command: Callable[..., None], *others: str) -> Callable[..., None]:
+    """Replace the command's first parameter, a `Reader`, by the shared flags. The `others` are what
+    the flags for its other tables start with."""
+    shared = _shared_flags(tables := others or ("states_",))
 
     @wraps(command)
     def with_flags(**arguments: Any) -> None:
         flags = {flag.name: arguments.pop(flag.name) for flag in shared}
-        command(Reader(flags, arguments.get("susceptibility"), table), **arguments)
+        command(Reader(flags, arguments.get("susceptibility"), tables[0]), **arguments)
 
     parameters = [*list(inspect.signature(command).parameters.values())[1:], *shared]
     vars(with_flags)["__signature__"] = inspect.Signature(parameters)
@@ -268,3 +273,7 @@ def with_reader(command: Callable[..., None], table: str = "states_") -> Callabl
 
 def reading_observations(command: Callable[..., None]) -> Callable[..., None]:
     return with_reader(command, "observed_")
+
+
+def reading_states_and_observations(command: Callable[..., None]) -> Callable[..., None]:
+    return with_reader(command, "states_", "observed_")

@@ -26,7 +26,8 @@ from pugraph.cli.flags import (
     Top,
     model_options,
 )
-from pugraph.cli.inputs import Reader, with_reader
+from pugraph.cli.inputs import Reader, reading_states_and_observations, with_reader
+from pugraph.cli.observations import OBSERVED, with_study
 from pugraph.cli.session import (
     NO_RESULT,
     PAGE_SECONDS,
@@ -169,9 +170,11 @@ def simulate(
     )
 
 
-@with_reader
+@reading_states_and_observations
+@with_study
 def report(
     read: Reader,
+    study: dict[str, Any],
     edges: Edges,
     out: Annotated[Path, Option(metavar="FILE", help="The HTML file to write.")],
     states: States = None,
@@ -188,20 +191,31 @@ def report(
             help="Colour the nodes by this attribute from the network's file.",
         ),
     ] = None,
+    observed: Annotated[
+        Path | None, Option(metavar="FILE", help=f"{OBSERVED} The page then shows their fit.")
+    ] = None,
     thorough: Thorough = False,
 ) -> None:
     """Write one HTML page with the verdict, plots and tables. The page opens offline."""
-    check_destination(out, [edges, states, susceptibility])
+    check_destination(out, [edges, states, susceptibility, observed])
+    if observed is None and (
+        idle := [k for k, x in study.items() if x is not None and x is not False]
+    ):
+        raise pg.InputError(f"--{idle[0].replace('_', '-')} needs --observed")
     graph = read.graph(edges)
     values = read.optional_states(states, graph)
     if colour is not None:
         with naming(edges):
             attribute(graph, colour)
     options = model_options(read, graph, model, susceptibility, hold)
+    fitted, fit = model if model == "friedkin-johnsen" else "degroot", None
+    if observed is not None:
+        with working("Fitting"):
+            fit = pg.fit(graph, observed, model=fitted, options=read.observed_options, **study)
     graph = impatient(graph, None if thorough else PAGE_SECONDS)
     with working("Writing the report") as progress:
         result = pg.analyze(graph, values, edges=() if no_margins else None, progress=progress)
-        pg.write_report(result, out, title=edges.name, colour=colour, **options)
+        pg.write_report(result, out, title=edges.name, colour=colour, fit=fit, **options)
     settings = model_settings(graph, **options)
     tell(model_line(graph, settings), *provenance_lines(graph, settings))
     tell(f"Wrote {out}.")

@@ -12,10 +12,12 @@ from pugraph.analysis.summary import Analysis, headline_facts
 from pugraph.analysis.times import Times, times_of
 from pugraph.design.lever_result import Levers
 from pugraph.errors import LimitError, UnresolvedError
+from pugraph.fitting.result import Fit
 from pugraph.present.blocks import Block, Line, note_lines, unconfirmed_lines
 from pugraph.present.display import describe
 from pugraph.present.reading import provenance_lines, size_of
 from pugraph.report import links, sections, timing
+from pugraph.report.evidence import about_fit
 from pugraph.report.levers import about_levers, own_levers
 from pugraph.report.nodes import node_section, numbers
 from pugraph.report.opening import opening
@@ -24,7 +26,7 @@ from pugraph.report.section import Column, Section
 
 
 def contents(
-    result: Analysis, found: Outcome, levers: Levers | None, colour: str | None
+    result: Analysis, found: Outcome, levers: Levers | None, colour: str | None, fit: Fit | None
 ) -> tuple[Block, list[str], list[Section]]:
     """The verdict, the sentences that follow it, and the parts."""
     graph, notes, parts = result.graph, list[str](), list[Section]()
@@ -72,6 +74,8 @@ def contents(
     start += [Column("held", lambda k: "held" * (k in found.model_limit.held))] * bool(found.held)
     parts = [Section("At a glance", read, facts, start), drawing, *parts]
     parts.insert(2, node_section(graph, parts, list(map(Line, sentences)), order, colour))
+    if fit is not None:
+        parts.insert(1, about_fit(fit))
     return headline, sentences, parts
 
 

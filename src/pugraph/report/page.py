@@ -10,6 +10,7 @@ from pugraph.analysis.outcome import outcome
 from pugraph.analysis.outcome_result import Outcome
 from pugraph.analysis.summary import Analysis
 from pugraph.design.lever_result import Levers
+from pugraph.fitting.result import Fit
 from pugraph.graph import GraphLike
 from pugraph.io.text.messages import PathLike
 from pugraph.io.writing.output import atomic
@@ -33,6 +34,7 @@ def write_report(
     hold: Hold = (),
     levers: Levers | None = None,
     colour: str | None = None,
+    fit: Fit | None = None,
 ) -> None:
     """Write one HTML page with the answers, plots and tables.
 
@@ -60,6 +62,8 @@ def write_report(
         states differ.
     colour : str, optional
         An attribute of the nodes by which to colour the network.
+    fit : Fit, optional
+        A fit to observed answers, which the page then shows too.
 
     Raises
     ------
@@ -80,7 +84,7 @@ def write_report(
         result = result if isinstance(result, Analysis) else analyze(result)
         how: dict[str, Any] = {"model": model, "susceptibility": susceptibility, "hold": hold}
         found = outcome(result.graph, result.states, **how)
-    headline, opening, parts = contents(result, found, levers, colour)
+    headline, opening, parts = contents(result, found, levers, colour, fit)
     folder = resources.files("pugraph.present").joinpath("templates")
     script = "\n".join(folder.joinpath(name).read_text("utf-8") for name in SCRIPTS)
     page = render(
