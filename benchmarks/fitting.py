@@ -1,4 +1,4 @@
-"""Fits: how often their intervals cover the truth, and how long a large one takes."""
+"""Fits: how long a large one takes, and how well one predicts a real experiment."""
 
 import tempfile
 import time
@@ -13,9 +13,7 @@ import pugraph as pg
 from benchmarks.measure import Row, apart, duration, figure, peak_bytes
 from pugraph.support.arrays import Floats
 
-STUDIES, ANSWERS = 1000, 10_000_000
-OWN, OPEN, NOISE = 0.6, 0.8, 0.3
-FJ = "friedkin-johnsen"
+ANSWERS, OWN, NOISE = 10_000_000, 0.6, 0.3
 
 
 def _rings(count: int, size: int) -> pg.Graph:
@@ -25,40 +23,17 @@ def _rings(count: int, size: int) -> pg.Graph:
     return pg.Graph(range(count * size), sources, targets, np.ones(sources.size))
 
 
-def _study(graph: pg.Graph, runs: int, steps: int, model: str, seed: int) -> Any:
-    rng, rows = np.random.default_rng(seed), graph.normalized().adjacency()
+def _study(graph: pg.Graph, runs: int, steps: int) -> Any:
+    rng, rows = np.random.default_rng(0), graph.normalized().adjacency()
     states: list[Floats] = [rng.normal(size=(len(graph), runs))]
     for _ in range(steps):
         mixed = OWN * states[-1] + (1 - OWN) * (rows @ states[-1])
-        mixed = OPEN * mixed + (1 - OPEN) * states[0] if model == FJ else mixed
         states.append(mixed + rng.normal(0, NOISE, mixed.shape))
     values = np.transpose(states, (2, 0, 1))
     columns = dict(
         zip(("run", "time", "node"), np.indices(values.shape).reshape(3, -1), strict=True)
     )
     return pandas.DataFrame(columns | {"value": values.ravel()})
-
-
-def coverage_rows() -> Iterator[Row]:
-    yield "networks", "nodes in each", "runs", "model", "per", "self-weight", "susceptibility"
-    for count, size, runs, model, per in [
-        (1, 20, 5, "degroot", "network"),
-        (1, 20, 30, "degroot", "network"),
-        (10, 40, 4, "degroot", "network"),
-        (1, 20, 10, FJ, "network"),
-        (10, 40, 4, FJ, "network"),
-        (1, 20, 30, "degroot", "node"),
-    ]:
-        graph, hits = _rings(count, size), np.zeros(2)
-        for seed in range(STUDIES):
-            found = pg.fit(graph, _study(graph, runs, 3, model, seed), model=model, per=per)
-            for k, (ends, truth) in enumerate(
-                zip(found.intervals.values(), (OWN, OPEN), strict=True)
-            ):
-                own = ends[0] if isinstance(ends, dict) else ends
-                hits[k] += own is not None and own[0] <= truth <= own[1]
-        shares = [f"{share:.1%}" if share else "" for share in hits / STUDIES]
-        yield str(count), str(size), str(runs), model, per, *shares
 
 
 def _fit(graph: pg.Graph, path: Path) -> tuple[float, int]:
@@ -74,7 +49,7 @@ def _read(path: Path) -> float:
 
 
 def _write(graph: pg.Graph, runs: int, path: Path) -> None:
-    _study(graph, runs, 4, "degroot", 0).round(6).to_csv(path, index=False)
+    _study(graph, runs, 4).round(6).to_csv(path, index=False)
 
 
 def speed_rows() -> Iterator[Row]:

@@ -54,7 +54,15 @@ COMMANDS = {
         "--noise 1 --seed WHOLE",
         *MODEL,
     ],
-    "fit --observed seen.csv": ["--model friedkin-johnsen", "--per node", "--seed WHOLE", "--log"],
+    "fit --observed seen.csv": [
+        "--model friedkin-johnsen",
+        "--per node",
+        "--seed WHOLE",
+        "--log",
+        "--neutral REAL",
+        "--randomised",
+        "--rank-times",
+    ],
     "report --out o.html": [STATES, *MODEL],
     "convert NET o.csv": [],
 }

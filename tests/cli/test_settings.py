@@ -27,6 +27,7 @@ JSON_ANSWERS = [
     f"design opinions.csv {STATES} --value 9 --min-weight 0.1 --out new.csv",
     "design opinions.csv --influence opinions-states.csv --out new.csv",
     "design opinions.csv --fastest rate --out new.csv",
+    "design opinions.csv --rule metropolis --out new.csv",
     "repair growing.csv --out new.csv",
     "convert opinions.csv --out new.csv",
 ]
@@ -71,6 +72,8 @@ def test_no_flag_that_can_change_an_answer_is_left_out(cli):
         "source",
         "target",
         "thorough",
+        "spectrum",
+        "snapshots",
         "observed",
         "out_susceptibility",
         "out_matrix",

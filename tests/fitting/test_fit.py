@@ -134,7 +134,7 @@ def test_one_long_run_gives_no_wrong_weight():
     truth = with_loops(graph.with_weights(np.random.default_rng(0).uniform(0.1, 1, 72)), 0.4)
     found = pg.fit(graph, runs_of(truth, 1, 60), per="edge")
     assert not (abs(found.edge_table().fitted_weight - truth.weights) > 1e-6).any()
-    assert "last rounds" in str(found._blocks(0)[0])
+    assert "last rounds" in str(found._blocks(0))
 
 
 def test_the_verdict_is_against_a_network_that_explains_nothing():
@@ -189,7 +189,8 @@ def test_a_wild_answer_is_named():
 def test_noise_in_the_answers_is_told_from_noise_in_the_updates(model):
     table = long_table(runs_of(with_loops(RING, 1.0), 150))
     table.value += np.random.default_rng(0).normal(0, 0.6, len(table))
-    assert any("taken for influence" in note for note in pg.fit(RING, table, model=model).notes)
+    words = "cannot be told from noise" if model == FJ else "taken for influence"
+    assert any(words in note for note in pg.fit(RING, table, model=model).notes)
     options = {"model": model} | ({"susceptibility": 0.7} if model == FJ else {})
     honest = runs_of(with_loops(RING, 0.7), 150, noise=0.5, **options)
     assert not pg.fit(RING, honest, model=model).notes

@@ -105,3 +105,58 @@ def test_faults_name_the_file_and_line(tmp_path, monkeypatch, small, text, messa
     (path := tmp_path / "said.csv").write_text(text)
     with pytest.raises(pg.InputError, match=f"said.csv.*{message}"):
         pg.fit(RING, path)
+
+
+def panel():
+    table = long_table(runs_of(with_loops(RING, 0.7), 2, 2))
+    return table.assign(value=50 + 10 * table.value, run=table.run.map({0: "rent", 1: "food"}))
+
+
+def test_a_mistyped_run_is_pointed_out():
+    (table := panel()).loc[3, "run"] = "RENT"
+    with pytest.warns(pg.InputWarning, match="2 runs are spelled alike"):
+        pg.fit(RING, table)
+
+
+@pytest.mark.parametrize("code", [-99, 999, 8888, -9])
+def test_a_code_is_pointed_out(code):
+    (table := panel()).loc[3, "value"] = code
+    with pytest.warns(pg.InputWarning, match=f"recode='{code}=skip'"):
+        pg.fit(RING, table)
+    found = pg.fit(RING, table, options=pg.ReadOptions(recode=f"{code}=skip"))
+    assert found.complete["self_weight"] == pytest.approx(0.7) != found.self_weight
+    assert "in 3 of 47 transitions, the mean lacked" in found.notes[-1]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("points", [range(1, 10), range(-3, 4), range(100)])
+def test_the_ends_of_a_scale_are_no_codes(points):
+    assert pg.fit(RING, panel().assign(value=np.resize(points[::-1], 72))).transitions == 48
+
+
+@pytest.mark.parametrize(
+    "times",
+    [
+        (2016, 2018, 2020),
+        (-0.5, 0.25, 10),
+        ("W1", "W2", "W10"),
+        ("2019-12-31", "2020-02-01", "2020-10-01"),
+        ("31/12/2019", "1/2/2020", "2/1/2021"),
+    ],
+)
+def test_times_are_ranked_on_request(times):
+    table = panel().assign(time=lambda t: t.time.map(dict(enumerate(times))))
+    with pytest.raises(pg.InputError, match="rank_times=True"):
+        pg.fit(RING, table)
+    found = pg.fit(RING, table, rank_times=True)
+    assert found.self_weight == pytest.approx(0.7)
+    assert found.prediction_table().time.nunique() == 2
+
+
+def test_an_order_in_doubt_is_not_guessed():
+    dates = dict(enumerate(["1/3/2020", "2/1/2020", "3/2/2020"]))
+    with pytest.raises(pg.InputError, match="year-month-day"):
+        pg.fit(RING, panel().assign(time=lambda t: t.time.map(dates)), rank_times=True)
+    words = dict(enumerate(["pre", "mid", "post"]))
+    with pytest.warns(pg.InputWarning, match="alphabetical order"):
+        pg.fit(RING, panel().assign(time=lambda t: t.time.map(words)), rank_times=True)
