@@ -13,7 +13,7 @@ from pugraph.analysis.checked import Checked, checked, each_checked
 from pugraph.analysis.growth import is_undirected
 from pugraph.analysis.model_limit import ModelLimit
 from pugraph.analysis.outcome import outcome
-from pugraph.graph import GraphLike, Node
+from pugraph.graph import GraphLike, Node, budget_of
 from pugraph.models import DEFAULT
 from pugraph.models.base import Susceptibility
 from pugraph.models.holding import Hold
@@ -117,7 +117,7 @@ class Noise(Checked):
 
     @answer()
     def total_variance(self) -> Noted[float | None]:
-        """The sum of the nodes' variances. On a large network that cannot be factorised it is an
+        """The sum of the nodes' variances. On a large network it may be an
         estimate, and is then listed in `intervals`."""
         return (
             Noted(None)
@@ -141,8 +141,8 @@ class Noise(Checked):
         if self.reason or is_refused(self):
             return Noted(None)
         if (found := self._forced.variances) is None:
-            note = "the network is too large to factorise, so only the total is given"
-            return Noted(None, (note,))
+            why = budget_of(self.graph).too_slow("each node's variance")
+            return Noted(None, (f"only the total is given, because {why}",))
         values, errors = np.zeros((2, len(self.graph)))
         values[self._forced.moving], errors[self._forced.moving] = found.value, found.error
         return each_checked("variances", Estimate(values, errors))

@@ -8,6 +8,7 @@ Patience is compared with the estimates of `cost.py`, so it does not depend on t
 """
 
 import math
+import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
@@ -115,6 +116,21 @@ class Budget:
     def require(self, seconds: float, what: str = "it") -> None:
         if not self.affords(seconds):
             raise LimitError(self.too_slow(what))
+
+    def require_time(self, seconds: float = 0.0, what: str = "it") -> None:
+        """For the next piece of some work that gives nothing if it is stopped."""
+        if not self.has_time(seconds):
+            raise LimitError(f"{what} would pass the time limit")
+
+    def with_patience(self, seconds: float) -> "Budget":
+        """For a route that is only worth so much, as another would then be quicker."""
+        return replace(self, patience=min(self.patience, seconds))
+
+    def all_steps(self, items: Iterable[_T], count: int = 0) -> Iterator[_T]:
+        """Like `steps`, for work that gives nothing if it is stopped."""
+        for item in self.steps(items, count, sys.maxsize):
+            self.require_time()
+            yield item
 
     def steps(self, items: Iterable[_T], count: int = 0, least: int = 0) -> Iterator[_T]:
         """The items while there is time, and the first `least` in any case. Each is a step of the

@@ -23,6 +23,8 @@ STEP_SECONDS, STEP_ENTRY, ELIMINATED_NODE = 6e-5, 3e-9, 2e-6
 it."""
 PRODUCT_ENTRY, PRODUCT_OVERHEAD = 2e-9, 5_000
 """The seconds for each entry of a sparse product, and its fixed cost as a number of entries."""
+BLOCK_ENTRY = 7e-10
+"""The same for each column of a product with many columns."""
 COSTLY_ENTRY = 4e-6
 """Four times the seconds that Davidson's method spends on each entry of the matrix."""
 TREE_NODE, TREE_LEVEL, EDGE_NODE = 2.5e-4, 1e-7, 1.5e-7
@@ -51,3 +53,9 @@ PAIR_SECONDS = 5e-7
 def spectrum_seconds(size: int) -> float:
     """About how long all eigenvalues and vectors take, with their errors."""
     return float(size) ** 3 / 7e8
+
+
+def product_seconds(size: int, edges: int, columns: int = 1) -> float:
+    """One step of some columns of states, with their norms."""
+    each = PRODUCT_ENTRY if columns == 1 else BLOCK_ENTRY * columns
+    return PRODUCT_ENTRY * PRODUCT_OVERHEAD + each * (edges + 3 * size)

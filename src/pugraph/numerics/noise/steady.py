@@ -4,6 +4,7 @@ If the rows of ``M`` sum to 0, the differences ``y = C x`` with ``C = I - 1 c'``
 matrix ``C M + 1 c'``, under noise of covariance ``C Q C'``. That needs no left null vector.
 """
 
+import math
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -19,6 +20,7 @@ from pugraph.numerics.core.tolerances import RESULT_AIM
 from pugraph.numerics.exact.precise import PreciseModel, precise, rounded, with_more_digits
 from pugraph.numerics.limit.projector import ComponentProjector
 from pugraph.numerics.noise.lyapunov import Lyapunov, by_doubling
+from pugraph.numerics.noise.responses import Responses
 from pugraph.support import memory
 from pugraph.support.arrays import EPS, OUT_OF_RANGE, Flags, Floats
 from pugraph.support.budget import Budget
@@ -27,6 +29,8 @@ from pugraph.support.cost import spectrum_seconds
 
 LYAPUNOV_BYTES = 100
 """For each entry of the dense matrix."""
+SUMMING_SECONDS = 60
+"""Past this estimate, random probes take the place of an exact sum."""
 
 
 @dataclass(frozen=True)
@@ -77,12 +81,10 @@ class Forced:
         if not self.noise.any():
             return Estimate(0 * self.noise, 0 * self.noise)
         if not self.is_plain:
-            found = self._by_lyapunov()
-        elif (own := self.block.inverse_diagonal(self._shares, self.budget)) is not None:
-            found = Estimate(own.value * self.noise / 2, own.error * self.noise / 2)
-        else:
-            return None
-        if self._is_accurate(found):
+            found = self._by_cheapest()
+        elif (found := self.block.inverse_diagonal(self._shares, self.budget)) is not None:
+            found = Estimate(found.value * self.noise / 2, found.error * self.noise / 2)
+        if found is None or self._is_accurate(found):
             return found
         return with_more_digits(self.dynamics, self._precisely) or found
 
@@ -90,6 +92,8 @@ class Forced:
     def total(self) -> Estimate[float]:
         if (found := self.variances) is not None:
             return Estimate(float(found.value.sum()), float(found.error.sum()))
+        if not self.is_plain:
+            return self._responses.probed(self.budget)
         trace, half = self.block.inverse_trace(self._shares, self.budget), float(self.noise[0]) / 2
         return Estimate(half * trace.value, half * trace.error, trace.certified)
 
@@ -105,7 +109,9 @@ class Forced:
             own = grounded.solve(1.0 * ends[others], fine=True).at(ends[others])
             found = own if own.within(RESULT_AIM) else found
         if not found.within(RESULT_AIM) and (not symmetric or limits.fits_dense(self.block.size)):
-            assert self.variances is not None
+            if self.variances is None:
+                limits.require_dense(self.block.size, "the resistance in a directed network")
+                raise LimitError(self.budget.too_slow())
             found = Estimate(2 * self.variances.value[[i]], 2 * self.variances.error[[i]])
         return Estimate(float(found.value[0]), float(found.error[0]))
 
@@ -120,16 +126,24 @@ class Forced:
         accurate = found.error <= RESULT_AIM * found.value
         return bool((accurate if self.centre is None else accurate | (self.centre == 1)).all())
 
+    @cached_property
+    def _responses(self) -> Responses:
+        return Responses(self.block, self.dynamics.discrete, self.noise, self.centre)
+
+    def _by_cheapest(self) -> Estimate[Floats] | None:
+        """By sparse products if the network mixes fast enough, and else by a dense matrix."""
+        size, budget, found = self.block.size, self.budget, None
+        dense = spectrum_seconds(size) if limits.fits_dense(size) else math.inf
+        most = min(dense, SUMMING_SECONDS, budget.patience, budget.clock.left)
+        if not limits.is_small(size) and self._responses.exact_seconds(most) <= most:
+            found = self._responses.exactly(budget, most)
+            if (found.error <= limits.TOLERANCE * found.value).all():
+                return found
+        waits = dense < math.inf and budget.affords(dense) and budget.has_time(dense)
+        return self._by_lyapunov() if waits else None
+
     def _by_lyapunov(self) -> Estimate[Floats]:
         block, discrete = self.block, self.dynamics.discrete
-        if not limits.fits_dense(block.size):
-            raise LimitError(
-                f"it needs a dense matrix for {block.size:,} nodes, and the limit is "
-                f"{limits.DENSE_NODES:,}. An undirected network works at any size under the "
-                "repelling or opposing model, if all nodes have the same noise. A simulation with "
-                "noise works at any size"
-            )
-        self.budget.require(spectrum_seconds(block.size))
         memory.require(LYAPUNOV_BYTES * block.size**2, "the variances", "Use a smaller network")
         unit = 1.0 if discrete else float(block.row_norms.max()) or 1.0
         if unit == np.inf:
