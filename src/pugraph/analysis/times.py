@@ -89,12 +89,14 @@ class Times(Checked):
         """The time after which every start within [-1, 1] stays within the tolerance of its limit.
 
         For a Markov chain, this is the mixing time at a total variation of half the tolerance. If
-        the network is too large, it is None, and `intervals` may hold bounds on it.
+        the network is too large, it is an estimate or None, and `intervals` may hold bounds on it.
         """
         if self.reason:
             return Noted(None)
         name = "the exact value of the settling time from the worst start"
         found = self._whole(checked(name, partial(self._timing.worst, self.tolerance)))
+        if found.refused and (ends := self._timing.estimated(self.tolerance)) is not None:
+            return self._whole(Noted(ends[0], found.notes, ends))
         by_rate = None if found.value is not None or found.interval else shown(self, _BY_RATE).value
         if by_rate is None:
             return found
@@ -128,7 +130,7 @@ class Times(Checked):
 
     def _why_no_rate(self) -> str | None:
         budget, count = budget_of(self.graph), self.graph.weights.size
-        if limits.fits_dense(len(self.graph)) or budget.affords(EDGE_SECONDS * count):
+        if limits.is_small(len(self.graph)) or budget.affords(EDGE_SECONDS * count):
             return self.model_limit.why_no_factor
         return budget.too_slow("the convergence rate")
 

@@ -31,7 +31,7 @@ JUMPS = 20
 
 class InDoubles(RepeatedSquaring):
     def __init__(self, projector: ComponentProjector) -> None:
-        super().__init__(projector.dynamics)
+        super().__init__(projector.dynamics, projector.structure.budget)
         self.projector, size, matrix = projector, self.block.size, self.block.sparse()
         self.matrix = matrix if matrix.nnz < SPARSE_SHARE * size**2 else matrix.toarray()
         self.kept_powers = max(3, POWER_BYTES // (8 * size**2))
@@ -113,7 +113,7 @@ class AsMarkovChain(InDoubles):
 
 class InManyDigits(RepeatedSquaring):
     def __init__(self, projector: ComponentProjector, model: PreciseModel, conserved: int) -> None:
-        super().__init__(projector.dynamics)
+        super().__init__(projector.dynamics, projector.structure.budget)
         self.model, self.most_powers = model, model.bits // 2
         self.negligible = 2.0 ** -min(model.bits // 2 + 64, 1_000)
         self.identity = (model.identity - model.projector(conserved)).mid()

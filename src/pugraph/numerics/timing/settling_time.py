@@ -18,6 +18,7 @@ from pugraph.numerics.timing.arithmetic import AsMarkovChain, InDoubles, InManyD
 from pugraph.numerics.timing.modal import SlowModes, by_modes
 from pugraph.numerics.timing.squaring import UNKNOWN_TIME
 from pugraph.numerics.timing.stepping import by_stepping
+from pugraph.numerics.timing.worst_start import WorstStart
 from pugraph.support import memory
 from pugraph.support.arrays import EPS, Floats
 from pugraph.support.cache import cached_property
@@ -26,6 +27,8 @@ from pugraph.support.cost import MODAL_ENTRY, SQUARING_CUBES
 Attempt = Callable[[], Estimate[float]]
 SQUARING_BYTES = 120
 """The least memory of repeated squaring for each entry."""
+COLUMNS_SECONDS = 60
+"""Past this estimate, the columns of a large network are not all followed."""
 
 
 def _relative_error(time: Estimate[float]) -> float:
@@ -46,7 +49,35 @@ class SettlingTime:
             self._by_doubles = found.error < PRINTED_ERROR * found.value
             return found
 
-        return self._best([partial(self._by_modes, tolerance), by_squaring], None, tolerance)
+        attempts: list[Attempt] = [partial(self._by_modes, tolerance), by_squaring]
+        if self._can_step:
+            budget = self.budget.with_patience(self._squaring_seconds)
+            attempts.insert(0, partial(self._start.of_followers, tolerance, budget))
+            if self.dynamics.discrete:
+                budget = budget.with_patience(COLUMNS_SECONDS)
+                attempts.insert(1, partial(self._start.exactly, tolerance, budget))
+        return self._best(attempts, None, tolerance)
+
+    def estimated(self, tolerance: float) -> tuple[float, float] | None:
+        """Where `worst` would take too long: the time of a bad start, and a likely upper bound."""
+        if not self._can_step or self.cancels:
+            return None
+        budget = self.budget.with_patience(min(self.budget.patience / 3, COLUMNS_SECONDS / 3))
+        with np.errstate(all="ignore"), suppress(LimitError, UnresolvedError):
+            return self._start.bounds(tolerance, budget)
+        return None
+
+    @property
+    def _can_step(self) -> bool:
+        return self.dynamics.never_rises and not limits.is_small(self.size)
+
+    @cached_property
+    def _start(self) -> WorstStart:
+        return WorstStart(self.projector)
+
+    @property
+    def _squaring_seconds(self) -> float:
+        return self.size**3 / SQUARING_CUBES if limits.fits_dense(self.size) else math.inf
 
     def of_states(
         self, states: Floats, distance: Estimate[Floats], tolerance: float
@@ -61,9 +92,9 @@ class SettlingTime:
             return self.squaring.last_crossing(distance.value, tolerance * size, 2 * reach * error)
 
         attempts: list[Attempt] = [by_squaring]
-        if self.dynamics.never_rises and not limits.is_small(self.size):
+        if self._can_step:
             stepping = partial(by_stepping, self.dynamics, distance, tolerance * size, self.budget)
-            attempts.insert("squaring" in vars(self), stepping)
+            attempts.insert("squaring" in vars(self), lambda: stepping()[0])
         return self._best(attempts if error < size else [], states, tolerance)
 
     def _best(
@@ -95,7 +126,8 @@ class SettlingTime:
                 f"it needs a dense matrix for {self.size:,} nodes here, and the limit is "
                 f"{limits.DENSE_NODES:,}. A simulation works at any size"
             )
-        self.budget.require(self.size**3 / SQUARING_CUBES)
+        self.budget.require(self._squaring_seconds)
+        self.budget.require_time(self._squaring_seconds)
         memory.require(SQUARING_BYTES * self.size**2, "the settling time", "Use a smaller network")
         return (AsMarkovChain if self._is_chain else InDoubles)(self.projector)
 
@@ -106,7 +138,8 @@ class SettlingTime:
         block = block_of(system, system.components, 0)
         if block.size < self.size or not block.is_symmetric:
             return UNKNOWN_TIME
-        self.budget.require(MODAL_ENTRY * (block.edges.weights.size + self.size))
+        self.budget.require(seconds := MODAL_ENTRY * (block.edges.weights.size + self.size))
+        self.budget.require_time(seconds)
         if (found := by_modes(deflated_of(system, system.components, 0), tolerance)) is None:
             return UNKNOWN_TIME
         time, modes = found
@@ -128,14 +161,17 @@ class SettlingTime:
 
     @property
     def can_draw(self) -> bool:
-        return self.modes is not None or self._by_doubles
+        stepped = self._can_step and self._start.distance is not None
+        return self.modes is not None or self._by_doubles or stepped
 
     def worst_distances(
         self, time: float, until: float, count: int
     ) -> Iterator[tuple[float, float]]:
         """A curve for a plot. Slow modes describe only the times near the settling `time`."""
-        if (modes := self.modes) is None:
+        if (modes := self.modes) is None and self._by_doubles:
             yield from self.squaring.distances(self.squaring.worst, until, count)
+        elif modes is None:
+            yield from self._start.distances(until, count)
         elif (node := modes.largest_row(time)) is not None:
             for late in np.linspace(time / 2, until, count).tolist():
                 worst = modes.largest_row(late)

@@ -21,13 +21,14 @@ from pugraph.numerics.core.dynamics import Dynamics
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.tolerances import LARGEST_LOG, TIE
 from pugraph.support.arrays import EPS
+from pugraph.support.budget import UNLIMITED, Budget
 
 Operand = Any
 """A matrix or a column, in the subclass's own arithmetic."""
 BRACKET = TOLERANCE / 4
 """The relative width of the interval in which a crossing is interpolated."""
-MOST_HALVINGS = 600
-"""Products in one search. A distance that never rises needs about 25."""
+MOST_HALVINGS, USUAL_HALVINGS = 600, 25
+"""Products in one search, at the most and for a distance that never rises."""
 BEND_TERMS = 16
 UNKNOWN_TIME = Estimate(math.nan, math.inf)
 
@@ -58,7 +59,8 @@ class RepeatedSquaring(ABC):
     identity: Operand
     """``F(0)``."""
 
-    def __init__(self, dynamics: Dynamics) -> None:
+    def __init__(self, dynamics: Dynamics, budget: Budget = UNLIMITED) -> None:
+        self.budget = budget
         self.dynamics, self.block = dynamics, LaplacianBlock(dynamics.edges, dynamics.excess)
         self.speed = float(self.block.row_norms.max()) or 1.0
         self.step = 1.0 if dynamics.discrete else 2.0 ** -math.ceil(math.log2(self.speed))
@@ -163,6 +165,7 @@ class RepeatedSquaring(ABC):
         """A power after which no distance exceeds this `fraction` of its start."""
         for k in range(self.most_powers):
             if k == len(self.norms):
+                self.budget.require_time()
                 self.norms.append(self.norm(self._power(k)))
                 peak = self._peak(k)
                 if k and not self.dynamics.never_rises:
@@ -190,7 +193,7 @@ class RepeatedSquaring(ABC):
         if (top := self._height(level / size)) is None:
             return UNKNOWN_TIME
         waiting = [(0.0, top, start, (size, size * self.norms[top]))]
-        for _ in range(MOST_HALVINGS):
+        for _ in self.budget.all_steps(range(MOST_HALVINGS), USUAL_HALVINGS):
             if not waiting:
                 return Estimate(0.0, 0.0 if size + error <= level else math.inf)
             time, k, x, ends = waiting.pop()
