@@ -1,5 +1,7 @@
 """The commands about how soon and how precisely the states agree: times and noise."""
 
+import math
+import sys
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -17,6 +19,7 @@ from pugraph.cli.flags import (
     States,
     Susceptibility,
     Thorough,
+    TimeLimit,
     Top,
     check_nodes,
     model_options,
@@ -26,21 +29,28 @@ from pugraph.cli.session import (
     BAD_INPUT,
     NO_RESULT,
     PAGE_SECONDS,
-    impatient,
+    TERMINAL_SECONDS,
     print_json,
     show,
     working,
 )
 from pugraph.cli.tables import OutNodes, Tables
+from pugraph.graph import budget_of, with_budget
 from pugraph.io.text.messages import naming
 from pugraph.limits import fits_dense
 from pugraph.models import DEFAULT
+from pugraph.numerics.core.system import Progress
+from pugraph.present.answers import asked_for, shown
 from pugraph.present.result import described
 from pugraph.states import noise_vector
 from pugraph.support.arrays import Floats
+from pugraph.support.budget import Budget
+from pugraph.support.cost import EDGE_SECONDS
 
 LARGE_SECONDS = 60.0
-"""The estimated time that an answer may take past the dense limit."""
+"""The estimated time that an answer for JSON or a table may take past the dense limit."""
+ANSWERS = 8
+"""About how many steps the progress has."""
 
 
 @with_reader
@@ -65,6 +75,7 @@ def times(
     out_nodes: OutNodes = None,
     top: Top = 20,
     thorough: Thorough = False,
+    time_limit: TimeLimit = None,
     json: Json = False,
 ) -> None:
     """Say how long the states take to settle (the mixing time), and give Kemeny's constant.
@@ -79,10 +90,14 @@ def times(
         read.optional_states(states, graph),
         model_options(read, graph, model, susceptibility, hold),
     )
-    waits = thorough or fits_dense(len(graph))
-    graph = impatient(graph, None if waits else PAGE_SECONDS if to else LARGE_SECONDS)
-    found = pg.times(graph, values, tolerance=tolerance, to=to or (), **options)
-    with working("Solving"):
+    patience = (
+        math.inf if thorough or fits_dense(len(graph)) else PAGE_SECONDS if to else LARGE_SECONDS
+    )
+    with working("Solving") as progress:
+        graph = _paced(
+            graph, patience if thorough or json or out_nodes else None, time_limit, progress
+        )
+        found = pg.times(graph, values, tolerance=tolerance, to=to or (), **options)
         data = _answer(found, top, json)
     tables.write(graph, found)
     if data is not None:
@@ -108,6 +123,8 @@ def noise(
     hold: Hold = None,
     out_nodes: OutNodes = None,
     top: Top = 20,
+    thorough: Thorough = False,
+    time_limit: TimeLimit = None,
     json: Json = False,
 ) -> None:
     """Say how much disagreement noise leaves (the H2 norm, or network coherence).
@@ -122,8 +139,12 @@ def noise(
     if variances is not None:
         with naming(variances):
             sources = noise_vector(graph, read.table(variances, graph, states=True))
-    found = pg.noise(graph, sources, **model_options(read, graph, model, susceptibility, hold))
-    with working("Solving"):
+    options = model_options(read, graph, model, susceptibility, hold)
+    with working("Solving") as progress:
+        graph = _paced(
+            graph, math.inf if thorough or json or out_nodes else None, time_limit, progress
+        )
+        found = pg.noise(graph, sources, **options)
         data = _answer(found, top, json)
     tables.write(graph, found)
     if data is not None:
@@ -132,7 +153,25 @@ def noise(
         raise typer.Exit(BAD_INPUT if found.steady else NO_RESULT)
 
 
+def _paced(
+    graph: pg.Graph, patience: float | None, limit: float | None, progress: Progress
+) -> pg.Graph:
+    """By default, the wait grows with the size of the network, and never faster. An exact answer
+    that would take longer gives way to an estimate or to bounds."""
+    if patience is None:
+        patience = TERMINAL_SECONDS + EDGE_SECONDS * (len(graph) + graph.weights.size)
+    budget = Budget(patience, "Pass --thorough to get it" * (patience < math.inf))
+    if limit is not None:
+        budget = Budget(limit, "Raise --time-limit to get it")
+    return with_budget(graph, budget.for_search(limit, progress))
+
+
 def _answer(found: pg.Times | pg.Noise, top: int, json: bool) -> dict[str, Any] | None:
     """Text is printed as it becomes known, and JSON once the progress bar is gone."""
-    show([] if json else described(found, top or None))
-    return found.to_dict() if json else None
+    budget = budget_of(found.graph)
+    if not json:
+        show(budget.steps(described(found, top or None), ANSWERS, sys.maxsize))
+        return None
+    for name in budget.steps([name for name, _ in asked_for(found)], least=sys.maxsize):
+        shown(found, name)
+    return found.to_dict() | {"stopped": budget.stopped}
