@@ -11,13 +11,13 @@ import numpy as np
 
 from pugraph.numerics.core.edge_arrays import DEGREE_ERROR
 from pugraph.numerics.core.estimate import Estimate
+from pugraph.numerics.core.sharing import shared
 from pugraph.numerics.core.system import Progress, System
 from pugraph.numerics.core.tolerances import RESULT_AIM
 from pugraph.numerics.margins.choice import check_size, component_methods, tree_method
 from pugraph.numerics.margins.crossings import Crossings, at_zero, consolidate, join, unknown
 from pugraph.numerics.margins.failures import UNPROVED, Limit, limits_from
 from pugraph.numerics.margins.methods import MarginMethod, Piece
-from pugraph.numerics.margins.sharing import shared
 from pugraph.support.arrays import Flags, Floats, Ints
 
 

@@ -1,4 +1,4 @@
-"""Run the pieces of a sweep on an executor."""
+"""Run the pieces of a long job on an executor."""
 
 import ctypes
 import os
@@ -6,9 +6,8 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future
 from contextlib import contextmanager, suppress
+from typing import Any, Protocol, TypeVar
 
-from pugraph.numerics.margins.crossings import Crossings
-from pugraph.numerics.margins.methods import Piece
 from pugraph.support.process_settings import SharedSetting
 
 IN_FLIGHT = 64
@@ -18,12 +17,20 @@ _TRIM, _MAP = -1, -3
 each array gets pages of its own."""
 
 
-def shared(executor: Executor, pieces: Iterator[Piece]) -> Iterator[tuple[Piece, Crossings]]:
+class _Piece(Protocol):
+    @property
+    def job(self) -> Callable[[], Any]: ...
+
+
+_P = TypeVar("_P", bound=_Piece)
+
+
+def shared(executor: Executor, pieces: Iterator[_P]) -> Iterator[tuple[_P, Any]]:
     """Like ``executor.map``, which would build every piece before the first is done. If a pool
     breaks, its pieces are done here."""
-    waiting: deque[tuple[Piece, Future[Crossings] | None]] = deque()
+    waiting: deque[tuple[_P, Future[Any] | None]] = deque()
 
-    def first() -> tuple[Piece, Crossings]:
+    def first() -> tuple[_P, Any]:
         piece, future = waiting.popleft()
         with suppress(BrokenExecutor):
             if future is not None:
@@ -46,7 +53,7 @@ def shared(executor: Executor, pieces: Iterator[Piece]) -> Iterator[tuple[Piece,
                 future.cancel()
 
 
-def _run(job: Callable[[], Crossings]) -> Crossings:
+def _run(job: Callable[[], Any]) -> Any:
     with _memory_kept:
         return job()
 
