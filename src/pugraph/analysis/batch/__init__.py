@@ -1,0 +1,1 @@
+"""The same few questions for thousands of small graphs."""
