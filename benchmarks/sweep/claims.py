@@ -116,7 +116,7 @@ def _optimal(graph: pg.Graph, setting: Setting, rng: Generator) -> Marks:
         "goal": "max" if sign > 0 else "min",
         "range": (low, high),
     }
-    found = pg.levers(graph, setting.states, **setting.arguments, **wanted)  # type: ignore[arg-type]
+    found = pg.levers(graph, setting.states, **setting.arguments, **wanted)  # type: ignore[call-overload]
     best, floor = _best_mean(setting, low, high, sign), abs(setting.states).max()
     yield _judged(
         found.method == "optimal", lambda: abs(found.steps[-1].measure - best) <= 1e-6 * floor

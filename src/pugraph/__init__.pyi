@@ -1,6 +1,7 @@
 # The public names. Each is loaded from its module when it is first used.
 
 from .analysis.analyze import analyze
+from .analysis.batch.result import Batch, batch
 from .analysis.frustration import Frustration, OddCycle, frustration
 from .analysis.growth import Camps, Culprit, Culprits, balance, camps, culprits
 from .analysis.influence import Influence, consensus_value, influence
@@ -31,6 +32,7 @@ from .analysis.verdict import Verdict, verdict
 from .design.changes.greedy import LinkStep, NodeStep
 from .design.fastest import Fastest, Rule, design_fastest
 from .design.flows import design_influence
+from .design.leaders import HoldStep, Leaders
 from .design.lever_result import Levers
 from .design.levers import levers
 from .design.repair import repair
@@ -69,6 +71,7 @@ __version__: str
 
 __all__ = [
     "Analysis",
+    "Batch",
     "Camps",
     "Crossover",
     "Culprit",
@@ -81,11 +84,13 @@ __all__ = [
     "Fit",
     "Frustration",
     "Graph",
+    "HoldStep",
     "ImpossibleDesignError",
     "Influence",
     "InputError",
     "InputWarning",
     "JointMargin",
+    "Leaders",
     "Levers",
     "LimitError",
     "LinkStep",
@@ -118,6 +123,7 @@ __all__ = [
     "analyze",
     "attribute_states",
     "balance",
+    "batch",
     "camps",
     "consensus_value",
     "culprits",

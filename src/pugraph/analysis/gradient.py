@@ -36,7 +36,7 @@ def measure_named(name: str) -> Measure:
     for known in MEASURES:
         if name.replace("ization", "isation") == known:
             return known
-    raise InputError(f"unknown measure {name!r}: choose from {', '.join(MEASURES)}")
+    raise InputError(f"unknown measure {name!r}: choose from {', '.join(MEASURES)}, variance, rate")
 
 
 def measured(found: Outcome, name: Measure) -> float:

@@ -23,6 +23,7 @@ from pugraph.cli.flags import (
 from pugraph.cli.inputs import Reader, with_reader
 from pugraph.cli.session import NO_RESULT, print_json, show, tell, working
 from pugraph.cli.tables import OutEdges, OutNodes, Tables
+from pugraph.design.leaders import GOALS
 from pugraph.design.levers import SEARCHES, settling_models
 from pugraph.io.writing.endings import check_output
 from pugraph.models import DEFAULT, model_settings
@@ -42,9 +43,11 @@ def levers(
     measure: Annotated[
         str,
         one_of(
-            MEASURES,
+            (*MEASURES, *GOALS),
             "NAME",
-            "The measure of the final states to study: mean, polarisation or disagreement.",
+            "The measure of the final states to study: mean, polarisation or disagreement. With "
+            "--change holds, it may also be the total variance under noise or the convergence "
+            "rate, which need no states.",
         ),
     ] = "mean",
     change: Annotated[
@@ -102,6 +105,8 @@ def levers(
     move this measure most. If the states do not settle, it names the models under which they do,
     and exits with status 1.
     """
+    if measure in GOALS and (out or out_edges):
+        raise pg.InputError(f"the {measure} changes no states or edges: use --out-nodes")
     if out is not None:
         if change is None:
             raise pg.InputError("--out writes the result of a search, so it needs --change")
@@ -111,7 +116,7 @@ def levers(
     tables = Tables(out_nodes, out_edges).checked(edges, states, susceptibility, beside=[out])
     graph = read.graph(edges)
     values, options = (
-        read.states(states, graph),
+        {} if measure in GOALS else read.states(states, graph),
         model_options(read, graph, model, susceptibility, hold),
     )
     search: dict[str, Any] = {"change": change, "goal": goal, "count": count, "range": ends}

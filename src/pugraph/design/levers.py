@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from numbers import Integral
+from typing import Literal, overload
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from pugraph.design.changes.greedy import ChangeSearch, Course, Goal, greedy
 from pugraph.design.changes.links import LinkSearch
 from pugraph.design.changes.nodes import Holds, Starts, Susceptibilities
 from pugraph.design.changes.susceptibilities import best_susceptibilities
+from pugraph.design.leaders import GOALS, Leaders, leaders
 from pugraph.design.lever_result import Levers
 from pugraph.errors import InputError, NoLimitError, UnresolvedError
 from pugraph.graph import GraphLike
@@ -36,7 +38,22 @@ SEARCHES: dict[str, Callable[[Outcome, Goal], ChangeSearch]] = {
 COUNT = 10
 
 
-@within_range()
+@overload
+def levers(  # type: ignore[overload-overlap]
+    graph: GraphLike,
+    states: States | None = None,
+    *,
+    model: str = DEFAULT,
+    susceptibility: Susceptibility = None,
+    hold: Hold = (),
+    measure: Literal["variance", "rate"],
+    change: str | None = None,
+    goal: str | None = None,
+    count: int | None = None,
+    range: Sequence[float] | None = None,
+    progress: Progress | None = None,
+) -> Leaders: ...
+@overload
 def levers(
     graph: GraphLike,
     states: States,
@@ -50,7 +67,22 @@ def levers(
     count: int | None = None,
     range: Sequence[float] | None = None,
     progress: Progress | None = None,
-) -> Levers:
+) -> Levers: ...
+@within_range()
+def levers(
+    graph: GraphLike,
+    states: States | None = None,
+    *,
+    model: str = DEFAULT,
+    susceptibility: Susceptibility = None,
+    hold: Hold = (),
+    measure: str = "mean",
+    change: str | None = None,
+    goal: str | None = None,
+    count: int | None = None,
+    range: Sequence[float] | None = None,
+    progress: Progress | None = None,
+) -> Levers | Leaders:
     """Find which weights and starting states matter most to the final states, and what to change.
 
     The result holds the gradient of a measure of the final states. If `change` is given, it also
@@ -60,8 +92,9 @@ def levers(
     ----------
     graph : Graph or graph-like
         A network whose states settle under the model.
-    states : mapping or sequence of float
-        The starting states, by node or in the order of the nodes.
+    states : mapping or sequence of float, optional
+        The starting states, by node or in the order of the nodes. The variance and the rate need
+        none.
     model : {"repelling", "opposing", "averaging", "degroot", "friedkin-johnsen"}, optional
         The opinion model.
     susceptibility : float, mapping, sequence, "self" or "degree", optional
@@ -69,8 +102,9 @@ def levers(
         default is ``"degree"``.
     hold : iterable, optional
         Stubborn nodes, which keep their starting states. No change is proposed for them.
-    measure : {"mean", "polarisation", "disagreement"}, default "mean"
-        The measure of the final states.
+    measure : {"mean", "polarisation", "disagreement", "variance", "rate"}, default "mean"
+        The measure of the final states. The last two are the total variance under noise and the
+        convergence rate, for which only nodes to hold are sought.
     change : {"states", "holds", "links", "susceptibilities"}, optional
         What to search for: starting states to move, nodes to hold (leader selection), links of
         weight 1 to add, or new susceptibilities.
@@ -87,8 +121,8 @@ def levers(
 
     Returns
     -------
-    Levers
-        The measure, its derivatives, and the changes.
+    Levers or Leaders
+        The measure, its derivatives, and the changes. The variance and the rate get `Leaders`.
 
     Raises
     ------
@@ -115,6 +149,14 @@ def levers(
     >>> pg.levers(row, [0, 0, 1], hold=[1], change="holds", goal="max", count=1).steps
     (NodeStep(node=2, value=1.0, measure=0.6666666666666666),)
     """
+    if measure in GOALS:
+        if change != "holds" or goal not in (None, GOALS[measure]) or range is not None:
+            raise InputError(
+                f"the {measure} goes with {option('change', 'holds')}, the goal {GOALS[measure]} "
+                "and no range"
+            )
+        first = outcome(graph, model=model, susceptibility=susceptibility, hold=hold)
+        return leaders(first, measure, count, progress)
     first = with_all_states(
         outcome(graph, model=model, susceptibility=susceptibility, hold=hold), states
     )
