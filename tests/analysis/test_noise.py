@@ -112,12 +112,12 @@ def test_an_estimate_is_marked_and_holds_the_truth(monkeypatch):
     assert found.to_dict()["estimates"] == ["total_variance", "kirchhoff_index"]
 
 
-def test_a_large_directed_network_is_refused(cli, monkeypatch):
+def test_a_large_directed_network_gets_an_estimate(cli, monkeypatch):
+    true = json.loads(cli("noise sensors.csv --json").out)["total_variance"]
     monkeypatch.setattr(limits, "DENSE_NODES", 3)
-    run = cli("noise sensors.csv --json")
-    data = json.loads(run.out)
-    assert (run.status, data["total_variance"], data["drift"] > 0) == (2, None, True)
-    assert "limit is 3" in data["notes"][0] and "works at any size" in data["notes"][0]
+    data = json.loads(cli("noise sensors.csv --json").out)
+    low, high = data["intervals"]["total_variance"]
+    assert low < true < high and data["drift"] > 0 and "only the total" in data["notes"][0]
 
 
 @pytest.mark.parametrize(

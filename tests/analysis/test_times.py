@@ -114,9 +114,13 @@ def test_a_large_network_gets_bounds_and_its_own_states(how, monkeypatch, sparse
     assert found.settling_time_by_rate
     sparse_only()
     monkeypatch.setattr(settling_time, "by_modes", lambda *_: None)
+    monkeypatch.setattr(settling_time, "COLUMNS_SECONDS", 0)
+    monkeypatch.setattr(
+        settling_time.WorstStart, "of_followers", lambda *_: settling_time.UNKNOWN_TIME
+    )
     low, high = found.intervals["settling_time"]
     assert found.settling_time is None and low <= true[0] <= high < math.inf
-    assert found.settling_time_of_states == approx(true[1]) and "limit is 250" in found.notes[0]
+    assert found.settling_time_of_states == approx(true[1]) and "is not given" in found.notes[0]
 
 
 @pytest.mark.parametrize("route", [{"sparse": 0}, {"dense": 0}, {}])

@@ -14,6 +14,8 @@ DENSE_CUBES, DENSE_ENTRY = 6e10, 1e-8
 SPECTRUM_CUBES, INVERSE_CUBES, PRODUCT_CUBES = 1e9, 5e10, 2.5e10
 """The nodes cubed that are done in a second for all eigenvectors, an inverse, and a matrix
 product."""
+CHECKED_ENTRY = 1.5e-7
+"""The seconds that the errors of a dense inverse take for each entry."""
 MODEL_SECONDS, MODEL_ENTRY = 0.1, 1e-5
 """The reduced model for one edge's margins: its fixed seconds, and those for each entry."""
 COLUMN_SECONDS, COLUMN_ENTRY = 3e-4, 1e-7

@@ -26,7 +26,7 @@ from pugraph.numerics.core.components import Components
 from pugraph.numerics.core.eigen import balancing
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.system import System
-from pugraph.numerics.core.tolerances import BACKWARD_ERROR
+from pugraph.numerics.core.tolerances import BACKWARD_ERROR, PRINTED_ERROR
 from pugraph.support import memory
 from pugraph.support.arrays import Array, Floats, Ints
 from pugraph.support.budget import UNLIMITED, Budget
@@ -43,7 +43,7 @@ class LaplacianBlock(BlockMatrix):
     | to | call |
     |---|---|
     | multiply | `times` |
-    | solve | `solve` with errors, `solve_roughly`, or `factorised` at a shift |
+    | solve | `solve` with errors, `solve_roughly`, `solve_columns`, or `factorised` at a shift |
     | get entries of the inverse | `dense_inverse`, `resistances`, `inverse_diagonal` |
     | get its trace | `inverse_trace` |
     | get the left null vector | `null_vector` |
@@ -68,6 +68,18 @@ class LaplacianBlock(BlockMatrix):
             with suppress(SolveFailed):
                 return inverse(rhs, transposed, tolerance)
         raise SolveFailed
+
+    def solve_columns(self, rhs: Floats, tolerance: float) -> Floats:
+        """Solve for each column, by the first route whose factors have not lost their digits."""
+        for inverse in self.inverses(2 * rhs.shape[1]):
+            with suppress(SolveFailed):
+                if inverse.iterates or self.signed or inverse.accuracy < PRINTED_ERROR:
+                    return np.column_stack([inverse(x, False, tolerance) for x in rhs.T.copy()])
+        raise SolveFailed
+
+    def solving_seconds(self, solves: int) -> float:
+        """The estimated cost of so many solves, with any factorisation."""
+        return self.plan.solving_seconds(solves)
 
     @cached
     def null_vector(self, use_tree: bool) -> NullVector:

@@ -25,6 +25,7 @@ from pugraph.support import memory
 from pugraph.support.arrays import Flags, Sparse
 from pugraph.support.cache import cached_property
 from pugraph.support.cost import (
+    CHECKED_ENTRY,
     COLUMN_ENTRY,
     COLUMN_SECONDS,
     COSTLY_ENTRY,
@@ -155,7 +156,7 @@ class Plan:
         """For the diagonal of the inverse. Only a symmetric block allows selected inversion."""
         seconds: dict[Route, float] = {"dense": math.inf, "sparse": math.inf}
         if self.size <= 2 * limits.DENSE_NODES and memory.fits(2 * DENSE_LU_BYTES * self.size**2):
-            seconds["dense"] = 2 * self.size**3 / INVERSE_CUBES
+            seconds["dense"] = 2 * self.size**3 / INVERSE_CUBES + CHECKED_ENTRY * self.size**2
         if symmetric and not self.is_small and self.can_factorise(PATIENT_SECONDS):
             seconds["sparse"] = SELECTION_FACTOR * self._factorisation_seconds["sparse"]
         return seconds

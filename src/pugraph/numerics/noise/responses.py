@@ -11,7 +11,6 @@ normal.
 
 import math
 from collections.abc import Iterator
-from contextlib import suppress
 from itertools import islice
 
 import numpy as np
@@ -20,16 +19,15 @@ from scipy import sparse, special
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.limits import TOLERANCE
 from pugraph.numerics.block.diagonal import CONFIDENCE, PROBED_AIM
-from pugraph.numerics.block.inverses import SolveFailed
 from pugraph.numerics.block.laplacian import LaplacianBlock
 from pugraph.numerics.core.estimate import Estimate
-from pugraph.numerics.core.tolerances import LONG_SUM, PRINTED_ERROR
+from pugraph.numerics.core.tolerances import LONG_SUM
 from pugraph.support import memory
 from pugraph.support.arrays import OUT_OF_RANGE, Floats
 from pugraph.support.budget import Budget
 from pugraph.support.cost import product_seconds
 
-COLUMNS = 64
+RESPONSE_COLUMNS = 64
 PROBE_BATCHES = 8, 24, 32, 32
 EXACT_TAIL, PROBED_TAIL, TAIL_SAFETY = TOLERANCE / 10, 1e-4, 10
 """The squares that may be left, and how far eight probes might understate them."""
@@ -77,7 +75,7 @@ class Responses:
 
     def exact_seconds(self, most: float) -> float:
         """The cost of `exactly`, from a few probes. It is infinite if it would pass `most`."""
-        each = self._seconds(COLUMNS) * self.block.size / COLUMNS
+        each = self._seconds(RESPONSE_COLUMNS) * self.block.size / RESPONSE_COLUMNS
         if self.discrete and self.least > 0:
             probes = self._products(self._probes(np.random.default_rng(0), 2))
             for step, x in enumerate(islice(probes, int(most / each))):
@@ -89,8 +87,8 @@ class Responses:
         """Each node's variance, from the response to each node's noise in turn."""
         size, steps = self.block.size, int(4 * most / self._seconds(self.block.size)) + 8
         found, left = np.zeros(size), 0.0
-        for first in budget.all_steps(range(0, size, COLUMNS)):
-            roots = np.sqrt(self.noise[first : first + COLUMNS])
+        for first in budget.all_steps(range(0, size, RESPONSE_COLUMNS)):
+            roots = np.sqrt(self.noise[first : first + RESPONSE_COLUMNS])
             for x in islice(self._products(np.eye(size, roots.size, -first) * roots), steps):
                 found += (own := np.einsum("ij,ij->i", x, x))
                 if (rest := float(own.sum())) <= EXACT_TAIL * self.least * roots.size / size:
@@ -109,12 +107,7 @@ class Responses:
             block = self.block.with_entries(edges, diagonal - edges.degrees())
             if len(self._shifted) * edges.weights.size < KEPT_EDGES:
                 self._shifted[key] = block
-        for inverse in block.inverses(2 * x.shape[1]):
-            with suppress(SolveFailed):
-                if inverse.iterates or block.signed or inverse.accuracy < PRINTED_ERROR:
-                    solved = [inverse(column, tolerance=TOLERANCE / 10) for column in x.T.copy()]
-                    return self._centred(np.column_stack(solved))
-        raise SolveFailed
+        return self._centred(block.solve_columns(x, TOLERANCE / 10))
 
     def _sweep(self, x: Floats, sign: int) -> Iterator[tuple[Floats, Floats]]:
         """What each shift adds, and what it leaves. The `sign` -1 is for modes that alternate."""
@@ -134,8 +127,8 @@ class Responses:
 
     def _terms(self, x: Floats) -> Iterator[tuple[Floats, Floats, float]]:
         """For each column what a step adds and the squares that it leaves, and the step's cost."""
-        plan, product = self.block.plan, self._seconds(x.shape[1])
-        solve = plan.solving_seconds(x.shape[1]) / 3 + 4 * product + 1e-4 * x.shape[1]
+        product = self._seconds(x.shape[1])
+        solve = self.block.solving_seconds(x.shape[1]) / 3 + 4 * product + 1e-4 * x.shape[1]
         left = _squares(x := self._centred(x))
         for _ in range(int(SHIFTS_EXPECTED / 2 * solve / product) * self.discrete):
             x = self._centred(self.update @ x)

@@ -62,7 +62,9 @@ class SettlingTime:
         """Where `worst` would take too long: the time of a bad start, and a likely upper bound."""
         if not self._can_step or self.cancels:
             return None
-        budget = self.budget.with_patience(min(self.budget.patience / 3, COLUMNS_SECONDS / 3))
+        seconds = min(self.budget.patience, COLUMNS_SECONDS)
+        # Several starts share the time. A continuous run already allows for several.
+        budget = self.budget.with_patience(seconds / 3 if self.dynamics.discrete else seconds)
         with np.errstate(all="ignore"), suppress(LimitError, UnresolvedError):
             return self._start.bounds(tolerance, budget)
         return None

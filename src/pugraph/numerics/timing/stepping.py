@@ -20,7 +20,7 @@ from pugraph.support.cost import product_seconds
 
 STEPPED_CELLS, FEWEST_SAMPLES, MOST_SAMPLES = 2e7, 9, 129
 """Each run keeps about so many numbers, and narrows the interval by its number of samples."""
-MOST_RUNS, RUN_FACTORISATIONS = 80, 1
+MOST_RUNS = 80
 STEPPING_SECONDS = 300
 """The most for all discrete steps."""
 
@@ -41,7 +41,7 @@ def by_stepping(
     samples = int(np.clip(STEPPED_CELLS / block.size, FEWEST_SAMPLES, MOST_SAMPLES))
     time, span = 0.0, samples / speed
     for run in range(MOST_RUNS):
-        budget.require(run * RUN_FACTORISATIONS * block.plan.solving_seconds(1))
+        budget.require(run * block.solving_seconds(1))
         budget.require_time()
         rows, gap = flow(dynamics, x, span, samples, budget), span / (samples - 1)
         sizes = abs(rows).max(axis=1)

@@ -25,7 +25,7 @@ from pugraph.support.budget import Budget
 from pugraph.support.cache import cached_property
 from pugraph.support.cost import COLUMN_ENTRY, COLUMN_SECONDS, product_seconds
 
-RANDOM_STARTS, IMPROVEMENTS, IMPLICIT_STEPS, WIDTH = 3, 3, 12, 64
+RANDOM_STARTS, IMPROVEMENTS, IMPLICIT_STEPS, COLUMN_BLOCK = 3, 3, 12, 64
 
 
 class WorstStart:
@@ -102,8 +102,8 @@ class WorstStart:
         """Some columns of ``F(0)`` at a time, with the sum of their errors in each row."""
         own, (weights, labels) = self.projector, self._sources
         order, known = np.argsort(labels, kind="stable"), dict[int, Estimate[Floats]]()
-        for first in budget.all_steps(range(0, self.size, WIDTH)):
-            nodes = order[first : first + WIDTH]
+        for first in budget.all_steps(range(0, self.size, COLUMN_BLOCK)):
+            nodes = order[first : first + COLUMN_BLOCK]
             distinct, places = np.unique(labels[nodes], return_inverse=True)
             known = {
                 k: known.get(k) or own.limits(np.where(own.kept, own.sides, 1) * (labels == k))
@@ -118,7 +118,7 @@ class WorstStart:
     def exactly(self, level: float, budget: Budget) -> Estimate[float]:
         """In discrete time. The row sums are only needed from just before the lower bound on."""
         size, edges = self.size, self.block.edges.weights.size
-        step = product_seconds(size, edges, WIDTH) * size / WIDTH
+        step = product_seconds(size, edges, COLUMN_BLOCK) * size / COLUMN_BLOCK
         solves = np.unique(self._sources[1]).size * (COLUMN_SECONDS + 2 * COLUMN_ENTRY * edges)
         budget.require(solves + step)
         scouting = budget.with_patience(2 * budget.patience / step * product_seconds(size, edges))

@@ -1,0 +1,117 @@
+"""Noise and settling by sparse products, against dense methods."""
+
+import json
+
+import numpy as np
+import pytest
+from pytest import approx
+from scipy.linalg import solve_discrete_lyapunov
+
+import pugraph as pg
+from benchmarks import graphs
+from pugraph import limits, plot
+from pugraph.graph import with_budget
+from pugraph.numerics.noise.steady import Forced
+from pugraph.numerics.timing.settling_time import SettlingTime
+from pugraph.support.budget import Budget
+
+FJ = {"model": "friedkin-johnsen"}
+LAZY_PATH = pg.Graph.from_edges(
+    [*pg.path_graph(140, 1, 3).edges(), *((k, k, 1) for k in range(1, 141))]
+)
+SINKS = pg.Graph.from_edges([(i, j, w) for i, j, w in graphs.social(150).edges() if i % 9])
+CASES = {
+    "social": (graphs.social(150), {"model": "degroot"}),
+    "signed": (graphs.social(150, signed=True), {"model": "degroot", "hold": [0, 1]}),
+    "anchored": (graphs.grid(150), FJ),
+    "many sinks": (SINKS, {"model": "degroot", "hold": range(0, 150, 9)}),
+    "asymmetric path": (LAZY_PATH, {"model": "degroot"}),
+    "held grid": (graphs.grid(150), {"hold": [0]}),
+    "alternating": (graphs.grid(150), {"model": "degroot", "hold": [0]}),
+    "continuous path": (pg.path_graph(140, 1, 2), {}),
+    "continuous social": (graphs.social(150), {}),
+}
+DISCRETE = list(CASES)[:5]
+
+
+@pytest.fixture
+def as_if_large(monkeypatch):
+    def switch():
+        monkeypatch.setattr(limits, "SMALL_NODES", 20)
+        monkeypatch.setattr(Forced, "_by_lyapunov", None)
+        monkeypatch.setattr(limits, "DENSE_NODES", 20)
+        monkeypatch.setattr(limits, "EXACT_NODES", 20)
+
+    return switch
+
+
+def test_the_sum_solves_steins_equation():
+    graph = graphs.social(600)
+    centring = np.eye(600) - 1 / 600
+    noise = np.resize([1, 2, 0.01], 600)
+    true = solve_discrete_lyapunov(
+        centring @ graph.normalized().adjacency(), centring * noise @ centring
+    )
+    assert pg.noise(graph, noise, model="degroot").values == approx(true.diagonal(), rel=1e-6)
+
+
+@pytest.mark.parametrize("case", DISCRETE)
+def test_exact_variances(case, as_if_large):
+    graph, how = CASES[case]
+    true = pg.noise(graph, **how).values
+    as_if_large()
+    assert pg.noise(graphs.fresh(graph), **how).values == approx(true, rel=1e-6)
+
+
+@pytest.mark.parametrize("noise", [[1], [0, 0, 1e6, 1]])
+@pytest.mark.parametrize("case", CASES)
+def test_an_estimate_holds_the_total(case, noise, as_if_large, monkeypatch):
+    graph, how = CASES[case]
+    sources = np.resize(noise, len(graph))
+    true = pg.noise(graph, sources, **how).total_variance
+    as_if_large()
+    monkeypatch.setattr(Forced, "_by_cheapest", lambda _: None)
+    found = pg.noise(graphs.fresh(graph), sources, **how)
+    low, high = found.intervals["total_variance"]
+    assert low < true < high < 3 * low and "an estimate" in str(found)
+    assert found.values is None and found.to_dict()["estimates"][0] == "total_variance"
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_the_worst_start(case, as_if_large):
+    graph, how = CASES[case]
+    true = pg.times(graph, **how).settling_time
+    as_if_large()
+    found = pg.times(graphs.fresh(graph), **how)
+    if case.startswith("continuous"):
+        low, high = found.intervals["settling_time"]
+        assert 0.97 * true < low <= true * (1 + 1e-6) < high < 2.5 * true
+    else:
+        assert found.settling_time == approx(true) and "settling_time" not in found.intervals
+    assert plot.settling(found).get_legend().get_texts()[0].get_text() == "worst start"
+
+
+def test_a_poor_first_guess_does_not_change_the_time(as_if_large, monkeypatch):
+    graph, how = CASES["social"]
+    true = pg.times(graph, **how).settling_time
+    as_if_large()
+    monkeypatch.setattr("pugraph.numerics.timing.worst_start.WorstStart.bounds", lambda *_: (2, 9))
+    monkeypatch.setattr(SettlingTime, "estimated", None)
+    assert pg.times(graphs.fresh(graph), **how).settling_time == true
+
+
+def test_an_impatient_run_does_not_spoil_a_patient_one():
+    graph = graphs.social(900)
+    assert pg.noise(with_budget(graph, Budget(0.5))).values is None
+    assert pg.noise(graph).values.size == 900
+
+
+@pytest.mark.parametrize("command", ["times", "noise"])
+def test_a_time_limit_says_what_it_cut(cli, command):
+    pg.write_graph(graphs.grid(2500), "grid.csv")
+    run = cli(command, "grid.csv --time-limit 1e-9 --json")
+    assert any(
+        "--time-limit" in note or "time limit" in note for note in json.loads(run.out)["notes"]
+    )
+    assert cli(command, "grid.csv --time-limit -1").status == 2
+    assert json.loads(cli(command, "sensors.csv --time-limit 60 --json").out)["stopped"] is False
