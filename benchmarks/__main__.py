@@ -3,12 +3,15 @@
 import argparse
 import os
 import platform
+from collections.abc import Callable, Iterable
 from importlib.metadata import version
 
 from benchmarks import (
     accuracy,
     balance,
+    cliffs,
     convex,
+    estimates,
     evidence,
     exactness,
     fitting,
@@ -16,6 +19,7 @@ from benchmarks import (
     joint,
     levers,
     memory,
+    products,
     real,
     shapes,
     social,
@@ -24,10 +28,11 @@ from benchmarks import (
     switching,
     timing,
 )
+from benchmarks.measure import Row
 from benchmarks.sweep import claims
 from benchmarks.sweep import tally as sweep
 
-SECTIONS = {
+SECTIONS: dict[str, Callable[[], Iterable[Row]]] = {
     "accuracy": accuracy.rows,
     "margins": speed.margin_rows,
     "influence": speed.influence_rows,
@@ -41,6 +46,11 @@ SECTIONS = {
     "meshes": shapes.million_rows,
     "strongest": strongest.rows,
     "timing": timing.rows,
+    "estimates": estimates.rows,
+    "cliffs": cliffs.model_rows,
+    "ladders": cliffs.other_rows,
+    "products": products.rows,
+    "batch": products.batch_rows,
     "switching": switching.rows,
     "evidence": evidence.rows,
     "uses": evidence.use_rows,
