@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from pugraph.analysis.model_limit import ModelLimit
-from pugraph.graph import Graph
+from pugraph.graph import Graph, budget_of
 from pugraph.limits import TOLERANCE
 from pugraph.models import adjustments_of, model_settings
 from pugraph.models.wording import model_data
@@ -77,7 +77,11 @@ class Checked(Modelled):
 
     def _context(self) -> dict[str, Any]:
         estimates = [name for name in self.intervals if getattr(self, name) is not None]
-        return {"estimates": estimates, "intervals": plain(self.intervals)} | super()._context()
+        data = {"estimates": estimates, "intervals": plain(self.intervals)}
+        return data | {"stopped": budget_of(self.graph).stopped} | super()._context()
+
+    def _own_settings(self) -> dict[str, Any]:
+        return {"time_limit": budget_of(self.graph).time_limit}
 
     def _text(self, name: str, scale: Callable[[float], float] = float) -> str:
         found = noted(self, name)

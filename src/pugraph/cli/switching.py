@@ -7,9 +7,9 @@ from typer import Option
 
 import pugraph as pg
 from pugraph.analysis.union import on_all_nodes_of
-from pugraph.cli.flags import Edges, Json, States, Top
+from pugraph.cli.flags import Edges, Json, States, Thorough, Top
 from pugraph.cli.inputs import Reader, with_reader
-from pugraph.cli.session import NO_RESULT, print_json, show, working
+from pugraph.cli.session import NO_RESULT, TERMINAL_SECONDS, impatient, print_json, show, working
 from pugraph.cli.tables import OutNodes, Tables
 from pugraph.present.result import described
 
@@ -43,6 +43,7 @@ def switching(
     ] = False,
     out_nodes: OutNodes = None,
     top: Top = 20,
+    thorough: Thorough = False,
     json: Json = False,
 ) -> None:
     """Say whether averaging, x <- W x, reaches consensus if its weights change in each step.
@@ -58,7 +59,8 @@ def switching(
         [read.graph(edges)] if snapshots is None else [*read.snapshots(edges, snapshots).values()]
     )
     values = read.optional_states(states, on_all_nodes_of(graphs)[0])
-    given = graphs[0] if snapshots is None else graphs
+    waiting = impatient(graphs[0], None if thorough or json else TERMINAL_SECONDS * 2)
+    given = waiting if snapshots is None else graphs
     found = pg.switching(given, values, loss=loss, one_way=one_way, gossip=gossip)
     with working("Solving"):
         data = found.to_dict() if json else None

@@ -174,4 +174,4 @@ def _answer(found: pg.Times | pg.Noise, top: int, json: bool) -> dict[str, Any] 
         return None
     for name in budget.steps([name for name, _ in asked_for(found)], least=sys.maxsize):
         shown(found, name)
-    return found.to_dict() | {"stopped": budget.stopped}
+    return found.to_dict()

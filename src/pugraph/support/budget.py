@@ -75,6 +75,8 @@ class Budget:
     """How the user can get an answer that was left out."""
     clock: Clock = field(default_factory=lambda: Clock(math.inf))
     _record: _Record = field(default_factory=_Record)
+    time_limit: float | None = None
+    """As it was given."""
 
     def for_search(
         self, time_limit: float | None = None, progress: Callable[[int, int], None] | None = None
@@ -85,7 +87,7 @@ class Budget:
                 f"the time limit must be a positive number of seconds, not {time_limit}"
             )
         clock = Clock(min(time_limit or math.inf, self.clock.left))
-        return replace(self, clock=clock, _record=_Record(progress))
+        return replace(self, clock=clock, _record=_Record(progress), time_limit=time_limit)
 
     def part(self, share: float) -> "Budget":
         """With only a share of the time that is left."""

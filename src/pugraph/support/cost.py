@@ -48,6 +48,8 @@ CURVE_SECONDS = 5e-5
 """What the trajectory of one node costs to keep and draw, at the least."""
 SQUARING_CUBES = 5e8
 """The nodes cubed that a settling time by repeated squaring does in a second."""
+MOMENT_CUBES = {True: 1e8, False: 1.5e7}
+"""The same for a mean-square factor, by whether the random weights are symmetric."""
 PAIR_SECONDS = 5e-7
 """For each pair of neighbours that elimination joins, one node at a time."""
 

@@ -11,7 +11,7 @@ from pugraph.analysis.model_limit import limit_of
 from pugraph.analysis.switching.base import Changing, from_bounds
 from pugraph.analysis.system import system_of
 from pugraph.errors import InputError, LimitError, UnresolvedError
-from pugraph.graph import Graph
+from pugraph.graph import Graph, budget_of
 from pugraph.limits import MOMENT_NODES, SYMMETRIC_MOMENT_NODES
 from pugraph.models import adjustments_of
 from pugraph.models.base import edge_arrays_of
@@ -30,6 +30,7 @@ from pugraph.present.answers import Noted, attempt
 from pugraph.support import memory
 from pugraph.support.arrays import Floats, within_range
 from pugraph.support.cache import cached_property
+from pugraph.support.cost import MOMENT_CUBES
 
 MOMENT_BYTES = 100
 """For each pair of nodes."""
@@ -72,6 +73,8 @@ class AtRandom(Changing):
                 f"the second moments of {size:,} nodes are past the limit, which is {most:,} where "
                 f"the random weights are {kind}"
             )
+        if not self._signed:  # the verdict is then known without them
+            budget_of(self.graph).require(size**3 / MOMENT_CUBES[symmetric], "the second moments")
         memory.require(MOMENT_BYTES * size**2, "the second moments")
         return MomentSolver(weights)
 

@@ -16,6 +16,7 @@ from itertools import islice
 import numpy as np
 from scipy import sparse, special
 
+from pugraph import limits
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.limits import TOLERANCE
 from pugraph.numerics.block.diagonal import CONFIDENCE, PROBED_AIM
@@ -39,6 +40,10 @@ KEPT_EDGES = 4e6
 """The most for the edges of the matrices whose factorisations are kept."""
 PROBING_SECONDS, FURTHER_SECONDS = 300, 30
 """The most for the first probes, and for all if there are more."""
+
+
+def _most_terms() -> int:
+    return limits.SIMULATION_STEPS // 50
 
 
 def _squares(x: Floats) -> Floats:
@@ -78,14 +83,17 @@ class Responses:
         each = self._seconds(RESPONSE_COLUMNS) * self.block.size / RESPONSE_COLUMNS
         if self.discrete and self.least > 0:
             probes = self._products(self._probes(np.random.default_rng(0), 2))
-            for step, x in enumerate(islice(probes, int(most / each))):
+            for step, x in enumerate(islice(probes, min(int(most / each), _most_terms()))):
                 if _squares(x).mean() <= EXACT_TAIL * self.least:
                     return step * each
         return math.inf
 
     def exactly(self, budget: Budget, most: float) -> Estimate[Floats]:
         """Each node's variance, from the response to each node's noise in turn."""
-        size, steps = self.block.size, int(4 * most / self._seconds(self.block.size)) + 8
+        size, steps = (
+            self.block.size,
+            2 * min(int(most / self._seconds(self.block.size)), _most_terms()) + 8,
+        )
         found, left = np.zeros(size), 0.0
         for first in budget.all_steps(range(0, size, RESPONSE_COLUMNS)):
             roots = np.sqrt(self.noise[first : first + RESPONSE_COLUMNS])
@@ -141,7 +149,7 @@ class Responses:
     def _samples(self, x: Floats, count: int, budget: Budget) -> tuple[Floats, float]:
         """The total for each of the first columns, and their cost. Any others have unit noise."""
         totals, spent = np.zeros(x.shape[1]), 0.0
-        for added, left, seconds in self._terms(x):
+        for term, (added, left, seconds) in enumerate(self._terms(x)):
             totals, spent = totals + added, spent + seconds
             if not np.isfinite(totals + left).all():
                 raise UnresolvedError(OUT_OF_RANGE)
@@ -152,7 +160,7 @@ class Responses:
                 break
             budget.require(spent)
             budget.require_time()
-            if spent > PROBING_SECONDS:
+            if spent > PROBING_SECONDS or term > _most_terms():
                 raise LimitError("the noise fades too slowly here. A simulation works at any size")
         return totals[:count], spent
 

@@ -14,9 +14,10 @@ import numpy as np
 from pugraph import limits
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.limits import TOLERANCE
+from pugraph.numerics import stacked
 from pugraph.numerics.core.estimate import Estimate, Interval
 from pugraph.numerics.core.system import System
-from pugraph.numerics.core.tolerances import BRIEF_SECONDS, RESULT_AIM
+from pugraph.numerics.core.tolerances import BRIEF_SECONDS, RESULT_AIM, SOLVE_AIM
 from pugraph.numerics.spectrum import gather
 from pugraph.numerics.spectrum.enclosure import Formula as Formula
 from pugraph.numerics.spectrum.enclosure import spectral_enclosure
@@ -51,7 +52,22 @@ def real_parts(found: Estimate[Array]) -> tuple[Floats, Floats]:
     return found.low, found.high
 
 
+@cached
+def tiny_rate(system: System) -> float:
+    """As in a batch, since fixed costs decide on a tiny graph. It is ``nan`` if it is in doubt, if
+    a weight is negative, or if there are several closed groups."""
+    edges, size = system.edges, system.size
+    if not limits.is_tiny(size) or edges.signed or not (top := (degrees := edges.degrees()).max()):
+        return math.nan
+    matrix = np.zeros((1, size, size))
+    matrix[0, edges.sources, edges.targets] = edges.weights / -top
+    matrix.flat[:: size + 1] = degrees / top
+    return float(stacked.rates(matrix)[0] * top)
+
+
 def rate(system: System, budget: float = BRIEF_SECONDS) -> Interval:
+    if (found := tiny_rate(system)) > 0:
+        return Interval(found * (1 - SOLVE_AIM), found * (1 + SOLVE_AIM))
     return least(system, gather.slowest(system, budget), real_parts)
 
 
