@@ -34,6 +34,8 @@ LARGEST_ARGUMENT = 1e8
 """Of SciPy's scaled Bessel functions, which fail near 1e9."""
 MILD_GROWTH = 6.0
 """If the bound on the spectrum allows no more growth than ``exp`` of this, it is used as it is."""
+STIRLING, _STIRLING_TERMS = 30, (-1 / 1680, 1 / 1260, -1 / 360, 1 / 12)
+"""From this order on, those terms of Stirling's series give a factorial to rounding."""
 
 
 class Series(ABC):
@@ -102,9 +104,14 @@ class Uniformisation(Series):
         return np.maximum(np.floor(self.means - reach), 0), np.ceil(self.means + reach)
 
     def _coefficients(self, orders: Ints, means: Floats) -> Floats:
-        """As differences of the distribution function, whose errors cancel in the sum."""
-        below = np.r_[orders, orders[-1] + 1]
-        return np.diff(np.where(below, special.gammaincc(below, means), 0), axis=1)
+        """Poisson's law in Loader's form, in which no large terms cancel."""
+        large = np.maximum(orders, STIRLING)
+        with np.errstate(all="ignore"):
+            deviance = large * np.log1p((large - means) / means) - (large - means)
+            rest = np.polyval(_STIRLING_TERMS, 1.0 / large**2.0) / large
+            far = np.exp(-deviance - rest) / np.sqrt(2 * np.pi * large)
+        near = np.exp(special.xlogy(orders, means) - means - special.gammaln(orders + 1))
+        return np.where(orders < STIRLING, near, far)
 
     def _vectors(self, step: Sparse, start: Floats) -> Iterator[Floats]:
         while True:
