@@ -1,5 +1,6 @@
 """SciPy's iterations on a product, seeded and with their failures turned into results."""
 
+import inspect
 import math
 from collections.abc import Callable
 from functools import partial
@@ -87,6 +88,11 @@ def _after(product: Product, factors: Floats, x: Array) -> Array:
     return product(factors * x)
 
 
+_SEEDED = {"rng": 0} if "rng" in inspect.signature(eigs).parameters else {}
+"""For the vector with which ARPACK goes on after a breakdown. Up to SciPy 1.16 its seed is
+fixed."""
+
+
 def arnoldi(product: Product, start: Array, count: int, **options: Any) -> tuple[Array, Array]:
     """Those of `count` eigenpairs that ARPACK settles, which may be none."""
     operator = LinearOperator((start.size,) * 2, product, dtype=float)
@@ -94,7 +100,7 @@ def arnoldi(product: Product, start: Array, count: int, **options: Any) -> tuple
     try:
         with one_thread():
             values, vectors = eigs(
-                operator, min(count, options["ncv"] - 2), v0=start, rng=0, **options
+                operator, min(count, options["ncv"] - 2), v0=start, **_SEEDED, **options
             )
     except ArpackNoConvergence as partly:
         return partly.eigenvalues, partly.eigenvectors
