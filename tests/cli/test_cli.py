@@ -4,6 +4,7 @@ import math
 import os
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -203,9 +204,11 @@ def test_simulate(cli, mode):
 @pytest.mark.parametrize("command", ["design --value 1", "simulate --until 1", "report"])
 def test_an_output_never_replaces_an_input(cli, command):
     before = Path("opinions.csv").read_bytes()
-    os.symlink("opinions.csv", "soft.csv")
+    with suppress(OSError):  # Windows may not allow it
+        os.symlink("opinions.csv", "soft.csv")
     os.link("opinions.csv", "hard.csv")
-    for out in ("./opinions.csv", "soft.csv", "hard.csv", "opinions-states.csv"):
+    outs = "./opinions.csv", "soft.csv", "hard.csv", "opinions-states.csv"
+    for out in filter(os.path.exists, outs):
         run = cli(command, OPINIONS, "--out", out)
         assert (run.status, "replace an input" in run.err) == (2, True)
     assert Path("opinions.csv").read_bytes() == before

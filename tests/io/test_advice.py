@@ -19,7 +19,7 @@ GRAPHML = (
     '<edge source="b" target="a"><data key="tie type">{}</data></edge></graph></graphml>'
 )
 SIGNED = "a>b 1, b>a -1"
-FLAG = r"""(?:(?<= )--[a-z-]+(?:[ =](?:'[^']*'|[^\s;]*[=,\d][^\s;]*(?<![,.])|{}))?)"""
+FLAG = r"""(?:(?<= )--[a-z-]+(?:[ =](?:'[^']*'|"[^"]*"|[^\s;]*[=,\d][^\s;]*(?<![,.])|{}))?)"""
 WORDS = "sum|last|laplacian|influences|numbers|adjlist|edges|matrix|label|name|NUMBER"
 PLACEHOLDER = re.compile("NUMBER|VALUE|COLUMN|SOURCE|TARGET|WEIGHT|NODE")
 

@@ -1,6 +1,5 @@
 """The command that fits a model to observed answers."""
 
-import shlex
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -19,6 +18,7 @@ from pugraph.fitting.notes import cautions
 from pugraph.fitting.result import findings_of
 from pugraph.io.writing.endings import check_output
 from pugraph.present.display import describe
+from pugraph.support.shell import quoted_word
 
 
 @reading_observations
@@ -115,6 +115,6 @@ def _write(found: pg.Fit, network: Path | None, table: Path | None) -> None:
         words += ["--susceptibility", str(table)]
     if network is not None:
         pg.write_graph(found.graph, network)
-        tell(f"Wrote {network}. To use it, run: {shlex.join(words)} --states FILE")
+        tell(f"Wrote {network}. To use it, run: {' '.join(map(quoted_word, words))} --states FILE")
     for text in cautions(work) if network or table else ():
         tell(f"{text[0].upper()}{text[1:]}.")

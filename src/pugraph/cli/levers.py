@@ -1,6 +1,5 @@
 """The command that says what would change the outcome: levers."""
 
-import shlex
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -30,6 +29,7 @@ from pugraph.models import DEFAULT, model_settings
 from pugraph.models.wording import model_line
 from pugraph.present.display import describe
 from pugraph.present.reading import provenance_data, provenance_lines
+from pugraph.support.shell import quoted_word
 
 
 @with_reader
@@ -159,5 +159,5 @@ def _write(found: pg.Levers, out: Path) -> str:
         return "as --susceptibility."
     assert after.states is not None
     pg.write_states(dict(zip(after.graph.nodes, after.states.tolist(), strict=True)), out)
-    holds = " ".join(f"--hold={shlex.quote(str(node))}" for node in after.held)
+    holds = " ".join(f"--hold={quoted_word(str(node))}" for node in after.held)
     return f"as --states, with {holds}" if holds else "as --states."

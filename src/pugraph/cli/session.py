@@ -1,5 +1,6 @@
 """What surrounds every command: errors and exit status, warnings, progress and output."""
 
+import errno
 import io
 import json
 import logging
@@ -11,7 +12,7 @@ import traceback
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
-from functools import partial
+from functools import cache, partial
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
@@ -19,6 +20,7 @@ import typer
 
 from pugraph.errors import InputWarning, NoConsensusError, PugraphError
 from pugraph.present.blocks import Block, printable
+from pugraph.support import shell
 from pugraph.support.budget import Budget
 from pugraph.support.option_names import with_flags
 
@@ -55,6 +57,11 @@ def _discard_output() -> None:
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
+def _is_closed_pipe(error: OSError) -> bool:
+    """Windows reports it as an invalid argument."""
+    return shell.WINDOWS and error.errno == errno.EINVAL
+
+
 @contextmanager
 def _output() -> Iterator[None]:
     """Let a reader such as head stop early. Rich and Typer would exit with 1: no consensus."""
@@ -62,6 +69,10 @@ def _output() -> Iterator[None]:
         yield
         sys.stdout.flush()
     except (BrokenPipeError, SystemExit):
+        _discard_output()
+    except OSError as error:
+        if not _is_closed_pipe(error):
+            raise
         _discard_output()
 
 
@@ -93,16 +104,46 @@ def end_on_interrupt() -> Any:
     """Let Ctrl-C end the process at once. Python's own handler would wait for LAPACK to return."""
     before = signal.getsignal(signal.SIGINT)
     if before is signal.default_int_handler:
-        signal.signal(signal.SIGINT, signal.SIG_DFL)
+        signal.signal(signal.SIGINT, end_by if shell.WINDOWS else signal.SIG_DFL)
+        if sys.platform == "win32":
+            _watch_console()
     return before
+
+
+def end_by(number: int, _: object = None) -> None:
+    """End by a signal, so that a shell sees why. On Windows that would give the status of an
+    internal error, so it gets the one that shells show elsewhere."""
+    if shell.WINDOWS:
+        os._exit(128 + number)
+    signal.signal(number, signal.SIG_DFL)
+    signal.raise_signal(number)
+
+
+@cache
+def _watch_console() -> object:
+    """Windows calls this handler in a thread of its own. The cache keeps it alive."""
+    import ctypes
+
+    def handle(event: int) -> int:
+        if event == 0 and signal.getsignal(signal.SIGINT) is end_by:
+            end_by(signal.SIGINT, None)
+        return 0
+
+    windows: Any = ctypes
+    handler = windows.WINFUNCTYPE(ctypes.c_int, ctypes.c_uint)(handle)
+    windows.windll.kernel32.SetConsoleCtrlHandler(handler, 1)
+    return handler
 
 
 def run(app: typer.Typer) -> None:
     """Run `app`, turning our errors and warnings into one line each on standard error."""
     # PyArrow's default allocator reserves a gigabyte of addresses, which a memory cap counts.
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # Redirected output would use a code page there, which lacks most names.
+            to_utf8 = shell.WINDOWS and not os.environ.get("PYTHONIOENCODING")
+            stream.reconfigure(encoding="utf-8" if to_utf8 else None, errors="backslashreplace")
     with warnings.catch_warnings():
         warnings.simplefilter("always", InputWarning)
         warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")

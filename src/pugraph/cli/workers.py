@@ -17,7 +17,7 @@ from contextlib import suppress
 from functools import partial
 from typing import Any, TypeVar
 
-from pugraph.cli.session import tell
+from pugraph.cli.session import end_by, tell
 from pugraph.errors import LimitError
 
 _T = TypeVar("_T")
@@ -63,13 +63,11 @@ class Workers(Executor):
                 process.wait()
 
     def _stop(self, number: int, _: object) -> None:
-        """End by the same signal, so that a shell sees why."""
         for other in _SIGNALS:
             signal.signal(other, signal.SIG_IGN)
         self._end_processes()
         tell("interrupted" if number == signal.SIGINT else "terminated")
-        signal.signal(number, signal.SIG_DFL)
-        signal.raise_signal(number)
+        end_by(number)
 
     def _run(self, job: Callable[[], _T]) -> _T:
         for _ in range(TRIES):

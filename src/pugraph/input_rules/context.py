@@ -2,12 +2,12 @@
 
 import logging
 import os
-import shlex
 
 from pugraph.errors import InputError, InputWarning, Question
 from pugraph.input_rules.options import ReadOptions
 from pugraph.support.caller import warn_caller
 from pugraph.support.option_names import either
+from pugraph.support.shell import quoted_word
 
 LOG = logging.getLogger("pugraph")
 
@@ -49,7 +49,7 @@ class Context:
         """Reading options as the user would give them."""
         listed = ", ".join(f"{name}={value!r}" for name, value in settings.items())
         flags = " ".join(
-            self.options.flag(name) + "= "[not text.startswith("-")] + shlex.quote(text)
+            self.options.flag(name) + "= "[not text.startswith("-")] + quoted_word(text)
             for name, text in ((name, str(value)) for name, value in settings.items())
         )
         return either(flags, self.call.format(listed))

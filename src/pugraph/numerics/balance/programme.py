@@ -46,13 +46,22 @@ class _Model:
             count, *bounds, rows.nnz, *(p.astype(np.int32) for p in places), rows.data.astype(float)
         )
 
+    def _run_in_thread(self) -> None:
+        """Its scheduler must end before the thread does, or Windows may deadlock. The call for that
+        was renamed within the versions that we allow."""
+        try:
+            self.highs.run()
+        finally:
+            reset = getattr(self.highs, "resetThreadScheduler", None)
+            (reset or self.highs.resetGlobalScheduler)(False)
+
     def run(self, clock: Clock) -> bool:
         """Whether it finished. It runs in a thread, as Python sees Ctrl-C only in its own code."""
         clock.check()
         self.set(time_limit=self.highs.getRunTime() + clock.left)
         pool = ThreadPoolExecutor(1)
         try:
-            pool.submit(self.highs.run).result()
+            pool.submit(self._run_in_thread).result()
         except BaseException:
             self.highs.cancelSolve()
             raise
