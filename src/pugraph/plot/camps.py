@@ -1,5 +1,7 @@
 """Draw two camps, and the ties that break them."""
 
+from __future__ import annotations
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
@@ -10,7 +12,17 @@ from pugraph.analysis.frustration import frustration as frustration_of
 from pugraph.graph import GraphLike
 from pugraph.nodes import counted
 from pugraph.plot.given import graph_in
-from pugraph.plot.style import CAMPS, INK, LITERAL, PALE, RED, axes, curves, is_narrow, label
+from pugraph.plot.style import (
+    CAMPS,
+    INK,
+    LITERAL,
+    PALE,
+    RED,
+    axes,
+    curves,
+    is_narrow,
+    node_names,
+)
 from pugraph.support.arrays import Floats, Ints
 
 EACH = 22
@@ -34,6 +46,10 @@ def frustration(found: Frustration | GraphLike, *, ax: Axes | None = None) -> Ax
     -------
     matplotlib.axes.Axes
         The axes with the drawing.
+
+    See Also
+    --------
+    pugraph.frustration : The two camps that fit the signs best.
 
     Examples
     --------
@@ -86,9 +102,10 @@ def _camp(ax: Axes, found: Frustration, members: Ints, at: Floats, side: int, co
     at[shown] = np.c_[side * (1.05 - 0.3 * heights**2), heights]
     shares = found.node_shares[shown] / (found.node_shares.max() or 1)
     ax.scatter(at[shown, 0], at[shown, 1], 25 + 90 * shares, colour, zorder=3, edgecolors="white")
-    for k in shown.tolist():
+    names = node_names(ax, [found.graph.nodes[k] for k in shown], 18)
+    for k, name in zip(shown.tolist(), names, strict=True):
         ax.annotate(
-            label(found.graph.nodes[k], 11 if is_narrow(ax) else 18),
+            name,
             tuple(at[k]),
             (9 * side, 0),
             textcoords="offset points",

@@ -1,5 +1,7 @@
 """Draw how fast the states agree if the weights change."""
 
+from __future__ import annotations
+
 import math
 
 import numpy as np
@@ -36,6 +38,10 @@ def switching(found: Switching, steps: int | None = None, *, ax: Axes | None = N
     ------
     InputError
         If `found` is no such result.
+
+    See Also
+    --------
+    pugraph.switching : What happens if links come and go.
 
     Examples
     --------

@@ -1,5 +1,7 @@
 """Draw what concerns one edge: its Nyquist curve, its effect on the value, and its margin."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -14,7 +16,18 @@ from pugraph.errors import InputError, UnresolvedError
 from pugraph.families import path_graph
 from pugraph.graph import GraphLike, Node
 from pugraph.plot.given import graph_in, states_in
-from pugraph.plot.style import BLUE, GREY, INK, LITERAL, PALE, RED, axes, edge_label, legend
+from pugraph.plot.names import edge_names
+from pugraph.plot.style import (
+    BLUE,
+    GREY,
+    INK,
+    LITERAL,
+    PALE,
+    RED,
+    axes,
+    is_narrow,
+    legend,
+)
 from pugraph.states import States, state_vector
 
 _NEAR = np.array([-0.7, 0.7])
@@ -61,6 +74,10 @@ def nyquist(
     UnresolvedError
         If rounding error could have spoiled the answer.
 
+    See Also
+    --------
+    pugraph.transfer_function : The response that decides an edge's margins.
+
     Examples
     --------
     >>> plot.nyquist(pg.path_graph(4), 3, 4).get_xlabel()
@@ -89,7 +106,8 @@ def nyquist(
             text = f"margin {name} {abs(first.weight_change):.4g}\nat w = {first.frequency:.4g}"
             entries.append((ring, text))
     legend(ax, entries)
-    ax.set_title(edge_label(function.source, function.target, function.both_directions), **LITERAL)
+    ends = function.source, function.target
+    ax.set_title(edge_names([ends], function.both_directions, is_narrow(ax))[0], **LITERAL)
     ax.set(xlabel="Re G", ylabel="Im G")
     return ax
 
@@ -131,6 +149,10 @@ def value_against_weight(
     UnresolvedError
         If rounding error could have spoiled the answer.
 
+    See Also
+    --------
+    pugraph.edge_effect : The values that one weight can give.
+
     Examples
     --------
     >>> plot.value_against_weight(pg.path_graph(2), [0, 1], 1, 2).get_ylabel()
@@ -169,7 +191,8 @@ def value_against_weight(
     bottom = max(min(values.min(), least), least - 2 * room)
     top = min(max(values.max(), most), most + 2 * room)
     ax.set_ylim(bottom - 0.05 * room, top + 0.05 * room)
-    ax.set_xlabel(f"weight of {edge_label(margin.source, margin.target)}", **LITERAL)
+    name = edge_names([(margin.source, margin.target)], narrow=is_narrow(ax))[0]
+    ax.set_xlabel(f"weight of {name}", **LITERAL)
     ax.set_ylabel("consensus value")
     legend(ax, entries)
     return ax
@@ -208,6 +231,10 @@ def path_margins(
         If a length is below 2.
     NoConsensusError
         If one of the paths does not reach consensus.
+
+    See Also
+    --------
+    pugraph.margins : The gain margins of many edges.
 
     Examples
     --------

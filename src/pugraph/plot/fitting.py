@@ -1,5 +1,7 @@
 """Draw how well a fitted model predicts."""
 
+from __future__ import annotations
+
 import numpy as np
 from matplotlib.axes import Axes
 
@@ -46,6 +48,10 @@ def fit(found: Fit | GraphLike, observed: Observed = None, *, ax: Axes | None = 
     ------
     InputError
         If the observations are missing or wrong.
+
+    See Also
+    --------
+    pugraph.fit : Test observed answers for influence.
 
     Examples
     --------

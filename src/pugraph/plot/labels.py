@@ -5,7 +5,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
-from pugraph.plot.style import INK, LITERAL, label
+from pugraph.plot.style import INK, LITERAL, node_names
 from pugraph.support.arrays import Floats
 
 
@@ -21,10 +21,12 @@ def name_points(ax: Axes, points: Iterable[tuple[object, Floats]]) -> None:
         "edgecolor": "none",
         "alpha": 0.85,
     }
-    for name, point in points:
+    points = list(points)
+    names = node_names(ax, [name for name, _ in points], 22)
+    for name, (_, point) in zip(names, points, strict=True):
         for x, y in ((0, 1), (0, -1), (1, 0), (-1, 0)):
             text = ax.annotate(
-                label(name, 22),
+                name,
                 tuple(point),
                 (6 * x, 6 * y),
                 textcoords="offset points",

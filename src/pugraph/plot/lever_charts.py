@@ -1,18 +1,28 @@
 """Draw levers: those that matter most, and the measure step by step."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from pugraph.design.changes.greedy import LinkStep
 from pugraph.design.lever_result import Levers
 from pugraph.design.levers import levers as levers_of
 from pugraph.errors import InputError
 from pugraph.graph import GraphLike
 from pugraph.plot.given import graph_in, model_in, states_in
+from pugraph.plot.names import edge_names, in_order
 from pugraph.plot.rankings import BARS, bars
-from pugraph.plot.style import BLUE, CAMPS, GREY, LITERAL, axes, edge_label, label
+from pugraph.plot.style import (
+    BLUE,
+    CAMPS,
+    GREY,
+    LITERAL,
+    axes,
+    is_narrow,
+    node_names,
+)
 from pugraph.states import States
 
 NAMED_STEPS = 12
@@ -54,6 +64,10 @@ def levers(
     InputError
         If `of` has another value.
 
+    See Also
+    --------
+    pugraph.levers : What would change the outcome.
+
     Examples
     --------
     >>> found = pg.levers(pg.path_graph(3), [0, 1, 5], model="friedkin-johnsen")
@@ -70,13 +84,13 @@ def levers(
     else:
         raise InputError(f"the argument 'of' must be 'states' or 'edges', not {of!r}")
     shown = [k for k in first[:BARS].tolist() if abs(effects[k]) > 0]
-    names = [
-        label(graph.nodes[k]) if of == "states" else edge_label(*graph.edge_at(k)) for k in shown
-    ]
+    ax = axes(ax)
+    if of == "states":
+        names = node_names(ax, [graph.nodes[k] for k in shown])
+    else:
+        names = edge_names(list(map(graph.edge_at, shown)), narrow=is_narrow(ax))
     colours = [BLUE if effects[k] > 0 else CAMPS[1] for k in shown]
-    return bars(
-        axes(ax), names, effects[shown].tolist(), colours, f"change of the {found.name} {cause}"
-    )
+    return bars(ax, names, effects[shown].tolist(), colours, f"change of the {found.name} {cause}")
 
 
 def steps(
@@ -104,6 +118,10 @@ def steps(
     InputError
         If no change was sought.
 
+    See Also
+    --------
+    pugraph.levers : What would change the outcome.
+
     Examples
     --------
     >>> found = pg.levers(pg.path_graph(3), [0, 1, 5], change="states", goal="max", count=2)
@@ -121,12 +139,13 @@ def steps(
     if len(found.steps) > NAMED_STEPS:
         ax.locator_params(axis="x", integer=True)
         return ax
-    names = [
-        edge_label(step.source, step.target)
-        if isinstance(step, LinkStep)
-        else f"{label(step.node)} = {step.value:.3g}"
-        for step in found.steps
-    ]
+    if found.change == "links":
+        names = edge_names(found.steps, narrow=is_narrow(ax))
+    else:
+        nodes = node_names(ax, [step[0] for step in found.steps], 18)
+        names = [
+            in_order(x, f" = {step[1]:.3g}") for x, step in zip(nodes, found.steps, strict=True)
+        ]
     ax.set_xticks(
         range(values.size),
         ["as given", *names],

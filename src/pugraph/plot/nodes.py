@@ -1,5 +1,7 @@
 """Draw what concerns all nodes: influence, trajectories and the spectrum."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
@@ -20,7 +22,7 @@ from pugraph.graph import GraphLike
 from pugraph.plot.given import graph_in, outcome_in
 from pugraph.plot.horizon import telling_run
 from pugraph.plot.labels import name_points
-from pugraph.plot.style import BLUE, GREY, INK, LITERAL, PALE, RED, axes, label, legend
+from pugraph.plot.style import BLUE, GREY, INK, LITERAL, PALE, RED, axes, legend, node_names
 from pugraph.states import States
 
 BARS, NAMED_LINES, MOST_LINES = 35, 10, 1_000
@@ -53,6 +55,10 @@ def influence(shares: Influence | GraphLike, *, ax: Axes | None = None) -> Axes:
     UnresolvedError
         If rounding error could have spoiled the answer.
 
+    See Also
+    --------
+    pugraph.influence : Each node's share in the consensus value.
+
     Examples
     --------
     >>> plot.influence(pg.path_graph(3, 1, 2)).get_xlabel()
@@ -68,7 +74,9 @@ def influence(shares: Influence | GraphLike, *, ax: Axes | None = None) -> Axes:
         order = np.argsort(-shares.shares.round(12), kind="stable")[::-1]
         values = shares.shares[order]
         ax.barh(range(order.size), values, color=[RED if v < 0 else BLUE for v in values])
-        ax.set_yticks(range(order.size), [label(shares.nodes[k]) for k in order], **LITERAL)
+        ax.set_yticks(
+            range(order.size), node_names(ax, [shares.nodes[k] for k in order]), **LITERAL
+        )
         ax.tick_params(axis="y", labelsize=10 if order.size <= 20 else 8)
         ax.axvline(0, color=INK, linewidth=0.8)
         ax.set(xlabel="share of influence", ylim=(-0.7, order.size - 0.3))
@@ -113,6 +121,10 @@ def start_against_limit(
     ------
     NoLimitError
         If the states do not settle, or the outcome has no starting states.
+
+    See Also
+    --------
+    pugraph.outcome : Where the states end under any model.
 
     Examples
     --------
@@ -176,6 +188,10 @@ def trajectories(
     InputError
         If the graph is invalid.
 
+    See Also
+    --------
+    pugraph.simulate : The states over time.
+
     Examples
     --------
     >>> plot.trajectories(pg.simulate(pg.path_graph(2), [0, 1], 3)).get_xlabel()
@@ -189,7 +205,7 @@ def trajectories(
     times, states = trajectory.times, trajectory.states
     entries: list[tuple[Any, str]]
     if len(trajectory.nodes) <= NAMED_LINES:
-        entries = list(zip(ax.plot(times, states), map(label, trajectory.nodes), strict=True))
+        entries = list(zip(ax.plot(times, states), node_names(ax, trajectory.nodes), strict=True))
     else:
         count = min(MOST_LINES, len(trajectory.nodes))
         ranks = np.linspace(0, len(trajectory.nodes) - 1, count).round().astype(int)
@@ -233,6 +249,10 @@ def spectrum(graph: GraphLike | Spectrum, *, ax: Axes | None = None) -> Axes:
         If the graph is invalid.
     LimitError
         If a strongly connected component has more than 4,000 nodes.
+
+    See Also
+    --------
+    pugraph.spectrum : All eigenvalues.
 
     Examples
     --------

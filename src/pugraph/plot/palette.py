@@ -12,7 +12,8 @@ from matplotlib.colors import LinearSegmentedColormap, Normalize, to_rgba
 
 from pugraph.analysis.mode import SlowestMode
 from pugraph.graph import Graph
-from pugraph.plot.style import BLUE, CAMPS, label
+from pugraph.plot.names import short_names
+from pugraph.plot.style import BLUE, CAMPS
 from pugraph.support.arrays import Floats
 
 OTHERS = "#b9c0c7"
@@ -40,7 +41,8 @@ def palette(graph: Graph, given: Mapping[Any, Any]) -> Palette:
         named: dict[str | None, str] = dict(zip(dict.fromkeys(given.values()), cycle(CAMPS)))
         named[None], present = OTHERS, set(values)
         shades = {name: to_rgba(colour) for name, colour in named.items()}
-        classes = ((label(name or "others", 30), c) for name, c in named.items() if name in present)
+        short = short_names([name or "others" for name in named], 30)
+        classes = ((short[name or "others"], c) for name, c in named.items() if name in present)
         return Palette(np.array([shades[value] for value in values]), tuple(classes))
     numbers = np.array(values, float)
     if isinstance(given, SlowestMode):

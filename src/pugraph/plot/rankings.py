@@ -1,6 +1,7 @@
 """Draw the edges and nodes that matter most, as bars."""
 
-import textwrap
+from __future__ import annotations
+
 from collections.abc import Sequence
 
 from matplotlib.axes import Axes
@@ -11,7 +12,8 @@ from pugraph.analysis.sensitivity import Sensitivities
 from pugraph.analysis.sensitivity import sensitivities as sensitivities_of
 from pugraph.graph import GraphLike
 from pugraph.plot.given import graph_in, states_in
-from pugraph.plot.style import BLUE, CAMPS, INK, LITERAL, RED, axes, edge_label, is_narrow
+from pugraph.plot.names import edge_names
+from pugraph.plot.style import BLUE, CAMPS, INK, LITERAL, RED, axes, is_narrow
 from pugraph.states import States
 
 BARS = 12
@@ -38,6 +40,10 @@ def sensitivities(
     matplotlib.axes.Axes
         The axes with the drawing.
 
+    See Also
+    --------
+    pugraph.sensitivities : The derivatives of the consensus value.
+
     Examples
     --------
     >>> len(plot.sensitivities(pg.sensitivities(pg.path_graph(3), [0, 1, 5])).patches)
@@ -48,8 +54,10 @@ def sensitivities(
     first = found.ranking[:BARS]
     moves = (found.elasticities[first] / 100).tolist()
     colours = [BLUE if move > 0 else CAMPS[1] for move in moves]
-    edges = [edge_label(*found.graph.edge_at(k)) for k in first.tolist()]
-    return bars(axes(ax), edges, moves, colours, "change of the value when the weight grows by 1%")
+    edges = edge_names(
+        list(map(found.graph.edge_at, first.tolist())), narrow=is_narrow(ax := axes(ax))
+    )
+    return bars(ax, edges, moves, colours, "change of the value when the weight grows by 1%")
 
 
 def culprits(graph: GraphLike | Culprits, *, ax: Axes | None = None) -> Axes:
@@ -72,6 +80,10 @@ def culprits(graph: GraphLike | Culprits, *, ax: Axes | None = None) -> Axes:
     InputError
         If the graph is invalid.
 
+    See Also
+    --------
+    pugraph.culprits : The negative edges most to blame for growth.
+
     Examples
     --------
     >>> len(plot.culprits(pg.path_graph(3, -1, 0.5)).patches)
@@ -82,9 +94,9 @@ def culprits(graph: GraphLike | Culprits, *, ax: Axes | None = None) -> Axes:
     else:
         found, links = culprits_of(graph := graph_in(graph)), is_undirected(graph)
     first = [c for c in found[:BARS] if not c.first_order]
-    edges = [edge_label(c.source, c.target, links) for c in first]
+    edges = edge_names(first, links, is_narrow(ax := axes(ax)))
     meaning = "fall of the growth rate without the edge"
-    return bars(axes(ax), edges, [c.effect for c in first], [RED] * len(first), meaning)
+    return bars(ax, edges, [c.effect for c in first], [RED] * len(first), meaning)
 
 
 def bars(
@@ -92,10 +104,6 @@ def bars(
 ) -> Axes:
     ax.barh(range(len(names)), sizes, color=colours)
     if is_narrow(ax):
-        names = [
-            textwrap.fill(name, 20, max_lines=2, placeholder="\N{HORIZONTAL ELLIPSIS}")
-            for name in names
-        ]
         ax.tick_params(labelsize=8.5)
     ax.set_yticks(range(len(names)), names, **LITERAL)
     ax.axvline(0, color=INK, linewidth=0.8)

@@ -1,11 +1,12 @@
 """Colours, axes and labels that all drawings share."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from pugraph.present.blocks import printable
+from pugraph.plot.names import short_names
 from pugraph.support.arrays import Floats
 
 BLUE, RED, GREY, PALE, INK = "#2a6fb0", "#c5342b", "#6b7580", "#e6ebf0", "#1d2329"
@@ -29,16 +30,6 @@ def is_narrow(ax: Axes) -> bool:
     return bool(ax.figure.bbox.width < 4.5 * ax.figure.dpi)
 
 
-def label(node: object, most: int = 24) -> str:
-    text = printable(node)
-    return text if len(text) <= most else text[: most - 1] + "\N{HORIZONTAL ELLIPSIS}"
-
-
-def edge_label(source: object, target: object, both_ways: bool = False) -> str:
-    arrow = "\N{LEFT RIGHT ARROW}" if both_ways else "\N{RIGHTWARDS ARROW}"
-    return f"{label(source)} {arrow} {label(target)}"
-
-
 def curves(starts: Floats, controls: Floats, ends: Floats, points: int) -> Floats:
     """So many `points` on each quadratic Bezier curve."""
     t = np.linspace(0, 1, points)[:, None, None]
@@ -58,3 +49,8 @@ def legend(ax: Axes, entries: list[tuple[Any, str]]) -> None:
     box = ax.legend(handles, ["-"] * len(entries), frameon=False, **place)
     for text, (_, name) in zip(box.get_texts(), entries, strict=True):
         text.set(text=name, **LITERAL)
+
+
+def node_names(ax: Axes, nodes: Sequence[Any], room: int = 24) -> list[str]:
+    names = short_names(nodes, 2 * room // 3 if is_narrow(ax) else room)
+    return [names[node] for node in nodes]

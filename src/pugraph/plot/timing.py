@@ -1,5 +1,7 @@
 """Draw how the distance from the limit falls, and which nodes noise shakes most."""
 
+from __future__ import annotations
+
 import math
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -17,7 +19,7 @@ from pugraph.graph import GraphLike
 from pugraph.limits import is_small
 from pugraph.plot.given import graph_in, model_in
 from pugraph.plot.rankings import BARS, bars
-from pugraph.plot.style import BLUE, CAMPS, GREY, INK, axes, label, legend
+from pugraph.plot.style import BLUE, CAMPS, GREY, INK, axes, legend, node_names
 from pugraph.support.arrays import rank_key
 
 FINE_POINTS, COARSE_POINTS = 150, 16
@@ -50,6 +52,10 @@ def settling(found: Times | GraphLike, *, ax: Axes | None = None) -> Axes:
         If the states do not settle.
     UnresolvedError
         If no settling time is known, or it is 0.
+
+    See Also
+    --------
+    pugraph.times : How long the states take to settle.
 
     Examples
     --------
@@ -128,6 +134,10 @@ def noise(found: Noise | GraphLike, *, ax: Axes | None = None) -> Axes:
     UnresolvedError
         If the nodes' variances are not known.
 
+    See Also
+    --------
+    pugraph.noise : The variances that noise leaves.
+
     Examples
     --------
     >>> len(plot.noise(pg.path_graph(5)).patches)
@@ -139,8 +149,8 @@ def noise(found: Noise | GraphLike, *, ax: Axes | None = None) -> Axes:
     if (values := found.values) is None or found.coherence is None:
         raise UnresolvedError("; ".join(found.notes))
     first = np.argsort(-rank_key(values), kind="stable")[:BARS].tolist()
-    names = [label(found.graph.nodes[k]) for k in first]
+    names = node_names(ax := axes(ax), [found.graph.nodes[k] for k in first])
     meaning = f"variance about the {'mean' if found.about == 'mean' else 'limit'}"
-    ax = bars(axes(ax), names, values[first].tolist(), [BLUE] * len(first), meaning)
+    ax = bars(ax, names, values[first].tolist(), [BLUE] * len(first), meaning)
     legend(ax, [(ax.axvline(found.coherence, color=INK, linestyle="--", linewidth=1), "mean")])
     return ax

@@ -1,5 +1,7 @@
 """Draw the network itself."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -26,8 +28,8 @@ from pugraph.plot.style import (
     axes,
     curves,
     is_narrow,
-    label,
     legend,
+    node_names,
 )
 from pugraph.states import attribute
 from pugraph.support.arrays import Floats, Ints
@@ -79,6 +81,10 @@ def network(
         If the graph is invalid.
     LimitError
         If the graph has more than 25,000 nodes or 250,000 edges.
+
+    See Also
+    --------
+    pugraph.write_report : One page with the answers and plots.
 
     Examples
     --------
@@ -162,12 +168,12 @@ def network(
             size=9,
             **written,
         )
-    for k, node in enumerate(graph.nodes if small else ()):
+    for k, name in enumerate(node_names(ax, graph.nodes, 18) if small else ()):
         touching = (edges.sources == k) | (edges.targets == k)
         beside = written | _free_side(controls[touching] - at[k])
-        ax.annotate(label(node, 16), at[k], color=INK if colours else BLUE, weight="bold", **beside)
+        ax.annotate(name, at[k], color=INK if colours else BLUE, weight="bold", **beside)
     ax.update_datalim(arcs.reshape(-1, 2))
-    ax.margins(0.08)
+    ax.margins(0.08, 0.12)
     ax.set_aspect("equal", adjustable="datalim")
     ax.set_axis_off()
     if not small:
