@@ -9,6 +9,8 @@ from pugraph.analysis.mode import SlowestMode
 from pugraph.analysis.system import system_of
 from pugraph.graph import Graph
 from pugraph.limits import TOLERANCE
+from pugraph.numerics.core.estimate import Estimate
+from pugraph.numerics.core.tolerances import LONG_SUM
 from pugraph.numerics.margins.choice import are_links_brief
 from pugraph.support.arrays import Floats
 
@@ -18,12 +20,24 @@ SOME_LINKS = 10
 class CriticalLinks(NamedTuple):
     margins: Margins
     """With the least margin for its weight first."""
-    gains: Floats | None
+    gains: Estimate[Floats] | None
     """The derivative of the rate by each of those weights, if the slowest mode is unique."""
     complete: bool
     """If not, all links would take long, and these are the few that gain most."""
     bridges: int | None
     """How many have a margin that equals their weight, if no weight is negative."""
+
+
+def _gains(mode: SlowestMode) -> Estimate[Floats]:
+    """The squared differences across the edges. The residual moves one about as far as a current
+    of its size would. A difference that this hides counts as 0."""
+    graph, x = mode.graph, mode.vector
+    residual = float(np.linalg.norm(graph.laplacian() @ x - mode.rate * x))
+    with np.errstate(all="ignore"):
+        error = residual / np.sqrt(mode.rate) / np.sqrt(abs(graph.weights))
+    error = np.fmin(error + LONG_SUM * abs(x).max(), 2 * TOLERANCE * abs(x).max())
+    steps = abs(x[graph.sources] - x[graph.targets])
+    return Estimate(np.where(steps > 2 * error, steps**2, 0), 2 * steps * error)
 
 
 def critical_links(graph: Graph, mode: SlowestMode | None) -> CriticalLinks:
@@ -42,7 +56,7 @@ def critical_links(graph: Graph, mode: SlowestMode | None) -> CriticalLinks:
     order, counts = np.argsort(room.round(6), kind="stable"), every and graph.weights.min() >= 0
     return CriticalLinks(
         Margins(found[k] for k in order.tolist()),
-        gains[links[order]] if unique else None,
+        _gains(mode).at(links[order]) if mode is not None and unique else None,
         every,
         int((room <= 1 + TOLERANCE).sum()) if counts else None,
     )

@@ -1,5 +1,7 @@
 """How far each weight can move, one edge at a time, before consensus fails."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
@@ -97,7 +99,7 @@ class Margins(Displayable, tuple[Margin, ...]):
 
     __slots__ = ()
 
-    def by_fragility(self) -> "Margins":
+    def by_fragility(self) -> Margins:
         """Sort the edges by their smaller margin.
 
         Returns
@@ -177,6 +179,11 @@ def margins(
     NoConsensusError
         If the network does not reach consensus.
 
+    See Also
+    --------
+    margin : The gain margins of one edge.
+    joint_margin : How far all weights can move at once.
+
     References
     ----------
     .. [1] D. Mukherjee and D. Zelazo, "Consensus over weighted directed graphs: a robustness
@@ -247,6 +254,11 @@ def margin(
     NoConsensusError
         If the network does not reach consensus.
 
+    See Also
+    --------
+    margins : The gain margins of many edges.
+    transfer_function : The response that decides an edge's margins.
+
     References
     ----------
     .. [1] D. Mukherjee and D. Zelazo, "Consensus over weighted directed graphs: a robustness
@@ -293,7 +305,15 @@ def _margin_grid(title: str, margins: Sequence[Margin], top: int | None) -> Grid
         up = number(m.margin_up), number(m.frequency_up, "-", 4)
         return [printable(m.source), printable(m.target), number(m.weight), *down, *up]
 
-    columns = "source", "target", "weight", "margin down", "frequency", "margin up", "frequency"
+    columns = (
+        "source",
+        "target",
+        "weight",
+        "margin down",
+        "frequency down",
+        "margin up",
+        "frequency up",
+    )
     return grid(title, columns, margins, top, row, 2)
 
 

@@ -1,5 +1,7 @@
 """The pattern of disagreement that lasts longest, and the bottleneck that it shows."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -122,7 +124,10 @@ def bottleneck_blocks(mode: SlowestMode, top: int | None) -> list[Block]:
         return [printable(edge[0]), printable(edge[1]), number(edge[2])]
 
     kind = "links" if is_undirected(mode.graph) else "edges"
-    title = f"Bottleneck: the {kind} across which the slowest mode changes sign, busiest first"
+    title = (
+        f"Bottleneck: the {kind} across which the slowest mode changes sign, largest first by the "
+        "weight times that change"
+    )
     table = grid(title, ("source", "target", "weight"), mode.bottleneck, top, row, 2)
     return [table] * bool(table.total)
 

@@ -4,6 +4,8 @@ Raising a weight by ``d`` is a rank-one change, so the value is the Moebius func
 ``value + d * sensitivity / (1 + d * G(0))``.
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -158,6 +160,11 @@ def edge_effect(
     UnresolvedError
         If rounding error could have spoiled the answer.
 
+    See Also
+    --------
+    margin : The gain margins of one edge.
+    sensitivities : The derivatives of the consensus value.
+
     Examples
     --------
     >>> effect = pg.edge_effect(pg.path_graph(2), [0, 4], 1, 2)
@@ -278,7 +285,7 @@ class Sensitivities(Displayable, Mapping[Edge, float]):
         columns = "source", "target", "weight", "per unit of weight", "per 1% of weight"
         return [
             grid(
-                "Sensitivity of the consensus value to each weight, largest effect first",
+                "Sensitivity of the consensus value to each weight, largest effect per 1% first",
                 columns,
                 self.ranking.data,
                 top,
@@ -315,6 +322,11 @@ def sensitivities(graph: GraphLike, states: States) -> Sensitivities:
         If the network does not reach consensus.
     UnresolvedError
         If rounding error could have spoiled the answer.
+
+    See Also
+    --------
+    edge_effect : The values that one weight can give.
+    levers : What would change the outcome.
 
     Examples
     --------

@@ -290,7 +290,7 @@ def gradient_blocks(found: Levers, top: int | None) -> list[Block]:
             start,
         ),
         grid(
-            f"{title} weight, largest effect first",
+            f"{title} weight, largest effect per 1% first",
             columns,
             found.edge_ranking.data,
             top,

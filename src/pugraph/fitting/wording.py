@@ -158,7 +158,14 @@ def fit_blocks(found: Findings, verdicts: Mapping[str, Verdict], top: int | None
                 cells.append("" if math.isnan(low) else f"{low:.3g} to {high:.3g}")
             return cells
 
-        columns = ["node", *(text for key in keys for text in (TITLES[key], "95% interval"))]
+        columns = [
+            "node",
+            *(
+                text
+                for key in keys
+                for text in (TITLES[key], f"95% interval{f' ({TITLES[key]})' * (len(keys) > 1)}")
+            ),
+        ]
         order = np.argsort(-rank_key(values[0]), kind="stable").data
         blocks.append(grid("The nodes, largest self-weight first", columns, order, top, row))
     return blocks

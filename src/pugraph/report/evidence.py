@@ -12,4 +12,10 @@ def about_fit(found: Fit) -> Section:
         "The "
         "rest of this page is about the weights as they were given, and not the fitted ones."
     )
-    return drawn("Observed answers", lead, lambda ax: plot.fit(found, ax=ax), describe(found, ROWS))
+    return drawn(
+        "Observed answers",
+        lead,
+        lambda ax: plot.fit(found, ax=ax),
+        describe(found, ROWS),
+        whole="fit --out-nodes FILE",
+    )

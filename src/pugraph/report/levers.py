@@ -65,6 +65,7 @@ def about_levers(found: Levers) -> Iterator[Section]:
                 table,
                 1.2 + 0.25 * min(count, 12),
                 [replace(derivatives, cell=partial(_slope_text, found))] * (of == "states"),
+                f"levers --measure {found.name} --out-edges FILE",
             )
     if found.steps:
         lead = (

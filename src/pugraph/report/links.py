@@ -1,13 +1,15 @@
 """The parts of the page about the links that hold a network together."""
 
+import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 from pugraph.analysis.links import critical_links
 from pugraph.analysis.mode import SlowestMode, bottleneck_blocks, bottleneck_sentence, mode_name
 from pugraph.graph import Graph
 from pugraph.nodes import counted
 from pugraph.present.answers import attempt
-from pugraph.present.blocks import Facts, grid, note_lines, number, printable
+from pugraph.present.blocks import Facts, grid, known_digits, note_lines, number, printable
 from pugraph.report.nodes import numbers
 from pugraph.report.section import ROWS, Section
 
@@ -17,8 +19,9 @@ def about_bottleneck(mode: SlowestMode) -> Section:
         f"The {mode_name(mode.graph).replace('Slowest', 'slowest')} is the pattern of disagreement "
         f"that lasts longest under dx/dt = -Lx. {bottleneck_sentence(mode)}"
     )
-    column = numbers("slowest mode", mode.vector.round(6))
-    return Section("Bottleneck", lead, bottleneck_blocks(mode, ROWS), [column])
+    column = numbers("slowest mode", mode.vector * abs(mode.signs), 4)
+    blocks = bottleneck_blocks(mode, ROWS)
+    return Section("Bottleneck", lead, blocks, [column], whole="analyze --spectrum --json")
 
 
 def about_links(graph: Graph, mode: SlowestMode | None) -> Iterator[Section]:
@@ -42,14 +45,23 @@ def about_links(graph: Graph, mode: SlowestMode | None) -> Iterator[Section]:
         blocks.append(Facts([(title_of_count, counted(bridges, "link"))]))
 
     def row(k: int) -> list[str]:
-        link, gain = links[k], [] if gains is None else [number(round(gains[k], 9), digits=3)]
-        numbers = number(link.weight), number(link.margin_down), *gain
+        link, gain = links[k], []
+        if gains is not None:
+            gain = [known_digits(gains.value[k], max(gains.error[k], gains.value[k] / 2e3))]
+        room = number(link.margin_down / abs(link.weight) if link.weight else math.inf)
+        numbers = number(link.weight), number(link.margin_down), room, *gain
         return [printable(link.source), printable(link.target), *numbers]
 
-    columns = ["source", "target", "weight", "margin", *["gain"] * (gains is not None)]
-    lead += " The gain is the derivative of the convergence rate by the weight." * (
-        gains is not None
-    )
-    caption = "Links, with the least margin for their weight first"
+    columns = [
+        "source",
+        "target",
+        "weight",
+        "margin",
+        "margin over weight",
+        *["gain"] * (gains is not None),
+    ]
+    caption = "Links, least margin over weight first"
     table = grid(caption, columns, range(len(links)), ROWS, row, 2)
-    yield Section(title, lead, [*blocks, *[table] * bool(links)])
+    table = table if complete else replace(table, total=graph.weights.size // 2)
+    whole = "analyze --both-directions --all-margins --out-edges FILE"
+    yield Section(title, lead, [*blocks, *[table] * bool(links)], whole=whole)

@@ -3,16 +3,18 @@
 import math
 import re
 from collections.abc import Iterator, Sequence
+from numbers import Real
 
 import numpy as np
 
 from pugraph.analysis.growth import Camps
 from pugraph.analysis.influence import Influence, share_text
 from pugraph.graph import Graph
-from pugraph.plot.topology import MOST_NODES
+from pugraph.plot.topology import MOST_NODES, in_degrees
 from pugraph.present.blocks import Block, Facts, Grid, Line, number, printable
+from pugraph.report.headings import is_taken
 from pugraph.report.section import ROWS, Column, Section
-from pugraph.support.arrays import Floats, Ints
+from pugraph.support.arrays import Floats, Ints, rank_key
 
 ATTRIBUTES, LEADING = 2, 40
 """The attributes that get a column, and the rows that each answer claims in a table cut short."""
@@ -32,8 +34,21 @@ def sides(heading: str, graph: Graph, camps: Camps) -> Column:
 
 
 def _attribute(graph: Graph, name: str) -> Column:
-    values = graph.attributes[name]
-    return Column(printable(name), lambda k: "" if values[k] is None else printable(values[k]))
+    values, heading = graph.attributes[name], "attribute: " * is_taken(name) + printable(name)
+    if all(x is None or (isinstance(x, Real) and not isinstance(x, bool)) for x in values):
+        cells = ["" if x is None or x != x else str(x) for x in values]
+        return Column(heading, cells.__getitem__, np.zeros(len(values)))
+    return Column(heading, lambda k: "" if values[k] is None else printable(values[k]))
+
+
+def _sorting(graph: Graph, columns: list[Column]) -> Column:
+    """The first answer that tells the nodes apart, or else their in-degrees."""
+    by_heading = {column.heading: column for column in columns}
+    for own in filter(None, map(by_heading.get, ("blame", "influence"))):
+        if own.cell(int(np.argmin(own.sizes))) != own.cell(int(np.argmax(own.sizes))):  # type: ignore[arg-type]
+            return own
+    columns.append(numbers("in-degree", in_degrees(graph)))
+    return columns[-1]
 
 
 def node_section(
@@ -44,15 +59,22 @@ def node_section(
     columns = [_attribute(graph, name) for name in (*filter(None, [colour]), *own[:ATTRIBUTES])]
     columns += {column.heading: column for part in parts for column in part.columns}.values()
     columns.sort(key=lambda column: column.sizes is not None)
+    key = _sorting(graph, columns)
     lead = "This table has every node, with its answers from all parts of this page."
     if len(graph) > MOST_NODES:
         order = _named_first(graph, parts, said, order, columns)
         lead = "This table has the nodes that this page names, and others that matter most."
+    sizes = rank_key(np.nan_to_num(np.asarray(key.sizes), nan=-math.inf))
+    order = order[np.argsort(-sizes[order], kind="stable")]
     rows = [[printable(graph.nodes[k]), *(c.cell(k) for c in columns)] for k in order.tolist()]
     headings = "node", *(column.heading for column in columns)
     texts = 1 + sum(column.sizes is None for column in columns)
-    table = Grid("Nodes, the most important first", headings, rows, len(graph), texts)
-    return Section("All nodes", lead, blocks=[table], anchor="nodes")
+    signed = any(row[headings.index(key.heading)].startswith("-") for row in rows)
+    caption = f"Nodes, largest {key.heading} first" + ", whatever its sign" * signed
+    table = Grid(caption, headings, rows, len(graph), texts)
+    return Section(
+        "All nodes", lead, blocks=[table], anchor="nodes", whole="outcome --out-nodes FILE"
+    )
 
 
 def _named_first(

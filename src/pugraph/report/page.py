@@ -1,5 +1,7 @@
 """One self-contained HTML page about a graph, with the verdict first."""
 
+from __future__ import annotations
+
 import base64
 import hashlib
 from importlib import resources
@@ -19,6 +21,7 @@ from pugraph.models.base import Susceptibility
 from pugraph.models.holding import Hold
 from pugraph.present.blocks import printable
 from pugraph.present.html import render
+from pugraph.report.headings import meanings
 from pugraph.version import VERSION
 
 SCRIPTS = "tables.js", "network.js"
@@ -70,6 +73,11 @@ def write_report(
     InputError
         If the file cannot be written, or the model, a node or the attribute is unknown.
 
+    See Also
+    --------
+    analyze : The verdict, the value, the speeds and the margins together.
+    outcome : Where the states end under any model.
+
     Examples
     --------
     >>> pg.write_report(pg.analyze(pg.path_graph(3)), "path.html")
@@ -95,6 +103,7 @@ def write_report(
         headline=headline,
         opening=opening,
         sections=parts,
+        meanings=meanings,
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )

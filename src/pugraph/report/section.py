@@ -13,7 +13,7 @@ from pugraph.present.blocks import Block, Grid, note_lines
 from pugraph.support.arrays import Floats, within_range
 from pugraph.support.process_settings import in_turn, no_warnings
 
-ROWS = 5_000
+ROWS = 10_000
 WIDE, NARROW = 8.6, 3.7
 """The widths of a picture in inches, for a desk and for a phone."""
 
@@ -41,6 +41,8 @@ class Section:
     viewer: dict[str, Any] = field(default_factory=dict)
     """The data with which a script replaces the picture by one that can be zoomed."""
     anchor: str = ""
+    whole: str = ""
+    """The command that gives all rows, if one of its tables is cut short."""
 
 
 def but_nodes(blocks: Sequence[Block]) -> list[Block]:
@@ -55,8 +57,9 @@ def drawn(
     blocks: Sequence[Block] = (),
     height: float = 4.2,
     columns: Sequence[Column] = (),
+    whole: str = "",
 ) -> Section:
-    bare = Section(title, lead, blocks, columns)
+    bare = Section(title, lead, blocks, columns, whole=whole)
     try:
         return replace(bare, pictures=(_svg(draw, WIDE, height), _svg(draw, NARROW, height)))
     except PugraphError as error:
@@ -77,7 +80,8 @@ def _svg(draw: Callable[[Any], object], width: float, height: float) -> str:
         ax = (figure := Figure(figsize=size, layout="constrained")).subplots()
         draw(ax)
         if width == NARROW:
-            ax.xaxis.label.set_text(textwrap.fill(ax.get_xlabel(), 26))
+            lines = (textwrap.fill(line, 26) for line in ax.get_xlabel().splitlines())
+            ax.xaxis.label.set_text("\n".join(lines))
             if isinstance(ax.xaxis.get_major_locator(), MaxNLocator):
                 ax.locator_params(axis="x", nbins=3)
         figure.savefig(svg, format="svg", dpi=130, metadata={"Date": None, "Creator": None})

@@ -100,6 +100,7 @@ def _camps(result: Analysis) -> Section:
         blocks,
         height,
         columns,
+        "balance --out-edges FILE",
     )
 
 
@@ -112,7 +113,7 @@ def _shares(
     if is_even(shares):
         yield Section(title, lead, blocks, columns)
     elif len(shares) > 35 > np.count_nonzero(shares.shares):
-        yield Section(title, lead, table, columns)
+        yield Section(title, lead, table, columns, whole="outcome --out-nodes FILE")
     else:
         height = 1.4 + 0.2 * min(len(shares), 12 if len(shares) > 35 else 35)
         yield drawn(title, lead, lambda ax: plot.influence(shares, ax=ax), blocks, height, columns)
@@ -156,13 +157,23 @@ def _blame(result: Analysis) -> Section:
         return [*names, number(c.weight), number(c.effect, digits=3)]
 
     headings = "source", "target", "computed", "weight", "effect"
-    table = grid("Negative edges, those most to blame first", headings, found, ROWS, row, 3)
+    table = grid(
+        "Negative edges, largest effect first, and estimates last", headings, found, ROWS, row, 3
+    )
     shares = blame(graph)
-    columns = [nodes.numbers("blame", shares.round(7), 3)] * bool(shares.any())
-    columns += [] if result.camps is None else [nodes.sides("side in growth", graph, result.camps)]
+    columns = [nodes.numbers("blame", shares, 3)] * bool(shares.any())
+    columns += (
+        [] if result.camps is None else [nodes.sides("side in growing mode", graph, result.camps)]
+    )
     height = 1.2 + 0.25 * min(len(found), 12)
     return drawn(
-        "Edges to blame", lead, lambda ax: plot.culprits(graph, ax=ax), [table], height, columns
+        "Edges to blame",
+        lead,
+        lambda ax: plot.culprits(graph, ax=ax),
+        [table],
+        height,
+        columns,
+        "analyze --json",
     )
 
 
@@ -190,6 +201,7 @@ def _value(result: Analysis) -> Iterator[Section]:
             lambda ax: plot.sensitivities(slopes, ax=ax),
             describe(slopes, ROWS),
             1.2 + 0.25 * min(len(slopes), 12),
+            whole="analyze --out-edges FILE",
         )
 
 
@@ -204,6 +216,7 @@ def _margins(result: Analysis, margins: Margins) -> Iterator[Section]:
         "less than its margin up. If the frequency beside a margin is 0, the states drift apart "
         "beyond that margin. Otherwise they oscillate at that frequency.",
         describe(margins, ROWS),
+        whole="analyze --all-margins --out-edges FILE",
     )
     # With one crossover, at 0, the curve is a plain arc that adds nothing to the table.
     if fits_dense(len(graph)) and (weakest.frequency_down or weakest.frequency_up is not None):

@@ -8,6 +8,7 @@ from matplotlib.colors import to_hex
 
 from pugraph.graph import Graph
 from pugraph.plot.layout import layout
+from pugraph.plot.names import short_names
 from pugraph.plot.palette import palette
 from pugraph.plot.topology import cut_of, faintness, radii
 from pugraph.present.blocks import number, printable
@@ -24,8 +25,11 @@ def viewer_data(graph: Graph, colours: Mapping[Any, Any], order: Ints) -> dict[s
     shades = palette(graph, colours)
     packed = (shades.colours[:, :3] * 255).round().astype(np.int64) @ [2**16, 2**8, 1]
     distinct, colour = np.unique(packed, return_inverse=True)
+    names = short_names(graph.nodes)
+    short = [names[node] for node in graph.nodes]
     data = {
         "names": list(map(printable, graph.nodes)),
+        "short": {k: x for k, x in enumerate(short) if x != printable(graph.nodes[k])},
         "x": at[:, 0].round().astype(int).tolist(),
         "y": (at[:, 1].max() - at[:, 1]).round().astype(int).tolist(),
         "radius": (10 * radii(graph)).round().astype(int).tolist(),

@@ -4,10 +4,12 @@ function viewer(picture) {
   const box = document.createElement("div"), bar = made("p", "", box);
   const canvas = made("canvas", "", box), key = made("p", "", box), status = made("p", "", box);
   bar.className = key.className = "tools";
+  box.className = "drawing";
   status.className = "chosen";
+  canvas.tabIndex = 0;
   status.setAttribute("role", "status");
   canvas.setAttribute("role", "img");
-  canvas.setAttribute("aria-label", "Drawing of the network");
+  canvas.setAttribute("aria-label", "Drawing of the network. The arrow keys move it, and plus and minus zoom.");
   picture.after(box);
   picture.hidden = true;
 
@@ -19,7 +21,7 @@ function viewer(picture) {
   const friends = ends(net.friends), foes = ends(net.foes);
   const [right, bottom] = [net.x, net.y].map(all => all.reduce((a, b) => Math.max(a, b), 1));
   const bySize = net.names.map((_, k) => k).sort((a, b) => net.radius[a] - net.radius[b]);
-  const HINT = "Drag to move. To zoom, use the buttons, pinch, or hold Ctrl and scroll. Click a node for its answers.";
+  const HINT = "To move, drag or use the arrow keys. To zoom, use the buttons, pinch, or hold Ctrl and scroll. Click a node for its answers.";
   let zoom = 1, middle = [right / 2, bottom / 2], chosen = -1, waiting = false;
   const scale = () => zoom * Math.min((canvas.clientWidth - 30) / right, (canvas.clientHeight - 30) / bottom);
   const places = () => {
@@ -72,7 +74,7 @@ function viewer(picture) {
     Object.assign(pen, { font: "13px system-ui, sans-serif", fillStyle: "#1d2329", strokeStyle: "#fff", lineWidth: 3.5, lineJoin: "round" });
     const taken = [], most = Math.min(width / 60 * Math.sqrt(zoom), 50);
     for (const k of [...new Set([chosen, ...near.flat().slice(0, 40), ...net.order])].filter(inside).slice(0, 3 * most)) {
-      const name = net.names[k].length > 24 ? net.names[k].slice(0, 23) + "\u2026" : net.names[k];
+      const name = net.short[k] ?? net.names[k];
       const span = pen.measureText(name).width, base = Math.max(y[k] - radius(k) - (k === chosen ? 9 : 4), 13);
       const left = Math.max(Math.min(x[k] - span / 2, width - span - 2), 2);
       const covers = ([a, b, c]) => left < a + c + 4 && a < left + span + 4 && Math.abs(base - b) < 15;
@@ -95,17 +97,18 @@ function viewer(picture) {
 
   function choose(k) {
     chosen = k;
+    status.classList.toggle("hint", k < 0);
     const cells = [...(nodeRows.get(net.names[k])?.cells ?? [])].map(cell => cell.textContent);
     const answers = cells.map((text, at) => at && text && `${nodeHeadings[at]}: ${text}`).filter(Boolean);
     status.textContent = k < 0 ? HINT : [`Node ${net.names[k]}`, ...answers].join("; ");
     redraw();
   }
 
-  const search = made("input", "", bar), lowered = net.names.map(name => name.toLowerCase());
+  const search = made("input", "", bar), lowered = net.names.map(folded);
   Object.assign(search, { type: "search", placeholder: "Find a node", size: 11 });
   search.setAttribute("aria-label", "Find a node in the drawing");
   search.addEventListener("input", () => {
-    const typed = search.value.trim(), wanted = typed.toLowerCase();
+    const typed = search.value.trim(), wanted = folded(typed);
     const tries = [net.names.indexOf(typed), lowered.indexOf(wanted), net.order.find(k => lowered[k].includes(wanted))];
     choose(typed ? tries.find(k => k >= 0) ?? -1 : -1);
     if (chosen >= 0) [zoom, middle] = [Math.max(zoom, Math.sqrt(size) / 12, 1.5), [net.x[chosen], net.y[chosen]]];
@@ -120,6 +123,8 @@ function viewer(picture) {
   const fingers = new Map();
   let travelled = 0;
   canvas.addEventListener("pointerdown", event => {
+    // On a Mac, Ctrl with the main button opens the menu.
+    if (event.button !== 0 || event.ctrlKey) return;
     canvas.setPointerCapture(event.pointerId);
     fingers.set(event.pointerId, fromCentre(event));
     travelled = 0;
@@ -127,6 +132,7 @@ function viewer(picture) {
   canvas.addEventListener("pointermove", event => {
     const before = fingers.get(event.pointerId), now = fromCentre(event);
     if (!before) return;
+    if (!(event.buttons & 1)) return fingers.delete(event.pointerId);
     const other = [...fingers.values()].find(place => place !== before);
     const gap = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]);
     fingers.set(event.pointerId, now);
@@ -142,9 +148,18 @@ function viewer(picture) {
     const nearest = bySize.reduce((a, b) => (gap(b) <= gap(a) ? b : a));
     choose(gap(nearest) < 16 ? nearest : -1);
   });
+  canvas.addEventListener("keydown", event => {
+    const step = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] }[event.key];
+    const factor = { "+": 1.7, "=": 1.7, "-": 1 / 1.7, 0: 0 }[event.key];
+    if (event.ctrlKey || event.metaKey || event.altKey || (!step && factor === undefined)) return;
+    event.preventDefault();
+    if (!step) return zoomBy(factor);
+    middle = middle.map((at, k) => at + 60 * step[k] / scale());
+    redraw();
+  });
   canvas.addEventListener("dblclick", event => zoomBy(2, fromCentre(event)));
   canvas.addEventListener("wheel", event => {
-    if (!(event.ctrlKey || event.metaKey || zoom > 1)) return;
+    if (!(event.ctrlKey || event.metaKey)) return;
     event.preventDefault();
     zoomBy(Math.exp(-Math.max(-60, Math.min(event.deltaY, 60)) / 200), fromCentre(event));
   }, { passive: false });
@@ -165,7 +180,9 @@ function viewer(picture) {
     swatch(key, `linear-gradient(to right, ${net.scale[2]})`).style.width = "9rem";
     key.append(net.scale[1]);
   }
-  new ResizeObserver(draw).observe(canvas);
+  // On paper the drawing keeps the shape that it has on the screen.
+  const paper = matchMedia("print");
+  new ResizeObserver(() => paper.matches || draw()).observe(canvas);
   choose(-1);
 }
 
