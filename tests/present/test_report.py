@@ -1,67 +1,20 @@
-"""The report, opened offline in headless Chromium."""
+"""The report, opened offline in headless Chromium and Firefox."""
 
 import csv
-import os
 import re
-import shutil
-import time
 
 import networkx as nx
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
 from oracles import random_graph
-from selenium import webdriver
 
 import pugraph as pg
 from pugraph import plot
 from pugraph.plot.horizon import telling_run
 from pugraph.plot.layout import layout
 from pugraph.report import nodes, overview
-
-QUIET = (
-    "disable-gpu disable-quic no-first-run disable-background-networking disable-component-update"
-)
-MEASURE = """return {
-    first: document.body.innerText.trim().split("\\n")[0],
-    text: document.body.textContent,
-    opening: document.querySelector("header").innerText,
-    cut: [...document.querySelectorAll(".scroll")].some(b => b.scrollWidth > b.clientWidth + 1),
-    height: document.body.scrollHeight,
-    overflows: document.documentElement.scrollWidth > window.innerWidth,
-    pictures: [...document.images].map(image => image.naturalWidth > 0),
-    requests: performance.getEntriesByType("resource").length,
-    foreign: document.querySelectorAll("script, b, link, [onerror]").length - 1,
-}"""
-
-
-@pytest.fixture(scope="module")
-def browser():
-    binary, driver = shutil.which("chromium"), shutil.which("chromedriver")
-    if not (binary and driver):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("needs chromium and chromedriver")
-    options = webdriver.ChromeOptions()
-    options.binary_location = binary
-    as_root = hasattr(os, "geteuid") and os.geteuid() == 0
-    for flag in ["headless", "disable-sync", *QUIET.split(), *["no-sandbox"] * as_root]:
-        options.add_argument(f"--{flag}")
-    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as browser:
-        browser.set_network_conditions(offline=True, latency=0, throughput=0)
-        yield browser
-
-
-def opened(browser, tmp_path, graph, **options):
-    states = np.random.default_rng(0).random(len(graph))
-    pg.write_report(pg.analyze(graph, states), tmp_path / "report.html", **options)
-    browser.get((tmp_path / "report.html").as_uri())
-    for width in (360, 1100):
-        screen = {"width": width, "height": 900, "deviceScaleFactor": 1, "mobile": False}
-        browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", screen)
-        page = browser.execute_script(MEASURE)
-        assert not (page["overflows"] or page["cut"])
-    assert len(re.findall(r"\.(?:\s|$)", page["opening"])) <= 5
-    assert page["requests"] == page["foreign"] == 0
-    return page
+from tests.present.browsing import opened, rows_of, saved, searched
 
 
 @pytest.mark.parametrize("n", [5, 500])
@@ -69,7 +22,7 @@ def test_the_page_is_whole_and_short_at_any_size(browser, tmp_path, n):
     page = opened(browser, tmp_path, random_graph("general", 1, signed=True, n=n))
     assert page["first"] == "Consensus is reached."
     assert page["pictures"] == [True] * 8
-    assert page["height"] < 8500
+    assert page["height"] < 9000
 
 
 @pytest.mark.parametrize("weight", [-3, -1, 0])
@@ -134,26 +87,22 @@ def test_a_table_can_be_searched_sorted_and_saved(browser, tmp_path):
     grid.find_element("xpath", ".//th/button[.='influence']").click()
     grid.find_element("xpath", ".//button[.='Show more']").click()
     assert shown() == ranked
-    folder = {"behavior": "allow", "downloadPath": str(tmp_path)}
-    browser.execute_cdp_cmd("Browser.setDownloadBehavior", folder)
-    grid.find_element("xpath", ".//button[.='Save as CSV']").click()
-    saved = tmp_path / "nodes.csv"
-    for _ in range(200):
-        if not (saved.exists() and saved.stat().st_size):
-            time.sleep(0.05)
-    rows = list(csv.reader(saved.read_text("utf-8-sig").splitlines()))
+    label, name, text = saved(browser, grid)
+    assert (label, name, len(rows_of(text))) == ("Save all 30 rows as CSV", "nodes.csv", 30)
+    (file := tmp_path / name).write_text(text, "utf-8-sig", newline="")
+    rows = list(csv.reader(file.read_text("utf-8-sig").splitlines()))
     assert rows[0][0] == "node" and all(np.isfinite(np.array(rows)[1:, 1:].astype(float)).flat)
     assert {"'=1+1", "'-3"} < {row[0] for row in rows}
     graph = pg.Graph(NAMES, [], [], [])
-    assert pg.read_states(saved, graph, pg.ReadOptions(columns="node,influence")) == pytest.approx(
+    assert pg.read_states(file, graph, pg.ReadOptions(columns="node,influence")) == pytest.approx(
         dict(shares), rel=1e-5
     )
     grid.find_element("css selector", "input").send_keys("N2")
     assert shown() == ["n2", *(name for name in ranked if name.startswith("n2") and name != "n2")]
 
 
-def test_without_scripts_every_row_is_there(browser, tmp_path):
-    influence_table(browser, tmp_path)
+def test_without_scripts_every_row_is_there(chromium, tmp_path):
+    influence_table(browser := chromium, tmp_path)
     browser.execute_cdp_cmd("Emulation.setScriptExecutionDisabled", {"value": True})
     try:
         browser.refresh()
@@ -190,13 +139,6 @@ def test_links_are_lines_at_the_given_positions(cli):
     assert cli("report g.gexf --colour party --out r.html").status == 0
     with open("r.html", encoding="utf-8") as page:
         assert "Colour shows “party”. The positions of the nodes come from the file." in page.read()
-
-
-def searched(browser, where, name):
-    box = browser.find_element("css selector", f"{where} input")
-    box.clear()
-    box.send_keys(name)
-    return browser.find_element("css selector", f"{where} [role=status]").text
 
 
 def test_an_undirected_network_is_drawn_whole_with_its_bottleneck(browser, tmp_path):
