@@ -38,7 +38,18 @@ def test_a_function_names_its_parameters_and_its_result(name):
         word for word in signature.parameters if word != "self"
     ]
     assert all(entry.type and entry.desc for entry in found["Parameters"] + found["Returns"])
-    assert bool(found["Returns"]) == (signature.return_annotation is not None)
+    assert bool(found["Returns"]) == (signature.return_annotation not in (None, "None"))
+
+
+@pytest.mark.parametrize("name", CALLABLES)
+def test_a_signature_is_readable(name):
+    parameters = inspect.signature(CALLABLES[name]).parameters.values()
+    assert all(len(str(own)) < 100 and "numpy." not in str(own) for own in parameters)
+
+
+def test_every_function_says_what_to_call_next():
+    functions = (name for name, item in PUBLIC.items() if inspect.isfunction(item))
+    assert [name for name in functions if not sections(PUBLIC[name])["See Also"]] == []
 
 
 def test_every_property_is_described():

@@ -1,5 +1,7 @@
 """Paths, cycles and stars on the nodes 1..n, with a weight for each direction of each link."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -30,6 +32,11 @@ def path_graph(n: int, forward: ArrayLike = 1.0, backward: ArrayLike = 1.0) -> G
     ------
     InputError
         If `n` is below 2, or the weights are not finite or not one for each link.
+
+    See Also
+    --------
+    cycle_graph : A cycle.
+    star_graph : A star.
 
     Examples
     --------
@@ -62,6 +69,11 @@ def cycle_graph(n: int, forward: ArrayLike = 1.0, backward: ArrayLike = 1.0) -> 
     ------
     InputError
         If `n` is below 3, or the weights are not finite or not one for each link.
+
+    See Also
+    --------
+    path_graph : A path.
+    star_graph : A star.
 
     Examples
     --------
@@ -96,6 +108,11 @@ def star_graph(n: int, outward: ArrayLike = 1.0, inward: ArrayLike = 1.0) -> Gra
     ------
     InputError
         If `n` is below 2, or the weights are not finite or not one for each link.
+
+    See Also
+    --------
+    path_graph : A path.
+    cycle_graph : A cycle.
 
     Examples
     --------

@@ -1,5 +1,7 @@
 """One number for each node, given by name or in the graph's node order."""
 
+from __future__ import annotations
+
 import math
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -118,6 +120,11 @@ def attribute_states(
     InputError
         If there is no such attribute, a value is not a number, or a node lacks a value and there
         is no default.
+
+    See Also
+    --------
+    read_states : Read starting states.
+    outcome : Where the states end under any model.
 
     Examples
     --------

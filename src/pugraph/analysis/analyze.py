@@ -1,5 +1,7 @@
 """The main question about ``dx/dt = -Lx``."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from concurrent.futures import Executor
 

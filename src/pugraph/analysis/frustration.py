@@ -1,5 +1,7 @@
 """How far a signed network is from structural balance, and which two camps fit it best."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress

@@ -1,5 +1,7 @@
 """Why a signed network grows apart: the edges to blame, and the camps that form."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -132,6 +134,11 @@ def culprits(graph: GraphLike) -> Culprits:
     ------
     InputError
         If the graph is invalid.
+
+    See Also
+    --------
+    repair : The least change that gives consensus.
+    camps : The two sides of a growing mode.
 
     Examples
     --------

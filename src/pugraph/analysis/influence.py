@@ -1,5 +1,7 @@
 """Each node's share in the consensus value, and that value."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -157,6 +159,11 @@ def influence(graph: GraphLike, method: Method = "auto", *, check: bool = True) 
     UnresolvedError
         If rounding error could have spoiled the answer.
 
+    See Also
+    --------
+    consensus_value : The value on which the nodes agree.
+    outcome : Where the states end under any model.
+
     References
     ----------
     .. [1] W. K. Grassmann, M. I. Taksar and D. P. Heyman, "Regenerative analysis and steady state
@@ -233,6 +240,12 @@ def consensus_value(graph: GraphLike, states: States, *, check: bool = True) -> 
         If the network does not reach consensus.
     UnresolvedError
         If rounding error could have spoiled the answer.
+
+    See Also
+    --------
+    influence : Each node's share in the consensus value.
+    sensitivities : The derivatives of the consensus value.
+    design_value : Weights that give a wanted value.
 
     Examples
     --------

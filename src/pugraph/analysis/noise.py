@@ -1,5 +1,7 @@
 """How much disagreement noise leaves in the steady state."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -187,7 +189,7 @@ class Noise(Checked):
         return f"<Noise of {len(self.graph)} nodes: {state}>"
 
     def _own_settings(self) -> dict[str, Any]:
-        return {"variances": self.given}
+        return {"variances": self.given} | super()._own_settings()
 
     def _described(self, top: int | None) -> Iterator[Block]:
         if self.reason:
@@ -284,6 +286,11 @@ def noise(
     ------
     InputError
         If the graph, a variance, the model, a susceptibility or a held node is invalid.
+
+    See Also
+    --------
+    resistance : The effective resistance between two nodes.
+    levers : What would change the outcome.
 
     References
     ----------

@@ -1,5 +1,7 @@
 """The question of where the states end, from one start or from several."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -58,6 +60,12 @@ def outcome(
     ------
     InputError
         If the graph, the states, the model, a susceptibility or a held node is invalid.
+
+    See Also
+    --------
+    times : How long the states take to settle.
+    levers : What would change the outcome.
+    simulate : The states over time.
 
     References
     ----------
@@ -118,6 +126,11 @@ def outcomes(
     ------
     InputError
         If the graph, the states, the model, a susceptibility or a held node is invalid.
+
+    See Also
+    --------
+    outcome : Where the states end under any model.
+    read_state_columns : Read several sets of starting states.
 
     Examples
     --------

@@ -1,5 +1,7 @@
 """Where the states end under each model, with or without consensus, and whose states decide it."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from operator import itemgetter
@@ -120,7 +122,7 @@ class Outcome(Modelled):
         """
         return Noted(self.model_limit.factor, self.model_limit.gap.notes)
 
-    def with_states(self, states: States) -> "Outcome":
+    def with_states(self, states: States) -> Outcome:
         """Return the outcome for other starting states, and reuse the work done so far.
 
         Parameters

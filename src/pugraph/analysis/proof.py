@@ -3,6 +3,8 @@
 A weight or state counts as the binary double that it is: 0.1 is 3602879701896397 / 2**55.
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -139,6 +141,10 @@ def prove(
         If the graph or the states are invalid, or the graph lacks one of the edges.
     LimitError
         If the graph is too large for a proof. This is raised before the work starts.
+
+    See Also
+    --------
+    analyze : The verdict, the value, the speeds and the margins together.
 
     Examples
     --------

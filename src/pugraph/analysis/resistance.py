@@ -1,5 +1,7 @@
 """The effective resistance between two nodes."""
 
+from __future__ import annotations
+
 import math
 
 import numpy as np
@@ -49,6 +51,11 @@ def resistance(graph: GraphLike, a: Node, b: Node) -> float:
         groups in the same proportions.
     UnresolvedError
         If rounding error could have spoiled the answer.
+
+    See Also
+    --------
+    noise : The variances that noise leaves.
+    margins : The gain margins of many edges.
 
     References
     ----------

@@ -1,5 +1,7 @@
 """Margins for many weights at once: the negative scale, and the joint margin."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
@@ -98,6 +100,11 @@ def negative_scale(graph: GraphLike) -> float:
     UnresolvedError
         If rounding error could have spoiled the answer.
 
+    See Also
+    --------
+    joint_margin : How far all weights can move at once.
+    repair : The least change that gives consensus.
+
     Examples
     --------
     >>> round(pg.negative_scale(pg.cycle_graph(3, [1, 1, -0.25], [1, 1, -0.25])), 6)
@@ -174,6 +181,11 @@ def joint_margin(
         If the network does not reach consensus.
     UnresolvedError
         If rounding error could have spoiled the answer.
+
+    See Also
+    --------
+    margins : The gain margins of many edges.
+    negative_scale : How far all negative weights can grow.
 
     Examples
     --------
@@ -311,6 +323,11 @@ def robustness(
     ------
     InputError
         If the graph is invalid, or lacks one of the edges.
+
+    See Also
+    --------
+    margins : The gain margins of many edges.
+    repair : The least change that gives consensus.
 
     Examples
     --------

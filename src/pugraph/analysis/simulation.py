@@ -1,5 +1,7 @@
 """Trajectories of a model: in continuous time, in discrete steps, or with a delay."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 from numbers import Integral
@@ -121,6 +123,11 @@ def simulate(
         If the run needs too many steps or too much memory.
     UnresolvedError
         If rounding error could have spoiled the answer.
+
+    See Also
+    --------
+    outcome : Where the states end under any model.
+    write_trajectory : Write a trajectory.
 
     Examples
     --------

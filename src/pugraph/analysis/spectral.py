@@ -1,23 +1,20 @@
 """The bare questions about eigenvalues, under any model and with held nodes."""
 
-import math
-
-import numpy as np
+from __future__ import annotations
 
 from pugraph.analysis.doubts import warn_of_doubts, warn_of_model
 from pugraph.analysis.mode import SlowestMode, mode_of, plain_mode
 from pugraph.analysis.model_limit import ModelLimit, limit_of
 from pugraph.analysis.spectrum import Spectrum, plain_spectrum, spectrum_of
 from pugraph.analysis.speed import checked_rate, is_certified
+from pugraph.analysis.system import system_of
 from pugraph.analysis.verdict import require_consensus
 from pugraph.errors import InputError, LimitError, NoLimitError, UnresolvedError
 from pugraph.graph import Graph, GraphLike, as_graph
-from pugraph.limits import is_tiny
 from pugraph.models import DEFAULT
 from pugraph.models.base import Susceptibility
 from pugraph.models.holding import Hold
-from pugraph.numerics import stacked
-from pugraph.numerics.core.tolerances import TINY
+from pugraph.numerics.spectrum.speeds import tiny_rate
 from pugraph.present.answers import Noted
 
 
@@ -38,19 +35,6 @@ def _require_limit(own: ModelLimit) -> None:
 def _withheld(found: Noted[object], name: str) -> Exception:
     cause = "; ".join(found.notes) or f"there is no {name}, as no state moves or the weights cancel"
     return (LimitError if found.refused else UnresolvedError)(cause)
-
-
-def _tiny_rate(graph: Graph) -> float:
-    """As in a batch, since fixed costs decide on a tiny graph. It is ``nan`` if it is in doubt."""
-    size, weights = len(graph), graph.weights
-    if not (
-        is_tiny(size) and weights.size and 0 < weights.min() <= (top := weights.max()) < 1 / TINY
-    ):
-        return math.nan
-    matrix, degrees = np.zeros((1, size, size)), np.bincount(graph.sources, weights / top, size)
-    matrix[0, graph.sources, graph.targets] = weights / -(unit := top * degrees.max())
-    matrix.flat[:: size + 1] = degrees / degrees.max()
-    return float(stacked.rates(matrix)[0] * unit)
 
 
 def rate(graph: GraphLike, *, model: str = DEFAULT, hold: Hold = ()) -> float:
@@ -84,6 +68,12 @@ def rate(graph: GraphLike, *, model: str = DEFAULT, hold: Hold = ()) -> float:
     UnresolvedError
         If rounding error could have spoiled the answer.
 
+    See Also
+    --------
+    times : How long the states take to settle.
+    slowest_mode : The eigenvector of the rate, and the bottleneck.
+    batch : The main answers for thousands of small graphs.
+
     References
     ----------
     .. [1] M. Fiedler, "Algebraic connectivity of graphs", Czechoslovak Mathematical Journal 23(2),
@@ -98,8 +88,8 @@ def rate(graph: GraphLike, *, model: str = DEFAULT, hold: Hold = ()) -> float:
     """
     graph = as_graph(graph)
     if (own := _other_than_plain(graph, model, None, hold)) is None:
-        if (found := _tiny_rate(graph)) > 0:
-            return found
+        if tiny_rate(system_of(graph)) > 0:  # which shows consensus, and leaves no doubt
+            return checked_rate(graph)
         require_consensus(graph)
         found = checked_rate(graph)
         warn_of_doubts(graph, "the convergence rate", lambda: is_certified(graph, "rate"))
@@ -211,6 +201,11 @@ def slowest_mode(
     LimitError
         If the network is too large for the convergence rate.
 
+    See Also
+    --------
+    rate : The convergence rate.
+    spectrum : All eigenvalues.
+
     Examples
     --------
     >>> pg.slowest_mode(pg.path_graph(5, [1, 1, 0.1, 1], [1, 1, 0.1, 1])).bottleneck
@@ -261,6 +256,11 @@ def spectrum(
         If the graph is invalid.
     LimitError
         If a strongly connected component has more than 4,000 nodes.
+
+    See Also
+    --------
+    rate : The convergence rate.
+    slowest_mode : The eigenvector of the rate, and the bottleneck.
 
     Examples
     --------

@@ -1,5 +1,7 @@
 """All eigenvalues of the Laplacian, and the Laplacian itself if it is small."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass, replace
 from typing import Any

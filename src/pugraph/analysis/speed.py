@@ -1,5 +1,7 @@
 """The convergence rate, and the limits on the delay and the step size."""
 
+from __future__ import annotations
+
 import math
 
 from pugraph.analysis.doubts import warn_of_doubts
@@ -57,6 +59,11 @@ def max_delay(graph: GraphLike, *, or_less: bool = False) -> float:
     UnresolvedError
         If rounding error could have spoiled the answer.
 
+    See Also
+    --------
+    max_step : The largest step size.
+    simulate : The states over time.
+
     References
     ----------
     .. [1] R. Olfati-Saber and R. M. Murray, "Consensus problems in networks of agents with
@@ -97,6 +104,11 @@ def max_step(graph: GraphLike, *, or_less: bool = False) -> float:
         If the network does not reach consensus.
     UnresolvedError
         If rounding error could have spoiled the answer.
+
+    See Also
+    --------
+    max_delay : The largest delay.
+    factor : The convergence factor of a model in discrete time.
 
     References
     ----------

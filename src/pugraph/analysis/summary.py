@@ -1,5 +1,7 @@
 """All answers about one graph, each computed when it is first read."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
@@ -61,11 +63,11 @@ SAMPLED_GROUPS = 1_000
 """Of more closed groups than can be listed, JSON holds only so many."""
 
 
-def _by_verdict(key: str) -> Callable[["Analysis"], bool]:
+def _by_verdict(key: str) -> Callable[[Analysis], bool]:
     return lambda own: key not in own.verdict.unconfirmed
 
 
-def _by_search(key: str) -> Callable[["Analysis"], bool]:
+def _by_search(key: str) -> Callable[[Analysis], bool]:
     return lambda own: own.prove or not getattr(own, key) or speed.is_certified(own.graph, key)
 
 

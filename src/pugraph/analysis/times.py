@@ -1,5 +1,7 @@
 """How long the states take to settle, and how long a random walk takes to arrive."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -193,7 +195,8 @@ class Times(Checked):
         return f"<Times of {len(self.graph)} nodes: the states {ending}>"
 
     def _own_settings(self) -> dict[str, Any]:
-        return {"tolerance": self.tolerance, "to": [self.graph.nodes[k] for k in self.targets]}
+        to = [self.graph.nodes[k] for k in self.targets]
+        return {"tolerance": self.tolerance, "to": to} | super()._own_settings()
 
     def _described(self, top: int | None) -> Iterator[Block]:
         yield from outcome_verdict(Outcome(self.model_limit))
@@ -317,6 +320,11 @@ def times(
     ------
     InputError
         If the graph, the states, the tolerance, the model, a susceptibility or a node is invalid.
+
+    See Also
+    --------
+    rate : The convergence rate.
+    simulate : The states over time.
 
     Examples
     --------

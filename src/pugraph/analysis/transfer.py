@@ -4,6 +4,8 @@ Lowering the weight by ``d`` puts an eigenvalue of ``-L`` at ``s`` when ``d G(s)
 literature's edge transfer function is ``M(s) = -G(s)``.
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -307,6 +309,10 @@ def transfer_function(
     ------
     InputError
         If the graph is invalid, or has no such edge.
+
+    See Also
+    --------
+    margin : The gain margins of one edge.
 
     References
     ----------

@@ -1,5 +1,7 @@
 """Does the graph reach consensus from every start, and if not, why not?"""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal
@@ -111,6 +113,12 @@ def verdict(graph: GraphLike) -> Verdict:
         If the graph is invalid.
     LimitError
         If the graph is too large for every method that could decide.
+
+    See Also
+    --------
+    analyze : The verdict, the value, the speeds and the margins together.
+    outcome : Where the states end under any model.
+    culprits : The negative edges most to blame for growth.
 
     References
     ----------

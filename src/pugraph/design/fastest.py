@@ -1,5 +1,7 @@
 """The weights on given links that agree fastest, with a bound on how near they are to the best."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -71,7 +73,7 @@ class Rule(NamedTuple):
     `Fastest.accuracy`."""
 
 
-def _rules_data(found: "Fastest", rules: tuple[Rule, ...]) -> list[dict[str, Any]]:
+def _rules_data(found: Fastest, rules: tuple[Rule, ...]) -> list[dict[str, Any]]:
     keys = "name", *(("rate", "time") if found.aim == "rate" else ("factor", "steps"))
     return [dict(zip(keys, plain(tuple(rule)), strict=True)) for rule in rules]
 
@@ -192,6 +194,11 @@ def design_fastest(
         connected.
     DesignNotFoundError
         If the new weights could not be confirmed to converge.
+
+    See Also
+    --------
+    design_rule : The usual weights for averaging.
+    switching : What happens if links come and go.
 
     References
     ----------

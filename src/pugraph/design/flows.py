@@ -4,6 +4,8 @@
 by the wanted shares, gives weights with that influence.
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -94,6 +96,11 @@ def design_influence(graph: GraphLike, shares: States) -> Design:
         If the network is not strongly connected.
     DesignNotFoundError
         If no weights could be confirmed to give these shares.
+
+    See Also
+    --------
+    influence : Each node's share in the consensus value.
+    design_value : Weights that give a wanted value.
 
     Examples
     --------

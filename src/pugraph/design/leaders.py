@@ -1,5 +1,7 @@
 """Leader selection: the nodes to hold for the least variance or the greatest rate."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field

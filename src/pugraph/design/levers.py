@@ -1,5 +1,7 @@
 """What would change the outcome: the derivatives of a measure, and the best few changes."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -132,6 +134,11 @@ def levers(
         If the states do not settle.
     UnresolvedError
         If rounding error could have spoiled the answer.
+
+    See Also
+    --------
+    outcome : Where the states end under any model.
+    noise : The variances that noise leaves.
 
     References
     ----------

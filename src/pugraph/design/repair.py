@@ -1,5 +1,7 @@
 """A small change of weights that gives consensus at a wanted rate."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -82,6 +84,11 @@ def repair(
         If no weights on these edges can give consensus.
     DesignNotFoundError
         If the search found no weights that reach the rate.
+
+    See Also
+    --------
+    culprits : The negative edges most to blame for growth.
+    negative_scale : How far all negative weights can grow.
 
     Examples
     --------

@@ -1,5 +1,7 @@
 """A finished design, and the fresh analysis that stands behind it."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace

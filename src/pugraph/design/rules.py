@@ -1,5 +1,7 @@
 """The standard rules that give the weights for averaging from the links alone."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any

@@ -1,5 +1,7 @@
 """Find weights that reach a wanted consensus value."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -82,6 +84,11 @@ def design_value(
         If it is proved that no weights meet the request.
     DesignNotFoundError
         If the search found no weights, although some may exist.
+
+    See Also
+    --------
+    design_influence : Weights that give a wanted influence.
+    edge_effect : The values that one weight can give.
 
     Examples
     --------

@@ -1,5 +1,7 @@
 """Fit DeGroot's or Friedkin and Johnsen's model to observed answers."""
 
+from __future__ import annotations
+
 import math
 import os
 from collections.abc import Mapping, Sequence

@@ -1,5 +1,7 @@
 """The answers that a fit predicts for a new discussion."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from numbers import Integral

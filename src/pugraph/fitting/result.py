@@ -1,5 +1,7 @@
 """A fitted model: its parameters, how well it predicts, and what to beware of."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -34,7 +36,7 @@ from pugraph.support.pickling import fields_of
 Interval = tuple[float, float] | None
 
 
-def _by_name(found: "Fit", value: Any, absent: str | None = "unknown") -> Any:
+def _by_name(found: Fit, value: Any, absent: str | None = "unknown") -> Any:
     if not isinstance(value, dict):
         return plain(value)
     listed = (absent if own is None else plain(own) for own in value.values())
@@ -148,7 +150,7 @@ class Fit(Tabular):
         return {"transitions": int(np.sum(work.data.lack == 0))} | _keyed(work, work.complete)
 
     @answer(data=lambda _, fits: {name: fit.to_dict() for name, fit in fits.items()})
-    def by(self) -> "dict[str, Fit] | None":
+    def by(self) -> dict[str, Fit] | None:
         """With the argument `by`, the fit for each arm."""
         return None if self._arms is None else {name: Fit(x) for name, x in self._arms.items()}
 

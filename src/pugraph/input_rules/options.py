@@ -1,5 +1,7 @@
 """The settings that settle an ambiguous file."""
 
+from __future__ import annotations
+
 import codecs
 import math
 import re

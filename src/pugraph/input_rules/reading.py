@@ -1,5 +1,7 @@
 """The account of how a file or object was read."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field

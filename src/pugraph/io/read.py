@@ -141,6 +141,11 @@ def read_graph(
     LimitError
         If the file is too large.
 
+    See Also
+    --------
+    read_states : Read starting states.
+    write_graph : Write a network.
+
     Examples
     --------
     >>> _ = pathlib.Path("ties.txt").write_text("a b 1\na b 2\nb a 5\nc a 1\n")

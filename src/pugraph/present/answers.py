@@ -78,8 +78,11 @@ class _Answer(cached_property[Any]):
             return noted(result, str(self.attrname)).value
 
         kind = compute.__annotations__["return"]
-        wrapped = getattr(kind, "__origin__", None) is Noted
-        value.__annotations__ = {"return": kind.__args__[0] if wrapped else kind}
+        if isinstance(kind, str):
+            kind = kind[6:-1] if kind.startswith("Noted[") else kind
+        elif getattr(kind, "__origin__", None) is Noted:
+            kind = kind.__args__[0]
+        value.__annotations__ = {"return": kind}
         del value.__wrapped__
         super().__init__(value)
 

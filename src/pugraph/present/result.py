@@ -1,5 +1,7 @@
 """The base classes of the results whose answers are declared, as `answers.py` describes."""
 
+from __future__ import annotations
+
 import dataclasses
 from collections.abc import Iterator, Mapping
 from typing import Any, ClassVar, Self

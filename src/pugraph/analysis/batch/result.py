@@ -1,5 +1,7 @@
 """The question for many graphs, and its result."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor
 from itertools import chain

@@ -1,5 +1,7 @@
 """The question of what happens if the weights change, and its result."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice

@@ -1,6 +1,8 @@
 """Take the best change, and then the best of the rest. Updates of rank one rank the candidates, and
 a fresh outcome gives each step's true measure."""
 
+from __future__ import annotations
+
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator

@@ -1,5 +1,7 @@
 """States: a table ``node,value``, or one with several columns of values."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Collection, Container
 from contextlib import suppress
@@ -84,6 +86,11 @@ def read_states(
     InputError
         If the file cannot be read, is ambiguous, or does not give one number for each node.
 
+    See Also
+    --------
+    attribute_states : Take the states from an attribute of the nodes.
+    write_states : Write starting states.
+
     Examples
     --------
     >>> _ = pathlib.Path("states.csv").write_text("node,value\n2,0.5\n1,3\n")
@@ -132,6 +139,11 @@ def read_state_columns(
     ------
     InputError
         In the same cases as `read_states`.
+
+    See Also
+    --------
+    outcomes : The outcomes of several sets of starting states.
+    read_states : Read starting states.
 
     Examples
     --------

@@ -39,6 +39,11 @@ def read_trajectory(path: PathLike, options: ReadOptions | None = None) -> Traje
     InputError
         If the file cannot be read, or is not such a table.
 
+    See Also
+    --------
+    fit : Test observed answers for influence.
+    write_trajectory : Write a trajectory.
+
     Examples
     --------
     >>> _ = pathlib.Path("run.csv").write_text("time,a,b\n0,0,2\n9,1,1\n")

@@ -1,5 +1,7 @@
 """Write networks, states and trajectories in the format that the file's ending names."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from itertools import chain
 from typing import TYPE_CHECKING, Any
@@ -39,6 +41,10 @@ def write_graph(graph: GraphLike, path: PathLike) -> None:
     ------
     InputError
         If the file cannot be written, or the format would lose a node or a name.
+
+    See Also
+    --------
+    read_graph : Read a network.
 
     Examples
     --------
@@ -133,6 +139,10 @@ def write_states(states: Mapping[Any, float], path: PathLike) -> None:
     InputError
         If the file cannot be written, or its format cannot hold a table.
 
+    See Also
+    --------
+    read_states : Read starting states.
+
     Examples
     --------
     >>> pg.write_states({1: 0.5, 2: 3}, "states.xlsx")
@@ -144,7 +154,7 @@ def write_states(states: Mapping[Any, float], path: PathLike) -> None:
         write_table(chain([("node", "value")], rows), ending, file)
 
 
-def write_trajectory(trajectory: "Trajectory", path: PathLike) -> None:
+def write_trajectory(trajectory: Trajectory, path: PathLike) -> None:
     """Write a trajectory as a table with the column ``time`` and one column for each node.
 
     The file is written completely or not at all.
@@ -160,6 +170,11 @@ def write_trajectory(trajectory: "Trajectory", path: PathLike) -> None:
     ------
     InputError
         If the file cannot be written, or its format cannot hold the table.
+
+    See Also
+    --------
+    simulate : The states over time.
+    read_trajectory : Read a trajectory.
 
     Examples
     --------
