@@ -80,6 +80,7 @@ def test_the_reference_lists_every_public_name():
         "edge opinions.csv Ben Ana --states opinions-states.csv",
         "outcome opinions.csv --states opinions-states.csv --node Ben",
         "levers opinions.csv --states opinions-states.csv --change states --goal max",
+        "levers sensors.csv --change holds --measure rate",
         "balance opinions.csv --cycles",
         "robust opinions.csv",
         "times opinions.csv --to Eli",
@@ -111,3 +112,15 @@ def test_links_lead_somewhere():
             if anchor:
                 headings = re.findall("^#+ (.*)", linked.read_text("utf-8"), re.MULTILINE)
                 assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+def test_every_call_in_the_glossary_runs():
+    graph = pg.cycle_graph(5)
+    names = {"pg": pg, "g": graph, "x": range(5), "u": 1, "v": 2, "nodes": [1, 3]}
+    names |= {"W": pg.design_rule(graph, "metropolis").update}
+    names |= {"answers": pg.simulate(graph, range(5), 4, model="degroot")}
+    tables = text("docs/glossary.md").partition("## How sure")[0]
+    rows = re.findall(r"^\| (?!Our name).* \| (.*) \|$", tables, re.MULTILINE)
+    assert len(rows) > 60 and all("`" in row for row in rows)
+    for call in re.findall("`(.*?)`", " ".join(rows)):
+        eval(call, names)
