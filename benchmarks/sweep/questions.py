@@ -275,20 +275,20 @@ def _noise(name: str, case: Case) -> Marks:
 
 
 def _settling(name: str, case: Case) -> Marks:
-    """From the worst start and from the states. Bounds must hold, and count as withheld."""
+    """From the worst start and from the states. Bounds must hold, and so must the interval of an
+    estimate. Both count as withheld."""
     tolerance = float(case.rng.choice([0.01, 0.01, 0.25, 1e-5]))
     found = pg.times(case.graph, case.states, tolerance=tolerance, model=name)
     if not (found.settles and judges.settles(case.model(name)[0], MODELS[name])):
         return
     for key, states in (("settling_time", None), ("settling_time_of_states", case.states)):
-        time = getattr(found, key)
-        bounds = (
-            found.intervals.get(key) if time is None else (time * (1 - 1e-6), time * (1 + 1e-6))
-        )
+        time, bounds = getattr(found, key), found.intervals.get(key)
+        if bounds is None and time is not None:
+            bounds = time * (1 - 1e-6), time * (1 + 1e-6)
         if bounds is None:
             yield "withheld"
         elif timing_judges.crosses(*case.model(name), MODELS[name], states, tolerance, *bounds):
-            yield "withheld" if time is None else "right"
+            yield "withheld" if key in found.intervals else "right"
         else:
             yield "wrong"
 
