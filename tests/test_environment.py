@@ -31,7 +31,7 @@ FLAGS = {
     "simulate": f"{STATES} --until 1 --out o.csv",
     "design": f"{STATES} --value 0.5 --out o.csv",
     "fit": "--observed said.csv",
-    "switching": "--gossip",
+    "switching": "--loss 0.5 --normalize",
     "repair": "--out o.csv",
     "convert": "--out o.xlsx",
     "report": f"{STATES} --out o.html",
