@@ -81,3 +81,10 @@ def test_the_command_needs_no_states(cli):
     assert len(data["steps"]) == 2 and data["method"] == "greedy" and not data["optimal"]
     assert "--change holds" in cli("levers sensors.csv --measure variance").err
     assert cli("levers sensors.csv --change holds --measure rate --goal min").status == 2
+
+
+def test_holding_may_or_may_not_end_the_growth():
+    graph = pg.Graph.from_edges([(0, 1, 1), (1, 2, -3), (2, 3, 1)], undirected=True)
+    with pytest.raises(pg.NoLimitError, match="growing mode"):
+        chosen(graph, "rate", 1)
+    assert chosen(pg.path_graph(2, 1, -3), "rate", 1).steps == ((2, approx(1)),)

@@ -16,9 +16,10 @@ from pugraph.analysis.model_limit import ModelLimit
 from pugraph.analysis.noise import noise_of
 from pugraph.analysis.outcome_result import Outcome
 from pugraph.design.lever_result import METHODS
-from pugraph.errors import InputError, UnresolvedError
+from pugraph.errors import InputError, NoLimitError, UnresolvedError
 from pugraph.graph import Graph, Node, budget_of, with_budget
 from pugraph.models.wording import model_data, model_line
+from pugraph.nodes import counted
 from pugraph.numerics.core.system import Progress
 from pugraph.numerics.core.tolerances import SEARCH_TIE
 from pugraph.numerics.levers.leaders import GreatestRate, LeastVariance
@@ -265,6 +266,11 @@ def leaders(first: Outcome, name: str, count: int | None, progress: Progress | N
             notes += [
                 "the variances are estimates, for which pugraph noise gives intervals"
             ] * bool(value.interval)
+        if own.reason:
+            raise NoLimitError(
+                f"the states do not settle with the {counted(count, 'node')} that the search held, "
+                f"because of {own.reason}"
+            )
     named = tuple(HoldStep(first.graph.nodes[node], value) for node, value in steps)
     method = "greedy" if whole else "shortlist"
     return Leaders(first, name, named, method, bound or None, tuple(dict.fromkeys(notes)))
