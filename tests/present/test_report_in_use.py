@@ -68,7 +68,9 @@ def test_a_table_and_its_file_say_what_they_lack(browser, tmp_path, monkeypatch)
     opened(browser, tmp_path, MESH)
     label, name, text = saved(browser, grid := grid_of(browser, "Links"))
     assert (label, name) == ("Save these 20 of 110 rows as CSV", "links-20-of-110-rows.csv")
-    assert len(rows_of(text)) == 20 and "run pugraph analyze --both-directions" in grid.text
+    assert (
+        len(rows_of(text)) == 20 and "run pugraph.margins(..., both_directions=True)" in grid.text
+    )
 
 
 def test_the_button_says_that_it_saves_the_matches(browser, tmp_path):

@@ -305,15 +305,7 @@ def _margin_grid(title: str, margins: Sequence[Margin], top: int | None) -> Grid
         up = number(m.margin_up), number(m.frequency_up, "-", 4)
         return [printable(m.source), printable(m.target), number(m.weight), *down, *up]
 
-    columns = (
-        "source",
-        "target",
-        "weight",
-        "margin down",
-        "frequency down",
-        "margin up",
-        "frequency up",
-    )
+    columns = "source", "target", "weight", "margin down", "frequency", "margin up", "frequency"
     return grid(title, columns, margins, top, row, 2)
 
 

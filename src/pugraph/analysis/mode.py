@@ -100,13 +100,18 @@ class SlowestMode(Displayable, Mapping[Node, float]):
         return [
             grid(title, ("node", "entry"), order, top, row),
             Line(bottleneck_sentence(self), spaced=True),
-            *bottleneck_blocks(self, top),
+            *_bottleneck_blocks(self, top),
             *note_lines([REPEATED] * self.repeated),
         ]
 
 
 def mode_name(graph: Graph) -> str:
     return "Slowest mode" + " (Fiedler vector)" * is_undirected(graph)
+
+
+def flow_across(mode: SlowestMode, edge: tuple[Node, Node, float]) -> float:
+    """What the edges of the bottleneck are ranked by."""
+    return abs(edge[2] * (mode[edge[0]] - mode[edge[1]]))
 
 
 def bottleneck_sentence(mode: SlowestMode) -> str:
@@ -119,15 +124,12 @@ def bottleneck_sentence(mode: SlowestMode) -> str:
     )
 
 
-def bottleneck_blocks(mode: SlowestMode, top: int | None) -> list[Block]:
+def _bottleneck_blocks(mode: SlowestMode, top: int | None) -> list[Block]:
     def row(edge: tuple[Node, Node, float]) -> list[str]:
         return [printable(edge[0]), printable(edge[1]), number(edge[2])]
 
     kind = "links" if is_undirected(mode.graph) else "edges"
-    title = (
-        f"Bottleneck: the {kind} across which the slowest mode changes sign, largest first by the "
-        "weight times that change"
-    )
+    title = f"Bottleneck: the {kind} across which the slowest mode changes sign, busiest first"
     table = grid(title, ("source", "target", "weight"), mode.bottleneck, top, row, 2)
     return [table] * bool(table.total)
 

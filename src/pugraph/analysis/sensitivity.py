@@ -285,7 +285,7 @@ class Sensitivities(Displayable, Mapping[Edge, float]):
         columns = "source", "target", "weight", "per unit of weight", "per 1% of weight"
         return [
             grid(
-                "Sensitivity of the consensus value to each weight, largest effect per 1% first",
+                "Sensitivity of the consensus value to each weight, largest effect first",
                 columns,
                 self.ranking.data,
                 top,

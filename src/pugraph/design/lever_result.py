@@ -290,7 +290,7 @@ def gradient_blocks(found: Levers, top: int | None) -> list[Block]:
             start,
         ),
         grid(
-            f"{title} weight, largest effect per 1% first",
+            f"{title} weight, largest effect first",
             columns,
             found.edge_ranking.data,
             top,

@@ -4,6 +4,7 @@ from pugraph import plot
 from pugraph.fitting.result import Fit
 from pugraph.present.display import describe
 from pugraph.report.section import ROWS, Section, drawn
+from pugraph.support.option_names import either
 
 
 def about_fit(found: Fit) -> Section:
@@ -17,5 +18,5 @@ def about_fit(found: Fit) -> Section:
         lead,
         lambda ax: plot.fit(found, ax=ax),
         describe(found, ROWS),
-        whole="fit --out-nodes FILE",
+        whole=either("pugraph fit --out-nodes FILE", "pugraph.fit(...).node_table()"),
     )

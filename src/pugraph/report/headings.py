@@ -15,6 +15,7 @@ MEANINGS = {
     "frequency down": "The frequency at which the states oscillate at the margin down.",
     "frequency up": "The frequency at which the states oscillate at the margin up.",
     "margin over weight": "This is 1 for a bridge, and larger where other paths can stand in.",
+    "flow": "The size of the weight times the difference of the slowest mode across the edge.",
     "gain": "The derivative of the convergence rate with respect to the link's weight.",
     "per unit of weight": "The derivative with respect to the weight.",
     "per 1% of weight": "The change that 1% more weight brings.",

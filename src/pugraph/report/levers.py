@@ -13,8 +13,8 @@ from pugraph.design.levers import levers
 from pugraph.errors import PugraphError
 from pugraph.present.blocks import known_digits, note_lines
 from pugraph.report.nodes import numbers
-from pugraph.report.section import ROWS, Section, but_nodes, drawn
-from pugraph.support.option_names import command
+from pugraph.report.section import ROWS, Section, but_nodes, drawn, reworded
+from pugraph.support.option_names import command, either
 
 STEPS = 5
 
@@ -47,12 +47,13 @@ def _slope_text(found: Levers, k: int) -> str:
 
 def about_levers(found: Levers) -> Iterator[Section]:
     tables = gradient_blocks(found, ROWS)
+    caption = f"Derivatives of the {found.name}, largest effect per 1% first"
     derivatives = numbers(f"derivative of the {found.name}", found.slopes.by_start, 4)
     for of, table, slopes, title in (
         ("states", but_nodes(tables[:1]), found.slopes.by_start, "Starting states"),
         (
             "edges",
-            [*tables[1:], *note_lines(found.slopes.notes)],
+            [*reworded(tables[1:], caption), *note_lines(found.slopes.notes)],
             found.slopes.by_weight,
             "Weights",
         ),
@@ -65,7 +66,10 @@ def about_levers(found: Levers) -> Iterator[Section]:
                 table,
                 1.2 + 0.25 * min(count, 12),
                 [replace(derivatives, cell=partial(_slope_text, found))] * (of == "states"),
-                f"levers --measure {found.name} --out-edges FILE",
+                either(
+                    f"pugraph levers --measure {found.name} --out-edges FILE",
+                    f"pugraph.levers(..., measure={found.name!r}).edge_table()",
+                ),
             )
     if found.steps:
         lead = (

@@ -5,13 +5,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from pugraph.analysis.links import critical_links
-from pugraph.analysis.mode import SlowestMode, bottleneck_blocks, bottleneck_sentence, mode_name
-from pugraph.graph import Graph
+from pugraph.analysis.mode import SlowestMode, bottleneck_sentence, flow_across, mode_name
+from pugraph.graph import Graph, Node
 from pugraph.nodes import counted
 from pugraph.present.answers import attempt
 from pugraph.present.blocks import Facts, grid, known_digits, note_lines, number, printable
 from pugraph.report.nodes import numbers
 from pugraph.report.section import ROWS, Section
+from pugraph.support.option_names import either
 
 
 def about_bottleneck(mode: SlowestMode) -> Section:
@@ -20,8 +21,16 @@ def about_bottleneck(mode: SlowestMode) -> Section:
         f"that lasts longest under dx/dt = -Lx. {bottleneck_sentence(mode)}"
     )
     column = numbers("slowest mode", mode.vector * abs(mode.signs), 4)
-    blocks = bottleneck_blocks(mode, ROWS)
-    return Section("Bottleneck", lead, blocks, [column], whole="analyze --spectrum --json")
+
+    def row(edge: tuple[Node, Node, float]) -> list[str]:
+        source, target, weight = edge
+        flow = number(flow_across(mode, edge), digits=3)
+        return [printable(source), printable(target), number(weight), flow]
+
+    headings = "source", "target", "weight", "flow"
+    table = grid("Bottleneck, largest flow first", headings, mode.bottleneck, ROWS, row, 2)
+    whole = either("pugraph analyze --spectrum --json", "pugraph.slowest_mode(...).bottleneck")
+    return Section("Bottleneck", lead, [table] * bool(table.total), [column], whole=whole)
 
 
 def about_links(graph: Graph, mode: SlowestMode | None) -> Iterator[Section]:
@@ -63,5 +72,8 @@ def about_links(graph: Graph, mode: SlowestMode | None) -> Iterator[Section]:
     caption = "Links, least margin over weight first"
     table = grid(caption, columns, range(len(links)), ROWS, row, 2)
     table = table if complete else replace(table, total=graph.weights.size // 2)
-    whole = "analyze --both-directions --all-margins --out-edges FILE"
+    whole = either(
+        "pugraph analyze --both-directions --all-margins --out-edges FILE",
+        "pugraph.margins(..., both_directions=True)",
+    )
     yield Section(title, lead, [*blocks, *[table] * bool(links)], whole=whole)

@@ -15,6 +15,7 @@ from pugraph.present.blocks import Block, Facts, Grid, Line, number, printable
 from pugraph.report.headings import is_taken
 from pugraph.report.section import ROWS, Column, Section
 from pugraph.support.arrays import Floats, Ints, rank_key
+from pugraph.support.option_names import either
 
 ATTRIBUTES, LEADING = 2, 40
 """The attributes that get a column, and the rows that each answer claims in a table cut short."""
@@ -73,7 +74,11 @@ def node_section(
     caption = f"Nodes, largest {key.heading} first" + ", whatever its sign" * signed
     table = Grid(caption, headings, rows, len(graph), texts)
     return Section(
-        "All nodes", lead, blocks=[table], anchor="nodes", whole="outcome --out-nodes FILE"
+        "All nodes",
+        lead,
+        blocks=[table],
+        anchor="nodes",
+        whole=either("pugraph outcome --out-nodes FILE", "pugraph.outcome(...).node_table()"),
     )
 
 

@@ -50,6 +50,14 @@ def but_nodes(blocks: Sequence[Block]) -> list[Block]:
     return [b for b in blocks if not (isinstance(b, Grid) and b.columns[0] == "node")]
 
 
+def reworded(blocks: Sequence[Block], title: str, columns: Sequence[str] = ()) -> list[Block]:
+    """The page has more room for a table's caption and headings than a terminal has."""
+    return [
+        replace(b, title=title, columns=columns or b.columns) if isinstance(b, Grid) else b
+        for b in blocks
+    ]
+
+
 def drawn(
     title: str,
     lead: str,

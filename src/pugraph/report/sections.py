@@ -26,10 +26,10 @@ from pugraph.plot.horizon import telling_run
 from pugraph.present.blocks import Block, Facts, Line, grid, note_lines, number, printable
 from pugraph.present.display import describe
 from pugraph.report import nodes
-from pugraph.report.section import ROWS, Section, but_nodes, drawn
+from pugraph.report.section import ROWS, Section, but_nodes, drawn, reworded
 from pugraph.support.cache import cached
 from pugraph.support.cost import CURVE_SECONDS
-from pugraph.support.option_names import command, option
+from pugraph.support.option_names import command, either, option
 
 BALANCE_SECONDS = 10
 JOINT_NODES, SCALE_NODES = 100, 500
@@ -100,7 +100,7 @@ def _camps(result: Analysis) -> Section:
         blocks,
         height,
         columns,
-        "balance --out-edges FILE",
+        either("pugraph balance --out-edges FILE", "pugraph.frustration(...).edge_table()"),
     )
 
 
@@ -113,7 +113,13 @@ def _shares(
     if is_even(shares):
         yield Section(title, lead, blocks, columns)
     elif len(shares) > 35 > np.count_nonzero(shares.shares):
-        yield Section(title, lead, table, columns, whole="outcome --out-nodes FILE")
+        yield Section(
+            title,
+            lead,
+            table,
+            columns,
+            whole=either("pugraph outcome --out-nodes FILE", "pugraph.outcome(...).node_table()"),
+        )
     else:
         height = 1.4 + 0.2 * min(len(shares), 12 if len(shares) > 35 else 35)
         yield drawn(title, lead, lambda ax: plot.influence(shares, ax=ax), blocks, height, columns)
@@ -173,7 +179,7 @@ def _blame(result: Analysis) -> Section:
         [table],
         height,
         columns,
-        "analyze --json",
+        either("pugraph analyze --json", "pugraph.culprits(...)"),
     )
 
 
@@ -199,9 +205,9 @@ def _value(result: Analysis) -> Iterator[Section]:
             "Edges that matter most",
             "The sensitivity is the derivative of the consensus value with respect to one weight.",
             lambda ax: plot.sensitivities(slopes, ax=ax),
-            describe(slopes, ROWS),
+            reworded(describe(slopes, ROWS), "Sensitivities, largest effect per 1% first"),
             1.2 + 0.25 * min(len(slopes), 12),
-            whole="analyze --out-edges FILE",
+            whole=either("pugraph analyze --out-edges FILE", "pugraph.sensitivities(...)"),
         )
 
 
@@ -210,13 +216,15 @@ def _margins(result: Analysis, margins: Margins) -> Iterator[Section]:
         return
     graph, states, weakest = result.graph, result.states, margins[0]
     edge = weakest.source, weakest.target
+    caption = "Gain margins, least first by the smaller of an edge's two margins"
+    ways = "margin down", "frequency down", "margin up", "frequency up"
     yield Section(
         "Gain margins of the edges",
         "Consensus holds while one weight is lowered by less than its margin down, or raised by "
         "less than its margin up. If the frequency beside a margin is 0, the states drift apart "
         "beyond that margin. Otherwise they oscillate at that frequency.",
-        describe(margins, ROWS),
-        whole="analyze --all-margins --out-edges FILE",
+        reworded(describe(margins, ROWS), caption, ("source", "target", "weight", *ways)),
+        whole=either("pugraph analyze --all-margins --out-edges FILE", "pugraph.margins(...)"),
     )
     # With one crossover, at 0, the curve is a plain arc that adds nothing to the table.
     if fits_dense(len(graph)) and (weakest.frequency_down or weakest.frequency_up is not None):
