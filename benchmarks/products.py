@@ -89,11 +89,13 @@ def _stacked_values(laplacians: Floats, states: Floats) -> Floats:
 
 
 def batch_rows() -> Iterator[Row]:
-    yield "share of all edges", "with consensus", "rates", "consensus values", "factors"
+    answers = "rates", "consensus values", "factors", "factors of Friedkin-Johnsen"
+    yield "share of all edges", "negative", "with consensus", *answers
     rng = np.random.default_rng(0)
-    for chance in (1, 0.3, 0.15):
+    for chance, negative in ((1, 0), (0.3, 0), (0.15, 0), (1, 0.1), (0.3, 0.1)):
         weights = rng.uniform(0.5, 2, (GRAPHS, NODES, NODES)) * (1 - np.eye(NODES))
         weights *= rng.random(weights.shape) < chance
+        weights *= np.where(rng.random(weights.shape) < negative, -0.3, 1)
         laplacians = np.eye(NODES) * weights.sum(axis=2, keepdims=True) - weights
         states, eigenvalues = rng.random((GRAPHS, NODES)), partial(np.linalg.eigvals, laplacians)
         ask = partial(pg.batch, weights, states)
@@ -101,9 +103,10 @@ def batch_rows() -> Iterator[Row]:
             (eigenvalues, "repelling", "rate"),
             (partial(_stacked_values, laplacians, states), "repelling", "consensus_value"),
             (eigenvalues, "degroot", "factor"),
+            (eigenvalues, "friedkin-johnsen", "factor"),
         ]
         cells = [_ratio(peer, partial(ask, model=model), key) for peer, model, key in jobs]
-        yield f"{chance:.0%}", f"{ask().converges.mean():.0%}", *cells
+        yield f"{chance:.0%}", f"{negative:.0%}", f"{ask().converges.mean():.0%}", *cells
 
 
 def _ratio(peer: Callable[[], Any], ask: Callable[[], pg.Batch], key: str) -> str:

@@ -7,6 +7,7 @@ import networkx as nx
 import numpy as np
 import pytest
 from pytest import approx
+from scipy import linalg
 
 import pugraph as pg
 from benchmarks.sweep import tally
@@ -57,7 +58,7 @@ def test_random_graphs(model):
     assert_single_calls(matrices, states, model)
 
 
-@pytest.mark.parametrize("model", MODELS[:4])
+@pytest.mark.parametrize("model", MODELS)
 def test_the_hard_graphs_of_the_sweep(model):
     cases = [tally.case_of(seed, False) for seed in range(210)]
     graphs = [case.averaged.graph if model == "averaging" else case.graph for case in cases]
@@ -82,6 +83,53 @@ def test_common_graphs_need_no_single_call(monkeypatch):
     assert np.einsum("ki,kij->kj", found.influence, laplacians) == approx(0)
     assert found.converges.all() and not found.notes and np.isnan(found.factor).all()
     assert np.isfinite(pg.batch(matrices, states, model="degroot").table().factor).all()
+
+
+def test_signed_graphs_need_no_eigenvalues_for_their_values(monkeypatch):
+    monkeypatch.setattr(piece, "_Single", None)
+    monkeypatch.setattr("pugraph.numerics.stacked.rates", None)
+    matrices, states = drawn(200, 20, 1)
+    matrices *= np.where(np.random.default_rng(1).random(matrices.shape) < 0.1, -0.3, 1)
+    laplacians = np.eye(20) * matrices.sum(axis=2, keepdims=True) - matrices
+    ends = np.einsum("kij,kj->ki", linalg.expm(-50 * laplacians), states)
+    assert pg.batch(matrices, states).consensus_value == approx(ends[:, 0])
+
+
+def test_positive_shares_alone_do_not_show_consensus():
+    growing = np.array([[0, 1, -2], [1, 0, 1], [-2, 1, 0]])
+    found = pg.batch([growing, abs(growing)], [0, 1, 2])
+    assert found.converges.tolist() == [False, True] and "grows" in found.notes[0]
+
+
+@pytest.mark.parametrize("susceptibility", ["degree", 0.9])
+def test_stubborn_and_opposing_models_are_stacked(susceptibility, monkeypatch):
+    monkeypatch.setattr(piece, "_Single", None)
+    matrices, states = drawn(100, 12, 0.8)
+    matrices *= np.where(np.random.default_rng(1).random(matrices.shape) < 0.3, -1, 1)
+    sums, identity = abs(matrices).sum(axis=2, keepdims=True), np.eye(12)
+    found = pg.batch(matrices, states, model="opposing")
+    assert found.rate == approx(np.linalg.eigvals(identity * sums - matrices).real.min(axis=1))
+    assert not found.consensus_value.any()
+    pliable = sums / (1 + sums) if susceptibility == "degree" else susceptibility
+    update = pliable * matrices / sums
+    found = pg.batch(matrices, states, model="friedkin-johnsen", susceptibility=susceptibility)
+    assert found.factor == approx(abs(np.linalg.eigvals(update)).max(axis=1))
+    limits = np.linalg.solve(identity - update, identity * (1 - pliable))
+    assert found.influence == approx(limits.mean(axis=1)) and not found.converges.any()
+
+
+def test_a_susceptibility_for_each_node():
+    matrices, how = drawn(3)[0], {"model": "friedkin-johnsen", "susceptibility": np.arange(8) / 8}
+    assert pg.batch(matrices, **how).factor == approx([pg.factor(w, **how) for w in matrices])
+
+
+def test_the_period_of_long_cycles(monkeypatch):
+    """A chord that skips one node makes the slowest aperiodic graph of its size."""
+    monkeypatch.setattr(piece, "_Single", None)
+    matrices = np.tile(np.roll(np.eye(12), 1, axis=1), (3, 1, 1))
+    matrices[1, 0, 2] = matrices[2, 0, 3] = 1
+    found = pg.batch(matrices, range(12), model="degroot")
+    assert found.converges.tolist() == [False, True, False] and "periodic" in found.notes[1]
 
 
 def test_a_bad_graph_spoils_no_other():

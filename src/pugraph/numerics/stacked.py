@@ -7,6 +7,7 @@ from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
+from scipy.linalg import lapack
 
 from pugraph.numerics.core.tolerances import LONG_SUM, RESULT_AIM, SOLVE_AIM
 from pugraph.support.arrays import EPS, Array, Flags, Floats, Ints
@@ -32,26 +33,28 @@ def _each(job: Callable[..., Array], *stacks: Array) -> Array:
         return np.concatenate(list(parts))
 
 
-def reaches(links: Flags) -> Flags:
-    """Whether each node has a path to each other."""
-    found = links.astype(np.float32)
-    diagonals(found)[:] = 1
+def closed_groups(links: Flags) -> tuple[Flags, Ints]:
+    """The nodes of the closed groups, and how many groups each graph has. Each such node reaches
+    just its own group."""
+    paths = links.astype(np.float32)
+    diagonals(paths)[:] = 1
     for _ in range((links.shape[1] - 1).bit_length()):
-        found = np.minimum(found @ found, 1)
-    return found > 0
+        paths = np.minimum(paths @ paths, 1)
+    closed = (paths <= paths.mT).all(axis=2)
+    return np.asarray(closed), np.rint((closed / paths.sum(axis=2)).sum(axis=1)).astype(np.int64)
 
 
-def closed_groups(links: Flags) -> Ints:
-    """How many each graph has. Each node of one reaches just that group."""
-    found = reaches(links)
-    closed = (found <= found.mT).all(axis=2)
-    return np.asarray(np.rint((closed / found.sum(axis=2)).sum(axis=1)), np.int64)
-
-
-def has_triangle(links: Flags) -> Flags:
-    """Paths of one and of two edges between the same nodes rule out a period. A loop is one."""
-    ones = links.astype(np.float32)
-    return np.asarray(np.einsum("kij,kij->k", ones @ ones, ones) > 0)
+def are_periodic(links: Flags, closed: Flags) -> Flags:
+    """Whether a `closed` node has a period. It has none if it lies on closed walks of ``k`` and of
+    ``k + 1`` edges. Without a period, that holds for all ``k > (n - 1)^2`` (Wielandt)."""
+    walks = edges = links.astype(np.float32)
+    doubtful = np.arange(len(links))
+    for _ in range(((links.shape[1] - 1) ** 2).bit_length()):
+        walks = np.minimum(walks @ walks, 1)
+        both = (diagonals(walks) > 0) & (np.einsum("kij,kji->ki", walks, edges) > 0)
+        left = (closed[doubtful] & ~both).any(axis=1)
+        walks, edges, doubtful = walks[left], edges[left], doubtful[left]
+    return np.isin(np.arange(len(links)), doubtful)
 
 
 def positive_shares(laplacians: Floats, roots: Ints, closed: Flags | bool = True) -> Floats:
@@ -91,6 +94,36 @@ def signed_shares(laplacians: Floats) -> Floats:
     return np.where(sure, shares[:, 0], np.nan)
 
 
+def certified_shares(laplacians: Floats) -> Floats:
+    """The influence ``p`` of the graphs for which it also shows consensus, whatever their signs.
+
+    Let ``p > 0`` and ``B = L + 1 p'``. If the symmetric part of ``diag(p) B`` is above ``d I``,
+    then ``B`` is stable (Lyapunov), and a residual ``r`` moves no share by more than ``|r| / d`` of
+    itself. The absolute sum of a row of ``L`` is at most 2.
+    """
+    count, size = laplacians.shape[:2]
+    sides = np.full((count, size, 1), 1 / size)
+    shares = _each(np.linalg.solve, (laplacians + 1 / size).mT, sides)
+    flows = shares * (laplacians + shares.mT)
+    missed = np.einsum("kij->kj", flows) - shares[..., 0]
+    floors = (np.linalg.norm(missed, axis=1) + 4 * size * EPS) / RESULT_AIM
+    flows = flows + flows.mT
+    diagonals(flows)[:] -= 2 * floors[:, None]
+    sure = (shares > 0).all(axis=(1, 2)) & np.isfinite(floors)
+    for k in np.flatnonzero(sure).tolist():  # NumPy would fail for the whole stack
+        sure[k] = not lapack.dpotrf(flows[k].T, overwrite_a=True, clean=False)[1]
+    return np.where(sure[:, None], shares[..., 0], np.nan)
+
+
+def anchored_shares(matrices: Floats, anchors: Floats) -> Floats:
+    """The mean of the rows of ``M^-1 diag(anchors)``. The diagonal of ``M`` exceeds the rest of its
+    row by the anchor, so the errors sum to no more than the residuals do."""
+    count, size = anchors.shape
+    passed = _each(np.linalg.solve, matrices.mT, np.full((count, size, 1), 1 / size))
+    missed = abs(matrices.mT @ passed - 1 / size) + 2 * size * EPS * abs(passed)
+    return np.where(missed.sum(axis=1) <= RESULT_AIM / size, anchors * passed[..., 0], np.nan)
+
+
 @lru_cache(16)
 def _pattern(size: int) -> Floats:
     return np.random.default_rng(0).normal(size=(size, size))
@@ -110,11 +143,16 @@ def _measured(matrices: Floats, measure: Callable[[Array], Floats]) -> tuple[Flo
     return found, abs(found - again) + noise
 
 
-def rates(laplacians: Floats) -> Floats:
-    """The least real part beside the eigenvalue 0, which is first moved right of all others. The
-    absolute sum of a row is at most 2."""
-    moved = laplacians + 3 / laplacians.shape[1]
-    least, errors = _measured(moved, lambda values: values.real.min(axis=1))
+def _ranked(values: Floats, ranks: Ints | int) -> Floats:
+    """The entry of each row that has so many smaller ones."""
+    return np.asarray(np.sort(values)[np.arange(len(values)), np.resize(ranks, len(values))])
+
+
+def rates(laplacians: Floats, groups: Ints | int = 1) -> Floats:
+    """The least real part beside the eigenvalue 0 of each of so many closed `groups`. One of those
+    is first moved right of all others. The absolute sum of a row is at most 2."""
+    moved, zeros = laplacians + 3 * np.any(groups) / laplacians.shape[1], np.maximum(groups - 1, 0)
+    least, errors = _measured(moved, lambda values: _ranked(values.real, zeros))
     return np.where(errors <= SOLVE_AIM * abs(least), least, np.nan)
 
 
@@ -122,11 +160,7 @@ def factors(laplacians: Floats, groups: Ints | int = 1) -> Floats:
     """The largest modulus of ``I - L`` beside the eigenvalue 1 of each of so many closed `groups`.
     One of those is first moved to 0."""
     size = laplacians.shape[1]
-
-    def largest(values: Array) -> Floats:
-        places = np.resize(size - groups, len(values))
-        return np.asarray(np.sort(abs(values))[np.arange(len(values)), places])
-
-    found, errors = _measured(np.eye(size) - 1 / size - laplacians, largest)
+    moved, rank = np.eye(size) - np.any(groups) / size - laplacians, size - np.maximum(groups, 1)
+    found, errors = _measured(moved, lambda values: _ranked(abs(values), rank))
     sure = errors + LONG_SUM <= SOLVE_AIM * np.minimum(found, abs(1 - found))
     return np.where(sure, found, np.nan)

@@ -67,9 +67,8 @@ class Work:
         notes: dict[int, tuple[str, ...]] = {}
         if isinstance(piece.graphs, np.ndarray):
             with one_thread():
-                stack = self._stack = self._stack or Stack(piece.graphs, piece.model)
-                rows = stack.answer(question, piece.states)
-            faults = stack.faults(question)
+                self._stack = self._stack or Stack(piece.graphs, piece.model, piece.susceptibility)
+                rows, faults = self._stack.answer(question, piece.states)
             notes = {piece.first + k: (why,) for k, why in faults.items()}
             unknown = np.isnan(rows).reshape(count, -1).any(axis=1)
             doubtful = [k for k in np.flatnonzero(unknown).tolist() if k not in faults]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor
 from itertools import chain
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -135,10 +136,10 @@ def batch(
 ) -> Batch:
     """Analyse thousands of small graphs at once, as in a Monte Carlo study.
 
-    Graphs of one size are stacked. Any graph whose answer is in doubt goes through the single call,
-    so the answers are those of `rate`, `factor`, `influence` and `consensus_value`. A bad graph
-    spoils no other. Under ``"degroot"``, each row is divided by its absolute sum. Under
-    ``"averaging"``, a missing diagonal is filled in.
+    Graphs of one size are stacked, up to 150 nodes. Any graph whose answer is in doubt goes through
+    the single call, so the answers are those of `rate`, `factor`, `influence` and
+    `consensus_value`. A bad graph spoils no other. Under ``"degroot"`` and ``"friedkin-johnsen"``,
+    each row is divided by its absolute sum. Under ``"averaging"``, a missing diagonal is filled in.
 
     Parameters
     ----------
@@ -147,10 +148,10 @@ def batch(
     states : array of shape (n,) or (k, n), mapping or iterable, optional
         The starting states of all graphs, or those of each.
     model : {"repelling", "opposing", "averaging", "degroot", "friedkin-johnsen"}, optional
-        The opinion model. The last is not stacked, and nor are negative weights under absolute
-        degrees or graphs of more than 150 nodes.
-    susceptibility : float, "self" or "degree", optional
-        For the Friedkin-Johnsen model, how open each node is to influence.
+        The opinion model.
+    susceptibility : float, mapping, sequence, "self" or "degree", optional
+        For the Friedkin-Johnsen model, how open each node is to influence. Only a single number and
+        ``"degree"`` are stacked.
     executor : concurrent.futures.Executor, optional
         Runs the pieces in parallel. For Dask, pass ``client.get_executor()``.
 
@@ -174,7 +175,9 @@ def batch(
     >>> pg.batch(pg.path_graph(size) for size in (2, 3, 4)).rate.round(4)
     array([2.    , 1.    , 0.5858])
     """
-    discrete = limit_of(path_graph(2, 0.5, 0.5), model, susceptibility, ()).dynamics.discrete
+    # The arguments are checked on a graph of two nodes, which a value for each node would not fit.
+    common = susceptibility if isinstance(susceptibility, Real | str | None) else "degree"
+    discrete = limit_of(path_graph(2, 0.5, 0.5), model, common, ()).dynamics.discrete
 
     def numbered() -> Iterator[Portion]:
         first = 0
