@@ -77,6 +77,16 @@ def test_an_estimate_holds_the_total(case, noise, as_if_large, monkeypatch):
     assert found.values is None and found.to_dict()["estimates"][0] == "total_variance"
 
 
+@pytest.mark.parametrize("case", ["held grid", "continuous path", "asymmetric path"])
+def test_slow_modes_do_not_blur_an_estimate(case, as_if_large, monkeypatch):
+    graph, how = CASES[case]
+    true = pg.noise(graph, **how).total_variance
+    as_if_large()
+    monkeypatch.setattr(Forced, "_by_cheapest", lambda _: None)
+    low, high = pg.noise(graphs.fresh(graph), **how).intervals["total_variance"]
+    assert 0.98 * true < low < true < high < 1.02 * true
+
+
 @pytest.mark.parametrize("case", CASES)
 def test_the_worst_start(case, as_if_large):
     graph, how = CASES[case]

@@ -11,6 +11,8 @@ normal.
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
 from itertools import islice
 
 import numpy as np
@@ -20,25 +22,28 @@ from pugraph import limits
 from pugraph.errors import LimitError, UnresolvedError
 from pugraph.limits import TOLERANCE
 from pugraph.numerics.block.diagonal import CONFIDENCE, PROBED_AIM
+from pugraph.numerics.block.inverses import SolveFailed
 from pugraph.numerics.block.laplacian import LaplacianBlock
 from pugraph.numerics.core.estimate import Estimate
-from pugraph.numerics.core.tolerances import LONG_SUM
+from pugraph.numerics.core.tolerances import LONG_SUM, PRINTED_ERROR, SOLVE_AIM
 from pugraph.support import memory
 from pugraph.support.arrays import OUT_OF_RANGE, Floats
 from pugraph.support.budget import Budget
 from pugraph.support.cost import product_seconds
 
 RESPONSE_COLUMNS = 64
-PROBE_BATCHES = 8, 24, 32, 32
+FIRST_PROBES, FURTHER_PROBES = 8, (24, 32, 32)
 EXACT_TAIL, PROBED_TAIL, TAIL_SAFETY = TOLERANCE / 10, 1e-4, 10
 """The squares that may be left, and how far eight probes might understate them."""
+SLOW_MODES, SCATTERED = 24, 0.03
+"""So many modes are summed by themselves, if the first probes leave this relative error."""
 UNEVEN = 0.01
 """If some noise is below this share of the largest, further probes follow unit noise."""
 SHIFT_RATIO, SLOWER, SHIFTS_EXPECTED = 4, 0.45, 40
 """A sweep lowers its shift by that ratio while a solve keeps this share of the responses."""
 KEPT_EDGES = 4e6
 """The most for the edges of the matrices whose factorisations are kept."""
-PROBING_SECONDS, FURTHER_SECONDS = 300, 30
+PROBING_SECONDS, FURTHER_SECONDS = 300, 120
 """The most for the first probes, and for all if there are more."""
 
 
@@ -74,15 +79,15 @@ class Responses:
             yield (x := self._centred(x))
             x = self.update @ x
 
-    def _probes(self, rng: np.random.Generator, count: int) -> Floats:
-        signs = 2.0 * rng.integers(2, size=(self.block.size, count), dtype=np.int8) - 1
-        return signs * np.sqrt(self.noise)[:, None]
+    def _signs(self, rng: np.random.Generator, count: int) -> Floats:
+        return 2.0 * rng.integers(2, size=(self.block.size, count), dtype=np.int8) - 1
 
     def exact_seconds(self, most: float) -> float:
         """The cost of `exactly`, from a few probes. It is infinite if it would pass `most`."""
         each = self._seconds(RESPONSE_COLUMNS) * self.block.size / RESPONSE_COLUMNS
         if self.discrete and self.least > 0:
-            probes = self._products(self._probes(np.random.default_rng(0), 2))
+            signs = self._signs(np.random.default_rng(0), 2)
+            probes = self._products(signs * np.sqrt(self.noise)[:, None])
             for step, x in enumerate(islice(probes, min(int(most / each), _most_terms()))):
                 if _squares(x).mean() <= EXACT_TAIL * self.least:
                     return step * each
@@ -164,29 +169,67 @@ class Responses:
                 raise LimitError("the noise fades too slowly here. A simulation works at any size")
         return totals[:count], spent
 
+    def _sampled(self, x: Floats, rng: np.random.Generator, budget: Budget) -> tuple[Floats, float]:
+        """The total for the noise that each column of `x` shapes, and their cost."""
+        count, x = x.shape[1], x * np.sqrt(self.noise)[:, None]
+        if self.least < UNEVEN:
+            x = np.hstack([x, self._signs(rng, FIRST_PROBES)])
+        return self._samples(x, count, budget)
+
+    def _slow_modes(self, rng: np.random.Generator) -> Floats:
+        """An orthonormal basis of the noise that lasts longest, from two steps of inverse
+        iteration. A poor one costs accuracy, but leaves the estimate unbiased."""
+        block, x = self.block, self._signs(rng, min(SLOW_MODES, self.block.size // 2))
+        shift = SOLVE_AIM * float(abs(block.diagonal).max())
+        shifted = block.with_entries(block.edges, block.excess + shift)
+        for transposed in (False, True):
+            if self.centre is not None:
+                x -= x.mean(axis=0)
+            solve = partial(shifted.solve_roughly, transposed=transposed, tolerance=PRINTED_ERROR)
+            x = np.column_stack([solve(shift * own, solves=2 * SLOW_MODES) for own in x.T])
+        if self.centre is not None:
+            x -= x.mean(axis=0)
+        return np.linalg.qr(x * np.sqrt(self.noise)[:, None])[0]
+
+    def _batches(self, budget: Budget) -> Iterator[Floats]:
+        """Ever more samples of the total, for as long as they are worth the wait.
+
+        If a few slow modes carry much of the total, the samples scatter widely. Those modes are
+        then summed by themselves, and taken out of all later probes.
+        """
+        rng, most = np.random.default_rng(0), min(budget.patience, FURTHER_SECONDS)
+        samples, spent = self._sampled(self._signs(rng, FIRST_PROBES), rng, budget)
+        yield samples
+        basis, known = np.zeros((self.block.size, 0)), 0.0
+        with suppress(LimitError, SolveFailed):  # the samples so far still stand
+            if _relative_width(samples) > SCATTERED and 5 * spent <= most:
+                basis = self._slow_modes(rng)
+                parts, seconds = self._sampled(basis * math.sqrt(basis.shape[1]), rng, budget)
+                known, samples, most = float(parts.mean()), samples[:0], most - seconds
+            for count in FURTHER_PROBES:
+                if 3 * spent > most:
+                    return
+                x = self._signs(rng, count)
+                more, seconds = self._sampled(x - basis @ (basis.T @ x), rng, budget)
+                samples, spent = np.r_[samples, known + more], spent + seconds
+                yield samples
+
     def probed(self, budget: Budget) -> Estimate[float]:
         """The total, from noise with random signs (Hutchinson). The error is half of a confidence
-        interval, which is widened as for a logarithm, since the samples are skewed."""
-        rng, samples, spent = np.random.default_rng(0), np.zeros(0), 0.0
-        memory.require(64 * max(PROBE_BATCHES) * self.block.size, "the total variance")
-        for count in budget.steps(PROBE_BATCHES, least=1):
-            x = self._probes(rng, count)
-            if self.least < UNEVEN:
-                x = np.hstack([x, rng.choice([-1.0, 1.0], (len(x), PROBE_BATCHES[0]))])
-            try:
-                more, seconds = self._samples(x, count, budget)
-            except LimitError:
-                if samples.size:
-                    break
-                raise
-            samples, spent = np.r_[samples, more], spent + seconds
-            quantile = special.stdtrit(samples.size - 1, (1 + CONFIDENCE) / 2)
-            width = math.expm1(
-                quantile * (samples / samples.mean()).std(ddof=1) / samples.size**0.5
-            )
-            if width <= PROBED_AIM or 3 * spent > min(budget.patience, FURTHER_SECONDS):
+        interval."""
+        memory.require(80 * max(FURTHER_PROBES) * self.block.size, "the total variance")
+        count = 1 + len(FURTHER_PROBES)
+        for samples in budget.steps(self._batches(budget), count, least=count):
+            if (width := _relative_width(samples)) <= PROBED_AIM:
                 break
         if not width < 0.49:
             raise LimitError(budget.too_slow("a useful estimate"))
         mean = self.scale * float(samples.mean())
         return Estimate(mean, mean * (width + TAIL_SAFETY * PROBED_TAIL), False)
+
+
+def _relative_width(samples: Floats) -> float:
+    """Half of the confidence interval of their mean. It is widened as for a logarithm, since the
+    samples are skewed."""
+    quantile = special.stdtrit(samples.size - 1, (1 + CONFIDENCE) / 2)
+    return math.expm1(quantile * (samples / samples.mean()).std(ddof=1) / samples.size**0.5)
