@@ -7,12 +7,15 @@ from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
-from scipy.linalg import lapack
 
+from pugraph.limits import TOLERANCE
 from pugraph.numerics.core.tolerances import LONG_SUM, RESULT_AIM, SOLVE_AIM
 from pugraph.support.arrays import EPS, Array, Flags, Floats, Ints
 
 SHAKE = 1e-13
+"""The perturbation that tests an eigenvalue, relative to the largest entry of its matrix."""
+SQUARINGS = 12
+"""After so many, the eigenvalues are the cheaper way to a verdict."""
 
 
 def diagonals(stack: Array) -> Array:
@@ -94,25 +97,32 @@ def signed_shares(laplacians: Floats) -> Floats:
     return np.where(sure, shares[:, 0], np.nan)
 
 
-def certified_shares(laplacians: Floats) -> Floats:
-    """The influence ``p`` of the graphs for which it also shows consensus, whatever their signs.
+def certified_shares(laplacians: Floats, step: float, closed: Flags | bool = True) -> Floats:
+    """The influence ``p`` of the graphs that are seen to reach consensus, whatever their signs.
+    Only the `closed` nodes have a share.
 
-    Let ``p > 0`` and ``B = L + 1 p'``. If the symmetric part of ``diag(p) B`` is above ``d I``,
-    then ``B`` is stable (Lyapunov), and a residual ``r`` moves no share by more than ``|r| / d`` of
-    itself. The absolute sum of a row of ``L`` is at most 2.
+    If a power of ``M = I - step L - 1 p'`` has a norm below 1, the steps reach consensus, and so
+    does ``dx/dt = -Lx``. The product of ``I + M^(2^k)`` is the inverse of ``I - M``, so the same
+    norms say how far the residual moves ``p``.
     """
     count, size = laplacians.shape[:2]
     sides = np.full((count, size, 1), 1 / size)
-    shares = _each(np.linalg.solve, (laplacians + 1 / size).mT, sides)
-    flows = shares * (laplacians + shares.mT)
-    missed = np.einsum("kij->kj", flows) - shares[..., 0]
-    floors = (np.linalg.norm(missed, axis=1) + 4 * size * EPS) / RESULT_AIM
-    flows = flows + flows.mT
-    diagonals(flows)[:] -= 2 * floors[:, None]
-    sure = (shares > 0).all(axis=(1, 2)) & np.isfinite(floors)
-    for k in np.flatnonzero(sure).tolist():  # NumPy would fail for the whole stack
-        sure[k] = not lapack.dpotrf(flows[k].T, overwrite_a=True, clean=False)[1]
-    return np.where(sure[:, None], shares[..., 0], np.nan)
+    shares = _each(np.linalg.solve, (laplacians + 1 / size).mT, sides).mT
+    least = abs(shares[:, 0]).min(axis=1, where=closed, initial=np.inf)
+    shares[:, 0] *= closed
+    matrices = step * laplacians + shares
+    missed = abs(shares @ matrices - shares) + size * EPS * (abs(shares) @ abs(matrices))
+    room = TOLERANCE / 10 * least / missed.sum(axis=(1, 2))
+    powers, sure, left = np.eye(size) - matrices, np.zeros(count, bool), np.arange(count)
+    errors = size * EPS * abs(shares).sum(axis=(1, 2))
+    for _ in range(SQUARINGS):
+        norms = np.einsum("kij->ki", abs(powers)).max(axis=1) + errors
+        sure[left] = done = (1 - norms) * room >= 1
+        room, errors = room / (1 + norms), norms * (2 * errors + size * EPS * norms)
+        if not (going := ~done & (room > 1)).all():
+            powers, left, room, errors = powers[going], left[going], room[going], errors[going]
+        powers = powers @ powers
+    return np.where(sure[:, None], shares[:, 0], np.nan)
 
 
 def anchored_shares(matrices: Floats, anchors: Floats) -> Floats:
@@ -145,22 +155,29 @@ def _measured(matrices: Floats, measure: Callable[[Array], Floats]) -> tuple[Flo
 
 def _ranked(values: Floats, ranks: Ints | int) -> Floats:
     """The entry of each row that has so many smaller ones."""
+    if isinstance(ranks, int):
+        return np.sort(values)[:, ranks]
     return np.asarray(np.sort(values)[np.arange(len(values)), np.resize(ranks, len(values))])
 
 
+def _moved(groups: Ints | int) -> int:
+    """One eigenvalue of the closed groups is moved out of the way, if there are any."""
+    return min(groups, 1) if isinstance(groups, int) else 1
+
+
 def rates(laplacians: Floats, groups: Ints | int = 1) -> Floats:
-    """The least real part beside the eigenvalue 0 of each of so many closed `groups`. One of those
-    is first moved right of all others. The absolute sum of a row is at most 2."""
-    moved, zeros = laplacians + 3 * np.any(groups) / laplacians.shape[1], np.maximum(groups - 1, 0)
-    least, errors = _measured(moved, lambda values: _ranked(values.real, zeros))
+    """The least real part beside the eigenvalue 0 of each of so many closed `groups`. The absolute
+    sum of a row is at most 2, so 3 is right of all eigenvalues."""
+    matrices, rank = laplacians + 3 * _moved(groups) / laplacians.shape[1], groups - _moved(groups)
+    least, errors = _measured(matrices, lambda values: _ranked(values.real, rank))
     return np.where(errors <= SOLVE_AIM * abs(least), least, np.nan)
 
 
 def factors(laplacians: Floats, groups: Ints | int = 1) -> Floats:
-    """The largest modulus of ``I - L`` beside the eigenvalue 1 of each of so many closed `groups`.
-    One of those is first moved to 0."""
-    size = laplacians.shape[1]
-    moved, rank = np.eye(size) - np.any(groups) / size - laplacians, size - np.maximum(groups, 1)
-    found, errors = _measured(moved, lambda values: _ranked(abs(values), rank))
+    """The largest modulus of ``I - L`` beside the eigenvalue 1 of each of so many closed
+    `groups`."""
+    size, rank = laplacians.shape[1], _moved(groups) - groups - 1
+    matrices = np.eye(size) - _moved(groups) / size - laplacians
+    found, errors = _measured(matrices, lambda values: _ranked(abs(values), rank))
     sure = errors + LONG_SUM <= SOLVE_AIM * np.minimum(found, abs(1 - found))
     return np.where(sure, found, np.nan)

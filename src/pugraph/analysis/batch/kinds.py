@@ -8,6 +8,8 @@ from pugraph.numerics.stacked import diagonals
 from pugraph.support.arrays import EPS, Flags, Floats, Ints
 from pugraph.support.cache import cached_property
 
+STEP = 0.9
+"""For the certificate of a continuous model, whose largest absolute degree is 1."""
 _GROUPS = "no consensus: separate groups listen to no one outside themselves."
 _GROWS = "no consensus: some disagreement grows without bound."
 _PERIODIC = "no consensus: a closed group is periodic, so its states never settle."
@@ -43,6 +45,13 @@ class Kind:
         matters = self.model == DEFAULT or question in ("converges", "value")
         return (self._apart if matters else {}) | self._unsettled
 
+    def _closed_groups(self, chosen: Flags) -> tuple[Flags, Ints]:
+        """The nodes of these graphs' closed groups, and how many groups each has."""
+        closed, groups = np.zeros(self.laplacians.shape[:2], bool), np.ones(chosen.size, np.int64)
+        closed[chosen], groups[chosen] = stacked.closed_groups(self.laplacians[chosen] != 0)
+        self._apart |= _each(groups > 1, _GROUPS)
+        return closed, groups
+
     def _speeds_of(self, chosen: Flags | slice, groups: Ints | int) -> Floats:
         """Each of so many closed `groups` keeps a state."""
         found = np.full(len(self.laplacians), np.nan)
@@ -59,13 +68,6 @@ def _each(chosen: Flags, why: str) -> dict[int, str]:
 
 class Positive(Kind):
     """Without negative weights, the pattern of the edges decides the verdict."""
-
-    def _closed_groups(self, chosen: Flags) -> tuple[Flags, Ints]:
-        """The nodes of these graphs' closed groups, and how many groups each has."""
-        closed, groups = np.zeros(self.laplacians.shape[:2], bool), np.ones(chosen.size, np.int64)
-        closed[chosen], groups[chosen] = stacked.closed_groups(self.laplacians[chosen] < 0)
-        self._apart |= _each(groups > 1, _GROUPS)
-        return closed, groups
 
     def _are_periodic(self, closed: Flags) -> Flags:
         if not self.discrete:
@@ -104,11 +106,12 @@ class Repelling(Kind):
 
     @cached_property
     def shares(self) -> Floats:
-        own = self.laplacians
-        found = np.full(own.shape[:2], np.nan) if self.discrete else stacked.certified_shares(own)
-        doubtful = np.isnan(found[:, 0])
-        speeds = self.speeds if doubtful.all() else self._speeds_of(doubtful, 1)
-        if (stable := doubtful & ~np.isnan(speeds)).any():
+        own, step = self.laplacians, 1 if self.discrete else STEP
+        found = stacked.certified_shares(own, step)
+        closed, groups = self._closed_groups(doubtful := np.isnan(found[:, 0]))
+        if (again := doubtful & (groups == 1) & ~closed.all(axis=1)).any():
+            found[again] = stacked.certified_shares(own[again], step, closed[again])
+        if (stable := ~np.isnan(self._speeds_of(np.isnan(found[:, 0]), 1))).any():
             found[stable] = stacked.signed_shares(own[stable])
         return found
 
