@@ -555,6 +555,8 @@ class Graph(Displayable):
         InputError
             If the node is not in the graph.
         """
+        if type(node) is int and 0 <= node < len(self.nodes) and self.nodes[node] == node:
+            return node  # as in a graph from a matrix, which then needs no table
         try:
             return self._node_table()[node]
         except (KeyError, TypeError):

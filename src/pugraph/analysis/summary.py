@@ -39,7 +39,7 @@ from pugraph.analysis.system import system_of
 from pugraph.analysis.verdict import Verdict, verdict
 from pugraph.graph import Edge, Graph, budget_of
 from pugraph.limits import MARGIN_NODES, TREE_MARGIN_NODES, fits_dense
-from pugraph.models.rounding import misses_one
+from pugraph.models.rounding import rows_sum_to_one
 from pugraph.nodes import LISTED, Node
 from pugraph.numerics.core.system import Progress
 from pugraph.numerics.margins.choice import are_certified, estimated_seconds
@@ -405,7 +405,7 @@ class Analysis(Lazy):
 def _about_loops(graph: Graph) -> Iterator[str]:
     if graph.self_weights.any():
         text = "self-weights have no effect here, because they cancel in dx/dt = -Lx"
-        if not misses_one(graph).any():
+        if rows_sum_to_one(graph):
             text += (
                 f". The rows sum to 1: for the steps x <- W x, use {command('outcome')} with "
                 f"{option('model', 'averaging')}"

@@ -7,7 +7,13 @@ import numpy as np
 from pugraph.errors import InputError
 from pugraph.graph import Graph, with_self_weights
 from pugraph.models.base import Model, Susceptibility, edge_arrays_of
-from pugraph.models.rounding import about_empty_rows, misses_one, rounding_levels, row_sums
+from pugraph.models.rounding import (
+    about_empty_rows,
+    misses_one,
+    rounding_levels,
+    row_sums,
+    rows_sum_to_one,
+)
 from pugraph.nodes import counted
 from pugraph.numerics.core.dynamics import Dynamics
 from pugraph.numerics.core.tolerances import TIE
@@ -61,7 +67,7 @@ def _refusal(graph: Graph, row: int, total: float, count: int) -> str:
     text += f", and {counted(count - 1, 'other row')} {'is' if count == 2 else 'are'} off too" * (
         count > 1
     )
-    if not misses_one(graph.reversed()).any():
+    if rows_sum_to_one(graph.reversed()):
         return (
             f"{text}. The columns do sum to 1. If each column holds what one node hears, "
             f"{either('pass --arrows influences', 'transpose the matrix')}"

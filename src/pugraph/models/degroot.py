@@ -6,7 +6,7 @@ import numpy as np
 
 from pugraph.graph import Graph
 from pugraph.models.base import Model, Susceptibility, absolute_sums, edge_arrays_of
-from pugraph.models.rounding import about_empty_rows, misses_one, rounding_levels, row_sums
+from pugraph.models.rounding import about_empty_rows, rounding_levels, row_sums, rows_sum_to_one
 from pugraph.numerics.core.dynamics import Dynamics, Rows
 from pugraph.numerics.core.tolerances import RESULT_AIM
 from pugraph.support.arrays import Flags
@@ -36,7 +36,7 @@ def rescaling(graph: Graph) -> Iterator[str]:
 
 
 def rescaled_averages(graph: Graph) -> Iterator[str]:
-    if (count := int(_are_rescaled(graph).sum())) and not misses_one(graph).any():
+    if rows_sum_to_one(graph) and (count := int(_are_rescaled(graph).sum())):
         signed = min(graph.weights.min(initial=0), graph.self_weights.min()) < 0
         why = "some weights are negative" if signed else "their digits are rounded"
         yield (

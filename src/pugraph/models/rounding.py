@@ -97,14 +97,18 @@ def misses_one(graph: Graph) -> Flags:
     """The rows whose sums differ from 1 by more than the printed digits of the weights explain. An
     empty row does not count."""
     sums = row_sums(graph, graph.weights, graph.self_weights)
-    if (abs(sums - 1) > 2 * MOST_SLACK).all():
-        return ~are_empty(graph)
     printed = _printing_errors(np.r_[graph.weights, graph.self_weights])
     slack = row_sums(graph, *np.split(printed, [graph.weights.size])) * (1 - SOLVER_SLACK)
     slack = np.clip(slack, SOLVER_SLACK, MOST_SLACK) + np.minimum(
         rounding_levels(graph), MOST_SLACK
     )
     return ~(abs(sums - 1) <= slack) & ~are_empty(graph)
+
+
+def rows_sum_to_one(graph: Graph) -> bool:
+    """Whether no row misses 1. Most networks have one that misses it by far."""
+    sums = row_sums(graph, graph.weights, graph.self_weights)
+    return not (((abs(sums - 1) > 2 * MOST_SLACK) & (sums != 0)).any() or misses_one(graph).any())
 
 
 def _printing_errors(values: Floats) -> Floats:
