@@ -16,7 +16,7 @@ _PERIODIC = "no consensus: a closed group is periodic, so its states never settl
 _ANCHORED = "no consensus: each final state depends on the node's own starting state."
 
 
-class Kind:
+class StackedKind:
     """Its answers are ``nan`` for a graph that is in doubt, or that has one of the `faults`."""
 
     def __init__(self, model: str, discrete: bool, laplacians: Floats) -> None:
@@ -66,7 +66,7 @@ def _each(chosen: Flags, why: str) -> dict[int, str]:
     return dict.fromkeys(np.flatnonzero(chosen).tolist(), why)
 
 
-class Positive(Kind):
+class Positive(StackedKind):
     """Without negative weights, the pattern of the edges decides the verdict."""
 
     def _are_periodic(self, closed: Flags) -> Flags:
@@ -97,7 +97,7 @@ class Positive(Kind):
         return found
 
 
-class Repelling(Kind):
+class Repelling(StackedKind):
     """Negative weights under signed degrees. The eigenvalues decide what no certificate does."""
 
     @cached_property
@@ -116,7 +116,7 @@ class Repelling(Kind):
         return found
 
 
-class Fading(Kind):
+class Fading(StackedKind):
     """Negative weights under absolute degrees. Unless a group is balanced, all states fade to 0."""
 
     @cached_property
@@ -128,7 +128,7 @@ class Fading(Kind):
         return np.repeat(0 * self.speeds[:, None], self.laplacians.shape[1], axis=1)
 
 
-class Anchored(Kind):
+class Anchored(StackedKind):
     """Friedkin and Johnsen's model, if each node gives some weight to its own start."""
 
     def __init__(self, model: str, discrete: bool, laplacians: Floats, anchors: Floats) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from pugraph.analysis.batch.kinds import Anchored, Fading, Kind, Positive, Repelling
+from pugraph.analysis.batch.kinds import Anchored, Fading, Positive, Repelling, StackedKind
 from pugraph.models import DEFAULT
 from pugraph.models.base import Susceptibility
 from pugraph.models.rounding import MOST_LEVEL, MOST_SLACK
@@ -19,7 +19,7 @@ class Stack:
 
     def __init__(self, matrices: Floats, model: str, susceptibility: Susceptibility) -> None:
         absolute, discrete = model not in (DEFAULT, "averaging"), model not in (DEFAULT, "opposing")
-        self.shape, self._kinds = matrices.shape[:2], list[tuple[Ints, Kind]]()
+        self.shape, self._kinds = matrices.shape[:2], list[tuple[Ints, StackedKind]]()
         weights, loops = matrices.copy(), diagonals(matrices)
         diagonals(weights)[:] = 0
         degrees, signed = np.einsum("kij->ki", weights), weights.min(axis=(1, 2)) < 0
@@ -42,7 +42,7 @@ class Stack:
         diagonals(weights)[:] = -(sizes if absolute else degrees)
         laplacians = np.divide(weights, -divisors[..., None], out=weights)
 
-        def add(kind: type[Kind], chosen: Flags, *more: Floats) -> None:
+        def add(kind: type[StackedKind], chosen: Flags, *more: Floats) -> None:
             if chosen.any():
                 own = [x if chosen.all() else x[chosen] for x in (laplacians, *more)]
                 self._kinds.append((np.flatnonzero(chosen), kind(model, discrete, *own)))
