@@ -127,6 +127,14 @@ def test_an_arrow_points_at_the_target_in_any_script(browser, tmp_path, names):
     assert source < arrow < target
 
 
+def test_a_sentence_keeps_its_order_in_any_script(browser, tmp_path):
+    opened(browser, tmp_path, ring_of(["محمد علي", "فاطمة", "<b>שרית"]))
+    names = browser.find_elements("css selector", "header bdi")
+    assert {name.text for name in names} == {"محمد علي", "فاطمة", "שרית"}
+    places = [(name.rect["y"], name.rect["x"]) for name in names]
+    assert places == sorted(places)
+
+
 def test_wide_names_leave_room_on_a_phone(browser, tmp_path):
     opened(
         browser,
