@@ -41,6 +41,16 @@ def test_what_is_left_out_is_named_with_its_flag(cli, impatient, command, answer
     assert not json.loads(cli(command, "opinions.csv --json").out)["notes"]
 
 
+def test_one_edge_is_confirmed_on_request(cli, impatient):
+    """No sector holds the spectrum of this graph, so only its eigenvectors confirm a margin."""
+    pg.write_graph(graph := graphs.general(1050), "ring.csv")
+    brief, full = (
+        cli("edge ring.csv {} {}".format(*graph.edge_at(0)), x).out for x in ("", "--thorough")
+    )
+    assert "Not confirmed: the gain margins" in brief and "Not confirmed" not in full
+    assert brief.splitlines()[:4] == full.splitlines()[:4]
+
+
 def test_the_report_leaves_out_slow_parts(cli, impatient, tmp_path):
     for flag, margins in (("", False), ("--thorough", True)):
         cli("report opinions.csv --states opinions-states.csv --out r.html", flag)

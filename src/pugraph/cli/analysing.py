@@ -167,6 +167,7 @@ def edge(
     target: Annotated[str, Argument(help="The node that it listens to.")],
     states: States = None,
     both_directions: BothDirections = False,
+    thorough: Thorough = False,
     json: Json = False,
 ) -> None:
     """Show the gain margins and phase crossovers of one edge.
@@ -179,6 +180,7 @@ def edge(
     values = read.optional_states(states, graph)
     with naming(edges):
         edge_positions(graph, [(source, target)], both_directions)
+    graph = impatient(graph, None if thorough or json else PAGE_SECONDS)
     with working("Analysing"):
         found = one_edge(graph, (source, target), values, both_directions)
         data, blocks = (edge_data(found), []) if json else ({}, list(edge_blocks(found)))

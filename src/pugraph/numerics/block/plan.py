@@ -127,10 +127,10 @@ class Plan:
     def wants_modes(self, edges: int) -> bool:
         """Whether one dense decomposition serves the margins of `edges` best.
 
-        Otherwise each gets a small model. Within the dense limit that must rest on a factorisation,
-        and beyond it, twice the nodes are allowed if there are many edges and the memory.
+        Otherwise each gets a small model. Beyond the dense limit, twice the nodes are allowed if
+        there are many edges and the memory.
         """
-        if self.fits_dense and (self.wants_spectrum or not self.factorises()):
+        if self.wants_spectrum:
             return True
         if self.size > 2 * limits.DENSE_NODES:
             return False

@@ -105,6 +105,11 @@ def component_methods(
             yield rows, methods
 
 
+def _must_confirm(system: System, size: int) -> bool:
+    """Whether a dense method is worth the wait, in place of a model that is not certified."""
+    return limits.fits_dense(size) and system.budget.affords(spectrum_seconds(size))
+
+
 def _methods(system: System, edges: Ints, links: bool, label: int) -> Iterator[MarginMethod]:
     size = int(system.potential_components.sizes[label])
     if not limits.is_small(size):
@@ -114,7 +119,7 @@ def _methods(system: System, edges: Ints, links: bool, label: int) -> Iterator[M
             yield ResistanceMethod(system, label, "dense", plan.wants_inverse)
             yield ResistanceMethod(system, label, "solves", lambda _: True)
         if not plan.wants_modes(edges.size):
-            yield SparseMethod(system, links, label, plan.fits_dense, plan.factorises())
+            yield SparseMethod(system, links, label, _must_confirm(system, size), plan.factorises())
             if not plan.fits_dense:
                 return
     block, exact = (
@@ -141,7 +146,7 @@ def are_certified(system: System, edges: Ints, links: bool) -> bool:
     components = system.potential_components
     sizes = components.sizes[components.labels[system.edges.sources[edges]]]
     large = np.isin(
-        sizes, [size for size in np.unique(sizes).tolist() if not limits.fits_dense(size)]
+        sizes, [size for size in np.unique(sizes).tolist() if not _must_confirm(system, size)]
     )
     for rows, methods in component_methods(system, edges[large], links):
         first = next((method for method in methods if method.takes(rows.size)), None)

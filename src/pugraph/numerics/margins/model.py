@@ -15,10 +15,11 @@ axis that the listener hardly excites could escape.
 import numpy as np
 from scipy import linalg
 
+from pugraph.limits import fits_dense
 from pugraph.numerics.block.deflated import Deflated
 from pugraph.numerics.block.inertia import in_sector
 from pugraph.numerics.core.estimate import Estimate
-from pugraph.numerics.core.tolerances import BRIEF_SECONDS
+from pugraph.numerics.core.tolerances import BRIEF_SECONDS, PATIENT_SECONDS
 from pugraph.support.arrays import EPS, Array, Floats, Sparse
 from pugraph.support.cache import cached_property
 
@@ -30,9 +31,11 @@ this."""
 
 
 def is_bounded(operator: Deflated, rate: float, dual: bool) -> bool:
-    """Whether the sector is certified, so that a model's errors are bounds."""
+    """Whether the sector is certified, so that a model's errors are bounds. Within the dense limit,
+    any factorisation is far cheaper than the eigenvectors that would be needed without it."""
     tip = rate / SLOPES[dual]
-    return in_sector(operator, tip, SLOPES[dual], tip / 4, BRIEF_SECONDS)
+    seconds = PATIENT_SECONDS if fits_dense(operator.size) else BRIEF_SECONDS
+    return in_sector(operator, tip, SLOPES[dual], tip / 4, seconds)
 
 
 class Space:
