@@ -1,6 +1,7 @@
 """Noise and settling by sparse products, against dense methods."""
 
 import json
+import re
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from benchmarks import graphs
 from pugraph import limits, plot
 from pugraph.graph import with_budget
 from pugraph.numerics.noise.steady import Forced
+from pugraph.numerics.timing.bounds import hitting_bound
 from pugraph.numerics.timing.settling_time import SettlingTime
 from pugraph.support.budget import Budget
 
@@ -125,3 +127,40 @@ def test_a_time_limit_says_what_it_cut(cli, command):
     )
     assert cli(command, "grid.csv --time-limit -1").status == 2
     assert json.loads(cli(command, "sensors.csv --time-limit 60 --json").out)["stopped"] is False
+
+
+@pytest.mark.parametrize("tolerance", [1e-4, 0.01, 0.9])
+@pytest.mark.parametrize("case", CASES)
+def test_a_hitting_time_bounds_the_settling_time(case, tolerance):
+    graph, how = CASES[case]
+    found = pg.times(graph, tolerance=tolerance, **how)
+    assert hitting_bound(found.model_limit.by_components, tolerance) <= found.settling_time
+
+
+def test_a_long_asymmetric_path_gets_useful_answers_by_default(cli):
+    """A walk crosses it in a time of about n, and the rate alone suggests 27."""
+    pg.write_graph(pg.path_graph(3000, 1, 2), "path.csv")
+    assert "worst start: at least 2681" in cli("times path.csv").out
+    run = cli("noise path.csv")
+    total = float(re.search(r"Total variance: about (\S+)", run.out)[1])
+    assert run.status == 0 and total == approx(3000**2 / 18, rel=0.01)
+
+
+def test_noise_waits_for_a_dense_answer_if_there_is_no_other(cli, monkeypatch):
+    monkeypatch.setattr("pugraph.cli.timing.WAITS", [1e-9])
+    pg.write_graph(pg.cycle_graph(420, 1, 0), "cycle.csv")
+    assert f"Total variance: {(420**2 - 1) / 12:.6g}" in cli("noise cycle.csv").out
+
+
+@pytest.mark.parametrize("signed", [False, True])
+def test_one_margin_of_a_social_graph_needs_no_eigenvectors(signed, monkeypatch):
+    graph = graphs.social(1100, signed=signed)
+    edges = [graph.edge_at(0), graph.edge_at(int(graph.weights.argmin()))]
+    with monkeypatch.context() as patch:
+        patch.setattr("pugraph.numerics.block.plan.Plan.wants_modes", lambda *_: True)
+        true = pg.margins(graphs.fresh(graph), edges)
+    monkeypatch.setattr("pugraph.numerics.margins.choice.dense_of", None)
+    found = pg.analyze(graph, edges=edges, speeds=False)
+    assert not found.unconfirmed
+    for ours, dense in zip(found.margins, true, strict=True):
+        assert (ours.margin_down, ours.margin_up) == approx((dense.margin_down, dense.margin_up))

@@ -26,7 +26,7 @@ from pugraph.models.holding import Hold, held_places
 from pugraph.nodes import some_names
 from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.timing import walks
-from pugraph.numerics.timing.bounds import spectral_bounds
+from pugraph.numerics.timing.bounds import hitting_bound, spectral_bounds
 from pugraph.numerics.timing.settling_time import SettlingTime
 from pugraph.present.answers import Noted, answer, attempt, noted, shown
 from pugraph.present.blocks import (
@@ -99,13 +99,18 @@ class Times(Checked):
         found = self._whole(checked(name, partial(self._timing.worst, self.tolerance)))
         if found.refused and (ends := self._timing.estimated(self.tolerance)) is not None:
             return self._whole(Noted(ends[0], found.notes, ends))
-        by_rate = None if found.value is not None or found.interval else shown(self, _BY_RATE).value
-        if by_rate is None:
+        if found.value is not None or found.interval or (bounds := self._bounds()) == (0, math.inf):
             return found
-        own, decay = self.model_limit, -math.log(self.tolerance) / by_rate if by_rate else math.inf
-        confirmed = own.is_speed_confirmed and is_undirected(self.graph)
-        bounds = spectral_bounds(own.by_components, decay, self.tolerance, confirmed)
-        return found if bounds == (0, math.inf) else replace(found, interval=bounds)
+        return replace(found, interval=bounds)
+
+    def _bounds(self) -> tuple[float, float]:
+        own, low, high = self.model_limit, 0.0, math.inf
+        if (by_rate := shown(self, _BY_RATE).value) is not None:
+            decay = -math.log(self.tolerance) / by_rate if by_rate else math.inf
+            confirmed = own.is_speed_confirmed and is_undirected(self.graph)
+            low, high = spectral_bounds(own.by_components, decay, self.tolerance, confirmed)
+        crossing = attempt(lambda: hitting_bound(own.by_components, self.tolerance))
+        return max(low, crossing.value or 0), high
 
     def _whole(self, time: Noted[float | None]) -> Noted[float | None]:
         steps = time.value is not None and self.model_limit.dynamics.discrete

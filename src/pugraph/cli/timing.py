@@ -49,6 +49,8 @@ from pugraph.support.cost import EDGE_SECONDS
 
 LARGE_SECONDS = 60.0
 """The estimated time that an answer for JSON or a table may take past the dense limit."""
+WAITS = 1, 4, 8
+"""Multiples of the default wait, which are tried in turn while there is no answer."""
 ANSWERS = 8
 """About how many steps the progress has."""
 
@@ -94,9 +96,8 @@ def times(
         math.inf if thorough or fits_dense(len(graph)) else PAGE_SECONDS if to else LARGE_SECONDS
     )
     with working("Solving") as progress:
-        graph = _paced(
-            graph, patience if thorough or json or out_nodes else None, time_limit, progress
-        )
+        patience = patience if thorough or json or out_nodes else _waits(graph)[0]
+        graph = _paced(graph, patience, time_limit, progress)
         found = pg.times(graph, values, tolerance=tolerance, to=to or (), **options)
         data = _answer(found, top, json)
     tables.write(graph, found)
@@ -141,10 +142,10 @@ def noise(
             sources = noise_vector(graph, read.table(variances, graph, states=True))
     options = model_options(read, graph, model, susceptibility, hold)
     with working("Solving") as progress:
-        graph = _paced(
-            graph, math.inf if thorough or json or out_nodes else None, time_limit, progress
-        )
-        found = pg.noise(graph, sources, **options)
+        for patience in [math.inf] if thorough or json or out_nodes else _waits(graph):
+            found = pg.noise(_paced(graph, patience, time_limit, progress), sources, **options)
+            if time_limit is not None or not is_refused(found):
+                break
         data = _answer(found, top, json)
     tables.write(graph, found)
     if data is not None:
@@ -153,13 +154,15 @@ def noise(
         raise typer.Exit(BAD_INPUT if found.steady else NO_RESULT)
 
 
-def _paced(
-    graph: pg.Graph, patience: float | None, limit: float | None, progress: Progress
-) -> pg.Graph:
-    """By default, the wait grows with the size of the network, and never faster. An exact answer
-    that would take longer gives way to an estimate or to bounds."""
-    if patience is None:
-        patience = TERMINAL_SECONDS + EDGE_SECONDS * (len(graph) + graph.weights.size)
+def _waits(graph: pg.Graph) -> list[float]:
+    """The default wait grows with the size of the network, and never faster. An exact answer that
+    would take longer gives way to an estimate or to bounds. The longer waits are for a command that
+    would otherwise have no answer at all."""
+    first = TERMINAL_SECONDS + EDGE_SECONDS * (len(graph) + graph.weights.size)
+    return [first * k for k in WAITS] + [math.inf] * fits_dense(len(graph))
+
+
+def _paced(graph: pg.Graph, patience: float, limit: float | None, progress: Progress) -> pg.Graph:
     budget = Budget(patience, "Pass --thorough to get it" * (patience < math.inf))
     if limit is not None:
         budget = Budget(limit, "Raise --time-limit to get it")

@@ -202,10 +202,10 @@ class Responses:
         yield samples
         basis, known = np.zeros((self.block.size, 0)), 0.0
         with suppress(LimitError, SolveFailed):  # the samples so far still stand
-            if _relative_width(samples) > SCATTERED and 5 * spent <= most:
+            if _relative_width(samples) > SCATTERED and 4 * spent <= most:
                 basis = self._slow_modes(rng)
-                parts, seconds = self._sampled(basis * math.sqrt(basis.shape[1]), rng, budget)
-                known, samples, most = float(parts.mean()), samples[:0], most - seconds
+                parts, _ = self._sampled(basis * math.sqrt(basis.shape[1]), rng, budget)
+                known, samples = float(parts.mean()), samples[:0]
             for count in FURTHER_PROBES:
                 if 3 * spent > most:
                     return
