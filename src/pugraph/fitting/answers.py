@@ -18,7 +18,7 @@ from pugraph.input_rules.context import Context
 from pugraph.input_rules.frames import is_frame
 from pugraph.input_rules.names import respeller, warn_of_lookalikes
 from pugraph.input_rules.options import ReadOptions
-from pugraph.input_rules.weights import finder, warn_of_idle_codes
+from pugraph.input_rules.weights import warn_of_idle_codes
 from pugraph.io.asking import read_with
 from pugraph.io.snapshots import natural_order
 from pugraph.io.tables.keyed import Coded
@@ -119,13 +119,7 @@ def _stacked(runs: Sequence[Trajectory], asked: Asked) -> Contents:
 
 def _selected(source: Context, table: Contents) -> Contents:
     """The rows that the option `where` keeps, less any that are empty."""
-    keep = np.ones(len(table.values), bool)
-    for k, wanted in table.layout.where.items():
-        (texts, codes), find = table.keys[k], finder(wanted)
-        keep &= np.array([find(text) is not None for text in texts])[codes]
-        if not keep.any():
-            asked = f"{table.layout.headings[k]}={wanted[0]}"
-            raise InputError(f"no row has {asked}. The rows have {some_names(texts, len(texts))}")
+    keep = table.matching(table.layout.where, table.layout.headings)
     if table.layout.where:
         source.note(f"kept {int(keep.sum()):,} of {keep.size:,} rows of the observations")
     for k, (texts, codes) in table.keys.items():

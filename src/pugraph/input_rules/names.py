@@ -70,22 +70,30 @@ def _both(names: list[str]) -> str:
     return " and ".join(map(shown, names[:2]))
 
 
+def _whole_decimals(names: Collection[str]) -> list[str]:
+    return _WHOLE_DECIMAL.findall(joined) if ".0" in (joined := "\n".join(names)) else []
+
+
 def with_number_names(source: Context, found: Records) -> Records:
-    """A column with a gap turns 1 into 1.0 in pandas. Join the two on request, and else warn."""
-    joining = source.options.names == "numbers"
-    decimals = _WHOLE_DECIMAL.findall(joined) if ".0" in (joined := "\n".join(found.names)) else []
-    if decimals and joining:
-        index: dict[str, int] = {}
-        plain = (m[1] if (m := _WHOLE_DECIMAL.fullmatch(name)) else name for name in found.names)
-        place = np.array([index.setdefault(name, len(index)) for name in plain])
-        firsts = np.unique(place, return_index=True)[1].tolist()
-        attributes = {key: [values[k] for k in firsts] for key, values in found.attributes.items()}
-        return replace(found, names=list(index), ends=place[found.ends], attributes=attributes)
-    known = set(found.names) if decimals else set()
+    """A column with a gap turns 1 into 1.0 in pandas. Join the two on request."""
+    if source.options.names != "numbers" or not _whole_decimals(found.names):
+        return found
+    index: dict[str, int] = {}
+    plain = (m[1] if (m := _WHOLE_DECIMAL.fullmatch(name)) else name for name in found.names)
+    place = np.array([index.setdefault(name, len(index)) for name in plain])
+    firsts = np.unique(place, return_index=True)[1].tolist()
+    attributes = {key: [values[k] for k in firsts] for key, values in found.attributes.items()}
+    return replace(found, names=list(index), ends=place[found.ends], attributes=attributes)
+
+
+def warn_of_node_names(source: Context, names: Collection[str]) -> None:
+    """Warn of nodes that may have been meant as one."""
+    decimals = _whole_decimals(names)
+    known = set(names) if decimals else set()
     for whole in filter(known.__contains__, decimals):
         source.warn(
             f"{shown(whole)} and {shown(whole + '.0')} were read as two nodes, because names are "
             f"text: pass {source.advice(names='numbers')} if they are the same node"
         )
         break
-    return found
+    warn_of_lookalikes(source, names)

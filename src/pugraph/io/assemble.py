@@ -9,7 +9,7 @@ from pugraph.edges.merging import Duplicates, EdgeList, merged
 from pugraph.errors import EdgeError, InputError, Question
 from pugraph.graph import Graph
 from pugraph.input_rules.matrices import ENTRIES, as_weights, is_symmetric, without_rounding
-from pugraph.input_rules.names import warn_of_lookalikes, with_number_names
+from pugraph.input_rules.names import warn_of_node_names, with_number_names
 from pugraph.input_rules.one_way import warn_if_one_way
 from pugraph.input_rules.options import as_settings, merging, spelled
 from pugraph.input_rules.reading import account
@@ -80,7 +80,7 @@ def _prepared(source: Source, found: Records, how: Shaping) -> Records:
         raise InputError(f"a matrix has no rows of edges, so leave out {spelled(options, 'where')}")
     if not isinstance(found.names, Numbered):
         found = with_number_names(source, found)
-        warn_of_lookalikes(source, found.names)
+        warn_of_node_names(source, found.names)
     found = as_weights(source, found, how.turn)
     return found if how.undirected is False else without_rounding(source, found)
 

@@ -2,10 +2,15 @@
 
 import re
 from dataclasses import replace
+from itertools import chain
 from typing import Any
+
+import numpy as np
 
 from pugraph.errors import InputError
 from pugraph.graph import Graph
+from pugraph.input_rules.context import Context
+from pugraph.input_rules.names import warn_of_node_names
 from pugraph.input_rules.numbers import value_of
 from pugraph.input_rules.options import ReadOptions
 from pugraph.input_rules.words import folded
@@ -45,7 +50,8 @@ def read_snapshots(
     Returns
     -------
     dict
-        The networks by their values of the column, in numerical or natural order.
+        The networks by their values of the column, in numerical or natural order. Values such as
+        1 and 1.0 name the same network.
 
     Raises
     ------
@@ -63,24 +69,54 @@ def read_snapshots(
     ['9', '10']
     """
     options = options or ReadOptions()
-
-    def labels(source: Source) -> list[str]:
-        table = table_of(source, EDGES)
-        line, headings = find_header(table.head, EDGES, options, table.delimiter) or table.data[0]
-        places = [k for k, heading in enumerate(headings) if folded(heading) == folded(column)]
-        if not places:
-            listed = some_names(headings, len(headings), 12)
-            raise InputError(f"there is no column {shown(column)}; there are {listed}", line=line)
-        found = read_columns(source, table, Cut(list(headings), places[:1], (), "", False), line)
-        texts, codes = found.keys[places[0]]
-        if "" in texts or not texts:
-            at = found.lines[int(codes.tolist().index(texts.index("")))] if found.lines else line
-            raise InputError(f"the column {shown(column)} is empty", line=at)
-        return natural_order(texts)
-
-    return {
+    found = {
         label: read_graph(
             path, replace(options, where=options.conditions | {column: [label]}), **how
         )
-        for label in read_with(labels, path, options)
+        for label in read_with(lambda source: _labels(source, column), path, options)
     }
+    _warn_across(Context(options, path), [list(map(str, g.nodes)) for g in found.values()])
+    return found
+
+
+def _labels(source: Source, column: str) -> list[str]:
+    """The values of the column in the rows that the option `where` keeps, each meaning once."""
+    table, options = table_of(source, EDGES), source.options
+    line, headings = find_header(table.head, EDGES, options, table.delimiter) or table.data[0]
+    headings = list(headings)
+
+    def place(word: str) -> int:
+        named = [k for k, heading in enumerate(headings) if folded(heading) == folded(word)]
+        for k in named or [k for k in range(len(headings)) if str(k + 1) == word]:
+            return k
+        listed = some_names(headings, len(headings), 12)
+        raise InputError(f"there is no column {shown(word)}; there are {listed}", line=line)
+
+    own, where = place(column), {place(word): x for word, x in options.conditions.items()}
+    found = read_columns(source, table, Cut(headings, [*{own, *where}], (), "", False), line)
+    (texts, codes), keep = found.keys[own], found.matching(where, headings)
+    kept = [texts[k] for k in np.unique(codes[keep])]
+    if "" in kept or not kept:
+        bare = int((keep & (codes == texts.index(""))).argmax()) if kept else 0
+        at = found.lines[bare] if found.lines else line
+        raise InputError(f"the column {shown(column)} is empty", line=at)
+    meanings: dict[str | float, list[str]] = {}
+    for text in kept:  # the option `where` does not tell 1 from 1.0, or A from a
+        value = value_of(text)
+        meanings.setdefault(text.casefold() if value is None else value, []).append(text)
+    if alike := next((same for same in meanings.values() if len(same) > 1), None):
+        source.warn(
+            f"{shown(alike[0])} and {shown(alike[1])} in the column {shown(column)} were taken as "
+            "one network. Rename one of them if they are two"
+        )
+    return natural_order([same[0] for same in meanings.values()])
+
+
+def _warn_across(source: Context, networks: list[list[str]]) -> None:
+    """Warn of similar names that meet in no single network, and so were not yet compared."""
+    within = Context(source.options, source.path)
+    for names in networks:
+        warn_of_node_names(within, names)
+    warn_of_node_names(source, dict.fromkeys(chain(*networks)))
+    source.remarks = [remark for remark in source.remarks if remark not in within.remarks]
+    source.tell()

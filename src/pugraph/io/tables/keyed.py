@@ -19,7 +19,8 @@ from pugraph.io.tables import fast
 from pugraph.io.tables.arrow import load_arrow, to_numpy
 from pugraph.io.tables.rows import Comment, Table, unguard, width
 from pugraph.io.text.source import Source
-from pugraph.support.arrays import Array, Floats
+from pugraph.nodes import some_names
+from pugraph.support.arrays import Array, Flags, Floats
 
 Coded = tuple[list[str], Array]
 """The distinct texts of a column, and each row's place among them."""
@@ -45,6 +46,17 @@ class Keyed:
     values: Floats
     """A row for each row of the table, and a column for each column of values."""
     lines: Sequence[int] | None
+
+    def matching(self, where: dict[int, list[str]], headings: list[str]) -> Flags:
+        """Which rows hold one of the wanted texts in each of those columns. Some row must."""
+        keep = np.ones(len(self.values), bool)
+        for k, wanted in where.items():
+            (texts, codes), find = self.keys[k], finder(wanted)
+            keep &= np.array([find(text) is not None for text in texts], bool)[codes]
+            if not keep.any():
+                held = some_names(texts, len(texts))
+                raise InputError(f"no row has {headings[k]}={wanted[0]}. The rows have {held}")
+        return keep
 
 
 def read_columns(source: Source, table: Table, cut: Cut, start: int) -> Keyed:
