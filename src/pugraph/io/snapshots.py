@@ -45,7 +45,8 @@ def read_snapshots(
     options : ReadOptions, optional
         How to read the table.
     how : keywords, optional
-        Further arguments of `read_graph`, such as ``undirected=True``.
+        Further arguments of `read_graph`, such as ``undirected=True``. They apply to each network
+        by itself.
 
     Returns
     -------
