@@ -11,10 +11,12 @@ from pugraph.numerics.core.krylov import arnoldi
 from pugraph.numerics.flow.series import Uniformisation
 
 
-def test_arnoldi_repeats_itself_after_a_breakdown():
-    matrix, start = sparse.diags_array(np.resize([1.0, 2, 3], 90)), np.ones(90)
-    first, second = (arnoldi(matrix.dot, start, 4, ncv=20)[1] for _ in range(2))
+@pytest.mark.parametrize("diagonal", [np.resize([1.0, 2, 3], 90), np.r_[3.0, 2, np.zeros(88)]])
+def test_arnoldi_repeats_itself_after_a_breakdown(diagonal):
+    matrix, start = sparse.diags_array(diagonal), np.ones(90)
+    (values, first), (_, second) = (arnoldi(matrix.dot, start, 4, ncv=20) for _ in range(2))
     assert first.size and (first == second).all()
+    assert abs(values).max() == pytest.approx(3) and matrix @ first == pytest.approx(first * values)
 
 
 def test_a_large_rate_repeats_itself():

@@ -18,6 +18,7 @@ from pugraph.numerics.block.laplacian import LaplacianBlock
 from pugraph.numerics.convex import bounds, duals
 from pugraph.numerics.convex.interior_point import Aim, Bounded, Watch
 from pugraph.numerics.convex.links import Links
+from pugraph.numerics.core.krylov import seeded_problem
 from pugraph.support.arrays import Floats, Sparse
 from pugraph.support.budget import Budget
 from pugraph.support.cost import LINK_SECONDS, ROUND_SECONDS
@@ -87,7 +88,8 @@ def fast(links: Links, aim: Aim, watch: Watch, budget: Budget) -> Bounded:
 def greatest_eigenvalue(links: Links, weights: Floats) -> float:
     """From Lanczos's method, raised by its tolerance."""
     start = np.random.default_rng(0).normal(size=links.size)
-    values = eigsh(links.laplacian(weights), 1, which="LA", v0=start, tol=TOLERANCE, ncv=40)[0]
+    problem = seeded_problem(links.laplacian(weights).dot, start)
+    values = eigsh(k=1, which="LA", tol=TOLERANCE, ncv=40, **problem)[0]
     return float(values[0]) * (1 + TOLERANCE)
 
 

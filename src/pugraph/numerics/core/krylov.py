@@ -1,6 +1,7 @@
 """SciPy's iterations on a product, seeded and with their failures turned into results."""
 
 import inspect
+import itertools
 import math
 from collections.abc import Callable
 from functools import partial
@@ -88,19 +89,37 @@ def _after(product: Product, factors: Floats, x: Array) -> Array:
     return product(factors * x)
 
 
-_SEEDED = {"rng": 0} if "rng" in inspect.signature(eigs).parameters else {}
-"""For the vector with which ARPACK goes on after a breakdown. Up to SciPy 1.16 its seed is
-fixed."""
+_TAKES_SEED = "rng" in inspect.signature(eigs).parameters
+_OFF_UNIT = 1e-9
+"""ARPACK's basis vectors have a squared length that is nearer to 1 than this."""
+
+
+def seeded_problem(product: Product, start: Array) -> dict[str, Any]:
+    """Arguments for `eigs` or `eigsh`, with which they repeat themselves even after a breakdown.
+
+    ARPACK then goes on with a random vector. Up to SciPy 1.16 that cannot be seeded, but ARPACK
+    first asks for its product, and uses what comes back. Apart from the start, it is the only
+    vector that is not of unit length, and so a seeded one can take its place.
+    """
+    rng, calls = np.random.default_rng(0), itertools.count()
+
+    def replacing(x: Array) -> Array:
+        is_random = next(calls) and abs(x @ x - 1) > _OFF_UNIT
+        return rng.uniform(-1, 1, x.size) if is_random else product(x)
+
+    shape = (start.size,) * 2
+    if _TAKES_SEED:
+        return {"A": LinearOperator(shape, product, dtype=float), "v0": start, "rng": 0}
+    return {"A": LinearOperator(shape, replacing, dtype=float), "v0": start}
 
 
 def arnoldi(product: Product, start: Array, count: int, **options: Any) -> tuple[Array, Array]:
     """Those of `count` eigenpairs that ARPACK settles, which may be none."""
-    operator = LinearOperator((start.size,) * 2, product, dtype=float)
     options["ncv"] = min(options["ncv"], start.size - 1)
     try:
         with one_thread():
             values, vectors = eigs(
-                operator, min(count, options["ncv"] - 2), v0=start, **_SEEDED, **options
+                k=min(count, options["ncv"] - 2), **seeded_problem(product, start), **options
             )
     except ArpackNoConvergence as partly:
         return partly.eigenvalues, partly.eigenvectors
