@@ -319,6 +319,11 @@ def _few(case: Case, start: int = 0) -> pg.Graph:
     return pg.Graph.from_edges(some, nodes=range(min(4, len(graph))), undirected=False)
 
 
+def _agrees(found: pg.Switching, factor: float) -> Mark:
+    unknown = "too close" in str(found.reason)
+    return "withheld" if unknown else _holds(found.converges == (factor < 1))
+
+
 def _at_random(case: Case) -> Marks:
     graph, kind, chance = _few(case), case.rng.integers(3), float(case.rng.choice([0.1, 0.5, 0.9]))
     states = case.states[: len(graph)]
@@ -336,11 +341,7 @@ def _at_random(case: Case) -> Marks:
         else "wrong"
     )
     if abs(true - 1) > 1e-12:
-        yield (
-            "withheld"
-            if "too close" in str(found.reason)
-            else _holds(found.converges == (true < 1))
-        )
+        yield _agrees(found, true)
     if found.converges:
         value, variance = switching_judges.value_moments(draws, states)
         yield mark(found.consensus_value, value, 1e-6 * abs(states).max())
@@ -359,8 +360,8 @@ def _in_turn(case: Case) -> Marks:
         if found.exact_after and 0 < true**found.exact_after < 1e-12
         else mark(found.factor, true, 1e-6)
     )
-    if abs(true - 1) > 1e-9:
-        yield _holds(found.converges == (true < 1))
+    if abs(true - 1) > 1e-12:
+        yield _agrees(found, true)
     if found.converges:
         value = judges.floats([judges.value(identity - whole, states)])[0]
         yield mark(found.consensus_value, value, 1e-6 * abs(states).max())

@@ -8,7 +8,7 @@ import numpy as np
 from pugraph.analysis.checked import checked
 from pugraph.analysis.influence import Influence, influence
 from pugraph.analysis.model_limit import limit_of
-from pugraph.analysis.switching.base import Changing, from_bounds
+from pugraph.analysis.switching.base import Changing, from_bounds, too_close
 from pugraph.analysis.system import system_of
 from pugraph.errors import InputError, LimitError, UnresolvedError
 from pugraph.graph import Graph, budget_of
@@ -140,10 +140,7 @@ class AtRandom(Changing):
                 "of W "
                 f"are negative, and {'; '.join(self._bounds.notes) or 'the bounds are too wide'}"
             )
-        return (
-            f"the factor is too close to 1 to tell, as it lies between {found.low:.8g} and "
-            f"{found.high:.8g}."
-        )
+        return too_close(found)
 
     @cached_property
     def keeps_average(self) -> bool:

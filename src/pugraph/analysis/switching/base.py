@@ -53,3 +53,9 @@ def from_bounds(found: Interval) -> Noted[float | None]:
     if found.high - found.low <= TOLERANCE * max(1, found.low):
         return Noted(float(found.middle))
     return Noted(None, interval=(float(found.low), float(found.high)))
+
+
+def too_close(found: Interval) -> str:
+    """The reason to give if the bounds on a factor lie on both sides of 1."""
+    off = max(found.high - 1, 1 - found.low)
+    return f"the factor is too close to 1 to tell, as it may lie up to {off:.2g} above or below it."

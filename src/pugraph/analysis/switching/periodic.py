@@ -1,6 +1,5 @@
 """A repeated sequence of networks."""
 
-import math
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from operator import mul
@@ -10,7 +9,7 @@ import numpy as np
 from pugraph import limits
 from pugraph.analysis.influence import Influence, influence
 from pugraph.analysis.model_limit import ModelLimit, limit_of
-from pugraph.analysis.switching.base import Changing, from_bounds
+from pugraph.analysis.switching.base import Changing, from_bounds, too_close
 from pugraph.analysis.union import on_all_nodes_of
 from pugraph.errors import InputError, UnresolvedError
 from pugraph.graph import Graph
@@ -97,11 +96,10 @@ class Periodic(Changing):
             low, high = (max(1 - end, 0.0) ** (1 / self.count) for end in ends)
             if high - low <= TOLERANCE:
                 return Interval(low, high, gap.certified)
-        runs = [math.exp(sequence.log_radius(self.matrices, s) / self.count) for s in (None, 0, 99)]
-        error = 10 * max(abs(run - runs[0]) for run in runs) + LONG_SUM
-        if not error <= max(runs[0], 1) / 1e3:  # such an error is no bound
+        found = sequence.dense_factor(self.matrices)
+        if not found.error <= max(found.value, 1) / 1e3:  # such an error is no bound
             raise UnresolvedError("the factor is lost in rounding error")
-        return Interval(max(runs[0] - error, 0), runs[0] + error)
+        return Interval(max(found.low, 0), found.high)
 
     @cached_property
     def factor(self) -> Noted[float | None]:
@@ -117,6 +115,8 @@ class Periodic(Changing):
             return self._apart
         if self._bounds.low > 1:
             return "a growing mode: each round of the sequence widens some disagreement."
+        if self._bounds.high - self._bounds.low > TIE:
+            return too_close(self._bounds)
         return "some disagreement neither fades nor grows, to within rounding error."
 
     @cached_property

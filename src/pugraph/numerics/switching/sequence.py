@@ -9,11 +9,12 @@ from scipy import sparse
 
 from pugraph.numerics.core.dynamics import Dynamics
 from pugraph.numerics.core.edge_arrays import EdgeArrays, jittered
+from pugraph.numerics.core.estimate import Estimate
 from pugraph.numerics.core.krylov import arnoldi
 from pugraph.numerics.core.signs import periods
 from pugraph.numerics.core.system import System
 from pugraph.numerics.core.tolerances import LONG_SUM, SOLVE_AIM
-from pugraph.support.arrays import Floats, Sparse
+from pugraph.support.arrays import Array, Floats, Sparse
 
 COLLAPSE = 1e-9
 """A step that shrinks every disagreement to this fraction has ended it, if rounding explains the
@@ -66,9 +67,9 @@ def exact_after(matrices: Sequence[Sparse]) -> int | None:
     return None
 
 
-def log_radius(matrices: Sequence[Sparse], seed: int | None = None) -> float:
-    """Of the product on disagreements, from all its eigenvalues. Centring and scaling after each
-    step keep the digits of a radius that is very small or very large."""
+def _eigenvalues(matrices: Sequence[Sparse], seed: int | None = None) -> tuple[Array, float]:
+    """Of the product on disagreements, and the logarithm of their unit. Centring and scaling after
+    each step keep the digits of a radius that is very small or very large."""
     found, logs = np.eye(matrices[0].shape[0]), 0.0
     for own in matrices if seed is None else shaken(matrices, seed):
         found = own @ found
@@ -76,8 +77,27 @@ def log_radius(matrices: Sequence[Sparse], seed: int | None = None) -> float:
         found, logs = found / (size := abs(found).max() or 1), logs + math.log(size)
     if seed is not None:  # also where an entry is 0, as LAPACK's own rounding is
         found += LONG_SUM / 16 * np.random.default_rng(seed).uniform(-1, 1, found.shape)
-    radius = float(abs(np.linalg.eigvals(found)).max())
-    return logs + math.log(radius) if radius else -math.inf
+    return np.linalg.eigvals(found), logs
+
+
+def dense_factor(matrices: Sequence[Sparse]) -> Estimate[float]:
+    """The factor for one step from all eigenvalues, with an error from shaking the matrices.
+
+    Shaking may split a nearly double eigenvalue along the rim, and leave the radius as it is. So
+    the whole move of the outermost eigenvalue counts, in whichever direction it goes.
+    """
+
+    def factor(radius: float, logs: float) -> float:
+        return math.exp((logs + math.log(radius)) / len(matrices)) if radius else 0.0
+
+    values, unit = _eigenvalues(matrices)
+    found, others = factor(abs(values).max(), unit), []
+    for seed in (0, 99):
+        moved, own = _eigenvalues(matrices, seed)
+        outer = moved[abs(moved).argmax()]
+        move = abs(values * np.exp(unit - own) - outer).min()
+        others += [factor(abs(outer), own), factor(abs(outer) + move, own)]
+    return Estimate(found, 10 * max(abs(other - found) for other in others) + LONG_SUM)
 
 
 def outermost(matrices: Sequence[Sparse]) -> float | None:
