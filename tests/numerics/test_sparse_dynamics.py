@@ -10,6 +10,7 @@ from scipy.linalg import solve_discrete_lyapunov
 
 import pugraph as pg
 from benchmarks import graphs
+from benchmarks.sweep import tally
 from pugraph import limits, plot
 from pugraph.graph import with_budget
 from pugraph.numerics.noise.steady import Forced
@@ -164,3 +165,14 @@ def test_one_margin_of_a_social_graph_needs_no_eigenvectors(signed, monkeypatch)
     assert not found.unconfirmed
     for ours, dense in zip(found.margins, true, strict=True):
         assert (ours.margin_down, ours.margin_up) == approx((dense.margin_down, dense.margin_up))
+
+
+@pytest.mark.parametrize(("seed", "tolerance"), [(1308, 1e-5), (1812, 0.01)])
+def test_random_starts_that_settle_too_soon_are_not_believed(seed, tolerance):
+    """On these graphs, a start that is found outlasts the bound from the first random ones."""
+    graph = tally.case_of(seed, True).graph
+    options = {"model": "opposing", "tolerance": tolerance}
+    true = pg.times(graph, **options).settling_time
+    with tally.as_if_large(False):
+        low, high = pg.times(tally.case_of(seed, True).graph, **options).intervals["settling_time"]
+    assert low <= true < high < 2 * true

@@ -72,11 +72,15 @@ class WorstStart:
         products with several normal vectors are unlikely all to be much smaller than that.
         """
         share = math.sqrt(2) * special.erfinv((1 - CONFIDENCE) ** (1 / starts))
-        normal = np.random.default_rng(0).normal(size=(starts, self.size))
-        faint = share * level / math.sqrt(self.size)
-        runs = [self._followed(z, faint, budget) for z in budget.all_steps(normal)]
-        if not all(math.isfinite(time.high) for time, _ in runs):
-            raise UnresolvedError("the distance from the limit is lost in rounding error")
+        rng, faint = np.random.default_rng(0), share * level / math.sqrt(self.size)
+
+        def at_random() -> tuple[Estimate[float], int]:
+            run = self._followed(rng.normal(size=self.size), faint, budget)
+            if not math.isfinite(run[0].high):
+                raise UnresolvedError("the distance from the limit is lost in rounding error")
+            return run
+
+        runs = [at_random() for _ in budget.all_steps(range(starts))]
         latest, node = max(runs, key=lambda run: run[0].value)
         low, time = 0.0, latest.value * 0.75
         for _ in range(IMPROVEMENTS):
@@ -85,7 +89,9 @@ class WorstStart:
                 break
             self.distance = start - self.projector.limits(start).value
             node, low, time = later, found.low, found.value
-        return float(low), float(max(latest.high, low))
+        while latest.high < low:  # the unlikely has happened, and further starts are needed
+            latest = at_random()[0]
+        return float(low), float(latest.high)
 
     @cached_property
     def _sources(self) -> tuple[Floats, Floats]:
