@@ -20,9 +20,11 @@ MODEL_SECONDS, MODEL_ENTRY = 0.1, 1e-5
 """The reduced model for one edge's margins: its fixed seconds, and those for each entry."""
 COLUMN_SECONDS, COLUMN_ENTRY = 3e-4, 1e-7
 """The same for one column of the inverse."""
+SOLVE_SECONDS = 3e-3
+"""The fixed seconds of a solve that iterates and bounds its error."""
 STEP_SECONDS, STEP_ENTRY, ELIMINATED_NODE = 6e-5, 3e-9, 2e-6
-"""The same for one step of BiCGSTAB, and the seconds to eliminate a node of low degree before
-it."""
+"""The fixed seconds of one step of BiCGSTAB, those for each entry, and those to eliminate a node of
+low degree before it."""
 PRODUCT_ENTRY, PRODUCT_OVERHEAD = 2e-9, 5_000
 """The seconds for each entry of a sparse product, and its fixed cost as a number of entries."""
 BLOCK_ENTRY = 7e-10

@@ -23,7 +23,7 @@ from pugraph.numerics.timing.stepping import by_stepping
 from pugraph.support.arrays import Floats
 from pugraph.support.budget import Budget
 from pugraph.support.cache import cached_property
-from pugraph.support.cost import COLUMN_ENTRY, COLUMN_SECONDS, product_seconds
+from pugraph.support.cost import COLUMN_ENTRY, SOLVE_SECONDS, product_seconds
 
 RANDOM_STARTS, IMPROVEMENTS, IMPLICIT_STEPS, COLUMN_BLOCK = 3, 3, 12, 64
 
@@ -125,7 +125,7 @@ class WorstStart:
         """In discrete time. The row sums are only needed from just before the lower bound on."""
         size, edges = self.size, self.block.edges.weights.size
         step = product_seconds(size, edges, COLUMN_BLOCK) * size / COLUMN_BLOCK
-        solves = np.unique(self._sources[1]).size * (COLUMN_SECONDS + 2 * COLUMN_ENTRY * edges)
+        solves = np.unique(self._sources[1]).size * (SOLVE_SECONDS + 2 * COLUMN_ENTRY * edges)
         budget.require(solves + step)
         scouting = budget.with_patience(2 * budget.patience / step * product_seconds(size, edges))
         try:
