@@ -11,6 +11,7 @@ import pugraph as pg
 from benchmarks import graphs
 from benchmarks.measure import Row, apart, duration, figure, in_turns, peak_bytes
 from benchmarks.social import HEADER, beside
+from benchmarks.strong_peers import adjacency, grounded_factors
 from pugraph.numerics.core.threads import one_thread
 from pugraph.support.arrays import Floats
 
@@ -57,10 +58,23 @@ def _total(graph: pg.Graph) -> Any:
     return pg.noise(graph, model="degroot").total_variance
 
 
-def _peak(graph: pg.Graph) -> int:
-    low, high = pg.noise(graph, model="degroot").intervals["total_variance"]
-    assert high < 1.01 * low
+def _to_one_percent(graph: pg.Graph, model: str) -> float:
+    low, high = pg.noise(graph, model=model).intervals["total_variance"]
+    assert high - low < 0.01 * (high + low)
+    return (low + high) / 2
+
+
+def _peak(graph: pg.Graph, model: str) -> int:
+    _to_one_percent(graph, model)
     return peak_bytes()
+
+
+def _slow_row() -> Row:
+    """Sums of products would take a million steps here, so the yardstick is a factorisation."""
+    graph = graphs.grid(100_000)
+    job = f"total variance to 1%, grid ({apart(_peak, graph, 'repelling') / 1e6:,.0f} MB)"
+    ours = partial(_to_one_percent, model="repelling")
+    return beside(job, graph, ours, "splu", lambda g: grounded_factors(adjacency(g)), False)
 
 
 def rows() -> Iterator[Row]:
@@ -71,8 +85,9 @@ def rows() -> Iterator[Row]:
     yield beside(
         "settling time", graph, lambda g: pg.times(g, model="degroot").settling_time, "rows", steps
     )
-    job = f"total variance to 1% ({apart(_peak, large) / 1e6:,.0f} MB)"
+    job = f"total variance to 1% ({apart(_peak, large, 'degroot') / 1e6:,.0f} MB)"
     yield beside(job, large, _total, "32 probes", partial(summed_squares, probes=32))
+    yield _slow_row()
     yield beside(
         "ten held nodes",
         graphs.undirected(graph),
