@@ -181,3 +181,14 @@ def test_labels_win_and_misfits_are_refused():
     ):
         with pytest.raises(pg.InputError):
             pg.batch(*given)
+
+
+def test_a_nearly_double_eigenvalue_keeps_its_digits():
+    """Two slow followers in a row have nearly the same weight, and the smaller is the rate."""
+    rng, weights = np.random.default_rng(0), np.zeros((300, 4, 4))
+    slow = 10 ** rng.uniform(-3.8, -3, 300)
+    weights[:, 0, 1], weights[:, 3, 2] = slow, 1
+    weights[:, 1, 2] = slow * (1 + 10 ** rng.uniform(-6.5, -5.5, 300))
+    weights = np.array([own[np.ix_(*[rng.permutation(4)] * 2)] for own in weights])
+    assert pg.batch(weights).rate == pytest.approx(slow, rel=1e-8)
+    assert [pg.rate(own) for own in weights[:60]] == pytest.approx(slow[:60], rel=1e-8)

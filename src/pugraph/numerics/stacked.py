@@ -139,25 +139,30 @@ def _pattern(size: int) -> Floats:
     return np.random.default_rng(0).normal(size=(size, size))
 
 
-def _measured(matrices: Floats, measure: Callable[[Array], Floats]) -> tuple[Floats, Floats]:
-    """A `measure` of each matrix's eigenvalues, and its error. Unless the matrices are symmetric,
-    that is how far it moves if they are shaken by far more than their rounding."""
-    noise = SHAKE * np.abs(matrices).max(axis=(1, 2))
+def _measured(
+    matrices: Floats, measure: Callable[[Array], Floats], ranks: Ints | int
+) -> tuple[Floats, Floats]:
+    """The `measure` of the eigenvalue of each matrix that has so many smaller ones, and its error.
+
+    Unless the matrices are symmetric, that is how far the eigenvalue moves if they are shaken by
+    far more than their rounding. A move in any direction counts, since a nearly double eigenvalue
+    may split in a way that leaves the measure as it is.
+    """
+    noise, rows = SHAKE * np.abs(matrices).max(axis=(1, 2)), np.arange(len(matrices))
+
+    def ranked(values: Array) -> Array:
+        return np.asarray(values[rows, measure(values).argsort()[rows, ranks]])
+
     if (matrices == matrices.mT).all():
-        return measure(np.linalg.eigvalsh(matrices)), noise
+        return measure(ranked(np.linalg.eigvalsh(matrices))), noise
     shaken = matrices + noise[:, None, None] * _pattern(matrices.shape[1])
     try:
-        found, again = measure(np.linalg.eigvals(np.concatenate([matrices, shaken]))).reshape(2, -1)
+        values, moved = np.linalg.eigvals(np.array([matrices, shaken]))
     except np.linalg.LinAlgError:
         return noise * np.nan, noise
-    return found, abs(found - again) + noise
-
-
-def _ranked(values: Floats, ranks: Ints | int) -> Floats:
-    """The entry of each row that has so many smaller ones."""
-    if isinstance(ranks, int):
-        return np.sort(values)[:, ranks]
-    return np.asarray(np.sort(values)[np.arange(len(values)), np.resize(ranks, len(values))])
+    found, again = measure(ranked(values)), ranked(moved)
+    moves = abs(values - again[:, None]).min(axis=1)
+    return found, np.maximum(abs(found - measure(again)), moves) + noise
 
 
 def _moved(groups: Ints | int) -> int:
@@ -169,7 +174,7 @@ def rates(laplacians: Floats, groups: Ints | int = 1) -> Floats:
     """The least real part beside the eigenvalue 0 of each of so many closed `groups`. The absolute
     sum of a row is at most 2, so 3 is right of all eigenvalues."""
     matrices, rank = laplacians + 3 * _moved(groups) / laplacians.shape[1], groups - _moved(groups)
-    least, errors = _measured(matrices, lambda values: _ranked(values.real, rank))
+    least, errors = _measured(matrices, np.real, rank)
     return np.where(errors <= SOLVE_AIM * abs(least), least, np.nan)
 
 
@@ -178,6 +183,6 @@ def factors(laplacians: Floats, groups: Ints | int = 1) -> Floats:
     `groups`."""
     size, rank = laplacians.shape[1], _moved(groups) - groups - 1
     matrices = np.eye(size) - _moved(groups) / size - laplacians
-    found, errors = _measured(matrices, lambda values: _ranked(abs(values), rank))
+    found, errors = _measured(matrices, np.abs, rank)
     sure = errors + LONG_SUM <= SOLVE_AIM * np.minimum(found, abs(1 - found))
     return np.where(sure, found, np.nan)
