@@ -19,6 +19,9 @@ _ANCHORED = "no consensus: each final state depends on the node's own starting s
 class StackedKind:
     """Its answers are ``nan`` for a graph that is in doubt, or that has one of the `faults`."""
 
+    conserved = 0
+    """How many closed groups are expected to keep a state."""
+
     def __init__(self, model: str, discrete: bool, laplacians: Floats) -> None:
         self.model, self.discrete, self.laplacians = model, discrete, laplacians
         self._unsettled: dict[int, str] = {}
@@ -29,7 +32,7 @@ class StackedKind:
 
     @cached_property
     def speeds(self) -> Floats:
-        raise NotImplementedError
+        return self._speeds_of(slice(None), self.conserved)
 
     @cached_property
     def shares(self) -> Floats:
@@ -100,9 +103,7 @@ class Positive(StackedKind):
 class Repelling(StackedKind):
     """Negative weights under signed degrees. The eigenvalues decide what no certificate does."""
 
-    @cached_property
-    def speeds(self) -> Floats:
-        return self._speeds_of(slice(None), 1)
+    conserved = 1
 
     @cached_property
     def shares(self) -> Floats:
@@ -120,10 +121,6 @@ class Fading(StackedKind):
     """Negative weights under absolute degrees. Unless a group is balanced, all states fade to 0."""
 
     @cached_property
-    def speeds(self) -> Floats:
-        return self._speeds_of(slice(None), 0)
-
-    @cached_property
     def shares(self) -> Floats:
         return np.repeat(0 * self.speeds[:, None], self.laplacians.shape[1], axis=1)
 
@@ -135,10 +132,6 @@ class Anchored(StackedKind):
         super().__init__(model, discrete, laplacians * (1 - anchors[..., None]))
         diagonals(self.laplacians)[:] += anchors
         self.anchors, self._apart = anchors, dict.fromkeys(range(len(anchors)), _ANCHORED)
-
-    @cached_property
-    def speeds(self) -> Floats:
-        return self._speeds_of(slice(None), 0)
 
     @cached_property
     def shares(self) -> Floats:
