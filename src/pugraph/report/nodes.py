@@ -73,13 +73,12 @@ def node_section(
     signed = any(row[headings.index(key.heading)].startswith("-") for row in rows)
     caption = f"Nodes, largest {key.heading} first" + ", whatever its sign" * signed
     table = Grid(caption, headings, rows, len(graph), texts)
-    return Section(
-        "All nodes",
-        lead,
-        blocks=[table],
-        anchor="nodes",
-        whole=either("pugraph outcome --out-nodes FILE", "pugraph.outcome(...).node_table()"),
-    )
+    return Section("All nodes", lead, blocks=[table], anchor="nodes", whole=for_every_node())
+
+
+def for_every_node() -> str:
+    """The command that gives a row for each node."""
+    return either("pugraph outcome --out-nodes FILE", "pugraph.outcome(...).node_table()")
 
 
 def _named_first(

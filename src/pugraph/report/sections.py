@@ -113,13 +113,7 @@ def _shares(
     if is_even(shares):
         yield Section(title, lead, blocks, columns)
     elif len(shares) > 35 > np.count_nonzero(shares.shares):
-        yield Section(
-            title,
-            lead,
-            table,
-            columns,
-            whole=either("pugraph outcome --out-nodes FILE", "pugraph.outcome(...).node_table()"),
-        )
+        yield Section(title, lead, table, columns, whole=nodes.for_every_node())
     else:
         height = 1.4 + 0.2 * min(len(shares), 12 if len(shares) > 35 else 35)
         yield drawn(title, lead, lambda ax: plot.influence(shares, ax=ax), blocks, height, columns)
