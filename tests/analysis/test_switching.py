@@ -68,6 +68,16 @@ def test_a_nearly_double_eigenvalue_hides_no_growth(back):
     assert low <= (1 + (5**0.5 - 1) * back) ** 0.5 <= high
 
 
+def test_an_undecided_sequence_is_not_said_to_fail():
+    def taking_turns(back):
+        edges = [(0, 1, 2), (1, 2, 2), (2, 3, 2), (3, 0, -back)]
+        return pg.switching([pg.Graph.from_edges(x, nodes=range(4)) for x in (edges, edges[1:])])
+
+    close, clear = taking_turns(2e-10), taking_turns(0.1)
+    assert str(close).startswith("Consensus is in doubt.") and "in doubt" in repr(close)
+    assert str(clear).startswith("No consensus.") and "no consensus" in repr(clear)
+
+
 def test_a_sequence_on_a_long_asymmetric_path():
     found = pg.switching([pg.path_graph(300, 0.2, 0.4), pg.path_graph(300, 0.1, 0.2)])
     rate = 3 - np.sqrt(8) * np.cos(np.pi / 300)

@@ -10,6 +10,8 @@ from pugraph.numerics.core.estimate import Interval
 from pugraph.present.answers import Noted
 from pugraph.support.arrays import Floats
 
+TOO_CLOSE = "the factor is too close to 1 to tell"
+
 
 class Changing(ABC):
     graph: Graph
@@ -58,4 +60,4 @@ def from_bounds(found: Interval) -> Noted[float | None]:
 def too_close(found: Interval) -> str:
     """The reason to give if the bounds on a factor lie on both sides of 1."""
     off = max(found.high - 1, 1 - found.low)
-    return f"the factor is too close to 1 to tell, as it may lie up to {off:.2g} above or below it."
+    return f"{TOO_CLOSE}, as it may lie up to {off:.2g} above or below it."

@@ -12,7 +12,7 @@ import numpy as np
 
 from pugraph.analysis.influence import Influence, is_even, share_grid, small_shares
 from pugraph.analysis.switching.at_random import AtRandom
-from pugraph.analysis.switching.base import Changing
+from pugraph.analysis.switching.base import TOO_CLOSE, Changing
 from pugraph.analysis.switching.periodic import Periodic
 from pugraph.errors import InputError
 from pugraph.graph import Graph, GraphLike, as_graph
@@ -158,13 +158,19 @@ class Switching(Lazy):
     def _context(self) -> dict[str, Any]:
         return {"intervals": plain(self.intervals)} | super()._context()
 
+    @property
+    def _is_undecided(self) -> bool:
+        return str(self.reason).startswith(TOO_CLOSE)
+
     def __repr__(self) -> str:
-        return f"<Switching of {len(self.graph)} nodes: {'' if self.converges else 'no '}consensus>"
+        failure = "consensus in doubt" if self._is_undecided else "no consensus"
+        return f"<Switching of {len(self.graph)} nodes: {failure if self.reason else 'consensus'}>"
 
     def _described(self, top: int | None) -> Iterator[Block]:
         sense = " in mean square" * self._is_random
         if self.reason:
-            yield from (Line(f"No consensus{sense}.", "bad"), Line(f"Reason: {self.reason}"))
+            headline = "Consensus{} is in doubt." if self._is_undecided else "No consensus{}."
+            yield from (Line(headline.format(sense), "bad"), Line(f"Reason: {self.reason}"))
         elif "converges" in self.unconfirmed:
             yield Line(f"Consensus{sense} is likely, but not confirmed.", "doubt")
         else:
