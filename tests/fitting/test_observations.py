@@ -118,6 +118,14 @@ def test_a_mistyped_run_is_pointed_out():
         pg.fit(RING, table)
 
 
+@pytest.mark.parametrize("column, network", [("run", RING), ("node", None)])
+def test_a_number_written_in_two_ways_is_pointed_out(column, network):
+    table = LONG.astype({column: str})
+    table.loc[0, column] += ".0"
+    with pytest.warns(pg.InputWarning, match=f"'0' and '0.0' were read as two {column}s"):
+        pg.fit(network, table)
+
+
 @pytest.mark.parametrize("code", [-99, 999, 8888, -9])
 def test_a_code_is_pointed_out(code):
     (table := panel()).loc[3, "value"] = code

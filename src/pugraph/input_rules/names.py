@@ -50,8 +50,17 @@ _DIFFERENCES = (
 )
 
 
-def warn_of_lookalikes(source: Context, names: Collection[str], noun: str = "node") -> None:
-    """Warn of names that differ only in how they are stored or typed."""
+def warn_of_lookalikes(
+    source: Context, names: Collection[str], noun: str = "node", mend: str = "retype the name"
+) -> None:
+    """Warn of names that differ only in how they are stored or typed. `mend` joins 1 and 1.0."""
+    decimals = _whole_decimals(names)
+    known = set(names) if decimals else set()
+    if (whole := next(filter(known.__contains__, decimals), None)) is not None:
+        source.warn(
+            f"{shown(whole)} and {shown(whole + '.0')} were read as two {noun}s, because names are "
+            f"text: {mend} if they are the same {noun}"
+        )
     joined = "\0".join(names)
     for fold, difference in _DIFFERENCES:
         folded = fold(joined)
@@ -87,13 +96,5 @@ def with_number_names(source: Context, found: Records) -> Records:
 
 
 def warn_of_node_names(source: Context, names: Collection[str]) -> None:
-    """Warn of nodes that may have been meant as one."""
-    decimals = _whole_decimals(names)
-    known = set(names) if decimals else set()
-    for whole in filter(known.__contains__, decimals):
-        source.warn(
-            f"{shown(whole)} and {shown(whole + '.0')} were read as two nodes, because names are "
-            f"text: pass {source.advice(names='numbers')} if they are the same node"
-        )
-        break
-    warn_of_lookalikes(source, names)
+    """Warn of the nodes of a network's file that may have been meant as one."""
+    warn_of_lookalikes(source, names, mend=f"pass {source.advice(names='numbers')}")
