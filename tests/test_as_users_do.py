@@ -1,6 +1,7 @@
 """Each public question, on inputs built as a textbook builds them, against a few lines of NumPy."""
 
 import itertools
+from functools import partial
 
 import networkx as nx
 import numpy as np
@@ -185,3 +186,19 @@ def test_a_fit_is_least_squares():
     pull = gaps @ (after - before).ravel() / (gaps @ gaps)
     found = pg.fit(A, seen)
     assert found.self_weight == approx(1 - pull) and "divided by" in str(found)
+
+
+@pytest.mark.parametrize("several", [np.linspace(0, 9, 10), [1, 2], pd.Series([1, 2]), {1: 2}])
+@pytest.mark.parametrize(
+    "call, name",
+    [(partial(pg.simulate, A, X, until=1), name) for name in ("until", "samples", "step", "delay")]
+    + [
+        (partial(pg.design_value, A, X, value=0.5), name)
+        for name in ("value", "min_weight", "max_weight", "min_margin")
+    ]
+    + [(partial(pg.repair, A), "rate")],
+)
+def test_several_values_in_place_of_one_are_named(call, name, several):
+    """SciPy's `odeint` takes an array of times, and its `minimize` a bound for each variable."""
+    with pytest.raises(pg.InputError, match=f"{name}= takes one number"):
+        call(**{name: several})

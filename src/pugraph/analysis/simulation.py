@@ -21,7 +21,7 @@ from pugraph.present.blocks import Block, Line, grid, note_lines, number, printa
 from pugraph.present.display import Displayable
 from pugraph.states import States, noise_vector, state_vector
 from pugraph.support import memory
-from pugraph.support.arrays import Floats, frozen
+from pugraph.support.arrays import Floats, frozen, require_single_numbers
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,6 +136,7 @@ def simulate(
     """
     graph = as_graph(graph)
     start = state_vector(graph, states)
+    require_single_numbers(until=until, samples=samples, step=step, delay=delay)
     for name, value in (("end time", until), ("step", step), ("delay", delay or None)):
         if value is not None and not 0 < value < math.inf:
             raise InputError(f"the {name} must be positive and finite, not {value}")

@@ -32,7 +32,7 @@ from pugraph.numerics.core.threads import one_thread
 from pugraph.numerics.spectrum import speeds
 from pugraph.numerics.spectrum.leftmost import has_slow_spectrum, slowest_mode
 from pugraph.numerics.spectrum.stability import stability
-from pugraph.support.arrays import Floats, within_range
+from pugraph.support.arrays import Floats, require_single_numbers, within_range
 from pugraph.support.option_names import either
 
 NEARLY_LEAST = 1.02
@@ -96,6 +96,7 @@ def repair(
     >>> mended.rate >= 0.1, [change[:2] for change in mended.changes]
     (True, [(2, 3), (3, 2)])
     """
+    require_single_numbers(rate=rate)
     return searched(lambda own: _repair(own, rate), as_graph(graph), time_limit, progress)
 
 

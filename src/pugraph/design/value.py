@@ -21,7 +21,7 @@ from pugraph.limits import MARGIN_NODES, TOLERANCE, require_dense
 from pugraph.numerics.core.system import Progress
 from pugraph.numerics.core.threads import one_thread
 from pugraph.states import States, state_vector
-from pugraph.support.arrays import Floats, within_range
+from pugraph.support.arrays import Floats, require_single_numbers, within_range
 
 THOROUGH_NODES = 100
 """Up to this many nodes every start is tried, and the best two are improved."""
@@ -98,6 +98,9 @@ def design_value(
     """
     graph = as_graph(graph)
     vector = state_vector(graph, states)
+    require_single_numbers(
+        value=value, min_weight=min_weight, max_weight=max_weight, min_margin=min_margin
+    )
     low = -math.inf if min_weight is None else min_weight
     high = math.inf if max_weight is None else max_weight
     if not math.isfinite(value):

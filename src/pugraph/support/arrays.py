@@ -47,6 +47,13 @@ def real_array(values: Any, what: str) -> Floats:
         raise InputError(f"{what} must be real numbers: {error}") from None
 
 
+def require_single_numbers(**arguments: Any) -> None:
+    """For arguments that a user could expect to take a value for each time, node or edge."""
+    for name, value in arguments.items():
+        if isinstance(value, str | list | tuple | dict) or np.size(value) != 1:
+            raise InputError(f"{name}= takes one number, and not this {type(value).__name__}")
+
+
 def rank_key(values: Floats) -> Floats:
     """Seven digits of each value, whatever its size, so that rounding decides no ranking."""
     digits, powers = np.frexp(values)
