@@ -36,6 +36,16 @@ def test_rows_are_selected_before_they_are_grouped(write, where, query):
     }
 
 
+@pytest.mark.filterwarnings("ignore:.*is not used")
+@pytest.mark.parametrize("column", ["round", "Round"])
+def test_an_exact_heading_wins_over_a_similar_one(write, column):
+    path = write("t.csv", "source,target,weight,Round,round\na,b,1,1,2\nb,c,1,1,1\nc,a,1,1,2\n")
+    assert edges(pg.read_snapshots(path, column)) == {
+        str(label): list(zip(rows.source, rows.target, rows.weight, strict=True))
+        for label, rows in pandas.read_csv(path).groupby(column)
+    }
+
+
 def test_only_a_selected_row_needs_a_label(write):
     path = write("t.csv", TURNS + "b,a,1,,2021\n")
     early = pg.ReadOptions(where={"year": ["2020"]})

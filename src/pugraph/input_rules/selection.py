@@ -1,6 +1,7 @@
 """Which of a file's records are meant: ``--where`` and ``--layer``."""
 
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from pugraph.input_rules.weights import finder
 from pugraph.input_rules.words import LAYER_HEADINGS, folded
 from pugraph.nodes import shown, some_names
 
+_Key = TypeVar("_Key")
+
 
 def select_rows(source: Context, table: Carried, ends: list[Column]) -> set[str]:
     """Keep the rows that ``--where`` asks for, and give the keys of the columns that it used.
@@ -24,7 +27,7 @@ def select_rows(source: Context, table: Carried, ends: list[Column]) -> set[str]
         names = list(map(str, table.found.names))
         sides = (Coded(e, names, table.found.ends[:, k].copy()) for k, e in enumerate(ends))
         offered = {f"\0{k}": side for k, side in enumerate(sides)} | table.columns
-        key = _named(offered, word)
+        key = column_named(offered, word)
         if key is None:
             titles = some_names((column.title for column in offered.values()), len(offered), 20)
             raise InputError(
@@ -46,7 +49,8 @@ def select_rows(source: Context, table: Carried, ends: list[Column]) -> set[str]
     return used
 
 
-def _named(columns: dict[str, Column], word: str) -> str | None:
+def column_named(columns: dict[_Key, Column], word: str) -> _Key | None:
+    """An exact heading comes first, then a similar one, and then a number from 1."""
     matches = (
         [key for key, c in columns.items() if c.heading == word],
         [key for key, c in columns.items() if folded(c.heading) == folded(word)],

@@ -9,11 +9,12 @@ import numpy as np
 
 from pugraph.errors import InputError
 from pugraph.graph import Graph
+from pugraph.input_rules.columns import Column
 from pugraph.input_rules.context import Context
 from pugraph.input_rules.names import warn_of_node_names
 from pugraph.input_rules.numbers import value_of
 from pugraph.input_rules.options import ReadOptions
-from pugraph.input_rules.words import folded
+from pugraph.input_rules.selection import column_named
 from pugraph.io.asking import read_with
 from pugraph.io.read import read_graph
 from pugraph.io.tables.any_table import table_of
@@ -85,10 +86,10 @@ def _labels(source: Source, column: str) -> list[str]:
     table, options = table_of(source, EDGES), source.options
     line, headings = find_header(table.head, EDGES, options, table.delimiter) or table.data[0]
     headings = list(headings)
+    columns = {k: Column(heading, k) for k, heading in enumerate(headings)}
 
     def place(word: str) -> int:
-        named = [k for k, heading in enumerate(headings) if folded(heading) == folded(word)]
-        for k in named or [k for k in range(len(headings)) if str(k + 1) == word]:
+        if (k := column_named(columns, word)) is not None:
             return k
         listed = some_names(headings, len(headings), 12)
         raise InputError(f"there is no column {shown(word)}; there are {listed}", line=line)
