@@ -9,7 +9,7 @@ import numpy as np
 
 import pugraph as pg
 from benchmarks import graphs
-from benchmarks.measure import Row, apart, duration, figure, in_turns, peak_bytes, timed
+from benchmarks.measure import Row, duration, figure, in_turns, peak_memory, timed
 from benchmarks.social import opinions
 from pugraph import limits
 
@@ -23,10 +23,9 @@ def _levers(graph: pg.Graph, **how: Any) -> pg.Levers:
     return pg.levers(graphs.fresh(graph), graphs.states(graph), **how)
 
 
-def _slopes(graph: pg.Graph, measure: str) -> int:
+def _slopes(graph: pg.Graph, measure: str) -> None:
     slopes = _levers(graph, measure=measure, **FJ).slopes
     assert not np.isnan(slopes.by_weight).any() and not np.isnan(slopes.by_start).any()
-    return peak_bytes()
 
 
 def _row(job: str, size: int, times: list[float], peer: str, base: float, more: str = "") -> Row:
@@ -39,7 +38,7 @@ def rows() -> Iterator[Row]:
     graph = graphs.social(1_000_000)
     jobs = [partial(_slopes, graph, measure) for measure in MEASURES]
     base, times = in_turns(lambda: opinions(graphs.fresh(graph)), jobs)
-    peak = f"{apart(_slopes, graph, 'disagreement') / 1e6:,.0f} MB"
+    peak = peak_memory(_slopes, graph, "disagreement")
     yield _row("all derivatives", len(graph), times, "outcome", base, peak)
     for size, count in ((2_000, 50), (4_000, 50), (100_000, 10)):
         graph = graphs.undirected(graphs.social(size))

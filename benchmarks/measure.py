@@ -57,6 +57,16 @@ def apart(job: Callable[..., _T], *arguments: Any) -> _T:
         return pool.submit(job, *arguments).result()
 
 
+def _peak_after(job: Callable[..., object], *arguments: Any) -> int:
+    job(*arguments)
+    return peak_bytes()
+
+
+def peak_memory(job: Callable[..., object], *arguments: Any) -> str:
+    """Of a new process that runs `job`, in megabytes."""
+    return f"{apart(_peak_after, job, *arguments) / 1e6:,.0f} MB"
+
+
 def figure(value: float) -> str:
     return f"{value:,.0f}" if value >= 100 else f"{value:.2g}" if value < 10 else f"{value:.0f}"
 

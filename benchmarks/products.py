@@ -9,7 +9,7 @@ from scipy import linalg
 
 import pugraph as pg
 from benchmarks import graphs
-from benchmarks.measure import Row, apart, duration, figure, in_turns, peak_bytes
+from benchmarks.measure import Row, duration, figure, in_turns, peak_memory
 from benchmarks.social import HEADER, beside
 from benchmarks.strong_peers import adjacency, grounded_factors
 from pugraph.numerics.core.threads import one_thread
@@ -64,15 +64,10 @@ def _to_one_percent(graph: pg.Graph, model: str) -> float:
     return (low + high) / 2
 
 
-def _peak(graph: pg.Graph, model: str) -> int:
-    _to_one_percent(graph, model)
-    return peak_bytes()
-
-
 def _slow_row() -> Row:
     """Sums of products would take a million steps here, so the yardstick is a factorisation."""
     graph = graphs.grid(100_000)
-    job = f"total variance to 1%, grid ({apart(_peak, graph, 'repelling') / 1e6:,.0f} MB)"
+    job = f"total variance to 1%, grid ({peak_memory(_to_one_percent, graph, 'repelling')})"
     ours = partial(_to_one_percent, model="repelling")
     return beside(job, graph, ours, "splu", lambda g: grounded_factors(adjacency(g)), False)
 
@@ -85,7 +80,7 @@ def rows() -> Iterator[Row]:
     yield beside(
         "settling time", graph, lambda g: pg.times(g, model="degroot").settling_time, "rows", steps
     )
-    job = f"total variance to 1% ({apart(_peak, large, 'degroot') / 1e6:,.0f} MB)"
+    job = f"total variance to 1% ({peak_memory(_to_one_percent, large, 'degroot')})"
     yield beside(job, large, _total, "32 probes", partial(summed_squares, probes=32))
     yield _slow_row()
     yield beside(

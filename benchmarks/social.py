@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 
 import pugraph as pg
 from benchmarks import graphs, peers, strong_peers
-from benchmarks.measure import Row, apart, difference, duration, figure, peak_bytes, timed
+from benchmarks.measure import Row, difference, duration, figure, peak_memory, timed
 
 HEADER = "job", "nodes", "pugraph", "peer", "peer's time", "ratio", "largest relative difference"
 Job = Callable[[pg.Graph], Any]
@@ -94,19 +94,14 @@ def opinions(graph: pg.Graph) -> Any:
     return pg.outcome(graph, graphs.states(graph), model="friedkin-johnsen").limits
 
 
-def _peak(job: Job, graph: pg.Graph) -> int:
-    job(graph)
-    return peak_bytes()
-
-
 def million_rows() -> Iterator[Row]:
     yield *HEADER, "peak memory"
     for size in (100_000, 1_000_000):
         graph = graphs.social(size)
-        yield *_influence(graph), f"{apart(_peak, pg.influence, graph) / 1e6:,.0f} MB"
+        yield *_influence(graph), peak_memory(pg.influence, graph)
         peer = partial(peers.bicgstab_opinions, states=graphs.states(graph))
         row = beside("Friedkin-Johnsen", graph, opinions, "BiCGSTAB", peer)
-        yield *row, f"{apart(_peak, opinions, graph) / 1e6:,.0f} MB"
+        yield *row, peak_memory(opinions, graph)
 
 
 def sharing_rows() -> Iterator[Row]:

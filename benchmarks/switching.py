@@ -9,7 +9,7 @@ from scipy.sparse.linalg import LinearOperator, eigsh
 
 import pugraph as pg
 from benchmarks import graphs
-from benchmarks.measure import Row, apart, peak_bytes
+from benchmarks.measure import Row, peak_memory
 from benchmarks.social import HEADER, beside
 from pugraph.support.arrays import Floats
 
@@ -40,11 +40,6 @@ def _mean_square(graph: pg.Graph) -> float | None:
     return pg.switching(graph, loss=LOSS).mean_square_factor
 
 
-def _peak(graph: pg.Graph) -> int:
-    _mean_square(graph)
-    return peak_bytes()
-
-
 def _metropolis(graph: pg.Graph) -> Floats:
     degrees = np.bincount(graph.sources)
     return 1 / (1 + np.maximum(degrees[graph.sources], degrees[graph.targets]))
@@ -62,7 +57,7 @@ def rows() -> Iterator[Row]:
     for size in (300, 1_000):
         for family in (graphs.geometric, graphs.social):
             graph = rule(family(size)).graph
-            job = f"mean-square factor, {family.__name__} ({apart(_peak, graph) / 1e6:,.0f} MB)"
+            job = f"mean-square factor, {family.__name__} ({peak_memory(_mean_square, graph)})"
             yield beside(job, graph, _mean_square, "Lanczos", lanczos_on_moments)
     graph = rule(graphs.social(100_000)).graph
     yield beside(

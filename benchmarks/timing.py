@@ -9,7 +9,7 @@ from scipy.linalg import expm, solve_continuous_lyapunov
 
 import pugraph as pg
 from benchmarks import graphs, strong_peers
-from benchmarks.measure import Row, apart, peak_bytes
+from benchmarks.measure import Row, peak_memory
 from benchmarks.social import HEADER, beside
 from pugraph.support.arrays import Floats
 
@@ -22,11 +22,6 @@ def _indices(graph: pg.Graph) -> Any:
     kemeny = walk.kemeny if walk.settles else pg.times(graph).kemeny
     assert found.values is not None and np.isfinite(found.values).all() and not found.intervals
     return np.array([found.kirchhoff_index, kemeny], float)
-
-
-def _peak(graph: pg.Graph) -> int:
-    _indices(graph)
-    return peak_bytes()
 
 
 def _factorised(graph: pg.Graph) -> Any:
@@ -86,7 +81,7 @@ def rows() -> Iterator[Row]:
     yield HEADER
     for name, family in (("grid", graphs.grid), ("road", graphs.road)):
         graph = graphs.undirected(family(SIZE))
-        job = f"variances, Kirchhoff and Kemeny, {name} ({apart(_peak, graph) / 1e6:,.0f} MB)"
+        job = f"variances, Kirchhoff and Kemeny, {name} ({peak_memory(_indices, graph)})"
         yield beside(job, graph, _indices, "splu", _factorised, False)
     graph = graphs.undirected(graphs.social(SIZE))
     yield beside(
