@@ -58,21 +58,21 @@ def test_why_a_sequence_does_not_agree(graphs, reason):
     assert reason in found.reason and found.factor >= 1 and found.influence is None
 
 
+def taking_turns(back):
+    edges = [(0, 1, 2), (1, 2, 2), (2, 3, 2), (3, 0, -back)]
+    return pg.switching([pg.Graph.from_edges(own, nodes=range(4)) for own in (edges, edges[1:])])
+
+
 @pytest.mark.parametrize("back", np.geomspace(1e-10, 1e-6, 17) * 2)
 def test_a_nearly_double_eigenvalue_hides_no_growth(back):
     """The product has the eigenvalue 1 + (sqrt(5) - 1) back, beside another just below 1."""
-    edges = [(0, 1, 2), (1, 2, 2), (2, 3, 2), (3, 0, -back)]
-    found = pg.switching([pg.Graph.from_edges(own, nodes=range(4)) for own in (edges, edges[1:])])
+    found = taking_turns(back)
     assert not found.converges and ("growing" in found.reason or "too close" in found.reason)
     low, high = found.intervals.get("factor") or (found.factor - 1e-6, found.factor + 1e-6)
     assert low <= (1 + (5**0.5 - 1) * back) ** 0.5 <= high
 
 
 def test_an_undecided_sequence_is_not_said_to_fail():
-    def taking_turns(back):
-        edges = [(0, 1, 2), (1, 2, 2), (2, 3, 2), (3, 0, -back)]
-        return pg.switching([pg.Graph.from_edges(x, nodes=range(4)) for x in (edges, edges[1:])])
-
     close, clear = taking_turns(2e-10), taking_turns(0.1)
     assert str(close).startswith("Consensus is in doubt.") and "in doubt" in repr(close)
     assert str(clear).startswith("No consensus.") and "no consensus" in repr(clear)
